@@ -1,0 +1,50 @@
+using System.CommandLine;
+using TileEngine.Cli.Commands;
+
+namespace TileEngine.Cli;
+
+/// <summary>Parses the arguments, runs a command, and turns its outcome into a message and an exit status.</summary>
+internal static class CommandLine
+{
+    private const int Failed = 1;
+    private const int WrongUsage = 2;
+
+    public static int Run(string[] args)
+    {
+        var root = new RootCommand("TileEngine stores, blends, paints and serves images of any size.");
+        CommonOptions.AddTo(root);
+        foreach (var command in (Command[])[.. ServerCommands.All(), .. FileCommands.All(), .. BlendCommands.All(), .. ImageCommands.All()])
+        {
+            root.Subcommands.Add(command);
+        }
+
+        // An @list argument names input files; it is not a file of further arguments.
+        var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+        {
+            string name = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
+            Terminal.Error($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'tileengine {name}--help'");
+            return WrongUsage;
+        }
+
+        try
+        {
+            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        }
+        catch (TileEngineException error)
+        {
+            Terminal.Error(error.Message);
+            return error.Kind == FailureKind.InvalidArgument ? WrongUsage : Failed;
+        }
+        catch (OperationCanceledException)
+        {
+            Terminal.Error("interrupted");
+            return Failed;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            Terminal.Error(error.Message);
+            return Failed;
+        }
+    }
+}

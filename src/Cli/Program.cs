@@ -1,0 +1,3 @@
+using TileEngine.Cli;
+
+return CommandLine.Run(args);

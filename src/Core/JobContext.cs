@@ -1,0 +1,27 @@
+namespace TileEngine;
+
+/// <summary>How far a job is through one of its stages.</summary>
+internal readonly record struct JobProgress(string Stage, double Fraction);
+
+/// <summary>What long work needs from whoever runs it, be that a terminal or a server.</summary>
+internal sealed record JobContext
+{
+    public MemoryBudget Memory { get; init; } = MemoryBudget.Default;
+
+    /// <summary>Where scratch files go; null for the system's temporary folder.</summary>
+    public string? ScratchFolder { get; init; }
+
+    /// <summary>Called from any thread, and often.</summary>
+    public Action<JobProgress> Report { get; init; } = _ => { };
+
+    /// <summary>Takes one line about something doubtful that does not stop the job.</summary>
+    public Action<string> Warn { get; init; } = _ => { };
+
+    /// <summary>
+    /// When set, it is asked before any input is opened, side files included, and throws to refuse. Formats that can
+    /// name other files or addresses are then not read.
+    /// </summary>
+    public Action<string>? CheckInputPath { get; init; }
+
+    public CancellationToken Cancellation { get; init; }
+}

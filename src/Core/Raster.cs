@@ -1,0 +1,180 @@
+using System.Buffers;
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace TileEngine;
+
+/// <summary>
+/// A block of pixels in memory: samples row by row with the bands interleaved, not premultiplied, and a coverage from
+/// 0 to 1 for each pixel. Its memory is pooled: dispose of it, and keep no span past that.
+/// </summary>
+public sealed class Raster : IDisposable
+{
+    private byte[] samples;
+    private float[]? coverage;
+
+    /// <summary>An opaque block whose samples are not yet set.</summary>
+    public Raster(int width, int height, int bands, SampleType type)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(height);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bands);
+        (Width, Height, Bands, Type) = (width, height, bands, type);
+        samples = ArrayPool<byte>.Shared.Rent(checked(width * height * bands * type.Size()));
+    }
+
+    public int Width { get; }
+
+    public int Height { get; }
+
+    public int Bands { get; }
+
+    public SampleType Type { get; }
+
+    /// <summary>The samples, in the machine's byte order.</summary>
+    public Span<byte> Bytes => samples.AsSpan(0, Height * RowBytes);
+
+    /// <summary>One value for each pixel, or empty when every pixel is opaque.</summary>
+    public Span<float> Coverage => coverage is null ? default : coverage.AsSpan(0, Width * Height);
+
+    internal int PixelBytes => Bands * Type.Size();
+
+    internal int RowBytes => Width * PixelBytes;
+
+    internal bool IsOpaque => coverage is null || !Coverage.ContainsAnyExcept(1f);
+
+    internal bool IsTransparent => coverage is not null && !Coverage.ContainsAnyExcept(0f);
+
+    /// <summary>A block of zeros with no coverage.</summary>
+    public static Raster Transparent(int width, int height, int bands, SampleType type)
+    {
+        var raster = new Raster(width, height, bands, type);
+        raster.Bytes.Clear();
+        raster.EnsureCoverage().Clear();
+        return raster;
+    }
+
+    /// <summary>The samples as numbers; <typeparamref name="T"/> must match <see cref="Type"/>.</summary>
+    public Span<T> Samples<T>() where T : unmanaged => MemoryMarshal.Cast<byte, T>(Bytes);
+
+    /// <summary>The coverage, to write to. It starts opaque.</summary>
+    public Span<float> EnsureCoverage()
+    {
+        if (coverage is null)
+        {
+            coverage = ArrayPool<float>.Shared.Rent(Width * Height);
+            Coverage.Fill(1f);
+        }
+
+        return Coverage;
+    }
+
+    /// <summary>One sample. For inspecting a few pixels; loops should use <see cref="Samples{T}"/>.</summary>
+    public double SampleAt(int x, int y, int band)
+    {
+        Span<double> value = stackalloc double[1];
+        Read((((y * Width) + x) * Bands) + band, 1, value);
+        return value[0];
+    }
+
+    public float CoverageAt(int x, int y) => coverage is null ? 1f : Coverage[(y * Width) + x];
+
+    public void Dispose()
+    {
+        if (samples.Length > 0)
+        {
+            ArrayPool<byte>.Shared.Return(samples);
+            samples = [];
+        }
+
+        DropCoverage();
+    }
+
+    /// <summary>Makes every pixel opaque.</summary>
+    internal void DropCoverage()
+    {
+        if (coverage is not null)
+        {
+            ArrayPool<float>.Shared.Return(coverage);
+            coverage = null;
+        }
+    }
+
+    internal Span<byte> Row(int y) => samples.AsSpan(y * RowBytes, RowBytes);
+
+    /// <summary>Reads every <paramref name="stride"/>th sample from <paramref name="start"/> on.</summary>
+    internal void Read(int start, int stride, Span<double> values) => Type.Dispatch(new Reading(this, start, stride, values));
+
+    /// <summary>Sets every <paramref name="stride"/>th sample from <paramref name="start"/> on, rounded and clamped.</summary>
+    internal void Write(int start, int stride, ReadOnlySpan<double> values) =>
+        Type.Dispatch(new Writing(this, start, stride, values));
+
+    /// <summary>Copies samples and coverage from a block of the same kind whose top left lies at (x, y) in this one.</summary>
+    internal void Paste(Raster source, long x, long y)
+    {
+        var area = new PixelRect(x, y, source.Width, source.Height).Intersect(new PixelRect(0, 0, Width, Height));
+        var (left, width, sourceLeft) = ((int)area.X, (int)area.Width, (int)(area.X - x));
+        var target = area.IsEmpty || source.coverage is null ? Coverage : EnsureCoverage();
+        for (int row = (int)area.Y; row < area.Bottom; row++)
+        {
+            int sourceRow = (int)(row - y);
+            source.Row(sourceRow).Slice(sourceLeft * PixelBytes, width * PixelBytes).CopyTo(Row(row)[(left * PixelBytes)..]);
+            if (source.coverage is not null)
+            {
+                source.coverage.AsSpan((sourceRow * source.Width) + sourceLeft, width).CopyTo(target[((row * Width) + left)..]);
+            }
+            else if (!target.IsEmpty)
+            {
+                target.Slice((row * Width) + left, width).Fill(1f);
+            }
+        }
+    }
+
+    /// <summary>A copy with the same values in another type, rounded and clamped.</summary>
+    internal Raster ConvertTo(SampleType type)
+    {
+        var result = new Raster(Width, Height, Bands, type);
+        Span<double> chunk = stackalloc double[1024];
+        for (int start = 0, count = Width * Height * Bands; start < count; start += chunk.Length)
+        {
+            var values = chunk[..Math.Min(chunk.Length, count - start)];
+            Read(start, 1, values);
+            result.Write(start, 1, values);
+        }
+
+        if (coverage is not null)
+        {
+            Coverage.CopyTo(result.EnsureCoverage());
+        }
+
+        return result;
+    }
+
+    private readonly ref struct Reading(Raster raster, int start, int stride, Span<double> values) : ISampleAction
+    {
+        private readonly Span<double> values = values;
+
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            var samples = raster.Samples<T>();
+            for (int i = 0, at = start; i < values.Length; i++, at += stride)
+            {
+                values[i] = double.CreateTruncating(samples[at]);
+            }
+        }
+    }
+
+    private readonly ref struct Writing(Raster raster, int start, int stride, ReadOnlySpan<double> values) : ISampleAction
+    {
+        private readonly ReadOnlySpan<double> values = values;
+
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            var samples = raster.Samples<T>();
+            for (int i = 0, at = start; i < values.Length; i++, at += stride)
+            {
+                samples[at] = SampleTypes.Nearest<T>(values[i]);
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using System.Numerics;
+
+namespace TileEngine;
+
+/// <summary>Work that is written once for every sample type; <see cref="SampleTypes.Dispatch"/> picks the type.</summary>
+internal interface ISampleAction
+{
+    void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>;
+}
+
+internal static class SampleTypes
+{
+    private static readonly string[] Names = ["uint8", "int8", "uint16", "int16", "uint32", "int32", "float32", "float64"];
+
+    public static int Size(this SampleType type) => type switch
+    {
+        SampleType.UInt8 or SampleType.Int8 => 1,
+        SampleType.UInt16 or SampleType.Int16 => 2,
+        SampleType.Float64 => 8,
+        _ => 4,
+    };
+
+    public static bool IsFloat(this SampleType type) => type >= SampleType.Float32;
+
+    public static double MinValue(this SampleType type) => type switch
+    {
+        SampleType.Int8 => sbyte.MinValue,
+        SampleType.Int16 => short.MinValue,
+        SampleType.Int32 => int.MinValue,
+        SampleType.Float32 => float.MinValue,
+        SampleType.Float64 => double.MinValue,
+        _ => 0,
+    };
+
+    public static double MaxValue(this SampleType type) => type switch
+    {
+        SampleType.UInt8 => byte.MaxValue,
+        SampleType.Int8 => sbyte.MaxValue,
+        SampleType.UInt16 => ushort.MaxValue,
+        SampleType.Int16 => short.MaxValue,
+        SampleType.UInt32 => uint.MaxValue,
+        SampleType.Int32 => int.MaxValue,
+        SampleType.Float32 => float.MaxValue,
+        _ => double.MaxValue,
+    };
+
+    public static string Name(this SampleType type) => Names[(int)type];
+
+    public static SampleType Parse(string name)
+    {
+        int index = Array.FindIndex(Names, known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+        return index >= 0
+            ? (SampleType)index
+            : throw TileEngineException.Invalid($"unknown sample type '{name}'; the types are {string.Join(", ", Names)}");
+    }
+
+    public static void Dispatch<TAction>(this SampleType type, TAction action) where TAction : ISampleAction, allows ref struct
+    {
+        switch (type)
+        {
+            case SampleType.UInt8: action.Run<byte>(); break;
+            case SampleType.Int8: action.Run<sbyte>(); break;
+            case SampleType.UInt16: action.Run<ushort>(); break;
+            case SampleType.Int16: action.Run<short>(); break;
+            case SampleType.UInt32: action.Run<uint>(); break;
+            case SampleType.Int32: action.Run<int>(); break;
+            case SampleType.Float32: action.Run<float>(); break;
+            default: action.Run<double>(); break;
+        }
+    }
+
+    /// <summary>The nearest sample: rounded for integers, and clamped, never wrapped.</summary>
+    public static T Nearest<T>(double value) where T : unmanaged, INumber<T>, IMinMaxValue<T>
+    {
+        if (typeof(T) == typeof(double))
+        {
+            return T.CreateTruncating(value);
+        }
+
+        return typeof(T) == typeof(float)
+            ? T.CreateTruncating(Math.Clamp(value, float.MinValue, float.MaxValue))
+            : T.CreateSaturating((long)Math.Floor(value + 0.5));
+    }
+}

@@ -1,0 +1,77 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace TileEngine;
+
+/// <summary>Disk space for what does not fit in memory. Thread-safe, and gone with the process however that ends.</summary>
+internal sealed class ScratchFile : IDisposable
+{
+    private readonly string folder;
+    private readonly Lazy<SafeFileHandle> handle;
+    private long length;
+
+    /// <param name="folder">Where to put it; by default the system's temporary folder. Nothing is made before the first write.</param>
+    public ScratchFile(string? folder = null)
+    {
+        this.folder = folder ?? Path.GetTempPath();
+        handle = new Lazy<SafeFileHandle>(Open);
+    }
+
+    /// <summary>Sets a range aside and returns its offset.</summary>
+    public long Reserve(long bytes) => Interlocked.Add(ref length, bytes) - bytes;
+
+    public long Append(ReadOnlySpan<byte> bytes)
+    {
+        long offset = Reserve(bytes.Length);
+        Write(offset, bytes);
+        return offset;
+    }
+
+    public void Write(long offset, ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            RandomAccess.Write(handle.Value, bytes, offset);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new TileEngineException(FailureKind.StorageUnavailable, $"cannot write scratch data in {folder}: {error.Message}", error);
+        }
+    }
+
+    public void Read(long offset, Span<byte> bytes)
+    {
+        while (!bytes.IsEmpty)
+        {
+            int count = RandomAccess.Read(handle.Value, bytes, offset);
+            if (count == 0)
+            {
+                throw new EndOfStreamException("A scratch range was read before it was written.");
+            }
+
+            offset += count;
+            bytes = bytes[count..];
+        }
+    }
+
+    public void Dispose()
+    {
+        if (handle.IsValueCreated)
+        {
+            handle.Value.Dispose();
+        }
+    }
+
+    private SafeFileHandle Open()
+    {
+        Directory.CreateDirectory(folder);
+        string path = Path.Combine(folder, $"tileengine-{Guid.NewGuid():N}.scratch");
+        bool windows = OperatingSystem.IsWindows();
+        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, windows ? FileOptions.DeleteOnClose : 0);
+        if (!windows)
+        {
+            File.Delete(path);
+        }
+
+        return file;
+    }
+}

@@ -1,0 +1,30 @@
+namespace TileEngine.Formats.Reading;
+
+/// <summary>What a file's header says. The size is that of the upright image, and the bands do not count alpha.</summary>
+internal sealed record RasterInfo(string Path, int Width, int Height, int Bands, SampleType Type)
+{
+    /// <summary>False when every pixel is known to be opaque.</summary>
+    public bool MayBeTransparent { get; init; }
+
+    public double? NoData { get; init; }
+
+    public byte[]? IccProfile { get; init; }
+
+    public GeoTiffTags? GeoTags { get; init; }
+
+    /// <summary>The six numbers of GDAL's geotransform, from a reader that has them in place of <see cref="GeoTags"/>.</summary>
+    public double[]? GeoTransform { get; init; }
+
+    /// <summary>The coordinate system that goes with <see cref="GeoTransform"/>.</summary>
+    public string? CrsWkt { get; init; }
+
+    /// <summary>True when a reader without <see cref="GeoTags"/> found ground control points.</summary>
+    public bool HasControlPoints { get; init; }
+
+    /// <summary>The top left corner in pixels, from TIFF's XPosition and YPosition tags.</summary>
+    public (long X, long Y)? Position { get; init; }
+}
+
+/// <summary>The GeoTIFF tags as they stand in a file; an absent tag is empty.</summary>
+internal sealed record GeoTiffTags(
+    double[] PixelScale, double[] TiePoints, double[] Transformation, ushort[] KeyDirectory, double[] DoubleParams, string AsciiParams);

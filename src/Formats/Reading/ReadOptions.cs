@@ -1,0 +1,17 @@
+namespace TileEngine.Formats.Reading;
+
+/// <summary>The user's overrides of what a file says about itself.</summary>
+internal sealed record ReadOptions
+{
+    /// <summary>The value that marks an empty pixel when all its bands hold it; replaces the file's own.</summary>
+    public double? NoData { get; init; }
+
+    /// <summary>Reads a band that is tagged alpha as data.</summary>
+    public bool IgnoreAlpha { get; init; }
+
+    /// <summary>The page of a file with several, from 0; reduced copies and masks do not count.</summary>
+    public int Page { get; init; }
+
+    /// <summary>True when each pixel will be read once, so that a decoded block can go as soon as it is used up.</summary>
+    public bool SinglePass { get; init; }
+}
