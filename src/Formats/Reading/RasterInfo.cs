@@ -23,6 +23,9 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
 
     /// <summary>The top left corner in pixels, from TIFF's XPosition and YPosition tags.</summary>
     public (long X, long Y)? Position { get; init; }
+
+    /// <summary>The EXIF orientation (1 to 8) that the reader applies to the stored rows.</summary>
+    public int Orientation { get; init; } = 1;
 }
 
 /// <summary>The GeoTIFF tags as they stand in a file; an absent tag is empty.</summary>

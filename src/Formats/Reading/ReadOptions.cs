@@ -9,6 +9,9 @@ internal sealed record ReadOptions
     /// <summary>Reads a band that is tagged alpha as data.</summary>
     public bool IgnoreAlpha { get; init; }
 
+    /// <summary>Gives the rows as they are stored, which is what a world file describes.</summary>
+    public bool IgnoreOrientation { get; init; }
+
     /// <summary>The page of a file with several, from 0; reduced copies and masks do not count.</summary>
     public int Page { get; init; }
 

@@ -1,0 +1,29 @@
+using TileEngine.Formats.Reading.Pixels;
+using TileEngine.Formats.Reading.Png;
+using TileEngine.Formats.Reading.Tiff;
+using TileEngine.Formats.Reading.Vips;
+
+namespace TileEngine.Formats.Reading;
+
+/// <summary>Tells formats apart by their first bytes.</summary>
+internal static class FileKinds
+{
+    public static StoredImage Open(OpenRequest request)
+    {
+        ReadOnlySpan<byte> start = request.File.ReadBytes(0, Math.Min(16, request.File.Length));
+        if (start is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..])
+        {
+            return TiffFormat.Open(request);
+        }
+
+        request.CheckPage(1);
+        return start switch
+        {
+            [] => throw new InvalidDataException("the file is empty"),
+            [0xFF, 0xD8, 0xFF, ..] => JpegFormat.Open(request),
+            [0x89, (byte)'P', (byte)'N', (byte)'G', ..] => PngFormat.Open(request),
+            _ when start.StartsWith("RIFF"u8) && start.Length == 16 && start[8..].StartsWith("WEBP"u8) => WebPFormat.Open(request),
+            _ => throw new InvalidDataException("not an image of a known format"),
+        };
+    }
+}

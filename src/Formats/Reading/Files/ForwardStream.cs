@@ -1,0 +1,77 @@
+namespace TileEngine.Formats.Reading.Files;
+
+/// <summary>A stream that can only be read from start to end.</summary>
+internal abstract class ForwardStream : Stream
+{
+    public override bool CanRead => true;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+    public abstract override int Read(Span<byte> buffer);
+
+    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
+
+    public override void Flush()
+    {
+    }
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+}
+
+/// <summary>A stream whose content is made a piece at a time.</summary>
+internal abstract class PieceStream : ForwardStream
+{
+    private ReadOnlyMemory<byte> piece;
+    private bool ended;
+
+    public override int Read(Span<byte> buffer)
+    {
+        while (piece.IsEmpty && !ended)
+        {
+            ended = !TryNext(out piece);
+        }
+
+        int count = Math.Min(buffer.Length, piece.Length);
+        piece.Span[..count].CopyTo(buffer);
+        piece = piece[count..];
+        return count;
+    }
+
+    /// <summary>Gives the next piece, which stays valid until the next call; false if there is no more.</summary>
+    protected abstract bool TryNext(out ReadOnlyMemory<byte> piece);
+}
+
+internal static class DecodedStreams
+{
+    public static InvalidDataException EndsEarly() => new("the pixel data ends early: the file is cut off or corrupt");
+
+    public static int ReadUpTo(this Stream stream, Span<byte> bytes) => stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+
+    public static void Fill(this Stream stream, Span<byte> bytes)
+    {
+        if (stream.ReadUpTo(bytes) < bytes.Length)
+        {
+            throw EndsEarly();
+        }
+    }
+
+    /// <summary>Reads and drops up to that many bytes. Reaching its end is what makes a decoder verify its checksum.</summary>
+    public static void Skip(this Stream stream, long bytes)
+    {
+        using var chunk = new Rented(1 << 16);
+        for (int count = 1; bytes > 0 && count > 0; bytes -= count)
+        {
+            count = stream.Read(chunk.Span[..(int)Math.Min(bytes, chunk.Span.Length)]);
+        }
+    }
+}

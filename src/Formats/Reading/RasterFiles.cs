@@ -1,0 +1,81 @@
+using TileEngine.Formats.Reading.Blocks;
+using TileEngine.Formats.Reading.Files;
+using TileEngine.Formats.Reading.Pixels;
+
+namespace TileEngine.Formats.Reading;
+
+/// <summary>The input files of one job. They share one cache of decoded blocks, one scratch file and a few handles.</summary>
+internal sealed class RasterFiles(JobContext context) : IDisposable
+{
+    private readonly HandlePool handles = new();
+    private readonly HashSet<string> warnings = [];
+    private byte[]? lastProfile;
+
+    public JobContext Context => context;
+
+    public BlockCache Cache { get; } = new(context);
+
+    /// <summary>Reads a file's header. The format is told by the content, whatever the name.</summary>
+    public IRasterReader Open(string path, ReadOptions options)
+    {
+        try
+        {
+            var image = FileKinds.Open(new OpenRequest(this, OpenFile(path), options));
+            return new RasterReader(path, image with { IccProfile = Share(image.IccProfile) }, options, this);
+        }
+        catch (InvalidDataException error)
+        {
+            throw TileEngineException.BadFile(path, error.Message, error);
+        }
+    }
+
+    public InputFile OpenFile(string path)
+    {
+        context.CheckInputPath?.Invoke(path);
+        return new InputFile(path, handles);
+    }
+
+    /// <summary>Warns once, however often the file is opened.</summary>
+    public void Warn(string path, string doubt)
+    {
+        string line = $"{path}: {doubt}";
+        lock (warnings)
+        {
+            if (warnings.Add(line))
+            {
+                context.Warn(line);
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        Cache.Dispose();
+        handles.Dispose();
+    }
+
+    /// <summary>A thousand photographs from one camera need one copy of its profile.</summary>
+    private byte[]? Share(byte[]? profile)
+    {
+        byte[]? last = lastProfile;
+        return profile is not { Length: > 0 } ? null : profile.AsSpan().SequenceEqual(last) ? last : lastProfile = profile;
+    }
+}
+
+/// <summary>What a format needs in order to open one file.</summary>
+internal sealed record OpenRequest(RasterFiles Files, InputFile File, ReadOptions Options)
+{
+    public string Path => File.Path;
+
+    public void Warn(string doubt) => Files.Warn(Path, doubt);
+
+    public IPixelSource Cached(BlockDecoder decoder) => new BlockedPixels(decoder, Files.Cache, Options.SinglePass);
+
+    public void CheckPage(int pages)
+    {
+        if (Options.Page < 0 || Options.Page >= pages)
+        {
+            throw TileEngineException.BadFile(Path, $"there is no page {Options.Page}; the file has {pages}, counted from 0");
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using System.Globalization;
+
+namespace TileEngine.Formats.Reading.Tiff;
+
+/// <summary>The tags that place an image and mark its empty pixels.</summary>
+internal static class TiffMetadata
+{
+    public static GeoTiffTags? GeoTags(TiffDirectory tags) =>
+        tags.Has(TiffTag.ModelPixelScale) || tags.Has(TiffTag.ModelTiePoints) || tags.Has(TiffTag.ModelTransformation) ||
+        tags.Has(TiffTag.GeoKeyDirectory)
+            ? new GeoTiffTags(
+                tags.Numbers(TiffTag.ModelPixelScale), tags.Numbers(TiffTag.ModelTiePoints), tags.Numbers(TiffTag.ModelTransformation),
+                Array.ConvertAll(tags.Numbers(TiffTag.GeoKeyDirectory), value => (ushort)value), tags.Numbers(TiffTag.GeoDoubleParams),
+                tags.Text(TiffTag.GeoAsciiParams))
+            : null;
+
+    /// <summary>The position tags count resolution units, such as inches.</summary>
+    public static (long X, long Y)? Position(TiffDirectory tags)
+    {
+        if (!tags.Has(TiffTag.XPosition) && !tags.Has(TiffTag.YPosition))
+        {
+            return null;
+        }
+
+        return (Pixels(TiffTag.XPosition, TiffTag.XResolution), Pixels(TiffTag.YPosition, TiffTag.YResolution));
+
+        long Pixels(TiffTag position, TiffTag resolution)
+        {
+            double units = tags.Numbers(position).FirstOrDefault();
+            double pixels = units is 0 or double.NaN ? 0 : Math.Round(units * tags.Numbers(resolution).FirstOrDefault(1));
+            return Math.Abs(pixels) <= Limits.ExtentMax ? (long)pixels : throw new InvalidDataException($"the TIFF tag {position} is out of range");
+        }
+    }
+
+    public static double? NoData(TiffDirectory tags, OpenRequest request)
+    {
+        string text = tags.Text(TiffTag.GdalNoData).Trim();
+        double? value = Parse(text);
+        if (value is null && text.Length > 0)
+        {
+            request.Warn("the nodata tag is not a number, and is ignored; --nodata gives a value");
+        }
+
+        return value;
+    }
+
+    /// <summary>GDAL's NODATA_VALUES, which has a value for each band.</summary>
+    public static double[]? NoDataColour(TiffDirectory tags, int channels)
+    {
+        const string Item = "<Item name=\"NODATA_VALUES\">";
+        string text = tags.Text(TiffTag.GdalMetadata);
+        int start = text.IndexOf(Item, StringComparison.Ordinal);
+        if (start < 0)
+        {
+            return null;
+        }
+
+        string[] words = text[(start + Item.Length)..].Split('<', 2)[0].Split(' ', channels + 1, StringSplitOptions.RemoveEmptyEntries);
+        double[] values = [.. words.Select(Parse).OfType<double>()];
+        return values.Length == channels && !tags.Has(TiffTag.GdalNoData) ? values : null;
+    }
+
+    /// <summary>Reads numbers as C libraries of any platform and locale print them.</summary>
+    private static double? Parse(string text) =>
+        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value
+        : text.Contains("inf", StringComparison.OrdinalIgnoreCase) ? (text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity)
+        : text.Contains("nan", StringComparison.OrdinalIgnoreCase) || text.Contains("#IND", StringComparison.Ordinal) ? double.NaN
+        : null;
+}

@@ -1,0 +1,95 @@
+using TileEngine.Formats.Reading.Codecs;
+using TileEngine.Formats.Reading.Pixels;
+using TileEngine.Formats.Reading.Vips;
+
+namespace TileEngine.Formats.Reading.Tiff;
+
+/// <summary>Chooses the decoder for a directory, and says what its channels mean.</summary>
+internal static class TiffPixels
+{
+    public static StoredImage Open(OpenRequest request, TiffLayout layout, double? noData)
+    {
+        var codec = CodecOf(layout) ?? throw new InvalidDataException($"TIFF compression {layout.Compression} is not supported");
+        using var fill = new Raster(1, 1, layout.PlaneChannels, layout.Samples.Type);
+        double filler = noData is { } value && EmptyPixels.CanHold(fill.Type, value) ? value : 0;
+        fill.Write(0, 1, Enumerable.Repeat(filler, fill.Bands).ToArray());
+        byte[] pixel = fill.Bytes.ToArray();
+        var planes = Enumerable.Range(0, layout.Planes).Select(plane => (request.Cached(new TiffPlane(layout, plane, codec, pixel).CreateDecoder()), 0)).ToList();
+        return Describe(request, layout, planes.Count == 1 ? planes[0].Item1 : new PlanarPixels(planes, layout.PixelBytes));
+    }
+
+    private static Codec? CodecOf(TiffLayout layout) => layout.Compression switch
+    {
+        TiffCompression.None => new StoredCodec(),
+        TiffCompression.Deflate or TiffCompression.OldDeflate => new DeflateCodec(),
+        TiffCompression.Lzw => new LzwCodec(),
+        TiffCompression.PackBits => new PackBitsCodec(),
+        TiffCompression.Zstd => new ZstdCodec(),
+        TiffCompression.Jpeg when layout.Samples.Bits == 8 => new JpegCodec(
+            layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr, layout.Tags.Bytes(TiffTag.JpegTables)),
+        TiffCompression.WebP when layout.Samples.Bits == 8 => new WebPCodec(layout.SegmentWidth, layout.PlaneChannels),
+        _ => null,
+    };
+
+    private static StoredImage Describe(OpenRequest request, TiffLayout layout, IPixelSource pixels)
+    {
+        var tags = layout.Tags;
+        var (type, bits) = (layout.Samples.Type, layout.Samples.Bits);
+        bool shallow = type is SampleType.UInt8 or SampleType.UInt16;
+        var model = layout.Photometric switch
+        {
+            TiffPhotometric.MinIsWhite when shallow => ColourModel.MinIsWhite,
+            TiffPhotometric.Palette or TiffPhotometric.MinIsBlack when shallow && tags.Has(TiffTag.ColorMap) => ColourModel.Palette,
+            TiffPhotometric.Separated when (type, bits) == (SampleType.UInt8, 8) && layout.Channels >= 4 && tags.Integer(TiffTag.InkSet, 1) == 1 => ColourModel.Cmyk,
+            _ => ColourModel.Direct,
+        };
+        if (model == ColourModel.Direct && layout.Photometric is not (TiffPhotometric.MinIsBlack or TiffPhotometric.Rgb or TiffPhotometric.Mask) &&
+            !(layout.Photometric == TiffPhotometric.YCbCr && layout.Compression == TiffCompression.Jpeg))
+        {
+            request.Warn($"{bits}-bit samples in the colour model {layout.Photometric} are kept as they are, not turned into grey or RGB");
+        }
+
+        return new StoredImage(layout.Width, layout.Height, layout.Channels, type, pixels)
+        {
+            Bits = bits,
+            Model = model,
+            Palette = model == ColourModel.Palette ? PaletteOf(tags, bits) : null,
+            Alpha = AlphaOf(request, layout, model == ColourModel.Cmyk ? 4 : layout.Photometric == TiffPhotometric.Rgb ? 3 : 1),
+            AlphaMayBeData = true,
+            IccProfile = tags.Bytes(TiffTag.IccProfile),
+        };
+    }
+
+    private static AlphaKind AlphaOf(OpenRequest request, TiffLayout layout, int colours)
+    {
+        // Corel Draw writes 999 for unassociated alpha.
+        var kinds = layout.Tags.Numbers(TiffTag.ExtraSamples).Take(Math.Max(0, layout.Channels - colours))
+            .Select(kind => kind switch { 1 => AlphaKind.Premultiplied, 2 or 999 => AlphaKind.Straight, _ => AlphaKind.None }).ToList();
+        if (!request.Options.IgnoreAlpha && kinds.SkipLast(1).Any(kind => kind != AlphaKind.None))
+        {
+            request.Warn("a band other than the last is tagged alpha, and is read as data");
+        }
+
+        return kinds.LastOrDefault();
+    }
+
+    private static byte[] PaletteOf(TiffDirectory tags, int bits)
+    {
+        double[] map = tags.Numbers(TiffTag.ColorMap);
+        int colours = map.Length / 3;
+        if (colours == 0 || map.Length % 3 != 0)
+        {
+            throw new InvalidDataException("the TIFF's palette is corrupt");
+        }
+
+        // Entries should have 16 bits, but some writers leave them at 8.
+        int divisor = map.Max() < 256 ? 1 : 257;
+        byte[] palette = new byte[Math.Min(colours, 1 << bits) * 4];
+        for (int i = 0; i < palette.Length; i++)
+        {
+            palette[i] = i % 4 == 3 ? byte.MaxValue : (byte)((int)map[(i % 4 * colours) + (i / 4)] / divisor);
+        }
+
+        return palette;
+    }
+}
