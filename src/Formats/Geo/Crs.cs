@@ -1,0 +1,104 @@
+using System.Globalization;
+using TileEngine.Formats.Geo.Projections;
+
+namespace TileEngine.Formats.Geo;
+
+/// <summary>A coordinate reference system, held in the form it came in: GeoTIFF keys or well-known text. East comes first.</summary>
+internal sealed class Crs
+{
+    private Crs(GeoKeys? keys, string? text, int? epsg)
+    {
+        (Keys, Text, Epsg) = (keys, text, epsg);
+        bool plain = epsg is not null && (keys is null || IsPlain(keys));
+        Identity = plain ? $"EPSG:{epsg}" : text ?? keys!.Fingerprint();
+        BuiltIn = plain ? BuiltInCrs.ForEpsg(epsg!.Value) : keys is null ? null : BuiltInCrs.ForKeys(keys);
+    }
+
+    public static Crs Wgs84 { get; } = FromKeys(GeoKeys.ForEpsg(4326, geographic: true));
+
+    public static Crs WebMercator { get; } = FromKeys(GeoKeys.ForEpsg(3857, geographic: false));
+
+    public GeoKeys? Keys { get; }
+
+    /// <summary>The well-known text, when there are no <see cref="Keys"/>.</summary>
+    public string? Text { get; }
+
+    public int? Epsg { get; }
+
+    /// <summary>Equal for two systems that are certainly the same. Unequal ones may still be.</summary>
+    public string Identity { get; }
+
+    public BuiltInCrs? BuiltIn { get; }
+
+    /// <summary>False for keys or text that name no place on earth, such as a site's own grid.</summary>
+    public bool IsOnEarth => Keys is null
+        ? !Text!.StartsWith("LOCAL_CS", StringComparison.Ordinal) && !Text.StartsWith("ENG", StringComparison.Ordinal)
+        : Epsg is not null || Keys.EmbeddedWkt is not null || Keys.Has(GeoKeys.Projection) || Keys.Has(GeoKeys.Method)
+            || Keys.Code(GeoKeys.ModelType) == GeoKeys.Geographic;
+
+    /// <summary>True when the coordinates are degrees of longitude and latitude.</summary>
+    public bool IsGeographic => Keys is null
+        ? Wkt.IsGeographicInDegrees(Text!)
+        : IsGeographicModel(Keys) && Keys.Code(GeoKeys.AngularUnits) is null or GeoKeys.Degree or 9122;
+
+    /// <summary>The width of the world, in a system that repeats from west to east.</summary>
+    public double? Period => IsGeographic ? 360 : BuiltIn?.Projection is SphericalMercator ? SphericalMercator.WorldWidth : null;
+
+    public string Name =>
+        Epsg is { } code ? $"EPSG:{code}"
+        : (Text ?? Keys!.EmbeddedWkt) is { } wkt ? Wkt.Name(wkt)
+        : Keys!.Text(GeoKeys.ProjectedCitation) ?? Keys.Text(GeoKeys.Citation) ?? "a user-defined system";
+
+    public static Crs FromKeys(GeoKeys keys)
+    {
+        int? code = keys.Code(IsGeographicModel(keys) ? GeoKeys.GeographicType : GeoKeys.ProjectedType);
+        return new Crs(keys.AsPixelIsArea(), null, code is > 0 and < GeoKeys.UserDefined ? code : null);
+    }
+
+    /// <summary>Reads "EPSG:32618", well-known text or a PROJ string.</summary>
+    /// <exception cref="FormatException">It is none of them.</exception>
+    public static Crs Parse(string text)
+    {
+        text = text.Trim();
+        if (Wkt.IsWellFormed(text))
+        {
+            return new Crs(null, text, Wkt.Epsg(text));
+        }
+
+        int code = 0;
+        bool isCode = text.StartsWith("EPSG:", StringComparison.OrdinalIgnoreCase)
+            && int.TryParse(text.AsSpan(5), NumberStyles.None, CultureInfo.InvariantCulture, out code);
+        if (isCode && BuiltInCrs.ForEpsg(code) is { } known)
+        {
+            return known.Projection is SphericalMercator ? WebMercator : FromKeys(GeoKeys.ForEpsg(code, known.Projection is null));
+        }
+
+        if (!isCode && !text.StartsWith("+proj=", StringComparison.Ordinal) && !text.StartsWith("ESRI:", StringComparison.Ordinal))
+        {
+            throw new FormatException("it is not an EPSG:n code, whole well-known text or a PROJ string");
+        }
+
+        string wkt = (Proj.Library ?? throw new FormatException($"it needs {Proj.InstallHint}")).ToWkt(text)
+            ?? throw new FormatException("PROJ does not know it");
+        return new Crs(null, wkt, Wkt.Epsg(wkt));
+    }
+
+    /// <summary>The system as PROJ takes it, or null if user-defined keys would need GDAL, which is not installed.</summary>
+    public string? Definition() =>
+        Text ?? (Identity == $"EPSG:{Epsg}" ? Identity : null)
+        ?? GdalGeoKeys.ToWkt(Keys!) ?? Keys!.EmbeddedWkt ?? (Epsg is null ? null : $"EPSG:{Epsg}");
+
+    /// <summary>The keys to write in a GeoTIFF.</summary>
+    public GeoKeys ToKeys() =>
+        Keys ?? (Epsg is < GeoKeys.UserDefined and var code
+            ? GeoKeys.ForEpsg(code, Text!.StartsWith("GEO", StringComparison.OrdinalIgnoreCase))
+            : GdalGeoKeys.FromWkt(Text!) ?? GeoKeys.ForWkt(Text!));
+
+    private static bool IsGeographicModel(GeoKeys keys) => keys.Code(GeoKeys.ModelType) is { } model
+        ? model == GeoKeys.Geographic
+        : keys.Has(GeoKeys.GeographicType) && !keys.Has(GeoKeys.ProjectedType);
+
+    /// <summary>False when further keys may override what the EPSG code says.</summary>
+    private static bool IsPlain(GeoKeys keys) =>
+        !keys.Has(GeoKeys.Method) && !keys.Has(GeoKeys.ToWgs84) && keys.Code(GeoKeys.LinearUnits) is null or GeoKeys.Metre;
+}

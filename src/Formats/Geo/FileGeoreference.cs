@@ -1,0 +1,54 @@
+using TileEngine.Formats.Reading;
+
+namespace TileEngine.Formats.Geo;
+
+/// <summary>Where a file says that it lies. Each part may be missing.</summary>
+/// <param name="Transform">From pixels, with (0, 0) at the first one's outer corner, to coordinates.</param>
+/// <param name="Crs">The system of those coordinates.</param>
+/// <param name="HasControlPoints">True when the file has ground control points.</param>
+internal sealed record FileGeoreference(Affine? Transform, Crs? Crs, bool HasControlPoints)
+{
+    /// <summary>Asks, in GDAL's order, the .aux.xml, the file's own tags, and then a world file and a .prj.</summary>
+    public static FileGeoreference Of(RasterInfo info, JobContext context)
+    {
+        var sides = new SideFiles(info.Path, context);
+        var aux = sides.AuxXml();
+        var own = info.GeoTags is { } tags ? FromTags(tags) : FromReader(info);
+        var transform = aux?.Transform ?? own.Transform ?? sides.WorldTransform();
+        if (transform is { IsInvertible: false })
+        {
+            throw TileEngineException.BadFile(info.Path, "its georeferencing gives the pixels no area, or holds a value that is not a number");
+        }
+
+        var crs = aux?.Crs ?? own.Crs;
+        crs = crs is { IsOnEarth: true } || transform is null ? crs : sides.Prj() ?? crs;
+        return new FileGeoreference(transform, crs, own.HasControlPoints || aux is { HasControlPoints: true });
+    }
+
+    private static FileGeoreference FromReader(RasterInfo info) => new(
+        info.GeoTransform is { Length: 6 } six && Affine.Of(six) != Affine.Identity ? Affine.Of(six) : null,
+        info.CrsWkt?.Trim() is { } wkt && Wkt.IsWellFormed(wkt) ? Crs.Parse(wkt) : null,
+        info.HasControlPoints);
+
+    private static FileGeoreference FromTags(GeoTiffTags tags)
+    {
+        var keys = tags.KeyDirectory.Length >= 8 ? new GeoKeys(tags.KeyDirectory, tags.DoubleParams, tags.AsciiParams.TrimEnd('\0')) : null;
+        Affine? transform = null;
+        if (tags is { PixelScale: [not 0 and var width, not 0 and var height, ..], TiePoints: [var column, var row, _, var x, var y, _, ..] })
+        {
+            // A negative height is a writer's slip far more often than a south-up file, and GDAL reads it so too.
+            transform = Affine.Shift(-column, -row).Then(new Affine(x, width, 0, y, 0, -Math.Abs(height)));
+        }
+        else if (tags.Transformation is { Length: 16 } matrix)
+        {
+            transform = new Affine(matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5]);
+        }
+
+        if (transform is { } centres && keys?.Code(GeoKeys.RasterType) == GeoKeys.PixelIsPoint)
+        {
+            transform = Affine.Shift(-0.5, -0.5).Then(centres);
+        }
+
+        return new FileGeoreference(transform, keys is null ? null : Crs.FromKeys(keys), transform is null && tags.TiePoints.Length >= 6);
+    }
+}

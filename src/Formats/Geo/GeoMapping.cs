@@ -1,0 +1,167 @@
+namespace TileEngine.Formats.Geo;
+
+/// <summary>The map between a raster's pixels and the coordinates of some system, which need not be the raster's own.</summary>
+internal sealed class GeoMapping
+{
+    private const int EdgeSteps = 16;
+    private const int DenseSteps = 128;
+
+    private readonly Box pixels;
+    private readonly Affine toOwn, fromOwn;
+    private readonly Reprojection? reprojection;
+    private readonly double? ownPeriod, period;
+    private readonly double ownCentre, centre;
+
+    /// <param name="pixels">The raster's extent, in its pixels.</param>
+    /// <param name="transform">From its pixels to its own system.</param>
+    /// <param name="own">The raster's system. If either system is unknown, they are taken to be the same.</param>
+    /// <param name="target">The system to map to.</param>
+    /// <exception cref="NotSupportedException">There is no way between the systems.</exception>
+    public GeoMapping(Box pixels, Affine transform, Crs? own, Crs? target)
+    {
+        (this.pixels, toOwn, fromOwn) = (pixels, transform, transform.Invert());
+        Extent = pixels.Through(transform);
+        PixelSize = Math.Sqrt(Math.Abs(transform.Determinant));
+        (ownPeriod, ownCentre) = (own?.Period, Extent.Centre.X);
+        if (own is not { IsOnEarth: true } || target is not { IsOnEarth: true } || own.Identity == target.Identity)
+        {
+            return;
+        }
+
+        reprojection = Reprojection.Between(own, target);
+        double[] x = [ownCentre], y = [Extent.Centre.Y];
+        reprojection.Forward(x, y);
+        (period, centre) = (target.Period, double.IsFinite(x[0]) ? x[0] : 0);
+        if (ChangesNothing())
+        {
+            reprojection = null;
+            return;
+        }
+
+        Extent = FindExtent(target.IsGeographic);
+        PixelSize = MedianPixelSize();
+    }
+
+    /// <summary>The map from pixels to the target system, when no reprojection is needed.</summary>
+    public Affine? Linear => reprojection is null ? toOwn : null;
+
+    /// <summary>The box around the raster in the target system, in one piece across the antimeridian. It may be empty.</summary>
+    public Box Extent { get; }
+
+    /// <summary>The side of a square as large as a typical pixel, in the target system.</summary>
+    public double PixelSize { get; }
+
+    public void FromPixels(Span<double> x, Span<double> y)
+    {
+        toOwn.Map(x, y);
+        if (reprojection is not null)
+        {
+            reprojection.Forward(x, y);
+            Reprojection.Unwrap(x, centre, period);
+        }
+    }
+
+    public void ToPixels(Span<double> x, Span<double> y)
+    {
+        reprojection?.Inverse(x, y);
+        Reprojection.Unwrap(x, ownCentre, ownPeriod);
+        fromOwn.Map(x, y);
+    }
+
+    /// <summary>Two spellings of one system must not cost a resampling.</summary>
+    private bool ChangesNothing()
+    {
+        var (x, y) = Lattice(2);
+        var (sameX, sameY) = (x.ToArray(), y.ToArray());
+        FromPixels(x, y);
+        toOwn.Map(sameX, sameY);
+        return Enumerable.Range(0, x.Length).All(i => double.Hypot(x[i] - sameX[i], y[i] - sameY[i]) < 1e-3 * PixelSize);
+    }
+
+    private Box FindExtent(bool geographic)
+    {
+        var extent = BoxAround(EdgeSteps, out bool whole);
+
+        // Where part of the raster is off the globe, its outline says nothing: the limb lies inside it.
+        extent = whole ? extent : BoxAround(DenseSteps, out _);
+        foreach (double pole in geographic ? (double[])[-90, 90] : [])
+        {
+            double[] x = [centre], y = [pole];
+            ToPixels(x, y);
+            if (ownPeriod is null && pixels.Contains(x[0], y[0]))
+            {
+                extent = extent.With(0, pole) with { MinX = -180, MaxX = 180 };
+            }
+        }
+
+        return extent;
+    }
+
+    private Box BoxAround(int steps, out bool whole)
+    {
+        var (fromX, fromY) = Lattice(steps);
+        var (x, y) = (fromX.ToArray(), fromY.ToArray());
+        FromPixels(x, y);
+        whole = x.All(double.IsFinite);
+        var box = Box.Empty;
+        for (int i = 0; i < x.Length; i++)
+        {
+            box = box.With(x[i], y[i]);
+            foreach (int next in (ReadOnlySpan<int>)[i % (steps + 1) == steps ? i : i + 1, i + steps + 1])
+            {
+                if (steps == DenseSteps && next < x.Length && double.IsFinite(x[i]) != double.IsFinite(x[next]))
+                {
+                    var (inside, outside) = double.IsFinite(x[i]) ? (i, next) : (next, i);
+                    box = WithLimb(box, (fromX[inside], fromY[inside]), (fromX[outside], fromY[outside]));
+                }
+            }
+        }
+
+        return box;
+    }
+
+    private Box WithLimb(Box box, (double X, double Y) inside, (double X, double Y) outside)
+    {
+        for (int halving = 0; halving < 12; halving++)
+        {
+            var middle = (X: (inside.X + outside.X) / 2, Y: (inside.Y + outside.Y) / 2);
+            double[] x = [middle.X], y = [middle.Y];
+            FromPixels(x, y);
+            box = box.With(x[0], y[0]);
+            (inside, outside) = double.IsFinite(x[0]) ? (middle, outside) : (inside, middle);
+        }
+
+        return box;
+    }
+
+    private double MedianPixelSize()
+    {
+        const int Side = 5;
+        var sizes = new List<double>();
+        for (int i = 0; i < Side * Side; i++)
+        {
+            double column = pixels.MinX + (pixels.Width * ((i % Side) + 0.5) / Side);
+            double row = pixels.MinY + (pixels.Height * ((i / Side) + 0.5) / Side);
+            double[] x = [column, column + 0.5, column], y = [row, row, row + 0.5];
+            FromPixels(x, y);
+            sizes.Add(2 * Math.Sqrt(Math.Abs(((x[1] - x[0]) * (y[2] - y[0])) - ((x[2] - x[0]) * (y[1] - y[0])))));
+        }
+
+        sizes = [.. sizes.Where(double.IsNormal).Order()];
+        return sizes.Count > 0 ? sizes[sizes.Count / 2] : Math.Sqrt(Extent.Width * Extent.Height / (pixels.Width * pixels.Height));
+    }
+
+    /// <summary>Points across the raster, a hair inside its edges so that one at ±180° keeps its side.</summary>
+    private (double[] X, double[] Y) Lattice(int steps)
+    {
+        int side = steps + 1;
+        var (x, y) = (new double[side * side], new double[side * side]);
+        for (int i = 0; i < x.Length; i++)
+        {
+            x[i] = pixels.MinX + Math.Clamp(pixels.Width * (i % side) / steps, 1e-5, pixels.Width - 1e-5);
+            y[i] = pixels.MinY + Math.Clamp(pixels.Height * (i / side) / steps, 1e-5, pixels.Height - 1e-5);
+        }
+
+        return (x, y);
+    }
+}

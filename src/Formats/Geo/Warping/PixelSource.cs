@@ -1,0 +1,4 @@
+namespace TileEngine.Formats.Geo.Warping;
+
+/// <summary>Pixels to be warped or written. <paramref name="Read"/> takes any part of the area, from any thread.</summary>
+internal sealed record PixelSource(PixelRect Area, int Bands, SampleType Type, Func<PixelRect, Raster> Read);

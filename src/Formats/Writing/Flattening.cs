@@ -1,0 +1,105 @@
+using System.Numerics;
+
+namespace TileEngine.Formats.Writing;
+
+/// <summary>Turns a raster's coverage into what files have: an alpha band, or a value in the empty pixels.</summary>
+internal static class Flattening
+{
+    /// <summary>An opaque copy with coverage as one more band: the type's whole range, or 0 to 1 in floats.</summary>
+    public static Raster WithAlphaBand(this Raster pixels)
+    {
+        var result = new Raster(pixels.Width, pixels.Height, pixels.Bands + 1, pixels.Type);
+        pixels.Type.Dispatch(new AddAlpha(pixels, result));
+        return result;
+    }
+
+    /// <summary>Sets every band of each empty pixel.</summary>
+    public static void FillEmpty(this Raster pixels, double value) => pixels.Type.Dispatch(new Fill(pixels, value));
+
+    /// <summary>
+    /// Whether a covered pixel would read as <paramref name="noData"/> in all its bands.
+    /// With <paramref name="mend"/>, each such pixel is moved just off that value.
+    /// </summary>
+    public static bool Collides(this Raster pixels, double noData, bool mend)
+    {
+        bool found = false;
+        if (!double.IsNaN(noData))
+        {
+            pixels.Type.Dispatch(new Collide(pixels, noData, mend, ref found));
+        }
+
+        return found;
+    }
+
+    private readonly struct AddAlpha(Raster pixels, Raster result) : ISampleAction
+    {
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            Span<T> from = pixels.Samples<T>(), to = result.Samples<T>();
+            var coverage = pixels.Coverage;
+            bool isFloat = pixels.Type.IsFloat();
+            double scale = isFloat ? 1 : pixels.Type.MaxValue();
+            T opaque = T.CreateTruncating(scale);
+            for (int i = 0, read = 0, write = 0, bands = pixels.Bands; read < from.Length; i++)
+            {
+                float cover = coverage.IsEmpty ? 1 : coverage[i];
+                for (int end = read + bands; read < end; read++)
+                {
+                    to[write++] = cover > 0 ? from[read] : T.Zero;
+                }
+
+                // However faint, a covered pixel must not round to empty.
+                to[write++] = cover >= 1 ? opaque : cover <= 0 ? T.Zero : SampleTypes.Nearest<T>(Math.Max(cover * scale, isFloat ? 0 : 1));
+            }
+        }
+    }
+
+    private readonly struct Fill(Raster pixels, double value) : ISampleAction
+    {
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            var samples = pixels.Samples<T>();
+            var coverage = pixels.Coverage;
+            for (int start = 0; coverage[start..].IndexOf(0f) is >= 0 and var gap;)
+            {
+                start += gap;
+                int run = coverage[start..].IndexOfAnyExcept(0f) is >= 0 and var length ? length : coverage.Length - start;
+                samples.Slice(start * pixels.Bands, run * pixels.Bands).Fill(T.CreateTruncating(value));
+                start += run;
+            }
+        }
+    }
+
+    private readonly ref struct Collide(Raster pixels, double noData, bool mend, ref bool found) : ISampleAction
+    {
+        private readonly ref bool found = ref found;
+
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            // GDAL takes a float within a few units in the last place for nodata.
+            double slack = pixels.Type.IsFloat() && double.IsFinite(noData) ? Math.Abs(noData) * 1e-6 : 0;
+            double step = pixels.Type.IsFloat() ? Math.Max(2 * slack, 1e-30) : 1;
+            T low = T.CreateSaturating(noData - slack), high = T.CreateSaturating(noData + slack);
+            var samples = pixels.Samples<T>();
+            for (int i = 0, bands = pixels.Bands, count = pixels.Width * pixels.Height; i < count; i++)
+            {
+                int band = 0;
+                while (band < bands && samples[(i * bands) + band] >= low && samples[(i * bands) + band] <= high)
+                {
+                    band++;
+                }
+
+                if (band == bands && (pixels.Coverage.IsEmpty || pixels.Coverage[i] > 0))
+                {
+                    found = true;
+                    if (!mend)
+                    {
+                        return;
+                    }
+
+                    samples.Slice(i * bands, bands).Fill(T.CreateSaturating(noData > 0 ? noData - step : noData + step));
+                }
+            }
+        }
+    }
+}

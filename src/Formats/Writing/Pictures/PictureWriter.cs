@@ -1,0 +1,130 @@
+using System.Numerics;
+using TileEngine.Formats.Geo.Warping;
+using TileEngine.Formats.Writing.Tiff;
+
+namespace TileEngine.Formats.Writing.Pictures;
+
+internal sealed record PictureOptions(PictureFormat Format, int Quality, AlphaChoice Alpha = default, byte[]? IccProfile = null);
+
+/// <summary>Writes a PNG, JPEG or WebP file, reading and compressing on all cores.</summary>
+internal static class PictureWriter
+{
+    /// <summary>libpng reads no larger picture unless its caller lifts the limit.</summary>
+    private const int PngSideMax = 1_000_000;
+
+    private const int Side = PixelRect.TileSize;
+    private const int StripBytes = 1 << 20;
+    private const int JpegStripRows = 16;
+
+    public static void CheckFits(PixelRect area, PictureOptions options, MemoryBudget memory)
+    {
+        var (name, sideMax) = options.Format switch
+        {
+            PictureFormat.Png => ("PNG", PngSideMax),
+            PictureFormat.Jpeg => ("JPEG", JpegEncoder.SideMax),
+            _ => ("WebP", WebPEncoder.SideMax),
+        };
+        SizeLimit.Check(name, area, sideMax);
+        double needed = area.Area * WebPEncoder.BytesPerPixel(options.Quality);
+        if (options.Format == PictureFormat.WebP && needed > memory.TotalBytes)
+        {
+            throw TileEngineException.Limit($"a WebP is encoded whole, and {area.Width} x {area.Height} pixels are past the limit of "
+                + $"{memory.TotalBytes >> 20}MB; give --memory {Math.Ceiling(needed / (1 << 20))}MB, or choose another format");
+        }
+    }
+
+    /// <summary>Writes to an empty, seekable stream. Returns whether the picture has an alpha band.</summary>
+    public static bool Write(Stream output, PixelSource source, PictureOptions options, JobContext context)
+    {
+        bool canBeTransparent = options.Format != PictureFormat.Jpeg;
+        return AlphaNeededException.Retry(canBeTransparent && options.Alpha == AlphaChoice.Always, alpha =>
+        {
+            output.SetLength(0);
+            var watched = !canBeTransparent || alpha ? source : source with { Read = area => WithoutAlpha(source.Read(area), options.Alpha) };
+            if (options.Format == PictureFormat.WebP)
+            {
+                WriteWhole(output, watched, alpha, options, context);
+                return alpha;
+            }
+
+            IStripEncoder encoder = options.Format == PictureFormat.Png
+                ? new PngEncoder(output, source.Area, source.Bands, source.Type, alpha, options.IccProfile)
+                : new JpegEncoder(output, source.Area, options.Quality, options.IccProfile);
+            WriteStrips(encoder, watched, source.Bands + (alpha ? 1 : 0), context);
+            return alpha;
+        });
+    }
+
+    private static Raster WithoutAlpha(Raster pixels, AlphaChoice choice)
+    {
+        if (choice == AlphaChoice.Auto && !pixels.IsOpaque)
+        {
+            pixels.Dispose();
+            throw new AlphaNeededException();
+        }
+
+        pixels.FillEmpty(0);
+        pixels.DropCoverage();
+        return pixels;
+    }
+
+    private static void WriteWhole(Stream output, PixelSource source, bool alpha, PictureOptions options, JobContext context)
+    {
+        using var whole = new Raster((int)source.Area.Width, (int)source.Area.Height, source.Bands + (alpha ? 1 : 0), source.Type);
+        ForEachTile(source, source.Area, context, (tile, x, y) =>
+        {
+            using var withAlpha = alpha ? tile.WithAlphaBand() : null;
+            whole.Paste(withAlpha ?? tile, x, y);
+        });
+        output.Write(WebPEncoder.EncodeFlat(whole, options.Quality, options.IccProfile));
+    }
+
+    private static void WriteStrips(IStripEncoder encoder, PixelSource source, int bands, JobContext context)
+    {
+        var area = source.Area;
+        long rowBytes = area.Width * bands * source.Type.Size();
+        int stripRows = Math.Clamp(1 << BitOperations.Log2((ulong)(StripBytes / rowBytes)), encoder is JpegEncoder ? JpegStripRows : 1, Side / 2);
+        int threads = context.Memory.ThreadsFor(8 * stripRows * rowBytes);
+        using var buffer = new RowBuffer(area.Width, (int)Math.Min(Side, area.Height), bands * source.Type.Size(), context);
+        for (long top = area.Y; top < area.Bottom; top += Side)
+        {
+            var band = (area with { Y = top, Height = Side }).Intersect(area);
+            ForEachTile(source, band, context, (tile, x, _) =>
+            {
+                using var flat = encoder.Flatten(tile);
+                buffer.Put(flat ?? tile, x);
+            });
+
+            var strips = Enumerable.Range(0, (int)((band.Height + stripRows - 1) / stripRows))
+                .Select(i => (Top: i * stripRows, Rows: (int)Math.Min(stripRows, band.Height - (i * stripRows))));
+            foreach (var batch in strips.Chunk(4 * threads))
+            {
+                var encoded = new PooledStream[batch.Length];
+                Workers.ForEach(Enumerable.Range(0, batch.Length), threads, i =>
+                {
+                    using var strip = new Raster((int)area.Width, batch[i].Rows, bands, source.Type);
+                    buffer.Get(batch[i].Top, strip);
+                    encoded[i] = encoder.Encode(strip);
+                }, context.Cancellation);
+                for (int i = 0; i < batch.Length; i++)
+                {
+                    using var strip = encoded[i];
+                    encoder.Append(strip, batch[i].Rows);
+                }
+            }
+
+            context.Report(new JobProgress("writing", (band.Bottom - area.Y) / (double)area.Height));
+        }
+
+        encoder.Finish();
+    }
+
+    /// <summary>Hands out the area's pixels in tiles, each with its place in the area.</summary>
+    private static void ForEachTile(PixelSource source, PixelRect area, JobContext context, Action<Raster, long, long> take) =>
+        Workers.ForEach((area with { X = 0, Y = 0 }).Tiles().Cells(), context.Memory.ThreadsFor(4 << 20), cell =>
+        {
+            var part = PixelRect.OfTile(cell.X, cell.Y).Offset(area.X, area.Y).Intersect(area);
+            using var tile = source.Read(part);
+            take(tile, part.X - area.X, part.Y - area.Y);
+        }, context.Cancellation);
+}

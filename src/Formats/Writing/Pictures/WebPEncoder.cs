@@ -1,0 +1,33 @@
+using NetVips;
+
+namespace TileEngine.Formats.Writing.Pictures;
+
+/// <summary>WebP through libvips. The format's encoder needs the whole picture in memory.</summary>
+internal static class WebPEncoder
+{
+    public const int SideMax = 16_383;
+
+    private const int LosslessQuality = 100;
+
+    /// <summary>The peak memory of an export for each pixel: our copy, libvips's, and the encoder's planes.</summary>
+    public static int BytesPerPixel(int quality) => quality == LosslessQuality ? 36 : 16;
+
+    public static byte[] Encode(Raster pixels, int quality, byte[]? iccProfile)
+    {
+        using var withAlpha = pixels.IsOpaque ? null : pixels.WithAlphaBand();
+        return EncodeFlat(withAlpha ?? pixels, quality, iccProfile);
+    }
+
+    /// <summary>Encodes grey or RGB, with alpha as a last band if there is any.</summary>
+    public static unsafe byte[] EncodeFlat(Raster flat, int quality, byte[]? iccProfile)
+    {
+        fixed (byte* bytes = flat.Bytes)
+        {
+            using var wrapped = Image.NewFromMemory((nint)bytes, (ulong)flat.Bytes.Length, flat.Width, flat.Height, flat.Bands, Enums.BandFormat.Uchar);
+            using var typed = wrapped.Copy(interpretation: flat.Bands < 3 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
+            using var tagged = iccProfile is null ? null : typed.Mutate(image => image.Set(GValue.BlobType, "icc-profile-data", iccProfile));
+            return (tagged ?? typed).WebpsaveBuffer(q: quality == LosslessQuality ? 25 : quality, lossless: quality == LosslessQuality,
+                effort: 1, keep: iccProfile is null ? Enums.ForeignKeep.None : Enums.ForeignKeep.Icc);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace TileEngine.Formats.Writing.Tiff;
+
+/// <summary>One image's tags, for a little-endian TIFF or BigTIFF whose directories all come before its pixels.</summary>
+internal sealed class TiffDirectory
+{
+    private readonly SortedDictionary<TiffField, Entry> entries = [];
+
+    private enum FieldType : ushort
+    {
+        Ascii = 2,
+        Short = 3,
+        Long = 4,
+        Undefined = 7,
+        Double = 12,
+        Long8 = 16,
+    }
+
+    /// <summary>The number of bytes that <see cref="WriteAll"/> writes.</summary>
+    public static long SizeOfAll(IReadOnlyList<TiffDirectory> directories, bool big, int preambleBytes) =>
+        (big ? 16 : 8) + Even(preambleBytes) + directories.Sum(directory => directory.TableBytes(big))
+        + Outside(directories, big).Sum(entry => Even(entry.Bytes));
+
+    /// <summary>Writes the header, the preamble, the tables, and then their values, the shortest first.</summary>
+    public static void WriteAll(Stream stream, IReadOnlyList<TiffDirectory> directories, bool big, byte[] preamble)
+    {
+        using var writer = new BinaryWriter(stream, Encoding.Latin1, leaveOpen: true);
+        long table = (big ? 16 : 8) + Even(preamble.Length);
+        writer.Write(big ? "II+\0\b\0\0\0"u8 : "II*\0"u8);
+        Word(table);
+        writer.Write(preamble);
+        Pad(preamble.Length % 2);
+
+        var outside = Outside(directories, big).ToList();
+        var offsets = new Dictionary<Entry, long>();
+        long offset = table + directories.Sum(directory => directory.TableBytes(big));
+        foreach (var entry in outside)
+        {
+            offsets[entry] = offset;
+            offset += Even(entry.Bytes);
+        }
+
+        foreach (var directory in directories)
+        {
+            writer.Write((ushort)directory.entries.Count);
+            Pad(big ? 6 : 0);
+            foreach (var (field, entry) in directory.entries)
+            {
+                writer.Write((ushort)field);
+                writer.Write((ushort)entry.Type);
+                Word(entry.Count);
+                if (offsets.TryGetValue(entry, out long at))
+                {
+                    Word(at);
+                }
+                else
+                {
+                    entry.Write(writer);
+                    Pad((big ? 8 : 4) - entry.Bytes);
+                }
+            }
+
+            table += directory.TableBytes(big);
+            Word(directory == directories[^1] ? 0 : table);
+        }
+
+        foreach (var entry in outside)
+        {
+            entry.Write(writer);
+            Pad(entry.Bytes % 2);
+        }
+
+        void Word(long value) => WriteWord(writer, value, big);
+
+        void Pad(long count) => writer.Write(new byte[count]);
+    }
+
+    public void Shorts(TiffField field, params ReadOnlySpan<ushort> values) => Set(field, FieldType.Short, values);
+
+    public void Longs(TiffField field, params ReadOnlySpan<uint> values) => Set(field, FieldType.Long, values);
+
+    public void Doubles(TiffField field, params ReadOnlySpan<double> values) => Set(field, FieldType.Double, values);
+
+    public void Blob(TiffField field, ReadOnlySpan<byte> bytes) => Set(field, FieldType.Undefined, bytes);
+
+    public void Text(TiffField field, string text) => Set<byte>(field, FieldType.Ascii, Encoding.Latin1.GetBytes(text + '\0'));
+
+    /// <summary>A long array, whose values are drawn only as it is written.</summary>
+    public void Sequence(TiffField field, long count, bool wide, IEnumerable<long> values) =>
+        entries[field] = new Entry(wide ? FieldType.Long8 : FieldType.Long, count, count * (wide ? 8 : 4), writer =>
+        {
+            foreach (long value in values)
+            {
+                WriteWord(writer, value, wide);
+            }
+        });
+
+    private static void WriteWord(BinaryWriter writer, long value, bool wide)
+    {
+        writer.Write(wide ? (uint)value : checked((uint)value));
+        if (wide)
+        {
+            writer.Write((uint)(value >> 32));
+        }
+    }
+
+    private static long Even(long bytes) => bytes + (bytes % 2);
+
+    private static IEnumerable<Entry> Outside(IReadOnlyList<TiffDirectory> directories, bool big) =>
+        directories.SelectMany(directory => directory.entries.Values).Where(entry => entry.Bytes > (big ? 8 : 4)).OrderBy(entry => entry.Bytes);
+
+    private long TableBytes(bool big) => big ? 16 + (20 * entries.Count) : 6 + (12 * entries.Count);
+
+    private void Set<T>(TiffField field, FieldType type, ReadOnlySpan<T> values) where T : unmanaged
+    {
+        byte[] bytes = MemoryMarshal.AsBytes(values).ToArray();
+        entries[field] = new Entry(type, values.Length, bytes.Length, writer => writer.Write(bytes));
+    }
+
+    private sealed record Entry(FieldType Type, long Count, long Bytes, Action<BinaryWriter> Write);
+}

@@ -1,0 +1,101 @@
+using System.Buffers;
+using System.IO.Compression;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace TileEngine.Formats.Writing.Tiff;
+
+/// <summary>Predicts and compresses one 256 × 256 TIFF tile.</summary>
+internal static class TileCodec
+{
+    private const int Side = PixelRect.TileSize;
+
+    [ThreadStatic]
+    private static ZstdSharp.Compressor? zstd;
+
+    public static ushort Code(TiffCompression compression) =>
+        compression switch { TiffCompression.Deflate => 8, TiffCompression.Zstd => 50000, _ => 1 };
+
+    /// <summary>Horizontal differences for integers, and the byte-plane predictor for floats.</summary>
+    public static ushort Predictor(SampleType type) => type.IsFloat() ? (ushort)3 : (ushort)2;
+
+    /// <summary>Encodes a whole tile, whose samples it overwrites.</summary>
+    public static byte[] Encode(Raster tile, TiffCompression compression)
+    {
+        byte[] copy = ArrayPool<byte>.Shared.Rent(tile.RowBytes);
+        for (int y = 0; compression != TiffCompression.None && y < Side; y++)
+        {
+            Predict(tile.Row(y), copy.AsSpan(0, tile.RowBytes), tile.Type, tile.Bands);
+        }
+
+        ArrayPool<byte>.Shared.Return(copy);
+        return Compress(tile.Bytes, compression);
+    }
+
+    /// <summary>A one-bit tile that is set where there is any coverage. Masks are always Deflate.</summary>
+    public static byte[] EncodeMask(Raster pixels)
+    {
+        Span<byte> bits = stackalloc byte[Side * Side / 8];
+        var coverage = pixels.Coverage;
+        for (int y = 0; y < pixels.Height; y++)
+        {
+            for (int x = 0; x < pixels.Width; x++)
+            {
+                bits[((y * Side) + x) >> 3] |= (byte)(coverage.IsEmpty || coverage[(y * pixels.Width) + x] > 0 ? 0x80 >> (x & 7) : 0);
+            }
+        }
+
+        return Compress(bits, TiffCompression.Deflate);
+    }
+
+    private static byte[] Compress(ReadOnlySpan<byte> bytes, TiffCompression compression)
+    {
+        if (compression != TiffCompression.Deflate)
+        {
+            return (compression == TiffCompression.None ? bytes : (zstd ??= new ZstdSharp.Compressor(1)).Wrap(bytes)).ToArray();
+        }
+
+        using var output = new PooledStream();
+        using (var deflate = new ZLibStream(output, Deflate.ForDifferences, leaveOpen: true))
+        {
+            deflate.Write(bytes);
+        }
+
+        return output.Written.ToArray();
+    }
+
+    private static void Predict(Span<byte> row, Span<byte> copy, SampleType type, int bands)
+    {
+        int size = type.Size();
+        if (type.IsFloat())
+        {
+            for (int plane = 0, count = row.Length / size; plane < size; plane++)
+            {
+                for (int i = 0; i < count; i++)
+                {
+                    copy[(plane * count) + i] = row[(i * size) + size - 1 - plane];
+                }
+            }
+
+            copy[..bands].CopyTo(row);
+            size = 1;
+        }
+        else
+        {
+            row.CopyTo(copy);
+        }
+
+        switch (size)
+        {
+            case 1: Subtract<byte>(copy, row, bands); break;
+            case 2: Subtract<ushort>(copy, row, bands); break;
+            default: Subtract<uint>(copy, row, bands); break;
+        }
+    }
+
+    private static void Subtract<T>(Span<byte> from, Span<byte> to, int distance) where T : unmanaged, System.Numerics.INumber<T>
+    {
+        var values = MemoryMarshal.Cast<byte, T>(from);
+        TensorPrimitives.Subtract<T>(values[distance..], values[..^distance], MemoryMarshal.Cast<byte, T>(to)[distance..]);
+    }
+}

@@ -1,0 +1,109 @@
+using TileEngine.Formats.Geo.Warping;
+
+namespace TileEngine.Formats.Writing;
+
+/// <summary>
+/// Cuts a source into tiles and halves them level by level, reading each pixel once. It works in Z order on all cores,
+/// so only a few unfinished tiles of each level are ever held.
+/// </summary>
+/// <param name="source">The full-size pixels.</param>
+/// <param name="topSide">Halving stops when neither side is longer than this.</param>
+internal sealed class TilePyramid(PixelSource source, int topSide)
+{
+    private const int Half = PixelRect.TileSize / 2;
+
+    /// <summary>Takes a tile, cropped to the picture, on any thread. It may change the pixels but not keep them.</summary>
+    public delegate void TileWriter(int level, long x, long y, Raster pixels);
+
+    public int Levels { get; } =
+        1 + Enumerable.Range(0, 63).First(level => (Math.Max(source.Area.Width, source.Area.Height) - 1) >> level < topSide);
+
+    /// <summary>The tiles in a range, each square of a quadtree finished before the next.</summary>
+    public static IEnumerable<(long X, long Y)> ZOrder(PixelRect tiles)
+    {
+        var pending = new Stack<(long X, long Y, long Side)>();
+        pending.Push((tiles.X, tiles.Y, (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)Math.Max(tiles.Width, tiles.Height))));
+        while (pending.TryPop(out var square))
+        {
+            if (square.X >= tiles.Right || square.Y >= tiles.Bottom)
+            {
+                continue;
+            }
+
+            if (square.Side == 1)
+            {
+                yield return (square.X, square.Y);
+                continue;
+            }
+
+            for (int quarter = 3; quarter >= 0; quarter--)
+            {
+                long side = square.Side / 2;
+                pending.Push((square.X + ((quarter & 1) * side), square.Y + ((quarter >> 1) * side), side));
+            }
+        }
+    }
+
+    /// <summary>A level's pixels, from (0, 0).</summary>
+    public PixelRect SizeAt(int level) => (source.Area with { X = 0, Y = 0 }).Coarser(level);
+
+    public void Build(JobContext context, TileWriter write)
+    {
+        var parents = new Dictionary<(int Level, long X, long Y), Parent>();
+        var tiles = SizeAt(0).Tiles();
+        long done = 0, tileBytes = 65536L * ((source.Bands * source.Type.Size()) + sizeof(float));
+        try
+        {
+            Workers.ForEach(ZOrder(tiles), context.Memory.ThreadsFor(8 * tileBytes), tile =>
+            {
+                Finish(0, tile.X, tile.Y, source.Read(PixelRect.OfTile(tile.X, tile.Y).Intersect(SizeAt(0)).Offset(source.Area.X, source.Area.Y)));
+                context.Report(new JobProgress("writing", Interlocked.Increment(ref done) / tiles.Area));
+            }, context.Cancellation);
+        }
+        finally
+        {
+            parents.Values.ToList().ForEach(parent => parent.Pixels.Dispose());
+        }
+
+        void Finish(int level, long x, long y, Raster pixels)
+        {
+            Raster? parent;
+            using (pixels)
+            {
+                using var half = level + 1 < Levels ? pixels.Halve() : null;
+                write(level, x, y, pixels);
+                lock (parents)
+                {
+                    parent = half is null ? null : AddToParent(parents, level, x, y, half);
+                }
+            }
+
+            if (parent is not null)
+            {
+                Finish(level + 1, x >> 1, y >> 1, parent);
+            }
+        }
+    }
+
+    /// <summary>Returns the parent once its last quarter is in.</summary>
+    private Raster? AddToParent(Dictionary<(int Level, long X, long Y), Parent> parents, int level, long x, long y, Raster half)
+    {
+        var key = (Level: level + 1, X: x >> 1, Y: y >> 1);
+        if (!parents.Remove(key, out var parent))
+        {
+            var area = PixelRect.OfTile(key.X, key.Y).Intersect(SizeAt(key.Level));
+            parent = new Parent(new Raster((int)area.Width, (int)area.Height, source.Bands, source.Type), (long)area.Area);
+        }
+
+        parent.Pixels.Paste(half, (x & 1) * Half, (y & 1) * Half);
+        long missing = parent.MissingPixels - (half.Width * half.Height);
+        if (missing > 0)
+        {
+            parents[key] = parent with { MissingPixels = missing };
+        }
+
+        return missing > 0 ? null : parent.Pixels;
+    }
+
+    private readonly record struct Parent(Raster Pixels, long MissingPixels);
+}
