@@ -15,7 +15,7 @@ internal static class InputLimits
     public const int DirectoriesMax = 1 << 16;
 
     /// <summary>What a codec that cannot stream may hold.</summary>
-    public const long UnstreamedBytesMax = 2L << 30;
+    public const long UnstreamedBytesMax = 512 << 20;
 
     public static void CheckImage(string path, long width, long height, long channels)
     {

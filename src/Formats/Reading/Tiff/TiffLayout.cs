@@ -5,7 +5,7 @@ namespace TileEngine.Formats.Reading.Tiff;
 /// <summary>How one directory's samples are stored, checked for sense. A segment is a strip or a tile.</summary>
 internal sealed class TiffLayout
 {
-    private readonly TiffTag offsetsTag, countsTag;
+    private readonly TiffTag countsTag;
 
     public TiffLayout(TiffDirectory tags)
     {
@@ -26,12 +26,12 @@ internal sealed class TiffLayout
         InputLimits.CheckImage(path, across, down, channels);
         InputLimits.CheckRow(path, across * PixelBytes);
         (SegmentWidth, SegmentHeight) = ((int)across, (int)down);
-        (offsetsTag, countsTag) = tags.Has(TiffTag.TileOffsets)
+        (OffsetsTag, countsTag) = tags.Has(TiffTag.TileOffsets)
             ? (TiffTag.TileOffsets, TiffTag.TileByteCounts)
             : (TiffTag.StripOffsets, TiffTag.StripByteCounts);
-        if (Compression != TiffCompression.OldJpeg && tags.CountOf(offsetsTag) / Planes < SegmentsAcross * SegmentsDown)
+        if (Compression != TiffCompression.OldJpeg && tags.CountOf(OffsetsTag) / Planes < SegmentsAcross * SegmentsDown)
         {
-            throw new InvalidDataException($"the TIFF lists {tags.CountOf(offsetsTag)} strips or tiles, too few for its size");
+            throw new InvalidDataException($"the TIFF lists {tags.CountOf(OffsetsTag)} strips or tiles, too few for its size");
         }
 
         if (tags.Integer(TiffTag.ImageDepth, 1) > 1)
@@ -41,6 +41,8 @@ internal sealed class TiffLayout
     }
 
     public TiffDirectory Tags { get; }
+
+    public TiffTag OffsetsTag { get; }
 
     public int Width { get; }
 
@@ -85,7 +87,7 @@ internal sealed class TiffLayout
     /// <summary>Where consecutive segments lie. One that a sparse file leaves out has the count 0.</summary>
     public void Locate(long first, Span<long> offsets, Span<long> counts)
     {
-        Tags.ReadIntegers(offsetsTag, first, offsets);
+        Tags.ReadIntegers(OffsetsTag, first, offsets);
         bool counted = Tags.Has(countsTag);
         counts.Clear();
         if (counted)

@@ -1,3 +1,4 @@
+using TileEngine.Formats.Gdal;
 using TileEngine.Formats.Reading.Codecs;
 using TileEngine.Formats.Reading.Pixels;
 using TileEngine.Formats.Reading.Vips;
@@ -9,13 +10,43 @@ internal static class TiffPixels
 {
     public static StoredImage Open(OpenRequest request, TiffLayout layout, double? noData)
     {
-        var codec = CodecOf(layout) ?? throw new InvalidDataException($"TIFF compression {layout.Compression} is not supported");
+        var codec = CodecOf(layout);
+        bool needsRendering = layout.Photometric switch
+        {
+            TiffPhotometric.YCbCr => layout.Compression != TiffCompression.Jpeg,
+            TiffPhotometric.CieLab => layout is { Channels: 3, Samples.Bits: 8 },
+            _ => layout.Photometric is TiffPhotometric.LogL or TiffPhotometric.LogLuv,
+        };
+        if (layout.Compression == TiffCompression.OldJpeg || (needsRendering && codec is not (null or ZstdCodec or WebPCodec)))
+        {
+            return RenderedTiff.Open(request, layout);
+        }
+
+        if (needsRendering)
+        {
+            return GdalFormat.Open(request, $"{layout.Photometric} colour with {NameOf(layout)}", GdalFormat.DirectoryPrefix(layout)) with { Place = info => info };
+        }
+
+        return Describe(request, layout, codec is null ? GdalFormat.OpenSamples(request, layout, NameOf(layout)) : Decode(request, layout, codec, noData));
+    }
+
+    private static string NameOf(TiffLayout layout) => layout.Compression switch
+    {
+        TiffCompression.Lerc => "LERC compression",
+        TiffCompression.Lzma => "LZMA compression",
+        TiffCompression.JpegXL => "JPEG XL compression",
+        TiffCompression.Jpeg => $"{layout.Samples.Bits}-bit JPEG compression",
+        _ => $"TIFF compression {layout.Compression}",
+    };
+
+    private static IPixelSource Decode(OpenRequest request, TiffLayout layout, Codec codec, double? noData)
+    {
         using var fill = new Raster(1, 1, layout.PlaneChannels, layout.Samples.Type);
         double filler = noData is { } value && EmptyPixels.CanHold(fill.Type, value) ? value : 0;
         fill.Write(0, 1, Enumerable.Repeat(filler, fill.Bands).ToArray());
         byte[] pixel = fill.Bytes.ToArray();
         var planes = Enumerable.Range(0, layout.Planes).Select(plane => (request.Cached(new TiffPlane(layout, plane, codec, pixel).CreateDecoder()), 0)).ToList();
-        return Describe(request, layout, planes.Count == 1 ? planes[0].Item1 : new PlanarPixels(planes, layout.PixelBytes));
+        return planes.Count == 1 ? planes[0].Item1 : new PlanarPixels(planes, layout.PixelBytes);
     }
 
     private static Codec? CodecOf(TiffLayout layout) => layout.Compression switch
@@ -28,6 +59,7 @@ internal static class TiffPixels
         TiffCompression.Jpeg when layout.Samples.Bits == 8 => new JpegCodec(
             layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr, layout.Tags.Bytes(TiffTag.JpegTables)),
         TiffCompression.WebP when layout.Samples.Bits == 8 => new WebPCodec(layout.SegmentWidth, layout.PlaneChannels),
+        _ when layout is { IsFax: true, PlaneChannels: 1, Samples.Bits: 1 } => new FaxCodec(layout),
         _ => null,
     };
 

@@ -19,6 +19,8 @@ internal enum TiffTag
     PlanarConfiguration = 284,
     XPosition = 286,
     YPosition = 287,
+    T4Options = 292,
+    T6Options = 293,
     Predictor = 317,
     ColorMap = 320,
     TileWidth = 322,

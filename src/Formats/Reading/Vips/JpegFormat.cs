@@ -1,3 +1,4 @@
+using TileEngine.Formats.Gdal;
 using TileEngine.Formats.Reading.Blocks;
 using TileEngine.Formats.Reading.Pixels;
 using TileEngine.Formats.Reading.Tiff;
@@ -34,6 +35,11 @@ internal static class JpegFormat
         var (bits, width, height, components) = frame ?? throw new InvalidDataException("the JPEG has no frame header");
         int channels = components.Length;
         InputLimits.CheckImage(file.Path, width, height, channels);
+        if (bits != 8)
+        {
+            return GdalFormat.Open(request, $"{bits}-bit JPEG");
+        }
+
         var rows = new StreamedImage(width, height, channels, () => VipsStream.Jpeg(file.Slice(0, file.Length), width, channels));
         return new StoredImage(width, height, channels, SampleType.UInt8, request.Cached(rows))
         {
