@@ -1,9 +1,10 @@
 using TileEngine.Formats.Gdal;
+using TileEngine.Formats.Reading.Jpeg;
 using TileEngine.Formats.Reading.Photoshop;
 using TileEngine.Formats.Reading.Pixels;
 using TileEngine.Formats.Reading.Png;
 using TileEngine.Formats.Reading.Tiff;
-using TileEngine.Formats.Reading.Vips;
+using TileEngine.Formats.Reading.WebP;
 
 namespace TileEngine.Formats.Reading;
 

@@ -8,16 +8,21 @@ namespace TileEngine.Formats.Reading.Codecs;
 internal abstract class Codec
 {
     /// <summary>Decodes until the data ends or the output is full, and returns the number of bytes written.</summary>
-    public virtual int Decode(ArraySegment<byte> input, Span<byte> output)
-    {
-        using var stream = Open(new MemoryStream(input.Array!, input.Offset, input.Count));
-        int count = stream.ReadUpTo(output);
-        stream.Skip(Blocks.BlockGrid.BlockBytesMax);
-        return count;
-    }
+    public virtual int Decode(ArraySegment<byte> input, Span<byte> output) =>
+        ReadAll(Open(new MemoryStream(input.Array!, input.Offset, input.Count)), output);
 
     /// <summary>Decodes data of any size in bounded memory.</summary>
     public abstract Stream Open(Stream input);
+
+    protected static int ReadAll(Stream decoded, Span<byte> output)
+    {
+        using (decoded)
+        {
+            int count = decoded.ReadUpTo(output);
+            decoded.Skip(Blocks.BlockGrid.BlockBytesMax);
+            return count;
+        }
+    }
 }
 
 internal sealed class StoredCodec : Codec
@@ -53,23 +58,17 @@ internal sealed class ZstdCodec : Codec
 }
 
 /// <summary>Words the failures of a library's decoder, which tend to blame an archive or a method.</summary>
-internal sealed class LibraryStream(Stream decoder, string codec) : ForwardStream
+internal sealed class LibraryStream(Stream decoder, string codec) : ForwardStream(decoder)
 {
     public override int Read(Span<byte> buffer)
     {
         try
         {
-            return decoder.Read(buffer);
+            return Source.Read(buffer);
         }
         catch (Exception error) when (error is InvalidDataException or IOException or ZstdException)
         {
             throw new InvalidDataException($"the {codec} data is corrupt", error);
         }
-    }
-
-    protected override void Dispose(bool disposing)
-    {
-        decoder.Dispose();
-        base.Dispose(disposing);
     }
 }

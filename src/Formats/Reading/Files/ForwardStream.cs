@@ -1,7 +1,7 @@
 namespace TileEngine.Formats.Reading.Files;
 
-/// <summary>A stream that can only be read from start to end.</summary>
-internal abstract class ForwardStream : Stream
+/// <summary>A stream that can only be read from start to end. It may own a stream that it draws on.</summary>
+internal abstract class ForwardStream(Stream? source = null) : Stream
 {
     public override bool CanRead => true;
 
@@ -12,6 +12,8 @@ internal abstract class ForwardStream : Stream
     public override long Length => throw new NotSupportedException();
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+    protected Stream Source => source ?? Null;
 
     public abstract override int Read(Span<byte> buffer);
 
@@ -26,10 +28,16 @@ internal abstract class ForwardStream : Stream
     public override void SetLength(long value) => throw new NotSupportedException();
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    protected override void Dispose(bool disposing)
+    {
+        source?.Dispose();
+        base.Dispose(disposing);
+    }
 }
 
 /// <summary>A stream whose content is made a piece at a time.</summary>
-internal abstract class PieceStream : ForwardStream
+internal abstract class PieceStream(Stream? source = null) : ForwardStream(source)
 {
     private ReadOnlyMemory<byte> piece;
     private bool ended;

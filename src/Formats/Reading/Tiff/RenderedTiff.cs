@@ -5,7 +5,7 @@ using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
-/// <summary>Old-style JPEG, plain YCbCr and Lab, which LibTiff.NET turns into RGB a segment at a time.</summary>
+/// <summary>Old-style JPEG and Lab, which LibTiff.NET turns into RGB a segment at a time.</summary>
 internal sealed class RenderedTiff(TiffLayout layout, int channels) : RunDecoder(new BlockGrid(
     layout.Width, layout.Height, channels, layout.SegmentWidth, Math.Min(layout.Height, BlockGrid.BandHeight(layout.SegmentWidth * 3L)), layout.Height))
 {

@@ -32,6 +32,8 @@ internal sealed class TiffDirectory
 
     public bool IsBigEndian { get; }
 
+    public bool IsBig => wordBytes == 8;
+
     private long Next { get; }
 
     private int EntryBytes => 4 + (2 * wordBytes);

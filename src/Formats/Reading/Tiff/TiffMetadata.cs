@@ -47,18 +47,14 @@ internal static class TiffMetadata
     /// <summary>GDAL's NODATA_VALUES, which has a value for each band.</summary>
     public static double[]? NoDataColour(TiffDirectory tags, int channels)
     {
-        const string Item = "<Item name=\"NODATA_VALUES\">";
-        string text = tags.Text(TiffTag.GdalMetadata);
-        int start = text.IndexOf(Item, StringComparison.Ordinal);
-        if (start < 0)
-        {
-            return null;
-        }
-
-        string[] words = text[(start + Item.Length)..].Split('<', 2)[0].Split(' ', channels + 1, StringSplitOptions.RemoveEmptyEntries);
+        string[] words = (GdalItem(tags, "name=\"NODATA_VALUES\"") ?? "").Split(' ', channels + 1, StringSplitOptions.RemoveEmptyEntries);
         double[] values = [.. words.Select(Parse).OfType<double>()];
         return values.Length == channels && !tags.Has(TiffTag.GdalNoData) ? values : null;
     }
+
+    /// <summary>The text of the item in GDAL's metadata whose attributes begin so.</summary>
+    public static string? GdalItem(TiffDirectory tags, string attributes) =>
+        tags.Text(TiffTag.GdalMetadata).Split($"<Item {attributes}", 2) is [_, var rest] && rest.Split(['>', '<'], 3) is [_, var text, _] ? text : null;
 
     /// <summary>Reads numbers as C libraries of any platform and locale print them.</summary>
     private static double? Parse(string text) =>

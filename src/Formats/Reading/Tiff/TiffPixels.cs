@@ -1,7 +1,8 @@
 using TileEngine.Formats.Gdal;
 using TileEngine.Formats.Reading.Codecs;
+using TileEngine.Formats.Reading.Jpeg;
 using TileEngine.Formats.Reading.Pixels;
-using TileEngine.Formats.Reading.Vips;
+using TileEngine.Formats.Reading.WebP;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
@@ -11,20 +12,24 @@ internal static class TiffPixels
     public static StoredImage Open(OpenRequest request, TiffLayout layout, double? noData)
     {
         var codec = CodecOf(layout);
-        bool needsRendering = layout.Photometric switch
-        {
-            TiffPhotometric.YCbCr => layout.Compression != TiffCompression.Jpeg,
-            TiffPhotometric.CieLab => layout is { Channels: 3, Samples.Bits: 8 },
-            _ => layout.Photometric is TiffPhotometric.LogL or TiffPhotometric.LogLuv,
-        };
-        if (layout.Compression == TiffCompression.OldJpeg || (needsRendering && codec is not (null or ZstdCodec or WebPCodec)))
+        if (layout.Compression == TiffCompression.OldJpeg)
         {
             return RenderedTiff.Open(request, layout);
         }
 
-        if (needsRendering)
+        bool isYCbCr = layout.Photometric == TiffPhotometric.YCbCr && layout.Channels > 1 && layout.Compression != TiffCompression.Jpeg;
+        bool isLab = layout is { Photometric: TiffPhotometric.CieLab, Channels: 3, Samples.Bits: 8 };
+        if (isYCbCr && codec is not null && layout is { PlaneChannels: 3, Samples.Bits: 8 })
         {
-            return GdalFormat.Open(request, $"{layout.Photometric} colour with {NameOf(layout)}", GdalFormat.DirectoryPrefix(layout)) with { Place = info => info };
+            codec = new YCbCrCodec(layout, codec);
+        }
+        else if (isLab && codec is StoredCodec or LzwCodec or DeflateCodec or PackBitsCodec && !layout.Tags.IsBig)
+        {
+            return RenderedTiff.Open(request, layout);
+        }
+        else if (isYCbCr || isLab || layout.Photometric is TiffPhotometric.LogL or TiffPhotometric.LogLuv)
+        {
+            return GdalFormat.Open(request, $"this form of {layout.Photometric} colour", GdalFormat.DirectoryPrefix(layout));
         }
 
         return Describe(request, layout, codec is null ? GdalFormat.OpenSamples(request, layout, NameOf(layout)) : Decode(request, layout, codec, noData));
@@ -57,7 +62,7 @@ internal static class TiffPixels
         TiffCompression.PackBits => new PackBitsCodec(),
         TiffCompression.Zstd => new ZstdCodec(),
         TiffCompression.Jpeg when layout.Samples.Bits == 8 => new JpegCodec(
-            layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr, layout.Tags.Bytes(TiffTag.JpegTables)),
+            layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr, () => layout.Tags.Bytes(TiffTag.JpegTables)),
         TiffCompression.WebP when layout.Samples.Bits == 8 => new WebPCodec(layout.SegmentWidth, layout.PlaneChannels),
         _ when layout is { IsFax: true, PlaneChannels: 1, Samples.Bits: 1 } => new FaxCodec(layout),
         _ => null,
@@ -76,9 +81,14 @@ internal static class TiffPixels
             _ => ColourModel.Direct,
         };
         if (model == ColourModel.Direct && layout.Photometric is not (TiffPhotometric.MinIsBlack or TiffPhotometric.Rgb or TiffPhotometric.Mask) &&
-            !(layout.Photometric == TiffPhotometric.YCbCr && layout.Compression == TiffCompression.Jpeg))
+            !(layout.Photometric == TiffPhotometric.YCbCr && layout.Planes == 1))
         {
             request.Warn($"{bits}-bit samples in the colour model {layout.Photometric} are kept as they are, not turned into grey or RGB");
+        }
+
+        if (bits == 24 && !type.IsFloat())
+        {
+            request.Warn("programs disagree on the byte order of 24-bit samples; check the result");
         }
 
         return new StoredImage(layout.Width, layout.Height, layout.Channels, type, pixels)
@@ -102,7 +112,10 @@ internal static class TiffPixels
             request.Warn("a band other than the last is tagged alpha, and is read as data");
         }
 
-        return kinds.LastOrDefault();
+        // GDAL tags the fourth band of any RGB file as alpha, and notes in its own metadata when it is not.
+        return TiffMetadata.GdalItem(layout.Tags, $"name=\"COLORINTERP\" sample=\"{layout.Channels - 1}\"") is null or "Alpha"
+            ? kinds.LastOrDefault()
+            : AlphaKind.None;
     }
 
     private static byte[] PaletteOf(TiffDirectory tags, int bits)

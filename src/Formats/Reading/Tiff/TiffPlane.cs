@@ -17,7 +17,7 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
 
     private InputFile File => Layout.Tags.File;
 
-    private bool IsPlain => Layout.Compression == TiffCompression.None && !reversedBits;
+    private bool IsPlain => Codec is StoredCodec && !reversedBits;
 
     public BlockDecoder CreateDecoder()
     {

@@ -12,6 +12,9 @@ internal sealed class TiffSamples
     private readonly TiffLayout layout;
     private readonly int format, predictor;
 
+    /// <summary>GDAL writes 24-bit integers against the file's byte order. It always states the format, and never its own name.</summary>
+    private readonly bool isReversed;
+
     public TiffSamples(TiffLayout layout)
     {
         this.layout = layout;
@@ -28,6 +31,7 @@ internal sealed class TiffSamples
             (_, <= 32) => format == Signed ? SampleType.Int32 : SampleType.UInt32,
             _ => SampleType.Float64,
         };
+        isReversed = Bits == 24 && format != Float && layout.Tags.Has(TiffTag.SampleFormat) && !layout.Tags.Has(TiffTag.Software);
         bool predicts = layout.Compression is TiffCompression.Lzw or TiffCompression.Deflate or TiffCompression.OldDeflate or TiffCompression.Zstd;
         predictor = predicts ? (int)layout.Tags.Integer(TiffTag.Predictor, 1) : 1;
         if (!(predictor is 0 or 1 || (predictor == 2 && Bits is 8 or 16 or 32 or 64) || (predictor == 3 && format == Float)))
@@ -45,6 +49,8 @@ internal sealed class TiffSamples
     /// <summary>True if samples have the size and kind of <see cref="Type"/> in the file already.</summary>
     public bool IsNative => Bits == Type.Size() * 8 && Type.IsFloat() == (format == Float);
 
+    public bool IsPredicted => predictor > 1;
+
     /// <summary>Brings whole rows into the machine's byte order, and undoes the predictor.</summary>
     public void Restore(Span<byte> rows)
     {
@@ -54,12 +60,13 @@ internal sealed class TiffSamples
             return;
         }
 
-        if (layout.Tags.IsBigEndian && Bits % 8 == 0)
+        if (layout.Tags.IsBigEndian != isReversed && Bits % 8 == 0)
         {
             Samples.SwapBytes(rows, Bits / 8);
         }
 
-        if (predictor == 2)
+        // The codec for YCbCr has to undo the predictor itself, before it converts.
+        if (predictor == 2 && layout.Photometric != TiffPhotometric.YCbCr)
         {
             Predictors.Accumulate(rows, layout.PackedRowBytes, layout.PlaneChannels, Bits / 8);
         }

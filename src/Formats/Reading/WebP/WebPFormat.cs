@@ -4,7 +4,7 @@ using TileEngine.Formats.Reading.Blocks;
 using TileEngine.Formats.Reading.Pixels;
 using TileEngine.Formats.Reading.Tiff;
 
-namespace TileEngine.Formats.Reading.Vips;
+namespace TileEngine.Formats.Reading.WebP;
 
 /// <summary>Opens a WebP file by its RIFF chunks.</summary>
 internal static class WebPFormat
@@ -43,7 +43,7 @@ internal static class WebPFormat
             request.Warn($"WebP cannot be decoded in pieces, so this file takes about {8L * width * height >> 20} MB of memory");
         }
 
-        var rows = new StreamedImage(width, height, channels, () => VipsStream.WebP(file.Slice(0, end), width, channels));
+        var rows = new StreamedImage(width, height, channels, () => new WebPStream(file.Slice(0, end), width, channels));
         return new StoredImage(width, height, channels, SampleType.UInt8, request.Cached(rows))
         {
             Alpha = alpha ? AlphaKind.Straight : AlphaKind.None,

@@ -1,16 +1,16 @@
 using System.Runtime.ExceptionServices;
 using NetVips;
+using TileEngine.Formats.Reading.Codecs;
 using TileEngine.Formats.Reading.Files;
 
-namespace TileEngine.Formats.Reading.Vips;
+namespace TileEngine.Formats.Reading.WebP;
 
-/// <summary>The rows that libvips decodes from a JPEG or WebP stream, pulled on the caller's thread.</summary>
-internal sealed class VipsStream : PieceStream
+/// <summary>The rows that libvips decodes from a WebP stream, pulled on the caller's thread.</summary>
+internal sealed class WebPStream : PieceStream
 {
     private const int PieceBytes = 1 << 18;
 
     private readonly Stream input;
-    private readonly string codec;
     private readonly SourceCustom source;
     private readonly Image? image;
     private readonly Region? region;
@@ -18,7 +18,7 @@ internal sealed class VipsStream : PieceStream
     private ExceptionDispatchInfo? inputFailure;
     private int top;
 
-    static VipsStream()
+    static WebPStream()
     {
         if (ModuleInitializer.VipsInitialized)
         {
@@ -28,24 +28,24 @@ internal sealed class VipsStream : PieceStream
         }
     }
 
-    private VipsStream(Stream input, string codec, int width, int channels, Func<Source, Image> load)
+    public WebPStream(Stream input, int width, int channels)
     {
         if (!ModuleInitializer.VipsInitialized)
         {
-            throw new InvalidDataException($"{codec} needs libvips, which could not be loaded on this system");
+            throw new InvalidDataException("WebP needs libvips, which could not be loaded on this system");
         }
 
-        (this.input, this.codec, this.channels) = (input, codec, channels);
+        (this.input, this.channels) = (input, channels);
         source = new SourceCustom();
         source.OnRead += ReadInput;
         try
         {
-            image = load(source);
+            image = Image.WebploadSource(source, access: Enums.Access.Sequential, failOn: Enums.FailOn.Warning);
 
             // WebP leaves out an alpha channel that is all opaque.
             if (image.Width != width || image.Format != Enums.BandFormat.Uchar || (image.Bands != channels && (image.Bands, channels) != (3, 4)))
             {
-                throw new InvalidDataException($"the {codec} data is {image.Width} wide with {image.Bands} bands, not {width} with {channels}");
+                throw new InvalidDataException($"the WebP data is {image.Width} wide with {image.Bands} bands, not {width} with {channels}");
             }
 
             region = Region.New(image);
@@ -56,13 +56,6 @@ internal sealed class VipsStream : PieceStream
             throw error is VipsException ? Failure(error) : error;
         }
     }
-
-    /// <summary>Without failing on warnings, libvips would pad a cut-off file with grey.</summary>
-    public static Stream Jpeg(Stream input, int width, int channels) => new VipsStream(input, "JPEG", width, channels,
-        source => Image.JpegloadSource(source, access: Enums.Access.Sequential, failOn: Enums.FailOn.Warning));
-
-    public static Stream WebP(Stream input, int width, int channels) => new VipsStream(input, "WebP", width, channels,
-        source => Image.WebploadSource(source, access: Enums.Access.Sequential, failOn: Enums.FailOn.Warning));
 
     protected override bool TryNext(out ReadOnlyMemory<byte> piece)
     {
@@ -119,6 +112,11 @@ internal sealed class VipsStream : PieceStream
     {
         inputFailure?.Throw();
         string? detail = error.Message.Split('\n').Skip(1).FirstOrDefault(line => line.Length > 0)?.Split(": ", 2)[^1];
-        return new InvalidDataException($"the {codec} data is cut off or corrupt{(detail is null ? "" : $" ({detail})")}", error);
+        return new InvalidDataException($"the WebP data is cut off or corrupt{(detail is null ? "" : $" ({detail})")}", error);
     }
+}
+
+internal sealed class WebPCodec(int width, int channels) : Codec
+{
+    public override Stream Open(Stream input) => new WebPStream(input, width, channels);
 }
