@@ -1,0 +1,93 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace TileEngine.Wavelet.Blending;
+
+/// <summary>One band of a window, row by row, in pooled memory. A new plane's values are not yet set.</summary>
+internal sealed class Plane(int width, int height) : IDisposable
+{
+    private float[] values = ArrayPool<float>.Shared.Rent(checked(width * height));
+
+    public int Width => width;
+
+    public int Height => height;
+
+    public Span<float> Values => values.AsSpan(0, width * height);
+
+    public ref float this[int x, int y] => ref values[(y * width) + x];
+
+    public static Plane Filled(int width, int height, float value = 0)
+    {
+        var plane = new Plane(width, height);
+        plane.Values.Fill(value);
+        return plane;
+    }
+
+    public Span<float> Row(int y) => values.AsSpan(y * width, width);
+
+    public Plane Crop(int left, int top, int columns, int rows)
+    {
+        var part = new Plane(columns, rows);
+        for (int y = 0; y < rows; y++)
+        {
+            Row(top + y).Slice(left, columns).CopyTo(part.Row(y));
+        }
+
+        return part;
+    }
+
+    /// <summary>A copy with rows for columns. Filters run down columns, where they vectorise, and turn the plane for rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public unsafe Plane Transposed()
+    {
+        var turned = new Plane(height, width);
+        var (w, h) = (width, height);
+        var (blockColumns, blockRows) = Sse.IsSupported ? (w & ~3, h & ~3) : (0, 0);
+        fixed (float* source = values, target = turned.values)
+        {
+            for (int top = 0; top < blockRows; top += 16)
+            {
+                for (int x = 0; x < blockColumns; x += 4)
+                {
+                    for (int y = top; y < Math.Min(top + 16, blockRows); y += 4)
+                    {
+                        TransposeBlock(source + (y * w) + x, w, target + (x * h) + y, h);
+                    }
+                }
+            }
+
+            for (int y = 0; y < h; y++)
+            {
+                for (int x = y < blockRows ? blockColumns : 0; x < w; x++)
+                {
+                    target[(x * h) + y] = source[(y * w) + x];
+                }
+            }
+        }
+
+        return turned;
+    }
+
+    public void Dispose()
+    {
+        if (values.Length > 0)
+        {
+            ArrayPool<float>.Shared.Return(values);
+            values = [];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void TransposeBlock(float* source, int sourceStride, float* target, int targetStride)
+    {
+        var (a, b) = (Vector128.Load(source), Vector128.Load(source + sourceStride));
+        var (c, d) = (Vector128.Load(source + (2 * sourceStride)), Vector128.Load(source + (3 * sourceStride)));
+        var (abLow, abHigh, cdLow, cdHigh) = (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b), Sse.UnpackLow(c, d), Sse.UnpackHigh(c, d));
+        Sse.MoveLowToHigh(abLow, cdLow).Store(target);
+        Sse.MoveHighToLow(cdLow, abLow).Store(target + targetStride);
+        Sse.MoveLowToHigh(abHigh, cdHigh).Store(target + (2 * targetStride));
+        Sse.MoveHighToLow(cdHigh, abHigh).Store(target + (3 * targetStride));
+    }
+}

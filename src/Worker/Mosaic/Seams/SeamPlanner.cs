@@ -1,0 +1,83 @@
+using TileEngine.Worker.Mosaic.Layers;
+
+namespace TileEngine.Worker.Mosaic.Seams;
+
+/// <summary>Lays the layers of one level down one by one, finding each one's mask and which of them touch.</summary>
+internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inputs, JobContext job)
+{
+    /// <summary>The sheet of a backdrop that no scene touches.</summary>
+    public const int Unused = -1;
+
+    public required Func<Layer, PixelRect, Thumbnail> LoadThumbnail { get; init; }
+
+    public required Func<Layer, Exposure> ExposureOf { get; init; }
+
+    public required Func<int, SeamMask> LoadMask { get; init; }
+
+    public required Action<int, SeamMask> SaveMask { get; init; }
+
+    /// <summary>Saves every layer's mask, and returns every layer's sheet.</summary>
+    public int[] Plan()
+    {
+        var index = new RectIndex(layers.Select(layer => layer.Cells.Inflate(2)));
+        var sheets = new DisjointSets(layers.Count);
+        for (int position = 0; position < layers.Count; position++)
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            job.Report(new JobProgress("finding seams", (double)position / layers.Count));
+            var layer = layers[position];
+            var mask = new SeamMask(layer);
+            var contest = new Contest(mask, LoadThumbnail(layer, mask.Cells), ExposureOf(layer));
+            foreach (int before in index.Meeting(mask.Cells).TakeWhile(before => before < position))
+            {
+                var earlier = layers[before];
+                var values = LoadThumbnail(earlier, earlier.Cells.Intersect(mask.Cells));
+                if (contest.AddEarlier(LoadMask(before), values, ExposureOf(earlier), earlier.IsBackdrop)
+                    && earlier.Scene.Area.Inflate(1).Intersects(layer.Scene.Area))
+                {
+                    sheets.Join(before, position);
+                }
+            }
+
+            Claim(layer, contest, mask);
+            SaveMask(position, mask);
+        }
+
+        JoinAcrossWrap(sheets);
+        var positions = Enumerable.Range(0, layers.Count);
+        var used = positions.Where(position => !layers[position].IsBackdrop).Select(sheets.GroupOf).ToHashSet();
+        return [.. positions.Select(sheets.GroupOf).Select(sheet => used.Contains(sheet) ? sheet : Unused)];
+    }
+
+    private void Claim(Layer layer, Contest contest, SeamMask mask)
+    {
+        var options = inputs.Options;
+        if (layer.IsBackdrop || options.Method == BlendMethod.Mixed)
+        {
+            mask.Claim.Clear();
+        }
+        else if ((options.IsTransfer && layer.Input == inputs.Scenes.Count - 1)
+            || (options.Seams == SeamMethod.Order && options.Method != BlendMethod.Feather))
+        {
+            mask.Claim.Fill(byte.MaxValue);
+        }
+        else
+        {
+            SeamFinder.Settle(contest, options.Seams, mask.Claim);
+        }
+    }
+
+    private void JoinAcrossWrap(DisjointSets sheets)
+    {
+        var bounds = inputs.Bounds.Coarser(layers[0].Scene.Level);
+        var positions = Enumerable.Range(0, inputs.Wraps ? layers.Count : 0);
+        foreach (int left in positions.Where(position => layers[position].Scene.Area.X <= bounds.X))
+        {
+            var beyond = layers[left].Scene.Area.Offset(bounds.Width - 1, 0);
+            foreach (int right in positions.Where(position => layers[position].Scene.Area.Intersects(beyond)))
+            {
+                sheets.Join(left, right);
+            }
+        }
+    }
+}

@@ -1,0 +1,32 @@
+namespace TileEngine.Worker.Mosaic.Stages;
+
+/// <summary>Independent tasks. Each depends only on the scenes and on the saved results of earlier stages.</summary>
+/// <param name="Name">The stage of the tasks' keys.</param>
+/// <param name="Title">For a progress report.</param>
+/// <param name="Count">The indices run from 0; neighbouring ones read neighbouring pixels.</param>
+/// <param name="TaskBytes">About the memory that one task needs.</param>
+internal sealed record TaskStage(string Name, string Title, int Count, long TaskBytes);
+
+/// <summary>Decides where a mosaic's tasks run.</summary>
+internal interface IStageRunner
+{
+    /// <summary>
+    /// Has <see cref="MosaicPipeline.RunTask"/> called for every task, on this pipeline or on another one over the same inputs
+    /// and results, and returns when each one's bytes are saved in <see cref="MosaicPipeline.Results"/> under its key.
+    /// </summary>
+    void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job);
+}
+
+internal sealed class ThreadStageRunner : IStageRunner
+{
+    public void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job)
+    {
+        int done = 0;
+        Workers.ForEach(Enumerable.Range(0, stage.Count), job.Memory.ThreadsFor(stage.TaskBytes), index =>
+        {
+            var key = new StageKey(stage.Name, index);
+            pipeline.Results.Save(key, pipeline.RunTask(key));
+            job.Report(new JobProgress(stage.Title, (double)Interlocked.Increment(ref done) / stage.Count));
+        }, job.Cancellation);
+    }
+}
