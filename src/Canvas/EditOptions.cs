@@ -1,0 +1,29 @@
+namespace TileEngine.Canvas;
+
+/// <summary>Conditions and callbacks for one change to an image.</summary>
+public sealed record EditOptions
+{
+    /// <summary>Fails with <see cref="FailureKind.Conflict"/> unless the image is at this version; 0 means that it must not exist.</summary>
+    public long? ExpectedVersion { get; init; }
+
+    /// <summary>Names the request. If one of the image's last 1,000 versions was made under this name, it is returned and nothing is done.</summary>
+    public string? RequestId { get; init; }
+
+    /// <summary>Gets the share of the current operation that is done, from any thread.</summary>
+    public Action<double>? Progress { get; init; }
+
+    /// <summary>Gets one line about anything doubtful in the pixels.</summary>
+    public Action<string>? Warn { get; init; }
+
+    public CancellationToken Cancellation { get; init; }
+
+    internal static EditOptions Default { get; } = new();
+
+    /// <summary>Passes a job's callbacks on, with its progress under this stage.</summary>
+    internal static EditOptions For(JobContext job, string stage) => new()
+    {
+        Progress = fraction => job.Report(new JobProgress(stage, fraction)),
+        Warn = job.Warn,
+        Cancellation = job.Cancellation,
+    };
+}

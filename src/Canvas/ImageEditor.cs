@@ -1,0 +1,198 @@
+using TileEngine.Canvas.Pages;
+using TileEngine.Canvas.Painting;
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
+using TileEngine.Storage;
+using TileEngine.Storage.Pages;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Canvas;
+
+/// <summary>
+/// Collects the operations of one new version; see <see cref="ImageStore.Edit"/>. Each sees the ones before it, and is
+/// clipped to the bounds. For one thread, and only until the callback returns.
+/// </summary>
+public sealed class ImageEditor
+{
+    /// <summary>The most tiles that painting or correcting may rewrite: a gigapixel. Wholly covered areas do not count.</summary>
+    internal const int TilesMax = 1 << 14;
+
+    private readonly ImageLog log;
+    private readonly NodeCache cache;
+    private readonly Transaction transaction;
+    private readonly JobContext job;
+    private Draft? draft;
+    private Dictionary<string, string>? properties;
+    private PixelRect changed;
+    private int coarsestEdit;
+
+    internal ImageEditor(ImageStore store, ImageLog log, Transaction transaction, ImageSnapshot? current, EditOptions options)
+    {
+        (this.log, cache, this.transaction, Base) = (log, store.Cache, transaction, current);
+        job = new JobContext
+        {
+            Memory = store.Memory,
+            ScratchFolder = store.ScratchFolder,
+            Report = progress => options.Progress?.Invoke(Math.Min(1, progress.Fraction)),
+            Warn = message => options.Warn?.Invoke(message),
+            Cancellation = options.Cancellation,
+        };
+        coarsestEdit = current?.State.CoarsestEdit ?? Limits.LevelMin;
+        draft = current is null ? null : new Draft(current.Read(pyramid => pyramid), transaction.Segments, job);
+    }
+
+    /// <summary>The version that this change starts from; null for a new image.</summary>
+    public ImageSnapshot? Base { get; }
+
+    internal Draft Draft => draft ?? throw new TileEngineException(FailureKind.NotFound, $"there is no image '{log.Name}' in {log.Blobs.Describe("")}");
+
+    private PyramidShape Shape => Draft.Image.Shape;
+
+    /// <summary>Says what a new image's pixels are. For an image that exists, the format must be its own.</summary>
+    public void Define(ImageFormat format)
+    {
+        format.Check();
+        draft ??= new Draft(
+            new Pyramid(new PyramidShape(0, format, default, 0), new Dictionary<int, PageRef>(), [], log.Pages, cache, Guid.NewGuid()), transaction.Segments, job);
+        if (Shape.Format != format)
+        {
+            throw new TileEngineException(FailureKind.BadInput, $"image '{log.Name}' has {Describe(Shape.Format)}, not {Describe(format)}");
+        }
+    }
+
+    /// <summary>Grows the bounds to take in a rectangle of level 0.</summary>
+    public void Include(PixelRect area)
+    {
+        if (area.IsEmpty)
+        {
+            throw TileEngineException.Invalid($"an image needs a width and a height of at least 1, not {area.Width}x{area.Height}");
+        }
+
+        if (!area.IsAddressable || !new PixelRect(0, 0, 0, 0).Inflate(Limits.ExtentMax).Contains(area))
+        {
+            throw TileEngineException.Limit($"the rectangle {area} reaches more than 2^40 pixels of level 0 from the origin, which is the limit");
+        }
+
+        changed = Shape.Bounds.Contains(area) ? changed : changed.Union(area);
+        Draft.Grow(Shape.Bounds.Union(area), 0);
+    }
+
+    /// <summary>Sets a named text that travels with the image; null removes it.</summary>
+    public void SetProperty(string key, string? value)
+    {
+        properties ??= Base is null ? [] : new Dictionary<string, string>(Base.Properties);
+        if (value is null)
+        {
+            properties.Remove(key);
+        }
+        else
+        {
+            properties[key] = value;
+        }
+    }
+
+    /// <summary>Composites pixels at their own level, on all cores.</summary>
+    public void Composite(ITileSource source, CompositeOp op = CompositeOp.Over, double opacity = 1) => Apply(source, Compositing(op, opacity));
+
+    /// <summary>Composites a region of a stored image, pixel for pixel, with its top left at (x, y) of a whole or fractional level.</summary>
+    public void CompositeRegion(ImageRegion region, long x, long y, double level = 0, CompositeOp op = CompositeOp.Over, double opacity = 1)
+    {
+        region.Check(Shape.Format.Bands);
+        if (!(region.Area with { X = x, Y = y }).IsAddressable)
+        {
+            throw TileEngineException.Invalid($"the position {x},{y} is more than 2^61 pixels from the origin");
+        }
+
+        var pixels = new RegionPixels(region, Shape.Format.Bands, FractionalLevel.Of(level), x, y);
+        ApplyWithinLimit(new PixelForeground(pixels, Compositing(op, opacity)), "the region");
+    }
+
+    public void Paint(Paint paint) => ApplyWithinLimit(Foregrounds.For(paint, Draft), $"the {paint.Shape}");
+
+    public void Adjust(Adjustment adjustment) => ApplyWithinLimit(Foregrounds.For(adjustment, Shape), $"the {adjustment.Shape}");
+
+    /// <summary>Adds the source's samples to the colour. Coverage and finer detail stay.</summary>
+    internal void AddColour(ITileSource source) =>
+        Apply(source, planes => Stamp.Correct(Plane.Repeat(Plane.One, planes.Length - 1), planes[..^1]));
+
+    internal static Func<Plane[], Stamp> Compositing(CompositeOp op, double opacity)
+    {
+        EditChecks.Composite(op, opacity);
+        return planes => Stamp.Composite(op, planes.Map(plane => plane.Times(opacity)));
+    }
+
+    /// <summary>Notes an area as changed, and makes the pyramid tall enough to be changed at that level.</summary>
+    internal void Prepare(int level, PixelRect area)
+    {
+        Draft.Grow(Shape.Bounds, level);
+        coarsestEdit = Math.Max(coarsestEdit, level);
+        changed = changed.Union(area.Inflate(Shape.Transform.Spread).Coarser(-level).Intersect(Shape.Bounds));
+    }
+
+    internal Manifest Finish()
+    {
+        if (Shape.Bounds.IsEmpty)
+        {
+            throw TileEngineException.Invalid($"image '{log.Name}' would have no pixels");
+        }
+
+        var page = Base?.Manifest.Properties ?? default;
+        if (properties is not null && (Base is null || properties.Count != Base.Properties.Count || properties.Except(Base.Properties).Any()))
+        {
+            using var writer = new ByteWriter();
+            PropertiesPage.Write(writer, properties);
+            page = transaction.Segments.Append(writer.Written);
+        }
+
+        return new Manifest(Draft.Image.Arrays, new ImageState(Shape, coarsestEdit, changed, Draft.Image.Brushes).ToBytes(), page);
+    }
+
+    private static string Describe(ImageFormat format) =>
+        $"{format.Bands} band{(format.Bands == 1 ? "" : "s")} of {format.Type.Name()} in the {format.Basis.ToString().ToLowerInvariant()} basis";
+
+    private void Apply(ITileSource source, Func<Plane[], Stamp> toStamp)
+    {
+        Limits.CheckLevel(source.Level);
+        if (!source.Area.IsAddressable)
+        {
+            throw TileEngineException.Invalid($"the area {source.Area} is more than 2^61 pixels from the origin");
+        }
+
+        using var pixels = new SourcePixels(source, Shape.Format.Bands, job);
+        if (Shape.Format.Basis != Basis.Haar)
+        {
+            pixels.Spill(Shape.Bounds.Coarser(source.Level));
+        }
+
+        Prepare(source.Level, source.Area);
+        Draft.Apply(new PixelForeground(pixels, toStamp), Shape);
+    }
+
+    private void ApplyWithinLimit(Foreground foreground, string what)
+    {
+        var bounds = Shape.Bounds.Coarser(foreground.Level);
+        if (!foreground.Area.Intersects(bounds))
+        {
+            throw TileEngineException.Invalid($"{what} lies outside the image, which is {bounds} at level {foreground.Level}");
+        }
+
+        // What is the same everywhere is applied at the top, whatever level it came with.
+        if (foreground.Classify(bounds) == Cover.Uniform && bounds.Coarser(-foreground.Level).Contains(Shape.Bounds))
+        {
+            changed = Shape.Bounds;
+        }
+        else
+        {
+            Prepare(foreground.Level, foreground.Area);
+        }
+
+        if (Draft.CountTiles(foreground, TilesMax) > TilesMax)
+        {
+            throw TileEngineException.Limit(
+                $"{what} needs more than {(long)TilesMax << 16} pixels at level {foreground.Level}, the limit for one edit; use a coarser level");
+        }
+
+        Draft.Apply(foreground, Shape);
+    }
+}

@@ -1,0 +1,71 @@
+using TileEngine.Canvas.Tree;
+using TileEngine.Storage;
+
+namespace TileEngine.Canvas;
+
+/// <summary>What a manifest says about an image.</summary>
+/// <param name="Shape">The image's own pyramid.</param>
+/// <param name="CoarsestEdit">The coarsest level that anything was placed at: smooth magnification starts no higher.</param>
+/// <param name="Changed">The pixels of level 0 that this version changed.</param>
+/// <param name="Brushes">The image brushes; brush n has pyramid n.</param>
+internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRect Changed, IReadOnlyList<Brush> Brushes)
+{
+    public const int BrushesMax = 255;
+    private const byte Codec = 1;
+
+    public static ImageState Read(ReadOnlySpan<byte> bytes)
+    {
+        var reader = new ByteReader(bytes);
+        ByteReader.Require(reader.Byte() == Codec, "an image's state has an unknown codec");
+        var shape = ReadShape(ref reader, 0);
+        int coarsestEdit = Level(ref reader);
+        var changed = reader.Rect();
+        var brushes = new Brush[reader.Count(BrushesMax)];
+        for (int i = 0; i < brushes.Length; i++)
+        {
+            brushes[i] = new Brush(
+                reader.Text(), ReadShape(ref reader, i + 1), Level(ref reader), Level(ref reader), reader.Signed(1, int.MaxValue), reader.Signed(1, int.MaxValue));
+        }
+
+        return new ImageState(shape, coarsestEdit, changed, brushes);
+    }
+
+    public byte[] ToBytes()
+    {
+        using var writer = new ByteWriter();
+        writer.Byte(Codec);
+        Write(writer, Shape);
+        writer.Signed(CoarsestEdit);
+        writer.Rect(Changed);
+        writer.Unsigned((ulong)Brushes.Count);
+        foreach (var brush in Brushes)
+        {
+            writer.Text(brush.Origin);
+            Write(writer, brush.Shape);
+            writer.Signed(brush.BaseLevel);
+            writer.Signed(brush.FinestLevel);
+            writer.Signed(brush.Width);
+            writer.Signed(brush.Height);
+        }
+
+        return writer.Written.ToArray();
+    }
+
+    private static int Level(ref ByteReader reader) => reader.Signed(Limits.LevelMin, Limits.LevelMax);
+
+    private static PyramidShape ReadShape(ref ByteReader reader, int number)
+    {
+        var format = new ImageFormat(
+            reader.Signed(1, Limits.BandsMax), (SampleType)reader.Count((int)SampleType.Float64), (Basis)reader.Count((int)Basis.Cubic));
+        return new PyramidShape(number, format, reader.Rect(), reader.Signed(0, Limits.LevelMax));
+    }
+
+    private static void Write(ByteWriter writer, PyramidShape shape)
+    {
+        writer.Signed(shape.Format.Bands);
+        writer.Unsigned((ulong)shape.Format.Type);
+        writer.Unsigned((ulong)shape.Format.Basis);
+        writer.Rect(shape.Bounds);
+        writer.Signed(shape.Top);
+    }
+}

@@ -1,0 +1,199 @@
+using TileEngine.Canvas.Tree;
+using TileEngine.Storage.Blobs;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Canvas;
+
+/// <summary>
+/// A store of named images. Any number of threads and processes may use one at once: readers never wait, and writers of
+/// one image take turns. Failures are <see cref="TileEngineException"/>.
+/// </summary>
+public sealed class ImageStore : IDisposable
+{
+    private const int RequestIdVersionsMax = 1000;
+    private const int TextLengthMax = 1000;
+    private const int SnapshotsMax = 256;
+    private readonly LruCache<(Guid Image, long Sequence, long Version), ImageSnapshot> snapshots = new(SnapshotsMax);
+
+    internal ImageStore(IBlobStore blobs, MemoryBudget memory, string? scratchFolder = null)
+    {
+        long indexBytes = memory.TileCacheBytes / 16;
+        Versions = new VersionStore(blobs, indexBytes);
+        Cache = new NodeCache(memory.TileCacheBytes - indexBytes);
+        (Memory, ScratchFolder) = (memory, scratchFolder);
+    }
+
+    internal VersionStore Versions { get; }
+
+    internal NodeCache Cache { get; }
+
+    internal MemoryBudget Memory { get; }
+
+    /// <summary>Beside the images if they are in a folder, since the system's temporary folder may be small, or in memory.</summary>
+    internal string? ScratchFolder { get; }
+
+    /// <summary>Opens the store in a folder, which is made by the first change.</summary>
+    /// <param name="location">The folder.</param>
+    /// <param name="memoryBytes">The bound on its caches and queues together.</param>
+    public static ImageStore Open(string location, long memoryBytes = MemoryBudget.DefaultBytes)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(memoryBytes, MemoryBudget.MinimumBytes);
+        if (string.IsNullOrWhiteSpace(location) || File.Exists(location))
+        {
+            throw TileEngineException.Invalid($"a store is a folder, and '{location}' is not one");
+        }
+
+        return new ImageStore(new FolderBlobStore(location, LocalFileSystem.Instance), new MemoryBudget(memoryBytes), Path.GetFullPath(location));
+    }
+
+    /// <summary>The images' names, in order. A damaged image is listed; reading it says what is wrong.</summary>
+    public IReadOnlyList<string> List() => [.. Versions.Names().Where(name =>
+    {
+        try
+        {
+            return Versions.Log(name).Latest().HasImage;
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
+        {
+            return true;
+        }
+    })];
+
+    /// <summary>A version of an image; by default the newest.</summary>
+    public ImageSnapshot Get(string name, long? version = null)
+    {
+        var log = Versions.Log(name);
+        return log.ReadLatest(head => Snapshot(log, head, version ?? head.Version));
+    }
+
+    /// <summary>The newest version of an image, or null if there is no such image.</summary>
+    public ImageSnapshot? Find(string name)
+    {
+        var log = Versions.Log(name);
+        return log.ReadLatest(head => head.HasImage ? Snapshot(log, head, head.Version) : null);
+    }
+
+    /// <summary>The versions that are kept, newest first, read as they are asked for.</summary>
+    public IEnumerable<ImageSnapshot> History(string name)
+    {
+        var newest = Get(name);
+        return Older();
+
+        IEnumerable<ImageSnapshot> Older()
+        {
+            var log = Versions.Log(name);
+            for (var next = newest; next is not null;)
+            {
+                yield return next;
+                long version = next.Version - 1;
+                next = log.ReadLatest(head =>
+                    head.ImageId == newest.Head.ImageId && version >= head.OldestVersion ? Snapshot(log, head, version) : null);
+            }
+        }
+    }
+
+    /// <summary>Makes an empty image.</summary>
+    public ImageSnapshot Create(string name, long width, long height, ImageFormat? format = null, EditOptions? options = null) =>
+        Edit(name, $"create {width}x{height}", editor =>
+        {
+            if (editor.Base is not null)
+            {
+                throw new TileEngineException(FailureKind.AlreadyExists, $"there is an image '{name}' already");
+            }
+
+            editor.Define(format ?? new ImageFormat());
+            editor.Include(new PixelRect(0, 0, width, height));
+        }, options);
+
+    /// <summary>
+    /// Commits all that the callback does as one version, or nothing if it throws. Where the storage cannot make writers
+    /// take turns, the callback runs again on the newer version after a conflict.
+    /// </summary>
+    public ImageSnapshot Edit(string name, string description, Action<ImageEditor> change, EditOptions? options = null) =>
+        Commit(name, description, options ?? EditOptions.Default, (transaction, current) =>
+        {
+            var editor = new ImageEditor(this, Versions.Log(name), transaction, current, options ?? EditOptions.Default);
+            change(editor);
+            return editor.Finish();
+        });
+
+    /// <summary>Makes a new version that equals an earlier one.</summary>
+    public ImageSnapshot Revert(string name, long version, EditOptions? options = null) =>
+        Commit(name, $"revert to version {version}", options ?? EditOptions.Default, (transaction, current) =>
+        {
+            var wanted = Snapshot(Versions.Log(name), transaction.Base, version);
+            var changed = current!.Version == version + 1 ? current.ChangedArea : current.Bounds.Union(wanted.Bounds);
+            return wanted.Manifest with { State = (wanted.State with { Changed = changed }).ToBytes() };
+        });
+
+    /// <summary>Removes an image with all its versions, and returns their space.</summary>
+    public void Delete(string name, EditOptions? options = null) => Versions.Write(name, transaction =>
+    {
+        Versions.Log(name).RequireImage(transaction.Base);
+        CheckExpected(name, transaction.Base, options);
+        return transaction.TryDelete() ? name : null;
+    }, options?.Cancellation ?? default);
+
+    public void Dispose() => Versions.Dispose();
+
+    private static void CheckExpected(string name, Head head, EditOptions? options)
+    {
+        if (options?.ExpectedVersion is { } expected && expected != head.Version)
+        {
+            throw new TileEngineException(FailureKind.Conflict, $"image '{name}' is at version {head.Version}, not the expected {expected}");
+        }
+    }
+
+    private ImageSnapshot Commit(string name, string description, EditOptions options, Func<Transaction, ImageSnapshot?, Manifest> build)
+    {
+        if (options.RequestId?.Length > TextLengthMax)
+        {
+            throw TileEngineException.Invalid($"a request id has at most {TextLengthMax} characters");
+        }
+
+        var log = Versions.Log(name);
+        return Versions.Write(name, transaction =>
+        {
+            var head = transaction.Base;
+            if (FindRequest(log, head, options.RequestId) is { } done)
+            {
+                return done;
+            }
+
+            CheckExpected(name, head, options);
+            var manifest = build(transaction, head.HasImage ? Snapshot(log, head, head.Version) : null) with
+            {
+                Description = description[..Math.Min(description.Length, TextLengthMax)],
+                RequestId = options.RequestId ?? "",
+            };
+            options.Cancellation.ThrowIfCancellationRequested();
+            return transaction.TryCommit(manifest) is var (newHead, committed) ? new ImageSnapshot(log, newHead, committed, Cache) : null;
+        }, options.Cancellation);
+    }
+
+    private ImageSnapshot? FindRequest(ImageLog log, Head head, string? requestId)
+    {
+        long oldest = Math.Max(Math.Max(1, head.OldestVersion), head.Version - RequestIdVersionsMax + 1);
+        for (long version = head.Version; version >= oldest && !string.IsNullOrEmpty(requestId); version--)
+        {
+            if (log.ReadManifest(head, version).RequestId == requestId)
+            {
+                return Snapshot(log, head, version);
+            }
+        }
+
+        return null;
+    }
+
+    private ImageSnapshot Snapshot(ImageLog log, Head head, long version)
+    {
+        // A copied folder has its original's image id, so the name must match too.
+        var key = (head.ImageId, head.Sequence, version);
+        if (!snapshots.TryGet(key, out var snapshot) || snapshot.Name != log.Name)
+        {
+            snapshots.Set(key, snapshot = new ImageSnapshot(log, head, log.ReadManifest(head, version), Cache), 1);
+        }
+
+        return snapshot;
+    }
+}

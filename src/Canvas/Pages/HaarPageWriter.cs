@@ -1,0 +1,155 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using TileEngine.Canvas.Planes;
+using TileEngine.Storage;
+using TileEngine.Wavelet.Lifting;
+
+namespace TileEngine.Canvas.Pages;
+
+/// <summary>Splits a tile into its quarter of the parent tile and a page from which it comes back exactly.</summary>
+/// <param name="precision">How finely the parent is kept.</param>
+/// <param name="mayRound">Whether opaque whole numbers may have a parent rounded to a whole number, which costs no bits.</param>
+/// <param name="isTop">The top of the pyramid has a parent of zero, so its page holds the means too.</param>
+/// <param name="findParentInside">The share of each of the parent's pixels that is inside the bounds.</param>
+internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool isTop, Func<Plane> findParentInside)
+{
+    private const int Side = PixelRect.TileSize;
+    private const int Half = Side / 2;
+    private const int Blocks = Half * Half;
+
+    /// <summary>Returns the parent's quarter. A flat tile needs no page, and nothing is written.</summary>
+    public Plane[] Write(ByteWriter writer, Plane[] tile)
+    {
+        tile = tile.Map(plane => plane.Simplified());
+        if (Array.TrueForAll(tile, IsFlat))
+        {
+            return tile;
+        }
+
+        bool isFloat = precision.Type.IsFloat();
+        var units = Array.ConvertAll(tile, plane => IsFlat(plane) ? default : PageUnit.Choose(plane, isFloat));
+        return Array.TrueForAll(units, unit => unit.FitsShort)
+            ? Write<short>(writer, PageKind.Haar16, tile, units)
+            : Write<int>(writer, PageKind.Haar32, tile, units);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Plane BlockMeans(Plane plane)
+    {
+        if (plane.IsConstant)
+        {
+            return plane;
+        }
+
+        double[] values = plane.As<double>(4 * Blocks), means = Plane.Allocate<double>(Blocks);
+        for (int i = 0; i < Blocks; i++)
+        {
+            int at = (i / Half * 2 * Side) + (i % Half * 2);
+            means[i] = (values[at] + values[at + 1] + (values[at + Side] + values[at + Side + 1])) * 0.25;
+        }
+
+        return new Plane(means, Half);
+    }
+
+    private bool IsFlat(Plane plane) => isTop ? plane.IsZero : plane.IsConstant;
+
+    private Plane[] Write<T>(ByteWriter writer, PageKind kind, Plane[] tile, PageUnit[] units) where T : unmanaged, IBinaryInteger<T>
+    {
+        using var coder = new CoefficientCoder<T>(3 * Blocks, Half);
+        using var phases = new Scratch<T>(4 * Blocks);
+        var parent = new Plane[tile.Length];
+        Plane? inside = null, colourFineness = null;
+        int start = writer.Length;
+        writer.Byte((byte)kind);
+        for (int i = 0; i < tile.Length; i++)
+        {
+            bool isAlpha = i == tile.Length - 1, roundsWhole = mayRound && !isAlpha && !precision.Type.IsFloat() && units[i].Exponent == 0;
+            if (IsFlat(tile[i]))
+            {
+                writer.Byte((byte)HaarBand.Flat);
+                parent[i] = tile[i];
+            }
+            else if (roundsWhole && tile[i].IsWhole && tile[^1].Is(1) && !isTop)
+            {
+                var means = Plane.Allocate<T>(Blocks);
+                Polyphase.Split<T>(tile[i].As<T>(4 * Blocks), Side, phases.Span);
+                Haar.Forward<T>(phases.Span, Half, means, coder.Next);
+                WriteBand(writer, coder, HaarBand.Details, 0, default);
+                parent[i] = new Plane(means, Half);
+            }
+            else
+            {
+                inside ??= findParentInside();
+                var fineness = isAlpha ? precision.Fineness(Plane.One, inside) : colourFineness ??= precision.Fineness(BlockMeans(tile[^1]), inside);
+                double step = isAlpha ? Premultiplier.AlphaStep : precision.Step(units[i].Magnitude);
+                parent[i] = WriteReal(writer, coder, phases.Span, tile[i], new RealBand(units[i], step, fineness, roundsWhole));
+            }
+        }
+
+        // One byte for the kind and one for each band: the tile is its parent, magnified.
+        writer.Length = writer.Length - start == 1 + tile.Length ? start : writer.Length;
+        return parent;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Plane WriteReal<T>(ByteWriter writer, CoefficientCoder<T> coder, Span<T> whole, Plane plane, RealBand band)
+        where T : unmanaged, IBinaryInteger<T>
+    {
+        using Scratch<double> real = new(4 * Blocks), scaled = new(4 * Blocks);
+        using var meanScratch = new Scratch<T>(Blocks);
+        Span<double> left = real.Span, counts = scaled.Span;
+        var means = meanScratch.Span;
+        double unit = band.Unit.Size, step = band.Step;
+        plane.CopyTo(0, counts);
+        Polyphase.Split<double>(counts, Side, left);
+        Numbers.MultiplyAdd(left, [1 / unit], [0], counts);
+        Numbers.Convert<double, T>(counts, whole);
+        Haar.Forward<T>(whole, Half, means, coder.Next);
+        Numbers.Convert<T, double>(whole, counts);
+        Numbers.MultiplyAdd(counts, [-unit], left, left);
+
+        bool rounds = band.RoundsWhole || unit <= step, hasRemainders = false;
+        double[] fineness = band.Fineness.As<double>(Blocks), parent = Plane.Allocate<double>(Blocks);
+        for (int i = 0; i < Blocks; i++)
+        {
+            double a = left[i], b = left[Blocks + i], c = left[(2 * Blocks) + i], d = left[(3 * Blocks) + i];
+            double exact = (counts[i] + counts[Blocks + i] + counts[(2 * Blocks) + i] + counts[(3 * Blocks) + i]) * 0.25 * unit;
+            double implied = rounds ? int.CreateTruncating(means[i]) * unit : exact;
+            bool isWhole = a == 0 && b == 0 && c == 0 && d == 0;
+
+            // The parent that the details imply is free. Where it is too coarse a better one is paid for in remainders.
+            parent[i] = isTop ? 0
+                : (isWhole && (!rounds || fineness[i] == 1)) || unit * fineness[i] <= step ? implied
+                : Math.Round((exact + ((a + b + c + d) * 0.25)) * fineness[i] / step) * step / fineness[i];
+            double shift = implied - parent[i];
+            if (!isWhole || shift != 0)
+            {
+                (left[i], left[Blocks + i], left[(2 * Blocks) + i], left[(3 * Blocks) + i]) = (a + shift, b + shift, c + shift, d + shift);
+                hasRemainders |= a != -shift || b != -shift || c != -shift || d != -shift;
+            }
+        }
+
+        var kind = HaarBand.Details | (rounds ? 0 : HaarBand.ExactMean) | (hasRemainders ? HaarBand.Remainders : 0);
+        WriteBand(writer, coder, kind, band.Unit.Exponent, left);
+        return new Plane(parent, Half).Simplified();
+    }
+
+    private static void WriteBand<T>(ByteWriter writer, CoefficientCoder<T> coder, HaarBand band, int exponent, ReadOnlySpan<double> remainders)
+        where T : unmanaged, IBinaryInteger<T>
+    {
+        band &= coder.Next.ContainsAnyExcept(T.Zero) ? band : HaarBand.Remainders;
+        writer.Byte((byte)band);
+        if (band.HasFlag(HaarBand.Details))
+        {
+            writer.Signed(exponent);
+            coder.Write(writer);
+        }
+
+        if (band.HasFlag(HaarBand.Remainders))
+        {
+            Remainders.Write(writer, remainders);
+        }
+    }
+
+    private readonly record struct RealBand(PageUnit Unit, double Step, Plane Fineness, bool RoundsWhole);
+}

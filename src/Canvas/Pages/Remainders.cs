@@ -1,0 +1,82 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using TileEngine.Canvas.Planes;
+using TileEngine.Storage;
+
+namespace TileEngine.Canvas.Pages;
+
+/// <summary>
+/// What a Haar band's whole-number details leave unsaid: fractions of a few painted pixels, and exact means at the edge
+/// of the coverage. They are few, so only the blocks that have any are written, and the rest of the page pays nothing.
+/// </summary>
+internal static class Remainders
+{
+    public const int ExponentMax = 1100;
+    private const int SignificantBits = 52;
+
+    /// <summary>The power of two of a number's lowest set bit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int LowestBit(double nonzero)
+    {
+        ulong bits = BitConverter.DoubleToUInt64Bits(nonzero);
+        return (int)((bits >> 52) & 0x7FF) - 1075 + BitOperations.TrailingZeroCount(bits | (1UL << 52));
+    }
+
+    /// <param name="writer">Gets the record.</param>
+    /// <param name="phases">Four phases, not all zero.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Write(ByteWriter writer, ReadOnlySpan<double> phases)
+    {
+        int n = phases.Length / 4, exponent = int.MaxValue, previous = -1;
+        foreach (double value in phases)
+        {
+            exponent = value == 0 ? exponent : Math.Min(exponent, LowestBit(value));
+        }
+
+        var (min, max) = Numbers.Range(phases);
+        exponent = Math.Max(Math.Max(exponent, -1000), Math.ILogB(Math.Max(-min, max)) - SignificantBits);
+        double scale = Math.ScaleB(1, -exponent);
+        using var blocks = new ByteWriter();
+        for (int i = 0; i < n; i++)
+        {
+            double a = phases[i], b = phases[n + i], c = phases[(2 * n) + i], d = phases[(3 * n) + i];
+            if (a != 0 || b != 0 || c != 0 || d != 0)
+            {
+                bool alike = a == b && a == c && a == d;
+                blocks.Unsigned((ulong)((2 * (i - previous - 1)) + (alike ? 1 : 0)));
+                for (int phase = 0; phase < (alike ? 1 : 4); phase++)
+                {
+                    blocks.Signed((long)Math.Round(phases[(phase * n) + i] * scale));
+                }
+
+                previous = i;
+            }
+        }
+
+        writer.Signed(exponent);
+        writer.Unsigned((ulong)blocks.Length);
+        Zstd.Write(writer, blocks.Written);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddTo(ref ByteReader reader, scoped Span<double> phases)
+    {
+        int n = phases.Length / 4;
+        double unit = Math.ScaleB(1, reader.Signed(-ExponentMax, ExponentMax));
+        using var scratch = new Scratch<byte>(reader.Count(n * 48));
+        Zstd.Read(ref reader, scratch.Span);
+        var blocks = new ByteReader(scratch.Span);
+        for (int i = 0; !blocks.Rest.IsEmpty; i++)
+        {
+            int header = blocks.Count(2 * n);
+            i += header / 2;
+            ByteReader.Require(i < n, "a remainder lies outside its page");
+            double value = 0;
+            for (int phase = 0; phase < 4; phase++)
+            {
+                value = phase == 0 || (header & 1) == 0 ? blocks.Signed() * unit : value;
+                phases[(phase * n) + i] += value;
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
+
+namespace TileEngine.Canvas.Painting;
+
+/// <summary>
+/// Builds an image brush's band-pass pyramid ("Live Paint", 7.1) inside the painted image. The region is mirrored across
+/// and down, so that any picture tiles without a join, and its gaps take its mean colour.
+/// </summary>
+internal sealed class BrushCopier : IPixels
+{
+    private const long PixelsMax = 1 << 24;
+    private const int SideMin = 4;
+    private readonly ImageRegion region;
+    private readonly int bands;
+    private readonly int depth;
+    private readonly double[] mean;
+
+    private BrushCopier(ImageRegion region, PyramidShape image, int level, int depth)
+    {
+        (this.region, bands, this.depth, Level) = (region, image.Format.Bands, depth, level - depth);
+
+        // The margin repeats the period as far as a spline's filters reach.
+        Area = new PixelRect(0, 0, 2 * region.Area.Width, 2 * region.Area.Height).Inflate(2 * image.Transform.Spread).Coarser(-depth);
+        int coarser = Math.Min(Limits.LevelMax - region.Level, Math.Max(0, PyramidShape.TopFor(region.Area) - 2));
+        var overview = region.Area.Coarser(coarser);
+        double[] sums = Array.ConvertAll(region.Read(overview, -coarser, bands), plane => plane.As<double>((int)overview.Area).Sum());
+        mean = Array.ConvertAll(sums, sum => sums[^1] > 0 ? sum / sums[^1] : 0);
+    }
+
+    public int Level { get; }
+
+    public PixelRect Area { get; }
+
+    /// <summary>The number of the brush that holds this region for painting at this level; it is copied in if there is none.</summary>
+    public static int Ensure(Draft draft, ImageRegion region, int level)
+    {
+        var (image, brushes) = (draft.Image.Shape, draft.Image.Brushes);
+        region.Check(image.Format.Bands);
+        region = region with { Area = region.Area.Intersect(region.Image.BoundsAt(region.Level)) };
+        string origin = $"{region.Image.Id:N} {region.Level} {region.Area}";
+        if (brushes.FirstOrDefault(brush => brush.Origin == origin && brush.BaseLevel == level) is { } known)
+        {
+            return known.Shape.Number;
+        }
+
+        if (region.Area.Area > PixelsMax || brushes.Count >= ImageState.BrushesMax)
+        {
+            throw TileEngineException.Limit(
+                $"an image may hold {ImageState.BrushesMax} brushes of up to {PixelsMax} pixels; choose a smaller region, or a coarser level of it");
+        }
+
+        if (Math.Min(region.Area.Width, region.Area.Height) < SideMin || level > 30)
+        {
+            throw TileEngineException.Invalid($"a brush must be at least {SideMin} pixels each way, and be painted at level 30 or finer");
+        }
+
+        int depth = 0, available = Math.Min(region.Level - FinestLevel(region), level - Limits.LevelMin);
+        while (depth < available && region.Area.Coarser(-depth - 1).Area <= PixelsMax)
+        {
+            depth++;
+        }
+
+        if (depth < available)
+        {
+            draft.Job.Warn($"the brush keeps {depth} of its {available} finer levels, since it may have {PixelsMax} pixels");
+        }
+
+        var copier = new BrushCopier(region, image, level, depth);
+        var bounds = copier.Area.Coarser(-copier.Level);
+        var shape = new PyramidShape(brushes.Count + 1, image.Format with { Type = SampleType.Float32 }, bounds, Math.Max(level, PyramidShape.TopFor(bounds)));
+        draft.Apply(new PixelForeground(copier, planes => Stamp.Composite(CompositeOp.Over, planes)), shape);
+        draft.Image = draft.Image with
+        {
+            Brushes = [.. brushes, new Brush(origin, shape, level, copier.Level, 2 * region.Area.Width, 2 * region.Area.Height)],
+        };
+        return shape.Number;
+    }
+
+    public bool Touches(PixelRect area) => true;
+
+    public Plane[]? Read(PixelRect window)
+    {
+        var source = region.Area.Coarser(-depth);
+        long[] columns = Mirror(window.X, window.Width, source.Width), rows = Mirror(window.Y, window.Height, source.Height);
+        var needed = PixelRect.FromEdges(columns.Min(), rows.Min(), columns.Max() + 1, rows.Max() + 1);
+        var planes = region.Read(needed.Offset(source.X, source.Y), depth, bands);
+        var gaps = Plane.One.Minus(planes[^1]);
+        return [.. planes[..^1].Select((plane, band) => Pick(PlaneMath.MultiplyAdd(gaps, Plane.Constant(mean[band]), plane))), Plane.One];
+
+        Plane Pick(Plane plane)
+        {
+            double[] values = plane.As<double>((int)needed.Area), picked = Plane.Allocate<double>(columns.Length * rows.Length);
+            for (int i = 0; i < picked.Length; i++)
+            {
+                picked[i] = values[((rows[i / columns.Length] - needed.Y) * needed.Width) + columns[i % columns.Length] - needed.X];
+            }
+
+            return new Plane(picked, columns.Length).Simplified();
+        }
+    }
+
+    private static int FinestLevel(ImageRegion region)
+    {
+        int coarser = Math.Min(Limits.LevelMax - region.Level, PyramidShape.TopFor(region.Area));
+        using var map = region.Image.ReadDetailMap(region.Level + coarser, region.Area.Coarser(coarser));
+        return Enumerable.Range(0, map.Width * map.Height).Where(i => map.Coverage[i] > 0).Select(i => (int)map.Samples<sbyte>()[i]).Append(region.Level).Min();
+    }
+
+    private static long[] Mirror(long start, long count, long size) => [.. Enumerable.Range(0, (int)count)
+        .Select(i => (((start + i) % (2 * size)) + (2 * size)) % (2 * size))
+        .Select(at => at < size ? at : (2 * size) - 1 - at)];
+}

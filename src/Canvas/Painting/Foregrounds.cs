@@ -1,0 +1,76 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
+using TileEngine.Wavelet.Textures;
+
+namespace TileEngine.Canvas.Painting;
+
+/// <summary>Checks users' edits and turns them into foregrounds.</summary>
+internal static class Foregrounds
+{
+    private const double GainMax = 1e9;
+    private const double ValueMax = 1e200;
+
+    public static Foreground For(Paint paint, Draft draft)
+    {
+        EditChecks.Composite(paint.Op, paint.Opacity);
+        var (format, level) = (draft.Image.Shape.Format, FractionalLevel.Of(paint.Level));
+        var mask = paint.Shape.ToMask(level);
+        double white = format.Type.IsFloat() ? 1 : format.Type.MaxValue();
+        double[] colour = EditChecks.PerBand(
+            "the colour", paint.Color ?? [white], format.Bands, Math.Max(format.Type.MinValue(), -ValueMax), Math.Min(format.Type.MaxValue(), ValueMax));
+        int kinds = (paint.Smooth ? 1 : 0) + (paint.Brush is null ? 0 : 1) + Math.Sign(paint.Textures.Count);
+        if (kinds > (paint.Op == CompositeOp.Erase ? 0 : 1))
+        {
+            throw TileEngineException.Invalid("textures, a brush, smoothing and erasing exclude one another");
+        }
+
+        if (paint.Smooth)
+        {
+            return new SmoothingForeground(level.Whole, mask, paint.Opacity);
+        }
+
+        if (kinds == 0)
+        {
+            return new ShapeForeground(level.Whole, mask, coverage =>
+            {
+                var alpha = coverage.Times(paint.Opacity);
+                return Stamp.Composite(paint.Op, [.. colour.Select(value => alpha.Times(value)), alpha]);
+            });
+        }
+
+        var shape = draft.Image.Shape;
+        InkShare[] mix = paint.Brush is null
+            ? Mix(paint, shape, level.Whole, colour)
+            : [new(new InkSource(InkKind.Brush, "", level.Whole, BrushCopier.Ensure(draft, paint.Brush, level.Whole), shape.Bounds), [.. colour.Select(value => value / white)], true)];
+        return new InkForeground(level.Whole, mask, paint.Op, paint.Opacity, mix);
+    }
+
+    public static Foreground For(Adjustment adjustment, PyramidShape image)
+    {
+        double[] gain = EditChecks.PerBand("the gain", adjustment.Gain, image.Format.Bands, -GainMax, GainMax);
+        double[] offset = EditChecks.PerBand("the offset", adjustment.Offset, image.Format.Bands, -ValueMax, ValueMax);
+        var level = FractionalLevel.Of(adjustment.Level);
+        var (shape, at) = adjustment.Shape is null ? (Shape.Rectangle(image.Bounds), FractionalLevel.Of(0)) : (adjustment.Shape, level);
+        return new ShapeForeground(at.Whole, shape.ToMask(at), coverage => Stamp.Correct(
+            [.. gain.Select(value => PlaneMath.MultiplyAdd(coverage, Plane.Constant(value), Plane.One.Minus(coverage)))],
+            [.. offset.Select(value => coverage.Times(value))]));
+    }
+
+    private static InkShare[] Mix(Paint paint, PyramidShape image, int level, double[] colour)
+    {
+        double total = paint.Textures.Sum(texture => texture.Weight);
+        return [.. paint.Textures.Select(wanted =>
+        {
+            var texture = Texture.Find(wanted.Name) ?? throw TileEngineException.Invalid(
+                $"there is no texture '{wanted.Name}'; the textures are {string.Join(", ", Texture.Names)}");
+            if (!(wanted.Weight > 0 && double.IsFinite(total)))
+            {
+                throw TileEngineException.Invalid($"the weight of texture '{wanted.Name}' must be a number above 0, not {wanted.Weight}");
+            }
+
+            var source = new InkSource(InkKind.Texture, texture.Name, level, paint.Seed, image.Bounds);
+            return new InkShare(source, [.. colour.Select(value => value * wanted.Weight / total)], texture.Refines(image.Transform.Lattice.Scheme));
+        })];
+    }
+}

@@ -1,0 +1,21 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
+
+namespace TileEngine.Canvas.Painting;
+
+/// <summary>A shape whose effect on a pixel depends only on how much of the pixel it covers: flat paint, or a correction.</summary>
+internal sealed class ShapeForeground(int level, IMask mask, Func<Plane, Stamp> toStamp) : Foreground(level)
+{
+    public override Stamp Uniform => toStamp(Plane.One);
+
+    public override PixelRect Area => mask.Area;
+
+    /// <summary>The mask at a basis's samples, or null if it is zero.</summary>
+    public static Plane? Coverage(IMask mask, PyramidShape shape, int level, PixelRect window) =>
+        Sampler.Sample(shape, level, window, area => [mask.Render(area)]) is [{ IsZero: false } coverage] ? coverage : null;
+
+    public override Cover Classify(PixelRect area) => mask.Classify(area);
+
+    public override Stamp? Render(Pyramid image, PixelRect window) => Coverage(mask, image.Shape, Level, window) is { } coverage ? toStamp(coverage) : null;
+}

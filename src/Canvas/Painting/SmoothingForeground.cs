@@ -1,0 +1,35 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
+
+namespace TileEngine.Canvas.Painting;
+
+/// <summary>The smoothing brush ("Live Paint", 6.1): it paints the neighbourhood's average, and so hides finer detail and ink.</summary>
+internal sealed class SmoothingForeground(int level, IMask mask, double opacity) : Foreground(level)
+{
+    private static readonly double[] Kernel = [1 / 16.0, 4 / 16.0, 6 / 16.0, 4 / 16.0, 1 / 16.0];
+
+    public override PixelRect Area => mask.Area;
+
+    public override Cover Classify(PixelRect area) => mask.Classify(area) == Cover.None ? Cover.None : Cover.Mixed;
+
+    public override Stamp? Render(Pyramid image, PixelRect window)
+    {
+        if (ShapeForeground.Coverage(mask, image.Shape, Level, window)?.Times(opacity) is not { } alpha)
+        {
+            return null;
+        }
+
+        Taps across = Blur(window.X, window.Width), down = Blur(window.Y, window.Height);
+        var blurred = image.Window(Level, Taps.Input(across, down)).Map(plane => Taps.Apply(across, down, plane));
+        var known = PlaneMath.Combine(blurred[^1], alpha, (coverage, strength) => coverage > 1e-12 ? strength : 0);
+        var scale = PlaneMath.Combine(blurred[^1], known, (coverage, strength) => strength > 0 ? strength / coverage : 0);
+        return Stamp.Composite(CompositeOp.In, [.. blurred[..^1].Select(plane => plane.Times(scale)), known]);
+    }
+
+    private static Taps Blur(long start, long count) => new((int)count, Kernel.Length, (i, weights) =>
+    {
+        Kernel.CopyTo(weights);
+        return start + i - (Kernel.Length / 2);
+    });
+}

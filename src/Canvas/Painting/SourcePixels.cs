@@ -1,0 +1,65 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Writing;
+
+namespace TileEngine.Canvas.Painting;
+
+/// <summary>The pixels of a tile source. Haar asks for each tile once; other bases ask for overlapping windows, after <see cref="Spill"/>.</summary>
+internal sealed class SourcePixels(ITileSource source, int bands, JobContext job) : IPixels, IDisposable
+{
+    private readonly Premultiplier premultiplier = new(job.Warn);
+    private PlaneSpill? spill;
+
+    public int Level => source.Level;
+
+    public PixelRect Area => source.Area;
+
+    public bool Touches(PixelRect area) => source.Touches(area);
+
+    /// <summary>Reads every tile within a rectangle into a scratch file.</summary>
+    public void Spill(PixelRect within)
+    {
+        var filled = new PlaneSpill(job.ScratchFolder, bands + 1, 8);
+        spill = filled;
+        Workers.ForEach(Tiles(Area.Intersect(within)), job.Memory.ThreadsFor((bands + 1L) << 20), tile =>
+        {
+            if (ReadTile(tile.X, tile.Y) is { } planes)
+            {
+                filled.Put(tile.X, tile.Y, planes);
+            }
+        }, job.Cancellation);
+    }
+
+    public Plane[]? Read(PixelRect window) => spill is null ? ReadTile(window.X >> 8, window.Y >> 8) : spill.Read(window);
+
+    public void Dispose() => spill?.Dispose();
+
+    /// <summary>The tiles that the source touches in a rectangle, halving it so that gaps are skipped whole.</summary>
+    private IEnumerable<PixelRect> Tiles(PixelRect area)
+    {
+        var tiles = area.Tiles();
+        if (area.IsEmpty || !Touches(area))
+        {
+            return [];
+        }
+
+        if (tiles is { Width: 1, Height: 1 })
+        {
+            return [tiles];
+        }
+
+        PixelRect first = tiles.Height >= tiles.Width ? tiles with { Height = tiles.Height / 2 } : tiles with { Width = tiles.Width / 2 };
+        PixelRect second = tiles.Height >= tiles.Width
+            ? PixelRect.FromEdges(tiles.X, first.Bottom, tiles.Right, tiles.Bottom)
+            : PixelRect.FromEdges(first.Right, tiles.Y, tiles.Right, tiles.Bottom);
+        return new[] { first, second }.SelectMany(half => Tiles(half.Coarser(-8).Intersect(area)));
+    }
+
+    private Plane[]? ReadTile(long x, long y)
+    {
+        using var raster = source.ReadTile(x, y);
+        return raster is null ? null
+            : raster is { Width: PixelRect.TileSize, Height: PixelRect.TileSize } && raster.Bands == bands ? premultiplier.ToPlanes(raster)
+            : throw TileEngineException.Invalid(
+                $"a tile source gave {raster.Width}x{raster.Height} pixels of {raster.Bands} bands, not 256x256 of the image's {bands}");
+    }
+}

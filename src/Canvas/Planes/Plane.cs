@@ -1,0 +1,154 @@
+using System.Numerics;
+
+namespace TileEngine.Canvas.Planes;
+
+/// <summary>A plane and where it goes in a larger one.</summary>
+internal readonly record struct Piece(Plane Plane, PixelRect Place);
+
+/// <summary>
+/// One immutable band of numbers, in the cheapest form that holds it exactly: a constant of no particular size, whole
+/// numbers in 16 or 32 bits, or doubles. Flat areas therefore cost nothing, and untouched pixels stay on integer paths.
+/// </summary>
+internal sealed class Plane
+{
+    /// <summary>The largest magnitudes that leave room for a block's sums and differences.</summary>
+    public const int ShortMax = 2047;
+    public const int IntMax = (1 << 27) - 1;
+
+    public Plane(Array samples, int width) => (Samples, Width) = (samples, width);
+
+    private Plane(double value) => Value = value;
+
+    public static Plane Zero { get; } = new(0);
+
+    public static Plane One { get; } = new(1);
+
+    /// <summary>Row by row: short[], int[] or double[]. Null for a constant.</summary>
+    public Array? Samples { get; }
+
+    public int Width { get; }
+
+    /// <summary>The value of a constant.</summary>
+    public double Value { get; }
+
+    public bool IsConstant => Samples is null;
+
+    public bool IsZero => Is(0);
+
+    public bool IsWhole => Samples is short[] or int[] || (IsConstant && double.IsInteger(Value) && Math.Abs(Value) <= IntMax);
+
+    public bool FitsShort => Samples is short[] || (IsConstant && double.IsInteger(Value) && Math.Abs(Value) <= ShortMax);
+
+    public int Length => Samples?.Length ?? 0;
+
+    public long Bytes => Samples is null ? 0 : Buffer.ByteLength(Samples);
+
+    public double this[int index] => Samples switch
+    {
+        null => Value,
+        double[] reals => reals[index],
+        short[] shorts => shorts[index],
+        _ => ((int[])Samples)[index],
+    };
+
+    public static Plane Constant(double value) => value == 0 ? Zero : value == 1 ? One : new Plane(value);
+
+    public static T[] Allocate<T>(int length) => GC.AllocateUninitializedArray<T>(length);
+
+    public static Plane[] Repeat(Plane plane, int count) => [.. Enumerable.Repeat(plane, count)];
+
+    /// <summary>A plane for a window, from pieces that do not overlap; what they leave is zero.</summary>
+    public static Plane Assemble(PixelRect window, IReadOnlyList<Piece> pieces)
+    {
+        bool covered = pieces.Sum(piece => piece.Place.Intersect(window).Area) == window.Area;
+        double flat = covered ? pieces[0].Plane.Value : 0;
+        return pieces.All(piece => piece.Plane.Is(flat)) ? Constant(flat)
+            : pieces is [var only] && only.Place == window ? only.Plane
+            : pieces.All(piece => piece.Plane.FitsShort) ? Assemble<short>(window, pieces, covered)
+            : pieces.All(piece => piece.Plane.IsWhole) ? Assemble<int>(window, pieces, covered)
+            : Assemble<double>(window, pieces, covered);
+    }
+
+    public bool Is(double value) => Samples is null && Value == value;
+
+    /// <summary>The samples in a type that holds them, not copied if they have it already. A shorter plane repeats.</summary>
+    public T[] As<T>(int length) where T : unmanaged, INumber<T>
+    {
+        if (Samples is T[] same && same.Length == length)
+        {
+            return same;
+        }
+
+        var result = Allocate<T>(length);
+        for (int start = 0, step = IsConstant ? length : Length; start < length; start += step)
+        {
+            CopyTo(0, result.AsSpan(start, step));
+        }
+
+        return result;
+    }
+
+    public void CopyTo<T>(int start, Span<T> target) where T : unmanaged, INumber<T>
+    {
+        switch (Samples)
+        {
+            case null: target.Fill(T.CreateTruncating(Value)); break;
+            case T[] same: same.AsSpan(start, target.Length).CopyTo(target); break;
+            case short[] shorts: Numbers.Convert<short, T>(shorts.AsSpan(start, target.Length), target); break;
+            case int[] ints: Numbers.Convert<int, T>(ints.AsSpan(start, target.Length), target); break;
+            default: Numbers.Convert<double, T>(((double[])Samples).AsSpan(start, target.Length), target); break;
+        }
+    }
+
+    public Plane Crop(int x, int y, int width, int height) => IsConstant
+        ? this
+        : Assemble(new PixelRect(x, y, width, height), [new Piece(this, new PixelRect(0, 0, Width, Length / Width))]);
+
+    /// <summary>A part of the plane, which covers <paramref name="whole"/>.</summary>
+    public Plane Crop(PixelRect whole, PixelRect part) => IsConstant ? this : Assemble(part, [new Piece(this, whole)]);
+
+    public (double Min, double Max) Range() => Samples switch
+    {
+        null => (Value, Value),
+        short[] shorts => Numbers.Range<short>(shorts),
+        int[] ints => Numbers.Range<int>(ints),
+        _ => Numbers.Range<double>((double[])Samples),
+    };
+
+    public double Magnitude() => Range() is var (min, max) ? Math.Max(-min, max) : 0;
+
+    /// <summary>The same values in the cheapest form.</summary>
+    public Plane Simplified()
+    {
+        if (Samples is null || (Samples is double[] reals && !Numbers.AreWholeOrEqual(reals)))
+        {
+            return this;
+        }
+
+        var (min, max) = Range();
+        double magnitude = Math.Max(-min, max);
+        return min == max ? Constant(min)
+            : magnitude <= ShortMax ? With(As<short>(Length))
+            : magnitude <= IntMax ? With(As<int>(Length))
+            : With(As<double>(Length));
+    }
+
+    private static Plane Assemble<T>(PixelRect window, IReadOnlyList<Piece> pieces, bool covered) where T : unmanaged, INumber<T>
+    {
+        int width = (int)window.Width, length = width * (int)window.Height;
+        var result = covered ? Allocate<T>(length) : new T[length];
+        foreach (var (plane, place) in pieces)
+        {
+            var common = place.Intersect(window);
+            for (long y = common.Y; y < common.Bottom; y++)
+            {
+                var row = result.AsSpan((int)(((y - window.Y) * width) + common.X - window.X), (int)common.Width);
+                plane.CopyTo((int)(((y - place.Y) * plane.Width) + common.X - place.X), row);
+            }
+        }
+
+        return new Plane(result, width);
+    }
+
+    private Plane With(Array samples) => samples == Samples ? this : new Plane(samples, Width);
+}

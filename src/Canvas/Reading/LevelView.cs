@@ -1,0 +1,57 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+
+namespace TileEngine.Canvas.Reading;
+
+/// <summary>The pixels of a whole level.</summary>
+internal static class LevelView
+{
+    public static Picture Read(Pyramid image, int level, PixelRect area)
+    {
+        var (transform, bounds) = (image.Shape.Transform, image.Shape.Bounds);
+        var (width, height) = ((int)area.Width, (int)area.Height);
+        if (image.Shape.Format.Basis == Basis.Haar || level == 0)
+        {
+            return new Picture(width, height, image.Window(level, area), transform.Inside(bounds, level, area));
+        }
+
+        var inside = Plane.Assemble(area, [new Piece(Plane.One, bounds.Coarser(level))]);
+        if (inside.IsZero)
+        {
+            return new Picture(width, height, Plane.Repeat(Plane.Zero, image.Shape.Planes), inside);
+        }
+
+        Taps across = SplineTaps(transform, level, area.X, width, bounds.X, bounds.Right);
+        Taps down = SplineTaps(transform, level, area.Y, height, bounds.Y, bounds.Bottom);
+        var samples = Taps.Input(across, down);
+        var picture = new Picture(0, 0, image.Window(level, samples), transform.Inside(bounds, level, samples))
+            .Map(width, height, plane => Taps.Apply(across, down, plane));
+        return new Picture(width, height, picture.Normalised().Map(plane => plane.Times(inside)), inside);
+    }
+
+    /// <summary>
+    /// Takes a spline's samples to pixel centres. Overview samples are control points, which exaggerate, so the spline is
+    /// evaluated. A pixel that the bounds cut is sampled from inside them, where there is something to divide by.
+    /// </summary>
+    private static Taps SplineTaps(Transform transform, int level, long start, int count, long first, long end)
+    {
+        double position = transform.Lattice.Position(level);
+        double low = Math.ScaleB(first, -level) + 0.5, high = Math.ScaleB(end, -level) - 0.5;
+        (low, high) = low <= high ? (low, high) : ((low + high) / 2, (low + high) / 2);
+        return new Taps(count, level < 0 ? 2 : 4, (i, weights) =>
+        {
+            if (level < 0)
+            {
+                return Taps.Linear(start + i, 0.5 - position, weights);
+            }
+
+            double at = Math.Clamp(start + i + 0.5, low, high) - position, firstSample = Math.Floor(at) - 1;
+            for (int k = 0; k < weights.Length; k++)
+            {
+                weights[k] = transform.Lattice.Scheme.Spline(at - firstSample - k);
+            }
+
+            return (long)firstSample;
+        });
+    }
+}

@@ -1,0 +1,47 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+
+namespace TileEngine.Canvas.Reading;
+
+/// <summary>Reads a rectangle of any level, whole or fractional, a tile's worth at a time.</summary>
+internal static class RegionReader
+{
+    public static Raster Read(Pyramid image, ImageState state, FractionalLevel level, PixelRect area, ReadSettings settings)
+    {
+        var format = image.Shape.Format;
+        var type = settings.Type ?? format.Type;
+        if (area.Tiles() is { Width: 1, Height: 1 })
+        {
+            return ReadPicture(image, state, level, area, settings.Smooth).ToRaster(type);
+        }
+
+        var raster = new Raster((int)area.Width, (int)area.Height, format.Bands, type);
+        foreach (var (x, y) in area.Tiles().Cells())
+        {
+            settings.Cancellation.ThrowIfCancellationRequested();
+            var part = PixelRect.OfTile(x, y).Intersect(area);
+            using var pixels = ReadPicture(image, state, level, part, settings.Smooth).ToRaster(type);
+            raster.Paste(pixels, part.X - area.X, part.Y - area.Y);
+        }
+
+        return raster;
+    }
+
+    /// <summary>A fractional level shows the next finer level's squares, each pixel the mean of what it covers (Berman et al., 2.4).</summary>
+    private static Picture ReadPicture(Pyramid image, ImageState state, FractionalLevel level, PixelRect area, bool smooth)
+    {
+        if (level.IsWhole)
+        {
+            return smooth && image.Shape.Format.Basis == Basis.Haar
+                ? SmoothView.Read(image, level.Whole, area, state.CoarsestEdit)
+                : LevelView.Read(image, level.Whole, area);
+        }
+
+        var (left, top) = (level.Place(area.X), level.Place(area.Y));
+        var across = Taps.Box((int)area.Width, left.Pixel, left.Fraction, level.Scale);
+        var down = Taps.Box((int)area.Height, top.Pixel, top.Fraction, level.Scale);
+        var picture = ReadPicture(image, state, level with { Scale = 1 }, Taps.Input(across, down), smooth)
+            .Map((int)area.Width, (int)area.Height, plane => Taps.Apply(across, down, plane));
+        return picture with { Inside = picture.Inside.Times(Plane.Assemble(area, [new Piece(Plane.One, level.Touching(image.Shape.Bounds))])) };
+    }
+}

@@ -1,0 +1,80 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+
+namespace TileEngine.Canvas.Reading;
+
+/// <summary>
+/// Haar pixels with smooth magnification in place of squares. Where a block and all its neighbours have no detail, the
+/// level above, itself smoothed, is interpolated; elsewhere the stored pixels show.
+/// </summary>
+internal static class SmoothView
+{
+    /// <param name="image">A Haar pyramid.</param>
+    /// <param name="level">The level to read.</param>
+    /// <param name="area">Its pixels.</param>
+    /// <param name="coarsest">The level that is taken as it is.</param>
+    public static Picture Read(Pyramid image, int level, PixelRect area, int coarsest)
+    {
+        var bounds = image.Shape.Bounds.Coarser(level);
+        if (level >= coarsest || !area.Intersects(bounds))
+        {
+            return LevelView.Read(image, level, area);
+        }
+
+        var around = area.Coarser(1).Inflate(1).Coarser(-1);
+        var stored = LevelView.Read(image, level, around);
+        var exact = stored.Normalised();
+        var bare = Bare(exact, around, bounds).Crop(around, area);
+        var planes = exact.Map(plane => plane.Crop(around, area));
+        var inside = stored.Inside.Crop(around, area);
+        if (!bare.IsZero)
+        {
+            var above = image.Shape.Bounds.Coarser(level + 1);
+            Taps across = Doubling(area.X, (int)area.Width, above.X, above.Right), down = Doubling(area.Y, (int)area.Height, above.Y, above.Bottom);
+            var smooth = Read(image, level + 1, Taps.Input(across, down), coarsest).Normalised();
+            planes = [.. planes.Zip(smooth, (sharp, coarse) => PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp))];
+        }
+
+        return new Picture((int)area.Width, (int)area.Height, planes.Map(plane => plane.Times(inside)), inside);
+    }
+
+    private static Taps Doubling(long start, int count, long first, long end) => new(count, 2, (i, weights) =>
+    {
+        long parent = (start + i) >> 1, nearer = parent + (((start + i) & 1) == 0 ? -1 : 1);
+        return Math.Min(parent, nearer) < first || Math.Max(parent, nearer) >= end
+            ? Taps.Linear(Math.Clamp(parent, first, end - 1), 0, weights)
+            : Taps.Linear(parent, 0.25 * (nearer - parent), weights);
+    });
+
+    /// <summary>1 on the pixels of blocks with no detail in or beside them.</summary>
+    private static Plane Bare(Plane[] planes, PixelRect area, PixelRect bounds)
+    {
+        int width = (int)area.Width, height = (int)area.Height;
+        short[] bare = new short[width * height];
+        Array.Fill(bare, (short)1);
+        var valid = area.Intersect(bounds).Offset(-area.X, -area.Y);
+        double[][] bands = [.. planes.Where(plane => !plane.IsConstant).Select(plane => plane.As<double>(bare.Length))];
+        foreach (var (x, y) in valid.Coarser(1).Cells())
+        {
+            var block = new PixelRect(2 * x, 2 * y, 2, 2).Intersect(valid);
+            int first = (int)((block.Y * width) + block.X), right = (int)block.Width - 1, below = ((int)block.Height - 1) * width;
+            foreach (double[] values in bands)
+            {
+                double value = values[first];
+                double spread = Math.Abs(values[first + right] - value) + Math.Abs(values[first + below] - value) + Math.Abs(values[first + below + right] - value);
+                if (spread > 1e-7 * Math.Abs(value))
+                {
+                    var near = new PixelRect(2 * x, 2 * y, 2, 2).Inflate(2).Intersect(new PixelRect(0, 0, width, height));
+                    for (long row = near.Y; row < near.Bottom; row++)
+                    {
+                        bare.AsSpan((int)((row * width) + near.X), (int)near.Width).Clear();
+                    }
+
+                    break;
+                }
+            }
+        }
+
+        return new Plane(bare, width).Simplified();
+    }
+}

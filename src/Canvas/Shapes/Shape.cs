@@ -1,0 +1,72 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Shapes;
+using TileEngine.Canvas.Writing;
+
+namespace TileEngine.Canvas;
+
+/// <summary>A position in pixels of some level. Pixel (0, 0) has its centre at (0.5, 0.5).</summary>
+public readonly record struct PixelPoint(double X, double Y);
+
+/// <summary>Where an edit applies, in pixels of the edit's level. Edges are anti-aliased.</summary>
+public sealed class Shape
+{
+    private const int PointsMax = 100_000;
+
+    /// <summary>Past this, a double no longer places a point to a fraction of a pixel.</summary>
+    private const double CoordinateMax = 1L << 48;
+
+    private readonly Func<FractionalLevel, IMask> toMask;
+    private readonly string text;
+
+    private Shape(string text, Func<FractionalLevel, IMask> toMask) => (this.text, this.toMask) = (text, toMask);
+
+    public static Shape Rectangle(PixelRect area) => area.IsEmpty || !area.IsAddressable
+        ? throw TileEngineException.Invalid($"the rectangle {area} is empty, or more than 2^61 pixels from the origin")
+        : new Shape($"rectangle {area}", level => new RectMask(area, level));
+
+    /// <summary>A closed outline, filled wherever it winds round.</summary>
+    public static Shape Polygon(IEnumerable<PixelPoint> corners)
+    {
+        var points = Checked("polygon", corners, 3);
+        return new Shape($"polygon of {points.Length} points", level => new PolygonMask(Scaled(points, level)));
+    }
+
+    /// <summary>A round brush drawn along a path; one point makes a dab.</summary>
+    /// <param name="path">Where its centre goes.</param>
+    /// <param name="radius">In pixels.</param>
+    /// <param name="softness">The share of the radius over which it fades out, from 0 to 1.</param>
+    public static Shape Stroke(IEnumerable<PixelPoint> path, double radius, double softness = 0.5)
+    {
+        var points = Checked("stroke", path, 1);
+        return !(radius > 0 && radius <= CoordinateMax) ? throw TileEngineException.Invalid($"a stroke's radius must be above 0 and at most 2^48, not {radius}")
+            : !(softness is >= 0 and <= 1) ? throw TileEngineException.Invalid($"a stroke's softness must be from 0 to 1, not {softness}")
+            : new Shape($"stroke of {points.Length} points", level => new StrokeMask(Scaled(points, level), radius * level.Scale, softness));
+    }
+
+    public override string ToString() => text;
+
+    internal IMask ToMask(FractionalLevel level) => toMask(level);
+
+    private static PixelPoint[] Checked(string name, IEnumerable<PixelPoint> given, int countMin)
+    {
+        PixelPoint[] points = [.. given.Take(PointsMax + 1)];
+        return points.Length < countMin || points.Length > PointsMax
+            ? throw TileEngineException.Invalid($"a {name} needs {countMin} to {PointsMax} points")
+            : Array.TrueForAll(points, point => Math.Abs(point.X) <= CoordinateMax && Math.Abs(point.Y) <= CoordinateMax) ? points
+            : throw TileEngineException.Invalid($"a {name}'s points must be numbers within 2^48 of the origin");
+    }
+
+    private static PixelPoint[] Scaled(PixelPoint[] points, FractionalLevel level) =>
+        Array.ConvertAll(points, point => new PixelPoint(point.X * level.Scale, point.Y * level.Scale));
+}
+
+/// <summary>A shape's coverage on a whole level.</summary>
+internal interface IMask
+{
+    PixelRect Area { get; }
+
+    /// <summary><see cref="Cover.Uniform"/> means wholly covered.</summary>
+    Cover Classify(PixelRect area);
+
+    Plane Render(PixelRect window);
+}

@@ -1,0 +1,38 @@
+using TileEngine.Canvas.Pages;
+using TileEngine.Canvas.Planes;
+using TileEngine.Storage;
+using TileEngine.Wavelet.Lifting;
+
+namespace TileEngine.Canvas.Tree;
+
+/// <summary>Haar's details are the four phases of each pixel's offset from its parent.</summary>
+internal sealed class HaarTransform() : Transform(LiftingScheme.Haar, 0)
+{
+    private const int Side = PixelRect.TileSize;
+
+    public override Plane Synthesize(Plane parent, Plane details, int side, int level) => HaarPageReader.AddOffsets(parent, details, side);
+
+    public override Plane DetailsOf(Plane field, Plane inside)
+    {
+        if (field.IsConstant)
+        {
+            return Plane.Zero;
+        }
+
+        if (!inside.Is(1))
+        {
+            // Offsets from the mean of the part inside, so that they sum to zero there and are zero outside.
+            var mean = PlaneMath.Combine(Analyse(field.Times(inside)).Low, Analyse(inside).Low, (sum, share) => share > 0 ? sum / share : 0);
+            field = field.Minus(Synthesize(mean, Plane.Zero, Side / 2, 0)).Times(inside);
+        }
+
+        double[] phases = Plane.Allocate<double>(Side * Side);
+        Polyphase.Split<double>(field.As<double>(phases.Length), Side, phases);
+        HaarPageReader.Centre(phases);
+        return new Plane(phases, Side / 2);
+    }
+
+    public override Plane[] ReadDetails(ref ByteReader page, int planes) => HaarPageReader.ReadOffsets(ref page, planes);
+
+    public override Plane[] ReadTile(ref ByteReader page, Plane[] parent, int level) => HaarPageReader.ReadTile(ref page, parent);
+}

@@ -1,0 +1,67 @@
+using TileEngine.Canvas.Planes;
+using TileEngine.Wavelet.Textures;
+
+namespace TileEngine.Canvas.Tree;
+
+/// <summary>Works out the band of detail that ink adds to one node. It depends only on the ink's source and the node's address.</summary>
+internal static class InkBands
+{
+    /// <summary>The inks that still have detail to add at or under a node, with clips that no longer matter taken off.</summary>
+    public static Ink[] StillLive(Pyramid pyramid, Ink[] inks, TileAddress address) => Pending.Merge(inks
+        .Select(ink => ink.Source.Clip.IsEmpty || pyramid.Shape.IsCutBy(ink.Source.Clip, address) ? ink
+            : ink.Source.Kind == InkKind.Edge || !Reaches(pyramid, ink.Source.Clip, address) ? default
+            : ink with { Source = ink.Source with { Clip = default } })
+        .Where(ink => ink.Source is { } source && (source.Kind != InkKind.Brush || address.Level >= BrushOf(pyramid, source).FinestLevel)));
+
+    /// <summary>One plane of details for all bands, or one for each.</summary>
+    public static Plane[] Details(Pyramid pyramid, InkSource source, TileAddress address)
+    {
+        var transform = pyramid.Shape.Transform;
+        var window = transform.FieldWindow(address);
+        var inside = source.Clip.IsEmpty ? Plane.One : transform.Inside(source.Clip, address.Level, window);
+        return source.Kind == InkKind.Edge
+            ? [transform.DetailsOf(inside, Plane.One)]
+            : Values(pyramid, source, address.Level, window).Map(field => transform.DetailsOf(field, inside));
+    }
+
+    /// <summary>A texture's or a brush's samples: one plane for all bands, or one for each.</summary>
+    public static Plane[] Values(Pyramid pyramid, InkSource source, int level, PixelRect window)
+    {
+        if (source.Kind == InkKind.Brush)
+        {
+            return BrushValues(pyramid, BrushOf(pyramid, source), level, window);
+        }
+
+        var texture = Texture.Find(source.Texture) ?? throw new TileEngineException(
+            FailureKind.NewerFormat, $"the image holds ink of the texture '{source.Texture}', which this TileEngine does not know; upgrade it");
+        var (width, height) = ((int)window.Width, (int)window.Height);
+        double[] values = Plane.Allocate<double>(width * height);
+        texture.Render(new TextureWindow(pyramid.Shape.Transform.Lattice, source.BaseLevel, source.Seed, level, window.X, window.Y, width, height), values);
+        return [new Plane(values, width)];
+    }
+
+    private static bool Reaches(Pyramid pyramid, PixelRect clip, TileAddress address) =>
+        clip.Coarser(address.Level).Intersects(pyramid.Shape.Transform.FieldWindow(address).Inflate(pyramid.Shape.Transform.Spread));
+
+    private static Brush BrushOf(Pyramid pyramid, InkSource source) => source.Seed >= 1 && source.Seed <= pyramid.Brushes.Count
+        ? pyramid.Brushes[(int)source.Seed - 1]
+        : throw new TileEngineException(FailureKind.Damaged, $"the image holds ink of brush {source.Seed}, but no such brush");
+
+    private static Plane[] BrushValues(Pyramid pyramid, Brush brush, int level, PixelRect window)
+    {
+        var own = pyramid with { Shape = brush.Shape };
+        long width = brush.Width << (brush.BaseLevel - level), height = brush.Height << (brush.BaseLevel - level);
+        var periods = PixelRect.FromEdges(
+            FloorDivide(window.X, width), FloorDivide(window.Y, height), FloorDivide(window.Right - 1, width) + 1, FloorDivide(window.Bottom - 1, height) + 1);
+        var parts = new List<(Plane[], PixelRect)>();
+        foreach (var (x, y) in periods.Cells())
+        {
+            var part = new PixelRect(x * width, y * height, width, height).Intersect(window);
+            parts.Add((own.Window(level, part.Offset(-x * width, -y * height)), part));
+        }
+
+        return PlaneMath.Assemble(window, brush.Shape.Format.Bands, parts);
+    }
+
+    private static long FloorDivide(long value, long divisor) => (value / divisor) - (value % divisor < 0 ? 1 : 0);
+}

@@ -1,0 +1,44 @@
+namespace TileEngine.Canvas.Tree;
+
+/// <summary>What kind of pyramid, and how large.</summary>
+/// <param name="Number">0 for the image itself; a brush that was copied into it has a pyramid of its own.</param>
+/// <param name="Format">Its bands, type and basis.</param>
+/// <param name="Bounds">In pixels of level 0.</param>
+/// <param name="Top">The coarsest stored level. Its nodes have a parent of zero.</param>
+internal sealed record PyramidShape(int Number, ImageFormat Format, PixelRect Bounds, int Top)
+{
+    private const int TopSideMax = 32;
+    private const int ArraysPerPyramid = 256;
+
+    /// <summary>The bands, then the coverage.</summary>
+    public int Planes => Format.Bands + 1;
+
+    public Transform Transform => Transform.Of(Format.Basis);
+
+    public static int TopFor(PixelRect bounds)
+    {
+        int level = 0;
+        while (Math.Max(bounds.Width, bounds.Height) >> level > TopSideMax)
+        {
+            level++;
+        }
+
+        return level;
+    }
+
+    /// <summary>The pyramid and the level that an array holds.</summary>
+    public static (int Number, int Level) OfArray(int array) =>
+        (array + (ArraysPerPyramid / 2)) / ArraysPerPyramid is var number ? (number, array - (number * ArraysPerPyramid)) : default;
+
+    public int ArrayOf(int level) => (Number * ArraysPerPyramid) + level;
+
+    /// <summary>The samples of a level that may differ from zero and matter.</summary>
+    public PixelRect Domain(int level) => Bounds.Coarser(level).Inflate(Transform.Spread);
+
+    /// <summary>Whether the edge of a rectangle of level 0 is felt in a node or beneath it.</summary>
+    public bool IsCutBy(PixelRect clip, TileAddress address)
+    {
+        var area = Transform.FieldWindow(address).Inflate(Transform.Spread).Coarser(-address.Level);
+        return address.Level >= 0 && !clip.Contains(area) && clip.Intersects(area);
+    }
+}

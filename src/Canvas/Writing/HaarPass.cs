@@ -1,0 +1,183 @@
+using TileEngine.Canvas.Pages;
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
+using TileEngine.Storage;
+
+namespace TileEngine.Canvas.Writing;
+
+/// <summary>A rewritten node, as its parent needs it.</summary>
+internal sealed record WrittenNode(Plane[] Quarter, NodeTag Tag);
+
+/// <summary>
+/// Applies a foreground to a Haar pyramid in one depth-first sweep. Threads take the tiles to change in Z order, and
+/// whichever finishes a node's last child writes that node, so memory holds one path whatever the image's size.
+/// </summary>
+/// <param name="context">The pyramid and where the result goes.</param>
+/// <param name="foreground">Null to raise the top of the pyramid.</param>
+internal sealed class HaarPass(WriteContext context, Foreground? foreground)
+{
+    /// <summary>Each rounding moves an overview by up to half a step; after this many, parents keep their fractions.</summary>
+    private const int RoundedLevelsMax = 3;
+
+    private const int PageBytesTypical = 256 << 10;
+    private readonly NodeWriter nodes = new(context);
+    private readonly Precision precision = new(context.Old.Shape.Format.Type);
+
+    /// <summary>When set, the subtrees at this level were written elsewhere, and the function gives each one's result.</summary>
+    public (int Level, Func<TileAddress, WrittenNode?> Find)? Subtrees { get; init; }
+
+    private Pyramid Old => context.Old;
+
+    private PyramidShape Shape => Old.Shape;
+
+    private IEnumerable<TileAddress> Roots =>
+        Shape.Bounds.Coarser(context.Top).Tiles().Cells().Select(cell => new TileAddress(context.Top, cell.X, cell.Y));
+
+    /// <summary>The tiles where the sweep turns back, in order.</summary>
+    public IEnumerable<TileAddress> Leaves() => Roots.SelectMany(root => Leaves(new Frame(root, null))).Select(frame => frame.Address);
+
+    public void Run() => Run([.. Roots.Select(root => new Frame(root, null))]);
+
+    /// <summary>Writes one node and all under it, leaving its ancestors to the caller. Null if nothing changed.</summary>
+    public WrittenNode? RunSubtree(TileAddress root)
+    {
+        var outside = new Frame(root.Parent, null) { Unfinished = int.MaxValue };
+        Run([new Frame(root, outside)]);
+        return outside.Children[root.Quarter];
+    }
+
+    private void Run(Frame[] roots)
+    {
+        long count = roots.Sum(root => Leaves(new Frame(root.Address, null)).LongCount());
+        var step = context.Progress("writing", count);
+        Workers.ForEach(roots.SelectMany(Leaves), (int)Math.Min(count, context.Threads), frame =>
+        {
+            var written = WriteLeaf(frame);
+            for (; frame.Parent is { } parent; frame = parent, written = WriteParent(parent))
+            {
+                parent.Children[frame.Address.Quarter] = written;
+                if (Interlocked.Decrement(ref parent.Unfinished) > 0)
+                {
+                    break;
+                }
+            }
+
+            step();
+        }, context.Job.Cancellation);
+    }
+
+    private IEnumerable<Frame> Leaves(Frame root)
+    {
+        var stack = new Stack<Frame>(Classify(root.Address) == Cover.None ? [] : [root]);
+        while (stack.TryPop(out var frame))
+        {
+            if (!IsLeaf(frame.Address))
+            {
+                foreach (var child in Enumerable.Range(0, 4).Reverse().Select(frame.Address.Child).Where(child => Classify(child) != Cover.None))
+                {
+                    stack.Push(new Frame(child, frame));
+                    frame.Unfinished++;
+                }
+            }
+
+            if (frame.Unfinished == 0)
+            {
+                yield return frame;
+            }
+        }
+    }
+
+    private bool IsLeaf(TileAddress address) =>
+        address.Level <= (foreground?.Level ?? Shape.Top) || address.Level == Subtrees?.Level || Classify(address) == Cover.Uniform;
+
+    private Cover Classify(TileAddress address)
+    {
+        if (foreground is null)
+        {
+            var tops = new PixelRect(address.X, address.Y, 1, 1).Coarser(Shape.Top - address.Level);
+            return Old.NodesAt(Shape.Top).Any(node => tops.Contains(new PixelRect(node.Address.X, node.Address.Y, 1, 1))) ? Cover.Mixed : Cover.None;
+        }
+
+        var area = address.Pixels.Coarser(foreground.Level - address.Level).Intersect(Shape.Bounds.Coarser(foreground.Level));
+        return area.Intersects(foreground.Area) ? foreground.Classify(area) : Cover.None;
+    }
+
+    private WrittenNode? WriteLeaf(Frame frame)
+    {
+        var address = frame.Address;
+        if (address.Level == Subtrees?.Level)
+        {
+            return Subtrees.Value.Find(address);
+        }
+
+        if (!IsLeaf(address))
+        {
+            return null;
+        }
+
+        if (foreground is null)
+        {
+            return Write(address, Old.NodeAt(address).Tile, nodes.DeferBeneath(address, null));
+        }
+
+        if ((Classify(address) == Cover.Uniform ? foreground.Uniform : foreground.Render(Old, address.Pixels)) is not { } stamp)
+        {
+            return null;
+        }
+
+        var inside = Inside(address.Level, address.Pixels);
+        var tile = stamp.Apply(() => Old.NodeAt(address).Tile, inside).Map(plane => plane.Simplified());
+        return Write(address, precision.Round(tile, () => inside), nodes.DeferBeneath(address, stamp));
+    }
+
+    private WrittenNode? WriteParent(Frame frame)
+    {
+        if (Array.TrueForAll(frame.Children, child => child is null))
+        {
+            return null;
+        }
+
+        var parts = new (Plane[], PixelRect)[4];
+        var tags = new NodeTag[4];
+        for (int quarter = 0; quarter < 4; quarter++)
+        {
+            var child = frame.Address.Child(quarter);
+            var written = frame.Children[quarter] ?? Keep(child);
+            (parts[quarter], tags[quarter]) = ((written.Quarter, child.ParentPixels), written.Tag);
+        }
+
+        return Write(frame.Address, PlaneMath.Assemble(frame.Address.Pixels, Shape.Planes, parts), tags);
+    }
+
+    private WrittenNode Keep(TileAddress child)
+    {
+        var parent = Old.NodeAt(child.Parent);
+        var quarter = parent.Tile.Map(plane => Shape.Transform.Quarter(plane, child.Quarter));
+
+        // Stored values go back as they are; only those that a map has just produced are rounded.
+        quarter = parent.IsComputed ? precision.Round(quarter, () => Inside(child.Level + 1, child.ParentPixels)) : quarter;
+        return new WrittenNode(quarter, nodes.Defer(child));
+    }
+
+    private WrittenNode Write(TileAddress address, Plane[] tile, NodeTag[] children)
+    {
+        bool mayRound = address.Level - children.Min(child => child.FinestDetail) < RoundedLevelsMax;
+        using var page = new ByteWriter(PageBytesTypical);
+        var quarter = new HaarPageWriter(precision, mayRound, address.Level == context.Top, () => Inside(address.Level + 1, address.ParentPixels))
+            .Write(page, tile);
+        return new WrittenNode(quarter, nodes.Write(address, page.Written, children));
+    }
+
+    private Plane Inside(int level, PixelRect window) => Shape.Transform.Inside(Shape.Bounds, level, window);
+
+    private sealed class Frame(TileAddress address, Frame? parent)
+    {
+        public int Unfinished;
+
+        public TileAddress Address => address;
+
+        public Frame? Parent => parent;
+
+        public WrittenNode?[] Children { get; } = new WrittenNode?[4];
+    }
+}

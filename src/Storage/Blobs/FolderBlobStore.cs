@@ -1,0 +1,215 @@
+namespace TileEngine.Storage.Blobs;
+
+/// <summary>Blobs as files in a folder.</summary>
+internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStore
+{
+    /// <summary>Starts the name of a blob that is not yet published. One that outlives its writer is a left-over.</summary>
+    public const string DraftPrefix = "draft-";
+
+    private const int OpenFilesMax = 128;
+    private const int TurnPollMillisecondsMax = 16;
+    private readonly string root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
+    private readonly LruCache<string, IFile> openFiles = new(OpenFilesMax, file => file.Dispose());
+    private readonly LruCache<string, bool> durableFolders = new(1024);
+
+    public string Describe(string key) => Path.Combine(root, key);
+
+    public IBlobWriter Create(string key) => Guard(key, () => new Writer(this, key, CreateFile(Describe(key))));
+
+    public bool TryPublish(string key, ReadOnlySpan<byte> content)
+    {
+        string path = Describe(key), folder = Path.GetDirectoryName(path)!;
+        string draft = Path.Combine(folder, $"{DraftPrefix}{Guid.NewGuid():N}");
+        try
+        {
+            bool published;
+            try
+            {
+                using (var file = CreateFile(draft))
+                {
+                    file.Write(0, content);
+                    file.Flush();
+                }
+
+                FlushAncestors(folder);
+                published = disk.TryLink(draft, path);
+            }
+            finally
+            {
+                Quietly(() => disk.DeleteFile(draft));
+            }
+
+            disk.FlushFolder(folder);
+            return published;
+        }
+        catch (Exception error) when (IsRefusal(error))
+        {
+            throw Unavailable(key, error);
+        }
+    }
+
+    public int Read(string key, long offset, Span<byte> buffer)
+    {
+        try
+        {
+            if (openFiles.TryGet(key, out var open))
+            {
+                try
+                {
+                    return open.Read(offset, buffer);
+                }
+                catch (ObjectDisposedException)
+                {
+                    // Another thread pushed it out of the cache just now.
+                }
+            }
+
+            if (disk.OpenFile(Describe(key)) is not { } file)
+            {
+                return -1;
+            }
+
+            try
+            {
+                return file.Read(offset, buffer);
+            }
+            finally
+            {
+                openFiles.Set(key, file, 1);
+            }
+        }
+        catch (Exception error) when (IsRefusal(error))
+        {
+            throw Unavailable(key, error);
+        }
+    }
+
+    public bool Exists(string key) => Guard(key, () => disk.FileExists(Describe(key)));
+
+    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => Guard(folder, () =>
+        disk.ListFiles(Describe(folder), namePrefix).Select(file => new BlobInfo($"{folder}/{file.Name}", file.Length)).ToList());
+
+    public IReadOnlyList<string> ListFolders(string folder) => Guard(folder, () => disk.ListFolders(Describe(folder)));
+
+    public void Delete(string key)
+    {
+        openFiles.RemoveWhere(open => open == key);
+        Guard(key, () => disk.DeleteFile(Describe(key)));
+    }
+
+    public void Release(string folder) => openFiles.RemoveWhere(key => key.StartsWith(folder + "/", StringComparison.Ordinal));
+
+    public IDisposable TakeTurn(string folder, CancellationToken cancellation) => Guard(folder, () =>
+    {
+        string path = Describe(folder);
+        for (int pause = 1; ; pause = Math.Min(pause * 2, TurnPollMillisecondsMax))
+        {
+            disk.CreateFolder(path);
+            if (disk.TryLockFolder(path) is { } held)
+            {
+                return new Turn(disk, path, held);
+            }
+
+            cancellation.ThrowIfCancellationRequested();
+            Thread.Sleep(pause);
+        }
+    });
+
+    public void Dispose() => openFiles.RemoveWhere(_ => true);
+
+    private static bool IsRefusal(Exception error) => error is IOException or UnauthorizedAccessException;
+
+    private static void Quietly(Action tidy)
+    {
+        try
+        {
+            tidy();
+        }
+        catch (Exception error) when (IsRefusal(error))
+        {
+            // What could not be tidied is a left-over for the next compaction.
+        }
+    }
+
+    private IFile CreateFile(string path)
+    {
+        disk.CreateFolder(Path.GetDirectoryName(path)!);
+        return disk.CreateFile(path);
+    }
+
+    /// <summary>Whoever made the folders above may have died before flushing them, so each process does it once.</summary>
+    private void FlushAncestors(string folder)
+    {
+        if (durableFolders.TryGet(folder, out _))
+        {
+            return;
+        }
+
+        for (string? above = Path.GetDirectoryName(folder); above is not null; above = Path.GetDirectoryName(above))
+        {
+            disk.FlushFolder(above);
+        }
+
+        durableFolders.Set(folder, true, 1);
+    }
+
+    private T Guard<T>(string key, Func<T> call)
+    {
+        try
+        {
+            return call();
+        }
+        catch (Exception error) when (IsRefusal(error))
+        {
+            throw Unavailable(key, error);
+        }
+    }
+
+    private void Guard(string key, Action call) => Guard(key, () =>
+    {
+        call();
+        return true;
+    });
+
+    private TileEngineException Unavailable(string key, Exception error) =>
+        new(FailureKind.StorageUnavailable, $"{Describe(key)}: {error.Message.Split(" : '")[0]}", error);
+
+    private sealed class Writer(FolderBlobStore store, string key, IFile file) : IBlobWriter
+    {
+        private long length;
+
+        public void Append(ReadOnlySpan<byte> bytes)
+        {
+            try
+            {
+                file.Write(length, bytes);
+                length += bytes.Length;
+            }
+            catch (Exception error) when (IsRefusal(error) || error is ArgumentOutOfRangeException)
+            {
+                // .NET reports a file size limit as an argument out of range.
+                throw store.Unavailable(key, error);
+            }
+        }
+
+        public void Complete() => store.Guard(key, () =>
+        {
+            file.Flush();
+            store.FlushFolderOf(key);
+        });
+
+        public void Dispose() => file.Dispose();
+    }
+
+    private void FlushFolderOf(string key) => disk.FlushFolder(Path.GetDirectoryName(Describe(key))!);
+
+    private sealed class Turn(IFileSystem disk, string path, IDisposable held) : IDisposable
+    {
+        public void Dispose()
+        {
+            // A first write that failed leaves no trace.
+            Quietly(() => disk.DeleteFolderIfEmpty(path));
+            held.Dispose();
+        }
+    }
+}

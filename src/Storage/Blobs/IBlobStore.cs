@@ -1,0 +1,48 @@
+namespace TileEngine.Storage.Blobs;
+
+internal readonly record struct BlobInfo(string Key, long Length);
+
+/// <summary>
+/// Everything the engine asks of a disk or an object store. Keys are paths with forward slashes. Blobs never change
+/// once written. A refusal by the device is a <see cref="FailureKind.StorageUnavailable"/>. Thread-safe.
+/// </summary>
+internal interface IBlobStore : IDisposable
+{
+    /// <summary>Where a key lies, for messages.</summary>
+    string Describe(string key);
+
+    /// <summary>Starts a new blob. What is appended can be read through this store at once.</summary>
+    IBlobWriter Create(string key);
+
+    /// <summary>Makes a whole blob appear, durably and at once. False, with nothing changed, if the key is taken.</summary>
+    bool TryPublish(string key, ReadOnlySpan<byte> content);
+
+    /// <summary>Fills the buffer, or as much as the blob has. Returns the count, or -1 if there is no such blob.</summary>
+    int Read(string key, long offset, Span<byte> buffer);
+
+    bool Exists(string key);
+
+    /// <summary>The blobs of a folder whose names start with the prefix, in no order.</summary>
+    IReadOnlyList<BlobInfo> List(string folder, string namePrefix);
+
+    /// <summary>The names of the folders in a folder.</summary>
+    IReadOnlyList<string> ListFolders(string folder);
+
+    /// <summary>Removes a blob if it is there.</summary>
+    void Delete(string key);
+
+    /// <summary>Lets go of anything held open in a folder, so that deleted blobs return their space.</summary>
+    void Release(string folder);
+
+    /// <summary>Waits for a turn to write in a folder. Turns only save wasted work: safety rests on <see cref="TryPublish"/>.</summary>
+    IDisposable TakeTurn(string folder, CancellationToken cancellation);
+}
+
+/// <summary>A blob being written, by one thread at a time.</summary>
+internal interface IBlobWriter : IDisposable
+{
+    void Append(ReadOnlySpan<byte> bytes);
+
+    /// <summary>Returns once the blob, and its name, would survive a power cut.</summary>
+    void Complete();
+}

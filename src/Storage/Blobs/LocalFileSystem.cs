@@ -1,0 +1,210 @@
+using System.IO.Enumeration;
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace TileEngine.Storage.Blobs;
+
+/// <summary>The real disk. .NET can neither flush a folder nor claim a name atomically, so those go to the C library.</summary>
+internal sealed partial class LocalFileSystem : IFileSystem
+{
+    private const FileShare Shared = FileShare.ReadWrite | FileShare.Delete;
+    private const int NoSuchFile = 2;
+    private const int Interrupted = 4;
+    private const int AccessDenied = 13;
+    private const int NameTaken = 17;
+    private const int NotFlushable = 22;
+    private const int LockExclusiveWithoutWaiting = 2 | 4;
+
+    public static LocalFileSystem Instance { get; } = new();
+
+    private static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
+
+    private static int CloseOnExec => OperatingSystem.IsLinux() ? 0x80000 : 0x1000000;
+
+    public void CreateFolder(string path) => Directory.CreateDirectory(path);
+
+    public void FlushFolder(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return; // NTFS journals its folders, and offers no call for this.
+        }
+
+        using var folder = OpenFolder(path, out int error);
+        if (folder is not null)
+        {
+            Sync(folder, path);
+        }
+        else if (error != AccessDenied)
+        {
+            throw Failure(path, error);
+        }
+    }
+
+    public void DeleteFolderIfEmpty(string path)
+    {
+        if (Directory.Exists(path) && !Directory.EnumerateFileSystemEntries(path).Any())
+        {
+            Directory.Delete(path);
+        }
+    }
+
+    public IFile CreateFile(string path) => new LocalFile(File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write, Shared), path);
+
+    public IFile? OpenFile(string path)
+    {
+        try
+        {
+            return new LocalFile(File.OpenHandle(path, FileMode.Open, FileAccess.Read, Shared), path);
+        }
+        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return null;
+        }
+    }
+
+    public bool TryLink(string path, string newPath)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            int error = Link(path, newPath) == 0 ? 0 : Marshal.GetLastPInvokeError();
+            if (error is 0 or NameTaken)
+            {
+                return error == 0;
+            }
+
+            // EPERM and ENOTSUP mean a file system without hard links, where the writers' lock guards the move below.
+            if (error is not (1 or 45 or 95))
+            {
+                throw Failure(newPath, error);
+            }
+        }
+
+        try
+        {
+            File.Move(path, newPath, overwrite: false);
+            return true;
+        }
+        catch (IOException) when (File.Exists(newPath))
+        {
+            return false;
+        }
+    }
+
+    public bool FileExists(string path) => File.Exists(path);
+
+    public void DeleteFile(string path) => File.Delete(path);
+
+    public IReadOnlyList<(string Name, long Length)> ListFiles(string folder, string namePrefix) =>
+        List(folder, namePrefix, folders: false);
+
+    public IReadOnlyList<string> ListFolders(string folder) => [.. List(folder, "", folders: true).Select(entry => entry.Name)];
+
+    public IDisposable? TryLockFolder(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            try
+            {
+                return File.OpenHandle(Path.Combine(path, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose);
+            }
+            catch (IOException error) when ((error.HResult & 0xFFFF) == 32)
+            {
+                return null;
+            }
+        }
+
+        var folder = OpenFolder(path, out int openError);
+        if (folder is null)
+        {
+            return openError == NoSuchFile ? null : throw Failure(path, openError);
+        }
+
+        // Any other failure means a file system without locks; writers there meet at the commit instead.
+        if (Flock(folder, LockExclusiveWithoutWaiting) != 0 && Marshal.GetLastPInvokeError() == WouldBlock)
+        {
+            folder.Dispose();
+            return null;
+        }
+
+        return folder;
+    }
+
+    private static List<(string Name, long Length)> List(string folder, string namePrefix, bool folders)
+    {
+        try
+        {
+            var options = new EnumerationOptions { IgnoreInaccessible = false, AttributesToSkip = 0 };
+            return [.. new FileSystemEnumerable<(string, long)>(folder, (ref entry) => (entry.FileName.ToString(), entry.Length), options)
+            {
+                ShouldIncludePredicate = (ref entry) => entry.FileName.StartsWith(namePrefix) && entry.IsDirectory == folders,
+            }];
+        }
+        catch (DirectoryNotFoundException)
+        {
+            return [];
+        }
+    }
+
+    private static SafeFileHandle? OpenFolder(string path, out int error)
+    {
+        int descriptor = Open(path, CloseOnExec);
+        error = Marshal.GetLastPInvokeError();
+        return descriptor < 0 ? null : new SafeFileHandle(descriptor, ownsHandle: true);
+    }
+
+    private static void Sync(SafeFileHandle handle, string path)
+    {
+        while (Fsync(handle) != 0 && Marshal.GetLastPInvokeError() is var error and not NotFlushable)
+        {
+            if (error != Interrupted)
+            {
+                throw Failure(path, error);
+            }
+        }
+    }
+
+    private static IOException Failure(string path, int error) => new($"{Marshal.GetPInvokeErrorMessage(error)} : '{path}'", error);
+
+    [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "link", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Link(string path, string newPath);
+
+    [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
+    private static partial int Fsync(SafeFileHandle handle);
+
+    [LibraryImport("libc", EntryPoint = "flock", SetLastError = true)]
+    private static partial int Flock(SafeFileHandle handle, int operation);
+
+    private sealed class LocalFile(SafeFileHandle handle, string path) : IFile
+    {
+        public int Read(long offset, Span<byte> buffer)
+        {
+            int total = 0;
+            while (total < buffer.Length && RandomAccess.Read(handle, buffer[total..], offset + total) is var count and > 0)
+            {
+                total += count;
+            }
+
+            return total;
+        }
+
+        public void Write(long offset, ReadOnlySpan<byte> bytes) => RandomAccess.Write(handle, bytes, offset);
+
+        public void Flush()
+        {
+            if (OperatingSystem.IsLinux())
+            {
+                Sync(handle, path);
+            }
+            else
+            {
+                RandomAccess.FlushToDisk(handle);
+            }
+        }
+
+        public void Dispose() => handle.Dispose();
+    }
+}

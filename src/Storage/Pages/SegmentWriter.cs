@@ -1,0 +1,109 @@
+using System.IO.Hashing;
+using TileEngine.Storage.Blobs;
+
+namespace TileEngine.Storage.Pages;
+
+/// <summary>Appends one change's pages to new segments. Thread-safe. A full segment is flushed while the next one fills.</summary>
+internal sealed class SegmentWriter(IBlobStore blobs, string folder, long baseSequence, bool isCompaction = false) : IDisposable
+{
+    private const int SegmentBytesTarget = 64 << 20;
+    private readonly Lock gate = new();
+    private readonly HashSet<SegmentId> segments = [];
+    private IBlobWriter? open;
+    private SegmentId openId;
+    private int openLength;
+    private Task flushing = Task.CompletedTask;
+
+    public long BytesWritten { get; private set; }
+
+    public IReadOnlySet<SegmentId> Segments => segments;
+
+    public PageRef Append(ReadOnlySpan<byte> page)
+    {
+        if (page.IsEmpty)
+        {
+            return default;
+        }
+
+        if (page.Length > PageRef.LengthMax)
+        {
+            throw TileEngineException.Limit($"a page would take {page.Length} bytes; the limit is {PageRef.LengthMax}");
+        }
+
+        ulong checksum = XxHash3.HashToUInt64(page);
+        lock (gate)
+        {
+            if (openLength >= SegmentBytesTarget)
+            {
+                Seal();
+            }
+
+            if (open is null)
+            {
+                openId = SegmentId.New(baseSequence, isCompaction);
+                segments.Add(openId);
+                open = blobs.Create($"{folder}/{openId.Name}");
+            }
+
+            open.Append(page);
+            openLength += page.Length;
+            BytesWritten += page.Length;
+            return new PageRef(openId, openLength - page.Length, page.Length, checksum);
+        }
+    }
+
+    /// <summary>Takes over completed segments that a task elsewhere wrote for the same change.</summary>
+    public void Adopt(IEnumerable<SegmentId> written, long bytes)
+    {
+        lock (gate)
+        {
+            segments.UnionWith(written);
+            BytesWritten += bytes;
+        }
+    }
+
+    /// <summary>Returns once every page so far is durable.</summary>
+    public void Flush()
+    {
+        lock (gate)
+        {
+            flushing.GetAwaiter().GetResult();
+            open?.Complete();
+            open?.Dispose();
+            (open, openLength) = (null, 0);
+        }
+    }
+
+    /// <summary>Removes the segments of a change that will never be published.</summary>
+    public void Discard()
+    {
+        Dispose();
+        foreach (var segment in segments)
+        {
+            blobs.DeleteQuietly($"{folder}/{segment.Name}");
+        }
+    }
+
+    public void Dispose()
+    {
+        flushing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        open?.Dispose();
+        open = null;
+    }
+
+    private void Seal()
+    {
+        flushing.GetAwaiter().GetResult();
+        var full = open!;
+        (open, openLength) = (null, 0);
+        flushing = Task.Factory.StartNew(CompleteFull, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+        void CompleteFull()
+        {
+            using (full)
+            {
+                full.Complete();
+            }
+        }
+    }
+}

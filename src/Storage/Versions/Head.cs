@@ -1,0 +1,73 @@
+using System.Buffers.Binary;
+using System.Globalization;
+using System.IO.Hashing;
+using TileEngine.Storage.Pages;
+
+namespace TileEngine.Storage.Versions;
+
+/// <summary>The small file whose appearance is a commit. The one with the highest sequence number is the image's state.</summary>
+/// <param name="Sequence">Counts every commit under this name: changes, compactions and deletions.</param>
+/// <param name="ImageId">Tells this image from earlier ones of the same name.</param>
+/// <param name="Epoch">Counts compactions and deletions, the commits that remove segments.</param>
+/// <param name="Version">The newest version, or 0 if the image is deleted.</param>
+/// <param name="OldestVersion">The oldest version that is kept.</param>
+/// <param name="History">The root of the array whose element (version, 0) is that version's manifest.</param>
+/// <param name="StoredBytes">The size of all the image's segments.</param>
+internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Version, long OldestVersion, PageRef History, long StoredBytes)
+{
+    public const string NamePrefix = "head-";
+    public const int FormatVersion = 1;
+    public const int LengthMax = 4096;
+
+    /// <summary>The state of a name that was never used.</summary>
+    public static Head None { get; } = new(0, Guid.Empty, 0, 0, 0, default, 0);
+
+    public bool HasImage => Version > 0;
+
+    private static ReadOnlySpan<byte> Magic => "TILEENGN"u8;
+
+    public static string NameOf(long sequence) => string.Create(CultureInfo.InvariantCulture, $"{NamePrefix}{sequence:d12}");
+
+    /// <summary>Null for a key that is not a head's.</summary>
+    public static long? SequenceOf(string key) =>
+        key[(key.LastIndexOf('/') + 1)..].Split('-') is ["head", { Length: >= 12 } digits]
+        && long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out long sequence) ? sequence : null;
+
+    /// <param name="bytes">The whole file.</param>
+    /// <param name="source">Names the file in a refusal.</param>
+    public static Head Read(ReadOnlySpan<byte> bytes, string source)
+    {
+        ByteReader.Require(bytes.Length > Magic.Length + 8, "the file is cut off");
+        ByteReader.Require(bytes.StartsWith(Magic), "it does not start as a TileEngine file does");
+        ByteReader.Require(XxHash3.HashToUInt64(bytes[..^8]) == BinaryPrimitives.ReadUInt64LittleEndian(bytes[^8..]), "its checksum does not match");
+        var reader = new ByteReader(bytes[Magic.Length..^8]);
+        ulong format = reader.Unsigned();
+        if (format > FormatVersion)
+        {
+            throw new TileEngineException(
+                FailureKind.NewerFormat, $"{source} has format version {format}, and this TileEngine reads up to {FormatVersion}; upgrade it");
+        }
+
+        var head = new Head(
+            (long)reader.Unsigned(), new Guid(reader.Raw(16)), (long)reader.Unsigned(), (long)reader.Unsigned(), (long)reader.Unsigned(),
+            PageRef.Read(ref reader), (long)reader.Unsigned());
+        ByteReader.Require(head.OldestVersion >= 0 && head.OldestVersion <= head.Version, "its versions are out of order");
+        return head;
+    }
+
+    public byte[] ToBytes()
+    {
+        using var writer = new ByteWriter();
+        writer.Raw(Magic);
+        writer.Unsigned(FormatVersion);
+        writer.Unsigned((ulong)Sequence);
+        writer.Raw(ImageId.ToByteArray());
+        writer.Unsigned((ulong)Epoch);
+        writer.Unsigned((ulong)Version);
+        writer.Unsigned((ulong)OldestVersion);
+        History.Write(writer);
+        writer.Unsigned((ulong)StoredBytes);
+        writer.Fixed(XxHash3.HashToUInt64(writer.Written));
+        return writer.Written.ToArray();
+    }
+}

@@ -1,0 +1,84 @@
+namespace TileEngine.Engine.Tests;
+
+/// <summary>The plain meaning of every operation: one premultiplied pixel for each place of the finest level, changed at once.</summary>
+internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
+{
+    private readonly PixelRect area = room.Coarser(finest);
+    private readonly double[] values = new double[(int)room.Coarser(finest).Area * (bands + 1)];
+
+    public delegate void PixelChange(long x, long y, Span<double> pixel);
+
+    public PixelRect Bounds { get; set; }
+
+    public static void Composite(CompositeOp op, Span<double> pixel, ReadOnlySpan<double> colour, double alpha)
+    {
+        double before = pixel[^1];
+        for (int band = 0; band < pixel.Length; band++)
+        {
+            double paint = alpha * (band < colour.Length ? colour[band] : 1);
+            pixel[band] = op switch
+            {
+                CompositeOp.Over => paint + ((1 - alpha) * pixel[band]),
+                CompositeOp.Under => pixel[band] + ((1 - before) * paint),
+                CompositeOp.In => (paint * before) + ((1 - alpha) * pixel[band]),
+                _ => (1 - alpha) * pixel[band],
+            };
+        }
+    }
+
+    /// <summary>Changes every finest pixel inside the bounds under a rectangle; the change is told the coarse pixel's place.</summary>
+    public void Change(int level, PixelRect rect, PixelChange change)
+    {
+        foreach (var (x, y) in rect.Coarser(finest - level).Intersect(Bounds.Coarser(finest)).Cells())
+        {
+            change(x >> (level - finest), y >> (level - finest), Pixel(x, y));
+        }
+    }
+
+    public void Ingest(Raster pixels, long left, long top, int level, CompositeOp op)
+    {
+        var rect = new PixelRect(left, top, pixels.Width, pixels.Height);
+        Bounds = Bounds.Union(rect.Coarser(-level));
+        var colour = new double[bands];
+        Change(level, rect, (x, y, pixel) =>
+        {
+            pixels.Read((int)(((y - top) * pixels.Width) + x - left) * bands, 1, colour);
+            Composite(op, pixel, colour, pixels.CoverageAt((int)(x - left), (int)(y - top)));
+        });
+    }
+
+    /// <summary>The largest differences from the means of a level: premultiplied, and of plain colour wherever an 8-bit alpha would show it.</summary>
+    public (double Premultiplied, double Colour) Compare(int level, Raster actual)
+    {
+        var pixels = Bounds.Coarser(level);
+        Assert.Equal((pixels.Width, pixels.Height), (actual.Width, actual.Height));
+        double[] sums = new double[(int)pixels.Area * (bands + 1)], counts = new double[(int)pixels.Area], got = new double[bands];
+        Change(level, pixels, (x, y, pixel) =>
+        {
+            int at = (int)(((y - pixels.Y) * pixels.Width) + x - pixels.X);
+            counts[at]++;
+            for (int band = 0; band <= bands; band++)
+            {
+                sums[(at * (bands + 1)) + band] += pixel[band];
+            }
+        });
+        double premultiplied = 0, colour = 0;
+        for (int at = 0; at < counts.Length; at++)
+        {
+            var sum = sums.AsSpan(at * (bands + 1), bands + 1);
+            double alpha = actual.CoverageAt(at % actual.Width, at / actual.Width), wantedAlpha = sum[^1] / counts[at];
+            actual.Read(at * bands, 1, got);
+            premultiplied = Math.Max(premultiplied, 255 * Math.Abs(alpha - wantedAlpha));
+            for (int band = 0; band < bands; band++)
+            {
+                double wanted = wantedAlpha > 0 ? Math.Clamp(sum[band] / sum[^1], actual.Type.MinValue(), actual.Type.MaxValue()) : 0;
+                premultiplied = Math.Max(premultiplied, Math.Abs((got[band] * alpha) - (wanted * wantedAlpha)));
+                colour = wantedAlpha >= 0.5 / 255 ? Math.Max(colour, Math.Abs(got[band] - wanted)) : colour;
+            }
+        }
+
+        return (premultiplied, colour);
+    }
+
+    private Span<double> Pixel(long x, long y) => values.AsSpan((int)(((y - area.Y) * area.Width) + x - area.X) * (bands + 1), bands + 1);
+}
