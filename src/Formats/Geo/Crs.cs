@@ -78,8 +78,9 @@ internal sealed class Crs
             throw new FormatException("it is not an EPSG:n code, whole well-known text or a PROJ string");
         }
 
-        string wkt = (Proj.Library ?? throw new FormatException($"it needs {Proj.InstallHint}")).ToWkt(text)
-            ?? throw new FormatException("PROJ does not know it");
+        string wkt = Proj.IsInstalled
+            ? Proj.ToWkt(text) ?? throw new FormatException("PROJ does not know it")
+            : throw new FormatException($"it needs {Proj.InstallHint}");
         return new Crs(null, wkt, Wkt.Epsg(wkt));
     }
 

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using TileEngine.Formats.Geo.Projections;
+using TileEngine.Formats.Gdal;
 using TileEngine.Formats.Writing.Tiff;
 
 namespace TileEngine.Formats.Geo;
@@ -9,52 +9,31 @@ namespace TileEngine.Formats.Geo;
 /// Translates between user-defined GeoTIFF keys and well-known text with the system's GDAL, by way of a one-pixel TIFF
 /// in memory. Each call gives null if GDAL is not installed or cannot do it.
 /// </summary>
-internal static unsafe class GdalGeoKeys
+internal static unsafe partial class GdalGeoKeys
 {
-    private static readonly Lazy<SystemLibrary?> Gdal = new(() => SystemLibrary.Load("gdal", 26, 45));
-
     public static string? ToWkt(GeoKeys keys)
     {
-        if (Gdal.Value is not { } gdal)
+        if (!GdalLibrary.IsInstalled)
         {
             return null;
         }
 
         byte[] tiff = OnePixelTiff(keys);
-        var read = (delegate* unmanaged<int, byte*, nint*, double*, int*, nint*, int>)gdal["GTIFWktFromMemBuf"];
-        double* transform = stackalloc double[6];
-        nint text = 0, points = 0;
-        int pointCount = 0;
-        using var quiet = new Quiet(gdal);
-        fixed (byte* bytes = tiff)
-        {
-            read(tiff.Length, bytes, &text, transform, &pointCount, &points);
-        }
-
-        string? wkt = Marshal.PtrToStringUTF8(text);
-        ((delegate* unmanaged<nint, void>)gdal["VSIFree"])(text);
-        return string.IsNullOrEmpty(wkt) ? null : wkt;
+        bool failed = GTIFWktFromMemBuf(tiff.Length, tiff, out byte* text, new double[6], out _, out _) != 0;
+        string? wkt = failed ? null : GdalApi.Text((nint)text);
+        VSIFree(text);
+        return wkt;
     }
 
     public static GeoKeys? FromWkt(string wkt)
     {
-        if (Gdal.Value is not { } gdal)
+        if (!GdalLibrary.IsInstalled || GTIFMemBufFromWkt(wkt, Affine.Identity.ToArray(), 0, 0, out int size, out byte* tiff) != 0)
         {
             return null;
         }
 
-        var write = (delegate* unmanaged<byte*, double*, int, nint, int*, byte**, int>)gdal["GTIFMemBufFromWkt"];
-        double* transform = stackalloc double[] { 0, 1, 0, 0, 0, 1 };
-        byte* tiff = null;
-        int size = 0;
-        using var quiet = new Quiet(gdal);
-        fixed (byte* text = SystemLibrary.Utf8(wkt))
-        {
-            write(text, transform, 0, 0, &size, &tiff);
-        }
-
-        var keys = size > 0 ? ReadKeys(new ReadOnlySpan<byte>(tiff, size)) : null;
-        ((delegate* unmanaged<byte*, void>)gdal["VSIFree"])(tiff);
+        var keys = ReadKeys(new ReadOnlySpan<byte>(tiff, size));
+        VSIFree(tiff);
         return keys is not null && Crs.FromKeys(keys).IsOnEarth ? keys : null;
     }
 
@@ -95,17 +74,14 @@ internal static unsafe class GdalGeoKeys
         return keys.Directory.Length > 0 ? keys : null;
     }
 
-    /// <summary>Keeps GDAL from printing to standard error on this thread.</summary>
-    private readonly ref struct Quiet
-    {
-        private readonly SystemLibrary gdal;
+    [LibraryImport(GdalLibrary.Name)]
+    private static partial int GTIFWktFromMemBuf(
+        int size, Span<byte> tiff, out byte* wkt, Span<double> transform, out int pointCount, out nint points);
 
-        public Quiet(SystemLibrary gdal)
-        {
-            this.gdal = gdal;
-            ((delegate* unmanaged<nint, void>)gdal["CPLPushErrorHandler"])(gdal["CPLQuietErrorHandler"]);
-        }
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int GTIFMemBufFromWkt(
+        string wkt, ReadOnlySpan<double> transform, int pointCount, nint points, out int size, out byte* tiff);
 
-        public void Dispose() => ((delegate* unmanaged<void>)gdal["CPLPopErrorHandler"])();
-    }
+    [LibraryImport(GdalLibrary.Name)]
+    private static partial void VSIFree(byte* memory);
 }

@@ -51,6 +51,10 @@ internal sealed class GeoMapping
     /// <summary>The side of a square as large as a typical pixel, in the target system.</summary>
     public double PixelSize { get; }
 
+    /// <summary>The side of a square as large as the parallelogram that has these three corners.</summary>
+    public static double SideOfSquare(ReadOnlySpan<double> x, ReadOnlySpan<double> y) =>
+        Math.Sqrt(Math.Abs(((x[1] - x[0]) * (y[2] - y[0])) - ((x[2] - x[0]) * (y[1] - y[0]))));
+
     public void FromPixels(Span<double> x, Span<double> y)
     {
         toOwn.Map(x, y);
@@ -144,7 +148,7 @@ internal sealed class GeoMapping
             double row = pixels.MinY + (pixels.Height * ((i / Side) + 0.5) / Side);
             double[] x = [column, column + 0.5, column], y = [row, row, row + 0.5];
             FromPixels(x, y);
-            sizes.Add(2 * Math.Sqrt(Math.Abs(((x[1] - x[0]) * (y[2] - y[0])) - ((x[2] - x[0]) * (y[1] - y[0])))));
+            sizes.Add(2 * SideOfSquare(x, y));
         }
 
         sizes = [.. sizes.Where(double.IsNormal).Order()];

@@ -1,3 +1,4 @@
+using TileEngine.Formats.Gdal;
 using TileEngine.Formats.Geo.Projections;
 
 namespace TileEngine.Formats.Geo;
@@ -31,18 +32,17 @@ internal sealed record Reprojection(PointMap Forward, PointMap Inverse)
 
     private static Reprojection Create(Crs source, Crs target)
     {
-        if (source.BuiltIn is { } from && target.BuiltIn is { } to && (from.Datum == to.Datum || Proj.Library is null))
+        if (source.BuiltIn is { } from && target.BuiltIn is { } to && (from.Datum == to.Datum || !Proj.IsInstalled))
         {
             return new Reprojection(from.To(to), to.To(from));
         }
 
         string task = $"reprojecting from {source.Name} to {target.Name}";
-        var proj = Proj.Library ?? throw new NotSupportedException($"{task} needs {Proj.InstallHint}");
-        var (forward, inverse) = proj.Between(Define(source), Define(target))
-            ?? throw new NotSupportedException($"PROJ knows no way of {task}");
-        return new Reprojection(forward, inverse);
+        return Proj.IsInstalled
+            ? Proj.Between(Define(source), Define(target)) ?? throw new NotSupportedException($"PROJ knows no way of {task}")
+            : throw new NotSupportedException($"{task} needs {Proj.InstallHint}");
 
-        string Define(Crs crs) => crs.Definition()
-            ?? throw new NotSupportedException($"{task} needs the GDAL library (on Debian and Ubuntu: apt install gdal-bin)");
+        string Define(Crs crs) =>
+            crs.Definition() ?? throw new NotSupportedException($"{task} needs GDAL: {GdalLibrary.HowToInstall}");
     }
 }

@@ -1,76 +1,105 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Loader;
 
 namespace TileEngine.Formats.Geo.Projections;
 
-/// <summary>The system's PROJ library, version 7 or later. It never fetches grids from the network.</summary>
-internal sealed unsafe class Proj(SystemLibrary library)
+/// <summary>
+/// The system's PROJ, version 7 or later, loaded when a coordinate system first needs it. TILEENGINE_PROJ names the
+/// library if it lies elsewhere. It never fetches grids from the network.
+/// </summary>
+internal static unsafe partial class Proj
 {
-    public const string InstallHint = "the PROJ library (on Debian and Ubuntu: apt install proj-bin)";
+    public const string InstallHint = "the PROJ library (apt install proj-bin, dnf install proj, brew install proj)";
 
-    private const int Wkt2 = 2;
-    private static readonly Lazy<Proj?> Loaded = new(() => SystemLibrary.Load("proj", 19, 35) is { } found ? new Proj(found) : null);
+    private const string Name = "tileengine-proj";
+    private const int NewestAbi = 35, OldestAbi = 19, Wkt2 = 2;
 
-    /// <summary>Null if it is not installed.</summary>
-    public static Proj? Library => Loaded.Value;
+    private static readonly Lazy<bool> Loaded = new(Load);
 
-    public string? ToWkt(string definition)
+    /// <summary>Ask this before anything else.</summary>
+    public static bool IsInstalled => Loaded.Value;
+
+    /// <summary>Null if PROJ does not know the definition.</summary>
+    public static string? ToWkt(string definition)
     {
-        using var context = new Context(library);
+        using var context = new Context();
         bool needsType = definition.StartsWith('+') && !definition.Contains("+type=crs", StringComparison.Ordinal);
-        fixed (byte* text = SystemLibrary.Utf8(needsType ? definition + " +type=crs" : definition), option = "MULTILINE=NO\0"u8)
-        {
-            nint crs = context.Own(((delegate* unmanaged<nint, byte*, nint>)library["proj_create"])(context.Pointer, text));
-            byte** options = stackalloc byte*[] { option, null };
-            var asWkt = (delegate* unmanaged<nint, nint, int, byte**, nint>)library["proj_as_wkt"];
-            return crs == 0 ? null : Marshal.PtrToStringUTF8(asWkt(context.Pointer, crs, Wkt2, options));
-        }
+        nint crs = context.Own(proj_create(context, needsType ? definition + " +type=crs" : definition));
+        return crs == 0 ? null : Marshal.PtrToStringUTF8(proj_as_wkt(context, crs, Wkt2, ["MULTILINE=NO", null]));
     }
 
-    /// <summary>Thread-safe maps there and back, east first, or null if PROJ knows no way.</summary>
-    public (PointMap Forward, PointMap Inverse)? Between(string source, string target)
+    /// <summary>Maps there and back, east first, or null if PROJ knows no way.</summary>
+    public static Reprojection? Between(string source, string target)
     {
-        var context = new Context(library);
-        nint operation;
-        fixed (byte* from = SystemLibrary.Utf8(source), to = SystemLibrary.Utf8(target))
-        {
-            var create = (delegate* unmanaged<nint, byte*, byte*, nint, nint>)library["proj_create_crs_to_crs"];
-            operation = context.Own(create(context.Pointer, from, to, 0));
-        }
-
-        var eastFirst = (delegate* unmanaged<nint, nint, nint>)library["proj_normalize_for_visualization"];
-        operation = operation == 0 ? 0 : context.Own(eastFirst(context.Pointer, operation));
+        var context = new Context();
+        nint operation = context.Own(proj_create_crs_to_crs(context, source, target, 0));
+        operation = operation == 0 ? 0 : context.Own(proj_normalize_for_visualization(context, operation));
         if (operation == 0)
         {
             context.Dispose();
             return null;
         }
 
-        return ((x, y) => context.Transform(operation, 1, x, y), (x, y) => context.Transform(operation, -1, x, y));
+        return new Reprojection((x, y) => context.Transform(operation, 1, x, y), (x, y) => context.Transform(operation, -1, x, y));
     }
+
+    private static bool Load()
+    {
+        IEnumerable<string> files = Environment.GetEnvironmentVariable("TILEENGINE_PROJ") is { Length: > 0 } path ? [path]
+            : OperatingSystem.IsWindows() ? ["proj.dll", "proj_9.dll"]
+            : OperatingSystem.IsMacOS() ? ["libproj.dylib", "/opt/homebrew/lib/libproj.dylib", "/usr/local/lib/libproj.dylib"]
+            : Enumerable.Range(OldestAbi, NewestAbi - OldestAbi + 1).Reverse().Select(abi => $"libproj.so.{abi}");
+        nint library = files.Select(file => NativeLibrary.TryLoad(file, out nint found) ? found : 0).FirstOrDefault(found => found != 0);
+        AssemblyLoadContext.GetLoadContext(typeof(Proj).Assembly)!.ResolvingUnmanagedDll += (_, name) => name == Name ? library : 0;
+        return library != 0 && NativeLibrary.TryGetExport(library, nameof(proj_context_set_enable_network), out _);
+    }
+
+    [LibraryImport(Name)]
+    private static partial nint proj_context_create();
+
+    [LibraryImport(Name)]
+    private static partial nint proj_context_destroy(nint context);
+
+    [LibraryImport(Name)]
+    private static partial int proj_context_set_enable_network(nint context, int enabled);
+
+    [LibraryImport(Name)]
+    private static partial int proj_log_level(nint context, int level);
+
+    [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial nint proj_create(Context context, string definition);
+
+    [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial nint proj_create_crs_to_crs(Context context, string source, string target, nint area);
+
+    [LibraryImport(Name)]
+    private static partial nint proj_normalize_for_visualization(Context context, nint operation);
+
+    [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial nint proj_as_wkt(Context context, nint crs, int dialect, string?[] options);
+
+    [LibraryImport(Name)]
+    private static partial nuint proj_trans_generic(
+        nint operation, int direction, Span<double> x, nuint xStep, nuint xCount, Span<double> y, nuint yStep, nuint yCount,
+        double* z, nuint zStep, nuint zCount, double* time, nuint timeStep, nuint timeCount);
+
+    [LibraryImport(Name)]
+    private static partial nint proj_destroy(nint made);
 
     /// <summary>A PROJ context and the objects made in it, which only one thread may use at a time.</summary>
     private sealed class Context : SafeHandle
     {
-        private readonly SystemLibrary library;
         private readonly Stack<nint> objects = [];
         private readonly Lock gate = new();
-        private readonly delegate* unmanaged<
-            nint, int, double*, nuint, nuint, double*, nuint, nuint, double*, nuint, nuint, double*, nuint, nuint, nuint> transform;
 
-        public Context(SystemLibrary library) : base(0, ownsHandle: true)
+        public Context() : base(0, ownsHandle: true)
         {
-            this.library = library;
-            SetHandle(((delegate* unmanaged<nint>)library["proj_context_create"])());
-            ((delegate* unmanaged<nint, int, int>)library["proj_log_level"])(handle, 0);
-            ((delegate* unmanaged<nint, int, int>)library["proj_context_set_enable_network"])(handle, 0);
-            transform = (delegate* unmanaged<
-                nint, int, double*, nuint, nuint, double*, nuint, nuint, double*, nuint, nuint, double*, nuint, nuint, nuint>)
-                library["proj_trans_generic"];
+            SetHandle(proj_context_create());
+            _ = proj_log_level(handle, 0);
+            _ = proj_context_set_enable_network(handle, 0);
         }
 
         public override bool IsInvalid => handle == 0;
-
-        public nint Pointer => handle;
 
         public nint Own(nint made)
         {
@@ -83,10 +112,7 @@ internal sealed unsafe class Proj(SystemLibrary library)
             nuint count = (nuint)x.Length;
             lock (gate)
             {
-                fixed (double* xs = x, ys = y)
-                {
-                    transform(operation, direction, xs, sizeof(double), count, ys, sizeof(double), count, null, 0, 0, null, 0, 0);
-                }
+                proj_trans_generic(operation, direction, x, sizeof(double), count, y, sizeof(double), count, null, 0, 0, null, 0, 0);
             }
 
             GC.KeepAlive(this);
@@ -103,10 +129,10 @@ internal sealed unsafe class Proj(SystemLibrary library)
         {
             while (objects.TryPop(out nint made))
             {
-                ((delegate* unmanaged<nint, nint>)library["proj_destroy"])(made);
+                proj_destroy(made);
             }
 
-            ((delegate* unmanaged<nint, nint>)library["proj_context_destroy"])(handle);
+            proj_context_destroy(handle);
             return true;
         }
     }

@@ -64,7 +64,7 @@ internal sealed class PngEncoder : IStripEncoder
 
         var encoded = new PooledStream();
         int flushed;
-        using (var deflate = new ZLibStream(encoded, Deflate.ForDifferences, leaveOpen: true))
+        using (var deflate = new ZLibStream(encoded, Deflate.For(filtered.AsSpan(0, length)), leaveOpen: true))
         {
             deflate.Write(filtered, 0, length);
             deflate.Flush();

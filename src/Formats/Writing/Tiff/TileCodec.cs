@@ -56,7 +56,7 @@ internal static class TileCodec
         }
 
         using var output = new PooledStream();
-        using (var deflate = new ZLibStream(output, Deflate.ForDifferences, leaveOpen: true))
+        using (var deflate = new ZLibStream(output, Deflate.For(bytes), leaveOpen: true))
         {
             deflate.Write(bytes);
         }
