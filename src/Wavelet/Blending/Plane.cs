@@ -27,12 +27,13 @@ internal sealed class Plane(int width, int height) : IDisposable
 
     public Span<float> Row(int y) => values.AsSpan(y * width, width);
 
+    /// <summary>A copy of a rectangle that meets the plane; zero where it lies outside.</summary>
     public Plane Crop(int left, int top, int columns, int rows)
     {
-        var part = new Plane(columns, rows);
-        for (int y = 0; y < rows; y++)
+        var part = Filled(columns, rows);
+        for (int y = Math.Max(0, top); y < Math.Min(height, top + rows); y++)
         {
-            Row(top + y).Slice(left, columns).CopyTo(part.Row(y));
+            Row(y)[Math.Max(0, left)..Math.Min(width, left + columns)].CopyTo(part.Row(y - top)[Math.Max(0, -left)..]);
         }
 
         return part;

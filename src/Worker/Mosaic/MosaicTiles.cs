@@ -1,4 +1,5 @@
 using TileEngine.Worker.Mosaic.Corrections;
+using TileEngine.Worker.Mosaic.Layers;
 using TileEngine.Worker.Mosaic.Seams;
 
 namespace TileEngine.Worker.Mosaic;
@@ -75,7 +76,7 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
             var labels = patchwork.LabelRow(y);
             for (int x = 0, end; x < Side; x = end)
             {
-                end = Patchwork.EndOfRun(labels, x);
+                end = SampleRows.EndOfRun(labels, x);
                 if (labels[x] != Patchwork.Hole && patchwork.Pieces[labels[x]] is { IsBackdrop: false } piece)
                 {
                     numbers[x..end].Fill(piece.Placement.Layer.Input + 1);

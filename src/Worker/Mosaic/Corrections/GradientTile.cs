@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Wavelet.Blending;
+using TileEngine.Worker.Mosaic.Layers;
 using TileEngine.Worker.Mosaic.Seams;
 
 namespace TileEngine.Worker.Mosaic.Corrections;
@@ -16,7 +17,12 @@ internal static class GradientTile
         int halo = (patchwork.Width - PixelRect.TileSize) / 2, haloCells = halo >> depth, side = layout.CellsPerSide;
         var jumps = patchwork.Pieces.Length > 1 ? new SeamJumps(patchwork, 1 << depth) : null;
         bool mixes = patchwork.Stack.Inputs.Options.Method == BlendMethod.Mixed;
-        bool isZero = jumps is null || (!mixes && jumps.IsZero);
+
+        // Farther than the halo from every jump all coefficients are zero, so only the strip along the seams is transformed.
+        var window = new PixelRect(0, 0, patchwork.Width, patchwork.Height);
+        var active = jumps is null ? default : mixes ? window : jumps.Extent.IsEmpty ? default : jumps.Extent.Inflate(halo).Intersect(window);
+        var cells = active.Coarser(depth);
+        bool isZero = !active.Intersects(window.Inflate(-halo));
         var result = GC.AllocateUninitializedArray<byte>(isZero ? layout.CellBytes : layout.FullBytes);
         var flags = MemoryMarshal.Cast<byte, CellFlags>(result.AsSpan(layout.CellCount, layout.CellCount));
         MeasureCells(patchwork, depth, haloCells, result.AsSpan(0, layout.CellCount), flags);
@@ -37,10 +43,11 @@ internal static class GradientTile
             return result;
         }
 
-        using var details = new Plane(layout.Side * layout.Bands, layout.Side);
+        using var details = Plane.Filled(layout.Side * layout.Bands, layout.Side);
+        var (left, top) = (haloCells - (int)cells.X, haloCells - (int)cells.Y);
         for (int band = 0; band < layout.Bands; band++)
         {
-            using var field = jumps!.Field(band);
+            using var field = jumps!.Field(band, cells.Coarser(-depth));
             if (mixes)
             {
                 MixedGradients.AddTo(field, patchwork, band);
@@ -50,8 +57,8 @@ internal static class GradientTile
             using (detail)
             using (coarse)
             {
-                layout.Interleave(detail, halo, halo, band, details);
-                using Plane east = coarse.East.Crop(haloCells, haloCells, side, side), south = coarse.South.Crop(haloCells, haloCells, side, side);
+                layout.Interleave(detail, left << depth, top << depth, band, details);
+                using Plane east = coarse.East.Crop(left, top, side, side), south = coarse.South.Crop(left, top, side, side);
                 var gradients = MemoryMarshal.Cast<byte, float>(result.AsSpan(layout.GradientOffset(band)..layout.GradientOffset(band + 1)));
                 east.Values.CopyTo(gradients);
                 south.Values.CopyTo(gradients[layout.CellCount..]);
@@ -76,7 +83,7 @@ internal static class GradientTile
                 var labels = patchwork.LabelRow(halo + y).Slice(halo, PixelRect.TileSize);
                 for (int x = 0, end; x < labels.Length; x = end)
                 {
-                    end = Patchwork.EndOfRun(labels, x);
+                    end = SampleRows.EndOfRun(labels, x);
                     if (labels[x] != Patchwork.Hole)
                     {
                         Count(covered, x, end, depth);
@@ -121,7 +128,7 @@ internal static class GradientTile
             var labels = patchwork.LabelRow(y);
             for (int x = 0, end; x < labels.Length; x = end)
             {
-                end = Patchwork.EndOfRun(labels, x);
+                end = SampleRows.EndOfRun(labels, x);
                 if (labels[x] != Patchwork.Hole)
                 {
                     Count((patchwork.Pieces[labels[x]].IsBackdrop ? old : fresh).AsSpan((y >> depth) * stride), x, end, depth);

@@ -41,19 +41,24 @@ internal sealed class SeamJumps
         {
             ContinueIntoHoles(cellSide);
         }
+
+        jumps.RemoveAll(jump => !jump.Values.AsSpan().ContainsAnyExcept(0f));
+        Extent = jumps.Aggregate(default(PixelRect), (all, jump) => all.Union(new PixelRect(jump.Edge.X, jump.Edge.Y, 1, 1)));
     }
 
-    public bool IsZero => jumps.TrueForAll(jump => !jump.Values.AsSpan().ContainsAnyExcept(0f));
+    /// <summary>The rectangle of the window outside which the field is zero.</summary>
+    public PixelRect Extent { get; }
 
     /// <summary>Edges in gaps between scenes, where nothing says how the two sides relate.</summary>
     public List<Edge> Gaps { get; } = [];
 
-    public GradientField Field(int band)
+    /// <summary>One band, in a part of the window that holds the <see cref="Extent"/>.</summary>
+    public GradientField Field(int band, PixelRect part)
     {
-        var field = GradientField.Zero(patchwork.Width, patchwork.Height);
+        var field = GradientField.Zero((int)part.Width, (int)part.Height);
         foreach (var jump in jumps)
         {
-            (jump.Edge.South ? field.South : field.East)[jump.Edge.X, jump.Edge.Y] = jump.Values[band];
+            (jump.Edge.South ? field.South : field.East)[jump.Edge.X - (int)part.X, jump.Edge.Y - (int)part.Y] = jump.Values[band];
         }
 
         return field;

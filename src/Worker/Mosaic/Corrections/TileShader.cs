@@ -60,7 +60,7 @@ internal sealed class TileShader : IDisposable
             Correct(y, correction);
             for (int x = 0, end; x < Side; x = end)
             {
-                end = Patchwork.EndOfRun(labels, x);
+                end = SampleRows.EndOfRun(labels, x);
                 if (labels[x] != label)
                 {
                     continue;

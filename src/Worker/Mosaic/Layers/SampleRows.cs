@@ -11,6 +11,13 @@ internal static class SampleRows
     /// <summary>Past this a sample is taken for a fill value or an infinity, and has no say in a blend.</summary>
     public const float MagnitudeMax = 1e30f;
 
+    /// <summary>Where the run of equal values that starts at an index ends.</summary>
+    public static int EndOfRun(ReadOnlySpan<int> row, int start) =>
+        row[start..].IndexOfAnyExcept(row[start]) is > 0 and int length ? start + length : row.Length;
+
+    /// <summary>Compares bits, since the search among floats is not vectorised.</summary>
+    public static int EndOfRun(ReadOnlySpan<float> row, int start) => EndOfRun(MemoryMarshal.Cast<float, int>(row), start);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ToFloats(ReadOnlySpan<byte> bytes, SampleType type, Span<float> values)
     {

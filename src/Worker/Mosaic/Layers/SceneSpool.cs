@@ -35,10 +35,11 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
     {
         if (tile is null)
         {
-            return new Entry(-1, false);
+            return new Entry(-1, 0);
         }
 
-        var coverage = tile.IsOpaque ? default : MemoryMarshal.AsBytes(tile.Coverage);
+        var runs = tile.IsOpaque ? [] : RunsOf(tile.Coverage);
+        var coverage = MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(runs));
         if (Interlocked.Add(ref room, -(tile.Bytes.Length + coverage.Length)) < 0)
         {
             return null;
@@ -47,7 +48,18 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
         long offset = file.Reserve(tile.Bytes.Length + coverage.Length);
         file.Write(offset, tile.Bytes);
         file.Write(offset + tile.Bytes.Length, coverage);
-        return new Entry(offset, !coverage.IsEmpty);
+        return new Entry(offset, runs.Count);
+    }
+
+    private static List<Run> RunsOf(ReadOnlySpan<float> coverage)
+    {
+        List<Run> runs = [];
+        for (int start = 0; start < coverage.Length; start = runs[^1].End)
+        {
+            runs.Add(new Run(coverage[start], SampleRows.EndOfRun(coverage, start)));
+        }
+
+        return runs;
     }
 
     /// <summary>The rows of a kept tile that meet an area.</summary>
@@ -56,10 +68,18 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
         var part = tile.Intersect(area);
         var rows = new Raster((int)tile.Width, (int)part.Height, bands, type);
         file.Read(entry.Offset + ((part.Y - tile.Y) * rows.RowBytes), rows.Bytes);
-        if (entry.HasCoverage)
+        if (entry.Runs > 0)
         {
-            long start = entry.Offset + (tile.Height * rows.RowBytes) + ((part.Y - tile.Y) * tile.Width * sizeof(float));
-            file.Read(start, MemoryMarshal.AsBytes(rows.EnsureCoverage()));
+            var runs = new Run[entry.Runs];
+            file.Read(entry.Offset + (tile.Height * rows.RowBytes), MemoryMarshal.AsBytes(runs.AsSpan()));
+            var coverage = rows.EnsureCoverage();
+            int skipped = (int)((part.Y - tile.Y) * tile.Width), start = 0;
+            foreach (var run in runs)
+            {
+                int end = Math.Clamp(run.End - skipped, 0, coverage.Length);
+                coverage[start..end].Fill(run.Coverage);
+                start = end;
+            }
         }
 
         return rows;
@@ -69,8 +89,11 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
         ? Raster.Transparent((int)area.Width, (int)area.Height, bands, type)
         : new Raster((int)area.Width, (int)area.Height, bands, type);
 
-    /// <summary>The offset is negative for a tile with nothing in it.</summary>
-    private readonly record struct Entry(long Offset, bool HasCoverage);
+    /// <summary>The offset is negative for a tile with nothing in it. Its samples are followed by runs, unless it is opaque.</summary>
+    private readonly record struct Entry(long Offset, int Runs);
+
+    /// <summary>Pixels of equal coverage, up to an index.</summary>
+    private readonly record struct Run(float Coverage, int End);
 
     private sealed class SpooledScene(IScene scene, SceneSpool spool) : IScene
     {

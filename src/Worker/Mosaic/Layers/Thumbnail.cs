@@ -62,7 +62,7 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
         {
             SampleRows.ToFloats(pixels.Row(y), pixels.Type, row.Values);
             var coverage = pixels.Coverage.IsEmpty ? default : pixels.Coverage.Slice(y * pixels.Width, pixels.Width);
-            if (coverage.ContainsAnyExcept(1f))
+            if (!coverage.IsEmpty && (coverage[0] != 1 || SampleRows.EndOfRun(coverage, 0) < coverage.Length))
             {
                 Premultiply(row.Values, coverage);
                 RowMath.Add(coverage, 1, covered);
@@ -116,7 +116,7 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
         for (int x = 0; x < coverage.Length;)
         {
             float share = coverage[x];
-            int length = coverage[x..].IndexOfAnyExcept(share) is > 0 and int run ? run : coverage.Length - x;
+            int length = SampleRows.EndOfRun(coverage, x) - x;
             var samples = row.Slice(x * bands, length * bands);
             if (share == 0)
             {

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
+using TileEngine.Worker.Mosaic.Layers;
 using Plane = TileEngine.Wavelet.Blending.Plane;
 
 namespace TileEngine.Worker.Mosaic.Seams;
@@ -49,9 +50,6 @@ internal sealed class Patchwork : IDisposable
 
     public Span<int> LabelRow(int y) => labels.AsSpan(y * Width, Width);
 
-    /// <summary>Where the run of equal labels that holds x ends.</summary>
-    public static int EndOfRun(ReadOnlySpan<int> row, int x) => row[x..].IndexOfAnyExcept(row[x]) is > 0 and int run ? x + run : row.Length;
-
     /// <summary>One balanced band of the composite; zero in holes.</summary>
     public Plane ReadBand(int band)
     {
@@ -62,7 +60,7 @@ internal sealed class Patchwork : IDisposable
             using var own = all.Contains(label) ? Pieces[label].ReadBand(band) : null;
             for (int start = 0, end; own is not null && start < all.Length; start = end)
             {
-                end = EndOfRun(all, start);
+                end = SampleRows.EndOfRun(all, start);
                 if (all[start] == label)
                 {
                     own.Values[start..end].CopyTo(composite.Values[start..]);
