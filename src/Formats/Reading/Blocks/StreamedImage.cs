@@ -12,7 +12,7 @@ internal sealed class StreamedImage(int width, int height, int pixelBytes, Func<
     {
         public void Read(Span<byte> rows) => decoded.Fill(rows);
 
-        public void Finish() => decoded.Skip(BlockGrid.BlockBytesMax);
+        public void Finish() => decoded.Finish();
 
         public void Dispose() => decoded.Dispose();
     }

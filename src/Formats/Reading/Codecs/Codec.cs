@@ -19,7 +19,7 @@ internal abstract class Codec
         using (decoded)
         {
             int count = decoded.ReadUpTo(output);
-            decoded.Skip(Blocks.BlockGrid.BlockBytesMax);
+            decoded.Finish();
             return count;
         }
     }
@@ -32,8 +32,20 @@ internal sealed class StoredCodec : Codec
 
 internal sealed class DeflateCodec : Codec
 {
+    /// <summary>Past this ratio matches are long, and zlib-ng copies those faster.</summary>
+    private const int RatioMax = 8;
+
+    public override int Decode(ArraySegment<byte> input, Span<byte> output) =>
+        input.Count >= output.Length / RatioMax && Inflater.TryInflate(input, output, out int count) ? count : base.Decode(input, output);
+
     public override Stream Open(Stream input) =>
-        new LibraryStream(new ZLibStream(new BufferedStream(input, 1 << 16), CompressionMode.Decompress), "Deflate");
+        new LibraryStream(new ZLibStream(new Unending(input is MemoryStream ? input : new BufferedStream(input, 1 << 16)), CompressionMode.Decompress), "Deflate");
+
+    /// <summary>ZLibStream takes the end of its input for the end of the data. A whole stream never makes it read that far.</summary>
+    private sealed class Unending(Stream input) : ForwardStream(input)
+    {
+        public override int Read(Span<byte> buffer) => Source.Read(buffer) is > 0 and var count ? count : throw new EndOfStreamException();
+    }
 }
 
 internal sealed class ZstdCodec : Codec
@@ -68,7 +80,7 @@ internal sealed class LibraryStream(Stream decoder, string codec) : ForwardStrea
         }
         catch (Exception error) when (error is InvalidDataException or IOException or ZstdException)
         {
-            throw new InvalidDataException($"the {codec} data is corrupt", error);
+            throw new InvalidDataException($"the {codec} data is cut off or corrupt", error);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
@@ -5,21 +6,16 @@ using TileEngine.Formats.Reading.Files;
 
 namespace TileEngine.Formats.Reading.Codecs;
 
-/// <summary>
-/// TIFF's LZW, in both its bit orders. Every string in the table already stands in the output, so the table holds only
-/// where each code's output began, and decoding a code is one short copy.
-/// </summary>
+/// <summary>TIFF's LZW, in both its bit orders.</summary>
 internal sealed class LzwCodec : Codec
 {
-    private const int Clear = 256, End = 257, FirstString = 258;
+    public const int Clear = 256, End = 257, FirstString = 258;
 
     /// <summary>Some writers run a little past a full table before they clear it; libtiff allows this much.</summary>
-    private const int CodesMax = 5120;
+    public const int CodesMax = 5120;
 
     private const int SegmentInputMax = (CodesMax * 12 / 8) + 8;
-    private const int SegmentOutputMax = 12 << 20;
-
-    private static readonly byte[] Literals = CreateLiterals();
+    private const int SegmentOutputMax = 16 << 20;
 
     public override int Decode(ArraySegment<byte> input, Span<byte> output)
     {
@@ -36,92 +32,77 @@ internal sealed class LzwCodec : Codec
 
     public override Stream Open(Stream input) => new Expander(input);
 
-    private static byte[] CreateLiterals()
-    {
-        byte[] literals = GC.AllocateArray<byte>(Clear + Vector128<byte>.Count, pinned: true);
-        for (int i = 0; i < Clear; i++)
-        {
-            literals[i] = (byte)i;
-        }
-
-        return literals;
-    }
-
     private static bool IsOldStyle(ReadOnlySpan<byte> input) => input is [0, var second, ..] && (second & 1) != 0;
 
     /// <summary>Decodes up to the next clear code, in which case there is more.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
-    private static unsafe int DecodeSegment(ReadOnlySpan<byte> input, ref long position, Span<byte> output, bool old, out bool more)
+    private static int DecodeSegment(ReadOnlySpan<byte> input, ref long bit, Span<byte> output, bool old, out bool more)
     {
-        // Literals point into a constant, which spares the loop a branch that cannot be predicted.
-        byte** starts = stackalloc byte*[CodesMax + 2];
-        int* lengths = stackalloc int[CodesMax + 2];
-        fixed (byte* source = input, first = output, literals = Literals)
-        {
-            for (int i = 0; i < Clear; i++)
-            {
-                starts[i] = literals + i;
-                lengths[i] = 1;
-            }
-
-            byte* target = first, limit = first + output.Length;
-            long bit = position, safeBits = (input.Length - 4L) * 8;
-            int width = 9, next = FirstString, widenAt = old ? 513 : 512, code;
-            while (true)
-            {
-                uint word = bit < safeBits ? Unsafe.ReadUnaligned<uint>(source + (bit >> 3)) : LastWord(input, bit);
-                code = (int)(old
-                    ? (word >> (int)(bit & 7)) & ((1u << width) - 1)
-                    : BinaryPrimitives.ReverseEndianness(word) << (int)(bit & 7) >> (32 - width));
-                bit += width;
-                if ((uint)(code - Clear) <= End - Clear || bit > safeBits + 32)
-                {
-                    break;
-                }
-
-                if (code >= next || next == CodesMax)
-                {
-                    code = target == limit ? End : throw new InvalidDataException("the LZW data is corrupt");
-                    break;
-                }
-
-                byte* from = starts[code];
-                int length = lengths[code];
-                starts[next] = target;
-                lengths[next++] = length + 1;
-                if (length <= Vector128<byte>.Count && limit - target >= Vector128<byte>.Count && code != next - 2)
-                {
-                    Vector128.Load(from).Store(target);
-                }
-                else if (length <= limit - target)
-                {
-                    // The newest string ends with its own first byte, so the last byte is copied after the rest.
-                    Buffer.MemoryCopy(from, target, length, length - 1);
-                    target[length - 1] = from[length - 1];
-                }
-                else
-                {
-                    Buffer.MemoryCopy(from, target, limit - target, limit - target);
-                    target = limit;
-                    code = End;
-                    break;
-                }
-
-                target += length;
-                if (next == widenAt && width < 12)
-                {
-                    widenAt += 1 << width++;
-                }
-            }
-
-            position = bit;
-            more = code == Clear && bit <= safeBits + 32;
-            return (int)(target - first);
-        }
+        Span<ushort> codes = stackalloc ushort[CodesMax - FirstString];
+        int count = ReadCodes(input, ref bit, codes, old, out more);
+        int written = LzwStrings.Expand(codes[..count], output);
+        more &= written < output.Length;
+        return written;
     }
 
-    private static uint LastWord(ReadOnlySpan<byte> input, long bit)
+    /// <summary>A code's width depends only on how many came before it, so all are read before any is looked up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static int ReadCodes(ReadOnlySpan<byte> input, ref long position, Span<ushort> codes, bool old, out bool more)
+    {
+        int count = 0;
+        long bit = position;
+        more = false;
+        for (int width = 9; width <= 12; width++)
+        {
+            long stop = Math.Min(width < 12 ? (1 << width) - FirstString + (old ? 1 : 0) : codes.Length, count + (((input.Length * 8L) - bit) / width));
+            int done = old ? 0 : ReadEights(input[(int)(bit >> 3)..], (int)bit & 7, width, codes[count..(int)stop]);
+            for ((count, bit) = (count + done, bit + (done * width)); count < stop; count++)
+            {
+                uint word = WordAt(input, bit);
+                int shift = (int)bit & 7;
+                uint code = (old ? word >> shift << (32 - width) : BinaryPrimitives.ReverseEndianness(word) << shift) >> (32 - width);
+                bit += width;
+                if (code - Clear <= End - Clear)
+                {
+                    (position, more) = (bit, code == Clear);
+                    return count;
+                }
+
+                codes[count] = (ushort)code;
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Eight codes fill whole bytes, so every eight lie alike. Stops short of a clear or end code.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static int ReadEights(ReadOnlySpan<byte> input, int firstBit, int width, Span<ushort> codes)
+    {
+        var starts = Vector128.CreateSequence((ushort)firstBit, (ushort)width);
+        var upper = (((starts >> 3) * 0x0101) + Vector128<ushort>.One).AsByte();
+        var lower = upper + Vector128<byte>.One;
+        var powers = Vector128.Create((byte)1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0);
+        var scale = Vector128.ShuffleNative(powers, (starts & Vector128.Create((ushort)7)).AsByte()).AsUInt16() & Vector128.Create((ushort)255);
+        int count = 0;
+        for (; count + 8 <= codes.Length && input.Length >= 16; count += 8, input = input[width..])
+        {
+            var bytes = Vector128.Create(input);
+            var third = Vector128.ShuffleNative(bytes, lower).AsUInt16() & Vector128.Create((ushort)255);
+            var eight = ((Vector128.ShuffleNative(bytes, upper).AsUInt16() * scale) | ((third * scale) >> 8)) >> (16 - width);
+            if (Vector128.EqualsAny(eight >> 1, Vector128.Create((ushort)(Clear >> 1))))
+            {
+                break;
+            }
+
+            eight.CopyTo(codes[count..]);
+        }
+
+        return count;
+    }
+
+    private static uint WordAt(ReadOnlySpan<byte> input, long bit)
     {
         uint word = 0;
         for (int i = (int)(bit >> 3), shift = 0; i < input.Length && shift < 32; i++, shift += 8)
@@ -135,7 +116,7 @@ internal sealed class LzwCodec : Codec
     private sealed class Expander(Stream source) : PieceStream
     {
         private readonly byte[] input = new byte[1 << 16];
-        private readonly byte[] output = System.Buffers.ArrayPool<byte>.Shared.Rent(SegmentOutputMax);
+        private readonly byte[] output = ArrayPool<byte>.Shared.Rent(SegmentOutputMax);
         private int held;
         private long bit;
         private bool? old;
@@ -167,7 +148,7 @@ internal sealed class LzwCodec : Codec
             if (!disposed)
             {
                 disposed = true;
-                System.Buffers.ArrayPool<byte>.Shared.Return(output);
+                ArrayPool<byte>.Shared.Return(output);
             }
 
             base.Dispose(disposing);

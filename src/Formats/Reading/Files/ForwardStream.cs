@@ -61,6 +61,8 @@ internal abstract class PieceStream(Stream? source = null) : ForwardStream(sourc
 
 internal static class DecodedStreams
 {
+    private const int SurplusBytesMax = 16 << 20;
+
     public static InvalidDataException EndsEarly() => new("the pixel data ends early: the file is cut off or corrupt");
 
     public static int ReadUpTo(this Stream stream, Span<byte> bytes) => stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
@@ -73,7 +75,17 @@ internal static class DecodedStreams
         }
     }
 
-    /// <summary>Reads and drops up to that many bytes. Reaching its end is what makes a decoder verify its checksum.</summary>
+    /// <summary>Reads past any padding to the end, which is what makes a decoder verify its checksum.</summary>
+    public static void Finish(this Stream stream, long paddingBytes = 0)
+    {
+        stream.Skip(paddingBytes + SurplusBytesMax);
+        if (stream.ReadByte() >= 0)
+        {
+            throw new InvalidDataException("there is far more pixel data than the header says: the file is corrupt");
+        }
+    }
+
+    /// <summary>Reads and drops up to that many bytes.</summary>
     public static void Skip(this Stream stream, long bytes)
     {
         using var chunk = new Rented(1 << 16);

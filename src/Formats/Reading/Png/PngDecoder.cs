@@ -55,7 +55,7 @@ internal sealed class PngDecoder(int width, int height, int channels, int bits, 
 
         public void Finish()
         {
-            inflated.Skip(BlockGrid.BlockBytesMax);
+            inflated.Finish();
             data.Skip(long.MaxValue);
         }
 

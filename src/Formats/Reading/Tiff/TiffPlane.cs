@@ -149,8 +149,13 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
             }
         }
 
-        public void Finish() =>
-            decoded.Skip((Math.Max(0L, (long)top + layout.SegmentHeight - layout.Height) * layout.PackedRowBytes) + BlockGrid.BlockBytesMax);
+        public void Finish()
+        {
+            if (layout.Compression is not (TiffCompression.None or TiffCompression.PackBits) && !layout.IsFax)
+            {
+                decoded.Finish(Math.Max(0L, (long)top + layout.SegmentHeight - layout.Height) * layout.PackedRowBytes);
+            }
+        }
 
         public void Dispose() => decoded.Dispose();
     }
