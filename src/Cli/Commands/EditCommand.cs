@@ -1,0 +1,56 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using TileEngine.Worker.Edits;
+
+namespace TileEngine.Cli.Commands;
+
+internal sealed class EditCommand : Command
+{
+    public EditCommand() : base("edit", "Run a script of paint and adjust lines as one version.")
+    {
+        var script = new Argument<string>("SCRIPT") { Description = "A file with one command a line, without the image's name; - for standard input." };
+        Commit(this, parsed => ReadScript(parsed.GetValue(script)!));
+        Arguments.Add(script);
+    }
+
+    /// <summary>Makes a command take an image and commit some steps to it.</summary>
+    public static void Commit(Command command, Func<ParseResult, IReadOnlyList<EditStep>> steps)
+    {
+        var image = command.ImageArgument();
+        var expected = command.Flag("--expect-version", "N", "Fail, changing nothing, unless the image is at this version.");
+        command.SetAction(parsed =>
+        {
+            var request = new EditRequest(parsed.GetValue(image)!, steps(parsed)) { ExpectedVersion = parsed.Read(expected, ImageCommands.Long) };
+            using var backend = Backends.Open(parsed);
+            ImageCommands.PrintCommit(TerminalJob.Run(parsed, context => backend.Edit(request, context)));
+        });
+    }
+
+    private static List<EditStep> ReadScript(string path)
+    {
+        var language = new Command("edit") { new PaintCommand(inScript: true), new AdjustCommand(inScript: true) };
+        var steps = new List<EditStep>();
+        using var reader = path == "-" ? new StreamReader(Console.OpenStandardInput()) : File.OpenText(path);
+        for (int number = 1; steps.Count <= EditJob.StepsMax && reader.ReadLine()?.Trim() is { } line; number++)
+        {
+            if (line.Length == 0 || line[0] == '#')
+            {
+                continue;
+            }
+
+            try
+            {
+                var parsed = language.Parse([.. CommandLineParser.SplitCommandLine(line)], new ParserConfiguration { ResponseFileTokenReplacer = null });
+                steps.Add(parsed.CommandResult.Command is not StepCommand command ? throw TileEngineException.Invalid("a line starts with paint or adjust")
+                    : parsed.Errors.Count > 0 ? throw TileEngineException.Invalid(parsed.Errors[0].Message)
+                    : command.Step(parsed));
+            }
+            catch (TileEngineException error)
+            {
+                throw TileEngineException.BadFile(path, $"line {number}: {error.Message}", error);
+            }
+        }
+
+        return steps;
+    }
+}

@@ -1,0 +1,77 @@
+using System.CommandLine;
+using System.Text.Json;
+using TileEngine.Worker;
+
+namespace TileEngine.Cli.Commands;
+
+/// <summary>The JSON that info, list and history print. It is written by hand, since a serialiser would double their run time.</summary>
+internal static class SummaryJson
+{
+    public static Option<bool> Flag(Command command) => command.Switch("--json", "Print JSON.");
+
+    public static void Print(ImageSummary image) => Print(json => Write(json, image));
+
+    public static void Print(IEnumerable<ImageSummary> images) => Print(json =>
+    {
+        json.WriteStartArray();
+        foreach (var image in images)
+        {
+            Write(json, image);
+            json.Flush();
+        }
+
+        json.WriteEndArray();
+    });
+
+    private static void Print(Action<Utf8JsonWriter> write)
+    {
+        using var output = Console.OpenStandardOutput();
+        using (var json = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true }))
+        {
+            write(json);
+        }
+
+        output.WriteByte((byte)'\n');
+    }
+
+    private static void Write(Utf8JsonWriter json, ImageSummary image)
+    {
+        json.WriteStartObject();
+        json.WriteString("name", image.Name);
+        json.WriteNumber("version", image.Version);
+        json.WriteNumber("oldestVersion", image.OldestVersion);
+        json.WriteString("time", image.Time);
+        json.WriteString("description", image.Description);
+        Write(json, "bounds", image.Bounds);
+        Write(json, "changed", image.ChangedArea);
+        json.WriteNumber("bands", image.Format.Bands);
+        json.WriteString("type", image.Format.Type.Name());
+        json.WriteString("basis", image.Format.Basis.ToString().ToLowerInvariant());
+        json.WriteNumber("finestLevel", image.FinestLevel);
+        json.WriteNumber("overviewLevel", image.OverviewLevel);
+        json.WriteNumber("storedBytes", image.StoredBytes);
+        json.WriteString("crs", image.Crs);
+        if (image.GeoTransform is null)
+        {
+            json.WriteNull("geoTransform");
+        }
+        else
+        {
+            json.WriteStartArray("geoTransform");
+            Array.ForEach(image.GeoTransform, json.WriteNumberValue);
+            json.WriteEndArray();
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void Write(Utf8JsonWriter json, string name, PixelRect rect)
+    {
+        json.WriteStartObject(name);
+        json.WriteNumber("x", rect.X);
+        json.WriteNumber("y", rect.Y);
+        json.WriteNumber("width", rect.Width);
+        json.WriteNumber("height", rect.Height);
+        json.WriteEndObject();
+    }
+}

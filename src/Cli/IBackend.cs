@@ -1,0 +1,24 @@
+using TileEngine.Canvas;
+using TileEngine.Worker;
+using TileEngine.Worker.Edits;
+
+namespace TileEngine.Cli;
+
+/// <summary>What the commands ask of a store, whether it is opened here or served elsewhere.</summary>
+internal interface IBackend : IDisposable
+{
+    IReadOnlyList<string> List();
+
+    ImageSummary Get(string image, long? version);
+
+    /// <summary>Newest first.</summary>
+    IEnumerable<ImageSummary> History(string image);
+
+    ImageSummary Create(string image, long width, long height, ImageFormat format);
+
+    ImageSummary Edit(EditRequest request, JobContext context);
+
+    ImageSummary Revert(string image, long version);
+
+    void Delete(string image);
+}
