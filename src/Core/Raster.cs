@@ -41,9 +41,9 @@ public sealed class Raster : IDisposable
 
     internal int RowBytes => Width * PixelBytes;
 
-    internal bool IsOpaque => coverage is null || !Coverage.ContainsAnyExcept(1f);
+    internal bool IsOpaque => coverage is null || IsCoverageAll(1);
 
-    internal bool IsTransparent => coverage is not null && !Coverage.ContainsAnyExcept(0f);
+    internal bool IsTransparent => coverage is not null && IsCoverageAll(0);
 
     /// <summary>A block of zeros with no coverage.</summary>
     public static Raster Transparent(int width, int height, int bands, SampleType type)
@@ -149,6 +149,10 @@ public sealed class Raster : IDisposable
 
         return result;
     }
+
+    /// <summary>Compares bits, since .NET vectorises that search for integers only.</summary>
+    private bool IsCoverageAll(float value) =>
+        !MemoryMarshal.Cast<float, int>(Coverage).ContainsAnyExcept(BitConverter.SingleToInt32Bits(value));
 
     private readonly ref struct Reading(Raster raster, int start, int stride, Span<double> values) : ISampleAction
     {
