@@ -5,5 +5,5 @@ namespace TileEngine.Cli.Commands;
 /// <summary>The commands that blend images.</summary>
 internal static class BlendCommands
 {
-    public static Command[] All() => [];
+    public static Command[] All() => [new MosaicCommand()];
 }

@@ -1,4 +1,5 @@
 using TileEngine.Worker.Mosaic.Layers;
+using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Mosaic.Balancing;
 
@@ -51,7 +52,7 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int b
         var found = new List<Overlap>[layers.Count];
         Workers.ForEach(Enumerable.Range(0, layers.Count), job.Memory.ThreadsFor(8 << 20), b =>
         {
-            var before = layers[b].IsBackdrop ? [] : index.Meeting(OverlapSamples.AreaAt(layers[b], finest)).Where(a => a < b).Reverse();
+            var before = index.Find(OverlapSamples.AreaAt(layers[b], finest)).Where(a => a < b && !layers[b].IsBackdrop).Reverse();
             found[b] = [.. before.Select(a => Fit(a, b)).OfType<Overlap>().Take(PartnersMax)];
             job.Report(new JobProgress("balancing", (double)Interlocked.Increment(ref done) / layers.Count));
         }, job.Cancellation);

@@ -1,5 +1,6 @@
 using TileEngine.Wavelet.Blending;
 using TileEngine.Worker.Mosaic.Layers;
+using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Mosaic.Seams;
 
@@ -23,7 +24,7 @@ internal sealed class LayerStack(IReadOnlyList<PlacedLayer> placements, Func<int
 
     public MosaicInputs Inputs => inputs;
 
-    public IEnumerable<PlacedLayer> Meeting(PixelRect area) => index.Meeting(area).Select(i => placements[i]);
+    public IEnumerable<PlacedLayer> Meeting(PixelRect area) => index.Find(area).Select(i => placements[i]);
 
     /// <summary>The layers of a sheet that may show in an area or bear on its blend, and whether they surely cover all of it.</summary>
     public (List<PlacedLayer> Layers, bool IsFull) Visible(int sheet, PixelRect area)

@@ -1,4 +1,5 @@
 using TileEngine.Worker.Mosaic.Layers;
+using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Mosaic.Seams;
 
@@ -28,7 +29,7 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
             var layer = layers[position];
             var mask = new SeamMask(layer);
             var contest = new Contest(mask, LoadThumbnail(layer, mask.Cells), ExposureOf(layer));
-            foreach (int before in index.Meeting(mask.Cells).TakeWhile(before => before < position))
+            foreach (int before in index.Find(mask.Cells).TakeWhile(before => before < position))
             {
                 var earlier = layers[before];
                 var values = LoadThumbnail(earlier, earlier.Cells.Intersect(mask.Cells));
