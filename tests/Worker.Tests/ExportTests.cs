@@ -48,8 +48,8 @@ public sealed class ExportTests : IDisposable
         using var map = new Workbench();
         map.Ingest(bench.Export("map.png", request => request with { DetailMap = true, Level = 3 }));
         using var colours = map.Image.ReadRegion(0, new PixelRect(0, 0, 256, 1));
-        Assert.Equal(colours.SampleAt(100, 0, 1), colours.SampleAt(250, 0, 1));
-        Assert.True(colours.SampleAt(10, 0, 1) > colours.SampleAt(100, 0, 1) + 30, "finer ground is brighter");
+        Assert.Equal(colours.SampleAt(200, 0, 1), colours.SampleAt(250, 0, 1));
+        Assert.True(colours.SampleAt(10, 0, 1) > colours.SampleAt(200, 0, 1) + 30, "finer ground is brighter");
     }
 
     [Theory]

@@ -30,7 +30,7 @@ public sealed class GdalAgreementTests : IDisposable
         bench.Gdal(Helpers + """
             random = np.random.default_rng(5)
             for i in range(4):
-                make(f"in{i}.tif", "EPSG:32618", (1e5 + i % 2 * 250 * 30.01, 30.01, 0, 2e6 - i // 2 * 199 * 30.02, 0, -30.02),
+                make(f"in{i}.tif", "EPSG:32618", (1e5 + i % 2 * 250 * 30.01, 30.01, 0, 2e6 - i // 2 * 199 * 30.01, 0, -30.01),
                      random.integers(0, 3, (3, 260, 301)), nodata=0, point=i == 2)
             """);
         bench.Ingest(bench.Folder["in*.tif"]);

@@ -34,6 +34,12 @@ internal static unsafe partial class GdalGeoKeys
 
         var keys = ReadKeys(new ReadOnlySpan<byte>(tiff, size));
         VSIFree(tiff);
+        if (keys is not null && keys.Has(GeoKeys.VerticalType))
+        {
+            // Readers heed a vertical system only in keys of revision 1.1.
+            keys.Directory[2] = 1;
+        }
+
         return keys is not null && Crs.FromKeys(keys).IsOnEarth ? keys : null;
     }
 

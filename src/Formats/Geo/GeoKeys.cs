@@ -13,6 +13,7 @@ internal sealed record GeoKeys(ushort[] Directory, double[] Doubles, string Asci
     public const int GeographicType = 2048, GeographicCitation = 2049, Datum = 2050, PrimeMeridian = 2051, AngularUnits = 2054;
     public const int Ellipsoid = 2056, SemiMajorAxis = 2057, InverseFlattening = 2059, PrimeMeridianLongitude = 2061, ToWgs84 = 2062;
     public const int ProjectedType = 3072, ProjectedCitation = 3073, Projection = 3074, Method = 3075, LinearUnits = 3076;
+    public const int VerticalType = 4096;
     public const int DirectoryTag = 34735, DoublesTag = 34736, AsciiTag = 34737;
     public const ushort UserDefined = 32767, Projected = 1, Geographic = 2, PixelIsArea = 1, PixelIsPoint = 2;
     public const int Metre = 9001, Degree = 9102;

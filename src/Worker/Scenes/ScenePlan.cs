@@ -16,7 +16,6 @@ internal sealed class ScenePlan : IDisposable
     private readonly RasterFiles files;
     private readonly List<IRasterReader> readers = [];
     private readonly List<(IScene Scene, double PixelSize)> scenes = [];
-    private ImageProperties properties = new();
 
     private ScenePlan(JobContext context) => files = new RasterFiles(context);
 
@@ -27,6 +26,9 @@ internal sealed class ScenePlan : IDisposable
 
     /// <summary>The rectangle around the scenes, on level 0.</summary>
     public PixelRect Bounds { get; private set; }
+
+    /// <summary>What the image will remember, once prepared.</summary>
+    public ImageProperties Properties { get; private set; } = new();
 
     public int FileCount { get; private set; }
 
@@ -76,7 +78,7 @@ internal sealed class ScenePlan : IDisposable
         }
 
         editor.Include(Bounds);
-        foreach (var (key, value) in properties.Entries())
+        foreach (var (key, value) in Properties.Entries())
         {
             editor.SetProperty(key, value);
         }
@@ -138,7 +140,7 @@ internal sealed class ScenePlan : IDisposable
         var layout = SceneLayout.Of(opened, options, existing, context);
         var groups = options.Stack ? BandGroups.Of(layout.Footprints) : [.. layout.Footprints.Select(footprint => new[] { footprint })];
         (Format, FileCount) = (CommonFormat(groups, options, existing), opened.Count);
-        properties = WithTagsOf(opened, layout.Properties, options, context);
+        Properties = WithTagsOf(opened, layout.Properties, options, context);
         var extents = layout.Footprints.ToLookup(footprint => footprint.Level, footprint => footprint.Extent);
         foreach (var group in groups)
         {
