@@ -1,0 +1,58 @@
+using TileEngine.Formats.Writing;
+using TileEngine.Worker.Rendering;
+
+namespace TileEngine.GrpcApi.Mapping;
+
+/// <summary>Between the engine's values and the messages of common.proto, both ways.</summary>
+internal static class CommonMapping
+{
+    public static V1.Rect ToMessage(this PixelRect rect) => new() { X = rect.X, Y = rect.Y, Width = rect.Width, Height = rect.Height };
+
+    public static PixelRect ToRect(this V1.Rect rect) => new(rect.X, rect.Y, rect.Width, rect.Height);
+
+    /// <summary>The member of another enum that has the same name, in any case; null for "unspecified".</summary>
+    public static T? As<T>(this Enum value) where T : struct, Enum => value.ToString() switch
+    {
+        "Unspecified" => null,
+        var name when char.IsLetter(name[0]) && Enum.TryParse(name, ignoreCase: true, out T twin) => twin,
+        var name => throw TileEngineException.Invalid($"{name} is not a {value.GetType().Name} that can be used here"),
+    };
+
+    /// <summary>As <see cref="As"/>, with the first member for what is unset.</summary>
+    public static T To<T>(this Enum? value) where T : struct, Enum => value?.As<T>() ?? default;
+
+    /// <summary>Null for raw samples.</summary>
+    public static PictureFormat? ToFormat(this V1.Encoding encoding) => encoding == V1.Encoding.Raw ? null : encoding.As<PictureFormat>();
+
+    public static string? OrNull(this string text) => text.Length == 0 ? null : text;
+
+    public static DisplayOptions ToOptions(this V1.Display display) => new()
+    {
+        Bands = display.Bands.Count > 0 ? [.. display.Bands] : null,
+        Range = display.Range.Count > 0 ? [.. display.Range] : null,
+        Stretch = display.Stretch,
+        ColourMap = display.Colormap.OrNull(),
+        Relief = display.Relief,
+        Exaggeration = display.HasExaggeration ? display.Exaggeration : null,
+    };
+
+    public static V1.Display ToMessage(this DisplayOptions options) => new V1.Display
+    {
+        Bands = { options.Bands ?? [] },
+        Range = { options.Range ?? [] },
+        Stretch = options.Stretch,
+        Colormap = options.ColourMap ?? "",
+        Relief = options.Relief,
+    }.With(options.Exaggeration, (display, value) => display.Exaggeration = value);
+
+    /// <summary>Sets an optional field if there is a value for it.</summary>
+    public static TMessage With<TMessage, T>(this TMessage message, T? value, Action<TMessage, T> set) where T : struct
+    {
+        if (value is { } present)
+        {
+            set(message, present);
+        }
+
+        return message;
+    }
+}

@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using Grpc.Core;
+using Grpc.Core.Interceptors;
+using Microsoft.Extensions.Logging;
+using TileEngine.GrpcApi.Hosting;
+using TileEngine.GrpcApi.Serving;
+
+namespace TileEngine.GrpcApi.Services;
+
+/// <summary>Around every call: checks access, bounds streams, gives each failure its status, and counts.</summary>
+internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Gates gates, ServerMetrics metrics, ILogger log) : Interceptor
+{
+    public override Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
+        TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation) =>
+        Guard(context, isStream: false, () => continuation(request, context));
+
+    public override Task<TResponse> ClientStreamingServerHandler<TRequest, TResponse>(
+        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context, ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
+        Guard(context, isStream: true, () => continuation(requestStream, context));
+
+    public override Task ServerStreamingServerHandler<TRequest, TResponse>(
+        TRequest request, IServerStreamWriter<TResponse> responseStream, ServerCallContext context,
+        ServerStreamingServerMethod<TRequest, TResponse> continuation) =>
+        Guard(context, isStream: true, async () =>
+        {
+            await continuation(request, new ImpatientWriter<TResponse>(responseStream, context, settings.StallTime), context);
+            return true;
+        });
+
+    /// <summary>A method that is not listed needs the write token, so a new one starts out safe.</summary>
+    private static Access AccessFor(string method) => method switch
+    {
+        _ when method.StartsWith("/tileengine.v1.Tiles/", StringComparison.Ordinal) => Access.Read,
+        _ when method.StartsWith("/grpc.health.", StringComparison.Ordinal) => Access.Anyone,
+        "/tileengine.v1.Images/GetImage" or "/tileengine.v1.Images/ListImages" or "/tileengine.v1.Images/ListVersions"
+            or "/tileengine.v1.Images/WatchChanges" => Access.Read,
+        _ => Access.Write,
+    };
+
+    private async Task<T> Guard<T>(ServerCallContext context, bool isStream, Func<Task<T>> call)
+    {
+        var (startedAt, code) = (Stopwatch.GetTimestamp(), StatusCode.OK);
+        try
+        {
+            policy.Demand(context.GetHttpContext().Request, AccessFor(context.Method));
+            using Gate.Turn? turn = isStream ? await gates.Streams.EnterAsync(context.CancellationToken) : null;
+            return await call();
+        }
+        catch (Exception error)
+        {
+            var status = !context.CancellationToken.IsCancellationRequested ? Failures.Report(error, log, context.Method)
+                : context.Deadline <= DateTime.UtcNow ? new Status(StatusCode.DeadlineExceeded, "the deadline passed")
+                : Status.DefaultCancelled;
+            code = status.StatusCode;
+            throw new RpcException(status);
+        }
+        finally
+        {
+            metrics.Answered(context.Method, (int)code, startedAt);
+        }
+    }
+
+    /// <summary>Drops a client that stops taking messages, which would otherwise keep its place and its buffers for ever.</summary>
+    private sealed class ImpatientWriter<T>(IServerStreamWriter<T> writer, ServerCallContext context, TimeSpan patience) : IServerStreamWriter<T>
+    {
+        public WriteOptions? WriteOptions { get => writer.WriteOptions; set => writer.WriteOptions = value; }
+
+        public Task WriteAsync(T message) => WriteAsync(message, CancellationToken.None);
+
+        public async Task WriteAsync(T message, CancellationToken cancellationToken)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            var write = writer.WriteAsync(message, CancellationToken.None);
+            try
+            {
+                await write.WaitAsync(patience, CancellationToken.None);
+            }
+            catch (TimeoutException)
+            {
+                context.GetHttpContext().Abort();
+                await write;
+                throw Failures.Refusal(StatusCode.DeadlineExceeded, "the client stopped reading");
+            }
+        }
+    }
+}

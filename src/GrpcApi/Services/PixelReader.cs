@@ -1,0 +1,74 @@
+using System.Runtime.InteropServices;
+using Google.Protobuf;
+using TileEngine.Canvas;
+using TileEngine.Formats.Writing;
+using TileEngine.GrpcApi.Mapping;
+using TileEngine.GrpcApi.Serving;
+
+namespace TileEngine.GrpcApi.Services;
+
+/// <summary>One call's choices of version and encoding, checked once for all the pixels that it reads.</summary>
+internal sealed class PixelReader
+{
+    public PixelReader(ServedImage image, V1.Encoding encoding, V1.ReadOptions? options, CancellationToken cancellation)
+    {
+        (Image, Format) = (image, encoding.ToFormat());
+        Look = options is null ? Look.Default
+            : new Look(options.Display?.ToOptions(), options.Quality == 0 ? ImageEncoder.DefaultQuality : options.Quality, options.Smooth);
+        Settings = new ReadSettings { Smooth = Look.Smooth, Type = options?.Type.As<SampleType>(), Cancellation = cancellation };
+        if (Format is null ? Look.Display is not null : Settings.Type is not null)
+        {
+            throw TileEngineException.Invalid("a display goes with PNG, JPEG and WebP, and a sample type with raw samples");
+        }
+
+        var type = Settings.Type ?? image.Snapshot.Format.Type;
+        PixelBytes = image.Snapshot.Format.Bands * type.Size();
+        (Encoding, Bands, Type) = Format is null ? (V1.Encoding.Raw, image.Snapshot.Format.Bands, type.To<V1.SampleType>()) : (encoding, 0, default);
+    }
+
+    public ServedImage Image { get; }
+
+    /// <summary>Null for raw samples.</summary>
+    public PictureFormat? Format { get; }
+
+    public Look Look { get; }
+
+    public ReadSettings Settings { get; }
+
+    public V1.Encoding Encoding { get; }
+
+    public int Bands { get; }
+
+    public V1.SampleType Type { get; }
+
+    public int PixelBytes { get; }
+
+    public static ByteString CoverageOf(Raster raster) =>
+        raster.IsOpaque ? ByteString.Empty : ByteString.CopyFrom(MemoryMarshal.AsBytes(raster.Coverage));
+
+    public (ByteString Data, ByteString Coverage) ReadRaw(double level, PixelRect area)
+    {
+        using var raster = Image.Snapshot.ReadRegion(level, area, Settings);
+        return (ByteString.CopyFrom(raster.Bytes), CoverageOf(raster));
+    }
+
+    /// <summary>The area asked for, or else the whole level.</summary>
+    public PixelRect Region(double level, V1.Rect? asked, long pixelsMax)
+    {
+        Limits.CheckLevel(level);
+        var area = asked?.ToRect() ?? Image.Snapshot.BoundsAt(level);
+        if (area.IsEmpty || !area.IsAddressable)
+        {
+            throw TileEngineException.Invalid($"the region {area} is empty, or more than 2^61 pixels from the origin");
+        }
+
+        if (Format is not null && (area.Area > Picture.PixelsMax || Math.Max(area.Width, area.Height) > Picture.SideMax))
+        {
+            throw TileEngineException.Limit(
+                $"the region {area} is past the limit for a picture, {Picture.PixelsMax} pixels and {Picture.SideMax} a side; export it instead");
+        }
+
+        return area.Area <= pixelsMax ? area
+            : throw TileEngineException.Limit($"the region {area} is past the limit of {pixelsMax} pixels; read it in parts, or export it");
+    }
+}

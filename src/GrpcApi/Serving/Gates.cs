@@ -1,0 +1,70 @@
+using Grpc.Core;
+using TileEngine.GrpcApi.Hosting;
+
+namespace TileEngine.GrpcApi.Serving;
+
+/// <summary>The bounds on concurrent work, each with a bounded queue.</summary>
+internal sealed class Gates(ServerSettings settings)
+{
+    /// <summary>Tiles, and pieces of regions that are about as large.</summary>
+    public Gate Reads { get; } = new("reads", settings.ReadsRunningMax, settings.ReadsQueuedMax);
+
+    /// <summary>Regions that are held in memory whole.</summary>
+    public Gate LargeReads { get; } = new("large reads", runningMax: 1, queuedMax: 32);
+
+    public Gate Edits { get; } = new("edits", runningMax: 4, queuedMax: 64);
+
+    /// <summary>Calls that last as long as their client likes.</summary>
+    public Gate Streams { get; } = new("open streams", runningMax: 256, queuedMax: 0);
+}
+
+/// <summary>Lets some run, lets some more wait, and refuses the rest at once.</summary>
+[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "The semaphore never makes a wait handle.")]
+internal sealed class Gate(string what, int runningMax, int queuedMax)
+{
+    private readonly SemaphoreSlim turns = new(runningMax);
+    private int admitted;
+
+    public int Admitted => Volatile.Read(ref admitted);
+
+    public async ValueTask<Turn> EnterAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            if (Interlocked.Increment(ref admitted) > runningMax + queuedMax)
+            {
+                throw Failures.Refusal(StatusCode.Unavailable, $"the server is at its limit of {runningMax + queuedMax} {what}; try again");
+            }
+
+            await turns.WaitAsync(cancellation);
+            return new Turn(this);
+        }
+        catch
+        {
+            Interlocked.Decrement(ref admitted);
+            throw;
+        }
+    }
+
+    public async ValueTask<T> RunAsync<T>(Func<T> work, CancellationToken cancellation)
+    {
+        using var turn = await EnterAsync(cancellation);
+        return work();
+    }
+
+    /// <summary>For work that may block for long, which would starve the thread pool.</summary>
+    public async Task<T> RunApartAsync<T>(Func<T> work, CancellationToken cancellation)
+    {
+        using var turn = await EnterAsync(cancellation);
+        return await Task.Factory.StartNew(work, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public readonly struct Turn(Gate gate) : IDisposable
+    {
+        public void Dispose()
+        {
+            gate.turns.Release();
+            Interlocked.Decrement(ref gate.admitted);
+        }
+    }
+}
