@@ -58,7 +58,7 @@ internal static class Failures
     public static StatusCode CodeOf(FailureKind kind) => Array.Find(Table, row => row.Kind == kind).Code;
 
     public static FailureKind KindOf(StatusCode code) =>
-        Table.FirstOrDefault(row => row.Code == code, (Kind: FailureKind.StorageUnavailable, code, 0)).Kind;
+        Table.FirstOrDefault(row => row.Code == code, (Kind: FailureKind.StorageUnavailable, Code: code, Http: 0)).Kind;
 
-    public static int HttpStatus(StatusCode code) => Table.FirstOrDefault(row => row.Code == code, (default, code, Http: 500)).Http;
+    public static int HttpStatus(StatusCode code) => Table.FirstOrDefault(row => row.Code == code, (Kind: default, Code: code, Http: 500)).Http;
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using TileEngine.Canvas;
 using TileEngine.GrpcApi.Hosting;
+using TileEngine.Worker;
 
 namespace TileEngine.Cli.Commands;
 
@@ -13,10 +14,10 @@ internal sealed class ServeCommand : Command
     }
 
     /// <summary>Prints the real addresses, which matters with port 0, and serves until a signal to stop.</summary>
-    public static async Task Serve(ServerSettings settings, ImageStore store, string viewerPath = "/")
+    public static async Task Serve(ServerSettings settings, ImageStore store)
     {
         await using var server = await TileServer.StartAsync(settings, store);
-        Console.WriteLine($"HTTP {server.HttpAddress}{viewerPath}");
+        Console.WriteLine($"HTTP {server.HttpAddress}");
         Console.WriteLine($"gRPC {server.GrpcAddress}");
         await server.WaitForShutdownAsync();
     }
@@ -24,7 +25,7 @@ internal sealed class ServeCommand : Command
     private static void Run(ServerFlags flags, ParseResult parsed)
     {
         var settings = flags.Read(parsed).ToSettings();
-        using var store = ImageStore.Open(settings.Store, settings.Memory.TotalBytes);
+        using var store = Stores.Open(settings.Store, settings.Memory);
         Serve(settings, store).GetAwaiter().GetResult();
     }
 }

@@ -5,5 +5,5 @@ namespace TileEngine.Cli.Commands;
 /// <summary>The commands that run a server.</summary>
 internal static class ServerCommands
 {
-    public static Command[] All() => [new ServeCommand()];
+    public static Command[] All() => [new DemoCommand(), new ServeCommand()];
 }

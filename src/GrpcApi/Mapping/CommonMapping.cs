@@ -33,26 +33,16 @@ internal static class CommonMapping
         Stretch = display.Stretch,
         ColourMap = display.Colormap.OrNull(),
         Relief = display.Relief,
-        Exaggeration = display.HasExaggeration ? display.Exaggeration : null,
+        Exaggeration = display.Exaggeration,
     };
 
-    public static V1.Display ToMessage(this DisplayOptions options) => new V1.Display
+    public static V1.Display ToMessage(this DisplayOptions options) => new()
     {
         Bands = { options.Bands ?? [] },
         Range = { options.Range ?? [] },
         Stretch = options.Stretch,
         Colormap = options.ColourMap ?? "",
         Relief = options.Relief,
-    }.With(options.Exaggeration, (display, value) => display.Exaggeration = value);
-
-    /// <summary>Sets an optional field if there is a value for it.</summary>
-    public static TMessage With<TMessage, T>(this TMessage message, T? value, Action<TMessage, T> set) where T : struct
-    {
-        if (value is { } present)
-        {
-            set(message, present);
-        }
-
-        return message;
-    }
+        Exaggeration = options.Exaggeration,
+    };
 }
