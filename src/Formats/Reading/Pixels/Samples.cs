@@ -25,10 +25,10 @@ internal static class Samples
             case 2: BinaryPrimitives.ReverseEndianness(bytes.As<ushort>(), bytes.As<ushort>()); break;
             case 4: BinaryPrimitives.ReverseEndianness(bytes.As<uint>(), bytes.As<uint>()); break;
             case 8: BinaryPrimitives.ReverseEndianness(bytes.As<ulong>(), bytes.As<ulong>()); break;
-            case 3:
-                for (int i = 0; i + 2 < bytes.Length; i += 3)
+            case > 1:
+                for (int i = 0; i < bytes.Length; i += sampleBytes)
                 {
-                    (bytes[i], bytes[i + 2]) = (bytes[i + 2], bytes[i]);
+                    bytes.Slice(i, sampleBytes).Reverse();
                 }
 
                 break;

@@ -109,7 +109,7 @@ internal sealed class TiffSamples
             for (int i = 0, next = 0, held = 0; i < samples.Length; i++)
             {
                 ulong value;
-                if (bits is 16 or 24 or 64)
+                if (bits % 8 == 0)
                 {
                     value = (ulong)TiffDirectory.Unsigned(packed.Slice(i * (bits / 8), bits / 8), bigEndian: false);
                 }
