@@ -8,9 +8,11 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
 
     private const int OpenFilesMax = 128;
     private const int TurnPollMillisecondsMax = 16;
+    private const int OpenMillisecondsMax = 5000;
     private readonly string root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
     private readonly LruCache<string, IFile> openFiles = new(OpenFilesMax, file => file.Dispose());
     private readonly LruCache<string, bool> durableFolders = new(1024);
+    private Timer? closing;
 
     public string Describe(string key) => Path.Combine(root, key);
 
@@ -18,35 +20,14 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content)
     {
-        string path = Describe(key), folder = Path.GetDirectoryName(path)!;
-        string draft = Path.Combine(folder, $"{DraftPrefix}{Guid.NewGuid():N}");
-        try
-        {
-            bool published;
-            try
-            {
-                using (var file = CreateFile(draft))
-                {
-                    file.Write(0, content);
-                    file.Flush();
-                }
-
-                FlushAncestors(folder);
-                published = disk.TryLink(draft, path);
-            }
-            finally
-            {
-                Quietly(() => disk.DeleteFile(draft));
-            }
-
-            disk.FlushFolder(folder);
-            return published;
-        }
-        catch (Exception error) when (IsRefusal(error))
-        {
-            throw Unavailable(key, error);
-        }
+        bool published = TryLinkDraft(key, content);
+        Guard(key, () => FlushFolderOf(key));
+        return published;
     }
+
+    public void PublishLazily(string key, ReadOnlySpan<byte> content) => TryLinkDraft(key, content);
+
+    public void Flush(string folder) => Guard(folder, () => disk.FlushFolder(Describe(folder)));
 
     public int Read(string key, long offset, Span<byte> buffer)
     {
@@ -69,13 +50,21 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
                 return -1;
             }
 
+            int count = -1;
             try
             {
-                return file.Read(offset, buffer);
+                return count = file.Read(offset, buffer);
             }
             finally
             {
-                openFiles.Set(key, file, 1);
+                if (count == buffer.Length)
+                {
+                    KeepOpen(key, file);
+                }
+                else
+                {
+                    file.Dispose();
+                }
             }
         }
         catch (Exception error) when (IsRefusal(error))
@@ -87,7 +76,10 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
     public bool Exists(string key) => Guard(key, () => disk.FileExists(Describe(key)));
 
     public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => Guard(folder, () =>
-        disk.ListFiles(Describe(folder), namePrefix).Select(file => new BlobInfo($"{folder}/{file.Name}", file.Length)).ToList());
+        disk.ListFiles(Describe(folder), namePrefix, namesOnly: false).Select(file => file with { Key = $"{folder}/{file.Key}" }).ToList());
+
+    public IReadOnlyList<string> ListKeys(string folder, string namePrefix) => Guard(folder, () =>
+        disk.ListFiles(Describe(folder), namePrefix, namesOnly: true).Select(file => $"{folder}/{file.Key}").ToList());
 
     public IReadOnlyList<string> ListFolders(string folder) => Guard(folder, () => disk.ListFolders(Describe(folder)));
 
@@ -107,7 +99,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
             disk.CreateFolder(path);
             if (disk.TryLockFolder(path) is { } held)
             {
-                return new Turn(disk, path, held);
+                return held is IExclusiveTurn ? new Turn(disk, path, held) : held;
             }
 
             cancellation.ThrowIfCancellationRequested();
@@ -115,7 +107,13 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         }
     });
 
-    public void Dispose() => openFiles.RemoveWhere(_ => true);
+    public void Dispose() => CloseFiles();
+
+    private void CloseFiles()
+    {
+        Interlocked.Exchange(ref closing, null)?.Dispose();
+        openFiles.RemoveWhere(_ => true);
+    }
 
     private static bool IsRefusal(Exception error) => error is IOException or UnauthorizedAccessException;
 
@@ -128,6 +126,45 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         catch (Exception error) when (IsRefusal(error))
         {
             // What could not be tidied is a left-over for the next compaction.
+        }
+    }
+
+    /// <summary>Only for a while: an idle reader must not hold on to the space of files that another process deletes.</summary>
+    private void KeepOpen(string key, IFile file)
+    {
+        openFiles.Set(key, file, 1);
+        if (Volatile.Read(ref closing) is null)
+        {
+            Interlocked.Exchange(ref closing, new Timer(_ => CloseFiles(), null, OpenMillisecondsMax, OpenMillisecondsMax))?.Dispose();
+        }
+    }
+
+    private bool TryLinkDraft(string key, ReadOnlySpan<byte> content)
+    {
+        string path = Describe(key), folder = Path.GetDirectoryName(path)!;
+        string draft = Path.Combine(folder, $"{DraftPrefix}{Guid.NewGuid():N}");
+        try
+        {
+            using (var file = CreateFile(draft))
+            {
+                file.Write(0, content);
+                file.Flush();
+            }
+
+            FlushAncestors(folder);
+            bool linked = disk.TryLink(draft, path);
+
+            // Only now: a folder that stays empty is removed, and its successor needs flushing again.
+            durableFolders.Set(folder, true, 1);
+            return linked;
+        }
+        catch (Exception error) when (IsRefusal(error))
+        {
+            throw Unavailable(key, error);
+        }
+        finally
+        {
+            Quietly(() => disk.DeleteFile(draft));
         }
     }
 
@@ -149,8 +186,6 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         {
             disk.FlushFolder(above);
         }
-
-        durableFolders.Set(folder, true, 1);
     }
 
     private T Guard<T>(string key, Func<T> call)
@@ -172,7 +207,10 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
     });
 
     private TileEngineException Unavailable(string key, Exception error) =>
-        new(FailureKind.StorageUnavailable, $"{Describe(key)}: {error.Message.Split(" : '")[0]}", error);
+        new(FailureKind.StorageUnavailable, $"{Describe(key)}: {Cause(error)}", error);
+
+    private static string Cause(Exception error) =>
+        error is UnauthorizedAccessException ? "Permission denied" : error.Message.Split(" : '")[0];
 
     private sealed class Writer(FolderBlobStore store, string key, IFile file) : IBlobWriter
     {
@@ -185,9 +223,8 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
                 file.Write(length, bytes);
                 length += bytes.Length;
             }
-            catch (Exception error) when (IsRefusal(error) || error is ArgumentOutOfRangeException)
+            catch (Exception error) when (IsRefusal(error))
             {
-                // .NET reports a file size limit as an argument out of range.
                 throw store.Unavailable(key, error);
             }
         }
@@ -203,7 +240,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
 
     private void FlushFolderOf(string key) => disk.FlushFolder(Path.GetDirectoryName(Describe(key))!);
 
-    private sealed class Turn(IFileSystem disk, string path, IDisposable held) : IDisposable
+    private sealed class Turn(IFileSystem disk, string path, IDisposable held) : IExclusiveTurn
     {
         public void Dispose()
         {

@@ -1,6 +1,6 @@
 namespace TileEngine.Storage.Blobs;
 
-internal readonly record struct BlobInfo(string Key, long Length);
+internal readonly record struct BlobInfo(string Key, long Length, DateTimeOffset Modified = default);
 
 /// <summary>
 /// Everything the engine asks of a disk or an object store. Keys are paths with forward slashes. Blobs never change
@@ -17,13 +17,27 @@ internal interface IBlobStore : IDisposable
     /// <summary>Makes a whole blob appear, durably and at once. False, with nothing changed, if the key is taken.</summary>
     bool TryPublish(string key, ReadOnlySpan<byte> content);
 
-    /// <summary>Fills the buffer, or as much as the blob has. Returns the count, or -1 if there is no such blob.</summary>
+    /// <summary>Like <see cref="TryPublish"/>, for a blob that a power cut may take away, though never tear.</summary>
+    void PublishLazily(string key, ReadOnlySpan<byte> content) => TryPublish(key, content);
+
+    /// <summary>Makes durable what another writer published in a folder, in case it died before doing so.</summary>
+    void Flush(string folder)
+    {
+    }
+
+    /// <summary>
+    /// Fills the buffer, or as much as the blob has. Returns the count, or -1 if there is no such blob. A blob that is
+    /// only ever read into a buffer with room to spare is never cached: heads are read so, and their keys can be reused.
+    /// </summary>
     int Read(string key, long offset, Span<byte> buffer);
 
     bool Exists(string key);
 
     /// <summary>The blobs of a folder whose names start with the prefix, in no order.</summary>
     IReadOnlyList<BlobInfo> List(string folder, string namePrefix);
+
+    /// <summary>The keys alone, which a disk gives much faster.</summary>
+    IReadOnlyList<string> ListKeys(string folder, string namePrefix) => [.. List(folder, namePrefix).Select(blob => blob.Key)];
 
     /// <summary>The names of the folders in a folder.</summary>
     IReadOnlyList<string> ListFolders(string folder);
@@ -37,6 +51,9 @@ internal interface IBlobStore : IDisposable
     /// <summary>Waits for a turn to write in a folder. Turns only save wasted work: safety rests on <see cref="TryPublish"/>.</summary>
     IDisposable TakeTurn(string folder, CancellationToken cancellation);
 }
+
+/// <summary>A turn that really keeps other writers out.</summary>
+internal interface IExclusiveTurn : IDisposable;
 
 /// <summary>A blob being written, by one thread at a time.</summary>
 internal interface IBlobWriter : IDisposable

@@ -27,12 +27,15 @@ internal interface IFileSystem
 
     void DeleteFile(string path);
 
-    /// <summary>Names and lengths; empty if there is no such folder.</summary>
-    IReadOnlyList<(string Name, long Length)> ListFiles(string folder, string namePrefix);
+    /// <summary>Keyed by bare names, and empty if there is no such folder. Lengths and times cost a call for each file.</summary>
+    IReadOnlyList<BlobInfo> ListFiles(string folder, string namePrefix, bool namesOnly);
 
     IReadOnlyList<string> ListFolders(string folder);
 
-    /// <summary>An exclusive lock that ends with the process at the latest, or null while another holds it.</summary>
+    /// <summary>
+    /// A lock that ends with the process at the latest, or null while another holds it. It is an
+    /// <see cref="IExclusiveTurn"/> unless the file system has no locks.
+    /// </summary>
     IDisposable? TryLockFolder(string path);
 }
 

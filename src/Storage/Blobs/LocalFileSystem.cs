@@ -12,6 +12,7 @@ internal sealed partial class LocalFileSystem : IFileSystem
     private const int Interrupted = 4;
     private const int AccessDenied = 13;
     private const int NameTaken = 17;
+    private const int NotAFolder = 20;
     private const int NotFlushable = 22;
     private const int LockExclusiveWithoutWaiting = 2 | 4;
 
@@ -91,14 +92,35 @@ internal sealed partial class LocalFileSystem : IFileSystem
         }
     }
 
-    public bool FileExists(string path) => File.Exists(path);
+    /// <summary>File.Exists takes a failing disk for a missing file, which would hide a newer head.</summary>
+    public bool FileExists(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return File.Exists(path);
+        }
 
-    public void DeleteFile(string path) => File.Delete(path);
+        int error = Access(path, 0) == 0 ? 0 : Marshal.GetLastPInvokeError();
+        return error is 0 or NoSuchFile or NotAFolder ? error == 0 : throw Failure(path, error);
+    }
 
-    public IReadOnlyList<(string Name, long Length)> ListFiles(string folder, string namePrefix) =>
-        List(folder, namePrefix, folders: false);
+    public void DeleteFile(string path)
+    {
+        try
+        {
+            File.Delete(path);
+        }
+        catch (DirectoryNotFoundException)
+        {
+            // Then the file is gone too.
+        }
+    }
 
-    public IReadOnlyList<string> ListFolders(string folder) => [.. List(folder, "", folders: true).Select(entry => entry.Name)];
+    public IReadOnlyList<BlobInfo> ListFiles(string folder, string namePrefix, bool namesOnly) =>
+        List(folder, namePrefix, folders: false, namesOnly);
+
+    public IReadOnlyList<string> ListFolders(string folder) =>
+        [.. List(folder, "", folders: true, namesOnly: true).Select(entry => entry.Key)];
 
     public IDisposable? TryLockFolder(string path)
     {
@@ -106,9 +128,10 @@ internal sealed partial class LocalFileSystem : IFileSystem
         {
             try
             {
-                return File.OpenHandle(Path.Combine(path, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose);
+                return new HeldLock(File.OpenHandle(
+                    Path.Combine(path, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose));
             }
-            catch (IOException error) when ((error.HResult & 0xFFFF) == 32)
+            catch (IOException busy) when ((busy.HResult & 0xFFFF) == 32)
             {
                 return null;
             }
@@ -120,22 +143,30 @@ internal sealed partial class LocalFileSystem : IFileSystem
             return openError == NoSuchFile ? null : throw Failure(path, openError);
         }
 
-        // Any other failure means a file system without locks; writers there meet at the commit instead.
-        if (Flock(folder, LockExclusiveWithoutWaiting) != 0 && Marshal.GetLastPInvokeError() == WouldBlock)
+        int error = Flock(folder, LockExclusiveWithoutWaiting) == 0 ? 0 : Marshal.GetLastPInvokeError();
+        if (error == WouldBlock || WasRemoved(folder))
         {
             folder.Dispose();
             return null;
         }
 
-        return folder;
+        // Any other failure means a file system without locks; writers there meet at the commit instead.
+        return error == 0 ? new HeldLock(folder) : folder;
     }
 
-    private static List<(string Name, long Length)> List(string folder, string namePrefix, bool folders)
+    /// <summary>The last holder removes an empty folder, and a lock on that keeps no one out of its successor.</summary>
+    private static bool WasRemoved(SafeFileHandle folder) => OperatingSystem.IsLinux()
+        && new FileInfo($"/proc/self/fd/{folder.DangerousGetHandle()}").LinkTarget?.EndsWith(" (deleted)", StringComparison.Ordinal) == true;
+
+    private static List<BlobInfo> List(string folder, string namePrefix, bool folders, bool namesOnly)
     {
         try
         {
             var options = new EnumerationOptions { IgnoreInaccessible = false, AttributesToSkip = 0 };
-            return [.. new FileSystemEnumerable<(string, long)>(folder, (ref entry) => (entry.FileName.ToString(), entry.Length), options)
+            FileSystemEnumerable<BlobInfo>.FindTransform describe = (ref entry) => namesOnly
+                ? new BlobInfo(entry.FileName.ToString(), 0)
+                : new BlobInfo(entry.FileName.ToString(), entry.Length, entry.LastWriteTimeUtc);
+            return [.. new FileSystemEnumerable<BlobInfo>(folder, describe, options)
             {
                 ShouldIncludePredicate = (ref entry) => entry.FileName.StartsWith(namePrefix) && entry.IsDirectory == folders,
             }];
@@ -169,6 +200,9 @@ internal sealed partial class LocalFileSystem : IFileSystem
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
 
+    [LibraryImport("libc", EntryPoint = "access", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Access(string path, int mode);
+
     [LibraryImport("libc", EntryPoint = "link", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Link(string path, string newPath);
 
@@ -177,6 +211,11 @@ internal sealed partial class LocalFileSystem : IFileSystem
 
     [LibraryImport("libc", EntryPoint = "flock", SetLastError = true)]
     private static partial int Flock(SafeFileHandle handle, int operation);
+
+    private sealed class HeldLock(SafeFileHandle handle) : IExclusiveTurn
+    {
+        public void Dispose() => handle.Dispose();
+    }
 
     private sealed class LocalFile(SafeFileHandle handle, string path) : IFile
     {
@@ -191,7 +230,18 @@ internal sealed partial class LocalFileSystem : IFileSystem
             return total;
         }
 
-        public void Write(long offset, ReadOnlySpan<byte> bytes) => RandomAccess.Write(handle, bytes, offset);
+        public void Write(long offset, ReadOnlySpan<byte> bytes)
+        {
+            try
+            {
+                RandomAccess.Write(handle, bytes, offset);
+            }
+            catch (ArgumentOutOfRangeException error)
+            {
+                // This is how .NET reports a limit on file size.
+                throw new IOException("File too large", error);
+            }
+        }
 
         public void Flush()
         {

@@ -24,8 +24,11 @@ internal sealed record IndexPage(int Depth, IndexEntry[] Entries)
         for (long i = 0, x = 0, y = 0; i < entries.Length; i++)
         {
             entries[i] = new IndexEntry(x += reader.Signed(), y += reader.Signed(), Slot.Read(ref reader));
+            ByteReader.Require(i == 0 || (y, x).CompareTo((entries[i - 1].Y, entries[i - 1].X)) > 0, "an index page is out of order");
+            ByteReader.Require(depth == 0 || !entries[i].Slot.Primary.IsEmpty, "an index page points nowhere");
         }
 
+        ByteReader.Require(entries.Length > 0, "an index page is empty");
         return new IndexPage(depth, entries);
     }
 
@@ -49,6 +52,20 @@ internal sealed record IndexPage(int Depth, IndexEntry[] Entries)
         using var writer = new ByteWriter();
         Write(writer);
         return segments.Append(writer.Written);
+    }
+
+    /// <summary>Whether this page can be the child at (x, y) of a page of that depth. It keeps every walk finite.</summary>
+    public bool FitsUnder(int parentDepth, long x, long y)
+    {
+        foreach (ref readonly var entry in Entries.AsSpan())
+        {
+            if (entry.X >> BitsPerDepth != x || entry.Y >> BitsPerDepth != y)
+            {
+                return false;
+            }
+        }
+
+        return Depth == parentDepth - 1;
     }
 
     /// <summary>The slot of the entry that holds element (x, y).</summary>

@@ -9,9 +9,18 @@ internal delegate T PageParser<out T>(ref ByteReader reader);
 /// <summary>Reads one image's pages. No byte reaches a parser before its checksum has matched.</summary>
 internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageRef, IndexPage> indexCache)
 {
+    private const int TrustedLengthMax = 4 << 20;
+
+    public string KeyOf(SegmentId segment) => $"{folder}/{segment.Name}";
+
     public T Read<T>(PageRef page, PageParser<T> parse)
     {
-        string key = $"{folder}/{page.Segment.Name}";
+        string key = KeyOf(page.Segment);
+        if (page.Length > TrustedLengthMax && blobs.Read(key, (long)page.Offset + page.Length - 1, stackalloc byte[1]) < 1)
+        {
+            throw blobs.Damaged(key, $"the file is missing or cut off (page at byte {page.Offset})");
+        }
+
         byte[] buffer = ArrayPool<byte>.Shared.Rent(page.Length);
         try
         {
@@ -42,5 +51,15 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
         }
 
         return index;
+    }
+
+    /// <summary>The index page that an entry of a page of this depth points to.</summary>
+    public IndexPage ReadChild(int parentDepth, IndexEntry entry)
+    {
+        var page = entry.Slot.Primary;
+        var child = ReadIndex(page);
+        return child.FitsUnder(parentDepth, entry.X, entry.Y)
+            ? child
+            : throw blobs.Damaged(KeyOf(page.Segment), $"an index page is out of place (page at byte {page.Offset})");
     }
 }

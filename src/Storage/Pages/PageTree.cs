@@ -5,30 +5,27 @@ internal static class PageTree
 {
     public static Slot Find(this PageReader pages, PageRef root, long x, long y)
     {
-        for (var page = root; !page.IsEmpty;)
-        {
-            var index = pages.ReadIndex(page);
-            var slot = index.Find(x, y);
-            if (index.Depth == 0)
-            {
-                return slot;
-            }
-
-            page = slot.Primary;
-        }
-
-        return default;
-    }
-
-    /// <summary>Every element, read as it is asked for.</summary>
-    public static IEnumerable<IndexEntry> Elements(this PageReader pages, PageRef root)
-    {
         if (root.IsEmpty)
         {
-            return [];
+            return default;
         }
 
         var index = pages.ReadIndex(root);
-        return index.Depth == 0 ? index.Entries : index.Entries.SelectMany(entry => pages.Elements(entry.Slot.Primary));
+        var slot = index.Find(x, y);
+        while (index.Depth > 0 && !slot.IsEmpty)
+        {
+            int shift = IndexPage.BitsPerDepth * index.Depth;
+            index = pages.ReadChild(index.Depth, new IndexEntry(x >> shift, y >> shift, slot));
+            slot = index.Find(x, y);
+        }
+
+        return slot;
     }
+
+    /// <summary>Every element, read as it is asked for.</summary>
+    public static IEnumerable<IndexEntry> Elements(this PageReader pages, PageRef root) =>
+        root.IsEmpty ? [] : pages.Elements(pages.ReadIndex(root));
+
+    private static IEnumerable<IndexEntry> Elements(this PageReader pages, IndexPage index) =>
+        index.Depth == 0 ? index.Entries : index.Entries.SelectMany(entry => pages.Elements(pages.ReadChild(index.Depth, entry)));
 }

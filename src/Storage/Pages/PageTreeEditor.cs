@@ -16,7 +16,7 @@ internal sealed class PageTreeEditor
     public PageTreeEditor(PageReader pages, SegmentWriter segments, PageRef root)
     {
         (this.pages, this.segments) = (pages, segments);
-        this.root = Load(root, 0);
+        this.root = root.IsEmpty ? new Node(0) : Load(root, pages.ReadIndex(root));
     }
 
     /// <summary>Sets an element; the empty slot removes it.</summary>
@@ -49,14 +49,15 @@ internal sealed class PageTreeEditor
     private void Clear(Node node, PixelRect area)
     {
         int shift = Bits * node.Depth;
-        var touched = area.Coarser(shift);
-        foreach (var cell in node.Slots.Keys.Where(cell => touched.Contains(new PixelRect(cell.X, cell.Y, 1, 1))).ToList())
+        long last = ~(-1L << shift);
+        foreach (var cell in node.Slots.Keys.ToList())
         {
-            if (area.Contains(new PixelRect(cell.X, cell.Y, 1, 1).Coarser(-shift)))
+            long left = cell.X << shift, top = cell.Y << shift, right = left | last, bottom = top | last;
+            if (left >= area.X && top >= area.Y && right < area.Right && bottom < area.Bottom)
             {
                 node.Set(cell, default);
             }
-            else
+            else if (!area.IsEmpty && right >= area.X && bottom >= area.Y && left < area.Right && top < area.Bottom)
             {
                 Clear(Child(node, cell), area);
             }
@@ -96,21 +97,18 @@ internal sealed class PageTreeEditor
         if (!node.Open.TryGetValue(cell, out var child))
         {
             node.Slots.TryAdd(cell, default);
-            node.Open[cell] = child = Load(node.Slots[cell].Primary, node.Depth - 1);
+            var slot = node.Slots[cell];
+            node.Open[cell] = child = slot.IsEmpty
+                ? new Node(node.Depth - 1)
+                : Load(slot.Primary, pages.ReadChild(node.Depth, new IndexEntry(cell.X, cell.Y, slot)));
             openNodes++;
         }
 
         return child;
     }
 
-    private Node Load(PageRef page, int depthIfEmpty)
+    private static Node Load(PageRef page, IndexPage index)
     {
-        if (page.IsEmpty)
-        {
-            return new Node(depthIfEmpty);
-        }
-
-        var index = pages.ReadIndex(page);
         var node = new Node(index.Depth) { Saved = page };
         foreach (var entry in index.Entries)
         {

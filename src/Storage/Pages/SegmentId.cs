@@ -26,6 +26,7 @@ internal readonly record struct SegmentId(long BaseSequence, ulong Nonce)
         key[(key.LastIndexOf('/') + 1)..].Split('-') is ["pages", var sequence, { Length: 16 } nonce]
         && long.TryParse(sequence, NumberStyles.None, CultureInfo.InvariantCulture, out long baseSequence)
         && ulong.TryParse(nonce, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out ulong value)
-            ? new SegmentId(baseSequence, value)
+        && new SegmentId(baseSequence, value) is var segment && key.EndsWith(segment.Name, StringComparison.Ordinal)
+            ? segment
             : null;
 }

@@ -68,9 +68,18 @@ internal sealed class SegmentWriter(IBlobStore blobs, string folder, long baseSe
         lock (gate)
         {
             flushing.GetAwaiter().GetResult();
-            open?.Complete();
-            open?.Dispose();
+            using var last = open;
             (open, openLength) = (null, 0);
+            try
+            {
+                last?.Complete();
+            }
+            catch (TileEngineException error)
+            {
+                // After a failed flush the system may drop the data and let the next flush succeed, so the failure must stick.
+                flushing = Task.FromException(error);
+                throw;
+            }
         }
     }
 

@@ -16,22 +16,34 @@ namespace TileEngine.Storage.Versions;
 internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Version, long OldestVersion, PageRef History, long StoredBytes)
 {
     public const string NamePrefix = "head-";
+    public const string CopyPrefix = "copy-";
     public const int FormatVersion = 1;
     public const int LengthMax = 4096;
+    private const long SequenceMax = 1_000_000_000_000;
 
     /// <summary>The state of a name that was never used.</summary>
     public static Head None { get; } = new(0, Guid.Empty, 0, 0, 0, default, 0);
+
+    /// <summary>Random, so that no two attempts at one commit are equal.</summary>
+    public ulong Nonce { get; init; }
 
     public bool HasImage => Version > 0;
 
     private static ReadOnlySpan<byte> Magic => "TILEENGN"u8;
 
-    public static string NameOf(long sequence) => string.Create(CultureInfo.InvariantCulture, $"{NamePrefix}{sequence:d12}");
+    public static string NameOf(long sequence, string prefix = NamePrefix) =>
+        prefix + sequence.ToString("d12", CultureInfo.InvariantCulture);
 
-    /// <summary>Null for a key that is not a head's.</summary>
-    public static long? SequenceOf(string key) =>
-        key[(key.LastIndexOf('/') + 1)..].Split('-') is ["head", { Length: >= 12 } digits]
-        && long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out long sequence) ? sequence : null;
+    /// <summary>Null for a key that is not a head's, or with the other prefix a copy's.</summary>
+    public static long? SequenceOf(string key, string prefix = NamePrefix)
+    {
+        var name = key.AsSpan(key.LastIndexOf('/') + 1);
+        return name.Length == prefix.Length + 12 && name.StartsWith(prefix)
+            && long.TryParse(name[prefix.Length..], NumberStyles.None, CultureInfo.InvariantCulture, out long sequence) ? sequence : null;
+    }
+
+    /// <summary>The same state, as the commit after this one.</summary>
+    public Head Next() => this with { Sequence = Sequence + 1, Nonce = (ulong)Random.Shared.NextInt64() };
 
     /// <param name="bytes">The whole file.</param>
     /// <param name="source">Names the file in a refusal.</param>
@@ -51,8 +63,11 @@ internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Versio
         var head = new Head(
             (long)reader.Unsigned(), new Guid(reader.Raw(16)), (long)reader.Unsigned(), (long)reader.Unsigned(), (long)reader.Unsigned(),
             PageRef.Read(ref reader), (long)reader.Unsigned());
-        ByteReader.Require(head.OldestVersion >= 0 && head.OldestVersion <= head.Version, "its versions are out of order");
-        return head;
+        ByteReader.Require(format > 0 && head.Sequence is > 0 and < SequenceMax && head.Epoch >= 0, "a number is out of range");
+        ByteReader.Require(
+            head.Version <= head.Sequence && head.OldestVersion <= head.Version && head.OldestVersion >= (head.HasImage ? 1 : 0),
+            "its versions are out of order");
+        return head with { Nonce = reader.Rest.IsEmpty ? 0 : reader.Fixed() };
     }
 
     public byte[] ToBytes()
@@ -67,6 +82,7 @@ internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Versio
         writer.Unsigned((ulong)OldestVersion);
         History.Write(writer);
         writer.Unsigned((ulong)StoredBytes);
+        writer.Fixed(Nonce);
         writer.Fixed(XxHash3.HashToUInt64(writer.Written));
         return writer.Written.ToArray();
     }

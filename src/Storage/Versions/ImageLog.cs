@@ -3,10 +3,15 @@ using TileEngine.Storage.Pages;
 
 namespace TileEngine.Storage.Versions;
 
-/// <summary>The commits under one image name. Reading takes no lock and writes nothing. Thread-safe.</summary>
+/// <summary>
+/// The commits under one image name. Reading takes no lock and writes nothing. Thread-safe.
+/// Heads are deleted oldest first, so while a head is there, the next one is either there or was never made. A deleted
+/// head's name can be taken again by a writer that slept; so a head counts as there only if its content is the same.
+/// </summary>
 internal sealed class ImageLog
 {
     private const int AttemptsMax = 100;
+    private const int StepsMax = 4;
     private volatile Head lastSeen = Head.None;
 
     public ImageLog(IBlobStore blobs, string name, LruCache<PageRef, IndexPage> indexCache)
@@ -25,40 +30,69 @@ internal sealed class ImageLog
 
     public string HeadKey(long sequence) => $"{Folder}/{Head.NameOf(sequence)}";
 
+    /// <summary>The newest head has a copy, made once the head is durable. It stands in for a head that is damaged or lost.</summary>
+    public string CopyKey(long sequence) => $"{Folder}/{Head.NameOf(sequence, Head.CopyPrefix)}";
+
     /// <summary>The newest head. A damaged one is an error, never a reason to fall back on the one before.</summary>
     public Head Latest()
     {
         var known = lastSeen;
-
-        // Heads are deleted oldest first: if the next is missing while this one is still there, the next was never made.
-        if (known.Sequence > 0 && !Blobs.Exists(HeadKey(known.Sequence + 1)) && Blobs.Exists(HeadKey(known.Sequence)))
+        for (int step = 0; known.Sequence > 0 && step < StepsMax; step++)
         {
-            return known;
-        }
-
-        for (int attempt = 0; attempt < AttemptsMax; attempt++)
-        {
-            long sequence = Blobs.List(Folder, Head.NamePrefix).Select(blob => Head.SequenceOf(blob.Key) ?? 0).DefaultIfEmpty().Max();
-
-            // A listing can miss both the head that a compaction adds and the ones it removes, so an empty one is repeated.
-            if ((sequence > 0 ? ReadHead(sequence) : attempt > 0 ? Head.None : null) is { } head)
+            bool isNewest = !Blobs.Exists(HeadKey(known.Sequence + 1));
+            if ((isNewest ? known : ReadIfSound(known.Sequence + 1)) is not { } next || !IsThere(known))
             {
-                if (head.Epoch != known.Epoch)
-                {
-                    Blobs.Release(Folder);
-                }
+                break;
+            }
 
-                return lastSeen = head;
+            known = next;
+            if (isNewest)
+            {
+                return Remember(known);
             }
         }
 
-        throw new TileEngineException(FailureKind.Conflict, $"image '{Name}' is being compacted too often to be read");
+        return LatestByListing();
     }
 
-    /// <summary>Null if there is no such head.</summary>
-    public Head? ReadHead(long sequence)
+    /// <summary>A listing is no snapshot, and the head can change hands before it is read; so a second listing must agree.</summary>
+    public Head LatestByListing()
     {
-        string key = HeadKey(sequence);
+        long sequence = NewestListed();
+        for (int attempt = 0; attempt < AttemptsMax; attempt++)
+        {
+            var head = sequence == 0 ? Head.None : ReadIfSound(sequence) ?? ReadIfSound(sequence, copy: true);
+            long again = NewestListed();
+            if (again == sequence && (head is not null || attempt > 1))
+            {
+                return Remember(head ?? ReadHead(sequence) ?? throw Blobs.Damaged(HeadKey(sequence), "the file is missing"));
+            }
+
+            sequence = again;
+        }
+
+        throw new TileEngineException(FailureKind.Conflict, $"image '{Name}' is changing too fast to be opened; try again");
+    }
+
+    /// <summary>The newest head, fit to build on: durable even if its writer died before flushing, and hiding no lost successor.</summary>
+    public Head LatestDurable()
+    {
+        var head = Latest();
+        if (head.Sequence > 0 && !Blobs.Exists(CopyKey(head.Sequence)))
+        {
+            head = LatestByListing();
+            Blobs.Flush(Folder);
+        }
+
+        return head;
+    }
+
+    public bool IsThere(Head head) => head.Sequence > 0 && ReadIfSound(head.Sequence) == head;
+
+    /// <summary>Null if there is no such file.</summary>
+    public Head? ReadHead(long sequence, bool copy = false)
+    {
+        string key = copy ? CopyKey(sequence) : HeadKey(sequence);
         Span<byte> bytes = stackalloc byte[Head.LengthMax];
         int length = Blobs.Read(key, 0, bytes);
         try
@@ -73,6 +107,34 @@ internal sealed class ImageLog
         }
     }
 
+    /// <summary>Null if the file is missing or damaged.</summary>
+    public Head? ReadIfSound(long sequence, bool copy = false)
+    {
+        try
+        {
+            return ReadHead(sequence, copy);
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Saves the next <see cref="Latest"/> a search.</summary>
+    public Head Remember(Head head)
+    {
+        if (head.Epoch != lastSeen.Epoch)
+        {
+            Blobs.Release(Folder);
+        }
+
+        return lastSeen = head;
+    }
+
+    public PageRef ManifestPage(Head head, long version) => Pages.Find(head.History, version, 0).Primary is { IsEmpty: false } page
+        ? page
+        : throw Blobs.Damaged(HeadKey(head.Sequence), $"its history lacks version {version}");
+
     public Manifest ReadManifest(Head head, long version)
     {
         RequireImage(head);
@@ -82,8 +144,11 @@ internal sealed class ImageLog
                 FailureKind.NotFound, $"image '{Name}' has no version {version}; it has {head.OldestVersion} to {head.Version}");
         }
 
-        var page = Pages.Find(head.History, version, 0).Primary;
-        return page.IsEmpty ? throw Blobs.Damaged(HeadKey(head.Sequence), $"its history lacks version {version}") : Pages.Read(page, Manifest.Read);
+        var page = ManifestPage(head, version);
+        var manifest = Pages.Read(page, Manifest.Read);
+        return manifest.Version == version
+            ? manifest
+            : throw Blobs.Damaged(Pages.KeyOf(page.Segment), $"the manifest of version {version} is another's");
     }
 
     public void RequireImage(Head head)
@@ -106,7 +171,7 @@ internal sealed class ImageLog
             }
             catch (TileEngineException error) when (error.Kind == FailureKind.Damaged && attempt < AttemptsMax)
             {
-                if (Latest().Epoch == head.Epoch)
+                if (Latest() == head)
                 {
                     throw;
                 }
@@ -114,21 +179,42 @@ internal sealed class ImageLog
         }
     }
 
-    /// <summary>Deletes the heads before this one, oldest first, and the segments begun before it, except those to keep.</summary>
-    public void DeleteBefore(Head head, IReadOnlySet<SegmentId> keep)
+    /// <summary>Deletes the heads before this durable one, oldest first, and their copies.</summary>
+    public void DeleteHeadsBefore(Head head)
     {
-        var blobs = Blobs.List(Folder, "");
-        foreach (var blob in blobs.Where(blob => Head.SequenceOf(blob.Key) < head.Sequence).OrderBy(blob => Head.SequenceOf(blob.Key)))
+        foreach (string prefix in (string[])[Head.CopyPrefix, Head.NamePrefix])
         {
-            Blobs.Delete(blob.Key);
-        }
-
-        foreach (var blob in blobs)
-        {
-            if (SegmentId.FromKey(blob.Key) is { } segment && segment.BaseSequence < head.Sequence && !keep.Contains(segment))
+            var keys = Blobs.ListKeys(Folder, prefix).Where(key => Head.SequenceOf(key, prefix) < head.Sequence);
+            foreach (string key in keys.Order(StringComparer.Ordinal))
             {
-                Blobs.Delete(blob.Key);
+                Blobs.Delete(key);
             }
         }
+    }
+
+    /// <summary>Deletes the heads before one that starts an epoch, and the segments begun before it, except those to keep.</summary>
+    public void DeleteBefore(Head head, IReadOnlySet<SegmentId> keep)
+    {
+        DeleteHeadsBefore(head);
+        foreach (string key in Blobs.ListKeys(Folder, SegmentId.NamePrefix))
+        {
+            if (SegmentId.FromKey(key) is { } segment && segment.BaseSequence < head.Sequence && !keep.Contains(segment))
+            {
+                Blobs.Delete(key);
+            }
+        }
+    }
+
+    /// <summary>With no head at all, a segment that started from one shows that heads were lost.</summary>
+    private long NewestListed()
+    {
+        var keys = Blobs.ListKeys(Folder, "");
+        long newest = 0;
+        foreach (string key in keys)
+        {
+            newest = Math.Max(newest, Head.SequenceOf(key) ?? Head.SequenceOf(key, Head.CopyPrefix) ?? 0);
+        }
+
+        return newest > 0 || keys.Count == 0 ? newest : keys.Max(key => SegmentId.FromKey(key)?.BaseSequence ?? 0);
     }
 }

@@ -8,6 +8,8 @@ internal sealed class Transaction : IDisposable
 {
     private readonly ImageLog log;
     private readonly IDisposable turn;
+    private readonly Publication publication;
+    private bool disowned;
 
     public Transaction(ImageLog log, CancellationToken cancellation)
     {
@@ -15,7 +17,7 @@ internal sealed class Transaction : IDisposable
         turn = log.Blobs.TakeTurn(log.Folder, cancellation);
         try
         {
-            Base = log.Latest();
+            Base = log.LatestDurable();
         }
         catch
         {
@@ -24,6 +26,7 @@ internal sealed class Transaction : IDisposable
         }
 
         Segments = new SegmentWriter(log.Blobs, log.Folder, Base.Sequence);
+        publication = new Publication(log, Base, turn);
     }
 
     public Head Base { get; }
@@ -31,7 +34,7 @@ internal sealed class Transaction : IDisposable
     public SegmentWriter Segments { get; }
 
     /// <summary>True from the moment that the head may be visible, after which the change must not be repeated.</summary>
-    public bool MayBePublished { get; private set; }
+    public bool MayBePublished => publication.Outcome != Outcome.Lost && !disowned;
 
     /// <summary>
     /// Makes the pages durable, then publishes the next head only if no one else has. Returns what was committed, or null
@@ -46,15 +49,23 @@ internal sealed class Transaction : IDisposable
         var historyRoot = history.Save();
         Segments.Flush();
 
-        var head = new Head(
-            Base.Sequence + 1, Base.HasImage ? Base.ImageId : Guid.NewGuid(), Base.Epoch, manifest.Version,
-            Math.Max(1, Base.OldestVersion), historyRoot, Base.StoredBytes + Segments.BytesWritten);
-
-        // If publishing throws, the head may be there all the same, and its segments must stay.
-        MayBePublished = true;
-        if (!log.Blobs.TryPublish(log.HeadKey(head.Sequence), head.ToBytes()) || !IsInHistory(head, manifest))
+        // On a full disk a compaction trusts the lock and deletes uncommitted segments. Some network mounts' locks lie.
+        if (turn is IExclusiveTurn && !Segments.Segments.All(segment => log.Blobs.Exists(log.Pages.KeyOf(segment))))
         {
-            MayBePublished = false;
+            return null;
+        }
+
+        var head = Base.Next() with
+        {
+            ImageId = Base.HasImage ? Base.ImageId : Guid.NewGuid(),
+            Version = manifest.Version,
+            OldestVersion = Math.Max(1, Base.OldestVersion),
+            History = historyRoot,
+            StoredBytes = Base.StoredBytes + Segments.BytesWritten,
+        };
+        disowned = publication.Publish(head) == Outcome.Unknown && !IsInHistory(head, manifest);
+        if (!MayBePublished)
+        {
             return null;
         }
 
@@ -65,14 +76,14 @@ internal sealed class Transaction : IDisposable
     /// <summary>Ends the image with a head that holds no version, then frees its space. False if another writer came first.</summary>
     public bool TryDelete()
     {
-        var head = Head.None with { Sequence = Base.Sequence + 1, Epoch = Base.Epoch + 1 };
-        if (!log.Blobs.TryPublish(log.HeadKey(head.Sequence), head.ToBytes()) || log.Latest().ImageId == Base.ImageId)
+        var head = (Head.None with { Sequence = Base.Sequence, Epoch = Base.Epoch + 1 }).Next();
+        var outcome = publication.PublishEvenIfFull(head);
+        if (outcome == Outcome.Won)
         {
-            return false;
+            log.DeleteBefore(head, new HashSet<SegmentId>());
         }
 
-        log.DeleteBefore(head, new HashSet<SegmentId>());
-        return true;
+        return outcome == Outcome.Won || (outcome == Outcome.Unknown && log.LatestDurable().ImageId != Base.ImageId);
     }
 
     public void Dispose()
@@ -91,34 +102,30 @@ internal sealed class Transaction : IDisposable
         }
     }
 
-    /// <summary>
-    /// A writer that slept through a compaction finds its head's name free again, though later heads exist.
-    /// Its base is then gone, and only the history can tell whether the commit counted.
-    /// </summary>
-    private bool IsInHistory(Head head, Manifest manifest) =>
-        (Base.Sequence > 0 && log.Blobs.Exists(log.HeadKey(Base.Sequence))) || log.ReadLatest(latest =>
+    /// <summary>Once the heads around it are compacted away, only the history can tell whether a commit counted.</summary>
+    private bool IsInHistory(Head head, Manifest manifest) => log.ReadLatest(latest =>
+    {
+        if (latest.ImageId != head.ImageId || latest.Version < head.Version)
         {
-            if (latest.ImageId != head.ImageId || latest.Version < head.Version)
-            {
-                return false;
-            }
+            return false;
+        }
 
-            return latest.OldestVersion <= head.Version
-                ? log.ReadManifest(latest, head.Version).Id == manifest.Id
-                : throw new TileEngineException(
-                    FailureKind.Conflict, $"image '{log.Name}' was changed and compacted during this change; check whether it took effect");
-        });
+        return latest.OldestVersion <= head.Version
+            ? log.ReadManifest(latest, head.Version).Id == manifest.Id
+            : throw new TileEngineException(
+                FailureKind.Conflict, $"image '{log.Name}' was changed and compacted during this change; check whether it took effect");
+    });
 
     /// <summary>Writers that started from the same head can no longer commit, whether they are dead or only slow.</summary>
     private void DeleteLeftovers()
     {
         try
         {
-            foreach (var blob in log.Blobs.List(log.Folder, SegmentId.PrefixFor(Base.Sequence)))
+            foreach (string key in log.Blobs.ListKeys(log.Folder, SegmentId.PrefixFor(Base.Sequence)))
             {
-                if (SegmentId.FromKey(blob.Key) is { IsCompaction: false } segment && !Segments.Segments.Contains(segment))
+                if (SegmentId.FromKey(key) is { IsCompaction: false } segment && !Segments.Segments.Contains(segment))
                 {
-                    log.Blobs.DeleteQuietly(blob.Key);
+                    log.Blobs.DeleteQuietly(key);
                 }
             }
         }

@@ -42,7 +42,7 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes) : IDi
                         return result;
                     }
                 }
-                catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
+                catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.NotFound)
                 {
                     // Where turns are not enforced, the writer that came first may have deleted pages that this one needs.
                     if (log.Latest().Sequence == transaction.Base.Sequence || transaction.MayBePublished)
