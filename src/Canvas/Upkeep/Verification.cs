@@ -1,0 +1,174 @@
+using TileEngine.Canvas.Pages;
+using TileEngine.Canvas.Tree;
+using TileEngine.Storage;
+using TileEngine.Storage.Pages;
+using TileEngine.Storage.Upkeep;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Canvas.Upkeep;
+
+/// <summary>Checks one image: every head, and every page of every version, each once.</summary>
+internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
+{
+    private const int AttemptsMax = 100;
+    private const long PlaneBytes = 1 << 20;
+    private readonly DamageReport report = new(log, job);
+    private Head head = Head.None;
+    private long pages;
+    private long bytes;
+
+    /// <summary>Null if there is no such image, and nothing wrong with its remains.</summary>
+    public static VerifyResult? Run(ImageLog log, JobContext job)
+    {
+        for (int attempt = 0; attempt < AttemptsMax; attempt++)
+        {
+            using var verification = new Verification(log, job);
+            try
+            {
+                return verification.Check();
+            }
+            catch (PagesMovedException)
+            {
+                // Start again from the new head.
+            }
+        }
+
+        throw new TileEngineException(FailureKind.Conflict, $"image '{log.Name}' is being compacted too often to be checked");
+    }
+
+    /// <summary>Parses a page as a reader would.</summary>
+    public static object? Decode(ref ByteReader page, PageVisit visit)
+    {
+        if (visit.Role == PageRole.Properties)
+        {
+            return PropertiesPage.Read(ref page);
+        }
+
+        var state = ImageState.Read(visit.Manifest!.State);
+        if (visit.Role == PageRole.Manifest)
+        {
+            return state;
+        }
+
+        int number = PyramidShape.OfArray(visit.Array).Number;
+        ByteReader.Require(number >= 0 && number <= state.Brushes.Count, "a page belongs to no pyramid");
+        var shape = number == 0 ? state.Shape : state.Brushes[number - 1].Shape;
+        return visit.Role == PageRole.Primary
+            ? shape.Transform.ReadDetails(ref page, shape.Planes)
+            : PendingPage.Read(ref page, shape.Planes, shape.Transform.PageSide);
+    }
+
+    public void Dispose() => report.Dispose();
+
+    private VerifyResult? Check()
+    {
+        var keys = log.Blobs.ListKeys(log.Folder, "");
+        foreach (string key in keys)
+        {
+            if ((Head.SequenceOf(key) ?? Head.SequenceOf(key, Head.CopyPrefix)) is { } sequence)
+            {
+                Try(key, () => log.ReadHead(sequence, copy: key != log.HeadKey(sequence)));
+            }
+        }
+
+        if (Try(log.Folder, () => head = log.Latest()))
+        {
+            Try(log.Folder, () => Survey.RequireNoLostHead(log, keys));
+            if (head.Sequence > 0 && !log.Blobs.Exists(log.HeadKey(head.Sequence)) && log.Latest() == head)
+            {
+                report.Add(log.HeadKey(head.Sequence), $"{log.Blobs.Describe(log.HeadKey(head.Sequence))} is damaged: the file is missing");
+            }
+
+            CheckPages(keys);
+        }
+
+        var damage = report.Finish(head);
+        long versions = head.HasImage ? head.Version - head.OldestVersion + 1 : 0;
+        return versions > 0 || damage.Count > 0 ? new VerifyResult(log.Name, versions, pages, bytes, damage) : null;
+    }
+
+    private void CheckPages(IReadOnlyList<string> keys)
+    {
+        bool superseded = false;
+        using var walk = new PageWalk(log, job, (page, error) =>
+        {
+            // Compaction may have taken the segments that only an older head uses.
+            if (!superseded || log.Blobs.Exists(log.Pages.KeyOf(page.Segment)))
+            {
+                Found(page, error);
+            }
+        });
+        int threads = job.Memory.ThreadsFor(PlaneBytes * Planes());
+        Workers.ForEach(walk.Versions(head, head.OldestVersion), threads, CheckPage, job.Cancellation);
+        for (long version = head.OldestVersion; head.HasImage && version <= head.Version && report.IsEmpty; version++)
+        {
+            Try(log.HeadKey(head.Sequence), () => log.ReadManifest(head, version));
+        }
+
+        superseded = true;
+        foreach (long sequence in keys.Select(key => Head.SequenceOf(key)).OfType<long>())
+        {
+            Head? old = null;
+            Try(log.HeadKey(sequence), () => old = log.ReadIfSound(sequence));
+            pages += sequence < head.Sequence && old?.Epoch == head.Epoch ? walk.History(old).Count() : 0;
+        }
+    }
+
+    private int Planes()
+    {
+        try
+        {
+            return head.HasImage ? ImageState.Read(log.ReadManifest(head, head.Version).State).Shape.Planes : 1;
+        }
+        catch (Exception error) when (error is TileEngineException or InvalidDataException)
+        {
+            return Limits.BandsMax; // The walk reports it.
+        }
+    }
+
+    private void CheckPage(PageVisit visit)
+    {
+        try
+        {
+            _ = visit.Role == PageRole.Index ? null : log.Pages.Read(visit.Page, (ref page) => Decode(ref page, visit));
+        }
+        catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.StorageUnavailable)
+        {
+            Found(visit.Page, error);
+        }
+
+        Interlocked.Increment(ref pages);
+        job.Report(new JobProgress($"checking {log.Name}", Math.Min(1, Interlocked.Add(ref bytes, visit.Page.Length) / (head.StoredBytes + 1.0))));
+    }
+
+    private void Found(PageRef page, TileEngineException error)
+    {
+        RequireSameEpoch();
+        report.Add(page, error.Message);
+    }
+
+    private bool Try(string key, Action check)
+    {
+        try
+        {
+            check();
+            return true;
+        }
+        catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.StorageUnavailable)
+        {
+            RequireSameEpoch();
+            report.Add(error.Data[Storage.Blobs.BlobStoreExtensions.DamagedKey] as string ?? key, error.Message);
+            return false;
+        }
+    }
+
+    private void RequireSameEpoch()
+    {
+        if (head.HasImage && log.Latest().Epoch != head.Epoch)
+        {
+            throw new PagesMovedException();
+        }
+    }
+
+    private sealed class PagesMovedException : Exception;
+}

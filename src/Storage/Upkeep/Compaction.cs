@@ -1,0 +1,126 @@
+using TileEngine.Storage.Pages;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Storage.Upkeep;
+
+/// <summary>What a compaction did, or would do.</summary>
+internal readonly record struct Compacted(long VersionsDropped, long VersionsKept, long BytesBefore, long BytesAfter);
+
+/// <summary>Drops an image's old versions and returns their space, while others read and write.</summary>
+/// <param name="log">The image.</param>
+/// <param name="versionsKept">This many of the newest versions stay.</param>
+/// <param name="keptSince">So does every version that was the newest at any time since then.</param>
+/// <param name="job">Gives memory, progress and cancellation.</param>
+internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset keptSince, JobContext job)
+{
+    private const int AttemptsMax = 10;
+
+    public Compacted Run()
+    {
+        // One compaction at a time in a store, so that none takes another's segments for left-overs.
+        using var turn = log.Blobs.TakeTurn(ImageName.ImagesFolder, job.Cancellation);
+        var (before, bytesBefore) = (log.Latest(), Bytes());
+        try
+        {
+            Compact(copying: true);
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
+        {
+            // The disk may be too full for the copies. Free what needs none, and try again.
+            long bytes = Bytes();
+            Leftovers.Delete(log, Look(head => head.OldestVersion));
+            Compact(copying: false);
+            if (Bytes() >= bytes)
+            {
+                throw;
+            }
+
+            Compact(copying: true);
+        }
+
+        var after = log.Latest();
+        long dropped = after.ImageId == before.ImageId ? after.OldestVersion - before.OldestVersion : 0;
+        return new Compacted(dropped, after.HasImage ? after.Version - after.OldestVersion + 1 : 0, bytesBefore, Bytes());
+    }
+
+    /// <summary>Changes nothing.</summary>
+    public Compacted Estimate()
+    {
+        var survey = Look(OldestKept);
+        var (head, emptying) = (survey.Head, survey.WorthRewriting());
+        long after = survey.LiveBytes.Sum(live => emptying.Contains(live.Key) ? live.Value : survey.Segments[live.Key].Length)
+            + survey.Files.Where(file => file.Key == log.HeadKey(head.Sequence) || file.Key == log.CopyKey(head.Sequence)).Sum(file => file.Length);
+        return new Compacted(
+            survey.Oldest - head.OldestVersion, head.HasImage ? head.Version - survey.Oldest + 1 : 0, survey.Files.Sum(file => file.Length), after);
+    }
+
+    private void Compact(bool copying)
+    {
+        for (int attempt = 0; attempt < AttemptsMax; attempt++)
+        {
+            var survey = Look(OldestKept);
+            var emptying = copying ? survey.WorthRewriting() : [];
+            if (emptying.Count == 0 && survey.Oldest == survey.Head.OldestVersion)
+            {
+                Leftovers.Delete(log, survey);
+                return;
+            }
+
+            if (!copying && !survey.Unused.Any())
+            {
+                return;
+            }
+
+            if (TryRewrite(survey, emptying))
+            {
+                if (survey.Files.Any(Leftovers.IsDraft))
+                {
+                    Leftovers.Delete(log, Look(head => head.OldestVersion));
+                }
+
+                return;
+            }
+        }
+
+        throw new TileEngineException(FailureKind.Conflict, $"image '{log.Name}' kept changing under the compaction; try again");
+    }
+
+    private bool TryRewrite(Survey survey, HashSet<SegmentId> emptying)
+    {
+        using var rewrite = new Rewrite(log, survey, emptying, job);
+        try
+        {
+            return rewrite.TryRun();
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
+        {
+            if (log.Latest().Epoch == survey.Head.Epoch)
+            {
+                throw;
+            }
+
+            return false;
+        }
+    }
+
+    private Survey Look(Func<Head, long> oldest) => log.ReadLatest(_ =>
+    {
+        var head = log.LatestDurable();
+        var survey = new Survey(log, head, oldest(head), job);
+        Survey.RequireNoLostHead(log, survey.Files.Select(file => file.Key));
+        return survey;
+    });
+
+    private long OldestKept(Head head)
+    {
+        long oldest = Math.Max(head.OldestVersion, head.Version - versionsKept + 1);
+        while (oldest > head.OldestVersion && log.ReadManifest(head, oldest).Time >= keptSince)
+        {
+            oldest--;
+        }
+
+        return oldest;
+    }
+
+    private long Bytes() => log.Blobs.List(log.Folder, "").Sum(file => file.Length);
+}

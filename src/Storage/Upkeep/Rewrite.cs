@@ -1,0 +1,108 @@
+using TileEngine.Storage.Pages;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Storage.Upkeep;
+
+/// <summary>
+/// One attempt to drop versions and empty segments. The copying goes on beside other writers; their turn is taken only
+/// to add the versions that they made meanwhile, and to commit.
+/// </summary>
+internal sealed class Rewrite : IDisposable
+{
+    private const int CommitAttemptsMax = 50;
+    private readonly ImageLog log;
+    private readonly Survey survey;
+    private readonly JobContext job;
+    private readonly SegmentWriter segments;
+    private readonly PageMover mover;
+    private readonly PageTreeEditor history;
+    private long newestMoved;
+    private Publication? publication;
+
+    public Rewrite(ImageLog log, Survey survey, IReadOnlySet<SegmentId> emptying, JobContext job)
+    {
+        (this.log, this.survey, this.job, newestMoved) = (log, survey, job, survey.Oldest - 1);
+        segments = new SegmentWriter(log.Blobs, log.Folder, survey.Head.Sequence, isCompaction: true);
+        mover = new PageMover(log, emptying, segments, job, emptying.Sum(segment => survey.LiveBytes[segment]));
+        history = new PageTreeEditor(log.Pages, segments, default);
+    }
+
+    /// <summary>False if another compaction or a deletion came first, or may have.</summary>
+    public bool TryRun()
+    {
+        CatchUp(survey.Head);
+        Save();
+        for (int attempt = 0; attempt < CommitAttemptsMax; attempt++)
+        {
+            Head head;
+            using (var turn = log.Blobs.TakeTurn(log.Folder, job.Cancellation))
+            {
+                var latest = log.LatestDurable();
+                if (latest.Epoch != survey.Head.Epoch || latest.ImageId != survey.Head.ImageId)
+                {
+                    return false;
+                }
+
+                CatchUp(latest);
+                head = latest.Next() with { Epoch = latest.Epoch + 1, OldestVersion = survey.Oldest, History = Save() };
+                if (StoredBytes() is not { } bytes)
+                {
+                    return false;
+                }
+
+                job.Cancellation.ThrowIfCancellationRequested();
+                publication = new Publication(log, latest, turn);
+                if (publication.PublishEvenIfFull(head with { StoredBytes = bytes }) == Outcome.Lost)
+                {
+                    continue;
+                }
+            }
+
+            if (publication.Outcome == Outcome.Won)
+            {
+                log.DeleteBefore(head, mover.InUse);
+            }
+
+            return publication.Outcome == Outcome.Won;
+        }
+
+        return false;
+    }
+
+    public void Dispose()
+    {
+        mover.Dispose();
+        segments.Dispose();
+        if (publication is null or { Outcome: Outcome.Lost })
+        {
+            segments.Discard();
+        }
+    }
+
+    /// <summary>Newest first, so that the pages that are read most lie together.</summary>
+    private void CatchUp(Head head)
+    {
+        for (long version = head.Version; version > newestMoved; version--)
+        {
+            history.Set(version, 0, new Slot(mover.MoveVersion(head, version)));
+        }
+
+        newestMoved = head.Version;
+    }
+
+    private PageRef Save()
+    {
+        var root = history.Save();
+        segments.Flush();
+        mover.InUse.UnionWith(segments.Segments);
+        return root;
+    }
+
+    /// <summary>Null if a segment is gone.</summary>
+    private long? StoredBytes()
+    {
+        var files = log.Blobs.List(log.Folder, SegmentId.NamePrefix)
+            .Where(file => SegmentId.FromKey(file.Key) is { } segment && mover.InUse.Contains(segment)).ToList();
+        return files.Count == mover.InUse.Count ? files.Sum(file => file.Length) : null;
+    }
+}
