@@ -21,7 +21,8 @@ internal sealed class HaarTransform() : Transform(LiftingScheme.Haar, 0)
 
         if (!inside.Is(1))
         {
-            // Offsets from the mean of the part inside, so that they sum to zero there and are zero outside.
+            // Only pixels wholly inside take ink, summing to zero among themselves. One that is cut would pass it on outside.
+            inside = PlaneMath.Combine(inside, Plane.Zero, (share, _) => share == 1 ? 1 : 0);
             var mean = PlaneMath.Combine(Analyse(field.Times(inside)).Low, Analyse(inside).Low, (sum, share) => share > 0 ? sum / share : 0);
             field = field.Minus(Synthesize(mean, Plane.Zero, Side / 2, 0)).Times(inside);
         }

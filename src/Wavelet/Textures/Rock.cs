@@ -23,8 +23,8 @@ internal sealed class Rock : Texture
     {
         if (window.Depth > 0 && window.Lattice.Scheme.Degree > 0)
         {
-            // Smooth wavelets need no help. Higher degrees turn white noise into larger details.
-            double deviation = Deviation(window.Depth) / Math.Sqrt(window.Lattice.Scheme.Degree);
+            // Smooth wavelets need no help, but showing a vertex-centred one averages its finest noise away in part.
+            double deviation = Deviation(window.Depth) * (window.Lattice.Scheme.IsVertexCentred ? 1.2 : 1);
             Noise.Fill(Seed(window, window.Depth), window.X, window.Y, window.Width, deviation, values);
         }
         else
