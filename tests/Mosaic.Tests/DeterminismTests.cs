@@ -33,7 +33,7 @@ public class DeterminismTests
             foreach (var key in Enumerable.Range(0, stage.Count).Reverse().Select(index => new StageKey(stage.Name, index)))
             {
                 using var other = new MosaicPipeline(pipeline.Inputs, pipeline.Results, job);
-                pipeline.Results.Save(key, other.RunTask(key));
+                other.RunTask(key);
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Wavelet.Blending;
 
@@ -11,7 +12,7 @@ internal static class SmoothFill
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Fill(Plane values, Plane known, int levels)
     {
-        if (!known.Values.ContainsAnyExcept(1f))
+        if (!MemoryMarshal.Cast<float, int>(known.Values).Contains(0))
         {
             return;
         }

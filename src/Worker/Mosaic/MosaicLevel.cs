@@ -1,3 +1,4 @@
+using System.Buffers;
 using TileEngine.Worker.Mosaic.Corrections;
 using TileEngine.Worker.Mosaic.Layers;
 using TileEngine.Worker.Mosaic.Seams;
@@ -87,7 +88,7 @@ internal sealed class MosaicLevel
         }
     }
 
-    public byte[] Correct(int task)
+    public void Correct(int task)
     {
         var block = Blocks.Blocks[task];
         var sheet = Sheets[(int)block.Sheet];
@@ -96,9 +97,12 @@ internal sealed class MosaicLevel
         var visible = Stack.Visible(sheet.Id, window).Layers;
         window = visible.Count > 1 ? window : area;
         using var patchwork = new Patchwork(Stack, visible.Where(layer => layer.Area.Intersects(window)), window);
-        return Inputs.Options.IsGradient
-            ? GradientTile.Run(patchwork, sheet.Layout, sheet.Depth)
-            : MaskedBlock.Run(patchwork, area, sheet.Layout, sheet.Depth);
+        using var buffer = MemoryPool<byte>.Shared.Rent(sheet.Layout.FullBytes);
+        var result = buffer.Memory.Span[..sheet.Layout.FullBytes];
+        int length = Inputs.Options.IsGradient
+            ? GradientTile.Run(patchwork, sheet.Layout, sheet.Depth, result)
+            : MaskedBlock.Run(patchwork, area, sheet.Layout, sheet.Depth, result);
+        Results.Save(new StageKey(CorrectionStage, task), result[..length]);
     }
 
     private static PixelRect AreaOf(Sheet sheet, long x, long y) => new PixelRect(x, y, 1, 1).Coarser(-sheet.BlockBits);

@@ -55,11 +55,18 @@ internal sealed class MosaicPipeline : IDisposable
         levels.ForEach(level => level.Prepare(runner, job));
     }
 
-    /// <summary>Thread-safe, and may be repeated.</summary>
-    public byte[] RunTask(StageKey key) =>
-        key.Stage == Survey.Stage.Name ? Survey.RunTask(key.Index)
-        : levels.Find(level => level.CorrectionStage == key.Stage) is { } corrected ? corrected.Correct(key.Index)
-        : levels.Select(level => level.BackdropSurvey).First(survey => survey?.Stage.Name == key.Stage)!.RunTask(key.Index);
+    /// <summary>Saves one result, under the task's key. Thread-safe, and may be repeated.</summary>
+    public void RunTask(StageKey key)
+    {
+        if (levels.Find(level => level.CorrectionStage == key.Stage) is { } corrected)
+        {
+            corrected.Correct(key.Index);
+        }
+        else
+        {
+            levels.Select(level => level.BackdropSurvey).Prepend(Survey).First(survey => survey?.Stage.Name == key.Stage)!.RunTask(key.Index);
+        }
+    }
 
     public Exposure ExposureOf(Layer layer) => layer.IsBackdrop ? Exposure.Unchanged(Inputs.Bands) : ExposureOf(layer.Input);
 

@@ -54,7 +54,7 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
             }
         }
 
-        if (result is null || result.IsTransparent || (output == MosaicOutput.BackdropChanges && !result.Samples<float>().ContainsAnyExcept(0f)))
+        if (result is null || result.IsTransparent || (output == MosaicOutput.BackdropChanges && !result.Bytes.ContainsAnyExcept((byte)0)))
         {
             result?.Dispose();
             return null;

@@ -18,7 +18,7 @@ internal sealed class OpenMosaic : IDisposable
     {
         var options = request.Blending;
         options.Check();
-        (this.context, Plan) = (context, ScenePlan.Create(request.Inputs, request.Options, existing, context, singlePass: false));
+        (this.context, Plan) = (context, ScenePlan.Create(request.Inputs, request.Options, existing, context, singlePass: true));
         try
         {
             var inputs = new MosaicInputs(Plan.Scenes, Plan.Format.Bands, Plan.Format.Type, options)

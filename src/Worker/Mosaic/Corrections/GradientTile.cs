@@ -12,7 +12,9 @@ internal static class GradientTile
     /// <param name="patchwork">The tile with an equal margin of whole cells on every side.</param>
     /// <param name="layout">Of the result.</param>
     /// <param name="depth">A cell is 2^depth pixels a side.</param>
-    public static byte[] Run(Patchwork patchwork, CorrectionLayout layout, int depth)
+    /// <param name="result">Room for the layout's full bytes.</param>
+    /// <returns>How many of them are used.</returns>
+    public static int Run(Patchwork patchwork, CorrectionLayout layout, int depth, Span<byte> result)
     {
         int halo = (patchwork.Width - PixelRect.TileSize) / 2, haloCells = halo >> depth, side = layout.CellsPerSide;
         var jumps = patchwork.Pieces.Length > 1 ? new SeamJumps(patchwork, 1 << depth) : null;
@@ -23,9 +25,8 @@ internal static class GradientTile
         var active = jumps is null ? default : mixes ? window : jumps.Extent.IsEmpty ? default : jumps.Extent.Inflate(halo).Intersect(window);
         var cells = active.Coarser(depth);
         bool isZero = !active.Intersects(window.Inflate(-halo));
-        var result = GC.AllocateUninitializedArray<byte>(isZero ? layout.CellBytes : layout.FullBytes);
-        var flags = MemoryMarshal.Cast<byte, CellFlags>(result.AsSpan(layout.CellCount, layout.CellCount));
-        MeasureCells(patchwork, depth, haloCells, result.AsSpan(0, layout.CellCount), flags);
+        var flags = MemoryMarshal.Cast<byte, CellFlags>(result[layout.CellCount..layout.CellBytes]);
+        MeasureCells(patchwork, depth, haloCells, result[..layout.CellCount], flags);
         HoldBackdrop(patchwork, depth, haloCells, mixes, flags);
         foreach (var gap in jumps?.Gaps ?? [])
         {
@@ -40,7 +41,7 @@ internal static class GradientTile
 
         if (isZero)
         {
-            return result;
+            return layout.CellBytes;
         }
 
         using var details = Plane.Filled(layout.Side * layout.Bands, layout.Side);
@@ -59,14 +60,14 @@ internal static class GradientTile
             {
                 layout.Interleave(detail, left << depth, top << depth, band, details);
                 using Plane east = coarse.East.Crop(left, top, side, side), south = coarse.South.Crop(left, top, side, side);
-                var gradients = MemoryMarshal.Cast<byte, float>(result.AsSpan(layout.GradientOffset(band)..layout.GradientOffset(band + 1)));
+                var gradients = MemoryMarshal.Cast<byte, float>(result[layout.GradientOffset(band)..]);
                 east.Values.CopyTo(gradients);
                 south.Values.CopyTo(gradients[layout.CellCount..]);
             }
         }
 
         layout.WriteDetail(details, result);
-        return result;
+        return layout.FullBytes;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

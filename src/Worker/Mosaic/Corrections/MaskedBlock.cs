@@ -17,7 +17,9 @@ internal static class MaskedBlock
     /// <param name="block">The pixels to correct.</param>
     /// <param name="layout">Of the result.</param>
     /// <param name="depth">Zero for a feather.</param>
-    public static byte[] Run(Patchwork patchwork, PixelRect block, CorrectionLayout layout, int depth)
+    /// <param name="bytes">Room for the layout's full bytes.</param>
+    /// <returns>How many of them are used.</returns>
+    public static int Run(Patchwork patchwork, PixelRect block, CorrectionLayout layout, int depth, Span<byte> bytes)
     {
         using var details = Plane.Filled(layout.Side * layout.Bands, layout.Side);
         foreach (int[] bands in Enumerable.Range(0, layout.Bands).Chunk(BandsAtOnce))
@@ -42,12 +44,11 @@ internal static class MaskedBlock
 
         if (RowMath.LargestMagnitude(details.Values) == 0)
         {
-            return [];
+            return 0;
         }
 
-        var bytes = GC.AllocateUninitializedArray<byte>(layout.FullBytes);
         layout.WriteDetail(details, bytes);
-        return bytes;
+        return layout.FullBytes;
     }
 
     private static void BlendIn(Patchwork patchwork, Piece piece, int[] bands, Plane[] results, Plane covered, int depth)

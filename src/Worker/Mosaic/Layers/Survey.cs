@@ -42,12 +42,12 @@ internal sealed class Survey
         return bits;
     }
 
-    public byte[] RunTask(int index)
+    public void RunTask(int index)
     {
         int found = Array.BinarySearch(firstTasks, index), position = found >= 0 ? found : ~found - 1;
         var layer = layers[position];
         var thumbnail = Thumbnail.Measure(layer.Scene, Strip(layer, index - firstTasks[position]), layer.CellBits, bands);
-        return MemoryMarshal.AsBytes(thumbnail.Values.AsSpan()).ToArray();
+        results.SaveArray(new StageKey(Stage.Name, index), thumbnail.Values);
     }
 
     /// <summary>Any cells; those outside the layer are empty.</summary>

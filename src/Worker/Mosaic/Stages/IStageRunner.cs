@@ -12,7 +12,7 @@ internal interface IStageRunner
 {
     /// <summary>
     /// Has <see cref="MosaicPipeline.RunTask"/> called for every task, on this pipeline or on another one over the same inputs
-    /// and results, and returns when each one's bytes are saved in <see cref="MosaicPipeline.Results"/> under its key.
+    /// and results, and returns when each one's bytes can be read from <see cref="MosaicPipeline.Results"/>.
     /// </summary>
     void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job);
 }
@@ -24,8 +24,7 @@ internal sealed class ThreadStageRunner : IStageRunner
         int done = 0;
         Workers.ForEach(Enumerable.Range(0, stage.Count), job.Memory.ThreadsFor(stage.TaskBytes), index =>
         {
-            var key = new StageKey(stage.Name, index);
-            pipeline.Results.Save(key, pipeline.RunTask(key));
+            pipeline.RunTask(new StageKey(stage.Name, index));
             job.Report(new JobProgress(stage.Title, (double)Interlocked.Increment(ref done) / stage.Count));
         }, job.Cancellation);
     }
