@@ -77,6 +77,7 @@ internal sealed class MosaicLevel
             SaveMask = (position, mask) => Results.Save(new StageKey(Named("masks"), position), mask.Bytes),
         };
         Results.SaveArray(new StageKey(Named("sheets"), 0), planner.Plan());
+        ReturnMemory();
         var blended = Sheets.Values.Where(sheet => sheet.IsBlended).ToList();
         Results.SaveArray(new StageKey(Named("blocks"), 0), blended.SelectMany(BlocksOf).ToArray());
         long windowPixels = blended.Select(sheet => (long)Math.Pow(sheet.Layout.Side + (2 * sheet.Halo), 2)).DefaultIfEmpty().Max();
@@ -86,6 +87,8 @@ internal sealed class MosaicLevel
             using var problem = new CoarseProblem(sheet, Stack, Blocks, Results, job);
             problem.Solve();
         }
+
+        ReturnMemory();
     }
 
     public void Correct(int task)
@@ -104,6 +107,9 @@ internal sealed class MosaicLevel
             : MaskedBlock.Run(patchwork, area, sheet.Layout, sheet.Depth, result);
         Results.Save(new StageKey(CorrectionStage, task), result[..length]);
     }
+
+    /// <summary>The central steps leave large arrays behind, which the collector would keep through the next stage's peak.</summary>
+    private static void ReturnMemory() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     private static PixelRect AreaOf(Sheet sheet, long x, long y) => new PixelRect(x, y, 1, 1).Coarser(-sheet.BlockBits);
 
