@@ -83,7 +83,7 @@ internal static class InputList
 
             try
             {
-                files.AddRange(Named(Locate(line is ['"', .., '"'] or ['\'', .., '\''] ? line[1..^1] : line, list), context));
+                files.AddRange(Named(Locate(line is ['"', .., '"'] or ['\'', .., '\''] ? line[1..^1] : line, list, context), context));
             }
             catch (TileEngineException error)
             {
@@ -96,19 +96,16 @@ internal static class InputList
         return files.Count > 0 ? files : throw TileEngineException.BadFile(list, "the list names no files");
     }
 
-    /// <summary>A relative name is looked for beside the list, then in the current folder.</summary>
-    private static string Locate(string name, string list)
+    /// <summary>A relative name is looked for beside the list, then in the current folder unless that is a server's.</summary>
+    private static string Locate(string name, string list, JobContext context)
     {
         string folder = Path.GetDirectoryName(list) ?? "";
         string forward = name.Replace('\\', '/');
-        string[] candidates = [Path.Combine(folder, name), name, Path.Combine(folder, forward), forward];
-        string[] spellings = [.. candidates, .. candidates.Select(Composed)];
-        return spellings.FirstOrDefault(Path.Exists)
+        string[] candidates = [Path.Combine(folder, name), Path.Combine(folder, forward)];
+        candidates = context.CheckInputPath is null ? [.. candidates, name, forward] : candidates;
+        return candidates.FirstOrDefault(Path.Exists)
             ?? candidates.FirstOrDefault(path => Wildcards.Has(path) && Directory.Exists(Wildcards.Root(path))) ?? candidates[0];
     }
-
-    /// <summary>macOS writes accents as separate characters.</summary>
-    private static string Composed(string name) => name.Contains('\uFFFE') ? name : name.Normalize(NormalizationForm.FormC);
 
     private static string ReadText(string list)
     {

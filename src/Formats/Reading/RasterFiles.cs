@@ -20,7 +20,8 @@ internal sealed class RasterFiles(JobContext context) : IDisposable
     {
         try
         {
-            var image = FileKinds.Open(new OpenRequest(this, OpenFile(path), options));
+            var request = new OpenRequest(this, OpenFile(path), options);
+            var image = AuxiliaryFile.Apply(request, FileKinds.Open(request));
             return new RasterReader(path, image with { IccProfile = Share(image.IccProfile) }, options, this);
         }
         catch (InvalidDataException error)

@@ -150,6 +150,22 @@ public sealed class TiffMeaningTests : ReadingTest
         Assert.Equal([path, path + ".msk"], asked);
     }
 
+    [Theory]
+    [InlineData(53, 106)]
+    [InlineData(53, 53)]
+    public void Nodata_is_taken_from_an_auxiliary_file(int first, int second)
+    {
+        var picture = new Picture(301, 70, 2);
+        string path = Save(new TiffSample(picture) { Values = (x, _, band) => (ulong)(53 + (53 * band * (x % 2))) }.ToBytes());
+        File.WriteAllText(path + ".aux.xml", $"""
+            <PAMDataset>
+              <PAMRasterBand band="1"><NoDataValue>{first}.0E+00</NoDataValue></PAMRasterBand>
+              <PAMRasterBand band="2"><NoDataValue le_hex_equiv="0">{second}</NoDataValue></PAMRasterBand>
+            </PAMDataset>
+            """);
+        AssertPixels(Read(path), (x, _, band) => 53 + (53 * band * (x % 2)), (x, _) => 53 + (53 * (x % 2)) == second ? 0 : 1);
+    }
+
     [Fact]
     public void Position_tags_are_multiplied_by_the_resolution_and_rounded()
     {

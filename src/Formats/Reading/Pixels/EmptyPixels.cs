@@ -19,7 +19,13 @@ internal static class EmptyPixels
 
     public static void ApplyMask(Raster raster, ReadOnlySpan<byte> mask) => EmptyRuns(raster, mask, 1, (byte)0);
 
-    public static void ApplyKey(Raster raster, double[] key) => raster.Type.Dispatch(new KeyPass(raster, key));
+    public static void ApplyKey(Raster raster, double[] key)
+    {
+        if (key.Length == raster.Bands && key.All(value => CanHold(raster.Type, value)))
+        {
+            raster.Type.Dispatch(new KeyPass(raster, key));
+        }
+    }
 
     /// <summary>An empty pixel lies inside a run of the marking value, and vector searches find the runs.</summary>
     private static void EmptyRuns<T>(Raster raster, ReadOnlySpan<T> samples, int bands, T marker) where T : IEquatable<T>

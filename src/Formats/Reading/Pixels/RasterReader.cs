@@ -8,6 +8,7 @@ internal sealed class RasterReader : IRasterReader
     private readonly StoredImage image;
     private readonly AlphaSurvey? alpha;
     private readonly bool ignoreAlpha;
+    private readonly double[]? colourKey;
 
     /// <summary>Nodata as it is stored, and as the user sees it; they differ where colours are converted.</summary>
     private readonly double? storedNoData, shownNoData;
@@ -19,6 +20,7 @@ internal sealed class RasterReader : IRasterReader
 
         // A file's alpha or mask says more than its nodata tag, which is often left over from its source.
         double? noData = options.NoData ?? (alpha is null && image.Mask is null ? image.NoData : null);
+        colourKey = options.NoData is null && alpha is null ? image.ColourKey : null;
         bool inks = image.Model is ColourModel.Cmyk or ColourModel.InvertedCmyk;
         (storedNoData, shownNoData) = inks && options.NoData is not null ? (null, noData) : (noData, default(double?));
         int orientation = options.IgnoreOrientation || image.Orientation is < 1 or > 8 ? 1 : image.Orientation;
@@ -29,7 +31,7 @@ internal sealed class RasterReader : IRasterReader
         {
             MayBeTransparent = alpha is not null || image.Mask is not null || image.Type.IsFloat() ||
                 (noData is { } value && EmptyPixels.CanHold(image.Type, value)) ||
-                (!ignoreAlpha && (image.ColourKey is not null || HasTransparency(image.Palette))),
+                colourKey is not null || (!ignoreAlpha && HasTransparency(image.Palette)),
             NoData = image.Model == ColourModel.Direct ? noData : null,
             IccProfile = inks ? null : image.IccProfile,
             Orientation = orientation,
@@ -86,9 +88,9 @@ internal sealed class RasterReader : IRasterReader
             alpha.Observe(raster);
         }
 
-        if (image.ColourKey is not null && !ignoreAlpha)
+        if (colourKey is not null)
         {
-            EmptyPixels.ApplyKey(raster, image.ColourKey);
+            EmptyPixels.ApplyKey(raster, colourKey);
         }
 
         if (image.Mask is not null)

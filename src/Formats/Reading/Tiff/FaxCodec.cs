@@ -6,10 +6,11 @@ namespace TileEngine.Formats.Reading.Tiff;
 /// <summary>The CCITT codes. Each segment is handed to LibTiff.NET as a small file of its own, so that segments decode in parallel.</summary>
 internal sealed class FaxCodec(TiffLayout layout) : Codec
 {
-    private const int DirectoryOffset = 8, DataOffset = 128;
+    private const int DirectoryOffset = 8, DataOffset = 128, WidthMax = 1 << 20;
 
     public override Stream Open(Stream input)
     {
+        InputLimits.Check(layout.Tags.File.Path, layout.SegmentWidth, WidthMax, "pixels in a row of fax data");
         var file = new MemoryStream { Position = DataOffset };
         input.CopyTo(file);
         var optionsTag = layout.Compression == TiffCompression.Fax4 ? TiffTag.T6Options : TiffTag.T4Options;

@@ -9,10 +9,12 @@ namespace TileEngine.Formats.Reading.Tiff;
 internal sealed class RenderedTiff(TiffLayout layout, int channels) : RunDecoder(new BlockGrid(
     layout.Width, layout.Height, channels, layout.SegmentWidth, Math.Min(layout.Height, BlockGrid.BandHeight(layout.SegmentWidth * 3L)), layout.Height))
 {
+    private const int SegmentBytesMax = 128 << 20;
+
     public static StoredImage Open(OpenRequest request, TiffLayout layout)
     {
         layout.Tags.CheckAllTags();
-        InputLimits.Check(request.Path, 4L * layout.SegmentWidth * layout.SegmentHeight, InputLimits.UnstreamedBytesMax, "bytes in a strip or tile of this kind");
+        InputLimits.Check(request.Path, 4L * layout.SegmentWidth * layout.SegmentHeight, SegmentBytesMax, "bytes in a strip or tile of this kind");
         int channels = layout.Channels < 3 ? 1 : 3;
         if (layout.Channels > channels)
         {

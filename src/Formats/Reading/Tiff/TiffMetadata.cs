@@ -57,7 +57,7 @@ internal static class TiffMetadata
         tags.Text(TiffTag.GdalMetadata).Split($"<Item {attributes}", 2) is [_, var rest] && rest.Split(['>', '<'], 3) is [_, var text, _] ? text : null;
 
     /// <summary>Reads numbers as C libraries of any platform and locale print them.</summary>
-    private static double? Parse(string text) =>
+    public static double? Parse(string text) =>
         double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value
         : text.Contains("inf", StringComparison.OrdinalIgnoreCase) ? (text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity)
         : text.Contains("nan", StringComparison.OrdinalIgnoreCase) || text.Contains("#IND", StringComparison.Ordinal) ? double.NaN
