@@ -18,7 +18,8 @@ switch (args)
 
         break;
     case ["instrument", var folder]:
-        foreach (string library in Directory.GetFiles(folder, "TileEngine.*.dll").Where(path => Path.GetFileName(path) != "TileEngine.Fuzz.dll"))
+        foreach (string library in Directory.GetFiles(folder, "TileEngine.*.dll")
+            .Where(path => Path.GetFileName(path) != "TileEngine.Fuzz.dll"))
         {
             Fuzzer.Instrument(library, _ => true, Options.Value);
         }

@@ -8,7 +8,8 @@ namespace TileEngine.Formats.Gdal;
 internal sealed class GdalDataset : SafeHandle
 {
     /// <summary>Drivers of formats that cannot name another file or an address.</summary>
-    private static readonly string?[] SelfContainedDrivers = ["GTiff", "JP2OpenJPEG", "JPEG", "JPEGXL", "GIF", "BIGGIF", "BMP", "PNM", "SRTMHGT", null];
+    private static readonly string?[] SelfContainedDrivers =
+        ["GTiff", "JP2OpenJPEG", "JPEG", "JPEGXL", "GIF", "BIGGIF", "BMP", "PNM", "SRTMHGT", null];
 
     private GdalDataset(nint dataset) : base(0, ownsHandle: true) => SetHandle(dataset);
 
@@ -38,7 +39,8 @@ internal sealed class GdalDataset : SafeHandle
 
         // A list of siblings that holds only the file itself keeps GDAL from opening side files.
         CPLErrorReset();
-        nint dataset = GDALOpenEx(prefix + path, OpenRaster | OpenVerbose, confined ? SelfContainedDrivers : null, 0, confined ? [Path.GetFileName(path), null] : null);
+        nint dataset = GDALOpenEx(prefix + path, OpenRaster | OpenVerbose, confined ? SelfContainedDrivers : null, 0,
+            confined ? [Path.GetFileName(path), null] : null);
         if (dataset != 0)
         {
             return new GdalDataset(dataset);
@@ -60,7 +62,8 @@ internal sealed class GdalDataset : SafeHandle
         CPLErrorReset();
         int status = mask
             ? GDALRasterIO(GDALGetMaskBand(Band(0)), 0, x, y, width, height, pixels, width, height, code, 1, rowBytes)
-            : GDALDatasetRasterIO(handle, 0, x, y, width, height, pixels, width, height, code, Bands, 0, Bands * type.Size(), rowBytes, type.Size());
+            : GDALDatasetRasterIO(
+                handle, 0, x, y, width, height, pixels, width, height, code, Bands, 0, Bands * type.Size(), rowBytes, type.Size());
 
         // Some drivers report an error, such as a VRT's missing source, and still return zeros with success.
         if (status >= Failure || CPLGetLastErrorType() >= Failure)

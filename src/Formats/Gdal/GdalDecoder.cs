@@ -3,7 +3,9 @@ using TileEngine.Formats.Reading.Blocks;
 
 namespace TileEngine.Formats.Gdal;
 
-/// <summary>Reads through GDAL in runs that follow the file's own blocks. Each thread borrows a dataset from the job's pool.</summary>
+/// <summary>
+/// Reads through GDAL in runs that follow the file's own blocks. Each thread borrows a dataset from the job's pool.
+/// </summary>
 internal sealed class GdalDecoder(OpenRequest request, string prefix, BlockGrid grid, SampleType type, bool mask) : RunDecoder(grid)
 {
     private const int VirtualBlockSide = 1024;
@@ -12,7 +14,8 @@ internal sealed class GdalDecoder(OpenRequest request, string prefix, BlockGrid 
     {
         var (width, height) = (dataset.Width, dataset.Height);
         GdalApi.GDALGetBlockSize(dataset.Band(0), out int across, out int down);
-        InputLimits.Check(path, (long)across * down * pixelBytes, InputLimits.UnstreamedBytesMax, "bytes in a block that GDAL decodes whole");
+        InputLimits.Check(
+            path, (long)across * down * pixelBytes, InputLimits.UnstreamedBytesMax, "bytes in a block that GDAL decodes whole");
 
         // A VRT's sources may be strips or streams, so it is read row by row if GDAL can keep a row of their tiles.
         if (dataset.Driver == "VRT")
@@ -28,7 +31,8 @@ internal sealed class GdalDecoder(OpenRequest request, string prefix, BlockGrid 
 
         (across, down) = (Enlarged(across), Enlarged(down));
         InputLimits.CheckRow(path, (long)across * pixelBytes);
-        return new BlockGrid(width, height, pixelBytes, across, Math.Clamp(BlockGrid.BlockBytesMax / (across * pixelBytes), 1, down), down);
+        return new BlockGrid(
+            width, height, pixelBytes, across, Math.Clamp(BlockGrid.BlockBytesMax / (across * pixelBytes), 1, down), down);
 
         static int Enlarged(int side) => side * Math.Max(1, PixelRect.TileSize / Math.Max(1, side));
     }

@@ -17,21 +17,24 @@ internal static class GdalFormat
         using var dataset = OpenDataset(request, what, prefix);
         if (dataset.Bands == 0)
         {
-            throw new InvalidDataException("the file is a container with no bands of its own; pick one of its datasets with gdal_translate");
+            throw new InvalidDataException(
+                "the file is a container with no bands of its own; pick one of its datasets with gdal_translate");
         }
 
         InputLimits.CheckImage(request.Path, dataset.Width, dataset.Height, dataset.Bands);
         nint[] bands = [.. Enumerable.Range(0, dataset.Bands).Select(dataset.Band)];
         var type = bands.Select(GdalTypes.Of).Aggregate(Holding);
         bool alpha = bands.Length > 1 && GDALGetRasterColorInterpretation(bands[^1]) == AlphaBand;
-        byte[]? palette = type is SampleType.UInt8 or SampleType.UInt16 && bands.Length == (alpha ? 2 : 1) ? PaletteOf(bands[0]) : null;
+        bool indexable = type is SampleType.UInt8 or SampleType.UInt16 && bands.Length == (alpha ? 2 : 1);
+        byte[]? palette = indexable ? PaletteOf(bands[0]) : null;
         double?[] noData = [.. bands.SkipLast(alpha ? 1 : 0).Select(NoDataOf)];
         bool oneNoData = noData.Distinct().Count() == 1;
         double[] transform = new double[6];
         bool placed = GDALGetGeoTransform(dataset.Handle, transform) == 0 && transform is not [0, 1, 0, 0, 0, 1];
         string? crs = Text(GDALGetProjectionRef(dataset.Handle));
         bool controlPoints = !placed && GDALGetGCPCount(dataset.Handle) > 0;
-        return new StoredImage(dataset.Width, dataset.Height, bands.Length, type, Pixels(request, prefix, dataset, type, mask: false))
+        var pixels = Pixels(request, prefix, dataset, type, mask: false);
+        return new StoredImage(dataset.Width, dataset.Height, bands.Length, type, pixels)
         {
             Bits = Math.Clamp(Number(bands[0], "NBITS", "IMAGE_STRUCTURE") ?? 64, 1, type.Size() * 8),
             Model = palette is null ? ColourModel.Direct : ColourModel.Palette,
@@ -64,25 +67,32 @@ internal static class GdalFormat
     private static GdalDataset OpenDataset(OpenRequest request, string? what, string prefix) => GdalLibrary.IsInstalled
         ? GdalDataset.Open(request, prefix)
         : throw new InvalidDataException(
-            $"{(what is null ? "not a TIFF, JPEG, PNG, WebP or Photoshop file, and other formats need" : $"{what} needs")} GDAL; {GdalLibrary.HowToInstall}");
+            $"{what ?? "this is no TIFF, JPEG, PNG, WebP or Photoshop file, and any other format"} needs GDAL; " +
+            GdalLibrary.HowToInstall);
 
-    private static IPixelSource Pixels(OpenRequest request, string prefix, GdalDataset dataset, SampleType type, bool mask) => request.Cached(
-        new GdalDecoder(request, prefix, GdalDecoder.GridOf(request.Path, dataset, mask ? 1 : dataset.Bands * type.Size()), type, mask));
+    private static IPixelSource Pixels(OpenRequest request, string prefix, GdalDataset dataset, SampleType type, bool mask)
+    {
+        var grid = GdalDecoder.GridOf(request.Path, dataset, mask ? 1 : dataset.Bands * type.Size());
+        return request.Cached(new GdalDecoder(request, prefix, grid, type, mask));
+    }
 
     /// <summary>The smallest type that holds every value of two.</summary>
-    private static SampleType Holding(SampleType first, SampleType second) => first == second ? first : Enum.GetValues<SampleType>().First(type =>
-        type == SampleType.Float64 || (Holds(type, first) && Holds(type, second)));
+    private static SampleType Holding(SampleType first, SampleType second) =>
+        Enum.GetValues<SampleType>().First(type => type == SampleType.Float64 || (Holds(type, first) && Holds(type, second)));
 
-    private static bool Holds(SampleType type, SampleType other) => type.MinValue() <= other.MinValue() && type.MaxValue() >= other.MaxValue() &&
+    private static bool Holds(SampleType type, SampleType other) =>
+        type.MinValue() <= other.MinValue() && type.MaxValue() >= other.MaxValue() &&
         !(type == SampleType.Float32 && other is SampleType.Int32 or SampleType.UInt32);
 
-    private static double? NoDataOf(nint band) => GDALGetRasterNoDataValue(band, out int present) is var value && present != 0 ? value : null;
+    private static double? NoDataOf(nint band) =>
+        GDALGetRasterNoDataValue(band, out int present) is var value && present != 0 ? value : null;
 
     private static int? Number(nint item, string name, string? domain) =>
         int.TryParse(Text(GDALGetMetadataItem(item, name, domain)), CultureInfo.InvariantCulture, out int value) ? value : null;
 
     private static byte[]? ProfileOf(GdalDataset dataset) =>
-        Text(GDALGetMetadataItem(dataset.Handle, "SOURCE_ICC_PROFILE", "COLOR_PROFILE")) is { } text && System.Buffers.Text.Base64.IsValid(text)
+        Text(GDALGetMetadataItem(dataset.Handle, "SOURCE_ICC_PROFILE", "COLOR_PROFILE")) is { } text &&
+            System.Buffers.Text.Base64.IsValid(text)
             ? Convert.FromBase64String(text)
             : null;
 

@@ -27,7 +27,8 @@ internal static partial class GdalLibrary
 
     private static nint Load()
     {
-        nint library = Candidates().Select(name => NativeLibrary.TryLoad(name, out nint found) ? found : 0).FirstOrDefault(found => found != 0);
+        nint library = Candidates().Select(name => NativeLibrary.TryLoad(name, out nint found) ? found : 0)
+            .FirstOrDefault(found => found != 0);
         if (library == 0 || !NativeLibrary.TryGetExport(library, "CPLQuietErrorHandler", out nint quiet))
         {
             return 0;

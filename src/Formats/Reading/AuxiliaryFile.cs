@@ -19,7 +19,8 @@ internal static class AuxiliaryFile
         double[] values =
         [
             .. Encoding.UTF8.GetString(file.ReadBytes(0, file.Length)).Split("<NoDataValue").Skip(1)
-                .Select(element => element.Split(['>', '<'], 3) is [_, var text, _] ? TiffMetadata.Parse(text) : null).OfType<double>(),
+                .Select(element => element.Split(['>', '<'], 3) is [_, var text, _] ? TiffMetadata.Parse(text) : null)
+                    .OfType<double>(),
         ];
         int bands = image.Channels - (image.Alpha == AlphaKind.None ? 0 : 1);
         return values.Length < bands ? image

@@ -26,7 +26,8 @@ internal static class InputList
         var files = new List<string>();
         foreach (string argument in arguments)
         {
-            files.AddRange(argument is ['@', _, ..] && !Path.Exists(argument) ? Listed(argument[1..], context) : Named(argument, context));
+            files.AddRange(
+                argument is ['@', _, ..] && !Path.Exists(argument) ? Listed(argument[1..], context) : Named(argument, context));
         }
 
         // A shell expands scene.* to the side files too. Alone, such a file is taken to be meant.
@@ -34,7 +35,8 @@ internal static class InputList
         return images.Count > 0 ? images : files;
     }
 
-    private static bool IsSideFile(string path) => SideSuffixes.Any(suffix => path.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
+    private static bool IsSideFile(string path) =>
+        SideSuffixes.Any(suffix => path.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
 
     private static bool IsImage(string path) => ImageSuffixes.Contains(Path.GetExtension(path));
 
@@ -62,7 +64,9 @@ internal static class InputList
         if (Directory.Exists(name))
         {
             var images = Wildcards.Below(name, context).Where(path => IsImage(path) && !Directory.Exists(path)).ToList();
-            return images.Count > 0 ? images : throw new TileEngineException(FailureKind.NotFound, $"{name}: the folder holds no image files");
+            return images.Count > 0
+                ? images
+                : throw new TileEngineException(FailureKind.NotFound, $"{name}: the folder holds no image files");
         }
 
         return File.Exists(name) ? [name] : throw new TileEngineException(FailureKind.NotFound, $"{name}: no such file");
@@ -83,7 +87,8 @@ internal static class InputList
 
             try
             {
-                files.AddRange(Named(Locate(line is ['"', .., '"'] or ['\'', .., '\''] ? line[1..^1] : line, list, context), context));
+                files.AddRange(
+                    Named(Locate(line is ['"', .., '"'] or ['\'', .., '\''] ? line[1..^1] : line, list, context), context));
             }
             catch (TileEngineException error)
             {

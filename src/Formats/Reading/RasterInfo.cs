@@ -30,4 +30,5 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
 
 /// <summary>The GeoTIFF tags as they stand in a file; an absent tag is empty.</summary>
 internal sealed record GeoTiffTags(
-    double[] PixelScale, double[] TiePoints, double[] Transformation, ushort[] KeyDirectory, double[] DoubleParams, string AsciiParams);
+    double[] PixelScale, double[] TiePoints, double[] Transformation, ushort[] KeyDirectory, double[] DoubleParams,
+    string AsciiParams);

@@ -38,7 +38,8 @@ public sealed class BadInputTests : ReadingTest
             {
                 Raster? part = null;
                 var error = Record.Exception(() => part = Read(file[..length]));
-                Assert.True(error is TileEngineException || (part is not null && part.Bytes.SequenceEqual(whole.Bytes)), $"{length} of {file.Length}: {error}");
+                Assert.True(error is TileEngineException ||
+                    (part is not null && part.Bytes.SequenceEqual(whole.Bytes)), $"{length} of {file.Length}: {error}");
             }
         }
     }
@@ -65,7 +66,8 @@ public sealed class BadInputTests : ReadingTest
             var sample = new TiffSample(new Picture(90, 40, 3)) { Compression = (TiffCompression)compression, RowsPerStrip = 40 };
             sample.Tags[TiffTag.ImageLength] = sample.Tags[TiffTag.RowsPerStrip] = rows;
             using var reader = Files.Open(Save(sample.ToBytes()), new ReadOptions());
-            Assert.Contains("cut off", Assert.Throws<TileEngineException>(() => reader.Read(0, 99, 1, 1)).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                "cut off", Assert.Throws<TileEngineException>(() => reader.Read(0, 99, 1, 1)).Message, StringComparison.Ordinal);
         }
     }
 

@@ -13,7 +13,8 @@ public sealed class CodecTests
         {
             byte[] data = Data(seed), output = new byte[data.Length];
             byte[] packed = Compressors.Deflate(data, seed % 10, (ZLibCompressionStrategy)(seed / 10 % 5));
-            Assert.True(Inflater.TryInflate(packed, output, out int count) && count == data.Length && data.SequenceEqual(output), $"seed {seed}");
+            Assert.True(Inflater.TryInflate(packed, output, out int count) && count == data.Length &&
+                data.SequenceEqual(output), $"seed {seed}");
             Assert.False(Inflater.TryInflate(packed, output.AsSpan(1), out _));
         }
     }
@@ -26,8 +27,10 @@ public sealed class CodecTests
         {
             byte[] data = Data(seed, 3000), packed = Compressors.Deflate(data, seed % 10), output = new byte[data.Length + 64];
             packed[random.Next(packed.Length)] ^= (byte)(1 << random.Next(8));
-            var error = Record.Exception(() => new DeflateCodec().Decode(seed % 7 == 0 ? packed[..^1] : packed, output.AsSpan(0, data.Length)));
-            Assert.True(error is InvalidDataException || (error is null && seed % 7 != 0 && output.AsSpan().StartsWith(data)), $"seed {seed}: {error}");
+            var error = Record.Exception(
+                () => new DeflateCodec().Decode(seed % 7 == 0 ? packed[..^1] : packed, output.AsSpan(0, data.Length)));
+            Assert.True(error is InvalidDataException ||
+                (error is null && seed % 7 != 0 && output.AsSpan().StartsWith(data)), $"seed {seed}: {error}");
             Assert.Equal(new byte[64], output[data.Length..]);
         }
     }
@@ -83,7 +86,8 @@ public sealed class CodecTests
         for (int i = 0; i < data.Length;)
         {
             int distance = 1 + random.Next(Math.Min(i, 1 << random.Next(16)));
-            for (int count = i > 0 && random.NextDouble() < repeats ? random.Next(longest) : 0; count > 0 && i < data.Length - 1; count--, i++)
+            for (int count = i > 0 && random.NextDouble() < repeats ? random.Next(longest) : 0; count > 0 &&
+                i < data.Length - 1; count--, i++)
             {
                 data[i] = data[i - distance];
             }

@@ -34,9 +34,11 @@ public sealed class GdalTests : ReadingTest
     {
         string path = Translate("-of VRT");
         using var server = new RasterFiles(new JobContext { CheckInputPath = _ => { } });
-        Assert.Contains("VRT", Assert.Throws<TileEngineException>(() => server.Open(path, new ReadOptions())).Message, StringComparison.Ordinal);
+        Assert.Contains("VRT", Assert.Throws<TileEngineException>(() => server.Open(path, new ReadOptions())).Message,
+            StringComparison.Ordinal);
         AssertPicture(Scene, Read(path));
-        AssertRefused(System.Text.Encoding.UTF8.GetBytes(File.ReadAllText(path).Replace("sample0", "absent", StringComparison.Ordinal)), "absent");
+        AssertRefused(System.Text.Encoding.UTF8.GetBytes(
+            File.ReadAllText(path).Replace("sample0", "absent", StringComparison.Ordinal)), "absent");
     }
 
     [Fact]
@@ -47,7 +49,8 @@ public sealed class GdalTests : ReadingTest
     }
 
     [Fact]
-    public void Gdal_writes_24_bit_integers_in_its_own_byte_order() => AssertPicture(Scene, Read(Translate("-of GTiff -ot UInt32 -co NBITS=24")));
+    public void Gdal_writes_24_bit_integers_in_its_own_byte_order() =>
+        AssertPicture(Scene, Read(Translate("-of GTiff -ot UInt32 -co NBITS=24")));
 
     private string Translate(string options, Picture? picture = null)
     {

@@ -24,10 +24,12 @@ public sealed class InputListTests : IDisposable
     [InlineData("a*", "a2.TIF|a10.tif")]
     [InlineData("s?b/*", "sub/снимок é 1.jpg")]
     [InlineData("**/*.JPG", "sub/снимок é 1.jpg")]
-    public void Folders_and_wildcards_give_images_in_natural_order(string pattern, string names) => Assert.Equal(names, Expand(folder[pattern]));
+    public void Folders_and_wildcards_give_images_in_natural_order(string pattern, string names) =>
+        Assert.Equal(names, Expand(folder[pattern]));
 
     [Fact]
-    public void Side_files_that_a_shell_passes_are_dropped() => Assert.Equal("a2.TIF", Expand(folder["a2.TIF"], folder["a2.TIF.msk"], folder["a2.tfw"]));
+    public void Side_files_that_a_shell_passes_are_dropped() =>
+        Assert.Equal("a2.TIF", Expand(folder["a2.TIF"], folder["a2.TIF.msk"], folder["a2.tfw"]));
 
     [Theory]
     [InlineData("utf-8", false, "\n")]
@@ -47,7 +49,8 @@ public sealed class InputListTests : IDisposable
     {
         File.WriteAllText(folder["list"], "a2.TIF\nabsent.tif");
         File.WriteAllText(folder["latin"], "é.tif", Encoding.Latin1);
-        Assert.Matches("line 2: .*absent.tif: no such file", Assert.Throws<TileEngineException>(() => Expand("@" + folder["list"])).Message);
+        Assert.Matches(
+            "line 2: .*absent.tif: no such file", Assert.Throws<TileEngineException>(() => Expand("@" + folder["list"])).Message);
         Assert.Matches("save it as UTF-8", Assert.Throws<TileEngineException>(() => Expand("@" + folder["latin"])).Message);
         Assert.Matches(@"\*.png: no file matches", Assert.Throws<TileEngineException>(() => Expand(folder["*.png"])).Message);
     }
@@ -58,12 +61,15 @@ public sealed class InputListTests : IDisposable
         File.WriteAllText(folder["list"], "sub/снимок é 1.jpg");
         var context = new JobContext
         {
-            CheckInputPath = path => _ = path.StartsWith(folder["sub"], StringComparison.Ordinal) ? throw new TileEngineException(FailureKind.PermissionDenied, path) : 0,
+            CheckInputPath = path => _ = path.StartsWith(folder["sub"], StringComparison.Ordinal) ? throw new TileEngineException(
+                FailureKind.PermissionDenied, path) : 0,
         };
         Assert.All(new[] { "@" + folder["list"], "@" + folder["sub/list"], folder["*/*.jpg"], folder.Path }, argument =>
-            Assert.Equal(FailureKind.PermissionDenied, Assert.Throws<TileEngineException>(() => InputList.Expand([argument], context)).Kind));
+            Assert.Equal(FailureKind.PermissionDenied,
+                Assert.Throws<TileEngineException>(() => InputList.Expand([argument], context)).Kind));
     }
 
     private string Expand(params string[] arguments) =>
-        string.Join('|', InputList.Expand(arguments, new JobContext()).Select(path => Path.GetRelativePath(folder.Path, path).Replace('\\', '/')));
+        string.Join('|', InputList.Expand(arguments, new JobContext())
+            .Select(path => Path.GetRelativePath(folder.Path, path).Replace('\\', '/')));
 }

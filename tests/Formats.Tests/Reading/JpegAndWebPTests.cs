@@ -59,7 +59,8 @@ public sealed class JpegAndWebPTests : ReadingTest
     public void Lossless_webp_keeps_colour_and_alpha()
     {
         var picture = new Picture(300, 70, 4);
-        AssertPixels(Read(Seeds.ToVips(picture).WebpsaveBuffer(lossless: true)), (x, y, band) => picture[x, y, band], (x, y) => picture[x, y, 3] / 255.0);
+        AssertPixels(Read(Seeds.ToVips(picture).WebpsaveBuffer(lossless: true)), (x, y, band) => picture[x, y, band],
+            (x, y) => picture[x, y, 3] / 255.0);
     }
 
     [Theory]

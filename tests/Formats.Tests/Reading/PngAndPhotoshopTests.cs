@@ -18,7 +18,8 @@ public sealed class PngAndPhotoshopTests : ReadingTest
                 var picture = new Picture(width, height, channels, bits);
                 double full = (1 << bits) - 1;
                 AssertPixels(Read(new PngSample(picture, colourType, interlaced).ToBytes()),
-                    (x, y, band) => picture[x, y, band] * (bits < 8 ? 255 / full : 1.0), (x, y) => colourType < 4 ? 1 : picture[x, y, channels - 1] / full);
+                    (x, y, band) => picture[x, y, band] * (bits < 8 ? 255 / full : 1.0), (x, y) =>
+                        colourType < 4 ? 1 : picture[x, y, channels - 1] / full);
             }
         }
     }
@@ -29,7 +30,8 @@ public sealed class PngAndPhotoshopTests : ReadingTest
         Picture indexes = new(90, 40, 1, 2), rgb = new(90, 40, 3);
         byte[] palette = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
         AssertPixels(Read(new PngSample(indexes, 3) { Chunks = [("PLTE", palette), ("tRNS", [51, 0])] }.ToBytes()),
-            (x, y, band) => palette[((int)indexes[x, y, 0] * 3) + band], (x, y) => indexes[x, y, 0] switch { 0 => 0.2, 1 => 0, _ => 1 });
+            (x, y, band) => palette[((int)indexes[x, y, 0] * 3) + band], (x, y) =>
+                indexes[x, y, 0] switch { 0 => 0.2, 1 => 0, _ => 1 });
         AssertPixels(Read(new PngSample(rgb, 2) { Chunks = [("tRNS", [0, 0x35, 0, 0x6A, 0, 0x9F])] }.ToBytes()),
             (x, y, band) => rgb[x, y, band], (x, y) => ((x / 40) + (y / 30)) % 3 == 0 ? 0 : 1);
         AssertRefused(new PngSample(indexes, 3) { Chunks = [("PLTE", palette[..6])] }.ToBytes(), "not in the palette");
@@ -39,8 +41,10 @@ public sealed class PngAndPhotoshopTests : ReadingTest
     public void Profiles_are_kept()
     {
         var picture = new Picture(4, 4, 3);
-        Assert.Equal([7, 8, 9], InfoOf(new PngSample(picture, 2) { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([7, 8, 9])])] }.ToBytes()).IccProfile!);
-        Assert.Equal([7, 8, 9], InfoOf(new PhotoshopSample(picture, 3, 0, false) { Resources = [(1000, [1]), (1039, [7, 8, 9])] }.ToBytes()).IccProfile!);
+        Assert.Equal([7, 8, 9], InfoOf(new PngSample(
+            picture, 2) { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([7, 8, 9])])] }.ToBytes()).IccProfile!);
+        Assert.Equal([7, 8, 9], InfoOf(
+            new PhotoshopSample(picture, 3, 0, false) { Resources = [(1000, [1]), (1039, [7, 8, 9])] }.ToBytes()).IccProfile!);
     }
 
     [Fact]
@@ -64,7 +68,8 @@ public sealed class PngAndPhotoshopTests : ReadingTest
         var picture = new Picture(130, 40, 2, bits);
         double white = (1 << bits) - 1;
         AssertPixels(Read(new PhotoshopSample(picture, 1, 1, true) { Transparent = true }.ToBytes()),
-            (x, y, _) => Math.Max(0, white - ((white - picture[x, y, 0]) * white / picture[x, y, 1])), (x, y) => picture[x, y, 1] / white, 0.51);
+            (x, y, _) => Math.Max(0, white - ((white - picture[x, y, 0]) * white / picture[x, y, 1])), (x, y) =>
+                picture[x, y, 1] / white, 0.51);
     }
 
     [Fact]
@@ -73,8 +78,11 @@ public sealed class PngAndPhotoshopTests : ReadingTest
         Picture bitmap = new(130, 40, 1, 1), indexes = new(130, 40, 1), inks = new(130, 40, 4);
         byte[] table = [.. Enumerable.Range(0, 768).Select(i => (byte)(i * 7 % 251))];
         AssertPixels(Read(new PhotoshopSample(bitmap, 0, 0, false).ToBytes()), (x, y, _) => bitmap[x, y, 0] == 1 ? 0 : 255);
-        AssertPixels(Read(new PhotoshopSample(indexes, 2, 1, false) { ColourTable = table }.ToBytes()), (x, y, band) => table[(band * 256) + (int)indexes[x, y, 0]]);
-        AssertPixels(Read(new PhotoshopSample(inks, 4, 1, false).ToBytes()), (x, y, band) => inks[x, y, band] * inks[x, y, 3] / 255.0, tolerance: 1);
-        AssertRefused(new PhotoshopSample(inks, 3, 1, true) { Resources = [(1057, [0, 0, 0, 1, 0])] }.ToBytes(), "Maximize Compatibility");
+        AssertPixels(Read(new PhotoshopSample(indexes, 2, 1, false) { ColourTable = table }.ToBytes()),
+            (x, y, band) => table[(band * 256) + (int)indexes[x, y, 0]]);
+        AssertPixels(Read(new PhotoshopSample(inks, 4, 1, false).ToBytes()),
+            (x, y, band) => inks[x, y, band] * inks[x, y, 3] / 255.0, tolerance: 1);
+        AssertRefused(
+            new PhotoshopSample(inks, 3, 1, true) { Resources = [(1057, [0, 0, 0, 1, 0])] }.ToBytes(), "Maximize Compatibility");
     }
 }

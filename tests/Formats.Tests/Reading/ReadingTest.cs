@@ -8,7 +8,8 @@ public abstract class ReadingTest : IDisposable
 {
     private int written;
 
-    protected ReadingTest() => Files = new RasterFiles(new JobContext { Warn = Warnings.Add, Memory = new MemoryBudget(MemoryBudget.MinimumBytes) });
+    protected ReadingTest() =>
+        Files = new RasterFiles(new JobContext { Warn = Warnings.Add, Memory = new MemoryBudget(MemoryBudget.MinimumBytes) });
 
     protected TempFolder Folder { get; } = new();
 
@@ -24,7 +25,8 @@ public abstract class ReadingTest : IDisposable
     }
 
     /// <summary>Checks the coverage of every pixel, and the samples of those that have any.</summary>
-    protected static void AssertPixels(Raster raster, Func<int, int, int, double> sample, Func<int, int, double>? coverage = null, double tolerance = 0)
+    protected static void AssertPixels(
+        Raster raster, Func<int, int, int, double> sample, Func<int, int, double>? coverage = null, double tolerance = 0)
     {
         double[] row = new double[raster.Width * raster.Bands];
         for (int y = 0; y < raster.Height; y++)
@@ -34,7 +36,8 @@ public abstract class ReadingTest : IDisposable
             {
                 var (x, band) = Math.DivRem(i, raster.Bands);
                 double cover = coverage?.Invoke(x, y) ?? 1;
-                if (!(Math.Abs(raster.CoverageAt(x, y) - cover) < 1e-6 && (cover == 0 || Math.Abs(row[i] - sample(x, y, band)) <= tolerance)))
+                if (!(Math.Abs(raster.CoverageAt(x, y) - cover) < 1e-6 &&
+                    (cover == 0 || Math.Abs(row[i] - sample(x, y, band)) <= tolerance)))
                 {
                     Assert.Fail($"({x}, {y}) band {band} is {row[i]} covering {raster.CoverageAt(x, y)}, not {sample(x, y, band)} covering {cover}");
                 }

@@ -54,7 +54,8 @@ public sealed class TiffLayoutTests : ReadingTest
     {
         var picture = new Picture(700, 500, 3);
         using var files = new RasterFiles(new JobContext { Memory = new MemoryBudget(1 << 20) });
-        using var reader = files.Open(Save(new TiffSample(picture) { Compression = TiffCompression.Deflate, TileSide = tileSide }.ToBytes()), new ReadOptions());
+        using var reader = files.Open(Save(
+            new TiffSample(picture) { Compression = TiffCompression.Deflate, TileSide = tileSide }.ToBytes()), new ReadOptions());
         Workers.ForEach(Enumerable.Range(0, 60), 4, seed =>
         {
             var random = new Random(seed);
@@ -73,7 +74,8 @@ public sealed class TiffLayoutTests : ReadingTest
         for (int bits = 1; bits <= 64; bits++)
         {
             var picture = new Picture(83, 9, 2, bits);
-            var sample = new TiffSample(picture) { BigEndian = bits % 3 == 1, TileSide = bits % 2 == 0 ? 16 : null, Tags = new() { [TiffTag.Software] = "test" } };
+            var sample = new TiffSample(picture) { BigEndian = bits % 3 == 1, TileSide = bits % 2 == 0 ? 16 : null,
+                Tags = new() { [TiffTag.Software] = "test" } };
             double scale = bits < 8 ? 255.0 / ((1 << bits) - 1) : 1;
             AssertPixels(Read(sample.ToBytes()), (x, y, band) => Math.Round(picture[x, y, band] * scale));
             sample.Tags[TiffTag.SampleFormat] = 2;
@@ -114,7 +116,8 @@ public sealed class TiffLayoutTests : ReadingTest
     [InlineData(16)]
     public void A_segment_that_is_left_out_is_nodata_or_else_black(int? tileSide)
     {
-        var sample = new TiffSample(new Picture(16, 48, 2, 16)) { TileSide = tileSide, RowsPerStrip = 16, Sparse = 1, Values = (_, _, _) => 5 };
+        var sample = new TiffSample(
+            new Picture(16, 48, 2, 16)) { TileSide = tileSide, RowsPerStrip = 16, Sparse = 1, Values = (_, _, _) => 5 };
         AssertPixels(Read(sample.ToBytes()), (_, y, _) => y / 16 == 1 ? 0 : 5);
         sample.Tags[TiffTag.GdalNoData] = "999";
         AssertPixels(Read(sample.ToBytes()), (_, _, _) => 5, (_, y) => y / 16 == 1 ? 0 : 1);
@@ -135,7 +138,8 @@ public sealed class TiffLayoutTests : ReadingTest
         AssertPicture(first, Read(file));
         Assert.Contains("first of 2 pages", Assert.Single(Warnings), StringComparison.Ordinal);
         AssertPixels(Read(file, new ReadOptions { Page = 1 }), (x, y, _) => second[x, y, 0], (x, y) => mask[x, y, 0]);
-        Assert.Contains("no page 2", Assert.Throws<TileEngineException>(() => Read(file, new ReadOptions { Page = 2 })).Message, StringComparison.Ordinal);
+        Assert.Contains("no page 2", Assert.Throws<TileEngineException>(() => Read(file, new ReadOptions { Page = 2 })).Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]

@@ -22,7 +22,8 @@ internal sealed class InflateTarget : IFuzzTarget
             return stream.ReadAtLeast(theirs, theirs.Length, throwOnEndOfStream: false);
         });
         if (ours.AsSpan(0, Guard).ContainsAnyExcept((byte)0) || ours.AsSpan(Guard + Room).ContainsAnyExcept((byte)0) ||
-            (expected is >= 0 and <= Room && (count != expected || !ours.AsSpan(Guard, count).SequenceEqual(theirs.AsSpan(0, count)))))
+            (expected is >= 0 and <= Room &&
+                (count != expected || !ours.AsSpan(Guard, count).SequenceEqual(theirs.AsSpan(0, count)))))
         {
             throw new InvalidOperationException($"inflated {count} bytes where zlib gives {expected}, or wrote outside the output");
         }

@@ -116,7 +116,8 @@ internal sealed class BlockCache(JobContext context) : IDisposable
             {
                 var block = resident.First!.Value;
                 Unlink(block);
-                if (block.Owner.Cost == DecodeCost.Rows || (block.Owner.Cost == DecodeCost.Tile && scratchBytes < TileScratchBytesMax))
+                if (block.Owner.Cost == DecodeCost.Rows ||
+                    (block.Owner.Cost == DecodeCost.Tile && scratchBytes < TileScratchBytesMax))
                 {
                     block.Users++;
                     scratchBytes += block.ScratchBytes;

@@ -32,7 +32,9 @@ internal sealed record BlockGrid(int Width, int Height, int PixelBytes, int Bloc
     public static BlockGrid Sequential(int width, int height, int pixelBytes) =>
         new(width, height, pixelBytes, width, Math.Min(height, BandHeight((long)width * pixelBytes)), height);
 
-    /// <summary>Rows to a band: few enough to be small in memory, yet enough that a window comes from scratch in few reads.</summary>
+    /// <summary>
+    /// Rows to a band: few enough to be small in memory, yet enough that a window comes from scratch in few reads.
+    /// </summary>
     public static int BandHeight(long rowBytes)
     {
         long rows = Math.Clamp(BandBytes / rowBytes, 32, PixelRect.TileSize);

@@ -3,7 +3,9 @@ using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Blocks;
 
-/// <summary>Uncompressed rows. A block is a few tiles wide, since a system call for each row of each tile costs more than a copy.</summary>
+/// <summary>
+/// Uncompressed rows. A block is a few tiles wide, since a system call for each row of each tile costs more than a copy.
+/// </summary>
 internal abstract class PlainRows(InputFile file, int width, int height, int pixelBytes, byte[] fill)
     : RandomDecoder(GridOf(width, height, pixelBytes), DecodeCost.Copy)
 {
@@ -20,7 +22,8 @@ internal abstract class PlainRows(InputFile file, int width, int height, int pix
         for (int row = 0, count; row < offsets.Length; row += count)
         {
             count = 1;
-            while (Grid.BlockWidth == width && row + count < offsets.Length && offsets[row + count] == offsets[row] + (count * stride))
+            while (Grid.BlockWidth == width && row + count < offsets.Length &&
+                offsets[row + count] == offsets[row] + (count * stride))
             {
                 count++;
             }
@@ -45,7 +48,8 @@ internal abstract class PlainRows(InputFile file, int width, int height, int pix
 
     private static BlockGrid GridOf(int width, int height, int pixelBytes)
     {
-        int columns = Math.Min(width, Math.Clamp((int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(ReadBytes / 2 / pixelBytes)), 256, 2048));
+        int columns = Math.Min(width,
+            Math.Clamp((int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(ReadBytes / 2 / pixelBytes)), 256, 2048));
         int rows = Math.Min(height, Math.Min(PixelRect.TileSize, BlockGrid.BlockBytesMax / (columns * pixelBytes)));
         return new BlockGrid(width, height, pixelBytes, columns, rows, rows);
     }

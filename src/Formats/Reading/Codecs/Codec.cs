@@ -36,15 +36,21 @@ internal sealed class DeflateCodec : Codec
     private const int RatioMax = 8;
 
     public override int Decode(ArraySegment<byte> input, Span<byte> output) =>
-        input.Count >= output.Length / RatioMax && Inflater.TryInflate(input, output, out int count) ? count : base.Decode(input, output);
+        input.Count >= output.Length / RatioMax && Inflater.TryInflate(input, output, out int count)
+            ? count
+            : base.Decode(input, output);
 
     public override Stream Open(Stream input) =>
-        new LibraryStream(new ZLibStream(new Unending(input is MemoryStream ? input : new BufferedStream(input, 1 << 16)), CompressionMode.Decompress), "Deflate");
+        new LibraryStream(new ZLibStream(new Unending(input is MemoryStream ? input : new BufferedStream(input, 1 << 16)),
+            CompressionMode.Decompress), "Deflate");
 
-    /// <summary>ZLibStream takes the end of its input for the end of the data. A whole stream never makes it read that far.</summary>
+    /// <summary>
+    /// ZLibStream takes the end of its input for the end of the data. A whole stream never makes it read that far.
+    /// </summary>
     private sealed class Unending(Stream input) : ForwardStream(input)
     {
-        public override int Read(Span<byte> buffer) => Source.Read(buffer) is > 0 and var count ? count : throw new EndOfStreamException();
+        public override int Read(Span<byte> buffer) =>
+            Source.Read(buffer) is > 0 and var count ? count : throw new EndOfStreamException();
     }
 }
 

@@ -62,7 +62,8 @@ internal sealed class InflateTables
         for (int i = 0; i < symbols.Length && distanceLengths[symbols[i]] is <= DistanceBits and var length; i++)
         {
             var (least, extra) = DistanceOf(symbols[i]);
-            Spread(Distances, DistanceCode.Codes[i], length, symbols[i] < 30 ? (uint)((least << 16) | (length << 8) | (length + extra)) : 0);
+            Spread(Distances, DistanceCode.Codes[i], length,
+                symbols[i] < 30 ? (uint)((least << 16) | (length << 8) | (length + extra)) : 0);
         }
     }
 

@@ -138,7 +138,9 @@ internal ref struct Inflater
                 return true;
             }
 
-            var (count, extra) = symbol < InflateTables.EndOfBlock ? (1, 0) : symbol < 286 ? InflateTables.LengthOf(symbol) : throw Corrupt();
+            var (count, extra) = symbol < InflateTables.EndOfBlock
+                ? (1, 0)
+                : symbol < 286 ? InflateTables.LengthOf(symbol) : throw Corrupt();
             count += Take(extra);
             if (count > output.Length - written)
             {
@@ -215,7 +217,9 @@ internal ref struct Inflater
 
                 nint matches = (int)step >> 31, length = (nint)((step >> 26) & 31);
                 uint entry = steps[(buffer & ((1 << InflateTables.DistanceBits) - 1)) + Mask + 1] & (uint)matches;
-                uint taken = Bmi2.IsSupported ? Bmi2.ZeroHighBits((uint)buffer, entry) : (uint)buffer & ~(uint.MaxValue << (int)entry);
+                uint taken = Bmi2.IsSupported
+                    ? Bmi2.ZeroHighBits((uint)buffer, entry)
+                    : (uint)buffer & ~(uint.MaxValue << (int)entry);
                 nint distance = (nint)((entry >> 16) + (taken >> (int)(entry >> 8)));
                 nint from = (at - distance) & matches;
                 if ((from | (distance - length)) < 0)

@@ -55,13 +55,15 @@ internal sealed class LzwCodec : Codec
         more = false;
         for (int width = 9; width <= 12; width++)
         {
-            long stop = Math.Min(width < 12 ? (1 << width) - FirstString + (old ? 1 : 0) : codes.Length, count + (((input.Length * 8L) - bit) / width));
+            long stop = Math.Min(width < 12 ? (1 << width) - FirstString + (old ? 1 : 0) : codes.Length,
+                count + (((input.Length * 8L) - bit) / width));
             int done = old ? 0 : ReadEights(input[(int)(bit >> 3)..], (int)bit & 7, width, codes[count..(int)stop]);
             for ((count, bit) = (count + done, bit + (done * width)); count < stop; count++)
             {
                 uint word = WordAt(input, bit);
                 int shift = (int)bit & 7;
-                uint code = (old ? word >> shift << (32 - width) : BinaryPrimitives.ReverseEndianness(word) << shift) >> (32 - width);
+                uint code =
+                    (old ? word >> shift << (32 - width) : BinaryPrimitives.ReverseEndianness(word) << shift) >> (32 - width);
                 bit += width;
                 if (code - Clear <= End - Clear)
                 {
@@ -84,12 +86,13 @@ internal sealed class LzwCodec : Codec
         var upper = (((starts >> 3) * 0x0101) + Vector128<ushort>.One).AsByte();
         var lower = upper + Vector128<byte>.One;
         var powers = Vector128.Create((byte)1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0);
-        var scale = Vector128.ShuffleNative(powers, (starts & Vector128.Create((ushort)7)).AsByte()).AsUInt16() & Vector128.Create((ushort)255);
+        var lowByte = Vector128.Create((ushort)255);
+        var scale = Vector128.ShuffleNative(powers, (starts & Vector128.Create((ushort)7)).AsByte()).AsUInt16() & lowByte;
         int count = 0;
         for (; count + 8 <= codes.Length && input.Length >= 16; count += 8, input = input[width..])
         {
             var bytes = Vector128.Create(input);
-            var third = Vector128.ShuffleNative(bytes, lower).AsUInt16() & Vector128.Create((ushort)255);
+            var third = Vector128.ShuffleNative(bytes, lower).AsUInt16() & lowByte;
             var eight = ((Vector128.ShuffleNative(bytes, upper).AsUInt16() * scale) | ((third * scale) >> 8)) >> (16 - width);
             if (Vector128.EqualsAny(eight >> 1, Vector128.Create((ushort)(Clear >> 1))))
             {

@@ -28,7 +28,8 @@ internal static class LzwStrings
                 Entry* entry = table + *code;
                 if (entry < newest && entry->Length < sizeof(ulong) && newest->Length <= sizeof(ulong))
                 {
-                    long done = ExpandShort(table, newest, code, code + Math.Min(end - code, (limit - target) / sizeof(ulong)), target) - newest;
+                    long done = ExpandShort(
+                        table, newest, code, code + Math.Min(end - code, (limit - target) / sizeof(ulong)), target) - newest;
                     if (done > 0)
                     {
                         newest += done;
@@ -38,7 +39,9 @@ internal static class LzwStrings
                     }
                 }
 
-                byte* from = entry > newest ? throw new InvalidDataException("the LZW data is corrupt") : *code < Clear ? (byte*)&entry->Head : entry->Start;
+                byte* from = entry > newest
+                    ? throw new InvalidDataException("the LZW data is corrupt")
+                    : *code < Clear ? (byte*)&entry->Head : entry->Start;
                 long length = Math.Min(entry->Length, limit - target);
                 if (newest->Length <= sizeof(ulong))
                 {
@@ -99,7 +102,8 @@ internal static class LzwStrings
         }
     }
 
-    private static Entry[] CreateTable() => [.. Enumerable.Range(0, CodesMax).Select(code => new Entry { Head = (byte)code, Length = 1 })];
+    private static Entry[] CreateTable() =>
+        [.. Enumerable.Range(0, CodesMax).Select(code => new Entry { Head = (byte)code, Length = 1 })];
 
     /// <summary>A string: its first eight bytes, and where it stands in the output.</summary>
     private unsafe struct Entry

@@ -65,7 +65,8 @@ internal static class DecodedStreams
 
     public static InvalidDataException EndsEarly() => new("the pixel data ends early: the file is cut off or corrupt");
 
-    public static int ReadUpTo(this Stream stream, Span<byte> bytes) => stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+    public static int ReadUpTo(this Stream stream, Span<byte> bytes) =>
+        stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
 
     public static void Fill(this Stream stream, Span<byte> bytes)
     {

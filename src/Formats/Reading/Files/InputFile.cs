@@ -38,7 +38,8 @@ internal sealed class InputFile
         {
             throw new TileEngineException(FailureKind.NotFound, $"{path}: no such file", error);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or NotSupportedException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or NotSupportedException or ArgumentException)
         {
             throw TileEngineException.BadFile(path, error switch
             {

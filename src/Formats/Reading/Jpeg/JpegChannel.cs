@@ -89,7 +89,8 @@ internal sealed class JpegChannel
         Span<ushort> blended = sums, pairs = enlarged.AsSpan().As<ushort>();
         for (int x = 0; x < Width; x += 8)
         {
-            ((Vector128.WidenLower(Vector128.Create(near[x..])) * 3) + Vector128.WidenLower(Vector128.Create(far[x..]))).CopyTo(blended[(x + 1)..]);
+            ((Vector128.WidenLower(Vector128.Create(near[x..])) * 3) + Vector128.WidenLower(Vector128.Create(far[x..])))
+                .CopyTo(blended[(x + 1)..]);
         }
 
         (blended[0], blended[Width + 1]) = (blended[1], blended[Width]);

@@ -9,7 +9,9 @@ internal sealed class JpegCodec(int width, int channels, bool isYCbCr, Func<byte
         Open(offset => new MemoryStream(input.Array!, input.Offset + (int)offset, input.Count - (int)offset)), output);
 
     public override Stream Open(Stream input) =>
-        Open(offset => offset == 0 ? input : throw new InvalidDataException("progressive JPEG in strips or tiles this large is not supported"));
+        Open(offset => offset == 0
+            ? input
+            : throw new InvalidDataException("progressive JPEG in strips or tiles this large is not supported"));
 
     private JpegStream Open(Func<long, Stream> openAt)
     {

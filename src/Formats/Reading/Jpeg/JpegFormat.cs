@@ -21,12 +21,13 @@ internal static class JpegFormat
 
         var (width, height, channels) = (header.Frame.Width, header.Frame.Height, header.Frame.Components.Length);
         InputLimits.CheckImage(file.Path, width, height, channels);
-        if (header.Frame.RareCoding is { } coding)
+        if ((header.Frame.RareCoding ?? (header.HasHuffmanTables ? null : "JPEG without Huffman tables")) is { } coding)
         {
             return GdalFormat.Open(request, coding);
         }
 
-        var rows = new StreamedImage(width, height, channels, () => new JpegStream(OpenAt, new JpegHeader(), width, channels, isYCbCr: null));
+        var rows = new StreamedImage(
+            width, height, channels, () => new JpegStream(OpenAt, new JpegHeader(), width, channels, isYCbCr: null));
         return new StoredImage(width, height, channels, SampleType.UInt8, request.Cached(rows))
         {
             Model = channels == 4 ? ColourModel.InvertedCmyk : ColourModel.Direct,
@@ -44,7 +45,8 @@ internal static class JpegFormat
         var file = request.File;
         long end = file.Length - 4, start = BinaryPrimitives.ReadUInt32LittleEndian(file.ReadBytes(end, 4));
         return start >= 2 && start + 2 < end && file.ReadBytes(start - 2, 3) is [0xFF, JpegHeader.EndOfImage, 0x78]
-            ? request.Cached(new StreamedImage(width, height, 1, () => new LowBitsFirst(new DeflateCodec().Open(file.Slice(start, end - start)))))
+            ? request.Cached(new StreamedImage(
+                width, height, 1, () => new LowBitsFirst(new DeflateCodec().Open(file.Slice(start, end - start)))))
             : null;
     }
 

@@ -10,7 +10,8 @@ internal sealed record JpegFrame(byte Marker, int Bits, int Width, int Height, J
     public bool IsProgressive => Marker == 0xC2;
 
     /// <summary>The coding, if it is one of the rare ones that are left to GDAL.</summary>
-    public string? RareCoding => Marker > 0xC8 ? "arithmetic-coded JPEG" : Marker > 0xC2 ? "lossless JPEG" : Bits != 8 ? $"{Bits}-bit JPEG" : null;
+    public string? RareCoding =>
+        Marker > 0xC8 ? "arithmetic-coded JPEG" : Marker > 0xC2 ? "lossless JPEG" : Bits != 8 ? $"{Bits}-bit JPEG" : null;
 
     public int UnitWidth { get; } = 8 * Components.Max(component => component.Across);
 
@@ -37,11 +38,16 @@ internal sealed class JpegHeader
     /// <summary>Where each coefficient of the coding order lies in its block.</summary>
     public static ReadOnlySpan<byte> ZigZag =>
     [
-        0, 1, 8, 16, 9, 2, 3, 10, 17, 24, 32, 25, 18, 11, 4, 5, 12, 19, 26, 33, 40, 48, 41, 34, 27, 20, 13, 6, 7, 14, 21, 28,
-        35, 42, 49, 56, 57, 50, 43, 36, 29, 22, 15, 23, 30, 37, 44, 51, 58, 59, 52, 45, 38, 31, 39, 46, 53, 60, 61, 54, 47, 55, 62, 63,
+        0, 1, 8, 16, 9, 2, 3, 10, 17, 24, 32, 25, 18, 11, 4, 5,
+        12, 19, 26, 33, 40, 48, 41, 34, 27, 20, 13, 6, 7, 14, 21, 28,
+        35, 42, 49, 56, 57, 50, 43, 36, 29, 22, 15, 23, 30, 37, 44, 51,
+        58, 59, 52, 45, 38, 31, 39, 46, 53, 60, 61, 54, 47, 55, 62, 63,
     ];
 
     public JpegFrame Frame => frame ?? throw new InvalidDataException("the JPEG has no frame header");
+
+    /// <summary>Frames of Motion JPEG rely on tables that they do not hold.</summary>
+    public bool HasHuffmanTables => huffman.Any(table => table is not null);
 
     public int RestartInterval { get; private set; }
 
@@ -58,7 +64,8 @@ internal sealed class JpegHeader
     };
 
     public JpegHuffman Huffman(bool ac, int number) =>
-        (number < 4 ? huffman[number + (ac ? 4 : 0)] : null) ?? throw new InvalidDataException("a Huffman table of the JPEG is missing");
+        (number < 4 ? huffman[number + (ac ? 4 : 0)] : null)
+            ?? throw new InvalidDataException("a Huffman table of the JPEG is missing");
 
     public int[] Quantisation(int number) =>
         (number < 4 ? quantisation[number] : null) ?? throw new InvalidDataException("a quantisation table of the JPEG is missing");
@@ -89,7 +96,8 @@ internal sealed class JpegHeader
             throw JpegInput.Corrupt();
         }
 
-        JpegComponent[] components = [.. content.Skip(6).Chunk(3).Select(part => new JpegComponent(part[0], part[1] >> 4, part[1] & 15, part[2]))];
+        JpegComponent[] components =
+            [.. content.Skip(6).Chunk(3).Select(part => new JpegComponent(part[0], part[1] >> 4, part[1] & 15, part[2]))];
         if (components.Any(component => component.Across is < 1 or > 4 || component.Down is < 1 or > 4))
         {
             throw JpegInput.Corrupt();
@@ -107,11 +115,15 @@ internal sealed class JpegHeader
         {
             case HuffmanTables: DefineHuffman(bytes); break;
             case QuantisationTables: DefineQuantisation(bytes); break;
-            case >= 0xC0 and <= 0xCF and not (0xC8 or 0xCC): frame = frame is null ? ParseFrame(marker, content) : throw JpegInput.Corrupt(); break;
+            case >= 0xC0 and <= 0xCF and not (0xC8 or 0xCC):
+                frame = frame is null ? ParseFrame(marker, content) : throw JpegInput.Corrupt();
+                break;
             case Restarts: RestartInterval = bytes is [var high, var low] ? (high << 8) | low : throw JpegInput.Corrupt(); break;
             case JfifSegment: isJfif |= bytes.StartsWith("JFIF\0"u8); break;
             case ExifSegment when bytes.StartsWith("Exif\0"u8): Orientation ??= Exif.Orientation(bytes); break;
-            case ProfileSegment when bytes.Length > 14 && bytes.StartsWith("ICC_PROFILE\0"u8): profile[bytes[12]] = content[14..]; break;
+            case ProfileSegment when bytes.Length > 14 && bytes.StartsWith("ICC_PROFILE\0"u8):
+                profile[bytes[12]] = content[14..];
+                break;
             case AdobeSegment when bytes.Length >= 12 && bytes.StartsWith("Adobe"u8): adobeTransform = bytes[11]; break;
         }
     }

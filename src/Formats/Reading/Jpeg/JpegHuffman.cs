@@ -25,7 +25,8 @@ internal sealed class JpegHuffman
             {
                 if (length <= LookupBits)
                 {
-                    lookup.AsSpan(code << (LookupBits - length), 1 << (LookupBits - length)).Fill((ushort)((symbols[index] << 8) | length));
+                    lookup.AsSpan(code << (LookupBits - length), 1 << (LookupBits - length))
+                        .Fill((ushort)((symbols[index] << 8) | length));
                 }
             }
         }

@@ -113,7 +113,8 @@ internal sealed class JpegInput(Stream source) : IDisposable
         }
 
         paddingBits = 0;
-        return stray <= StrayBytesMax ? NextMarker() : throw Corrupt();
+        return stray <= StrayBytesMax ? NextMarker() : throw new InvalidDataException(
+            "the JPEG is corrupt: a scan has data left over (if it looks right, jpegtran mends it)");
     }
 
     public void Dispose()

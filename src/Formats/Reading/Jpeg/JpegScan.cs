@@ -21,7 +21,9 @@ internal sealed class JpegScan
             throw JpegInput.Corrupt();
         }
 
-        (first, last, refines, shift) = frame.IsProgressive ? (content[^3], content[^2], content[^1] >= 16, content[^1] & 15) : (0, 63, false, 0);
+        (first, last, refines, shift) = frame.IsProgressive
+            ? (content[^3], content[^2], content[^1] >= 16, content[^1] & 15)
+            : (0, 63, false, 0);
         if (frame.IsProgressive && (first > last || last > 63 || shift > 13 || (first == 0 ? last != 0 : count != 1)))
         {
             throw JpegInput.Corrupt();
@@ -31,10 +33,12 @@ internal sealed class JpegScan
         for (int i = 0; i < count; i++)
         {
             int id = content[1 + (2 * i)], tables = content[2 + (2 * i)];
-            var channel = channels.Except(parts.Take(i).Select(part => part.Channel)).FirstOrDefault(channel => channel.Component.Id == id)
+            var channel = channels.Except(parts.Take(i).Select(part => part.Channel))
+                .FirstOrDefault(channel => channel.Component.Id == id)
                 ?? throw JpegInput.Corrupt();
             channel.Steps ??= header.Quantisation(channel.Component.QuantisationTable);
-            parts[i] = new Part(channel, first == 0 && !refines ? header.Huffman(false, tables >> 4) : null, last > 0 ? header.Huffman(true, tables & 15) : null);
+            var dc = first == 0 && !refines ? header.Huffman(false, tables >> 4) : null;
+            parts[i] = new Part(channel, dc, last > 0 ? header.Huffman(true, tables & 15) : null);
         }
     }
 
@@ -154,7 +158,9 @@ internal sealed class JpegScan
         bits = local;
     }
 
-    /// <summary>Adds one bit: runs count the coefficients that are still zero, and each other one passed gets a correction.</summary>
+    /// <summary>
+    /// Adds one bit: runs count the coefficients that are still zero, and each other one passed gets a correction.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Refine(JpegHuffman table, Span<short> block)
     {

@@ -38,7 +38,7 @@ internal sealed class JpegStream : PieceStream
         {
             throw new InvalidDataException(frame.RareCoding is { } coding
                 ? $"{coding} is not supported here"
-                : $"the JPEG data is {frame.Width} x {frame.Height} with {frame.Components.Length} bands, but should be {width} wide with {channelCount}");
+                : $"the JPEG data is {frame.Width} wide with {frame.Components.Length} bands, not {width} with {channelCount}");
         }
 
         this.isYCbCr = channelCount >= 3 && (isYCbCr ?? header.IsYCbCr);
@@ -52,7 +52,9 @@ internal sealed class JpegStream : PieceStream
 
         for (; scan is not null; scan = header.ReadToScan(input))
         {
-            inputs.Add(scans.Count < ScansMax ? new JpegInput(openAt(input.Position)) : throw new InvalidDataException($"the JPEG has more than {ScansMax} scans"));
+            inputs.Add(scans.Count < ScansMax
+                ? new JpegInput(openAt(input.Position))
+                : throw new InvalidDataException($"the JPEG has more than {ScansMax} scans"));
             scans.Add(new JpegScan(header, scan, channels, inputs[^1]));
         }
 
@@ -128,8 +130,10 @@ internal sealed class JpegStream : PieceStream
         var packing = Vector128.Create((byte)0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0);
         for (int x = 0, width = frame.Width; x < width; x += 8)
         {
-            Vector256<int> luma = Load(lumas[x..]), blue = Load(blues[x..]) - Vector256.Create(128), red = Load(reds[x..]) - Vector256.Create(128);
-            var pixels = (Add(luma, red * 91881) | (Add(luma, (blue * -22554) - (red * 46802)) << 8) | (Add(luma, blue * 116130) << 16)).AsByte();
+            Vector256<int> luma = Load(lumas[x..]), blue = Load(blues[x..]) - Vector256.Create(128),
+                red = Load(reds[x..]) - Vector256.Create(128);
+            var green = Add(luma, (blue * -22554) - (red * 46802));
+            var pixels = (Add(luma, red * 91881) | (green << 8) | (Add(luma, blue * 116130) << 16)).AsByte();
             if (channels.Length == 4)
             {
                 (~pixels).CopyTo(target[(x * 4)..]);

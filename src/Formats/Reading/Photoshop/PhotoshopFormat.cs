@@ -16,7 +16,8 @@ internal static class PhotoshopFormat
             (PhotoshopMode.Rgb, 8 or 16 or 32) => (ColourModel.Direct, 3),
             (PhotoshopMode.Cmyk, 8 or 16) => (ColourModel.InvertedCmyk, 4),
             (PhotoshopMode.Multichannel, 8 or 16) => (ColourModel.Direct, header.Channels),
-            _ => throw new InvalidDataException($"Photoshop's colour mode {header.Mode} with {header.Bits} bits is not supported; save it as RGB"),
+            _ => throw new InvalidDataException(
+                $"Photoshop's colour mode {header.Mode} with {header.Bits} bits is not supported; save it as RGB"),
         };
         if (header.Channels < colours)
         {
@@ -38,6 +39,7 @@ internal static class PhotoshopFormat
     }
 
     private static byte[] PaletteOf(PhotoshopHeader header) => header.ColourTable is { Length: >= 768 } table
-        ? [.. Enumerable.Range(0, 256).SelectMany(i => new[] { table[i], table[256 + i], table[512 + i], (byte)(i == header.TransparentIndex ? 0 : 255) })]
+        ? [.. Enumerable.Range(0, 256)
+            .SelectMany(i => new[] { table[i], table[256 + i], table[512 + i], (byte)(i == header.TransparentIndex ? 0 : 255) })]
         : throw new InvalidDataException("the palette is missing");
 }

@@ -21,7 +21,8 @@ internal sealed class PhotoshopHeader
     private const int SideMax = 300_000, IccResource = 1039, TransparentIndexResource = 1047, VersionResource = 1057;
 
     /// <summary>Tagged blocks whose length takes eight bytes in a PSB.</summary>
-    private static readonly string[] LongBlocks = ["LMsk", "Lr16", "Lr32", "Layr", "Mt16", "Mt32", "Mtrn", "Alph", "FMsk", "lnk2", "FEid", "FXid", "PxSD"];
+    private static readonly string[] LongBlocks =
+        ["LMsk", "Lr16", "Lr32", "Layr", "Mt16", "Mt32", "Mtrn", "Alph", "FMsk", "lnk2", "FEid", "FXid", "PxSD"];
 
     private long position = 4;
 

@@ -47,7 +47,8 @@ internal static class PhotoshopPlanes
         }
     }
 
-    private sealed class RawRows(PhotoshopHeader header, int height) : PlainRows(header.File, header.Width, height, header.SampleBytes, fill: [])
+    private sealed class RawRows(PhotoshopHeader header, int height)
+        : PlainRows(header.File, header.Width, height, header.SampleBytes, fill: [])
     {
         protected override void LocateRows(int top, Span<long> rows)
         {
@@ -60,7 +61,9 @@ internal static class PhotoshopPlanes
         protected override void Restore(Span<byte> samples) => Samples.SwapBytes(samples, header.SampleBytes);
     }
 
-    /// <summary>PackBits rows, after a table of their sizes. Summing the table once lets any band of rows be decoded alone.</summary>
+    /// <summary>
+    /// PackBits rows, after a table of their sizes. Summing the table once lets any band of rows be decoded alone.
+    /// </summary>
     private sealed class PackedRows : RandomDecoder
     {
         private readonly PhotoshopHeader header;
@@ -86,7 +89,8 @@ internal static class PhotoshopPlanes
             for (int y = 0, at = 0; y < counts.Length; at += counts[y++])
             {
                 var row = pixels.Slice(y * Grid.RowBytes, Grid.RowBytes);
-                if (PackBitsCodec.Unpack(input.Span.Slice(at, counts[y]), row[..header.PackedRowBytes], out _) != header.PackedRowBytes)
+                int unpacked = PackBitsCodec.Unpack(input.Span.Slice(at, counts[y]), row[..header.PackedRowBytes], out _);
+                if (unpacked != header.PackedRowBytes)
                 {
                     throw DecodedStreams.EndsEarly();
                 }
@@ -102,7 +106,9 @@ internal static class PhotoshopPlanes
             for (int i = 0; i < counts.Length; i++)
             {
                 long count = TiffDirectory.Unsigned(table.AsSpan(i * CountBytes, CountBytes), bigEndian: true);
-                counts[i] = count <= (2 * header.PackedRowBytes) + 16 ? (int)count : throw new InvalidDataException("the table of row sizes is corrupt");
+                counts[i] = count <= (2 * header.PackedRowBytes) + 16
+                    ? (int)count
+                    : throw new InvalidDataException("the table of row sizes is corrupt");
             }
 
             return counts;
@@ -121,7 +127,8 @@ internal static class PhotoshopPlanes
         }
     }
 
-    private sealed class StreamedRows(PhotoshopHeader header, int height) : RunDecoder(BlockGrid.Sequential(header.Width, height, header.SampleBytes))
+    private sealed class StreamedRows(PhotoshopHeader header, int height)
+        : RunDecoder(BlockGrid.Sequential(header.Width, height, header.SampleBytes))
     {
         public override IRowReader Open(int left, int top)
         {

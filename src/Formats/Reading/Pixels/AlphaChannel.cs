@@ -33,7 +33,8 @@ internal static class AlphaChannel
         for (int i = 0; i < groups.Length; i++)
         {
             common &= groups[i];
-            Vector128.Shuffle(groups[i].AsByte(), Vector128.Create((byte)0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0)).CopyTo(rgb[(i * 12)..]);
+            Vector128.Shuffle(groups[i].AsByte(), Vector128.Create((byte)0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0))
+                .CopyTo(rgb[(i * 12)..]);
         }
 
         if (common >> 24 != Vector128.Create(255u))
@@ -55,7 +56,8 @@ internal static class AlphaChannel
             Span<T> source = stored.Samples<T>(), target = colour.Samples<T>();
             var coverage = colour.Coverage;
             T full = T.CreateSaturating(opaque);
-            for (int pixel = first, bands = colour.Bands, from = first * (bands + 1), to = first * bands; from < source.Length; pixel++)
+            int bands = colour.Bands;
+            for (int pixel = first, from = first * (bands + 1), to = first * bands; from < source.Length; pixel++)
             {
                 for (int band = 0; band < bands; band++)
                 {
@@ -84,7 +86,8 @@ internal static class AlphaChannel
                 {
                     foreach (ref T sample in samples.Slice(pixel * colour.Bands, colour.Bands))
                     {
-                        sample = SampleTypes.Nearest<T>(background + ((double.CreateTruncating(sample) - background) / coverage[pixel]));
+                        sample = SampleTypes.Nearest<T>(
+                            background + ((double.CreateTruncating(sample) - background) / coverage[pixel]));
                     }
                 }
             }

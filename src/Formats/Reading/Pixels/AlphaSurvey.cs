@@ -33,7 +33,8 @@ internal sealed class AlphaSurvey(StoredImage image, Action<string> warn)
                 settled = true;
                 if (partial > 50 * full)
                 {
-                    warn($"band {image.Channels} is tagged alpha but is almost nowhere opaque; if it is data, such as infrared, use --alpha none");
+                    warn($"band {image.Channels} is tagged alpha but is almost nowhere opaque; " +
+                        "if it is data, such as infrared, use --alpha none");
                 }
             }
         }

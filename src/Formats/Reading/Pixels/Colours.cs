@@ -88,7 +88,9 @@ internal static class Colours
                 if (entry >= palette.Length)
                 {
                     // A nodata value need not have a colour.
-                    entry = result.CoverageAt(pixel, 0) == 0 ? 0 : throw new InvalidDataException($"colour {entry / 4} is not in the palette");
+                    entry = result.CoverageAt(pixel, 0) == 0
+                        ? 0
+                        : throw new InvalidDataException($"colour {entry / 4} is not in the palette");
                 }
 
                 (target[to], target[to + 1], target[to + 2]) = (palette[entry], palette[entry + 1], palette[entry + 2]);
@@ -127,6 +129,7 @@ internal static class Colours
             }
         }
 
-        private uint Light<T>(T ink) where T : INumber<T> => inverted ? uint.CreateTruncating(ink) : (uint)full - uint.CreateTruncating(ink);
+        private uint Light<T>(T ink) where T : INumber<T> =>
+            inverted ? uint.CreateTruncating(ink) : (uint)full - uint.CreateTruncating(ink);
     }
 }

@@ -44,7 +44,8 @@ internal static class EmptyPixels
     private static void EmptyFloats<T>(Raster raster, double noData) where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
         double margin = Math.Abs(noData) is >= FloatEdge and < FloatEdge * 1.001 ? 1e-3 : Tolerance;
-        T low = T.CreateSaturating(noData - (Math.Abs(noData) * margin)), high = T.CreateSaturating(noData + (Math.Abs(noData) * margin));
+        T low = T.CreateSaturating(noData - (Math.Abs(noData) * margin)),
+            high = T.CreateSaturating(noData + (Math.Abs(noData) * margin));
         var samples = raster.Samples<T>();
         if (!AnyMissing(samples, low, high))
         {
@@ -69,7 +70,8 @@ internal static class EmptyPixels
         }
     }
 
-    private static bool IsMissing<T>(T value, T low, T high) where T : INumber<T> => !T.IsFinite(value) || (value >= low && value <= high);
+    private static bool IsMissing<T>(T value, T low, T high) where T : INumber<T> =>
+        !T.IsFinite(value) || (value >= low && value <= high);
 
     private static bool AnyMissing<T>(Span<T> samples, T low, T high) where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
@@ -77,7 +79,8 @@ internal static class EmptyPixels
         foreach (var values in vectors)
         {
             var marked = Vector.GreaterThanOrEqual(values, new Vector<T>(low)) & Vector.LessThanOrEqual(values, new Vector<T>(high));
-            if (!Vector.LessThanOrEqualAll(Vector.Abs(values), new Vector<T>(T.MaxValue)) || Vector.AsVectorByte(marked) != Vector<byte>.Zero)
+            if (!Vector.LessThanOrEqualAll(Vector.Abs(values), new Vector<T>(T.MaxValue)) ||
+                Vector.AsVectorByte(marked) != Vector<byte>.Zero)
             {
                 return true;
             }

@@ -4,7 +4,9 @@ namespace TileEngine.Formats.Reading.Pixels;
 
 internal static class Exif
 {
-    /// <summary>The orientation in an EXIF block, or 1. Cameras write much that is broken here, and none of it is an error.</summary>
+    /// <summary>
+    /// The orientation in an EXIF block, or 1. Cameras write much that is broken here, and none of it is an error.
+    /// </summary>
     public static int Orientation(ReadOnlySpan<byte> exif)
     {
         exif = exif.StartsWith("Exif\0\0"u8) ? exif[6..] : exif;

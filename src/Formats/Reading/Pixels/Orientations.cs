@@ -24,7 +24,9 @@ internal static class Orientations
         var (width, height) = swaps ? (stored.Height, stored.Width) : (stored.Width, stored.Height);
         var upright = new Raster(width, height, stored.Bands, stored.Type);
         var (first, across) = MirrorsColumns(orientation) ? (stored.Width - 1, -1) : (0, 1);
-        (first, int down) = MirrorsRows(orientation) ? (first + ((stored.Height - 1) * stored.Width), -stored.Width) : (first, stored.Width);
+        (first, int down) = MirrorsRows(orientation)
+            ? (first + ((stored.Height - 1) * stored.Width), -stored.Width)
+            : (first, stored.Width);
         (across, down) = swaps ? (down, across) : (across, down);
         var coverage = MemoryMarshal.AsBytes(stored.Coverage);
         for (int y = 0; y < height; y++, first += down)
@@ -32,7 +34,8 @@ internal static class Orientations
             Samples.CopyStrided(stored.Bytes, first, across, upright.Bytes, y * width, 1, width, stored.PixelBytes);
             if (!coverage.IsEmpty)
             {
-                Samples.CopyStrided(coverage, first, across, MemoryMarshal.AsBytes(upright.EnsureCoverage()), y * width, 1, width, sizeof(float));
+                Samples.CopyStrided(
+                    coverage, first, across, MemoryMarshal.AsBytes(upright.EnsureCoverage()), y * width, 1, width, sizeof(float));
             }
         }
 

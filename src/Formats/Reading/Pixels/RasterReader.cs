@@ -27,7 +27,8 @@ internal sealed class RasterReader : IRasterReader
         var (width, height) = Orientations.SwapsAxes(orientation) ? (image.Height, image.Width) : (image.Width, image.Height);
         int bands = Colours.BandsOf(image.Model, image.Channels - (alpha is null ? 0 : 1));
         InputLimits.CheckImage(path, width, height, bands);
-        Info = image.Place(new RasterInfo(path, width, height, bands, image.Model == ColourModel.Palette ? SampleType.UInt8 : image.Type)
+        var type = image.Model == ColourModel.Palette ? SampleType.UInt8 : image.Type;
+        Info = image.Place(new RasterInfo(path, width, height, bands, type)
         {
             MayBeTransparent = alpha is not null || image.Mask is not null || image.Type.IsFloat() ||
                 (noData is { } value && EmptyPixels.CanHold(image.Type, value)) ||
@@ -69,7 +70,8 @@ internal sealed class RasterReader : IRasterReader
         image.Mask?.Dispose();
     }
 
-    private static bool HasTransparency(byte[]? palette) => palette?.Where((_, i) => i % 4 == 3).Any(value => value != byte.MaxValue) ?? false;
+    private static bool HasTransparency(byte[]? palette) =>
+        palette?.Where((_, i) => i % 4 == 3).Any(value => value != byte.MaxValue) ?? false;
 
     private static void Replace(ref Raster raster, Raster next)
     {

@@ -52,7 +52,8 @@ internal static class Samples
     }
 
     /// <summary>Copies <paramref name="count"/> items; starts and steps count items of <paramref name="size"/> bytes.</summary>
-    public static void CopyStrided(Span<byte> source, int from, int fromStep, Span<byte> target, int to, int toStep, int count, int size)
+    public static void CopyStrided(
+        Span<byte> source, int from, int fromStep, Span<byte> target, int to, int toStep, int count, int size)
     {
         switch (size)
         {

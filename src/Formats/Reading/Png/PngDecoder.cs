@@ -12,7 +12,8 @@ namespace TileEngine.Formats.Reading.Png;
 internal sealed class PngDecoder(int width, int height, int channels, int bits, bool interlaced, Func<Stream> openData)
     : RunDecoder(BlockGrid.Sequential(width, height, channels * (bits == 16 ? 2 : 1)))
 {
-    private static readonly Lattice[] Adam7 = [new(0, 0, 8, 8), new(4, 0, 8, 8), new(0, 4, 4, 8), new(2, 0, 4, 4), new(0, 2, 2, 4), new(1, 0, 2, 2), new(0, 1, 1, 2)];
+    private static readonly Lattice[] Adam7 =
+        [new(0, 0, 8, 8), new(4, 0, 8, 8), new(0, 4, 4, 8), new(2, 0, 4, 4), new(0, 2, 2, 4), new(1, 0, 2, 2), new(0, 1, 1, 2)];
 
     public override IRowReader Open(int left, int top)
     {
@@ -20,7 +21,8 @@ internal sealed class PngDecoder(int width, int height, int channels, int bits, 
         long start = 0;
         foreach (var lattice in interlaced ? Adam7 : [new Lattice(0, 0, 1, 1)])
         {
-            int columns = (width - lattice.Left + lattice.StepX - 1) / lattice.StepX, rows = (height - lattice.Top + lattice.StepY - 1) / lattice.StepY;
+            int columns = (width - lattice.Left + lattice.StepX - 1) / lattice.StepX,
+                rows = (height - lattice.Top + lattice.StepY - 1) / lattice.StepY;
             if (columns > 0 && rows > 0)
             {
                 int rowBytes = (int)((((long)columns * channels * bits) + 7) / 8);
@@ -91,7 +93,8 @@ internal sealed class PngDecoder(int width, int height, int channels, int bits, 
                     }
                     else
                     {
-                        Samples.CopyStrided(samples, 0, 1, rest, pass.Lattice.Left, pass.Lattice.StepX, pass.Columns, grid.PixelBytes);
+                        Samples.CopyStrided(
+                            samples, 0, 1, rest, pass.Lattice.Left, pass.Lattice.StepX, pass.Columns, grid.PixelBytes);
                     }
                 }
             }

@@ -29,11 +29,13 @@ internal static class PngFormat
             }
             else if (char.IsUpper(chunk.Name[0]))
             {
-                throw new InvalidDataException(chunk.Name == "IEND" ? "the PNG holds no pixels" : $"the PNG needs the unknown chunk {chunk.Name}");
+                throw new InvalidDataException(
+                    chunk.Name == "IEND" ? "the PNG holds no pixels" : $"the PNG needs the unknown chunk {chunk.Name}");
             }
         }
 
-        if (chunks.GetValueOrDefault("IHDR") is not [_, _, _, _, _, _, _, _, var bits, var kind, 0, 0, <= 1 and var interlace] header)
+        byte[] header = chunks.GetValueOrDefault("IHDR", []);
+        if (header is not [_, _, _, _, _, _, _, _, var bits, var kind, 0, 0, <= 1 and var interlace])
         {
             throw new InvalidDataException("the PNG's header is corrupt");
         }
@@ -78,6 +80,8 @@ internal static class PngFormat
         using var stream = new DeflateCodec().Open(new MemoryStream(chunk, start, chunk.Length - start));
         using var buffer = new Rented(InputLimits.MetadataBytesMax);
         int count = stream.ReadUpTo(buffer.Span);
-        return count < buffer.Span.Length ? buffer.Span[..count].ToArray() : throw new InvalidDataException("the PNG's colour profile is too large");
+        return count < buffer.Span.Length
+            ? buffer.Span[..count].ToArray()
+            : throw new InvalidDataException("the PNG's colour profile is too large");
     }
 }

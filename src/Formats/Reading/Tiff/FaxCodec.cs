@@ -3,7 +3,9 @@ using TileEngine.Formats.Reading.Files;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
-/// <summary>The CCITT codes. Each segment is handed to LibTiff.NET as a small file of its own, so that segments decode in parallel.</summary>
+/// <summary>
+/// The CCITT codes. Each segment is handed to LibTiff.NET as a small file of its own, so that segments decode in parallel.
+/// </summary>
 internal sealed class FaxCodec(TiffLayout layout) : Codec
 {
     private const int DirectoryOffset = 8, DataOffset = 128, WidthMax = 1 << 20;

@@ -3,7 +3,9 @@ using LibTiff = BitMiracle.LibTiff.Classic.Tiff;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
-/// <summary>LibTiff.NET, which decodes the rare codecs. It often only warns of bad data and goes on, so warnings count as failures.</summary>
+/// <summary>
+/// LibTiff.NET, which decodes the rare codecs. It often only warns of bad data and goes on, so warnings count as failures.
+/// </summary>
 internal sealed class LibTiffSession : IDisposable
 {
     [ThreadStatic]
@@ -16,8 +18,11 @@ internal sealed class LibTiffSession : IDisposable
         LibTiff? tiff = null;
 
         // Complaints about tags do not count. The mode reads the header alone.
-        Try(() => (tiff = LibTiff.ClientOpen("input", "rh", file, new TiffStream())) is not null && tiff.SetSubDirectory(directory), strict: false);
-        Tiff = tiff?.GetField(BitMiracle.LibTiff.Classic.TiffTag.IMAGEWIDTH) is not null ? tiff : throw new InvalidDataException("the TIFF's tags are corrupt");
+        Try(() => (tiff = LibTiff.ClientOpen("input", "rh", file, new TiffStream())) is not null &&
+            tiff.SetSubDirectory(directory), strict: false);
+        Tiff = tiff?.GetField(BitMiracle.LibTiff.Classic.TiffTag.IMAGEWIDTH) is not null
+            ? tiff
+            : throw new InvalidDataException("the TIFF's tags are corrupt");
     }
 
     public LibTiff Tiff { get; }

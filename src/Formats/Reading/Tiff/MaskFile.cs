@@ -8,7 +8,9 @@ internal static class MaskFile
 {
     public static IPixelSource? Open(OpenRequest request, int width, int height)
     {
-        string? path = File.Exists(request.Path + ".msk") ? request.Path + ".msk" : File.Exists(request.Path + ".MSK") ? request.Path + ".MSK" : null;
+        string? path = File.Exists(request.Path + ".msk")
+            ? request.Path + ".msk"
+            : File.Exists(request.Path + ".MSK") ? request.Path + ".MSK" : null;
         if (path is null || request.Options.Page != 0)
         {
             return null;

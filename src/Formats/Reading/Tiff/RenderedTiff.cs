@@ -7,21 +7,24 @@ namespace TileEngine.Formats.Reading.Tiff;
 
 /// <summary>Old-style JPEG and Lab, which LibTiff.NET turns into RGB a segment at a time.</summary>
 internal sealed class RenderedTiff(TiffLayout layout, int channels) : RunDecoder(new BlockGrid(
-    layout.Width, layout.Height, channels, layout.SegmentWidth, Math.Min(layout.Height, BlockGrid.BandHeight(layout.SegmentWidth * 3L)), layout.Height))
+    layout.Width, layout.Height, channels, layout.SegmentWidth,
+    Math.Min(layout.Height, BlockGrid.BandHeight(layout.SegmentWidth * 3L)), layout.Height))
 {
     private const int SegmentBytesMax = 128 << 20;
 
     public static StoredImage Open(OpenRequest request, TiffLayout layout)
     {
         layout.Tags.CheckAllTags();
-        InputLimits.Check(request.Path, 4L * layout.SegmentWidth * layout.SegmentHeight, SegmentBytesMax, "bytes in a strip or tile of this kind");
+        InputLimits.Check(request.Path, 4L * layout.SegmentWidth * layout.SegmentHeight, SegmentBytesMax,
+            "bytes in a strip or tile of this kind");
         int channels = layout.Channels < 3 ? 1 : 3;
         if (layout.Channels > channels)
         {
             throw new InvalidDataException($"extra bands beside {layout.Photometric} colour are not supported");
         }
 
-        return new StoredImage(layout.Width, layout.Height, channels, SampleType.UInt8, request.Cached(new RenderedTiff(layout, channels)));
+        return new StoredImage(
+            layout.Width, layout.Height, channels, SampleType.UInt8, request.Cached(new RenderedTiff(layout, channels)));
     }
 
     public override IRowReader Open(int left, int top) => new Rows(layout, left, channels);
@@ -94,7 +97,8 @@ internal sealed class RenderedTiff(TiffLayout layout, int channels) : RunDecoder
                 layout.Tags.File.CheckRange(offset, count);
             }
 
-            if (!LibTiffSession.Try(() => layout.IsTiled ? session.Tiff.ReadRGBATile(left, y, segment) : session.Tiff.ReadRGBAStrip(y, segment)))
+            if (!LibTiffSession.Try(
+                () => layout.IsTiled ? session.Tiff.ReadRGBATile(left, y, segment) : session.Tiff.ReadRGBAStrip(y, segment)))
             {
                 throw new InvalidDataException($"the {layout.Photometric} data is cut off, corrupt or of an unsupported form");
             }

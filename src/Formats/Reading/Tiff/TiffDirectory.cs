@@ -3,7 +3,9 @@ using TileEngine.Formats.Reading.Files;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
-/// <summary>One image file directory. Values stay in the file until they are asked for, so its size does not grow with the image.</summary>
+/// <summary>
+/// One image file directory. Values stay in the file until they are asked for, so its size does not grow with the image.
+/// </summary>
 internal sealed class TiffDirectory
 {
     private const int EntriesMax = 4096;
@@ -166,7 +168,8 @@ internal sealed class TiffDirectory
 
     private Field FieldAt(int at)
     {
-        long type = Unsigned(entries.AsSpan(at + 2, 2), IsBigEndian), count = Unsigned(entries.AsSpan(at + 4, wordBytes), IsBigEndian);
+        long type = Unsigned(entries.AsSpan(at + 2, 2), IsBigEndian),
+            count = Unsigned(entries.AsSpan(at + 4, wordBytes), IsBigEndian);
         int size = type < TypeSizes.Length ? TypeSizes[(int)type] : 0, value = at + 4 + wordBytes;
         File.CheckRange(0, size == 0 ? 0 : count);
         if (count * size <= wordBytes)

@@ -18,7 +18,9 @@ internal static class TiffFormat
         bool placed = geo is not null && geo.TiePoints.Length + geo.Transformation.Length > 0;
         return image with
         {
-            Mask = maskTags is null ? MaskFile.Open(request, layout.Width, layout.Height) : OpenMask(request, maskTags, layout.Width, layout.Height),
+            Mask = maskTags is null
+                ? MaskFile.Open(request, layout.Width, layout.Height)
+                : OpenMask(request, maskTags, layout.Width, layout.Height),
             NoData = noData,
             ColourKey = TiffMetadata.NoDataColour(tags, image.Channels),
 
@@ -33,7 +35,8 @@ internal static class TiffFormat
         var layout = new TiffLayout(tags);
         if ((layout.Width, layout.Height, layout.Samples.Type) != (width, height, SampleType.UInt8))
         {
-            throw new InvalidDataException($"the mask is {layout.Width} x {layout.Height} {layout.Samples.Type.Name()}, not {width} x {height} uint8");
+            throw new InvalidDataException(
+                $"the mask is {layout.Width} x {layout.Height} {layout.Samples.Type.Name()}, not {width} x {height} uint8");
         }
 
         var mask = TiffPixels.Open(request, layout, noData: null);
@@ -55,7 +58,8 @@ internal static class TiffFormat
             if (pages == 0 || (kind == 0 && directory.Has(TiffTag.ImageWidth)))
             {
                 // A preview may come first, and then gives way to the first full image.
-                bool afterPreview = pages == 1 && page?.Integer(TiffTag.NewSubfileType, 0) == ReducedCopy && request.Options.Page == 0;
+                bool afterPreview = pages == 1 && page?.Integer(TiffTag.NewSubfileType, 0) == ReducedCopy &&
+                    request.Options.Page == 0;
                 pages -= afterPreview ? 1 : 0;
                 page = pages++ == request.Options.Page ? directory : page;
             }

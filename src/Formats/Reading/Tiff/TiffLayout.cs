@@ -64,7 +64,8 @@ internal sealed class TiffLayout
 
     public int SegmentHeight { get; }
 
-    public bool IsFax => Compression is TiffCompression.FaxRle or TiffCompression.Fax3 or TiffCompression.Fax4 or TiffCompression.FaxRleWords;
+    public bool IsFax =>
+        Compression is TiffCompression.FaxRle or TiffCompression.Fax3 or TiffCompression.Fax4 or TiffCompression.FaxRleWords;
 
     public int PlaneChannels => Channels / Planes;
 
@@ -82,7 +83,8 @@ internal sealed class TiffLayout
 
     public BlockGrid Grid(int blockHeight, int runHeight) => new(Width, Height, PixelBytes, SegmentWidth, blockHeight, runHeight);
 
-    public long SegmentAt(int plane, long x, long y) => (((plane * SegmentsDown) + (y / SegmentHeight)) * SegmentsAcross) + (x / SegmentWidth);
+    public long SegmentAt(int plane, long x, long y) =>
+        (((plane * SegmentsDown) + (y / SegmentHeight)) * SegmentsAcross) + (x / SegmentWidth);
 
     /// <summary>Where consecutive segments lie. One that a sparse file leaves out has the count 0.</summary>
     public void Locate(long first, Span<long> offsets, Span<long> counts)

@@ -9,8 +9,10 @@ internal static class TiffMetadata
         tags.Has(TiffTag.ModelPixelScale) || tags.Has(TiffTag.ModelTiePoints) || tags.Has(TiffTag.ModelTransformation) ||
         tags.Has(TiffTag.GeoKeyDirectory)
             ? new GeoTiffTags(
-                tags.Numbers(TiffTag.ModelPixelScale), tags.Numbers(TiffTag.ModelTiePoints), tags.Numbers(TiffTag.ModelTransformation),
-                Array.ConvertAll(tags.Numbers(TiffTag.GeoKeyDirectory), value => (ushort)value), tags.Numbers(TiffTag.GeoDoubleParams),
+                tags.Numbers(TiffTag.ModelPixelScale), tags.Numbers(TiffTag.ModelTiePoints),
+                tags.Numbers(TiffTag.ModelTransformation),
+                Array.ConvertAll(tags.Numbers(TiffTag.GeoKeyDirectory), value => (ushort)value),
+                tags.Numbers(TiffTag.GeoDoubleParams),
                 tags.Text(TiffTag.GeoAsciiParams))
             : null;
 
@@ -28,7 +30,9 @@ internal static class TiffMetadata
         {
             double units = tags.Numbers(position).FirstOrDefault();
             double pixels = units is 0 or double.NaN ? 0 : Math.Round(units * tags.Numbers(resolution).FirstOrDefault(1));
-            return Math.Abs(pixels) <= Limits.ExtentMax ? (long)pixels : throw new InvalidDataException($"the TIFF tag {position} is out of range");
+            return Math.Abs(pixels) <= Limits.ExtentMax
+                ? (long)pixels
+                : throw new InvalidDataException($"the TIFF tag {position} is out of range");
         }
     }
 
@@ -47,19 +51,22 @@ internal static class TiffMetadata
     /// <summary>GDAL's NODATA_VALUES, which has a value for each band.</summary>
     public static double[]? NoDataColour(TiffDirectory tags, int channels)
     {
-        string[] words = (GdalItem(tags, "name=\"NODATA_VALUES\"") ?? "").Split(' ', channels + 1, StringSplitOptions.RemoveEmptyEntries);
+        string[] words = (GdalItem(tags, "name=\"NODATA_VALUES\"") ?? "")
+            .Split(' ', channels + 1, StringSplitOptions.RemoveEmptyEntries);
         double[] values = [.. words.Select(Parse).OfType<double>()];
         return values.Length == channels && !tags.Has(TiffTag.GdalNoData) ? values : null;
     }
 
     /// <summary>The text of the item in GDAL's metadata whose attributes begin so.</summary>
     public static string? GdalItem(TiffDirectory tags, string attributes) =>
-        tags.Text(TiffTag.GdalMetadata).Split($"<Item {attributes}", 2) is [_, var rest] && rest.Split(['>', '<'], 3) is [_, var text, _] ? text : null;
+        tags.Text(TiffTag.GdalMetadata).Split($"<Item {attributes}", 2) is [_, var rest] &&
+            rest.Split(['>', '<'], 3) is [_, var text, _] ? text : null;
 
     /// <summary>Reads numbers as C libraries of any platform and locale print them.</summary>
     public static double? Parse(string text) =>
         double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value
-        : text.Contains("inf", StringComparison.OrdinalIgnoreCase) ? (text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity)
+        : text.Contains(
+            "inf", StringComparison.OrdinalIgnoreCase) ? (text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity)
         : text.Contains("nan", StringComparison.OrdinalIgnoreCase) || text.Contains("#IND", StringComparison.Ordinal) ? double.NaN
         : null;
 }

@@ -17,7 +17,8 @@ internal static class TiffPixels
             return RenderedTiff.Open(request, layout);
         }
 
-        bool isYCbCr = layout.Photometric == TiffPhotometric.YCbCr && layout.Channels > 1 && layout.Compression != TiffCompression.Jpeg;
+        bool isYCbCr = layout.Photometric == TiffPhotometric.YCbCr && layout.Channels > 1 &&
+            layout.Compression != TiffCompression.Jpeg;
         bool isLab = layout is { Photometric: TiffPhotometric.CieLab, Channels: 3, Samples.Bits: 8 };
         if (isYCbCr && codec is not null && layout is { PlaneChannels: 3, Samples.Bits: 8 })
         {
@@ -32,7 +33,8 @@ internal static class TiffPixels
             return GdalFormat.Open(request, $"this form of {layout.Photometric} colour", GdalFormat.DirectoryPrefix(layout));
         }
 
-        return Describe(request, layout, codec is null ? GdalFormat.OpenSamples(request, layout, NameOf(layout)) : Decode(request, layout, codec, noData));
+        return Describe(request, layout,
+            codec is null ? GdalFormat.OpenSamples(request, layout, NameOf(layout)) : Decode(request, layout, codec, noData));
     }
 
     private static string NameOf(TiffLayout layout) => layout.Compression switch
@@ -50,7 +52,8 @@ internal static class TiffPixels
         double filler = noData is { } value && EmptyPixels.CanHold(fill.Type, value) ? value : 0;
         fill.Write(0, 1, Enumerable.Repeat(filler, fill.Bands).ToArray());
         byte[] pixel = fill.Bytes.ToArray();
-        var planes = Enumerable.Range(0, layout.Planes).Select(plane => (request.Cached(new TiffPlane(layout, plane, codec, pixel).CreateDecoder()), 0)).ToList();
+        var planes = Enumerable.Range(0, layout.Planes)
+            .Select(plane => (request.Cached(new TiffPlane(layout, plane, codec, pixel).CreateDecoder()), 0)).ToList();
         return planes.Count == 1 ? planes[0].Item1 : new PlanarPixels(planes, layout.PixelBytes);
     }
 
@@ -62,7 +65,8 @@ internal static class TiffPixels
         TiffCompression.PackBits => new PackBitsCodec(),
         TiffCompression.Zstd => new ZstdCodec(),
         TiffCompression.Jpeg when layout.Samples.Bits == 8 => new JpegCodec(
-            layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr, () => layout.Tags.Bytes(TiffTag.JpegTables)),
+            layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr, () =>
+                layout.Tags.Bytes(TiffTag.JpegTables)),
         TiffCompression.WebP when layout.Samples.Bits == 8 => new WebPCodec(layout.SegmentWidth, layout.PlaneChannels),
         _ when layout is { IsFax: true, PlaneChannels: 1, Samples.Bits: 1 } => new FaxCodec(layout),
         _ => null,
@@ -76,14 +80,18 @@ internal static class TiffPixels
         var model = layout.Photometric switch
         {
             TiffPhotometric.MinIsWhite when shallow => ColourModel.MinIsWhite,
-            TiffPhotometric.Palette or TiffPhotometric.MinIsBlack when shallow && tags.Has(TiffTag.ColorMap) => ColourModel.Palette,
-            TiffPhotometric.Separated when (type, bits) == (SampleType.UInt8, 8) && layout.Channels >= 4 && tags.Integer(TiffTag.InkSet, 1) == 1 => ColourModel.Cmyk,
+            TiffPhotometric.Palette when shallow && tags.Has(TiffTag.ColorMap) => ColourModel.Palette,
+            TiffPhotometric.Separated when bits == 8 && layout.Channels >= 4 && tags.Integer(TiffTag.InkSet, 1) == 1 =>
+                ColourModel.Cmyk,
             _ => ColourModel.Direct,
         };
-        if (model == ColourModel.Direct && layout.Photometric is not (TiffPhotometric.MinIsBlack or TiffPhotometric.Rgb or TiffPhotometric.Mask) &&
+        type = model == ColourModel.Cmyk ? SampleType.UInt8 : type;
+        if (model == ColourModel.Direct &&
+            layout.Photometric is not (TiffPhotometric.MinIsBlack or TiffPhotometric.Rgb or TiffPhotometric.Mask) &&
             !(layout.Photometric == TiffPhotometric.YCbCr && layout.Planes == 1))
         {
-            request.Warn($"{bits}-bit samples in the colour model {layout.Photometric} are kept as they are, not turned into grey or RGB");
+            request.Warn(
+                $"{bits}-bit samples in the colour model {layout.Photometric} are kept as they are, not turned into grey or RGB");
         }
 
         if (bits == 24 && !type.IsFloat())
@@ -106,7 +114,8 @@ internal static class TiffPixels
     {
         // Corel Draw writes 999 for unassociated alpha.
         var kinds = layout.Tags.Numbers(TiffTag.ExtraSamples).Take(Math.Max(0, layout.Channels - colours))
-            .Select(kind => kind switch { 1 => AlphaKind.Premultiplied, 2 or 999 => AlphaKind.Straight, _ => AlphaKind.None }).ToList();
+            .Select(kind =>
+                kind switch { 1 => AlphaKind.Premultiplied, 2 or 999 => AlphaKind.Straight, _ => AlphaKind.None }).ToList();
         if (!request.Options.IgnoreAlpha && kinds.SkipLast(1).Any(kind => kind != AlphaKind.None))
         {
             request.Warn("a band other than the last is tagged alpha, and is read as data");

@@ -33,7 +33,8 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
         }
 
         int rows = Layout.IsTiled ? height : Math.Min(Layout.Height, Math.Max(1, band / height) * height);
-        return new SmallSegments(this, Layout.Grid(rows, rows), !Layout.IsTiled ? DecodeCost.Rows : IsPlain ? DecodeCost.Copy : DecodeCost.Tile);
+        return new SmallSegments(
+            this, Layout.Grid(rows, rows), !Layout.IsTiled ? DecodeCost.Rows : IsPlain ? DecodeCost.Copy : DecodeCost.Tile);
     }
 
     private static void ReverseBits(Span<byte> bytes)
@@ -98,7 +99,8 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
     }
 
     /// <summary>Uncompressed strips, of which any part can be read where it lies.</summary>
-    private sealed class PlainStrips(TiffPlane plane) : PlainRows(plane.File, plane.Layout.Width, plane.Layout.Height, plane.Layout.PixelBytes, plane.Fill)
+    private sealed class PlainStrips(TiffPlane plane)
+        : PlainRows(plane.File, plane.Layout.Width, plane.Layout.Height, plane.Layout.PixelBytes, plane.Fill)
     {
         protected override void LocateRows(int top, Span<long> rows)
         {
@@ -131,7 +133,8 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
             return new SegmentRows(plane.Layout, plane.Codec.Open(plane.reversedBits ? new ReversedBits(input) : input), top);
         }
 
-        private (long Offset, long Count) Locate(int left, int top) => plane.Layout.Locate(plane.Layout.SegmentAt(plane.Index, left, top));
+        private (long Offset, long Count) Locate(int left, int top) =>
+            plane.Layout.Locate(plane.Layout.SegmentAt(plane.Index, left, top));
     }
 
     private sealed class SegmentRows(TiffLayout layout, Stream decoded, int top) : IRowReader

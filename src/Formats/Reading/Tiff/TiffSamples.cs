@@ -12,7 +12,9 @@ internal sealed class TiffSamples
     private readonly TiffLayout layout;
     private readonly int format, predictor;
 
-    /// <summary>GDAL writes 24-bit integers against the file's byte order. It always states the format, and never its own name.</summary>
+    /// <summary>
+    /// GDAL writes 24-bit integers against the file's byte order. It always states the format, and never its own name.
+    /// </summary>
     private readonly bool isReversed;
 
     public TiffSamples(TiffLayout layout)
@@ -32,7 +34,8 @@ internal sealed class TiffSamples
             _ => SampleType.Float64,
         };
         isReversed = Bits == 24 && format != Float && layout.Tags.Has(TiffTag.SampleFormat) && !layout.Tags.Has(TiffTag.Software);
-        bool predicts = layout.Compression is TiffCompression.Lzw or TiffCompression.Deflate or TiffCompression.OldDeflate or TiffCompression.Zstd;
+        bool predicts = layout.Compression is
+            TiffCompression.Lzw or TiffCompression.Deflate or TiffCompression.OldDeflate or TiffCompression.Zstd;
         predictor = predicts ? (int)layout.Tags.Integer(TiffTag.Predictor, 1) : 1;
         if (!(predictor is 0 or 1 || (predictor == 2 && Bits is 8 or 16 or 32 or 64) || (predictor == 3 && format == Float)))
         {
@@ -126,7 +129,8 @@ internal sealed class TiffSamples
 
                 samples[i] = format switch
                 {
-                    Float => T.CreateTruncating(bits == 16 ? (float)BitConverter.UInt16BitsToHalf((ushort)value) : Float24((int)value)),
+                    Float =>
+                        T.CreateTruncating(bits == 16 ? (float)BitConverter.UInt16BitsToHalf((ushort)value) : Float24((int)value)),
                     Signed => T.CreateTruncating((long)(value << (64 - bits)) >> (64 - bits)),
                     _ => T.CreateTruncating(value),
                 };
@@ -137,7 +141,9 @@ internal sealed class TiffSamples
         private static float Float24(int value)
         {
             int exponent = (value >> 16) & 127, fraction = value & 0xFFFF;
-            float size = exponent == 127 ? float.NaN : MathF.ScaleB(exponent == 0 ? fraction * 2 : fraction + 0x10000, exponent - 63 - 16);
+            float size = exponent == 127
+                ? float.NaN
+                : MathF.ScaleB(exponent == 0 ? fraction * 2 : fraction + 0x10000, exponent - 63 - 16);
             return value >> 23 == 0 ? size : -size;
         }
     }

@@ -53,7 +53,8 @@ internal sealed class YCbCrCodec : Codec
 
     private sealed class Rows(YCbCrCodec codec, Stream decoded) : PieceStream(decoded)
     {
-        private readonly byte[] units = new byte[(codec.layout.SegmentWidth + codec.across - 1) / codec.across * ((codec.across * codec.down) + 2)];
+        private readonly byte[] units =
+            new byte[(codec.layout.SegmentWidth + codec.across - 1) / codec.across * ((codec.across * codec.down) + 2)];
         private readonly byte[] rows = new byte[codec.layout.RowBytes * codec.down];
 
         protected override bool TryNext(out ReadOnlyMemory<byte> piece)

@@ -9,8 +9,6 @@ namespace TileEngine.Formats.Reading.WebP;
 /// <summary>Opens a WebP file by its RIFF chunks.</summary>
 internal static class WebPFormat
 {
-    private const int AlphaFlag = 0x10;
-
     public static StoredImage Open(OpenRequest request)
     {
         var file = request.File;
@@ -25,7 +23,7 @@ internal static class WebPFormat
             length = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4));
             switch (Encoding.ASCII.GetString(header, 0, 4))
             {
-                case "VP8X": canvas ??= (Field(at + 12, 0, 24) + 1, Field(at + 14, 8, 24) + 1, (Field(at + 8, 0, 8) & AlphaFlag) != 0); break;
+                case "VP8X": canvas ??= (Field(at + 12, 0, 24) + 1, Field(at + 14, 8, 24) + 1, Field(at + 8, 4, 1) != 0); break;
                 case "VP8L": canvas ??= (Field(at + 9, 0, 14) + 1, Field(at + 9, 14, 14) + 1, Field(at + 9, 28, 1) != 0); break;
                 case "VP8 ": canvas ??= (Field(at + 14, 0, 14), Field(at + 14, 16, 14), false); break;
                 case "ICCP": profile = file.ReadBytes(at + 8, length); break;
@@ -52,6 +50,7 @@ internal static class WebPFormat
             IccProfile = profile,
         };
 
-        int Field(long offset, int shift, int bits) => (BinaryPrimitives.ReadInt32LittleEndian(file.ReadBytes(offset, 4)) >> shift) & ((1 << bits) - 1);
+        int Field(long offset, int shift, int bits) =>
+            (BinaryPrimitives.ReadInt32LittleEndian(file.ReadBytes(offset, 4)) >> shift) & ((1 << bits) - 1);
     }
 }

@@ -43,9 +43,11 @@ internal sealed class WebPStream : PieceStream
             image = Image.WebploadSource(source, access: Enums.Access.Sequential, failOn: Enums.FailOn.Warning);
 
             // WebP leaves out an alpha channel that is all opaque.
-            if (image.Width != width || image.Format != Enums.BandFormat.Uchar || (image.Bands != channels && (image.Bands, channels) != (3, 4)))
+            if (image.Width != width || image.Format != Enums.BandFormat.Uchar ||
+                (image.Bands != channels && (image.Bands, channels) != (3, 4)))
             {
-                throw new InvalidDataException($"the WebP data is {image.Width} wide with {image.Bands} bands, not {width} with {channels}");
+                throw new InvalidDataException(
+                    $"the WebP data is {image.Width} wide with {image.Bands} bands, not {width} with {channels}");
             }
 
             region = Region.New(image);

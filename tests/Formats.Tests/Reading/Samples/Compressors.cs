@@ -8,7 +8,8 @@ internal static class Compressors
     public static byte[] Deflate(byte[] data, int level = 6, ZLibCompressionStrategy strategy = ZLibCompressionStrategy.Default)
     {
         using var result = new MemoryStream();
-        using (var stream = new ZLibStream(result, new ZLibCompressionOptions { CompressionLevel = level, CompressionStrategy = strategy }))
+        using (var stream = new ZLibStream(
+            result, new ZLibCompressionOptions { CompressionLevel = level, CompressionStrategy = strategy }))
         {
             stream.Write(data);
         }
@@ -23,7 +24,9 @@ internal static class Compressors
     }
 
     public static byte[] PackBits(byte[] data) => [.. data.Chunk(20).SelectMany(run =>
-        run.Length > 1 && run.All(value => value == run[0]) ? [(byte)(1 - run.Length), run[0]] : run.Prepend((byte)(run.Length - 1)))];
+        run.Length > 1 && run.All(value => value == run[0])
+            ? [(byte)(1 - run.Length), run[0]]
+            : run.Prepend((byte)(run.Length - 1)))];
 
     public static byte[] Lzw(byte[] data, bool oldStyle = false)
     {

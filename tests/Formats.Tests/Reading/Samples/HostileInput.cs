@@ -21,7 +21,8 @@ internal static class HostileInput
             reader.Read(0, 0, width, height).Dispose();
             reader.Read(reader.Info.Width - width, reader.Info.Height - height, width, height).Dispose();
         }
-        catch (TileEngineException error) when (error.Message.StartsWith(path, StringComparison.Ordinal) && !error.Message.Contains('\n'))
+        catch (TileEngineException error) when (error.Message.StartsWith(path, StringComparison.Ordinal) &&
+            !error.Message.Contains('\n'))
         {
             read = false;
         }

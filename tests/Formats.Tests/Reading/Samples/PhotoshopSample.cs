@@ -17,7 +17,8 @@ internal sealed record PhotoshopSample(Picture Picture, int Mode, int Compressio
         byte[] count = Number(Transparent ? -1 : 1, 2);
         byte[] layers = Picture.Bits <= 8
             ? [.. Section([.. count, 0, 0], word), .. Section([], 4)]
-            : [.. Section([], word), .. Section([], 4), .. "8BIMPatt"u8, .. Section([0], 4), 0, 0, 0, .. "8BIMLr16"u8, .. Section([.. count, 0, 0], word)];
+            : [.. Section([], word), .. Section([], 4), .. "8BIMPatt"u8, .. Section([0], 4), 0, 0, 0, .. "8BIMLr16"u8,
+                .. Section([.. count, 0, 0], word)];
         byte[] resources = [.. Resources.SelectMany(item =>
             (byte[])[.. "8BIM"u8, .. Number(item.Id, 2), 0, 0, .. Section(item.Data, 4), .. new byte[item.Data.Length % 2]])];
         return
@@ -32,9 +33,11 @@ internal sealed record PhotoshopSample(Picture Picture, int Mode, int Compressio
 
     private byte[] Pixels()
     {
-        var rows = Enumerable.Range(0, Picture.Channels * Picture.Height).Select(row => Math.DivRem(row, Picture.Height)).Select(at =>
+        var rows = Enumerable.Range(0, Picture.Channels * Picture.Height).Select(row => Math.DivRem(row, Picture.Height))
+            .Select(at =>
             Picture.Pack(Enumerable.Range(0, Picture.Width).Select(x =>
-                Picture[x, at.Remainder, at.Quotient] - (Compression == 3 && x > 0 ? Picture[x - 1, at.Remainder, at.Quotient] : 0))));
+                Picture[x, at.Remainder, at.Quotient] - (Compression == 3 &&
+                    x > 0 ? Picture[x - 1, at.Remainder, at.Quotient] : 0))));
         if (Compression == 1)
         {
             var packed = rows.Select(Compressors.PackBits).ToList();

@@ -13,15 +13,21 @@ internal static class Seeds
         TiffSample[] samples =
         [
             rgb,
-            rgb with { Compression = TiffCompression.Deflate, Predictor = 2, TileSide = 16, Sparse = 1, Tags = new() { [TiffTag.GdalNoData] = "7" } },
-            rgb with { Compression = TiffCompression.Lzw, Planar = true, BigEndian = true, Tags = new() { [TiffTag.Orientation] = 6 } },
-            rgb with { Compression = TiffCompression.Zstd, BigTiff = true, Tags = new() { [TiffTag.XPosition] = new[] { 1.5 }, [TiffTag.ModelPixelScale] = new[] { 1.0, 1, 0 } } },
+            rgb with { Compression = TiffCompression.Deflate, Predictor = 2, TileSide = 16, Sparse = 1,
+                Tags = new() { [TiffTag.GdalNoData] = "7" } },
+            rgb with { Compression = TiffCompression.Lzw, Planar = true, BigEndian = true,
+                Tags = new() { [TiffTag.Orientation] = 6 } },
+            rgb with { Compression = TiffCompression.Zstd, BigTiff = true,
+                Tags = new() { [TiffTag.XPosition] = new[] { 1.5 }, [TiffTag.ModelPixelScale] = new[] { 1.0, 1, 0 } } },
             rgb with { Tags = new() { [TiffTag.Photometric] = 6, [TiffTag.YCbCrSubsampling] = new long[] { 1, 1 } } },
-            rgb with { Next = new(new Picture(45, 17, 1, 1)) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } } },
-            grey with { Compression = TiffCompression.PackBits, Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = new long[48] } },
+            rgb with { Next = new(
+                new Picture(45, 17, 1, 1)) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } } },
+            grey with { Compression = TiffCompression.PackBits,
+                Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = new long[48] } },
             new(new Picture(45, 5, 2, 12)) { Tags = new() { [TiffTag.ExtraSamples] = 1, [TiffTag.Photometric] = 0 } },
             new(new Picture(45, 5, 5)) { Tags = new() { [TiffTag.ExtraSamples] = 2, [TiffTag.Photometric] = 5 } },
-            new(new Picture(45, 5, 2, 32)) { Compression = TiffCompression.Lzw, Predictor = 3, Tags = new() { [TiffTag.SampleFormat] = 3, [TiffTag.ExtraSamples] = 2 } },
+            new(new Picture(45, 5, 2, 32)) { Compression = TiffCompression.Lzw, Predictor = 3,
+                Tags = new() { [TiffTag.SampleFormat] = 3, [TiffTag.ExtraSamples] = 2 } },
         ];
         using var image = ToVips(new Picture(45, 17, 3));
         using var band = image[0];
@@ -54,14 +60,16 @@ internal static class Seeds
     {
         using var image = ToVips(new Picture(45, 35, 3));
         using var band = image[0];
-        return [image.JpegsaveBuffer(), image.JpegsaveBuffer(interlace: true), band.JpegsaveBuffer(interlace: true, restartInterval: 2)];
+        return [image.JpegsaveBuffer(), image.JpegsaveBuffer(interlace: true),
+            band.JpegsaveBuffer(interlace: true, restartInterval: 2)];
     }
 
     public static Image ToVips(Picture picture)
     {
         byte[] samples = [.. new PixelRect(0, 0, picture.Width, picture.Height).Cells().SelectMany(cell =>
             Enumerable.Range(0, picture.Channels).Select(channel => (byte)picture[(int)cell.X, (int)cell.Y, channel]))];
-        using var image = Image.NewFromMemoryCopy<byte>(samples, picture.Width, picture.Height, picture.Channels, Enums.BandFormat.Uchar);
+        using var image = Image.NewFromMemoryCopy<byte>(
+            samples, picture.Width, picture.Height, picture.Channels, Enums.BandFormat.Uchar);
         return image.Copy(interpretation: picture.Channels < 3 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
     }
 }

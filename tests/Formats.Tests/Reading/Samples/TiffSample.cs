@@ -34,7 +34,8 @@ internal sealed record TiffSample(Picture Picture)
 
     public byte[] ToBytes()
     {
-        List<byte> file = [.. BigEndian ? "MM"u8 : "II"u8, .. Number(BigTiff ? 43 : 42, 2), .. BigTiff ? [.. Number(8, 2), 0, 0] : Array.Empty<byte>(), .. Number(0, Word)];
+        List<byte> file = [.. BigEndian ? "MM"u8 : "II"u8, .. Number(BigTiff ? 43 : 42, 2),
+            .. BigTiff ? [.. Number(8, 2), 0, 0] : Array.Empty<byte>(), .. Number(0, Word)];
         for (var page = this; page is not null; page = page.Next)
         {
             page.AppendTo(file);
@@ -104,7 +105,8 @@ internal sealed record TiffSample(Picture Picture)
             {
                 for (int left = 0; left < Picture.Width; left += width)
                 {
-                    byte[] data = [.. Enumerable.Range(top, TileSide ?? Math.Min(height, Picture.Height - top)).SelectMany(y => Row(left, y, width, plane))];
+                    byte[] data = [.. Enumerable.Range(top, TileSide ?? Math.Min(height, Picture.Height - top))
+                        .SelectMany(y => Row(left, y, width, plane))];
                     yield return Compression switch
                     {
                         TiffCompression.Deflate => Compressors.Deflate(data, level: 2),
@@ -130,10 +132,12 @@ internal sealed record TiffSample(Picture Picture)
 
         if (Predictor != 3)
         {
-            return Picture.Pack(values.Select((value, i) => Predictor == 2 && i >= channels ? value - values[i - channels] : value), BigEndian);
+            return Picture.Pack(
+                values.Select((value, i) => Predictor == 2 && i >= channels ? value - values[i - channels] : value), BigEndian);
         }
 
-        byte[] planes = [.. Enumerable.Range(1, size).SelectMany(rank => values.Select(value => (byte)(value >> (8 * (size - rank)))))];
+        byte[] planes =
+            [.. Enumerable.Range(1, size).SelectMany(rank => values.Select(value => (byte)(value >> (8 * (size - rank)))))];
         return [.. planes.Select((value, i) => (byte)(i >= channels ? value - planes[i - channels] : value))];
     }
 }
