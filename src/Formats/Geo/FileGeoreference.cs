@@ -14,10 +14,13 @@ internal sealed record FileGeoreference(Affine? Transform, Crs? Crs, bool HasCon
         var sides = new SideFiles(info.Path, context);
         var aux = sides.AuxXml();
         var own = info.GeoTags is { } tags ? FromTags(tags) : FromReader(info);
-        var transform = aux?.Transform ?? own.Transform ?? sides.WorldTransform();
+
+        // Some programs write the identity where they have no georeferencing.
+        var transform = aux?.Transform ?? (own.Transform == Affine.Identity ? null : own.Transform) ?? sides.WorldTransform();
         if (transform is { IsInvertible: false })
         {
-            throw TileEngineException.BadFile(info.Path, "its georeferencing gives the pixels no area, or holds a value that is not a number");
+            context.Warn($"{info.Path}: its georeferencing gives the pixels no area, and is ignored");
+            transform = null;
         }
 
         var crs = aux?.Crs ?? own.Crs;
@@ -26,7 +29,7 @@ internal sealed record FileGeoreference(Affine? Transform, Crs? Crs, bool HasCon
     }
 
     private static FileGeoreference FromReader(RasterInfo info) => new(
-        info.GeoTransform is { Length: 6 } six && Affine.Of(six) != Affine.Identity ? Affine.Of(six) : null,
+        info.GeoTransform is { Length: 6 } six ? Affine.Of(six) : null,
         info.CrsWkt?.Trim() is { } wkt && Wkt.IsWellFormed(wkt) ? Crs.Parse(wkt) : null,
         info.HasControlPoints);
 

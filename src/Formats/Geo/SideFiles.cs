@@ -13,7 +13,15 @@ internal sealed class SideFiles(string picturePath, JobContext context)
 
     public Affine? WorldTransform() => Read<Affine?>(stem, WorldFile.Extensions(picturePath), text => WorldFile.Parse(text));
 
-    public Crs? Prj() => Read(stem, [".prj"], ParseCrs);
+    public Crs? Prj() => Read(stem, [".prj"], text =>
+    {
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            context.Warn($"{picturePath}: its .prj file is empty");
+        }
+
+        return ParseCrs(text);
+    });
 
     /// <summary>What GDAL's .aux.xml says, which overrides the picture's own tags.</summary>
     public FileGeoreference? AuxXml() => Read(picturePath, [".aux.xml"], ParseAuxXml);

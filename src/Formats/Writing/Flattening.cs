@@ -1,15 +1,16 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Formats.Writing;
 
 /// <summary>Turns a raster's coverage into what files have: an alpha band, or a value in the empty pixels.</summary>
 internal static class Flattening
 {
-    /// <summary>An opaque copy with coverage as one more band: the type's whole range, or 0 to 1 in floats.</summary>
-    public static Raster WithAlphaBand(this Raster pixels)
+    /// <summary>An opaque copy with coverage as one more band: the type's whole range, or in floats 0 to <paramref name="floatOpaque"/>.</summary>
+    public static Raster WithAlphaBand(this Raster pixels, double floatOpaque = 1)
     {
         var result = new Raster(pixels.Width, pixels.Height, pixels.Bands + 1, pixels.Type);
-        pixels.Type.Dispatch(new AddAlpha(pixels, result));
+        pixels.Type.Dispatch(new AddAlpha(pixels, result, floatOpaque));
         return result;
     }
 
@@ -31,14 +32,14 @@ internal static class Flattening
         return found;
     }
 
-    private readonly struct AddAlpha(Raster pixels, Raster result) : ISampleAction
+    private readonly struct AddAlpha(Raster pixels, Raster result, double floatOpaque) : ISampleAction
     {
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             Span<T> from = pixels.Samples<T>(), to = result.Samples<T>();
             var coverage = pixels.Coverage;
             bool isFloat = pixels.Type.IsFloat();
-            double scale = isFloat ? 1 : pixels.Type.MaxValue();
+            double scale = isFloat ? floatOpaque : pixels.Type.MaxValue();
             T opaque = T.CreateTruncating(scale);
             for (int i = 0, read = 0, write = 0, bands = pixels.Bands; read < from.Length; i++)
             {
@@ -59,11 +60,13 @@ internal static class Flattening
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var samples = pixels.Samples<T>();
-            var coverage = pixels.Coverage;
-            for (int start = 0; coverage[start..].IndexOf(0f) is >= 0 and var gap;)
+
+            // Searches are vectorised for integers only.
+            var coverage = MemoryMarshal.Cast<float, int>(pixels.Coverage);
+            for (int start = 0; coverage[start..].IndexOf(0) is >= 0 and var gap;)
             {
                 start += gap;
-                int run = coverage[start..].IndexOfAnyExcept(0f) is >= 0 and var length ? length : coverage.Length - start;
+                int run = coverage[start..].IndexOfAnyExcept(0) is >= 0 and var length ? length : coverage.Length - start;
                 samples.Slice(start * pixels.Bands, run * pixels.Bands).Fill(T.CreateTruncating(value));
                 start += run;
             }

@@ -66,6 +66,7 @@ internal sealed class ExportJob
         string? problem =
             request.Output.Length == 0 || request.Output.Contains('\0') ? "the output needs a name"
             : format != ExportFormat.Xyz && Directory.Exists(request.Output) ? $"{request.Output} is a folder"
+            : Path.GetDirectoryName(Path.GetFullPath(request.Output)) == "/dev" ? "the output must be a file, not a device"
             : request.Zooms is not null && format != ExportFormat.Xyz ? "--zoom is for XYZ tiles; other formats take --level"
             : request.TileFormat is not null && format is not (ExportFormat.Xyz or ExportFormat.Dzi) ? "--tile-format is for Deep Zoom and XYZ"
             : request.DetailMap && (format == ExportFormat.Xyz || request.Display is not null) ? "--detail-map takes no display flags, and makes no XYZ tiles"

@@ -11,6 +11,11 @@ internal static class GeoLayout
     /// <summary>The files' footprints on level 0 of an existing grid.</summary>
     public static List<Footprint> OnGrid(IReadOnlyList<SceneFile> files, ImageGeoreference grid, PixelRect bounds, Crs? assumed, JobContext context)
     {
+        if (assumed is not null && assumed.Name != grid.Crs?.Name && files.All(file => file.Geo.Crs is { IsOnEarth: true }))
+        {
+            context.Warn("--crs has no effect: the image's grid is fixed, and every file names its own system");
+        }
+
         WarnOfUnknownSystems(files, grid.Crs, assumed, context);
         var footprints = Project(files, grid.Crs, assumed);
         var toPixels = grid.Transform.Invert();
@@ -54,7 +59,7 @@ internal static class GeoLayout
             var own = file.Geo.Crs is { IsOnEarth: true } ? file.Geo.Crs : assumed;
             var mapping = new GeoMapping(Box.Of(file.Pixels), file.Geo.Transform!.Value, own, target);
             return mapping.Extent.IsEmpty || !double.IsNormal(mapping.PixelSize)
-                ? throw file.Refusal($"it lies outside the part of the world that {target?.Name} can show")
+                ? throw file.Refusal($"it lies outside the part of the world that {target?.Name} can show; a new image can take another --crs")
                 : Footprint.Of(file, mapping);
         }
         catch (NotSupportedException error)
@@ -66,7 +71,8 @@ internal static class GeoLayout
     /// <summary>Moves footprints round the world where that makes the whole narrower, so the antimeridian parts no neighbours.</summary>
     private static List<Footprint> Gather(List<Footprint> footprints, Box anchor, double? period)
     {
-        if (period is not { } world)
+        // Metres that are labelled as degrees must not be wrapped.
+        if (period is not { } world || footprints.Exists(footprint => Math.Abs(footprint.Extent.Centre.X) > 2 * world))
         {
             return footprints;
         }

@@ -119,7 +119,9 @@ internal sealed class CogTiles : IDisposable
     {
         byte[] mask = opaque ? fullMask.Value : TileCodec.EncodeMask(pixels);
         pixels.FillEmpty(noData ?? 0);
-        using var withAlpha = HasAlpha ? pixels.WithAlphaBand() : null;
+
+        // A float alpha runs to 1 in picture programs, and to 255 in GDAL.
+        using var withAlpha = HasAlpha ? pixels.WithAlphaBand(options.Transform is null ? 1 : 255) : null;
         var tile = withAlpha ?? pixels;
         using var padded = tile is { Width: Side, Height: Side } ? null : Raster.Transparent(Side, Side, tile.Bands, tile.Type);
         padded?.Paste(tile, 0, 0);
