@@ -19,7 +19,8 @@ public sealed class ExportTests : IDisposable
         static double Slope(double x, double y) => (3 * x) + (2 * y);
         bench.Ingest(bench.Tiff("in.tif", 1300, 400, NorthUp(1000, 5000, 2), Slope));
         bench.Ingest(bench.Tiff("later.tif", 1300, 400, NorthUp(1000, 5000, 2), (_, _) => 0));
-        string path = bench.Export("out.tif", request => request with { Version = 1, Level = level, Region = new PixelRect(7, 11, 300, 70) });
+        string path = bench.Export(
+            "out.tif", request => request with { Version = 1, Level = level, Region = new PixelRect(7, 11, 300, 70) });
 
         using var again = new Workbench();
         Assert.Equal(new PixelRect(0, 0, 300, 70), again.Ingest(path).Bounds);
@@ -61,7 +62,8 @@ public sealed class ExportTests : IDisposable
     public void A_refused_export_writes_nothing(string name, int level, FailureKind kind)
     {
         bench.Ingest(bench.Tiff("in.tif", 300, 300, null, (_, _) => 1));
-        Assert.Equal(kind, Assert.Throws<TileEngineException>(() => bench.Export(name, request => request with { Level = level })).Kind);
+        Assert.Equal(
+            kind, Assert.Throws<TileEngineException>(() => bench.Export(name, request => request with { Level = level })).Kind);
         Assert.Equal(["in.tif", "store"], Directory.GetFileSystemEntries(bench.Folder.Path).Select(Path.GetFileName).Order());
     }
 
@@ -76,7 +78,8 @@ public sealed class ExportTests : IDisposable
         using var stop = new CancellationTokenSource();
         var context = new JobContext { Cancellation = stop.Token, Report = _ => stop.Cancel() };
 
-        Assert.ThrowsAny<OperationCanceledException>(() => ExportJob.Run(bench.Store, new ExportRequest(Name, bench.Folder[name]), context));
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => ExportJob.Run(bench.Store, new ExportRequest(Name, bench.Folder[name]), context));
         Assert.Equal(["in.tif", "store"], Directory.GetFileSystemEntries(bench.Folder.Path).Select(Path.GetFileName).Order());
     }
 }

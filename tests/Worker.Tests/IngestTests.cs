@@ -24,7 +24,8 @@ public sealed class IngestTests : IDisposable
     {
         string good = bench.Tiff("good.tif", 10, 10, NorthUp(0, 0, 1), (_, _) => 1);
         bench.Ingest(good);
-        string bad = bench.Tiff("bad.tif", 600, 300, fault == "plain" ? null : NorthUp(fault == "far" ? 1e13 : 0, 0, 1), (x, y) => x * -y,
+        string bad = bench.Tiff(
+            "bad.tif", 600, 300, fault == "plain" ? null : NorthUp(fault == "far" ? 1e13 : 0, 0, 1), (x, y) => x * -y,
             bands: fault == "bands" ? 3 : 1, type: fault == "type" ? SampleType.UInt8 : SampleType.UInt16);
         if (fault == "cut")
         {
@@ -52,10 +53,12 @@ public sealed class IngestTests : IDisposable
         using var row = bench.Image.ReadRegion(0, new PixelRect(0, 5, 30, 1));
         Assert.Equal((3, new PixelRect(0, 0, 30, 10)), (result.Bands, result.Bounds));
         Assert.Equal((0, 1), (row.CoverageAt(1, 0), row.CoverageAt(2, 0)));
-        Assert.Equal([[0, 2, 3], [4, 2, 3], [104, 102, 103]], ((int[])[3, 11, 15]).Select(x => row.Samples<ushort>().Slice(3 * x, 3).ToArray()));
+        Assert.Equal([[0, 2, 3], [4, 2, 3], [104, 102, 103]],
+            ((int[])[3, 11, 15]).Select(x => row.Samples<ushort>().Slice(3 * x, 3).ToArray()));
 
         var error = Assert.Throws<TileEngineException>(
-            () => bench.Ingest(new SceneOptions { Stack = true }, bench.Folder["a_*"], bench.Folder["b_B2.TIF"], bench.Folder["b_B4.TIF"]));
+            () => bench.Ingest(
+                new SceneOptions { Stack = true }, bench.Folder["a_*"], bench.Folder["b_B2.TIF"], bench.Folder["b_B4.TIF"]));
         Assert.Contains("b_B2.TIF: its scene has no file for the band B3", error.Message);
     }
 
@@ -100,7 +103,8 @@ public sealed class IngestTests : IDisposable
     public void A_grey_8_bit_brush_paints_every_band_of_a_16_bit_image()
     {
         string path = bench.Tiff("brush.tif", 10, 10, null, (_, _) => 200, type: SampleType.UInt8);
-        using var brush = ImageBrush.Open(path, new Corner(100, 0), -1.5, new ImageFormat(3, SampleType.UInt16, Basis.Haar), bench.Context);
+        using var brush = ImageBrush.Open(
+            path, new Corner(100, 0), -1.5, new ImageFormat(3, SampleType.UInt16, Basis.Haar), bench.Context);
         using var tile = brush.ReadTile(0, 0)!;
 
         Assert.Equal((-2, PixelRect.FromEdges(141, 0, 156, 14)), (brush.Level, brush.Area));
@@ -122,7 +126,8 @@ public sealed class IngestTests : IDisposable
             Display = new DisplayOptions { Relief = true },
         };
 
-        Assert.Equal(ingest, JsonSerializer.Deserialize<IngestRequest>(JsonSerializer.Serialize(ingest))! with { Inputs = ingest.Inputs });
+        Assert.Equal(
+            ingest, JsonSerializer.Deserialize<IngestRequest>(JsonSerializer.Serialize(ingest))! with { Inputs = ingest.Inputs });
         Assert.Equal(export, JsonSerializer.Deserialize<ExportRequest>(JsonSerializer.Serialize(export)));
     }
 }

@@ -51,8 +51,9 @@ public sealed class PlacingTests : IDisposable
     public void Abutting_files_off_the_grid_join_without_a_line(double shift, string kernel)
     {
         bench.Ingest(bench.Tiff("grid.tif", 1, 1, NorthUp(0, 0, 0.1), (_, _) => 7));
-        bench.Ingest(new SceneOptions { Resampling = Enum.Parse<Resampling>(kernel) }, [.. new PixelRect(-1, -1, 3, 3).Cells().Select(cell =>
-            bench.Tiff($"{cell}.tif", 33, 33, NorthUp(((cell.X * 33) + shift) * 0.1, ((cell.Y * 33) + shift) * 0.1, 0.1), (_, _) => 900))]);
+        var files = new PixelRect(-1, -1, 3, 3).Cells().Select(cell => bench.Tiff(
+            $"{cell}.tif", 33, 33, NorthUp(((cell.X * 33) + shift) * 0.1, ((cell.Y * 33) + shift) * 0.1, 0.1), (_, _) => 900));
+        bench.Ingest(new SceneOptions { Resampling = Enum.Parse<Resampling>(kernel) }, [.. files]);
 
         Assert.Equal((99, 99), (bench.Image.Bounds.Width, bench.Image.Bounds.Height));
         bench.AssertHolds((_, _) => 900);
@@ -62,7 +63,8 @@ public sealed class PlacingTests : IDisposable
     public void A_coarse_file_that_abuts_a_fine_one_leaves_no_gap()
     {
         var result = bench.Ingest(
-            bench.Tiff("fine.tif", 43, 80, NorthUp(0, 80, 1), (_, _) => 5), bench.Tiff("coarse.tif", 10, 20, NorthUp(43, 80, 4), (_, _) => 9));
+            bench.Tiff("fine.tif", 43, 80, NorthUp(0, 80, 1), (_, _) => 5),
+            bench.Tiff("coarse.tif", 10, 20, NorthUp(43, 80, 4), (_, _) => 9));
 
         Assert.Equal([0, 2], result.Levels);
         bench.AssertHolds((x, _) => x < 43 ? 5 : 9);
@@ -73,7 +75,8 @@ public sealed class PlacingTests : IDisposable
     {
         var (sin, cos) = Math.SinCos(0.4);
         bench.Ingest(bench.Tiff("base.tif", 100, 100, NorthUp(0, 1000, 10), Slope));
-        bench.Ingest(bench.Tiff("turned.tif", 40, 40, new Affine(300, 10 * cos, 10 * sin, 700, 10 * sin, -10 * cos), (x, y) => Slope(x, y) + 9000));
+        bench.Ingest(bench.Tiff(
+            "turned.tif", 40, 40, new Affine(300, 10 * cos, 10 * sin, 700, 10 * sin, -10 * cos), (x, y) => Slope(x, y) + 9000));
 
         using var pixels = bench.Image.ReadRegion(0, bench.Image.Bounds);
         Assert.InRange(pixels.Samples<ushort>().ToArray().Count(sample => sample > 9000), 1590, 1610);
@@ -128,7 +131,8 @@ public sealed class PlacingTests : IDisposable
     [Fact]
     public void The_parts_of_a_world_map_keep_their_places()
     {
-        bench.Ingest([.. ((int[])[90, -180, 0, -90]).Select(west => bench.Tiff($"{west}.tif", 90, 10, NorthUp(west, 10, 1), (x, _) => x + 200.5, "EPSG:4326"))]);
+        bench.Ingest([.. ((int[])[90, -180, 0, -90])
+            .Select(west => bench.Tiff($"{west}.tif", 90, 10, NorthUp(west, 10, 1), (x, _) => x + 200.5, "EPSG:4326"))]);
         Assert.Equal(NorthUp(-180, 10, 1), ImageGeoreference.Of(bench.Image)!.Transform);
         bench.AssertHolds((x, _) => x + 200.5);
     }
@@ -136,7 +140,8 @@ public sealed class PlacingTests : IDisposable
     [Fact]
     public void A_utm_file_across_the_antimeridian_stays_in_one_piece()
     {
-        var result = bench.Ingest(new SceneOptions { Crs = "EPSG:4326" }, bench.Tiff("fiji.tif", 100, 100, NorthUp(770_000, 8_200_000, 1000), (_, _) => 1, "EPSG:32760"));
+        var result = bench.Ingest(new SceneOptions { Crs = "EPSG:4326" },
+            bench.Tiff("fiji.tif", 100, 100, NorthUp(770_000, 8_200_000, 1000), (_, _) => 1, "EPSG:32760"));
         Assert.InRange(result.Bounds.Width, 100, 110);
         Assert.Equal((1, 1), (bench.At(10, 50), bench.At(90, 50)));
     }
@@ -147,14 +152,16 @@ public sealed class PlacingTests : IDisposable
     [InlineData(2, -5)]
     public void At_places_a_plain_file_on_any_level(int level, long x)
     {
-        bench.Ingest(new SceneOptions { At = new Corner(x, 7), Level = level }, bench.Tiff("a.tif", 20, 10, null, (column, row) => 2 * (column + row)));
+        bench.Ingest(new SceneOptions { At = new Corner(x, 7), Level = level },
+            bench.Tiff("a.tif", 20, 10, null, (column, row) => 2 * (column + row)));
         Assert.Equal((2, 58), (bench.At(x, 7, level), bench.At(x + 19, 16, level)));
     }
 
     [Fact]
     public void A_fractional_level_is_resampled_to_the_next_finer_one()
     {
-        var result = bench.Ingest(new SceneOptions { At = new Corner(10, 0), Level = 0.5 }, bench.Tiff("a.tif", 100, 50, null, (x, _) => 100 * x));
+        var result = bench.Ingest(
+            new SceneOptions { At = new Corner(10, 0), Level = 0.5 }, bench.Tiff("a.tif", 100, 50, null, (x, _) => 100 * x));
         Assert.Equal(PixelRect.FromEdges(14, 0, 156, 71), result.Bounds);
         bench.AssertHolds((x, _) => 100 * ((x / Math.Sqrt(2)) - 10), tolerance: 0.51, rim: 1);
     }
@@ -172,7 +179,8 @@ public sealed class PlacingTests : IDisposable
     public void Many_scattered_files_are_found_by_the_index()
     {
         var random = new Random(2);
-        PixelRect Any(int side) => new(random.Next(-5000, 5000), random.Next(-5000, 5000), random.Next(1, side), random.Next(1, side));
+        PixelRect Any(int side) =>
+            new(random.Next(-5000, 5000), random.Next(-5000, 5000), random.Next(1, side), random.Next(1, side));
         var rects = Enumerable.Range(0, 2000).Select(i => Any(i % 500 == 0 ? 4000 : 100)).ToList();
         var index = new RectIndex(rects);
         foreach (var area in Enumerable.Range(0, 300).Select(_ => Any(300)))

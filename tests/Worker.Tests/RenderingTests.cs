@@ -24,12 +24,15 @@ public sealed class RenderingTests : IDisposable
     public void Bands_ranges_and_colour_maps_can_be_chosen()
     {
         bench.Ingest(bench.Tiff("a.tif", 11, 1, null, (x, _) => x - 5.5, type: SampleType.Float32, bands: 5));
-        using var rgb = new DisplayStyle(bench.Image, new() { Bands = [5, 1, 2], Range = [-5, 5, 0, 1, 5, -5] }).Render(0, new PixelRect(8, 0, 1, 1));
-        using var mapped = new DisplayStyle(bench.Image, new() { ColourMap = "viridis", Range = [-5, 5] }).Render(0, new PixelRect(10, 0, 1, 1));
+        using var rgb = new DisplayStyle(bench.Image, new() { Bands = [5, 1, 2], Range = [-5, 5, 0, 1, 5, -5] })
+            .Render(0, new PixelRect(8, 0, 1, 1));
+        using var mapped = new DisplayStyle(bench.Image, new() { ColourMap = "viridis", Range = [-5, 5] })
+            .Render(0, new PixelRect(10, 0, 1, 1));
 
         Assert.Equal([204, 255, 51], rgb.Bytes.ToArray());
         Assert.Equal([0xfd, 0xe7, 0x25], mapped.Bytes.ToArray());
-        Assert.Contains("no band 6", Assert.Throws<TileEngineException>(() => new DisplayStyle(bench.Image, new() { Bands = [6] })).Message);
+        Assert.Contains(
+            "no band 6", Assert.Throws<TileEngineException>(() => new DisplayStyle(bench.Image, new() { Bands = [6] })).Message);
     }
 
     [Theory]
@@ -39,16 +42,19 @@ public sealed class RenderingTests : IDisposable
     public void A_slope_is_lit_the_same_at_every_level(int level)
     {
         // Rising eastwards at 30°, it faces west.
-        bench.Ingest(bench.Tiff("a.tif", 128, 128, NorthUp(0, 0, 10), (x, _) => x * Math.Tan(Math.PI / 6), type: SampleType.Float32));
+        bench.Ingest(
+            bench.Tiff("a.tif", 128, 128, NorthUp(0, 0, 10), (x, _) => x * Math.Tan(Math.PI / 6), type: SampleType.Float32));
         double wanted = 255 * ((Math.Sqrt(0.5) * Math.Cos(Math.PI / 6)) + (0.5 * Math.Sin(Math.PI / 6)));
-        using var picture = new DisplayStyle(bench.Image, new() { Relief = true }).Render(level, new PixelRect(32, 32, 64, 64).Coarser(level));
+        using var picture = new DisplayStyle(bench.Image, new() { Relief = true })
+            .Render(level, new PixelRect(32, 32, 64, 64).Coarser(level));
         Assert.All(picture.Bytes.ToArray().Distinct(), shade => Assert.Equal(wanted, shade, 1.0));
     }
 
     [Fact]
     public void A_relief_matches_gdaldem_across_tiles()
     {
-        bench.Ingest(bench.Tiff("in.tif", 530, 300, NorthUp(0, 0, 30), (x, y) => 400 * Math.Sin(x / 500) * Math.Sin((x + y) / 900), type: SampleType.Float32));
+        bench.Ingest(bench.Tiff("in.tif", 530, 300, NorthUp(0, 0, 30), (x, y) =>
+            400 * Math.Sin(x / 500) * Math.Sin((x + y) / 900), type: SampleType.Float32));
         bench.Export("out.png", request => request with { Display = new DisplayOptions { Relief = true } });
         bench.Gdal("""
             want = gdal.DEMProcessing("", "in.tif", "hillshade", format="MEM").ReadAsArray().astype(int)

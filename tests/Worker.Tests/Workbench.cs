@@ -31,7 +31,9 @@ internal sealed class Workbench : IDisposable
 
     public static Affine NorthUp(double west, double north, double size) => new(west, size, 0, north, 0, -size);
 
-    /// <summary>A TIFF whose samples are a function of its pixels' centres in its own coordinates, and empty where that is NaN.</summary>
+    /// <summary>
+    /// A TIFF whose samples are a function of its pixels' centres in its own coordinates, and empty where that is NaN.
+    /// </summary>
     public string Tiff(
         string name, int width, int height, Affine? transform, Func<double, double, double> value,
         string? crs = "EPSG:32618", SampleType type = SampleType.UInt16, int bands = 1, double? noData = null)
@@ -49,7 +51,8 @@ internal sealed class Workbench : IDisposable
 
             return pixels;
         });
-        var options = new GeoTiffOptions { Transform = transform, Crs = transform is null || crs is null ? null : Crs.Parse(crs), NoData = noData };
+        var system = transform is null || crs is null ? null : Crs.Parse(crs);
+        var options = new GeoTiffOptions { Transform = transform, Crs = system, NoData = noData };
         using var file = File.Create(Folder[name]);
         CogWriter.Write(file, source, options, Context);
         return Folder[name];

@@ -32,7 +32,8 @@ internal sealed class ExportCommand : Command
         quality = this.Flag("--quality", "1..100", "For JPEG and WebP, which is lossless at 100. Default: 85.");
         compression = this.Flag("--compression", "deflate|zstd|none", "For TIFF. Default: deflate.");
         alpha = this.Flag("--alpha", "auto|always|never", "Whether to write an alpha band. Default: where the pixels need one.");
-        tileFormat = this.Flag("--tile-format", "png|jpg|webp", "For Deep Zoom and XYZ. Default: png, or jpg for an opaque Deep Zoom.");
+        tileFormat = this.Flag(
+            "--tile-format", "png|jpg|webp", "For Deep Zoom and XYZ. Default: png, or jpg for an opaque Deep Zoom.");
         zoom = this.Flag("--zoom", "MIN-MAX", "The zooms of XYZ tiles. Default: from one tile to full detail.");
         bands = this.Flag("--bands", "N|R,G,B", "Make a picture of these bands, counted from 1.");
         range = this.Flag("--range", "MIN,MAX|auto", "Make a picture in which these samples are black and white.");
@@ -66,7 +67,8 @@ internal sealed class ExportCommand : Command
         Quality = parsed.Read(quality, FileCommands.WholeNumber) ?? ImageEncoder.DefaultQuality,
         Compression = parsed.Read(compression, Values.Choice<TiffCompression>) ?? default,
         Alpha = parsed.Read(alpha, Values.Choice<AlphaChoice>) ?? default,
-        TileFormat = parsed.Read(tileFormat, (name, text) => PictureFormats.FromExtension(text) ?? Values.Choice<PictureFormat>(name, text)),
+        TileFormat = parsed.Read(
+            tileFormat, (name, text) => PictureFormats.FromExtension(text) ?? Values.Choice<PictureFormat>(name, text)),
         Zooms = parsed.Read(zoom, Zooms),
         Display = Display(parsed) is var display && display != new DisplayOptions() ? display : null,
         DetailMap = parsed.GetValue(detailMap),

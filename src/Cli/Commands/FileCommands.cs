@@ -26,5 +26,6 @@ internal static class FileCommands
     public static T? Read<T>(this ParseResult parsed, Option<string> option, Func<string, string, T> parse) where T : struct =>
         parsed.GetValue(option) is { } text ? parse(option.Name, text) : null;
 
-    public static int WholeNumber(string option, string text) => (int)Math.Clamp(Values.Integers(option, text, "N")[0], int.MinValue, int.MaxValue);
+    public static int WholeNumber(string option, string text) =>
+        (int)Math.Clamp(Values.Integers(option, text, "N")[0], int.MinValue, int.MaxValue);
 }

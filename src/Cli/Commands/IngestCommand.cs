@@ -26,10 +26,14 @@ internal sealed class IngestCommand : Command
 
     private static void Print(IngestResult result)
     {
-        string levels = result.Levels is [0] ? "" : $" at level{(result.Levels.Count > 1 ? "s" : "")} {string.Join(", ", result.Levels)}";
-        Console.WriteLine($"{result.Image} version {result.Version}: added {result.Files} file{(result.Files == 1 ? "" : "s")}{levels}"
+        string levels = result.Levels is [0]
+            ? ""
+            : $" at level{(result.Levels.Count > 1 ? "s" : "")} {string.Join(", ", result.Levels)}";
+        Console.WriteLine(
+            $"{result.Image} version {result.Version}: added {result.Files} file{(result.Files == 1 ? "" : "s")}{levels}"
             + (result.Resampled > 0 ? $" ({result.Resampled} resampled)" : ""));
-        Console.WriteLine($"  {result.Bounds.Width} x {result.Bounds.Height} pixels, {result.Bands} band{(result.Bands == 1 ? "" : "s")} "
+        Console.WriteLine(
+            $"  {result.Bounds.Width} x {result.Bounds.Height} pixels, {result.Bands} band{(result.Bands == 1 ? "" : "s")} "
             + $"of {result.Type.Name()}, {Values.FormatSize(result.StoredBytes)} stored");
         if (result.Georeference is { } place)
         {

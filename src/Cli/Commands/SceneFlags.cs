@@ -42,13 +42,15 @@ internal sealed class SceneFlags
         // The parser hands an unknown flag on as a file.
         string[] inputs = parsed.GetValue(files)!;
         return Array.Find(inputs, input => input.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(input)) is { } flag
-            ? throw TileEngineException.Invalid($"unknown option '{flag}'; see 'tileengine {parsed.CommandResult.Command.Name} --help'")
+            ? throw TileEngineException.Invalid(
+                $"unknown option '{flag}'; see 'tileengine {parsed.CommandResult.Command.Name} --help'")
             : inputs;
     }
 
     public SceneOptions Options(ParseResult parsed) => new()
     {
-        At = parsed.Read(at, (name, text) => Values.Integers(name, text, "X,Y") is var parts ? new Corner(parts[0], parts[1]) : default),
+        At = parsed.Read(
+            at, (name, text) => Values.Integers(name, text, "X,Y") is var parts ? new Corner(parts[0], parts[1]) : default),
         Level = parsed.Read(level, Values.Number),
         NoData = parsed.Read(noData, (name, text) => text.ToUpperInvariant() switch
         {

@@ -23,6 +23,14 @@ internal readonly record struct Box(double MinX, double MinY, double MaxX, doubl
     public Box Union(Box other) =>
         new(Math.Min(MinX, other.MinX), Math.Min(MinY, other.MinY), Math.Max(MaxX, other.MaxX), Math.Max(MaxY, other.MaxY));
 
+    public Box Intersect(Box other) =>
+        new(Math.Max(MinX, other.MinX), Math.Max(MinY, other.MinY), Math.Min(MaxX, other.MaxX), Math.Min(MaxY, other.MaxY));
+
+    /// <summary>The farthest that any edge is from the same edge of the other.</summary>
+    public double DistanceTo(Box other) => Math.Max(
+        Math.Max(Math.Abs(MinX - other.MinX), Math.Abs(MaxX - other.MaxX)),
+        Math.Max(Math.Abs(MinY - other.MinY), Math.Abs(MaxY - other.MaxY)));
+
     /// <summary>The box around this one's four corners after a map.</summary>
     public Box Through(Affine map)
     {

@@ -3,7 +3,9 @@ using TileEngine.Formats.Geo.Projections;
 
 namespace TileEngine.Formats.Geo;
 
-/// <summary>A coordinate reference system, held in the form it came in: GeoTIFF keys or well-known text. East comes first.</summary>
+/// <summary>
+/// A coordinate reference system, held in the form it came in: GeoTIFF keys or well-known text. East comes first.
+/// </summary>
 internal sealed class Crs
 {
     private Crs(GeoKeys? keys, string? text, int? epsg)

@@ -35,9 +35,12 @@ internal sealed record FileGeoreference(Affine? Transform, Crs? Crs, bool HasCon
 
     private static FileGeoreference FromTags(GeoTiffTags tags)
     {
-        var keys = tags.KeyDirectory.Length >= 8 ? new GeoKeys(tags.KeyDirectory, tags.DoubleParams, tags.AsciiParams.TrimEnd('\0')) : null;
+        var keys = tags.KeyDirectory.Length >= 8
+            ? new GeoKeys(tags.KeyDirectory, tags.DoubleParams, tags.AsciiParams.TrimEnd('\0'))
+            : null;
         Affine? transform = null;
-        if (tags is { PixelScale: [not 0 and var width, not 0 and var height, ..], TiePoints: [var column, var row, _, var x, var y, _, ..] })
+        if (tags.PixelScale is [not 0 and var width, not 0 and var height, ..]
+            && tags.TiePoints is [var column, var row, _, var x, var y, _, ..])
         {
             // A negative height is a writer's slip far more often than a south-up file, and GDAL reads it so too.
             transform = Affine.Shift(-column, -row).Then(new Affine(x, width, 0, y, 0, -Math.Abs(height)));
@@ -52,6 +55,7 @@ internal sealed record FileGeoreference(Affine? Transform, Crs? Crs, bool HasCon
             transform = Affine.Shift(-0.5, -0.5).Then(centres);
         }
 
-        return new FileGeoreference(transform, keys is null ? null : Crs.FromKeys(keys), transform is null && tags.TiePoints.Length >= 6);
+        return new FileGeoreference(
+            transform, keys is null ? null : Crs.FromKeys(keys), transform is null && tags.TiePoints.Length >= 6);
     }
 }

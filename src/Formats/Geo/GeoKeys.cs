@@ -11,9 +11,9 @@ internal sealed record GeoKeys(ushort[] Directory, double[] Doubles, string Asci
 {
     public const int ModelType = 1024, RasterType = 1025, Citation = 1026;
     public const int GeographicType = 2048, GeographicCitation = 2049, Datum = 2050, PrimeMeridian = 2051, AngularUnits = 2054;
-    public const int Ellipsoid = 2056, SemiMajorAxis = 2057, InverseFlattening = 2059, PrimeMeridianLongitude = 2061, ToWgs84 = 2062;
+    public const int Ellipsoid = 2056, SemiMajorAxis = 2057, InverseFlattening = 2059;
+    public const int PrimeMeridianLongitude = 2061, ToWgs84 = 2062, VerticalType = 4096;
     public const int ProjectedType = 3072, ProjectedCitation = 3073, Projection = 3074, Method = 3075, LinearUnits = 3076;
-    public const int VerticalType = 4096;
     public const int DirectoryTag = 34735, DoublesTag = 34736, AsciiTag = 34737;
     public const ushort UserDefined = 32767, Projected = 1, Geographic = 2, PixelIsArea = 1, PixelIsPoint = 2;
     public const int Metre = 9001, Degree = 9102;
@@ -22,7 +22,9 @@ internal sealed record GeoKeys(ushort[] Directory, double[] Doubles, string Asci
 
     /// <summary>The WKT that GDAL and ArcGIS put in a citation when the keys cannot express a system.</summary>
     public string? EmbeddedWkt =>
-        Text(ProjectedCitation) is { } text && text.StartsWith(WktPrefix, StringComparison.Ordinal) ? text[WktPrefix.Length..] : null;
+        Text(ProjectedCitation) is { } text && text.StartsWith(WktPrefix, StringComparison.Ordinal)
+            ? text[WktPrefix.Length..]
+            : null;
 
     private int Count => Directory.Length < 4 ? 0 : Math.Min(Directory[3], (Directory.Length / 4) - 1);
 
@@ -37,7 +39,10 @@ internal sealed record GeoKeys(ushort[] Directory, double[] Doubles, string Asci
     {
         string ascii = WktPrefix + Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(wkt)) + "|";
         return new(
-            [1, 1, 0, 3, ModelType, 0, 1, UserDefined, RasterType, 0, 1, PixelIsArea, ProjectedCitation, AsciiTag, (ushort)ascii.Length, 0],
+            [
+                1, 1, 0, 3, ModelType, 0, 1, UserDefined, RasterType, 0, 1, PixelIsArea,
+                ProjectedCitation, AsciiTag, (ushort)ascii.Length, 0,
+            ],
             [], ascii);
     }
 

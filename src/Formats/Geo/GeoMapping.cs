@@ -88,13 +88,19 @@ internal sealed class GeoMapping
 
         // Where part of the raster is off the globe, its outline says nothing: the limb lies inside it.
         extent = whole ? extent : BoxAround(DenseSteps, out _);
-        foreach (double pole in geographic ? (double[])[-90, 90] : [])
+        if (period is not { } world || ownPeriod is not null)
         {
-            double[] x = [centre], y = [pole];
+            return extent;
+        }
+
+        // Nor does the outline show a pole inside it. Mercator's poles are infinitely far, but three worlds is near enough.
+        foreach (int side in (ReadOnlySpan<int>)[-1, 1])
+        {
+            double[] x = [centre], y = [side * (geographic ? 90 : 3 * world)];
             ToPixels(x, y);
-            if (ownPeriod is null && pixels.Contains(x[0], y[0]))
+            if (pixels.Contains(x[0], y[0]))
             {
-                extent = extent.With(0, pole) with { MinX = -180, MaxX = 180 };
+                extent = extent.With(0, side * (geographic ? 90 : world / 2)) with { MinX = -world / 2, MaxX = world / 2 };
             }
         }
 

@@ -14,7 +14,8 @@ internal static class GeoTiffFields
         }
         else if (transform is { } any)
         {
-            directory.Doubles(TiffField.ModelTransformation, any.Xx, any.Xy, 0, any.X0, any.Yx, any.Yy, 0, any.Y0, 0, 0, 0, 0, 0, 0, 0, 1);
+            directory.Doubles(
+                TiffField.ModelTransformation, any.Xx, any.Xy, 0, any.X0, any.Yx, any.Yy, 0, any.Y0, 0, 0, 0, 0, 0, 0, 0, 1);
         }
 
         if (keys is null)

@@ -40,18 +40,21 @@ internal sealed class SideFiles(string picturePath, JobContext context)
 
     private static FileGeoreference ParseAuxXml(string text)
     {
-        using var reader = XmlReader.Create(new StringReader(text), new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit });
+        using var reader = XmlReader.Create(
+            new StringReader(text), new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit });
         var root = string.IsNullOrWhiteSpace(text) ? new XElement("PAMDataset") : XElement.Load(reader);
         double[]? numbers = root.Element("GeoTransform")?.Value.Split(',')
             .Select(part => double.Parse(part, NumberStyles.Float, CultureInfo.InvariantCulture)).ToArray();
+        var crs = ParseCrs(root.Element("SRS")?.Value ?? "");
         return numbers is { Length: not 6 }
             ? throw new FormatException("its GeoTransform does not have six numbers")
-            : new(numbers is null ? null : Affine.Of(numbers), ParseCrs(root.Element("SRS")?.Value ?? ""), root.Element("GCPList") is not null);
+            : new FileGeoreference(numbers is null ? null : Affine.Of(numbers), crs, root.Element("GCPList") is not null);
     }
 
     private T? Read<T>(string start, string[] extensions, Func<string, T> parse)
     {
-        string? path = extensions.SelectMany(extension => (string[])[start + extension.ToLowerInvariant(), start + extension.ToUpperInvariant()])
+        string? path = extensions.SelectMany(
+            extension => (string[])[start + extension.ToLowerInvariant(), start + extension.ToUpperInvariant()])
             .FirstOrDefault(File.Exists);
         if (path is null)
         {

@@ -62,7 +62,8 @@ internal static partial class Wkt
         };
     }
 
-    [GeneratedRegex("""^(BOUNDCRS\s*\[\s*SOURCECRS\s*\[\s*)?[A-Za-z_]+(CS|CRS)\s*\[\s*"(?<name>[^"]*)" """, RegexOptions.IgnorePatternWhitespace)]
+    [GeneratedRegex("""^(BOUNDCRS\s*\[\s*SOURCECRS\s*\[\s*)?[A-Za-z_]+(CS|CRS)\s*\[\s*"(?<name>[^"]*)" """,
+        RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Opening();
 
     [GeneratedRegex("""^(?!COMP).*,\s*(?:AUTHORITY|ID)\s*\[\s*"EPSG"\s*,\s*"?([0-9]{4,6})"?\s*\]\s*\]$""", RegexOptions.Singleline)]

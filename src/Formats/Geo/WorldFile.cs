@@ -28,7 +28,8 @@ internal static class WorldFile
     }
 
     private static double? Number(string line, char decimalMark) =>
-        double.TryParse(line.Replace(decimalMark, '.').Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        double.TryParse(
+            line.Replace(decimalMark, '.').Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         && double.IsFinite(value)
             ? value
             : null;

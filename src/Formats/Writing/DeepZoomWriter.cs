@@ -29,7 +29,8 @@ internal static class DeepZoomWriter
         {
             stream.Write(System.Text.Encoding.UTF8.GetBytes($"""
                 <?xml version="1.0" encoding="UTF-8"?>
-                <Image xmlns="http://schemas.microsoft.com/deepzoom/2008" Format="{extension}" Overlap="0" TileSize="{PixelRect.TileSize}">
+                <Image xmlns="http://schemas.microsoft.com/deepzoom/2008"
+                       Format="{extension}" Overlap="0" TileSize="{PixelRect.TileSize}">
                   <Size Width="{source.Area.Width}" Height="{source.Area.Height}"/>
                 </Image>
 

@@ -6,7 +6,10 @@ namespace TileEngine.Formats.Writing;
 /// <summary>Turns a raster's coverage into what files have: an alpha band, or a value in the empty pixels.</summary>
 internal static class Flattening
 {
-    /// <summary>An opaque copy with coverage as one more band: the type's whole range, or in floats 0 to <paramref name="floatOpaque"/>.</summary>
+    /// <summary>
+    /// An opaque copy with coverage as one more band: the type's whole range, or in floats 0 to <paramref
+    /// name="floatOpaque"/>.
+    /// </summary>
     public static Raster WithAlphaBand(this Raster pixels, double floatOpaque = 1)
     {
         var result = new Raster(pixels.Width, pixels.Height, pixels.Bands + 1, pixels.Type);
@@ -50,7 +53,9 @@ internal static class Flattening
                 }
 
                 // However faint, a covered pixel must not round to empty.
-                to[write++] = cover >= 1 ? opaque : cover <= 0 ? T.Zero : SampleTypes.Nearest<T>(Math.Max(cover * scale, isFloat ? 0 : 1));
+                to[write++] = cover >= 1 ? opaque
+                    : cover <= 0 ? T.Zero
+                    : SampleTypes.Nearest<T>(Math.Max(cover * scale, isFloat ? 0 : 1));
             }
         }
     }

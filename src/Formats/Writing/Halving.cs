@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Formats.Writing;
 
@@ -15,43 +16,71 @@ internal static class Halving
 
     private readonly struct Means(Raster pixels, Raster half) : ISampleAction
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
-            Span<T> from = pixels.Samples<T>(), to = half.Samples<T>();
-            Span<float> coverage = pixels.IsOpaque ? default : pixels.Coverage, halfCoverage = coverage.IsEmpty ? default : half.EnsureCoverage();
-            var (bands, width, isFloat) = (pixels.Bands, pixels.Width, typeof(T) == typeof(float) || typeof(T) == typeof(double));
-            for (int y = 0, i = 0; y < half.Height; y++)
+            bool opaque = pixels.IsOpaque;
+            for (int y = 0; y < half.Height; y++)
             {
                 // Counting an edge pixel twice is the same as leaving the missing one out.
-                int upper = 2 * y * width, lower = Math.Min((2 * y) + 1, pixels.Height - 1) * width;
-                for (int x = 0; x < half.Width; x++, i++)
+                int upper = 2 * y, lower = Math.Min(upper + 1, pixels.Height - 1);
+                if (opaque && !pixels.Type.IsFloat())
                 {
-                    int right = Math.Min((2 * x) + 1, width - 1);
-                    int a = upper + (2 * x), b = upper + right, c = lower + (2 * x), d = lower + right;
-                    float total = coverage.IsEmpty ? 4 : coverage[a] + coverage[b] + coverage[c] + coverage[d];
-                    if (!coverage.IsEmpty)
-                    {
-                        halfCoverage[i] = total / 4;
-                    }
-
-                    for (int band = 0; band < bands; band++)
-                    {
-                        T p = from[(a * bands) + band], q = from[(b * bands) + band], r = from[(c * bands) + band], s = from[(d * bands) + band];
-
-                        // Halves round up and down in turn, so that the levels do not drift.
-                        to[(i * bands) + band] = total == 4 && !isFloat
-                            ? T.CreateTruncating((Whole(p) + Whole(q) + Whole(r) + Whole(s) + 1 + ((x + y) & 1)) >> 2)
-                            : coverage.IsEmpty ? T.CreateTruncating(Part(p, 0.25) + Part(q, 0.25) + Part(r, 0.25) + Part(s, 0.25))
-                            : total == 0 ? T.Zero
-                            : SampleTypes.Nearest<T>((Part(p, coverage[a]) + Part(q, coverage[b]) + Part(r, coverage[c]) + Part(s, coverage[d])) / total);
-                    }
+                    WholeRow(Row<T>(pixels, upper), Row<T>(pixels, lower), Row<T>(half, y), pixels.Bands, y & 1);
+                }
+                else
+                {
+                    WeightedRow<T>(upper, lower, y, opaque);
                 }
             }
         }
 
-        private static long Whole<T>(T value) where T : INumber<T> => long.CreateTruncating(value);
+        private static Span<T> Row<T>(Raster raster, int y) where T : unmanaged => MemoryMarshal.Cast<byte, T>(raster.Row(y));
 
-        private static double Part<T>(T value, double weight) where T : INumber<T> => weight > 0 ? double.CreateTruncating(value) * weight : 0;
+        /// <summary>Halves round up and down in turn, so that the levels do not drift.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static void WholeRow<T>(Span<T> upper, Span<T> lower, Span<T> means, int bands, int turn) where T : INumber<T>
+        {
+            for (int to = 0, left = 0; to < means.Length; left += bands, turn ^= 1)
+            {
+                int step = left + bands < upper.Length ? bands : 0;
+                for (int end = to + bands; to < end; to++, left++)
+                {
+                    long sum = long.CreateTruncating(upper[left]) + long.CreateTruncating(upper[left + step])
+                        + long.CreateTruncating(lower[left]) + long.CreateTruncating(lower[left + step]);
+                    means[to] = T.CreateTruncating((sum + 1 + turn) >> 2);
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void WeightedRow<T>(int upper, int lower, int y, bool opaque) where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            Span<T> from = pixels.Samples<T>(), to = Row<T>(half, y);
+            Span<float> coverage = opaque ? default : pixels.Coverage;
+            var (width, bands, isFloat) = (pixels.Width, pixels.Bands, pixels.Type.IsFloat());
+            for (int x = 0; x < half.Width; x++)
+            {
+                int step = (2 * x) + 1 < width ? 1 : 0, a = (upper * width) + (2 * x), c = (lower * width) + (2 * x);
+                var (p, q, r, s) = opaque ? (1, 1, 1, 1) : (coverage[a], coverage[a + step], coverage[c], coverage[c + step]);
+                double total = (double)p + q + r + s, scale = total > 0 ? 1 / total : 0;
+                double turn = isFloat || ((x + y) & 1) == 1 ? 0 : -1e-3;
+                for (int band = 0; band < bands; band++)
+                {
+                    int top = (a * bands) + band, bottom = (c * bands) + band;
+                    to[(x * bands) + band] = SampleTypes.Nearest<T>(
+                        turn + Part(from[top], p * scale) + Part(from[top + (step * bands)], q * scale)
+                        + Part(from[bottom], r * scale) + Part(from[bottom + (step * bands)], s * scale));
+                }
+
+                if (!opaque)
+                {
+                    half.EnsureCoverage()[(y * half.Width) + x] = (float)(total / 4);
+                }
+            }
+        }
+
+        /// <summary>An empty pixel may hold NaN, which even a weight of zero would spread.</summary>
+        private static double Part<T>(T value, double weight) where T : INumber<T> =>
+            weight > 0 ? double.CreateTruncating(value) * weight : 0;
     }
 }

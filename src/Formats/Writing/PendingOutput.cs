@@ -27,11 +27,13 @@ internal sealed class PendingOutput(string path) : IDisposable
     /// <summary>Refuses to replace a folder that holds anything but numbered levels and the named index file.</summary>
     public static void CheckReplaceable(string folder, string indexPath)
     {
-        bool isFree = !File.Exists(folder) && (!Directory.Exists(folder) || Directory.EnumerateFileSystemEntries(folder).All(entry =>
-            File.Exists(indexPath) && (entry == indexPath || (Directory.Exists(entry) && Path.GetFileName(entry).All(char.IsAsciiDigit)))));
-        if (!isFree)
+        bool IsExported(string entry) => File.Exists(indexPath)
+            && (entry == indexPath || (Directory.Exists(entry) && Path.GetFileName(entry).All(char.IsAsciiDigit)));
+
+        if (File.Exists(folder) || (Directory.Exists(folder) && !Directory.EnumerateFileSystemEntries(folder).All(IsExported)))
         {
-            throw new TileEngineException(FailureKind.AlreadyExists, $"{folder} exists and is not an earlier export; remove it or choose another name");
+            throw new TileEngineException(
+                FailureKind.AlreadyExists, $"{folder} exists and is not an earlier export; remove it or choose another name");
         }
     }
 
@@ -59,5 +61,6 @@ internal sealed class PendingOutput(string path) : IDisposable
         }
     }
 
-    private static string Hidden(string path) => Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, $".tileengine-{Guid.NewGuid():N}.partial");
+    private static string Hidden(string path) =>
+        Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, $".tileengine-{Guid.NewGuid():N}.partial");
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using TileEngine.Formats.Geo.Warping;
 
 namespace TileEngine.Formats.Writing;
@@ -22,7 +23,7 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
     public static IEnumerable<(long X, long Y)> ZOrder(PixelRect tiles)
     {
         var pending = new Stack<(long X, long Y, long Side)>();
-        pending.Push((tiles.X, tiles.Y, (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)Math.Max(tiles.Width, tiles.Height))));
+        pending.Push((tiles.X, tiles.Y, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(tiles.Width, tiles.Height))));
         while (pending.TryPop(out var square))
         {
             if (square.X >= tiles.Right || square.Y >= tiles.Bottom)
@@ -56,7 +57,8 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
         {
             Workers.ForEach(ZOrder(tiles), context.Memory.ThreadsFor(8 * tileBytes), tile =>
             {
-                Finish(0, tile.X, tile.Y, source.Read(PixelRect.OfTile(tile.X, tile.Y).Intersect(SizeAt(0)).Offset(source.Area.X, source.Area.Y)));
+                Finish(0, tile.X, tile.Y,
+                    source.Read(PixelRect.OfTile(tile.X, tile.Y).Intersect(SizeAt(0)).Offset(source.Area.X, source.Area.Y)));
                 context.Report(new JobProgress("writing", Interlocked.Increment(ref done) / tiles.Area));
             }, context.Cancellation);
         }

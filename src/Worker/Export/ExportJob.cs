@@ -8,7 +8,9 @@ using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Export;
 
-/// <summary>Writes one version of an image, or a part of it, to a file or a folder. Either all of it appears or nothing does.</summary>
+/// <summary>
+/// Writes one version of an image, or a part of it, to a file or a folder. Either all of it appears or nothing does.
+/// </summary>
 internal sealed class ExportJob
 {
     private readonly ImageSnapshot image;
@@ -41,7 +43,8 @@ internal sealed class ExportJob
     {
         var format = request.Format ?? ExportFormats.Of(request.Output);
         Check(request, format);
-        string folder = Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output))) ?? request.Output;
+        string folder = Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output)))
+            ?? request.Output;
         if (!Directory.Exists(folder))
         {
             throw new TileEngineException(FailureKind.NotFound, $"cannot write {request.Output}: there is no folder {folder}");
@@ -68,8 +71,10 @@ internal sealed class ExportJob
             : format != ExportFormat.Xyz && Directory.Exists(request.Output) ? $"{request.Output} is a folder"
             : Path.GetDirectoryName(Path.GetFullPath(request.Output)) == "/dev" ? "the output must be a file, not a device"
             : request.Zooms is not null && format != ExportFormat.Xyz ? "--zoom is for XYZ tiles; other formats take --level"
-            : request.TileFormat is not null && format is not (ExportFormat.Xyz or ExportFormat.Dzi) ? "--tile-format is for Deep Zoom and XYZ"
-            : request.DetailMap && (format == ExportFormat.Xyz || request.Display is not null) ? "--detail-map takes no display flags, and makes no XYZ tiles"
+            : request.TileFormat is not null && format is not (ExportFormat.Xyz or ExportFormat.Dzi)
+                ? "--tile-format is for Deep Zoom and XYZ"
+            : request.DetailMap && (format == ExportFormat.Xyz || request.Display is not null)
+                ? "--detail-map takes no display flags, and makes no XYZ tiles"
             : request.DetailMap && !double.IsInteger(request.Level ?? 0) ? "--detail-map needs a whole --level"
             : null;
         if (problem is not null)
@@ -156,7 +161,8 @@ internal sealed class ExportJob
         }
 
         var (bands, type) = (image.Format.Bands, image.Format.Type);
-        if ((formatHoldsSamples && request.Display is null ? null : new DisplayStyle(image, request.Display)) is not { IsPassThrough: false } style)
+        var style = formatHoldsSamples && request.Display is null ? null : new DisplayStyle(image, request.Display);
+        if (style is null or { IsPassThrough: true })
         {
             summary.Add($"{bands} band{(bands == 1 ? "" : "s")} of {type.Name()}");
             return new PixelSource(area, bands, type, part => image.ReadRegion(level, part, settings));
@@ -169,7 +175,9 @@ internal sealed class ExportJob
 
     /// <summary>A photograph's profile still holds after its 16 bits have become 8.</summary>
     private byte[]? ProfileOf(PixelSource source) =>
-        ownSamples || (request is { Display: null, DetailMap: false } && source.Bands == image.Format.Bands) ? properties.IccProfile : null;
+        ownSamples || (request is { Display: null, DetailMap: false } && source.Bands == image.Format.Bands)
+            ? properties.IccProfile
+            : null;
 
     /// <summary>Judged by an overview, so a few stray holes can be missed.</summary>
     private bool LooksOpaque()

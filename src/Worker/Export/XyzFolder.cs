@@ -28,14 +28,16 @@ internal static class XyzFolder
         double total = zooms.Sum(zoom => map.TileRange(zoom).Area);
         if (total > TilesMax)
         {
-            throw TileEngineException.Limit($"zooms {first} to {last} have {total:0} tiles, past the limit of {TilesMax:0}; choose a lower --zoom");
+            throw TileEngineException.Limit(
+                $"zooms {first} to {last} have {total:0} tiles, past the limit of {TilesMax:0}; choose a lower --zoom");
         }
 
         var (style, format) = (new DisplayStyle(image, request.Display), request.TileFormat ?? PictureFormat.Png);
         using var pending = new PendingOutput(folder);
         Directory.CreateDirectory(pending.Temporary);
         long done = 0, tiles = 0, bytes = 0;
-        var all = zooms.SelectMany(zoom => TilePyramid.ZOrder(map.TileRange(zoom)).Select(tile => (Zoom: zoom, X: tile.X & ((1L << zoom) - 1), tile.Y)));
+        var all = zooms.SelectMany(
+            zoom => TilePyramid.ZOrder(map.TileRange(zoom)).Select(tile => (Zoom: zoom, X: tile.X & ((1L << zoom) - 1), tile.Y)));
         Workers.ForEach(all, context.Memory.ThreadsFor(8 << 20), tile =>
         {
             using var pixels = map.Render(tile.Zoom, tile.X, tile.Y, style, settings);
@@ -56,11 +58,8 @@ internal static class XyzFolder
         return new ExportResult(request.Output, image.Version, bytes, $"{tiles} XYZ tiles of zooms {first} to {last}");
     }
 
-    private static Box RegionOf(ImageSnapshot image, PixelRect region, double level)
-    {
-        var (asked, all) = (Box.Of(region).Through(Affine.Scale(double.Exp2(level))), Box.Of(image.Bounds));
-        return new Box(Math.Max(asked.MinX, all.MinX), Math.Max(asked.MinY, all.MinY), Math.Min(asked.MaxX, all.MaxX), Math.Min(asked.MaxY, all.MaxY));
-    }
+    private static Box RegionOf(ImageSnapshot image, PixelRect region, double level) =>
+        Box.Of(region).Through(Affine.Scale(double.Exp2(level))).Intersect(Box.Of(image.Bounds));
 
     private static void WriteIndex(string path, string name, Box degrees, ZoomRange zooms, PictureFormat format)
     {

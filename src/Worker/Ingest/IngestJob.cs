@@ -67,7 +67,7 @@ internal static class IngestJob
     }
 
     private static string Describe(IngestRequest request) =>
-        "ingest " + string.Join(' ', request.Inputs.Take(3).Select(input => Path.GetFileName(Path.TrimEndingDirectorySeparator(input))))
+        "ingest " + string.Join(' ', request.Inputs.Take(3).Select(Path.TrimEndingDirectorySeparator).Select(Path.GetFileName))
         + (request.Inputs.Count > 3 ? $" and {request.Inputs.Count - 3} more" : "");
 
     /// <summary>Makes one bar of the levels' separate passes.</summary>

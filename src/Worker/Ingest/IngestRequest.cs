@@ -15,6 +15,8 @@ internal sealed record IngestRequest(string Image, IReadOnlyList<string> Inputs)
     /// <summary>If set, the job fails unless the image is at this version.</summary>
     public long? ExpectedVersion { get; init; }
 
-    /// <summary>Makes the job safe to repeat: if a version was made under this name, that is the result, with no files counted.</summary>
+    /// <summary>
+    /// Makes the job safe to repeat: if a version was made under this name, that is the result, with no files counted.
+    /// </summary>
     public string? RequestId { get; init; }
 }

@@ -29,8 +29,8 @@ internal sealed class DisplayStyle
 
         relief = options.Relief ? new Hillshade(image, bands[0], options.Exaggeration ?? 1) : null;
         channels = [.. bands.Zip(ChooseRanges(image, bands, options), (band, range) => (band, range.Black, range.White))];
-        IsPassThrough = image.Format.Type == SampleType.UInt8 && bands.Length == image.Format.Bands && colours is null && relief is null
-            && channels.Index().All(channel => channel.Item == (channel.Index, 0, byte.MaxValue));
+        IsPassThrough = image.Format.Type == SampleType.UInt8 && bands.Length == image.Format.Bands
+            && colours is null && relief is null && channels.Index().All(channel => channel.Item == (channel.Index, 0, byte.MaxValue));
     }
 
     /// <summary>The picture's bands: 1 or 3.</summary>
@@ -83,7 +83,8 @@ internal sealed class DisplayStyle
         if (options.Range is { } given)
         {
             var pairs = given.Chunk(2).ToList();
-            return (given.Count == 2 || given.Count == 2 * bands.Length) && pairs.TrueForAll(pair => double.IsNormal(pair[1] - pair[0]))
+            return (given.Count == 2 || given.Count == 2 * bands.Length)
+                && pairs.TrueForAll(pair => double.IsNormal(pair[1] - pair[0]))
                 ? bands.Select((_, i) => (pairs[i % pairs.Count][0], pairs[i % pairs.Count][1]))
                 : throw TileEngineException.Invalid("a range is two different numbers, or two for each band shown");
         }
@@ -142,14 +143,16 @@ internal sealed class DisplayStyle
         for (int at = 0, bands = Bands; at < bytes.Length; at++)
         {
             // Under a colour map, level ground keeps nearly its colour and shadows stay short of black.
-            bytes[at] = (byte)Math.Min(255, 0.5f + (colours is null ? 255 * light[at] : bytes[at] * (0.25f + (0.95f * light[at / bands]))));
+            bytes[at] = (byte)Math.Min(
+                255, 0.5f + (colours is null ? 255 * light[at] : bytes[at] * (0.25f + (0.95f * light[at / bands]))));
         }
 
         ArrayPool<float>.Shared.Return(light);
         return picture;
     }
 
-    private readonly struct Stretching(Raster samples, Raster picture, (int Band, double Black, double White)[] channels) : ISampleAction
+    private readonly struct Stretching(Raster samples, Raster picture, (int Band, double Black, double White)[] channels)
+        : ISampleAction
     {
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
@@ -162,7 +165,7 @@ internal sealed class DisplayStyle
                 for (int read = band, write = channel; write < to.Length; read += inStep, write += outStep)
                 {
                     double value = ((double.CreateTruncating(from[read]) - black) * gain) + 0.5;
-                    to[write] = value >= 255 ? byte.MaxValue : value > 0 ? (byte)double.ConvertToIntegerNative<int>(value) : byte.MinValue;
+                    to[write] = (byte)(value >= 255 ? 255 : value > 0 ? double.ConvertToIntegerNative<int>(value) : 0);
                 }
             }
         }

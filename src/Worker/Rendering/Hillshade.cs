@@ -18,7 +18,8 @@ internal sealed class Hillshade
     public Hillshade(ImageSnapshot image, int band, double exaggeration)
     {
         (place, this.band) = (ImageGeoreference.Of(image), band);
-        heightScale = exaggeration * (place is null && ImageSurvey.Of(image).Slope(band) is > 0 and var slope ? UnitlessSlope / slope : 1);
+        heightScale =
+            exaggeration * (place is null && ImageSurvey.Of(image).Slope(band) is > 0 and var slope ? UnitlessSlope / slope : 1);
     }
 
     /// <summary>The light, from 0 to 1, on each pixel of an area, given the heights of that area and one pixel around it.</summary>
@@ -51,7 +52,10 @@ internal sealed class Hillshade
         double Across(int at, int step)
         {
             double ahead = z[at + step] - z[at], behind = z[at] - z[at - step];
-            return !double.IsNaN(ahead + behind) ? ahead + behind : !double.IsNaN(ahead) ? 2 * ahead : !double.IsNaN(behind) ? 2 * behind : 0;
+            return !double.IsNaN(ahead + behind) ? ahead + behind
+                : !double.IsNaN(ahead) ? 2 * ahead
+                : !double.IsNaN(behind) ? 2 * behind
+                : 0;
         }
     }
 

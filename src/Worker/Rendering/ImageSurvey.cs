@@ -59,7 +59,8 @@ internal sealed class ImageSurvey
     {
         double[] sorted = Array.FindAll(values, double.IsFinite);
         Array.Sort(sorted);
-        return [.. Enumerable.Range(0, Steps + 1).Select(step => sorted.Length == 0 ? 0 : sorted[(long)step * (sorted.Length - 1) / Steps])];
+        return [.. Enumerable.Range(0, Steps + 1)
+            .Select(step => sorted.Length == 0 ? 0 : sorted[(long)step * (sorted.Length - 1) / Steps])];
     }
 
     private static double TypicalStep(double[] values, int width)
@@ -67,7 +68,8 @@ internal sealed class ImageSurvey
         double sum = 0, count = 0;
         for (int i = 0; i + width + 1 < values.Length; i++)
         {
-            double across = values[i + 1] - values[i], down = values[i + width] - values[i], square = (across * across) + (down * down);
+            double across = values[i + 1] - values[i], down = values[i + width] - values[i];
+            double square = (across * across) + (down * down);
             (sum, count) = (i + 1) % width != 0 && double.IsFinite(square) ? (sum + square, count + 1) : (sum, count);
         }
 

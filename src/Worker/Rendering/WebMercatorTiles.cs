@@ -26,7 +26,8 @@ internal sealed class WebMercatorTiles
         (this.image, this.region) = (image, region ?? Box.Of(image.Bounds));
         if (ImageGeoreference.Of(image) is not { Crs.IsOnEarth: true } place)
         {
-            throw new TileEngineException(FailureKind.BadInput, $"the image '{image.Name}' has no coordinate system, so it has no XYZ tiles");
+            throw new TileEngineException(
+                FailureKind.BadInput, $"the image '{image.Name}' has no coordinate system, so it has no XYZ tiles");
         }
 
         try
@@ -68,10 +69,12 @@ internal sealed class WebMercatorTiles
     }
 
     /// <summary>The first zoom that loses next to nothing of a level's detail.</summary>
-    public int ZoomFor(double level) => (int)Math.Clamp(Math.Ceiling(Math.Log2(World / Side / mapping.PixelSize) - level - 0.2), 0, ZoomLimit);
+    public int ZoomFor(double level) =>
+        (int)Math.Clamp(Math.Ceiling(Math.Log2(World / Side / mapping.PixelSize) - level - 0.2), 0, ZoomLimit);
 
     /// <summary>The tiles that the image may touch. Across the antimeridian, columns run on past the map's edge.</summary>
-    public PixelRect TileRange(int zoom) => PixelsAt(zoom).Tiles() is var tiles ? tiles with { Width = Math.Min(tiles.Width, 1L << zoom) } : default;
+    public PixelRect TileRange(int zoom) =>
+        PixelsAt(zoom).Tiles() is var tiles ? tiles with { Width = Math.Min(tiles.Width, 1L << zoom) } : default;
 
     /// <summary>A 256 × 256 picture, or null if the tile is empty or off the map. The caller disposes of it.</summary>
     public Raster? Render(int zoom, long x, long y, DisplayStyle style, ReadSettings? settings = null)
@@ -82,7 +85,8 @@ internal sealed class WebMercatorTiles
         }
 
         var (tile, all) = (PixelRect.OfTile(x, y), PixelsAt(zoom));
-        var part = Enumerable.Range(-2, 5).Aggregate(default(PixelRect), (found, turn) => found.Union(all.Offset(turn * ((long)Side << zoom), 0).Intersect(tile)));
+        var part = Enumerable.Range(-2, 5).Aggregate(
+            default(PixelRect), (found, turn) => found.Union(all.Offset(turn * ((long)Side << zoom), 0).Intersect(tile)));
         if (part.IsEmpty)
         {
             return null;
@@ -91,7 +95,8 @@ internal sealed class WebMercatorTiles
         var toMetres = ToMetres(zoom);
         int level = LevelFor(part, toMetres);
         var toLevel = Affine.Scale(Math.ScaleB(1, -level));
-        var source = new PixelSource(image.Bounds.Coarser(level), style.Bands, SampleType.UInt8, area => style.Render(level, area, settings));
+        var source = new PixelSource(
+            image.Bounds.Coarser(level), style.Bands, SampleType.UInt8, area => style.Render(level, area, settings));
         var warper = new Warper(source, (xs, ys) =>
         {
             toMetres.Map(xs, ys);
@@ -102,7 +107,8 @@ internal sealed class WebMercatorTiles
         return warper.Render(part)?.PaddedTo(part, tile);
     }
 
-    private static Affine ToMetres(int zoom) => Math.ScaleB(World / Side, -zoom) is var size ? new(-World / 2, size, 0, World / 2, 0, -size) : default;
+    private static Affine ToMetres(int zoom) =>
+        Math.ScaleB(World / Side, -zoom) is var size ? new(-World / 2, size, 0, World / 2, 0, -size) : default;
 
     private PixelRect PixelsAt(int zoom)
     {

@@ -11,7 +11,8 @@ internal static partial class BandGroups
     /// </summary>
     public static List<Footprint[]> Of(IReadOnlyList<Footprint> footprints)
     {
-        var named = footprints.Select(footprint => (Footprint: footprint, Band: BandName().Match(Path.GetFileName(footprint.File.Path)))).ToList();
+        var named = footprints.Select(
+            footprint => (Footprint: footprint, Band: BandName().Match(Path.GetFileName(footprint.File.Path)))).ToList();
         if (!named.TrueForAll(file => file.Band.Success))
         {
             return ByGround(footprints);
@@ -24,7 +25,8 @@ internal static partial class BandGroups
                 scene.Where(file => band.Equals(file.Band.Groups["band"].Value, StringComparison.OrdinalIgnoreCase)).ToList() switch
                 {
                     [var only] => only.Footprint,
-                    [] => throw scene.First().Footprint.File.Refusal($"its scene has no file for the band {band}, which other files have"),
+                    [] => throw scene.First().Footprint.File.Refusal(
+                        $"its scene has no file for the band {band}, which other files have"),
                     [_, var second, ..] => throw second.Footprint.File.Refusal($"its scene has the band {band} twice"),
                 }).ToArray())];
     }
@@ -49,9 +51,8 @@ internal static partial class BandGroups
             : [.. groups.Select(group => group.ToArray())];
     }
 
-    private static bool SameGround(Footprint a, Footprint b) => Math.Max(
-        Math.Max(Math.Abs(a.Extent.MinX - b.Extent.MinX), Math.Abs(a.Extent.MaxX - b.Extent.MaxX)),
-        Math.Max(Math.Abs(a.Extent.MinY - b.Extent.MinY), Math.Abs(a.Extent.MaxY - b.Extent.MaxY))) < 0.9 * Math.Max(a.PixelSize, b.PixelSize);
+    private static bool SameGround(Footprint a, Footprint b) =>
+        a.Extent.DistanceTo(b.Extent) < 0.9 * Math.Max(a.PixelSize, b.PixelSize);
 
     /// <summary>The last such word in a file's name, with the resolution that Sentinel-2 puts after it.</summary>
     [GeneratedRegex(@"(?<![a-z0-9])(?<band>(b|band_?)[0-9]{1,3}a?|red|green|blue|nir)(_[0-9]+m)?(?![a-z0-9])",

@@ -14,7 +14,8 @@ internal sealed class FileScene : IScene
         (this.reader, Level, Area) = (reader, placement.Level, placement.Area);
         if (placement.ToFile is { } toFile)
         {
-            var source = new PixelSource(new PixelRect(0, 0, reader.Info.Width, reader.Info.Height), reader.Info.Bands, reader.Info.Type, ReadFile);
+            var source = new PixelSource(
+                new PixelRect(0, 0, reader.Info.Width, reader.Info.Height), reader.Info.Bands, reader.Info.Type, ReadFile);
             warper = new Warper(source, toFile, placement.IsMirror ? Resampling.Nearest : resampling) { Limits = placement.Limits };
         }
     }

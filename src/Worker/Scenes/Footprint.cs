@@ -30,7 +30,8 @@ internal sealed record Footprint(SceneFile File, Affine? Linear, PointMap ToFile
     };
 
     /// <summary>From pixels of a level, counted from a corner, to level 0.</summary>
-    public static Affine ToLevelZero(Corner corner, double level) => Affine.Shift(corner.X, corner.Y).Then(Affine.Scale(double.Exp2(level)));
+    public static Affine ToLevelZero(Corner corner, double level) =>
+        Affine.Shift(corner.X, corner.Y).Then(Affine.Scale(double.Exp2(level)));
 
     /// <summary>The same footprint on another plane, which an upright map leads to.</summary>
     public Footprint Through(Affine map)

@@ -9,7 +9,8 @@ internal static class GeoLayout
     private const double Alike = 1.02;
 
     /// <summary>The files' footprints on level 0 of an existing grid.</summary>
-    public static List<Footprint> OnGrid(IReadOnlyList<SceneFile> files, ImageGeoreference grid, PixelRect bounds, Crs? assumed, JobContext context)
+    public static List<Footprint> OnGrid(
+        IReadOnlyList<SceneFile> files, ImageGeoreference grid, PixelRect bounds, Crs? assumed, JobContext context)
     {
         if (assumed is not null && assumed.Name != grid.Crs?.Name && files.All(file => file.Geo.Crs is { IsOnEarth: true }))
         {
@@ -19,13 +20,16 @@ internal static class GeoLayout
         WarnOfUnknownSystems(files, grid.Crs, assumed, context);
         var footprints = Project(files, grid.Crs, assumed);
         var toPixels = grid.Transform.Invert();
-        return [.. Gather(footprints, Box.Of(bounds).Through(grid.Transform), grid.Crs?.Period).Select(footprint => footprint.Through(toPixels))];
+        return [.. Gather(footprints, Box.Of(bounds).Through(grid.Transform), grid.Crs?.Period)
+            .Select(footprint => footprint.Through(toPixels))];
     }
 
     /// <summary>A north-up grid with the finest file's system, pixel size and alignment, that starts where the files do.</summary>
-    public static (ImageGeoreference Grid, List<Footprint> Footprints) OnNewGrid(IReadOnlyList<SceneFile> files, Crs? chosen, JobContext context)
+    public static (ImageGeoreference Grid, List<Footprint> Footprints) OnNewGrid(
+        IReadOnlyList<SceneFile> files, Crs? chosen, JobContext context)
     {
-        var crs = chosen ?? files.Select(file => file.Geo.Crs).FirstOrDefault(own => own is { IsOnEarth: true }) ?? files[0].Geo.Crs;
+        var crs = chosen ?? files.Select(file => file.Geo.Crs).FirstOrDefault(own => own is { IsOnEarth: true })
+            ?? files[0].Geo.Crs;
         var footprints = Project(files, crs, chosen);
         double finestSize = footprints.Min(footprint => footprint.PixelSize);
         int finest = footprints.FindIndex(footprint => footprint.PixelSize <= finestSize * Alike);
@@ -59,7 +63,8 @@ internal static class GeoLayout
             var own = file.Geo.Crs is { IsOnEarth: true } ? file.Geo.Crs : assumed;
             var mapping = new GeoMapping(Box.Of(file.Pixels), file.Geo.Transform!.Value, own, target);
             return mapping.Extent.IsEmpty || !double.IsNormal(mapping.PixelSize)
-                ? throw file.Refusal($"it lies outside the part of the world that {target?.Name} can show; a new image can take another --crs")
+                ? throw file.Refusal(
+                    $"it lies outside the part of the world that {target?.Name} can show; a new image can take another --crs")
                 : Footprint.Of(file, mapping);
         }
         catch (NotSupportedException error)
@@ -68,7 +73,9 @@ internal static class GeoLayout
         }
     })];
 
-    /// <summary>Moves footprints round the world where that makes the whole narrower, so the antimeridian parts no neighbours.</summary>
+    /// <summary>
+    /// Moves footprints round the world where that makes the whole narrower, so the antimeridian parts no neighbours.
+    /// </summary>
     private static List<Footprint> Gather(List<Footprint> footprints, Box anchor, double? period)
     {
         // Metres that are labelled as degrees must not be wrapped.
@@ -89,7 +96,8 @@ internal static class GeoLayout
         }
 
         start -= start > anchor.MinX + slack ? world : 0;
-        List<Footprint> moved = [.. footprints.Select(footprint => footprint.Through(Affine.Shift(Turns(footprint.Extent.MinX, start) * world, 0)))];
+        List<Footprint> moved =
+            [.. footprints.Select(footprint => footprint.Through(Affine.Shift(Turns(footprint.Extent.MinX, start) * world, 0)))];
         return Width(moved) < Width(footprints) - slack ? moved : footprints;
 
         double Turns(double x, double from) => Math.Ceiling((from - slack - x) / world);

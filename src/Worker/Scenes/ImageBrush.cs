@@ -23,7 +23,9 @@ internal sealed class ImageBrush : ITileSource, IDisposable
 
     public PixelRect Area => scene.Area;
 
-    /// <summary>Opens a file for an image of the given format; <paramref name="at"/> is in pixels of <paramref name="level"/>.</summary>
+    /// <summary>
+    /// Opens a file for an image of the given format; <paramref name="at"/> is in pixels of <paramref name="level"/>.
+    /// </summary>
     public static ImageBrush Open(string path, Corner at, double level, ImageFormat format, JobContext context)
     {
         Limits.CheckLevel(level);
@@ -32,7 +34,8 @@ internal sealed class ImageBrush : ITileSource, IDisposable
         {
             var file = new SceneFile(files.Open(path, new ReadOptions()), new FileGeoreference(null, null, false));
             return file.Info.Bands == format.Bands || file.Info.Bands == 1
-                ? new(files, file.Reader, new FileScene(file.Reader, Placement.Of(Footprint.At(file, at, level), []), Resampling.Bilinear), format)
+                ? new(files, file.Reader,
+                    new FileScene(file.Reader, Placement.Of(Footprint.At(file, at, level), []), Resampling.Bilinear), format)
                 : throw file.Refusal($"it has {file.Info.Bands} bands, but the image has {format.Bands}");
         }
         catch

@@ -18,5 +18,6 @@ internal sealed record ImageGeoreference(Crs? Crs, Affine Transform)
         ImageProperties.Read(image.Properties) is { Transform: { } transform } stored ? new(stored.Crs, transform) : null;
 
     /// <summary>The transform of a raster that holds a rectangle of some level.</summary>
-    public Affine TransformOf(PixelRect area, double level) => Footprint.ToLevelZero(new Corner(area.X, area.Y), level).Then(Transform);
+    public Affine TransformOf(PixelRect area, double level) =>
+        Footprint.ToLevelZero(new Corner(area.X, area.Y), level).Then(Transform);
 }

@@ -37,7 +37,9 @@ internal sealed record ImageProperties
         };
 
         T[] Numbers<T>(string key) where T : IParsable<T> =>
-            stored.TryGetValue(key, out string? text) ? [.. text.Split(',').Select(part => T.Parse(part, CultureInfo.InvariantCulture))] : [];
+            stored.TryGetValue(key, out string? text)
+                ? [.. text.Split(',').Select(part => T.Parse(part, CultureInfo.InvariantCulture))]
+                : [];
     }
 
     public IEnumerable<(string Key, string Value)> Entries()

@@ -10,7 +10,9 @@ namespace TileEngine.Worker.Scenes;
 /// <param name="ToFile">From the level's coordinates to the file's, or null if their pixels coincide.</param>
 internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, PointMap? ToFile)
 {
-    /// <summary>An edge this near a pixel's edge or centre is taken to be on it: the rest is rounding in the file's numbers.</summary>
+    /// <summary>
+    /// An edge this near a pixel's edge or centre is taken to be on it: the rest is rounding in the file's numbers.
+    /// </summary>
     private const double Noise = 1.0 / 32;
 
     /// <summary>Past this, a double no longer places a pixel well.</summary>
@@ -109,7 +111,8 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Po
     private static TileEngineException TooFar(SceneFile file) => file.Refusal("it lies too far from the image's origin");
 
     private static PixelRect Centres(Box box) =>
-        PixelRect.FromEdges((long)FirstCentre(box.MinX), (long)FirstCentre(box.MinY), (long)FirstCentre(box.MaxX), (long)FirstCentre(box.MaxY));
+        PixelRect.FromEdges(
+            (long)FirstCentre(box.MinX), (long)FirstCentre(box.MinY), (long)FirstCentre(box.MaxX), (long)FirstCentre(box.MaxY));
 
     private static double Snap(double edge) => Math.Round(2 * edge) / 2 is var near && Math.Abs(edge - near) < Noise ? near : edge;
 }

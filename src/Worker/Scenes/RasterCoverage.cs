@@ -11,7 +11,10 @@ internal static class RasterCoverage
         }
     }
 
-    /// <summary>Takes over the pixels of <paramref name="inner"/> and returns those of <paramref name="outer"/>, transparent around them.</summary>
+    /// <summary>
+    /// Takes over the pixels of <paramref name="inner"/> and returns those of <paramref name="outer"/>, transparent
+    /// around them.
+    /// </summary>
     public static Raster PaddedTo(this Raster pixels, PixelRect inner, PixelRect outer)
     {
         if (inner == outer)

@@ -5,7 +5,8 @@ internal sealed class RectIndex
 {
     private readonly Node root;
 
-    public RectIndex(IEnumerable<PixelRect> rects) => root = Build(rects.Select((rect, index) => new Node(rect, index, null, null)).ToArray());
+    public RectIndex(IEnumerable<PixelRect> rects) =>
+        root = Build(rects.Select((rect, index) => new Node(rect, index, null, null)).ToArray());
 
     /// <summary>The rectangle around them all.</summary>
     public PixelRect Area => root.Area;

@@ -14,5 +14,6 @@ internal sealed record SceneFile(IRasterReader Reader, FileGeoreference Geo)
 
     public bool SaysItsPlace => Geo.Transform is not null || Info.Position is not null;
 
-    public TileEngineException Refusal(string problem, Exception? cause = null) => TileEngineException.BadFile(Path, problem, cause);
+    public TileEngineException Refusal(string problem, Exception? cause = null) =>
+        TileEngineException.BadFile(Path, problem, cause);
 }

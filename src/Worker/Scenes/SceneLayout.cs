@@ -6,7 +6,10 @@ namespace TileEngine.Worker.Scenes;
 /// <summary>Where each file lies on level 0 and which level it goes to, and what the image must remember of that.</summary>
 internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImageProperties Properties)
 {
-    /// <summary>A file goes to the coarsest level that shrinks it by no more than this, so little detail is lost and none made up.</summary>
+    /// <summary>
+    /// A file goes to the coarsest level that shrinks it by no more than this, so little detail is lost and none made
+    /// up.
+    /// </summary>
     private const double ShrinkMax = 1.25;
 
     public static int LevelFor(double pixelSize) => (int)Math.Floor(Math.Log2(pixelSize * ShrinkMax));
@@ -26,9 +29,11 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
 
         bool moveTogether = byHand && loose.Count == 0;
         var own = placed.Count == 0 ? new SceneLayout([], kept with { Crs = existing is null ? files[0].Geo.Crs : kept.Crs })
-            : moveTogether ? ByOwnWord(placed, new ImageProperties(), null, crs, context).Moved(toPlace, level, existing is null ? null : kept)
+            : moveTogether ? ByOwnWord(placed, new ImageProperties(), null, crs, context)
+                .Moved(toPlace, level, existing is null ? null : kept)
             : ByOwnWord(placed, kept, existing, crs, context);
-        var all = own.Footprints.Concat(loose.Select(file => Footprint.At(file, at, level))).ToDictionary(footprint => footprint.File);
+        var all = own.Footprints.Concat(loose.Select(file => Footprint.At(file, at, level)))
+            .ToDictionary(footprint => footprint.File);
         return own with { Footprints = [.. files.Select(file => all[file])] };
     }
 
@@ -45,11 +50,13 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
     }
 
     /// <summary>A file that says nothing goes to (0, 0), unless that would be a guess.</summary>
-    private static void CheckLoose(List<SceneFile> loose, bool othersPlaced, ImageProperties image, SceneOptions options, JobContext context)
+    private static void CheckLoose(
+        List<SceneFile> loose, bool othersPlaced, ImageProperties image, SceneOptions options, JobContext context)
     {
         if (loose.Find(file => file.Geo.HasControlPoints) is { } tied)
         {
-            throw tied.Refusal("it is placed only by ground control points; warp it first (gdalwarp does that), or place it with --at X,Y");
+            throw tied.Refusal(
+                "it is placed only by ground control points; warp it first (gdalwarp does that), or place it with --at X,Y");
         }
 
         if (loose.Count > 0 && (image.Transform is not null || options.Crs is not null))
@@ -68,10 +75,12 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
         }
     }
 
-    private static SceneLayout ByOwnWord(List<SceneFile> files, ImageProperties kept, ImageSnapshot? existing, Crs? crs, JobContext context)
+    private static SceneLayout ByOwnWord(
+        List<SceneFile> files, ImageProperties kept, ImageSnapshot? existing, Crs? crs, JobContext context)
     {
         var georeferenced = files.Find(file => file.Geo.Transform is not null);
-        if ((georeferenced is not null || kept.Transform is not null) && files.Find(file => file.Geo.Transform is null) is { } tagged)
+        if ((georeferenced is not null || kept.Transform is not null)
+            && files.Find(file => file.Geo.Transform is null) is { } tagged)
         {
             throw tagged.Refusal("it has position tags but no georeferencing, unlike the rest; ingest it apart, with --at X,Y");
         }
@@ -82,7 +91,8 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
                 ? default
                 : new Corner(files.Min(file => file.Info.Position!.Value.X), files.Min(file => file.Info.Position!.Value.Y)));
             return new(
-                [.. files.Select(file => Footprint.Of(file, Affine.Shift(file.Info.Position!.Value.X - origin.X, file.Info.Position.Value.Y - origin.Y)))],
+                [.. files.Select(file => Footprint.Of(
+                    file, Affine.Shift(file.Info.Position!.Value.X - origin.X, file.Info.Position.Value.Y - origin.Y)))],
                 kept with { Position = origin });
         }
 
@@ -99,5 +109,9 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
     /// <summary>The files of a new grid, moved as one. A new image's georeference moves with them.</summary>
     private SceneLayout Moved(Affine toPlace, double level, ImageProperties? existing) => new(
         [.. Footprints.Select(footprint => footprint.Through(toPlace) with { Level = footprint.Level + (int)Math.Floor(level) })],
-        existing ?? new ImageProperties { Crs = Properties.Crs, Transform = Properties.Transform is { } own ? toPlace.Invert().Then(own) : null });
+        existing ?? new ImageProperties
+        {
+            Crs = Properties.Crs,
+            Transform = Properties.Transform is { } own ? toPlace.Invert().Then(own) : null,
+        });
 }

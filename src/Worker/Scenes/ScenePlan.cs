@@ -40,7 +40,8 @@ internal sealed class ScenePlan : IDisposable
     /// <param name="existing">The image to add to, or null for a new one.</param>
     /// <param name="context">The job's.</param>
     /// <param name="singlePass">True if each pixel of each scene will be read at most once.</param>
-    public static ScenePlan Create(IReadOnlyList<string> inputs, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass)
+    public static ScenePlan Create(
+        IReadOnlyList<string> inputs, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass)
     {
         var plan = new ScenePlan(context);
         try
@@ -55,7 +56,9 @@ internal sealed class ScenePlan : IDisposable
         }
     }
 
-    /// <summary>One stack for each level, the coarsest first. In each, finer scenes lie over coarser, and later over earlier.</summary>
+    /// <summary>
+    /// One stack for each level, the coarsest first. In each, finer scenes lie over coarser, and later over earlier.
+    /// </summary>
     public List<SceneStack> Stacks()
     {
         var ranks = new Dictionary<double, double>();
@@ -96,13 +99,15 @@ internal sealed class ScenePlan : IDisposable
         var format = existing?.Format ?? new ImageFormat(BandsOf(groups[0]), first.Info.Type, options.Basis ?? Basis.Haar);
         if (options.Basis is { } basis && basis != format.Basis)
         {
-            throw TileEngineException.Invalid($"the image's basis is {format.Basis.ToString().ToLowerInvariant()}, and cannot be changed");
+            throw TileEngineException.Invalid(
+                $"the image's basis is {format.Basis.ToString().ToLowerInvariant()}, and cannot be changed");
         }
 
         foreach (var group in groups)
         {
             int bands = BandsOf(group);
-            if (group.FirstOrDefault(part => part.File.Info.Type != format.Type || bands != format.Bands || bands > Limits.BandsMax) is { } odd)
+            if (group.FirstOrDefault(
+                part => part.File.Info.Type != format.Type || bands != format.Bands || bands > Limits.BandsMax) is { } odd)
             {
                 throw odd.File.Refusal($"{(group.Length > 1 ? "its stack" : "it")} has {Describe(bands, odd.File.Info.Type)}, but "
                     + (bands > Limits.BandsMax ? $"the limit is {Limits.BandsMax}"
@@ -118,12 +123,19 @@ internal sealed class ScenePlan : IDisposable
     }
 
     /// <summary>What a band holds where only the others have data. A float's nodata, often vast, would swamp every mean.</summary>
-    private static double FillOf(RasterInfo info, SceneOptions options) => info.Type.IsFloat() ? 0 : options.NoData ?? info.NoData ?? 0;
+    private static double FillOf(RasterInfo info, SceneOptions options) =>
+        info.Type.IsFloat() ? 0 : options.NoData ?? info.NoData ?? 0;
 
     private void Build(List<string> paths, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass)
     {
         Limits.CheckLevel(options.Level ?? 0);
-        var reading = new ReadOptions { NoData = options.NoData, IgnoreAlpha = options.IgnoreAlpha, Page = options.Page, SinglePass = singlePass };
+        var reading = new ReadOptions
+        {
+            NoData = options.NoData,
+            IgnoreAlpha = options.IgnoreAlpha,
+            Page = options.Page,
+            SinglePass = singlePass,
+        };
         var opened = new List<SceneFile>();
         foreach (string path in paths.Count > 0 ? paths : throw TileEngineException.Invalid("no input file was given"))
         {
@@ -138,7 +150,9 @@ internal sealed class ScenePlan : IDisposable
         }
 
         var layout = SceneLayout.Of(opened, options, existing, context);
-        var groups = options.Stack ? BandGroups.Of(layout.Footprints) : [.. layout.Footprints.Select(footprint => new[] { footprint })];
+        var groups = options.Stack
+            ? BandGroups.Of(layout.Footprints)
+            : [.. layout.Footprints.Select(footprint => new[] { footprint })];
         (Format, FileCount) = (CommonFormat(groups, options, existing), opened.Count);
         Properties = WithTagsOf(opened, layout.Properties, options, context);
         var extents = layout.Footprints.ToLookup(footprint => footprint.Level, footprint => footprint.Extent);
@@ -147,7 +161,8 @@ internal sealed class ScenePlan : IDisposable
             int level = group.Min(part => part.Level);
             var finer = extents.Where(others => others.Key < level).SelectMany(others => others)
                 .Concat(existing is not null && level > 0 ? [Box.Of(existing.Bounds)] : []);
-            var parts = group.Select(part => (Scene: Place(part with { Level = level }, finer), part.File.Info.Bands, FillOf(part.File.Info, options))).ToList();
+            var parts = group.Select(part => (Scene: Place(part with { Level = level }, finer), part.File.Info.Bands,
+                FillOf(part.File.Info, options))).ToList();
             scenes.Add((parts.Count == 1 ? parts[0].Scene : new BandStack(parts, Format.Type), group.Min(part => part.PixelSize)));
         }
 
@@ -167,10 +182,13 @@ internal sealed class ScenePlan : IDisposable
         }
     }
 
-    private static ImageProperties WithTagsOf(List<SceneFile> opened, ImageProperties known, SceneOptions options, JobContext context)
+    private static ImageProperties WithTagsOf(
+        List<SceneFile> opened, ImageProperties known, SceneOptions options, JobContext context)
     {
-        byte[]? profile = known.IccProfile ?? (options.Stack ? null : opened.Select(file => file.Info.IccProfile).FirstOrDefault(own => own is not null));
-        if (profile is not null && opened.Find(file => file.Info.IccProfile is { } own && !own.AsSpan().SequenceEqual(profile)) is { } odd)
+        byte[]? profile = known.IccProfile
+            ?? (options.Stack ? null : opened.Select(file => file.Info.IccProfile).FirstOrDefault(own => own is not null));
+        if (profile is not null
+            && opened.Find(file => file.Info.IccProfile is { } own && !own.AsSpan().SequenceEqual(profile)) is { } odd)
         {
             context.Warn($"{odd.Path} has another colour profile than the image; its colours are not converted");
         }
@@ -178,7 +196,8 @@ internal sealed class ScenePlan : IDisposable
         return known with
         {
             IccProfile = profile,
-            NoData = known.NoData ?? options.NoData ?? opened.Select(file => file.Info.NoData).FirstOrDefault(own => own is not null),
+            NoData = known.NoData ?? options.NoData
+                ?? opened.Select(file => file.Info.NoData).FirstOrDefault(own => own is not null),
         };
     }
 

@@ -63,7 +63,8 @@ internal sealed class SceneStack(IReadOnlyList<IScene> scenes) : ITileSource
                     {
                         ref T sample = ref to[(at * bands) + band];
                         sample = front == 0 ? from[(i * bands) + band] : SampleTypes.Nearest<T>(
-                            ((double.CreateTruncating(sample) * front) + (double.CreateTruncating(from[(i * bands) + band]) * back)) / (front + back));
+                            ((double.CreateTruncating(sample) * front)
+                                + (double.CreateTruncating(from[(i * bands) + band]) * back)) / (front + back));
                     }
 
                     above[at] = (float)(front + back);

@@ -23,16 +23,22 @@ public sealed class ProjectionTests
         Assert.All(Enumerable.Range(0, x.Length), i => Assert.InRange(double.Hypot(x[i] - wantX[i], y[i] - wantY[i]), 0, 1e-3));
 
         own.Inverse(wantX, wantY);
-        Assert.All(Enumerable.Range(0, x.Length), i => Assert.InRange(double.Hypot(wantX[i] - longitudes[i], wantY[i] - latitudes[i]), 0, 1e-8));
+        Assert.All(Enumerable.Range(0, x.Length), i =>
+            Assert.InRange(double.Hypot(wantX[i] - longitudes[i], wantY[i] - latitudes[i]), 0, 1e-8));
     }
 
     [Fact]
     public void A_polar_scene_reaches_the_pole_and_all_round()
     {
         Tools.Require(Proj.IsInstalled, "PROJ");
-        var mapping = new GeoMapping(new Box(0, 0, 100, 100), new Affine(-430_000, 1e4, 0, 520_000, 0, -1e4), Crs.Parse("EPSG:3031"), Crs.Wgs84);
+        var mapping = new GeoMapping(
+            new Box(0, 0, 100, 100), new Affine(-430_000, 1e4, 0, 520_000, 0, -1e4), Crs.Parse("EPSG:3031"), Crs.Wgs84);
         Assert.Equal((-180, -90, 180), (mapping.Extent.MinX, mapping.Extent.MinY, mapping.Extent.MaxX));
         Assert.InRange(mapping.Extent.MaxY, -83.5, -82.5);
+
+        var mercator = new GeoMapping(
+            new Box(0, 0, 2, 2), new Affine(-9e5, 1e6, 0, 9e5, 0, -1e6), Crs.Parse("EPSG:3031"), Crs.WebMercator);
+        Assert.Equal(SphericalMercator.WorldWidth, mercator.Extent.Width);
     }
 
     [Fact]

@@ -53,7 +53,8 @@ public sealed class WarperTests
         using var whole = warper.Render(Size)!;
         using var part = warper.Render(new PixelRect(101, 77, 31, 45))!;
         Assert.All(new PixelRect(0, 0, 31, 45).Cells(),
-            cell => Assert.Equal(whole.SampleAt((int)cell.X + 101, (int)cell.Y + 77, 0), part.SampleAt((int)cell.X, (int)cell.Y, 0)));
+            cell => Assert.Equal(
+                whole.SampleAt((int)cell.X + 101, (int)cell.Y + 77, 0), part.SampleAt((int)cell.X, (int)cell.Y, 0)));
     }
 
     private static void Bend(Span<double> x, Span<double> y)

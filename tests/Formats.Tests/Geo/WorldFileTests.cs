@@ -111,7 +111,8 @@ public sealed class WorldFileTests : IDisposable
         File.WriteAllText(folder["a.tif.aux.xml"], "<PAMDataset/>");
         var context = new JobContext
         {
-            CheckInputPath = path => _ = path == folder[name] ? throw new TileEngineException(FailureKind.PermissionDenied, path) : 0,
+            CheckInputPath = path =>
+                _ = path == folder[name] ? throw new TileEngineException(FailureKind.PermissionDenied, path) : 0,
         };
         Assert.Equal(FailureKind.PermissionDenied, Assert.Throws<TileEngineException>(() => Read(context)).Kind);
     }

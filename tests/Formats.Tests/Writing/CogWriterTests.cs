@@ -67,7 +67,8 @@ public sealed class CogWriterTests : IDisposable
         var good = TestPicture.Of(600, 600, 1, SampleType.UInt8, Holes.None);
         var failing = good with { Read = area => area.X > 300 ? throw new IOException("broken") : good.Read(area) };
         Assert.Throws<IOException>(() => PendingOutput.WriteFile(
-            folder["out.tif"], stream => CogWriter.Write(stream, failing, new GeoTiffOptions(), new JobContext { ScratchFolder = folder.Path })));
+            folder["out.tif"], stream =>
+                CogWriter.Write(stream, failing, new GeoTiffOptions(), new JobContext { ScratchFolder = folder.Path })));
         Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFileSystemEntries(folder.Path))));
     }
 
@@ -77,7 +78,8 @@ public sealed class CogWriterTests : IDisposable
         options = options with { Transform = new Affine(500_000, 30, 0, 4_000_000, 0, -30), Crs = Crs.Parse("EPSG:32618") };
         string? transparency = null;
         PendingOutput.WriteFile(folder["out.tif"],
-            stream => transparency = CogWriter.Write(stream, TestPicture.Of(601, 523, bands, type, holes), options, new JobContext()));
+            stream =>
+                transparency = CogWriter.Write(stream, TestPicture.Of(601, 523, bands, type, holes), options, new JobContext()));
         Assert.Empty(Tools.Run(Tools.Python, "-c", Check, folder["out.tif"], $"{bands}", $"{holes}").Succeeded());
         return transparency;
     }

@@ -47,9 +47,11 @@ public sealed class PictureWriterTests : IDisposable
         // The wider pictures' rows do not fit this budget, so they go through a scratch file.
         var context = new JobContext { Memory = new MemoryBudget(MemoryBudget.MinimumBytes) };
         var options = new PictureOptions(PictureFormats.FromExtension(extension)!.Value, quality, IccProfile: profile);
-        PendingOutput.WriteFile(path, stream => PictureWriter.Write(stream, TestPicture.Of(width, 601, bands, type, holes), options, context));
+        PendingOutput.WriteFile(
+            path, stream => PictureWriter.Write(stream, TestPicture.Of(width, 601, bands, type, holes), options, context));
 
-        Assert.Empty(Tools.Run(Tools.Python, "-c", Check, path, $"{width}", "601", $"{bands}", $"{holes}", $"{tolerance}").Succeeded());
+        Assert.Empty(
+            Tools.Run(Tools.Python, "-c", Check, path, $"{width}", "601", $"{bands}", $"{holes}", $"{tolerance}").Succeeded());
     }
 
     [Theory]
@@ -60,7 +62,8 @@ public sealed class PictureWriterTests : IDisposable
     public void What_cannot_fit_is_refused_with_the_limit(string extension, int width, int height, string limit)
     {
         var options = new PictureOptions(PictureFormats.FromExtension(extension)!.Value, 85);
-        var error = Assert.Throws<TileEngineException>(() => PictureWriter.CheckFits(new PixelRect(0, 0, width, height), options, MemoryBudget.Default));
+        var error = Assert.Throws<TileEngineException>(
+            () => PictureWriter.CheckFits(new PixelRect(0, 0, width, height), options, MemoryBudget.Default));
         Assert.Equal(FailureKind.LimitExceeded, error.Kind);
         Assert.Contains(limit, error.Message);
     }
@@ -82,7 +85,8 @@ public sealed class PictureWriterTests : IDisposable
 
         File.WriteAllText(folder["a_files/notes.txt"], "mine");
         Assert.Throws<TileEngineException>(
-            () => DeepZoomWriter.Write(folder["a.dzi"], TestPicture.Of(9, 9, 1, SampleType.UInt8, Holes.None), options, new JobContext()));
+            () => DeepZoomWriter.Write(
+                folder["a.dzi"], TestPicture.Of(9, 9, 1, SampleType.UInt8, Holes.None), options, new JobContext()));
         Assert.Equal("mine", File.ReadAllText(folder["a_files/notes.txt"]));
     }
 

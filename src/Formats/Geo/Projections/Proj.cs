@@ -49,7 +49,8 @@ internal static unsafe partial class Proj
             : OperatingSystem.IsWindows() ? ["proj.dll", "proj_9.dll"]
             : OperatingSystem.IsMacOS() ? ["libproj.dylib", "/opt/homebrew/lib/libproj.dylib", "/usr/local/lib/libproj.dylib"]
             : Enumerable.Range(OldestAbi, NewestAbi - OldestAbi + 1).Reverse().Select(abi => $"libproj.so.{abi}");
-        nint library = files.Select(file => NativeLibrary.TryLoad(file, out nint found) ? found : 0).FirstOrDefault(found => found != 0);
+        nint library = files.Select(file => NativeLibrary.TryLoad(file, out nint found) ? found : 0)
+            .FirstOrDefault(found => found != 0);
         AssemblyLoadContext.GetLoadContext(typeof(Proj).Assembly)!.ResolvingUnmanagedDll += (_, name) => name == Name ? library : 0;
         return library != 0 && NativeLibrary.TryGetExport(library, nameof(proj_context_set_enable_network), out _);
     }
@@ -112,7 +113,8 @@ internal static unsafe partial class Proj
             nuint count = (nuint)x.Length;
             lock (gate)
             {
-                proj_trans_generic(operation, direction, x, sizeof(double), count, y, sizeof(double), count, null, 0, 0, null, 0, 0);
+                proj_trans_generic(
+                    operation, direction, x, sizeof(double), count, y, sizeof(double), count, null, 0, 0, null, 0, 0);
             }
 
             GC.KeepAlive(this);

@@ -57,7 +57,8 @@ internal sealed class Utm(int zone, bool south) : IProjection
     {
         var (xi, eta) = Series(ToSphere, (y - falseNorthing) / Scale, (x - FalseEasting) / Scale);
         double latitude = Series(ToLatitude, Math.Asin(Math.Sin(xi) / Math.Cosh(eta)), 0).Xi;
-        return (centralMeridian + double.RadiansToDegrees(Math.Atan2(Math.Sinh(eta), Math.Cos(xi))), double.RadiansToDegrees(latitude));
+        return (centralMeridian + double.RadiansToDegrees(Math.Atan2(Math.Sinh(eta), Math.Cos(xi))),
+            double.RadiansToDegrees(latitude));
     }
 
     /// <summary>z + Σ cₖ sin 2kz for the complex z = ξ + iη, by Clenshaw's recurrence.</summary>

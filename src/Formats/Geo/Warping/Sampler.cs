@@ -5,8 +5,8 @@ namespace TileEngine.Formats.Geo.Warping;
 
 /// <summary>Fills a part of the target from one window of the source.</summary>
 internal readonly struct Sampler(
-    CoordinateField field, PixelRect part, Box limits, Raster source, PixelRect window, Raster target, PixelRect area, Resampling resampling)
-    : ISampleAction
+    CoordinateField field, PixelRect part, Box limits, Raster source, PixelRect window, Raster target, PixelRect area,
+    Resampling resampling) : ISampleAction
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
@@ -22,7 +22,8 @@ internal readonly struct Sampler(
             {
                 if (limits.Contains(field.X[i], field.Y[i]))
                 {
-                    coverage[to] = pixels.Sample(field.X[i] - window.X, field.Y[i] - window.Y, resampling, samples.Slice(to * bands, bands));
+                    coverage[to] = pixels.Sample(
+                        field.X[i] - window.X, field.Y[i] - window.Y, resampling, samples.Slice(to * bands, bands));
                 }
             }
         }
@@ -63,9 +64,11 @@ internal readonly struct Sampler(
                 return BesideHoles((int)left, (int)top, across, down, colour);
             }
 
-            for (int band = 0, at = (((int)top * width) + (int)left) * bands, below = width * bands; band < colour.Length; band++, at++)
+            int at = (((int)top * width) + (int)left) * bands, below = width * bands;
+            for (int band = 0; band < colour.Length; band++, at++)
             {
-                double upper = Mix(Value(at), Value(at + bands), across), lower = Mix(Value(at + below), Value(at + below + bands), across);
+                double upper = Mix(Value(at), Value(at + bands), across);
+                double lower = Mix(Value(at + below), Value(at + below + bands), across);
                 colour[band] = Between(Mix(upper, lower, down));
             }
 
@@ -80,8 +83,11 @@ internal readonly struct Sampler(
             ? T.CreateTruncating(value)
             : T.CreateTruncating(double.ConvertToIntegerNative<long>(Math.Floor(value + 0.5)));
 
-        private static (double, double, double, double) CatmullRom(double t) =>
-            (t * (-0.5 + (t * (1 - (0.5 * t)))), 1 + (t * t * (-2.5 + (1.5 * t))), t * (0.5 + (t * (2 - (1.5 * t)))), t * t * (-0.5 + (0.5 * t)));
+        private static (double, double, double, double) CatmullRom(double t) => (
+            t * (-0.5 + (t * (1 - (0.5 * t)))),
+            1 + (t * t * (-2.5 + (1.5 * t))),
+            t * (0.5 + (t * (2 - (1.5 * t)))),
+            t * t * (-0.5 + (0.5 * t)));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private double Value(int at) => double.CreateTruncating(samples[at]);
@@ -118,7 +124,8 @@ internal readonly struct Sampler(
                 double sum = 0;
                 for (int row = 0, at = (first * bands) + band; row < 4; row++, at += width * bands)
                 {
-                    sum += rowWeights[row] * ((a * Value(at)) + (b * Value(at + bands)) + (c * Value(at + (2 * bands))) + (d * Value(at + (3 * bands))));
+                    sum += rowWeights[row] * ((a * Value(at)) + (b * Value(at + bands)) + (c * Value(at + (2 * bands)))
+                        + (d * Value(at + (3 * bands))));
                 }
 
                 colour[band] = SampleTypes.Nearest<T>(sum);

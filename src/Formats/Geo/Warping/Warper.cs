@@ -55,8 +55,9 @@ internal sealed class Warper(PixelSource source, PointMap toSource, Resampling r
         {
             bool wide = part.Width >= part.Height;
             var first = wide ? part with { Width = part.Width / 2 } : part with { Height = part.Height / 2 };
+            var second = PixelRect.FromEdges(wide ? first.Right : part.X, wide ? part.Y : first.Bottom, part.Right, part.Bottom);
             Fill(field, first, area, ref result);
-            Fill(field, PixelRect.FromEdges(wide ? first.Right : part.X, wide ? part.Y : first.Bottom, part.Right, part.Bottom), area, ref result);
+            Fill(field, second, area, ref result);
             return;
         }
 

@@ -28,7 +28,8 @@ internal static class PictureWriter
         double needed = area.Area * WebPEncoder.BytesPerPixel(options.Quality);
         if (options.Format == PictureFormat.WebP && needed > memory.TotalBytes)
         {
-            throw TileEngineException.Limit($"a WebP is encoded whole, and {area.Width} x {area.Height} pixels are past the limit of "
+            throw TileEngineException.Limit(
+                $"a WebP is encoded whole, and {area.Width} x {area.Height} pixels are past the limit of "
                 + $"{memory.TotalBytes >> 20}MB; give --memory {Math.Ceiling(needed / (1 << 20))}MB, or choose another format");
         }
     }
@@ -40,7 +41,9 @@ internal static class PictureWriter
         return AlphaNeededException.Retry(canBeTransparent && options.Alpha == AlphaChoice.Always, alpha =>
         {
             output.SetLength(0);
-            var watched = !canBeTransparent || alpha ? source : source with { Read = area => WithoutAlpha(source.Read(area), options.Alpha) };
+            var watched = !canBeTransparent || alpha
+                ? source
+                : source with { Read = area => WithoutAlpha(source.Read(area), options.Alpha) };
             if (options.Format == PictureFormat.WebP)
             {
                 WriteWhole(output, watched, alpha, options, context);
@@ -83,7 +86,8 @@ internal static class PictureWriter
     {
         var area = source.Area;
         long rowBytes = area.Width * bands * source.Type.Size();
-        int stripRows = Math.Clamp(1 << BitOperations.Log2((ulong)(StripBytes / rowBytes)), encoder is JpegEncoder ? JpegStripRows : 1, Side / 2);
+        int stripRows = Math.Clamp(
+            1 << BitOperations.Log2((ulong)(StripBytes / rowBytes)), encoder is JpegEncoder ? JpegStripRows : 1, Side / 2);
         int threads = context.Memory.ThreadsFor(8 * stripRows * rowBytes);
         using var buffer = new RowBuffer(area.Width, (int)Math.Min(Side, area.Height), bands * source.Type.Size(), context);
         for (long top = area.Y; top < area.Bottom; top += Side)

@@ -9,6 +9,9 @@ internal static class WebPEncoder
 
     private const int LosslessQuality = 100;
 
+    /// <summary>In lossless mode the quality setting says how hard to try.</summary>
+    private const int LosslessEffort = 25;
+
     /// <summary>The peak memory of an export for each pixel: our copy, libvips's, and the encoder's planes.</summary>
     public static int BytesPerPixel(int quality) => quality == LosslessQuality ? 36 : 16;
 
@@ -23,11 +26,16 @@ internal static class WebPEncoder
     {
         fixed (byte* bytes = flat.Bytes)
         {
-            using var wrapped = Image.NewFromMemory((nint)bytes, (ulong)flat.Bytes.Length, flat.Width, flat.Height, flat.Bands, Enums.BandFormat.Uchar);
+            using var wrapped = Image.NewFromMemory(
+                (nint)bytes, (ulong)flat.Bytes.Length, flat.Width, flat.Height, flat.Bands, Enums.BandFormat.Uchar);
             using var typed = wrapped.Copy(interpretation: flat.Bands < 3 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
-            using var tagged = iccProfile is null ? null : typed.Mutate(image => image.Set(GValue.BlobType, "icc-profile-data", iccProfile));
-            return (tagged ?? typed).WebpsaveBuffer(q: quality == LosslessQuality ? 25 : quality, lossless: quality == LosslessQuality,
-                effort: 1, keep: iccProfile is null ? Enums.ForeignKeep.None : Enums.ForeignKeep.Icc);
+            using var tagged = iccProfile is null
+                ? null
+                : typed.Mutate(image => image.Set(GValue.BlobType, "icc-profile-data", iccProfile));
+            bool lossless = quality == LosslessQuality;
+            var keep = iccProfile is null ? Enums.ForeignKeep.None : Enums.ForeignKeep.Icc;
+            return (tagged ?? typed).WebpsaveBuffer(
+                q: lossless ? LosslessEffort : quality, lossless: lossless, effort: 1, keep: keep);
         }
     }
 }

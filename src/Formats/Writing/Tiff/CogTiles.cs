@@ -101,7 +101,8 @@ internal sealed class CogTiles : IDisposable
         sawEmpty = true;
 
         // Photo editors know alpha but not masks, so a picture without a nodata value gets alpha even for hard edges.
-        if (!HasAlpha && options.Alpha == AlphaChoice.Auto && ((IsPicture && noData is null) || pixels.Coverage.ContainsAnyExcept(0f, 1f)))
+        if (!HasAlpha && options.Alpha == AlphaChoice.Auto
+            && ((IsPicture && noData is null) || pixels.Coverage.ContainsAnyExcept(0f, 1f)))
         {
             throw new AlphaNeededException();
         }

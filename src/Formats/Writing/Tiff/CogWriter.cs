@@ -5,7 +5,9 @@ using TileEngine.Formats.Geo.Warping;
 
 namespace TileEngine.Formats.Writing.Tiff;
 
-/// <summary>Writes a Cloud Optimized GeoTIFF: all directories, then the overviews from the smallest up, then the full image.</summary>
+/// <summary>
+/// Writes a Cloud Optimized GeoTIFF: all directories, then the overviews from the smallest up, then the full image.
+/// </summary>
 internal static class CogWriter
 {
     /// <summary>The index takes 16 bytes for a tile, and a third more for the overviews.</summary>
@@ -38,14 +40,18 @@ internal static class CogWriter
             bool big = HeaderBytes(false) + levelBytes.Sum() > options.ClassicBytesMax;
             TiffDirectory.WriteAll(output, Directories(big, HeaderBytes(big)), big, preamble);
             tiles.CopyTo(output, context);
-            return tiles.HasAlpha ? "alpha" : tiles.HasMask ? "a mask" : tiles.NoData is { } value ? $"nodata {NoDataText(value)}" : null;
+            return tiles.HasAlpha ? "alpha"
+                : tiles.HasMask ? "a mask"
+                : tiles.NoData is { } value ? $"nodata {NoDataText(value)}"
+                : null;
 
             long HeaderBytes(bool big) => TiffDirectory.SizeOfAll(Directories(big, 0), big, preamble.Length);
 
             List<TiffDirectory> Directories(bool big, long start)
             {
                 var all = Enumerable.Range(0, levelBytes.Length)
-                    .SelectMany(level => (tiles.HasMask ? (bool[])[false, true] : [false]).Select(mask => (Level: level, Mask: mask)))
+                    .SelectMany(
+                        level => (tiles.HasMask ? (bool[])[false, true] : [false]).Select(mask => (Level: level, Mask: mask)))
                     .OrderBy(image => (image.Level > 0, image.Mask))
                     .Select(image =>
                     {
@@ -64,13 +70,16 @@ internal static class CogWriter
         });
 
     private static string NoDataText(double value) =>
-        double.IsNaN(value) ? "nan" : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf") : value.ToString("R", CultureInfo.InvariantCulture);
+        double.IsNaN(value) ? "nan"
+        : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf")
+        : value.ToString("R", CultureInfo.InvariantCulture);
 
     /// <summary>GDAL's note to readers that they can fetch a tile and its mask in one request.</summary>
     private static byte[] Preamble(bool hasMask)
     {
         string layout = "LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n"
-            + "BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n " + (hasMask ? "MASK_INTERLEAVED_WITH_IMAGERY=YES\n" : "");
+            + "BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n "
+            + (hasMask ? "MASK_INTERLEAVED_WITH_IMAGERY=YES\n" : "");
         return Encoding.ASCII.GetBytes($"GDAL_STRUCTURAL_METADATA_SIZE={layout.Length:000000} bytes\n{layout}");
     }
 
@@ -129,7 +138,8 @@ internal static class CogWriter
         directory.Shorts(TiffField.TileWidth, PixelRect.TileSize);
         directory.Shorts(TiffField.TileHeight, PixelRect.TileSize);
         directory.Sequence(TiffField.TileOffsets, blocks.Length, big, Offsets());
-        directory.Sequence(TiffField.TileByteCounts, blocks.Length, wide: false, blocks.Select(block => (long)(mask ? block.MaskBytes : block.Bytes)));
+        directory.Sequence(TiffField.TileByteCounts, blocks.Length, wide: false,
+            blocks.Select(block => (long)(mask ? block.MaskBytes : block.Bytes)));
 
         IEnumerable<long> Offsets()
         {

@@ -109,7 +109,8 @@ internal sealed class TiffDirectory
     private static long Even(long bytes) => bytes + (bytes % 2);
 
     private static IEnumerable<Entry> Outside(IReadOnlyList<TiffDirectory> directories, bool big) =>
-        directories.SelectMany(directory => directory.entries.Values).Where(entry => entry.Bytes > (big ? 8 : 4)).OrderBy(entry => entry.Bytes);
+        directories.SelectMany(directory => directory.entries.Values).Where(entry => entry.Bytes > (big ? 8 : 4))
+            .OrderBy(entry => entry.Bytes);
 
     private long TableBytes(bool big) => big ? 16 + (20 * entries.Count) : 6 + (12 * entries.Count);
 

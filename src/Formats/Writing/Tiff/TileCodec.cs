@@ -41,7 +41,8 @@ internal static class TileCodec
         {
             for (int x = 0; x < pixels.Width; x++)
             {
-                bits[((y * Side) + x) >> 3] |= (byte)(coverage.IsEmpty || coverage[(y * pixels.Width) + x] > 0 ? 0x80 >> (x & 7) : 0);
+                bool covered = coverage.IsEmpty || coverage[(y * pixels.Width) + x] > 0;
+                bits[((y * Side) + x) >> 3] |= (byte)(covered ? 0x80 >> (x & 7) : 0);
             }
         }
 
