@@ -48,12 +48,13 @@ public sealed class TiffLayoutTests : ReadingTest
     }
 
     [Theory]
-    [InlineData(null)]
-    [InlineData(112)]
-    public void Overlapping_windows_come_from_scratch_not_from_decoding_again(int? tileSide)
+    [InlineData(null, 1)]
+    [InlineData(null, 5)]
+    [InlineData(112, 1)]
+    public void Overlapping_windows_come_from_scratch_not_from_decoding_again(int? tileSide, int megabytes)
     {
         var picture = new Picture(700, 500, 3);
-        using var files = new RasterFiles(new JobContext { Memory = new MemoryBudget(1 << 20) });
+        using var files = new RasterFiles(new JobContext { Memory = new MemoryBudget(megabytes << 20) });
         using var reader = files.Open(Save(
             new TiffSample(picture) { Compression = TiffCompression.Deflate, TileSide = tileSide }.ToBytes()), new ReadOptions());
         Workers.ForEach(Enumerable.Range(0, 60), 4, seed =>

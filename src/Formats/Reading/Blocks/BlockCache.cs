@@ -32,7 +32,7 @@ internal sealed class BlockCache(JobContext context) : IDisposable
     /// <summary>Counts a block as just used. Needs the lock.</summary>
     public void Touch(Block block)
     {
-        if (block.Node is { } node)
+        if (block.Node is { } node && !Overflows(block))
         {
             resident.Remove(node);
             resident.AddLast(node);
@@ -42,7 +42,7 @@ internal sealed class BlockCache(JobContext context) : IDisposable
     /// <summary>Takes a new block in. Needs the lock; call <see cref="Trim"/> after leaving it.</summary>
     public void Add(Block block)
     {
-        block.Node = resident.AddLast(block);
+        block.Node = Overflows(block) ? resident.AddFirst(block) : resident.AddLast(block);
         residentBytes += block.Pixels!.Length;
     }
 
@@ -108,11 +108,22 @@ internal sealed class BlockCache(JobContext context) : IDisposable
 
     public void Dispose() => Scratch.Dispose();
 
+    /// <summary>
+    /// True if one window makes the file decode more than the cache holds. Its blocks would reach scratch before they were
+    /// used up, so they go there at once and take no memory on the way.
+    /// </summary>
+    private bool Overflows(Block block)
+    {
+        var grid = block.Owner.Grid;
+        long rows = Math.Min(grid.Height, Math.Max(PixelRect.TileSize, grid.RunHeight / 2));
+        return block.Owner.Cost == DecodeCost.Rows && rows * grid.RowBytes > context.Memory.SourceCacheBytes;
+    }
+
     private (Block Block, long Offset)? NextToSpill()
     {
         lock (Gate)
         {
-            while (residentBytes > context.Memory.SourceCacheBytes)
+            while (residentBytes > context.Memory.SourceCacheBytes || (resident.First is { } first && Overflows(first.Value)))
             {
                 var block = resident.First!.Value;
                 Unlink(block);

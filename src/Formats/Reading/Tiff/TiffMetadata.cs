@@ -65,8 +65,7 @@ internal static class TiffMetadata
     /// <summary>Reads numbers as C libraries of any platform and locale print them.</summary>
     public static double? Parse(string text) =>
         double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value
-        : text.Contains(
-            "inf", StringComparison.OrdinalIgnoreCase) ? (text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity)
+        : text.Contains("inf", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity * (text[0] == '-' ? -1 : 1)
         : text.Contains("nan", StringComparison.OrdinalIgnoreCase) || text.Contains("#IND", StringComparison.Ordinal) ? double.NaN
         : null;
 }

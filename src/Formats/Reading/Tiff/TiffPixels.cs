@@ -65,8 +65,8 @@ internal static class TiffPixels
         TiffCompression.PackBits => new PackBitsCodec(),
         TiffCompression.Zstd => new ZstdCodec(),
         TiffCompression.Jpeg when layout.Samples.Bits == 8 => new JpegCodec(
-            layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr, () =>
-                layout.Tags.Bytes(TiffTag.JpegTables)),
+            layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr,
+            () => layout.Tags.Bytes(TiffTag.JpegTables)),
         TiffCompression.WebP when layout.Samples.Bits == 8 => new WebPCodec(layout.SegmentWidth, layout.PlaneChannels),
         _ when layout is { IsFax: true, PlaneChannels: 1, Samples.Bits: 1 } => new FaxCodec(layout),
         _ => null,
