@@ -29,6 +29,7 @@ internal static class CommandLine
 
         try
         {
+            MemoryGuard.Start(parsed.MemoryBudget());
             return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (TileEngineException error)

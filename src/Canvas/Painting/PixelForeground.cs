@@ -21,6 +21,8 @@ internal sealed class PixelForeground(IPixels pixels, Func<Plane[], Stamp> toSta
 {
     public override PixelRect Area => pixels.Area;
 
+    public override bool HasFreshFill => pixels is SourcePixels;
+
     public override Cover Classify(PixelRect area) => area.Intersects(Area) && pixels.Touches(area.Intersect(Area)) ? Cover.Mixed : Cover.None;
 
     public override Stamp? Render(Pyramid image, PixelRect window) =>

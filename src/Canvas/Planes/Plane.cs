@@ -53,7 +53,7 @@ internal sealed class Plane
 
     public static Plane Constant(double value) => value == 0 ? Zero : value == 1 ? One : new Plane(value);
 
-    public static T[] Allocate<T>(int length) => GC.AllocateUninitializedArray<T>(length);
+    public static T[] Allocate<T>(int length) => PlanePool<T>.Take(length);
 
     public static Plane[] Repeat(Plane plane, int count) => [.. Enumerable.Repeat(plane, count)];
 
@@ -67,6 +67,20 @@ internal sealed class Plane
             : pieces.All(piece => piece.Plane.FitsShort) ? Assemble<short>(window, pieces, covered)
             : pieces.All(piece => piece.Plane.IsWhole) ? Assemble<int>(window, pieces, covered)
             : Assemble<double>(window, pieces, covered);
+    }
+
+    /// <summary>Hands the planes' memory on. Only for planes that nothing else can refer to.</summary>
+    public static void Recycle(Plane[] planes)
+    {
+        for (int i = 0; i < planes.Length; i++)
+        {
+            switch (Array.IndexOf(planes, planes[i]) == i ? planes[i].Samples : null)
+            {
+                case short[] shorts: PlanePool<short>.Give(shorts); break;
+                case int[] ints: PlanePool<int>.Give(ints); break;
+                case double[] reals: PlanePool<double>.Give(reals); break;
+            }
+        }
     }
 
     public bool Is(double value) => Samples is null && Value == value;

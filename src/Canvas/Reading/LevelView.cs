@@ -29,6 +29,17 @@ internal static class LevelView
         return new Picture(width, height, picture.Normalised().Map(plane => plane.Times(inside)), inside);
     }
 
+    /// <summary>Whether the pixels are exactly one node's tile, as they are for nearly all of an export and of tile serving.</summary>
+    public static bool IsStoredTile(Pyramid image, int level, PixelRect area) =>
+        image.Shape.Format.Basis == Basis.Haar && level <= image.Shape.Top && area == PixelRect.OfTile(area.X >> 8, area.Y >> 8);
+
+    public static Raster ReadStoredTile(Pyramid image, int level, PixelRect area, SampleType type)
+    {
+        var inside = image.Shape.Transform.Inside(image.Shape.Bounds, level, area);
+        return image.Borrow(
+            new TileAddress(level, area.X >> 8, area.Y >> 8), tile => new Picture(PixelRect.TileSize, PixelRect.TileSize, tile, inside).ToRaster(type));
+    }
+
     /// <summary>
     /// Takes a spline's samples to pixel centres. Overview samples are control points, which exaggerate, so the spline is
     /// evaluated. A pixel that the bounds cut is sampled from inside them, where there is something to divide by.

@@ -12,7 +12,7 @@ internal static class RegionReader
         var type = settings.Type ?? format.Type;
         if (area.Tiles() is { Width: 1, Height: 1 })
         {
-            return ReadPicture(image, state, level, area, settings.Smooth).ToRaster(type);
+            return ReadPart(area);
         }
 
         var raster = new Raster((int)area.Width, (int)area.Height, format.Bands, type);
@@ -20,11 +20,15 @@ internal static class RegionReader
         {
             settings.Cancellation.ThrowIfCancellationRequested();
             var part = PixelRect.OfTile(x, y).Intersect(area);
-            using var pixels = ReadPicture(image, state, level, part, settings.Smooth).ToRaster(type);
+            using var pixels = ReadPart(part);
             raster.Paste(pixels, part.X - area.X, part.Y - area.Y);
         }
 
         return raster;
+
+        Raster ReadPart(PixelRect part) => level.IsWhole && !settings.Smooth && LevelView.IsStoredTile(image, level.Whole, part)
+            ? LevelView.ReadStoredTile(image, level.Whole, part, type)
+            : ReadPicture(image, state, level, part, settings.Smooth).ToRaster(type);
     }
 
     /// <summary>A fractional level shows the next finer level's squares, each pixel the mean of what it covers (Berman et al., 2.4).</summary>

@@ -32,6 +32,29 @@ internal sealed record Pyramid(
     /// <summary>Above the top every tile is zero; <see cref="Window"/> gives the true values there.</summary>
     public Node NodeAt(TileAddress address) => NodeAt(address, asParent: false);
 
+    /// <summary>Lends a tile for one use. One that is not cached already and has nothing beneath it is not kept.</summary>
+    public T Borrow<T>(TileAddress address, Func<Plane[], T> use)
+    {
+        var key = new NodeKey(Id, Shape.Number, address);
+        if (Cache.TryGet(key, out var node))
+        {
+            return use(node.Tile);
+        }
+
+        node = Reconstruct(NodeAt(address.Parent, asParent: true), address);
+        var result = use(node.Tile);
+        if (node.Tag.HasChildren)
+        {
+            Cache.Add(key, node, isParent: true);
+        }
+        else
+        {
+            Plane.Recycle(node.Tile);
+        }
+
+        return result;
+    }
+
     /// <summary>What a node's ancestors have yet to do to one of its children.</summary>
     public Pending Inherited(Node parent, TileAddress child) =>
         parent.Pending.Map(plane => Transform.Inherit(plane, child.Level + 1, child.Quarter));
@@ -108,8 +131,7 @@ internal sealed record Pyramid(
         return node;
     }
 
-    /// <summary>Works a node out from its parent, past the cache.</summary>
-    public Node Reconstruct(Node parent, TileAddress address)
+    private Node Reconstruct(Node parent, TileAddress address)
     {
         var slot = parent.Tag.HasChildren ? SlotAt(address) : default;
         var above = parent.Tile.Map(plane => Transform.Quarter(plane, address.Quarter));
@@ -119,6 +141,7 @@ internal sealed record Pyramid(
         var tile = pending.IsNothing && !slot.Primary.IsEmpty
             ? Pages.Read(slot.Primary, (ref ByteReader page) => Transform.ReadTile(ref page, above, address.Level))
             : [.. above.Zip(DetailsAt(address, slot, pending), (plane, details) => Transform.Synthesize(plane, details, Transform.PageSide, address.Level))];
+        Plane.Recycle(above);
         return new Node(tile, pending, NodeTag.Of(slot), parent.IsComputed || !pending.IsNothing);
     }
 }

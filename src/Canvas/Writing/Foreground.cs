@@ -27,4 +27,7 @@ internal abstract class Foreground(int level)
 
     /// <summary>The stamp for a tile's window, or null if nothing changes there.</summary>
     public abstract Stamp? Render(Pyramid image, PixelRect window);
+
+    /// <summary>Whether the fill of a rendered stamp is made for that stamp alone, and may be recycled after it.</summary>
+    public virtual bool HasFreshFill => false;
 }

@@ -5,7 +5,7 @@ using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Writing;
 
-/// <summary>A rewritten node, as its parent needs it.</summary>
+/// <summary>A rewritten node, as its parent needs it. The parent recycles the planes.</summary>
 internal sealed record WrittenNode(Plane[] Quarter, NodeTag Tag);
 
 /// <summary>
@@ -127,7 +127,9 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
 
         var inside = Inside(address.Level, address.Pixels);
         var tile = stamp.Apply(() => Old.NodeAt(address).Tile, inside).Map(plane => plane.Simplified());
-        return Write(address, precision.Round(tile, () => inside), nodes.DeferBeneath(address, stamp));
+        var written = Write(address, precision.Round(tile, () => inside), nodes.DeferBeneath(address, stamp));
+        Plane.Recycle(foreground.HasFreshFill ? stamp.Fill : []);
+        return written;
     }
 
     private WrittenNode? WriteParent(Frame frame)
@@ -146,7 +148,11 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
             (parts[quarter], tags[quarter]) = ((written.Quarter, child.ParentPixels), written.Tag);
         }
 
-        return Write(frame.Address, PlaneMath.Assemble(frame.Address.Pixels, Shape.Planes, parts), tags);
+        var tile = PlaneMath.Assemble(frame.Address.Pixels, Shape.Planes, parts);
+        Array.ForEach(frame.Children, child => Plane.Recycle(child?.Quarter ?? []));
+        var result = Write(frame.Address, tile, tags);
+        Plane.Recycle(tile);
+        return result;
     }
 
     private WrittenNode Keep(TileAddress child)

@@ -13,6 +13,7 @@ internal sealed class Rock : Texture
 {
     private const double Mean = 0.62;
     private const double DeviationAtPaint = 0.06;
+    private const double SplineGain = 1.6;
 
     /// <summary>The paint itself holds this many coarser octaves, so that it is mottled and not merely noisy.</summary>
     private const int OctavesAbove = 6;
@@ -23,8 +24,8 @@ internal sealed class Rock : Texture
     {
         if (window.Depth > 0 && window.Lattice.Scheme.Degree > 0)
         {
-            // Smooth wavelets need no help, but showing a vertex-centred one averages its finest noise away in part.
-            double deviation = Deviation(window.Depth) * (window.Lattice.Scheme.IsVertexCentred ? 1.2 : 1);
+            // Smooth wavelets need no slopes, but they soften the noise as they magnify it.
+            double deviation = Deviation(window.Depth) * SplineGain;
             Noise.Fill(Seed(window, window.Depth), window.X, window.Y, window.Width, deviation, values);
         }
         else

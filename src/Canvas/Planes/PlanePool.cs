@@ -1,0 +1,44 @@
+namespace TileEngine.Canvas.Planes;
+
+/// <summary>
+/// A few arrays of a tile's and a quarter tile's size, for planes whose last use is certain. Sweeps over whole images
+/// then allocate nothing for a page, and stay in the processor's cache. All other planes are left to the collector.
+/// </summary>
+internal static class PlanePool<T>
+{
+    private const int TileLength = PixelRect.TileSize * PixelRect.TileSize;
+    private const int ShelfBytesPerCore = 1 << 20;
+    private static readonly Stack<T[]> Tiles = new(), Quarters = new();
+
+    public static T[] Take(int length)
+    {
+        if (Shelf(length) is { } shelf)
+        {
+            lock (shelf)
+            {
+                if (shelf.TryPop(out var array))
+                {
+                    return array;
+                }
+            }
+        }
+
+        return GC.AllocateUninitializedArray<T>(length);
+    }
+
+    public static void Give(T[] array)
+    {
+        if (Shelf(array.Length) is { } shelf)
+        {
+            lock (shelf)
+            {
+                if ((long)shelf.Count * Buffer.ByteLength(array) < (long)ShelfBytesPerCore * Environment.ProcessorCount)
+                {
+                    shelf.Push(array);
+                }
+            }
+        }
+    }
+
+    private static Stack<T[]>? Shelf(int length) => length == TileLength ? Tiles : length == TileLength / 4 ? Quarters : null;
+}
