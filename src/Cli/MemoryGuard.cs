@@ -1,3 +1,5 @@
+using System.Runtime;
+
 namespace TileEngine.Cli;
 
 /// <summary>
@@ -24,5 +26,10 @@ internal sealed class MemoryGuard
         _ = isOver || last.Generation == GC.MaxGeneration ? new MemoryGuard(budgetBytes, GC.GetTotalMemory(false)) : MemberwiseClone();
     }
 
-    public static void Start(MemoryBudget budget) => _ = new MemoryGuard(budget.TotalBytes, 0);
+    public static void Start(MemoryBudget budget)
+    {
+        // The heap holds few, large arrays, so a full collection is over sooner than a background one gets going.
+        GCSettings.LatencyMode = GCLatencyMode.Batch;
+        _ = new MemoryGuard(budget.TotalBytes, 0);
+    }
 }
