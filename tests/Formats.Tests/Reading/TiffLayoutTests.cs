@@ -72,11 +72,11 @@ public sealed class TiffLayoutTests : ReadingTest
     [Fact]
     public void Integers_of_every_size_keep_their_values_and_those_under_a_byte_are_stretched()
     {
-        for (int bits = 1; bits <= 64; bits++)
+        // The byte order of 24 bits is a matter of custom, and is tested against GDAL.
+        foreach (int bits in Enumerable.Range(1, 64).Where(bits => bits != 24))
         {
             var picture = new Picture(83, 9, 2, bits);
-            var sample = new TiffSample(picture) { BigEndian = bits % 3 == 1, TileSide = bits % 2 == 0 ? 16 : null,
-                Tags = new() { [TiffTag.Software] = "test" } };
+            var sample = new TiffSample(picture) { BigEndian = bits % 3 == 1, TileSide = bits % 2 == 0 ? 16 : null };
             double scale = bits < 8 ? 255.0 / ((1 << bits) - 1) : 1;
             AssertPixels(Read(sample.ToBytes()), (x, y, band) => Math.Round(picture[x, y, band] * scale));
             sample.Tags[TiffTag.SampleFormat] = 2;

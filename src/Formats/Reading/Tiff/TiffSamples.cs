@@ -12,11 +12,6 @@ internal sealed class TiffSamples
     private readonly TiffLayout layout;
     private readonly int format, predictor;
 
-    /// <summary>
-    /// GDAL writes 24-bit integers against the file's byte order. It always states the format, and never its own name.
-    /// </summary>
-    private readonly bool isReversed;
-
     public TiffSamples(TiffLayout layout)
     {
         this.layout = layout;
@@ -33,7 +28,6 @@ internal sealed class TiffSamples
             (_, <= 32) => format == Signed ? SampleType.Int32 : SampleType.UInt32,
             _ => SampleType.Float64,
         };
-        isReversed = Bits == 24 && format != Float && layout.Tags.Has(TiffTag.SampleFormat) && !layout.Tags.Has(TiffTag.Software);
         bool predicts = layout.Compression is
             TiffCompression.Lzw or TiffCompression.Deflate or TiffCompression.OldDeflate or TiffCompression.Zstd;
         predictor = predicts ? (int)layout.Tags.Integer(TiffTag.Predictor, 1) : 1;
@@ -54,6 +48,9 @@ internal sealed class TiffSamples
 
     public bool IsPredicted => predictor > 1;
 
+    /// <summary>GDAL and ImageMagick both write 24-bit integers against the file's byte order.</summary>
+    private bool IsReversed => Bits == 24 && format != Float;
+
     /// <summary>Brings whole rows into the machine's byte order, and undoes the predictor.</summary>
     public void Restore(Span<byte> rows)
     {
@@ -63,7 +60,7 @@ internal sealed class TiffSamples
             return;
         }
 
-        if (layout.Tags.IsBigEndian != isReversed && Bits % 8 == 0)
+        if (layout.Tags.IsBigEndian != IsReversed && Bits % 8 == 0)
         {
             Samples.SwapBytes(rows, Bits / 8);
         }

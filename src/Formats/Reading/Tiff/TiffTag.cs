@@ -21,7 +21,6 @@ internal enum TiffTag
     YPosition = 287,
     T4Options = 292,
     T6Options = 293,
-    Software = 305,
     Predictor = 317,
     ColorMap = 320,
     TileWidth = 322,
