@@ -29,6 +29,20 @@ public class CropTests(ITestOutputHelper output)
     }
 
     [Theory]
+    [InlineData("Gradient", 0)]
+    [InlineData("Multiband", 0)]
+    [InlineData("Gradient", 4)]
+    public void Crops_that_only_abut_are_left_alone_unless_there_is_a_step_between_them(string blend, int step)
+    {
+        MemoryScene[] scenes = [.. Enumerable.Range(0, 4).Select(i => new MemoryScene(
+            new PixelRect(i % 2 * 301, i / 2 * 270, 301, 270), (x, y, _) => (255 * Pictures.Ground(x, y)) + (i == 3 ? step : 0), type: SampleType.UInt8))];
+        var blended = Blended.Of(new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) }, scenes);
+        var changes = scenes[3].Area.Cells().Select(place => blended.At(place.X, place.Y) - scenes[3].At(place.X, place.Y)).ToList();
+        Assert.Equal(-0.75 * step, changes.Average(), 0.5);
+        Assert.Equal(step == 0, changes.TrueForAll(change => change == 0));
+    }
+
+    [Theory]
     [InlineData(0, 1)]
     [InlineData(0.1, 1)]
     [InlineData(0, 3)]

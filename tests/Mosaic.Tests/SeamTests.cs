@@ -29,6 +29,17 @@ public class SeamTests
         Assert.Single(LabelsIn(blended, moved));
     }
 
+    [Fact]
+    public void Two_dates_of_the_same_ground_fill_each_others_clouds()
+    {
+        PixelRect first = new(100, 40, 120, 90), second = new(340, 170, 120, 90);
+        var blended = Labels(SeamMethod.Optimal,
+            new(Left, (x, y, _) => Inside(first, x, y) ? 1 : Pictures.Ground(x, y)),
+            new(Left, (x, y, _) => Inside(second, x, y) ? 1 : Pictures.Ground(x, y)));
+        Assert.Equal([2], LabelsIn(blended, first));
+        Assert.Equal([1], LabelsIn(blended, second));
+    }
+
     [Theory]
     [InlineData(200)]
     [InlineData(1)]

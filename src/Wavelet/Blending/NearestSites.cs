@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Wavelet.Blending;
 
@@ -14,7 +15,8 @@ internal static class NearestSites
     public static void Find(Span<int> nearest, int width)
     {
         int height = nearest.Length / width;
-        var offsets = System.Buffers.ArrayPool<Offset>.Shared.Rent(nearest.Length);
+        using var room = new Plane(2 * width, height);
+        var offsets = MemoryMarshal.Cast<float, Offset>(room.Values);
         for (int i = 0; i < nearest.Length; i++)
         {
             offsets[i] = nearest[i] < 0 ? new Offset(1 << 28, 1 << 28) : default;
@@ -24,10 +26,10 @@ internal static class NearestSites
         {
             for (int y = step > 0 ? 0 : height - 1; (uint)y < (uint)height; y += step)
             {
-                var row = offsets.AsSpan(y * width, width);
+                var row = offsets.Slice(y * width, width);
                 if ((uint)(y - step) < (uint)height)
                 {
-                    var before = offsets.AsSpan((y - step) * width, width);
+                    var before = offsets.Slice((y - step) * width, width);
                     for (int x = 0; x < width; x++)
                     {
                         Offer(ref row[x], before[x], 0, -step);
@@ -50,15 +52,14 @@ internal static class NearestSites
         {
             nearest[i] = offsets[i].X > 1 << 27 ? -1 : i + (offsets[i].Y * width) + offsets[i].X;
         }
-
-        System.Buffers.ArrayPool<Offset>.Shared.Return(offsets);
     }
 
     /// <summary>The distance from each cell to the nearest one that holds the given value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float[] Distances(ReadOnlySpan<byte> cells, byte site, int width)
     {
-        var nearest = new int[cells.Length];
+        using var room = new Plane(width, cells.Length / width);
+        var nearest = room.Integers;
         for (int i = 0; i < cells.Length; i++)
         {
             nearest[i] = cells[i] == site ? i : -1;

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -8,13 +9,17 @@ namespace TileEngine.Wavelet.Blending;
 /// <summary>One band of a window, row by row, in pooled memory. A new plane's values are not yet set.</summary>
 internal sealed class Plane(int width, int height) : IDisposable
 {
-    private float[] values = ArrayPool<float>.Shared.Rent(checked(width * height));
+    private static ArrayPool<float> pool = NewPool();
+    private float[] values = pool.Rent(checked(width * height));
 
     public int Width => width;
 
     public int Height => height;
 
     public Span<float> Values => values.AsSpan(0, width * height);
+
+    /// <summary>The same memory, for a plane of labels or indices.</summary>
+    public Span<int> Integers => MemoryMarshal.Cast<float, int>(Values);
 
     public ref float this[int x, int y] => ref values[(y * width) + x];
 
@@ -24,6 +29,9 @@ internal sealed class Plane(int width, int height) : IDisposable
         plane.Values.Fill(value);
         return plane;
     }
+
+    /// <summary>Lets go of the idle planes, which the shared pool would keep through all later stages of a job.</summary>
+    public static void EmptyPool() => pool = NewPool();
 
     public Span<float> Row(int y) => values.AsSpan(y * width, width);
 
@@ -75,10 +83,12 @@ internal sealed class Plane(int width, int height) : IDisposable
     {
         if (values.Length > 0)
         {
-            ArrayPool<float>.Shared.Return(values);
+            pool.Return(values);
             values = [];
         }
     }
+
+    private static ArrayPool<float> NewPool() => ArrayPool<float>.Create(1 << 24, 24 * Environment.ProcessorCount);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static unsafe void TransposeBlock(float* source, int sourceStride, float* target, int targetStride)

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace TileEngine.Wavelet.Blending;
 
@@ -12,7 +11,7 @@ internal static class SmoothFill
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Fill(Plane values, Plane known, int levels)
     {
-        if (!MemoryMarshal.Cast<float, int>(known.Values).Contains(0))
+        if (!known.Integers.Contains(0))
         {
             return;
         }

@@ -72,6 +72,7 @@ internal sealed class MosaicLevel
         var planner = new SeamPlanner(layers, Inputs, job)
         {
             LoadThumbnail = (layer, cells) => ((layer.IsBackdrop ? BackdropSurvey : null) ?? pipeline.Survey).Load(layer, cells),
+            LiesOnCoarserScenes = BackdropSurvey is not null,
             ExposureOf = pipeline.ExposureOf,
             LoadMask = LoadMask,
             SaveMask = (position, mask) => Results.Save(new StageKey(Named("masks"), position), mask.Bytes),
@@ -109,7 +110,11 @@ internal sealed class MosaicLevel
     }
 
     /// <summary>The central steps leave large arrays behind, which the collector would keep through the next stage's peak.</summary>
-    private static void ReturnMemory() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    private static void ReturnMemory()
+    {
+        Wavelet.Blending.Plane.EmptyPool();
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
 
     private static PixelRect AreaOf(Sheet sheet, long x, long y) => new PixelRect(x, y, 1, 1).Coarser(-sheet.BlockBits);
 

@@ -68,6 +68,12 @@ internal static class MaskedBlock
         MarkShared(own.Values, covered.Values, shared.Values);
         var abutting = depth == 0 ? [] : FindAbutting(own, covered, shared);
         Cover(own.Values, covered.Values);
+        if (depth > 0 && !isTransferred && patchwork.Stack.Inputs.Options.Seams == SeamMethod.Optimal)
+        {
+            // The seam keeps a cell of the survey clear on each side.
+            KeepNearSeam(shared, taken, covered, Math.Clamp(piece.Placement.Layer.CellBits - 1, 0, depth));
+        }
+
         using var multiband = depth == 0 ? null : Prepare(mask, covered, depth, isTransferred ? patchwork.Stack.Inputs.Options.Grain : Grain.None);
         using var difference = new Plane(width, height);
         foreach (var (band, result) in bands.Zip(results))
@@ -133,6 +139,38 @@ internal static class MaskedBlock
 
         found.ForEach(pair => shared.Values[pair.Here] = 1);
         return found;
+    }
+
+    /// <summary>
+    /// An optimal seam goes around what only one layer shows. Unmarks all but the squares of 2^bits pixels beside it, so
+    /// that the coarse levels do not bring a hidden cloud back as a glow.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void KeepNearSeam(Plane shared, Plane taken, Plane covered, int bits)
+    {
+        const int Old = 1, New = 2;
+        int columns = (shared.Width >> bits) + 2;
+        var sides = new byte[columns * ((shared.Height >> bits) + 2)];
+        for (int y = 0; y < shared.Height; y++)
+        {
+            ReadOnlySpan<float> isNew = taken.Row(y), cover = covered.Row(y);
+            var row = sides.AsSpan((((y >> bits) + 1) * columns) + 1);
+            for (int x = 0; x < isNew.Length; x++)
+            {
+                row[x >> bits] |= (byte)(isNew[x] > 0 ? New : cover[x] > 0 ? Old : 0);
+            }
+        }
+
+        for (int y = 0; y < shared.Height; y++)
+        {
+            for (int x = 0, i = (((y >> bits) + 1) * columns) + 1; x < shared.Width; x += 1 << bits, i++)
+            {
+                if ((sides[i] | sides[i - 1] | sides[i + 1] | sides[i - columns] | sides[i + columns]) != (Old | New))
+                {
+                    shared.Row(y).Slice(x, 1 << bits).Clear();
+                }
+            }
+        }
     }
 
     private static bool OverlapsNear(Plane shared, int x, int y)

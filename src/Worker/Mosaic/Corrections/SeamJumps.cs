@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 using TileEngine.Worker.Mosaic.Layers;
@@ -153,20 +152,21 @@ internal sealed class SeamJumps
     {
         var labels = patchwork.Labels;
         int width = patchwork.Width;
-        int[] nearest = ArrayPool<int>.Shared.Rent(labels.Length), filled = ArrayPool<int>.Shared.Rent(labels.Length);
+        using Plane nearestRoom = new(width, patchwork.Height), filledRoom = new(width, patchwork.Height);
+        Span<int> nearest = nearestRoom.Integers, filled = filledRoom.Integers;
         for (int i = 0; i < labels.Length; i++)
         {
             nearest[i] = labels[i] == Patchwork.Hole ? -1 : i;
         }
 
-        NearestSites.Find(nearest.AsSpan(0, labels.Length), width);
+        NearestSites.Find(nearest, width);
         for (int i = 0; i < labels.Length; i++)
         {
             filled[i] = nearest[i] < 0 ? Patchwork.Hole : labels[nearest[i]];
         }
 
         var ends = jumps.FindAll(jump => IsBesideHole(jump.Edge));
-        foreach (var (edge, from, to) in Boundaries(filled.AsSpan(0, labels.Length), width))
+        foreach (var (edge, from, to) in Boundaries(filled, width))
         {
             int here = (edge.Y * width) + edge.X, next = (edge.NextY * width) + edge.NextX;
             if (labels[here] != Patchwork.Hole && labels[next] != Patchwork.Hole)
@@ -194,9 +194,6 @@ internal sealed class SeamJumps
                 Gaps.Add(edge);
             }
         }
-
-        ArrayPool<int>.Shared.Return(nearest);
-        ArrayPool<int>.Shared.Return(filled);
     }
 
     private bool IsBesideHole(Edge edge)

@@ -34,6 +34,9 @@ internal sealed class Contest
     /// <summary>Where the old side is what the image held before.</summary>
     public bool[] IsBackdrop { get; }
 
+    /// <summary>True if the new layer meets an earlier scene whose size is within a factor of two of its own.</summary>
+    public bool IsEvenMatch { get; private set; }
+
     /// <summary>Lays an earlier layer onto the old side. True if it overlaps or abuts the new one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool AddEarlier(SeamMask earlier, Thumbnail values, Exposure exposure, bool isBackdrop)
@@ -61,6 +64,7 @@ internal sealed class Contest
             }
         }
 
+        IsEvenMatch |= touches && !isBackdrop && earlier.Cells.Area / mask.Cells.Area is > 0.5 and < 2;
         return touches;
     }
 

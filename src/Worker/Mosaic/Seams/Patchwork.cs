@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
@@ -17,14 +16,14 @@ internal sealed class Patchwork : IDisposable
 
     /// <summary>With very many layers on one spot, pixels past this are dropped and read again when they are needed.</summary>
     private const long LoadedBytesMax = 24 << 20;
-    private readonly int[] labels;
+    private readonly Plane labels;
     private readonly Queue<Piece> loaded = new();
 
     public Patchwork(LayerStack stack, IEnumerable<PlacedLayer> layers, PixelRect window)
     {
         (Stack, Window, Width, Height) = (stack, window, (int)window.Width, (int)window.Height);
         Pieces = [.. layers.Select(layer => new Piece(this, layer))];
-        labels = ArrayPool<int>.Shared.Rent(Width * Height);
+        labels = new Plane(Width, Height);
         Labels.Fill(Hole);
         Coverage = Plane.Filled(Width, Height);
         for (int label = 0; label < Pieces.Length; label++)
@@ -44,11 +43,11 @@ internal sealed class Patchwork : IDisposable
     public Piece[] Pieces { get; }
 
     /// <summary>For each pixel an index into <see cref="Pieces"/>, or <see cref="Hole"/>.</summary>
-    public Span<int> Labels => labels.AsSpan(0, Width * Height);
+    public Span<int> Labels => labels.Integers;
 
     public Plane Coverage { get; }
 
-    public Span<int> LabelRow(int y) => labels.AsSpan(y * Width, Width);
+    public Span<int> LabelRow(int y) => Labels.Slice(y * Width, Width);
 
     /// <summary>One balanced band of the composite; zero in holes.</summary>
     public Plane ReadBand(int band)
@@ -74,7 +73,7 @@ internal sealed class Patchwork : IDisposable
     public void MakeRoomFor(Piece piece)
     {
         long pieceBytes = (long)Width * Height * ((Stack.Inputs.Bands * Stack.Inputs.Type.Size()) + sizeof(float));
-        while (loaded.Count >= Math.Max(4, LoadedBytesMax / pieceBytes))
+        while (loaded.Count >= Math.Max(3, LoadedBytesMax / pieceBytes))
         {
             loaded.Dequeue().Unload();
         }
@@ -86,7 +85,7 @@ internal sealed class Patchwork : IDisposable
     {
         Array.ForEach(Pieces, piece => piece.Unload());
         Coverage.Dispose();
-        ArrayPool<int>.Shared.Return(labels);
+        labels.Dispose();
     }
 
     private void Paint(int label)

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
-using TileEngine.Worker.Mosaic.Layers;
 
 namespace TileEngine.Worker.Mosaic.Seams;
 
@@ -10,7 +9,7 @@ namespace TileEngine.Worker.Mosaic.Seams;
 /// </summary>
 internal static class SeamCut
 {
-    private const float LengthCost = 8, EdgeCost = 24, DisagreementCost = 400, OddityCost = 100;
+    private const float LengthCost = 8, EdgeCost = 24, DisagreementCost = 400, OddityCost = 50_000;
 
     /// <summary>In units of the ground's own spread.</summary>
     private const float GrossDisagreement = 1.5f, DisagreementMax = 8;
@@ -36,6 +35,8 @@ internal static class SeamCut
             }
         }
 
+        // An area grows faster than a length as cells shrink; this keeps the two in the same proportion for any size of scene.
+        float oddityCost = OddityCost / MathF.Sqrt(sides.Length);
         var cut = new GridCut(width, sides.Length / width);
         for (int i = 0; i < sides.Length; i++)
         {
@@ -44,7 +45,7 @@ internal static class SeamCut
                 continue;
             }
 
-            cut.Pull(i, (int)(-OddityCost * oddity[i]));
+            cut.Pull(i, (int)(-oddityCost * oddity[i]));
             foreach (int next in (ReadOnlySpan<int>)[i + 1, i + width, i - 1, i - width])
             {
                 if (sides[next] == Contest.Either && next > i)
@@ -78,8 +79,12 @@ internal static class SeamCut
         for (int band = 1; band <= bands; band++)
         {
             // A difference that the whole overlap shares is for the blend to remove, and no reason to move the seam.
-            float shift = Median([.. shared.Select(i => own[(i * stride) + band] - old[(i * stride) + band])]);
-            var (typical, spread) = Ground(contest.NewValues, contest.OldValues, band, shift);
+            float shift = Quartiles([.. shared.Select(i => own[(i * stride) + band] - old[(i * stride) + band])]).Median;
+
+            // Clouds and snow add contrast, so the calmer side shows what the ground looks like.
+            var newGround = Quartiles([.. shared.Select(i => own[(i * stride) + band] - shift)]);
+            var oldGround = Quartiles([.. shared.Select(i => old[(i * stride) + band])]);
+            var (typical, spread) = newGround.Spread < oldGround.Spread ? newGround : oldGround;
             for (int i = 0, at = band; i < sides.Length; i++, at += stride)
             {
                 if (sides[i] == Contest.Either)
@@ -99,36 +104,11 @@ internal static class SeamCut
         return (disagreement, oddity);
     }
 
-    private static float Median(float[] values)
+    /// <summary>The median, and the spread about it that a few clouds do not inflate.</summary>
+    private static (float Median, float Spread) Quartiles(float[] values)
     {
         Array.Sort(values);
-        return values[values.Length / 2];
-    }
-
-    /// <summary>A band's median over both sides, and the spread about it that clouds do not inflate.</summary>
-    private static (float Typical, float Spread) Ground(Thumbnail own, Thumbnail old, int band, float shift)
-    {
-        List<float> values = [];
-        int count = (int)own.Cells.Area, step = (count / SamplesMax) | 1;
-        foreach (var side in (Thumbnail[])[own, old])
-        {
-            for (int i = 0; i < count; i += step)
-            {
-                if (side.At(i)[0] > 0)
-                {
-                    values.Add(side.At(i)[band] - (side == own ? shift : 0));
-                }
-            }
-        }
-
-        if (values.Count == 0)
-        {
-            return (0, 1);
-        }
-
-        values.Sort();
-        float spread = Math.Max((values[values.Count * 3 / 4] - values[values.Count / 4]) / 1.35f, (values[^1] - values[0]) / 64);
-        spread = Math.Max(spread, Math.Abs(values[values.Count / 2]) / 1024);
-        return (values[values.Count / 2], spread > 1e-20f ? spread : 1);
+        float median = values[values.Length / 2], spread = (values[values.Length * 3 / 4] - values[values.Length / 4]) / 1.35f;
+        return (median, Math.Max(spread, Math.Max((values[^1] - values[0]) / 64, Math.Max(Math.Abs(median) / 1024, 1e-20f))));
     }
 }

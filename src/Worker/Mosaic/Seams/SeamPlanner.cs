@@ -11,6 +11,9 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
 
     public required Func<Layer, PixelRect, Thumbnail> LoadThumbnail { get; init; }
 
+    /// <summary>If so, no fine pixel is given up for a better seam.</summary>
+    public required bool LiesOnCoarserScenes { get; init; }
+
     public required Func<Layer, Exposure> ExposureOf { get; init; }
 
     public required Func<int, SeamMask> LoadMask { get; init; }
@@ -22,6 +25,7 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
     {
         var index = new RectIndex(layers.Select(layer => layer.Cells.Inflate(2)));
         var sheets = new DisjointSets(layers.Count);
+        List<(int A, int B)> contacts = [];
         for (int position = 0; position < layers.Count; position++)
         {
             job.Cancellation.ThrowIfCancellationRequested();
@@ -37,6 +41,7 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
                     && earlier.Scene.Area.Inflate(1).Intersects(layer.Scene.Area))
                 {
                     sheets.Join(before, position);
+                    contacts.Add((before, position));
                 }
             }
 
@@ -47,8 +52,17 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
         JoinAcrossWrap(sheets);
         var positions = Enumerable.Range(0, layers.Count);
         var used = positions.Where(position => !layers[position].IsBackdrop).Select(sheets.GroupOf).ToHashSet();
-        return [.. positions.Select(sheets.GroupOf).Select(sheet => used.Contains(sheet) ? sheet : Unused)];
+        var whole = contacts.GroupBy(pair => sheets.GroupOf(pair.A)).Where(AreTilesOfOnePicture).Select(group => group.Key).ToHashSet();
+        return [.. positions.Select(position => sheets.GroupOf(position) is var sheet && !used.Contains(sheet) ? Unused
+            : whole.Contains(sheet) ? position
+            : sheet)];
     }
+
+    /// <summary>Such tiles are best left as they are: a blend could only flatten the picture's own gradient where they meet.</summary>
+    private bool AreTilesOfOnePicture(IEnumerable<(int A, int B)> contacts) =>
+        inputs.Options.Balances && !inputs.Wraps
+        && contacts.All(pair => !layers[pair.A].Scene.Area.Intersects(layers[pair.B].Scene.Area))
+        && contacts.All(pair => Abutment.IsSeamless(layers[pair.A].Scene, layers[pair.B].Scene, inputs.Bands));
 
     private void Claim(Layer layer, Contest contest, SeamMask mask)
     {
@@ -64,7 +78,7 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
         }
         else
         {
-            SeamFinder.Settle(contest, options.Seams, mask.Claim);
+            SeamFinder.Settle(contest, options.Seams, keepsRim: LiesOnCoarserScenes && options.Method != BlendMethod.Feather, mask.Claim);
         }
     }
 
