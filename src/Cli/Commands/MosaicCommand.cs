@@ -1,5 +1,5 @@
 using System.CommandLine;
-using TileEngine.Canvas;
+using TileEngine.Worker;
 using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cli.Commands;
@@ -39,7 +39,7 @@ internal sealed class MosaicCommand : Command
 
     private static MosaicResult Run(ParseResult parsed, MosaicRequest request) => TerminalJob.Run(parsed, context =>
     {
-        using var store = ImageStore.Open(parsed.StoreLocation(), context.Memory.TotalBytes);
+        using var store = Stores.Open(parsed.StoreLocation(), context.Memory);
         return MosaicJob.Run(store, request, context);
     });
 

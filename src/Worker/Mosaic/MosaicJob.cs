@@ -1,5 +1,5 @@
 using TileEngine.Canvas;
-using TileEngine.Worker.Mosaic.Stages;
+using TileEngine.Worker.Distribution;
 using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Mosaic;
@@ -7,25 +7,25 @@ namespace TileEngine.Worker.Mosaic;
 /// <summary>Adds files to an image without visible seams, in one version.</summary>
 internal static class MosaicJob
 {
-    public static MosaicResult Run(ImageStore store, MosaicRequest request, JobContext context)
+    public static MosaicResult Run(ImageStore store, MosaicRequest request, JobContext context, CrewSource? hire = null)
     {
         IReadOnlyList<BalancedScene> scenes = [];
         var options = EditOptions.For(context, "storing") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
         var image = store.Edit(request.Image, Describe(request), editor =>
         {
-            using var results = new ScratchStageResults(context.ScratchFolder);
-            using var mosaic = new OpenMosaic(request, editor.Base, results, context);
+            using var crew = (hire ?? Crew.Local)(editor, context);
+            using var mosaic = new OpenMosaic(request, editor.Base, crew.Results, context);
             mosaic.Plan.Prepare(editor);
-            mosaic.Pipeline.Prepare(new ThreadStageRunner(), context);
+            mosaic.Pipeline.Prepare(crew.Stages, context);
             foreach (var level in mosaic.Pipeline.Levels)
             {
                 if (!level.BackdropChanges.Area.IsEmpty)
                 {
-                    editor.AddColour(level.BackdropChanges);
+                    crew.AddColour(level.BackdropChanges);
                 }
 
-                editor.Composite(level.Pixels, CompositeOp.Over);
+                crew.Composite(level.Pixels, CompositeOp.Over);
             }
 
             mosaic.WriteLabels();

@@ -1,0 +1,119 @@
+using System.Text.Json;
+using TileEngine.Canvas;
+using TileEngine.Formats.Geo;
+using TileEngine.Formats.Geo.Warping;
+using TileEngine.Formats.Reading;
+using TileEngine.Formats.Writing.Tiff;
+using TileEngine.Worker.Demo;
+using TileEngine.Worker.Mosaic;
+
+namespace TileEngine.Mosaic.Tests;
+
+/// <summary>From files to a store.</summary>
+public sealed class JobTests : IDisposable
+{
+    private static readonly PixelRect Left = new(0, 0, 400, 300), Right = new(250, 0, 400, 300);
+    private readonly TempFolder folder = new();
+    private readonly ImageStore store;
+
+    public JobTests() => store = ImageStore.Open(folder["store"], MemoryBudget.DefaultBytes);
+
+    public void Dispose()
+    {
+        store.Dispose();
+        folder.Dispose();
+    }
+
+    [Fact]
+    public void The_demo_scenes_lose_their_clouds_and_the_label_map_says_where_each_shows()
+    {
+        var paths = DemoScenes.Write(folder["scenes"]);
+        var result = Run(new MosaicRequest("a", paths) { Labels = folder["labels.tif"] });
+        Assert.Equal(paths, result.Scenes.Select(scene => scene.Name));
+        using var files = new RasterFiles(new JobContext());
+        using var reader = files.Open(folder["labels.tif"], new ReadOptions());
+        using var labels = reader.Read(0, 0, (int)result.Bounds.Width, (int)result.Bounds.Height);
+        using var pixels = store.Get("a").ReadRegion(0, result.Bounds);
+        Assert.Equal([0, 1, 2, 3, 4, 5, 6], labels.Bytes.ToArray().Select(label => (int)label).Distinct().Order());
+        Assert.True(labels.Coverage.SequenceEqual(pixels.Coverage));
+
+        // The second scene has a cloud here, over fields.
+        Assert.Equal(1, labels.SampleAt(970, 470, 0));
+        Assert.InRange(pixels.SampleAt(970, 470, 2), 20, 140);
+    }
+
+    [Fact]
+    public void A_scene_blends_into_a_stored_image_and_nothing_past_the_margin_changes()
+    {
+        PixelRect whole = new(0, 0, 900, 700), patch = new(300, 250, 260, 200);
+        Run(new MosaicRequest("a", [Write("whole.tif", whole, 1)]));
+        Run(new MosaicRequest("a", [Write("patch.tif", patch, 1.25)]) { Blending = new() { Balance = false } });
+        using Raster before = store.Get("a", 1).ReadRegion(0, whole), after = store.Get("a", 2).ReadRegion(0, whole);
+        var changes = whole.Cells().Select(place => (place, Change: Change((int)place.X, (int)place.Y))).Where(entry => entry.Change != 0).ToList();
+        Assert.True(changes.Count > patch.Area / 4);
+        Assert.DoesNotContain(changes, entry => !patch.Inflate(128).Contains(new PixelRect(entry.place.X, entry.place.Y, 1, 1)));
+
+        // Unblended, the step at the patch's edge would be near 30 grey levels.
+        Assert.InRange(Enumerable.Range(200, 500).Max(x => Math.Abs(Change(x + 1, 350) - Change(x, 350))), 0, 8);
+
+        double Change(int x, int y) => after.SampleAt(x, y, 0) - before.SampleAt(x, y, 0);
+    }
+
+    [Fact]
+    public void A_mask_file_chooses_between_two_pictures()
+    {
+        string mask = Write("mask.tif", new MemoryScene(Left, (x, _, _) => x < 200 ? 0 : 255, type: SampleType.UInt8));
+        Run(new MosaicRequest("a", [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)]) { Blending = new() { Mask = mask, Depth = 4 } });
+        using var pixels = store.Get("a").ReadRegion(0, Left);
+        Assert.Equal(255 * Pictures.Ground(20, 50), pixels.SampleAt(20, 50, 0), 0.5);
+        Assert.Equal(127.5 * Pictures.Ground(380, 50), pixels.SampleAt(380, 50, 0), 0.5);
+    }
+
+    [Fact]
+    public void A_request_survives_json_and_names_its_reference_by_file_name()
+    {
+        var request = new MosaicRequest("a", [Write("left.tif", Left, 0.8), Write("right.tif", Right, 1.2)])
+        {
+            Blending = new() { Blend = BlendMethod.Feather, Seams = SeamMethod.Nearest, Reference = "right.tif" },
+        };
+        var copy = JsonSerializer.Deserialize<MosaicRequest>(JsonSerializer.Serialize(request))!;
+        Assert.Equal(request.Blending, copy.Blending);
+        var result = Run(copy);
+        Assert.Equal(1.5, result.Scenes[0].Gains[0], 0.01);
+        Assert.Equal(1, result.Scenes[1].Gains[0]);
+    }
+
+    [Theory]
+    [InlineData("""{"Reference": "other.tif"}""", null, "not one of the scenes")]
+    [InlineData("""{"Reference": "left.tif", "Balance": false}""", null, "needs --balance on")]
+    [InlineData("""{"Blend": "Multiband", "Depth": 9}""", null, "from 1 to 8")]
+    [InlineData("""{"Blend": "Feather", "Grain": "All"}""", null, "needs --blend multiband")]
+    [InlineData("""{"Mask": "FOLDER/small.tif"}""", null, "the mask has 10 x 10 pixels")]
+    [InlineData("{}", "labels.png", "a .tif file")]
+    [InlineData("{}", "left.tif", "would overwrite")]
+    public void A_wrong_request_is_refused_and_stores_nothing(string blending, string? labels, string message)
+    {
+        Write("small.tif", new PixelRect(0, 0, 10, 10), 1);
+        var options = JsonSerializer.Deserialize<BlendOptions>(blending)!;
+        var request = new MosaicRequest("a", [Write("left.tif", Left, 1), Write("right.tif", Right, 1)])
+        {
+            Blending = options with { Mask = options.Mask?.Replace("FOLDER", folder.Path, StringComparison.Ordinal) },
+            Labels = labels is null ? null : folder[labels],
+        };
+        Assert.Contains(message, Assert.Throws<TileEngineException>(() => Run(request)).Message, StringComparison.Ordinal);
+        Assert.Null(store.Find("a"));
+    }
+
+    private MosaicResult Run(MosaicRequest request) => MosaicJob.Run(store, request, new JobContext());
+
+    private string Write(string name, PixelRect area, double gain) =>
+        Write(name, new MemoryScene(area, (x, y, _) => gain * 255 * Pictures.Ground(x, y), type: SampleType.UInt8));
+
+    private string Write(string name, MemoryScene scene)
+    {
+        using var file = File.Create(folder[name]);
+        var options = new GeoTiffOptions { Transform = new Affine(scene.Area.X, 1, 0, -scene.Area.Y, 0, -1), Crs = Crs.WebMercator };
+        CogWriter.Write(file, new PixelSource(scene.Area, scene.Bands, scene.Type, scene.Read), options, new JobContext());
+        return folder[name];
+    }
+}
