@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Worker.Distribution;
 using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Ingest;
@@ -6,7 +7,7 @@ namespace TileEngine.Worker.Ingest;
 /// <summary>Adds files to an image, pixel for pixel, in one version.</summary>
 internal static class IngestJob
 {
-    public static IngestResult Run(ImageStore store, IngestRequest request, JobContext context)
+    public static IngestResult Run(ImageStore store, IngestRequest request, JobContext context, CrewSource? hire = null)
     {
         if (request.Op is not (CompositeOp.Over or CompositeOp.Under or CompositeOp.In))
         {
@@ -31,6 +32,7 @@ internal static class IngestJob
         var image = store.Edit(request.Image, Describe(request), editor =>
         {
             using var plan = ScenePlan.Create(request.Inputs, request.Options, editor.Base, context, singlePass: true);
+            using var crew = (hire ?? Crew.Local)(editor, context);
             if (request.Op != CompositeOp.In)
             {
                 plan.Prepare(editor);
@@ -45,7 +47,7 @@ internal static class IngestJob
 
             foreach (var stack in progress.Through(stacks))
             {
-                editor.Composite(stack, request.Op);
+                crew.Composite(stack, request.Op);
             }
 
             (files, resampled, levels) = (plan.FileCount, plan.ResampledCount, [.. stacks.Select(stack => stack.Level).Order()]);
