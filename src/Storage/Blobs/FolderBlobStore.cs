@@ -139,7 +139,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         }
     }
 
-    private bool TryLinkDraft(string key, ReadOnlySpan<byte> content)
+    private bool TryLinkDraft(string key, ReadOnlySpan<byte> content, bool mayRepeat = true)
     {
         string path = Describe(key), folder = Path.GetDirectoryName(path)!;
         string draft = Path.Combine(folder, $"{DraftPrefix}{Guid.NewGuid():N}");
@@ -157,6 +157,11 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
             // Only now: a folder that stays empty is removed, and its successor needs flushing again.
             durableFolders.Set(folder, true, 1);
             return linked;
+        }
+        catch (FileNotFoundException) when (mayRepeat)
+        {
+            // This process slept for so long that a compaction took its draft for a left-over.
+            return TryLinkDraft(key, content, mayRepeat: false);
         }
         catch (Exception error) when (IsRefusal(error))
         {

@@ -195,7 +195,11 @@ internal sealed partial class LocalFileSystem : IFileSystem
         }
     }
 
-    private static IOException Failure(string path, int error) => new($"{Marshal.GetPInvokeErrorMessage(error)} : '{path}'", error);
+    private static IOException Failure(string path, int error)
+    {
+        string message = $"{Marshal.GetPInvokeErrorMessage(error)} : '{path}'";
+        return error == NoSuchFile ? new FileNotFoundException(message) : new IOException(message, error);
+    }
 
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);

@@ -58,7 +58,7 @@ internal sealed class Survey
     {
         var wasteful = LiveBytes.Keys.Where(segment => LiveBytes[segment] < (1 - DeadShareMax) * Segments[segment].Length).ToHashSet();
         var small = LiveBytes.Keys.Where(segment => Segments[segment].Length < SmallBytesMax).ToList();
-        wasteful.UnionWith(wasteful.Count > 0 || small.Count > SmallSegmentsMax ? small : []);
+        wasteful.UnionWith(wasteful.Count > 0 || Oldest > Head.OldestVersion || small.Count > SmallSegmentsMax ? small : []);
         return wasteful;
     }
 

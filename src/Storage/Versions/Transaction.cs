@@ -78,9 +78,16 @@ internal sealed class Transaction : IDisposable
     {
         var head = (Head.None with { Sequence = Base.Sequence, Epoch = Base.Epoch + 1 }).Next();
         var outcome = publication.PublishEvenIfFull(head);
-        if (outcome == Outcome.Won)
+        try
         {
-            log.DeleteBefore(head, new HashSet<SegmentId>());
+            if (outcome == Outcome.Won)
+            {
+                log.DeleteBefore(head, new HashSet<SegmentId>());
+            }
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
+        {
+            throw new TileEngineException(error.Kind, $"{error.Message}; the image is deleted, and compact will return its space", error);
         }
 
         return outcome == Outcome.Won || (outcome == Outcome.Unknown && log.LatestDurable().ImageId != Base.ImageId);

@@ -1,0 +1,77 @@
+using System.Collections.Concurrent;
+using TileEngine.Storage.Blobs;
+
+namespace TileEngine.Fuzz.Targets.Storage;
+
+/// <summary>The least that the engine may assume, as in an object store: no turns, and others see a blob only once it is complete.</summary>
+internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
+{
+    private readonly ConcurrentDictionary<string, Writer> writing = new();
+
+    public string Describe(string key) => $"memory{bucket.GetHashCode()}/{key}";
+
+    public IBlobWriter Create(string key) => writing[key] = new Writer(this, key);
+
+    public bool TryPublish(string key, ReadOnlySpan<byte> content) => bucket.TryAdd(key, content.ToArray());
+
+    public int Read(string key, long offset, Span<byte> buffer)
+    {
+        ReadOnlySpan<byte> content = writing.TryGetValue(key, out var writer) ? writer.Content : bucket.GetValueOrDefault(key);
+        var rest = content[(int)Math.Min(offset, content.Length)..];
+        int count = Math.Min(rest.Length, buffer.Length);
+        rest[..count].CopyTo(buffer);
+        return content.IsEmpty && !Exists(key) ? -1 : count;
+    }
+
+    public bool Exists(string key) => bucket.ContainsKey(key);
+
+    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => [.. bucket
+        .Where(blob => blob.Key.StartsWith($"{folder}/{namePrefix}", StringComparison.Ordinal) && blob.Key.LastIndexOf('/') == folder.Length)
+        .Select(blob => new BlobInfo(blob.Key, blob.Value.Length, DateTimeOffset.UtcNow))];
+
+    public IReadOnlyList<string> ListFolders(string folder) => [.. bucket.Keys.Where(key => key.StartsWith(folder + "/", StringComparison.Ordinal))
+        .Select(key => key[(folder.Length + 1)..].Split('/')).Where(parts => parts.Length > 1).Select(parts => parts[0]).Distinct()];
+
+    public void Delete(string key) => bucket.TryRemove(key, out _);
+
+    public void Release(string folder)
+    {
+    }
+
+    public IDisposable TakeTurn(string folder, CancellationToken cancellation) => Stream.Null;
+
+    public void Dispose() => writing.Clear();
+
+    internal sealed class Bucket : ConcurrentDictionary<string, byte[]>
+    {
+        public long Bytes => Values.Sum(content => (long)content.Length);
+    }
+
+    private sealed class Writer(MemoryBlobStore store, string key) : IBlobWriter
+    {
+        private readonly MemoryStream content = new();
+
+        public ReadOnlySpan<byte> Content
+        {
+            get
+            {
+                lock (content)
+                {
+                    return content.GetBuffer().AsSpan(0, (int)content.Length);
+                }
+            }
+        }
+
+        public void Append(ReadOnlySpan<byte> bytes)
+        {
+            lock (content)
+            {
+                content.Write(bytes);
+            }
+        }
+
+        public void Complete() => store.TryPublish(key, Content);
+
+        public void Dispose() => store.writing.TryRemove(key, out _);
+    }
+}
