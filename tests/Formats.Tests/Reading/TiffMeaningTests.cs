@@ -20,6 +20,7 @@ public sealed class TiffMeaningTests : ReadingTest
         Assert.Contains("--alpha none", Assert.Single(Warnings), StringComparison.Ordinal);
         sample.Tags[TiffTag.GdalMetadata] = """<Item name="COLORINTERP" sample="3" role="colorinterp">Undefined</Item>""";
         AssertPicture(Rgba, Read(sample.ToBytes()));
+        Assert.Contains("read as data", Warnings[^1], StringComparison.Ordinal);
     }
 
     [Fact]

@@ -122,9 +122,15 @@ internal static class TiffPixels
         }
 
         // GDAL tags the fourth band of any RGB file as alpha, and notes in its own metadata when it is not.
-        return TiffMetadata.GdalItem(layout.Tags, $"name=\"COLORINTERP\" sample=\"{layout.Channels - 1}\"") is null or "Alpha"
-            ? kinds.LastOrDefault()
-            : AlphaKind.None;
+        string? role = TiffMetadata.GdalItem(layout.Tags, $"name=\"COLORINTERP\" sample=\"{layout.Channels - 1}\"");
+        if (role is null or "Alpha" || kinds.LastOrDefault() == AlphaKind.None || request.Options.IgnoreAlpha)
+        {
+            return kinds.LastOrDefault();
+        }
+
+        request.Warn($"band {layout.Channels} is tagged alpha, but is read as data, as the file's GDAL metadata says; " +
+            "--alpha none confirms this");
+        return AlphaKind.None;
     }
 
     private static byte[] PaletteOf(TiffDirectory tags, int bits)
