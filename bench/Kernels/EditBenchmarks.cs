@@ -1,0 +1,47 @@
+using BenchmarkDotNet.Attributes;
+using TileEngine.Canvas;
+
+namespace TileEngine.Bench;
+
+/// <summary>Edits over a whole image in a running process, each committed and flushed as a version.</summary>
+public class EditBenchmarks
+{
+    private static readonly Dictionary<long, BenchStore> Stores = [];
+    private ImageStore store = null!;
+
+    static EditBenchmarks() => AppDomain.CurrentDomain.ProcessExit += (_, _) => Stores.Values.ToList().ForEach(made => made.Dispose());
+
+    [Params(16384, 65536)]
+    public long Side { get; set; }
+
+    /// <summary>The larger image takes gigabytes, so it is made once.</summary>
+    [GlobalSetup]
+    public void Setup()
+    {
+        store = (Stores.TryGetValue(Side, out var made) ? made : Stores[Side] = new BenchStore(Side)).Store;
+        store.Revert("photo", 1);
+    }
+
+    [Benchmark]
+    public void Over() => Paint(CompositeOp.Over);
+
+    [Benchmark]
+    public void Under() => Paint(CompositeOp.Under);
+
+    [Benchmark]
+    public void In() => Paint(CompositeOp.In);
+
+    [Benchmark]
+    public void Erase() => Paint(CompositeOp.Erase);
+
+    [Benchmark]
+    public void Adjust() => store.Edit("photo", "adjust", editor => editor.Adjust(new Adjustment { Gain = [0.999], Offset = [0.1] }));
+
+    /// <summary>The hard case: every pixel differs, on the level where the image is 256 pixels wide.</summary>
+    [Benchmark]
+    public void SoftStroke() => store.Edit("photo", "stroke", editor => editor.Paint(
+        new Paint(Shape.Stroke([new(128, 128)], 182, softness: 1)) { Level = Math.Log2(Side / 256), Color = [200, 120, 40], Opacity = 0.01 }));
+
+    private void Paint(CompositeOp op) => store.Edit("photo", "paint", editor => editor.Paint(
+        new Paint(Shape.Rectangle(new PixelRect(0, 0, Side / 64, Side / 64))) { Level = 6, Op = op, Color = [200, 120, 40], Opacity = 0.01 }));
+}
