@@ -23,7 +23,8 @@ internal static class CommandLine
         if (parsed.Errors.Count > 0)
         {
             string name = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            Terminal.Error($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'tileengine {name}--help'");
+            string problem = parsed.UnmatchedTokens is [var stray, ..] ? $"unexpected '{stray}'" : parsed.Errors[0].Message.TrimEnd('.');
+            Terminal.Error($"{problem}; see 'tileengine {name}--help'");
             return WrongUsage;
         }
 
