@@ -1,6 +1,9 @@
 using TileEngine.Canvas;
 using TileEngine.Worker;
 using TileEngine.Worker.Edits;
+using TileEngine.Worker.Export;
+using TileEngine.Worker.Ingest;
+using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cli;
 
@@ -21,4 +24,14 @@ internal interface IBackend : IDisposable
     ImageSummary Revert(string image, long version);
 
     void Delete(string image);
+
+    IngestResult Ingest(IngestRequest request, JobContext context);
+
+    MosaicResult Mosaic(MosaicRequest request, JobContext context);
+
+    ExportResult Export(ExportRequest request, JobContext context);
+
+    IReadOnlyList<CompactResult> Compact(string? image, CompactOptions options, JobContext context);
+
+    IReadOnlyList<VerifyResult> Verify(string? image, JobContext context);
 }

@@ -1,6 +1,10 @@
 using TileEngine.Canvas;
+using TileEngine.Cli.Commands;
 using TileEngine.Worker;
 using TileEngine.Worker.Edits;
+using TileEngine.Worker.Export;
+using TileEngine.Worker.Ingest;
+using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cli;
 
@@ -19,6 +23,16 @@ internal sealed class LocalBackend(ImageStore store) : IBackend
     public ImageSummary Revert(string image, long version) => ImageSummary.Of(store.Revert(image, version));
 
     public void Delete(string image) => store.Delete(image);
+
+    public IngestResult Ingest(IngestRequest request, JobContext context) => IngestJob.Run(store, request, context);
+
+    public MosaicResult Mosaic(MosaicRequest request, JobContext context) => MosaicJob.Run(store, request, context);
+
+    public ExportResult Export(ExportRequest request, JobContext context) => ExportJob.Run(store, request, context);
+
+    public IReadOnlyList<CompactResult> Compact(string? image, CompactOptions options, JobContext context) => store.Compact(image, options.For(context));
+
+    public IReadOnlyList<VerifyResult> Verify(string? image, JobContext context) => store.Verify(image, new UpkeepOptions().For(context));
 
     public void Dispose() => store.Dispose();
 }

@@ -3,6 +3,7 @@ using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 using TileEngine.GrpcApi.Hosting;
+using TileEngine.Worker.Jobs;
 
 namespace TileEngine.GrpcApi;
 
@@ -36,6 +37,10 @@ internal static class Failures
         var (code, message) = error switch
         {
             RpcException refusal => (refusal.StatusCode, refusal.Status.Detail),
+
+            // Where the store lies is none of a client's business.
+            TileEngineException { Kind: FailureKind.NotFound } when error.Message.Split("' in ") is [var missing, _, ..] =>
+                (StatusCode.NotFound, missing + "'"),
             TileEngineException known => (CodeOf(known.Kind), known.Message),
             InvalidProtocolBufferException or InvalidJsonException or BadHttpRequestException => (StatusCode.InvalidArgument, error.Message),
             OperationCanceledException => (StatusCode.Unavailable, "the server is stopping"),
@@ -44,11 +49,11 @@ internal static class Failures
         };
         if (code == StatusCode.Internal)
         {
-            log.Crashed(error, Log.Text(request));
+            log.Crashed(error, JobLog.Text(request));
         }
         else if (HttpStatus(code) >= 500 && error is not (RpcException or OperationCanceledException))
         {
-            log.Failed(Log.Text(request), Log.Text(message));
+            log.Failed(JobLog.Text(request), JobLog.Text(message));
         }
 
         // The message travels in a header, and may quote a long name.

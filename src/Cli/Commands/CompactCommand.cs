@@ -34,8 +34,8 @@ internal sealed class CompactCommand : Command
 
     private static IReadOnlyList<CompactResult> Run(ParseResult parsed, string? image, CompactOptions options, JobContext job)
     {
-        using var store = UpkeepCommands.OpenExisting(parsed);
-        return store.Compact(image, options.For(job));
+        using var backend = Backends.Open(parsed, mustExist: true);
+        return backend.Compact(image, options, job);
     }
 
     private static string Describe(CompactResult result, bool dryRun)

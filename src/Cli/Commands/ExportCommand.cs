@@ -1,5 +1,4 @@
 using System.CommandLine;
-using TileEngine.Canvas;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
 using TileEngine.Worker.Export;
@@ -46,8 +45,8 @@ internal sealed class ExportCommand : Command
 
     private static ExportResult Run(ParseResult parsed, ExportRequest request) => TerminalJob.Run(parsed, context =>
     {
-        using var store = ImageStore.Open(parsed.StoreLocation(), context.Memory.TotalBytes);
-        return ExportJob.Run(store, request, context);
+        using var backend = Backends.Open(parsed);
+        return backend.Export(request, context);
     });
 
     private static void Print(ExportResult result) =>

@@ -20,8 +20,8 @@ internal sealed class IngestCommand : Command
 
     private static IngestResult Run(ParseResult parsed, IngestRequest request) => TerminalJob.Run(parsed, context =>
     {
-        using var store = ImageStore.Open(parsed.StoreLocation(), context.Memory.TotalBytes);
-        return IngestJob.Run(store, request, context);
+        using var backend = Backends.Open(parsed);
+        return backend.Ingest(request, context);
     });
 
     private static void Print(IngestResult result)

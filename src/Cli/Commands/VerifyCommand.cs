@@ -18,8 +18,8 @@ internal sealed class VerifyCommand : Command
 
     private static IReadOnlyList<VerifyResult> Run(ParseResult parsed, string? image, JobContext job)
     {
-        using var store = UpkeepCommands.OpenExisting(parsed);
-        return store.Verify(image, new UpkeepOptions().For(job));
+        using var backend = Backends.Open(parsed, mustExist: true);
+        return backend.Verify(image, job);
     }
 
     private static IEnumerable<string> Describe(VerifyResult result)

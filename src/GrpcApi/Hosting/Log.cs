@@ -2,11 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace TileEngine.GrpcApi.Hosting;
 
-/// <summary>The server's log events. Users' text goes through <see cref="Text"/>, so that it cannot forge a line.</summary>
+/// <summary>The server's log events. Users' text goes through <see cref="Worker.Jobs.JobLog.Text"/>, so that it cannot forge a line.</summary>
 internal static partial class Log
 {
-    public static string Text(string text) => string.Concat(text.Take(2000).Select(c => char.IsControl(c) ? '?' : c));
-
     [LoggerMessage(1, LogLevel.Error, "{Request} failed")]
     public static partial void Crashed(this ILogger log, Exception error, string request);
 
@@ -18,7 +16,4 @@ internal static partial class Log
 
     [LoggerMessage(4, LogLevel.Information, "{Image} was deleted")]
     public static partial void Deleted(this ILogger log, string image);
-
-    [LoggerMessage(5, LogLevel.Warning, "{Problem}")]
-    public static partial void Doubt(this ILogger log, string problem);
 }

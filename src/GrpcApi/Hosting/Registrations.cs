@@ -2,9 +2,11 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using TileEngine.Canvas;
+using TileEngine.GrpcApi.Caching;
 using TileEngine.GrpcApi.Http;
 using TileEngine.GrpcApi.Services;
 using TileEngine.GrpcApi.Serving;
+using TileEngine.Worker.Jobs;
 
 namespace TileEngine.GrpcApi.Hosting;
 
@@ -23,13 +25,34 @@ internal static class Registrations
         });
 
         services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>();
-        services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>();
+        services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
         services.AddSingleton<HttpRouter>().AddSingleton<PictureResponses>().AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();
-        services.AddSingleton<TilesService>().AddSingleton<CallGuard>();
+        services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
+        services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
+        services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>();
+
+        string state = StateFolder(settings);
+        services.AddSingleton(provider => new DiskCache(
+            () => new ScratchFile(state), settings.DiskCacheBytes, provider.GetRequiredService<ServerMetrics>(), provider.GetRequiredService<ILogger>()));
+        services.AddSingleton(new JobPaths(new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax), settings.InputFolders, settings.OutputFolders));
+        services.AddSingleton(new JobQueueOptions(Path.Combine(state, "jobs"), settings.JobsRunningMax, settings.JobsQueuedMax, settings.Memory));
+        services.AddSingleton<JobRunner>().AddSingleton<IJobQueue, LocalJobQueue>();
+
+        // Whichever queue is registered last is started and stopped with the server.
+        services.AddSingleton(provider => (IHostedService)provider.GetRequiredService<IJobQueue>());
+        services.AddHostedService<Housekeeping>();
 
         services.AddRoutingCore();
         services.AddGrpc(grpc => grpc.Interceptors.Add<CallGuard>());
         services.AddGrpcReflection();
         services.AddGrpcHealthChecks().AddCheck<StoreHealthCheck>("store", null, null, TimeSpan.FromSeconds(5));
     }
+
+    /// <summary>A store that is not a folder gets one of its own among the user's application data.</summary>
+    private static string StateFolder(ServerSettings settings) => Path.GetFullPath(settings.StateFolder
+        ?? (!settings.Store.Contains("://", StringComparison.Ordinal)
+            ? Path.Combine(settings.Store, ".server")
+            : Path.Combine(
+                Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+                "tileengine", Uri.EscapeDataString(settings.Store))));
 }

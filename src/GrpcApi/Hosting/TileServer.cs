@@ -39,6 +39,10 @@ internal sealed class TileServer : IAsyncDisposable
         app.Use(next => context => IsGrpc(context.Request) ? next(context) : router.Answer(context));
         app.UseRouting();
         app.MapGrpcService<TilesService>();
+        app.MapGrpcService<ImagesService>();
+        app.MapGrpcService<EditsService>();
+        app.MapGrpcService<FilesService>();
+        app.MapGrpcService<JobsService>();
         app.MapGrpcHealthChecksService();
         app.MapGrpcReflectionService();
     }

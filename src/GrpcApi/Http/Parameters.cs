@@ -28,8 +28,11 @@ internal static class Parameters
     public static string? Parameter(this HttpRequest request, string name) =>
         request.QueryString.HasValue && request.Query[name] is [.., { Length: > 0 } last] ? last : null;
 
-    /// <summary>0 for the newest.</summary>
-    public static long Version(this HttpRequest request) => request.Parameter("version") is { } text ? Whole("version", text) : 0;
+    /// <summary>0 for the newest. WMTS clients add the protocol's version under the same key.</summary>
+    public static long Version(this HttpRequest request) =>
+        request.QueryString.HasValue && request.Query["version"].LastOrDefault(text => text is not ("" or Wmts.Version)) is { } text
+            ? Whole("version", text)
+            : 0;
 
     public static Look Look(this HttpRequest request) => !request.QueryString.HasValue ? Serving.Look.Default : new(
         new DisplayOptions

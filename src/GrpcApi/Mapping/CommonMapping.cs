@@ -24,6 +24,10 @@ internal static class CommonMapping
     /// <summary>Null for raw samples.</summary>
     public static PictureFormat? ToFormat(this V1.Encoding encoding) => encoding == V1.Encoding.Raw ? null : encoding.As<PictureFormat>();
 
+    /// <summary>On the wire, 0 stands for the newest version, so asking for a version 0 must fail before it gets there.</summary>
+    public static long Named(this long? version) =>
+        version == 0 ? throw new TileEngineException(FailureKind.NotFound, "there is no version 0; versions count from 1") : version ?? 0;
+
     public static string? OrNull(this string text) => text.Length == 0 ? null : text;
 
     public static DisplayOptions ToOptions(this V1.Display display) => new()

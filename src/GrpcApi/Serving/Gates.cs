@@ -14,6 +14,8 @@ internal sealed class Gates(ServerSettings settings)
 
     public Gate Edits { get; } = new("edits", runningMax: 4, queuedMax: 64);
 
+    public Gate Submissions { get; } = new("job submissions", runningMax: 2, queuedMax: 256);
+
     /// <summary>Calls that last as long as their client likes.</summary>
     public Gate Streams { get; } = new("open streams", runningMax: 256, queuedMax: 0);
 }

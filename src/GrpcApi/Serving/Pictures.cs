@@ -1,13 +1,11 @@
+using TileEngine.GrpcApi.Caching;
 using TileEngine.GrpcApi.Hosting;
 
 namespace TileEngine.GrpcApi.Serving;
 
 /// <summary>Gives encoded pictures: from memory, else from the disk cache, else by drawing them.</summary>
-internal sealed class Pictures(ServerSettings settings, Gates gates, ServerMetrics metrics)
+internal sealed class Pictures(ServerSettings settings, Gates gates, DiskCache disk, ServerMetrics metrics)
 {
-    /// <summary>Larger pictures are seldom asked for twice, and would push many tiles out.</summary>
-    public const int CachedBytesMax = 400 << 10;
-
     private const int EntryOverheadBytes = 160, SmallPixelsMax = 1 << 20;
     private readonly LruCache<UInt128, byte[]> memory = new(settings.Memory.WorkBytes / 2);
 
@@ -26,14 +24,27 @@ internal sealed class Pictures(ServerSettings settings, Gates gates, ServerMetri
     private async Task<byte[]> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
     {
         byte[] bytes = picture.Pixels <= SmallPixelsMax
-            ? await gates.Reads.RunAsync(() => picture.Encode(cancellation), cancellation)
-            : await gates.LargeReads.RunApartAsync(() => picture.Encode(cancellation), cancellation);
-        metrics.Rendered.Inc();
-        if (bytes.Length <= CachedBytesMax)
+            ? await gates.Reads.RunAsync(Make, cancellation)
+            : await gates.LargeReads.RunApartAsync(Make, cancellation);
+        if (bytes.Length <= DiskCache.EntryBytesMax)
         {
             memory.Set(key, bytes, bytes.Length + EntryOverheadBytes);
         }
 
         return bytes;
+
+        byte[] Make()
+        {
+            if (disk.Find(key) is { } found)
+            {
+                metrics.FromDisk.Inc();
+                return found;
+            }
+
+            byte[] drawn = picture.Encode(cancellation);
+            metrics.Rendered.Inc();
+            disk.Offer(key, drawn);
+            return drawn;
+        }
     }
 }

@@ -1,5 +1,6 @@
 using Grpc.Core;
 using TileEngine.Canvas;
+using TileEngine.Worker;
 using TileEngine.Worker.Rendering;
 using TileEngine.Worker.Scenes;
 
@@ -18,25 +19,9 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     public WebMercatorTiles Mercator => field ??= new WebMercatorTiles(snapshot);
 
     /// <summary>The first level on which the image fits a tile.</summary>
-    public int OverviewLevel => LevelToFit(PixelRect.TileSize);
+    public int OverviewLevel => new ImageSummary(snapshot.Name, snapshot.Version, snapshot.Format, snapshot.Bounds).OverviewLevel;
 
     private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
-
-    public int LevelToFit(int side) => Enumerable.Range(0, Limits.LevelMax)
-        .First(level => snapshot.Bounds.Coarser(level) is var size && Math.Max(size.Width, size.Height) <= side);
-
-    /// <summary>The map tiles, or null if the image has no place on the map.</summary>
-    public WebMercatorTiles? FindMercator()
-    {
-        try
-        {
-            return Properties.Crs is null ? null : Mercator;
-        }
-        catch (TileEngineException error) when (error.Kind == FailureKind.BadInput)
-        {
-            return null;
-        }
-    }
 
     public DisplayStyle Style(Look look)
     {

@@ -1,0 +1,154 @@
+import { get, listImages, post, Refusal, toImage } from './api.js';
+import { Brush } from './brush.js';
+import { connectControls } from './controls.js';
+import { ask, byId, complain, element, fields } from './dom.js';
+import { Editor } from './editor.js';
+import { Inspector } from './inspector.js';
+import { Jobs } from './jobs.js';
+import { Library } from './library.js';
+import { Readout } from './readout.js';
+import { Stage } from './stage.js';
+
+/** @typedef {import('./api.js').Image} Image */
+
+const POLL_MILLISECONDS = 700;
+
+/** @type {{images: Image[], current: Image | null, compared: Image | null, mayWrite: boolean, ownChanges: number}} */
+const state = { images: [], current: null, compared: null, mayWrite: false, ownChanges: 0 };
+const stage = new Stage();
+const editor = new Editor(() => state.current, adopt);
+const brush = new Brush(stage, editor);
+const library = new Library(open);
+const inspector = new Inspector({
+  compare: (version) => { state.compared = version; show(); },
+  restore: (version) => editor.restore(version.version),
+});
+const jobs = new Jobs(async (name) => {
+  await refresh();
+  open(state.images.find((image) => image.name === name) ?? state.current);
+});
+
+/** Brings the page into line with the state. */
+function show() {
+  const { images, current, compared } = state;
+  const { format, ...display } = fields(byId('display'));
+  const look = { format, query: new URLSearchParams(Object.entries(display).filter(([, value]) => value)).toString() };
+  document.body.classList.toggle('no-image', !current);
+  document.title = current ? `${current.name} · TileEngine` : 'TileEngine';
+  byId('empty').hidden = images.length > 0;
+  byId('divider').hidden = !compared;
+  [byId('undo').disabled, byId('redo').disabled] = [!editor.canUndo, !editor.canRedo];
+  library.show(images, current?.name);
+  stage.current.show(current, look);
+  stage.compared.show(compared, look);
+  if (!current) return;
+  stage.camera.bounds = current.bounds;
+  [byId('divider-left').textContent, byId('divider-right').textContent] = [`version ${compared?.version}`, `version ${current.version}`];
+  brush.suit(current);
+  inspector.show(current, compared);
+}
+
+/** @param {Image | null} image */
+function open(image) {
+  if (image?.error) return complain(image.error);
+  if (image?.name !== state.current?.name) byId('display').reset();
+  [state.current, state.compared] = [image, null];
+  show();
+  stage.measure();
+  stage.camera.fit();
+  stage.redraw();
+}
+
+/** @param {Image} image A version that this page has just made. */
+function adopt(image) {
+  state.ownChanges++;
+  state.images = state.images.map((other) => (other.name === image.name ? image : other));
+  if (state.current?.name === image.name) state.current = image;
+  show();
+}
+
+async function refresh() {
+  const ownChanges = state.ownChanges;
+  const images = await listImages();
+
+  // A list that was asked for before a stroke would take the stroke off the screen again.
+  if (ownChanges !== state.ownChanges) return;
+  const readable = images.filter((image) => !image.error);
+  const same = readable.find((image) => image.name === state.current?.name);
+  state.images = images;
+  if (!same) return open(readable[0] ?? null);
+  state.current = same;
+  if (state.compared && state.compared.version < same.oldestVersion) state.compared = null;
+  show();
+}
+
+/** Opens what the address names: #image=NAME&at=X,Y,LEVEL. */
+function followAddress(address = location.hash) {
+  const parts = new URLSearchParams(address.slice(1));
+  const image = state.images.find((one) => one.name === parts.get('image'));
+  const [x, y, level] = (parts.get('at') ?? '').split(',').map(parseFloat);
+  if (image) open(image);
+  if (image && Number.isFinite(x + y + level)) stage.camera.moveTo(x, y, level);
+}
+
+function noteAddress() {
+  const { x, y, level, isMoving } = stage.camera;
+  const digits = Math.max(0, Math.ceil(-level / 3));
+  const at = `${x.toFixed(digits)},${y.toFixed(digits)},${+level.toFixed(2)}`;
+  const address = `#image=${encodeURIComponent(state.current?.name ?? '')}&at=${at}`;
+  if (state.current && !isMoving && address !== location.hash) history.replaceState(null, '', address);
+}
+
+async function askForToken() {
+  const answer = await ask('token-dialog');
+  if (answer) sessionStorage.token = answer.token;
+}
+
+async function signIn() {
+  for (;;) {
+    try {
+      const server = await get('server');
+      state.mayWrite = server.mayWrite;
+      document.body.classList.toggle('read-only', !server.mayWrite);
+      byId('unlock').hidden = server.mayWrite;
+      for (const [select, names] of [[byId('brush').elements.texture, server.textures], [byId('display').elements.colormap, server.colormaps]]) {
+        select.replaceChildren(select.firstChild, ...names.map((/** @type {string} */ name) => element('option', {}, name)));
+      }
+      return;
+    } catch (error) {
+      if (!(error instanceof Refusal && error.status === 401)) throw error;
+      if (sessionStorage.token) complain(error);
+      await askForToken();
+    }
+  }
+}
+
+async function poll() {
+  try {
+    if (!document.hidden) await Promise.all([refresh(), state.mayWrite && jobs.refresh()]);
+    noteAddress();
+  } catch (error) {
+    complain(error instanceof Refusal ? error : 'the server does not answer');
+  }
+  setTimeout(poll, POLL_MILLISECONDS + 2 * state.images.length);
+}
+
+async function create() {
+  const answer = await ask('new-dialog');
+  if (!answer) return;
+  const image = toImage(await post('images', answer));
+  state.ownChanges++;
+  state.images = [...state.images, image];
+  open(image);
+  byId('tool-brush').click();
+}
+
+connectControls(stage, brush, editor, new Readout(stage));
+byId('display').onchange = show;
+byId('display').onsubmit = byId('brush').onsubmit = (/** @type {Event} */ event) => event.preventDefault();
+byId('new').onclick = () => create().catch(complain);
+byId('unlock').onclick = () => askForToken().then(signIn).catch(complain);
+addEventListener('hashchange', (event) => followAddress(new URL(event.newURL).hash));
+await signIn().then(refresh).catch(complain);
+followAddress();
+poll();

@@ -1,0 +1,92 @@
+import { Camera } from './camera.js';
+import { byId } from './dom.js';
+import { Layer } from './layer.js';
+
+/** The canvas: the image, an older version left of the divider, and whatever is drawn over them. */
+export class Stage {
+  /** @type {HTMLCanvasElement} */
+  canvas = byId('stage');
+  camera = new Camera();
+  current = new Layer(() => this.redraw());
+  compared = new Layer(() => this.redraw());
+  /** The share of the width that shows the compared version. */
+  split = 0.5;
+  /** @type {((context: CanvasRenderingContext2D) => void)[]} Called after each frame, with the context in points of the screen. */
+  overlays = [];
+  #context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext('2d'));
+  #chequers = chequers(this.#context);
+  #isDue = false;
+  #drawnAt = 0;
+
+  constructor() {
+    new ResizeObserver(() => this.#draw(performance.now())).observe(this.canvas);
+  }
+
+  measure() {
+    const { width, height } = this.canvas.getBoundingClientRect();
+    Object.assign(this.camera, { width: Math.max(1, width), height: Math.max(1, height) });
+    const size = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+    if (size.width !== this.canvas.width || size.height !== this.canvas.height) Object.assign(this.canvas, size);
+  }
+
+  redraw() {
+    this.canvas.ariaBusy = 'true';
+    if (this.#isDue) return;
+    this.#isDue = true;
+    requestAnimationFrame((now) => {
+      this.#isDue = false;
+      this.#draw(now);
+    });
+  }
+
+  /** @param {number} now */
+  #draw(now) {
+    const { camera, canvas } = this;
+    const context = this.#context;
+    this.measure();
+    camera.advance(now - this.#drawnAt > 250 ? 16 : Math.max(0, now - this.#drawnAt));
+    this.#drawnAt = now;
+    context.resetTransform();
+    context.clearRect(0, 0, canvas.width, canvas.height);
+    const edge = this.compared.image ? Math.round(canvas.width * this.split) : 0;
+    this.#drawLayer(this.compared, 0, edge);
+    this.#drawLayer(this.current, edge, canvas.width);
+    context.scale(devicePixelRatio, devicePixelRatio);
+    this.overlays.forEach((overlay) => overlay(context));
+    canvas.ariaBusy = String(this.#isDue || !this.current.isComplete || !this.compared.isComplete);
+    if (camera.isMoving) this.redraw();
+  }
+
+  /** @type {(layer: Layer, from: number, to: number) => void} */
+  #drawLayer(layer, from, to) {
+    const context = this.#context;
+    const bounds = layer.image?.bounds ?? { x: 0, y: 0, width: 0, height: 0 };
+    const [start, end] = [bounds, { x: bounds.x + bounds.width, y: bounds.y + bounds.height }].map((point) => {
+      const { x, y } = this.camera.toScreen(point);
+      return {
+        x: Math.min(Math.max(Math.round(x * devicePixelRatio), from), to),
+        y: Math.min(Math.max(Math.round(y * devicePixelRatio), 0), this.canvas.height),
+      };
+    });
+    context.save();
+    context.beginPath();
+    context.rect(start.x, start.y, end.x - start.x, end.y - start.y);
+    context.fillStyle = this.#chequers;
+    context.fill();
+    context.clip();
+    layer.draw(context, this.camera);
+    context.restore();
+  }
+}
+
+/** @type {(context: CanvasRenderingContext2D) => CanvasPattern} What shows through transparency. */
+function chequers(context) {
+  const cell = Object.assign(document.createElement('canvas'), { width: 20, height: 20 });
+  const pen = /** @type {CanvasRenderingContext2D} */ (cell.getContext('2d'));
+  pen.fillStyle = '#171b1f';
+  pen.fillRect(0, 0, 20, 20);
+  pen.fillStyle = '#1e2328';
+  pen.fillRect(0, 0, 10, 10);
+  pen.fillRect(10, 10, 10, 10);
+  return /** @type {CanvasPattern} */ (context.createPattern(cell, 'repeat'));
+}

@@ -1,0 +1,186 @@
+using System.Globalization;
+using System.IO.Compression;
+using FASTER.core;
+using TileEngine.Storage.Blobs;
+
+namespace TileEngine.Worker.Jobs;
+
+/// <summary>
+/// Job records on disk, in FasterLogs; a job's last record counts. A log is never reopened for writing: each start, each
+/// failure and each 16 MB begins a new one with all that is remembered, and only then are the old ones removed. For one thread at a time.
+/// </summary>
+internal sealed class JobJournal : IDisposable
+{
+    private const int PageBits = 21, RecordBytesMax = (1 << PageBits) - 4096;
+    private const long GrowthBytesMax = 16 << 20;
+    private static readonly TimeSpan CommitTimeMax = TimeSpan.FromSeconds(30);
+    private readonly IDisposable held;
+    private Generation? current;
+
+    private JobJournal(string folder, IDisposable held) => (Folder, this.held) = (folder, held);
+
+    public string Folder { get; }
+
+    /// <summary>Takes the first journal that no other server holds, so a restarted server finds the one that it left.</summary>
+    public static JobJournal Open(string root)
+    {
+        for (int slot = 1; ; slot++)
+        {
+            string folder = Directory.CreateDirectory(Path.Combine(root, slot.ToString(CultureInfo.InvariantCulture))).FullName;
+            if (LocalFileSystem.Instance.TryLockFolder(folder) is { } held)
+            {
+                return new JobJournal(folder, held);
+            }
+        }
+    }
+
+    /// <summary>The jobs as last written. A damaged log gives what it can, and is reported.</summary>
+    public IReadOnlyCollection<JobRecord> Recover(Action<string> warn)
+    {
+        var jobs = new Dictionary<string, JobRecord>();
+        foreach (string path in Generations())
+        {
+            try
+            {
+                using var generation = new Generation(path, recover: true);
+                using var entries = generation.Log.Scan(0, generation.Log.CommittedUntilAddress, scanBufferingMode: ScanBufferingMode.SinglePageBuffering);
+                while (entries.GetNext(out byte[] entry, out int length, out _))
+                {
+                    var job = Unpack(entry, length);
+                    jobs[job.Id] = job;
+                }
+            }
+            catch (Exception error) when (error is not OutOfMemoryException)
+            {
+                warn($"the job journal {path} is damaged, so jobs that it held may be lost: {error.Message}");
+            }
+        }
+
+        return jobs.Values;
+    }
+
+    /// <summary>Returns once the record would survive a power cut.</summary>
+    /// <param name="job">Its new state.</param>
+    /// <param name="remembered">All the jobs, for when a new log must begin.</param>
+    public void Write(JobRecord job, Func<IEnumerable<JobRecord>> remembered)
+    {
+        byte[] entry = Pack(job);
+        try
+        {
+            if (current is null || current.Log.TailAddress > current.StartBytes + GrowthBytesMax)
+            {
+                Begin(remembered().Where(other => other.Id != job.Id).Select(Pack).Append(entry));
+                return;
+            }
+
+            current.Commit([entry]);
+        }
+        catch (Exception error) when (error is FasterException or IOException or UnauthorizedAccessException or OperationCanceledException)
+        {
+            current?.Dispose();
+            current = null;
+            throw new TileEngineException(FailureKind.StorageUnavailable, $"cannot write the job journal in {Folder}: {error.Message}", error);
+        }
+    }
+
+    public void Dispose()
+    {
+        current?.Dispose();
+        held.Dispose();
+    }
+
+    private static byte[] Pack(JobRecord job)
+    {
+        using var bytes = new MemoryStream();
+        using (var packer = new ZLibStream(bytes, CompressionLevel.Optimal, leaveOpen: true))
+        {
+            packer.Write(job.ToJson());
+        }
+
+        return bytes.Length <= RecordBytesMax ? bytes.ToArray()
+            : job.Result is { Mosaic: { Scenes.Count: > 0 } mosaic } ? Pack(job with { Result = job.Result with { Mosaic = mosaic with { Scenes = [] } } })
+            : throw TileEngineException.Limit("the job names too many files; give a folder, a wildcard or an @list instead");
+    }
+
+    private static JobRecord Unpack(byte[] entry, int length)
+    {
+        using var unpacker = new ZLibStream(new MemoryStream(entry, 0, length), CompressionMode.Decompress);
+        using var json = new MemoryStream();
+        unpacker.CopyTo(json);
+        return JobRecord.FromJson(json.ToArray());
+    }
+
+    private string[] Generations() => [.. Directory.GetDirectories(Folder, "log-*").Order(StringComparer.Ordinal)];
+
+    private void Begin(IEnumerable<byte[]> entries)
+    {
+        current?.Dispose();
+        current = null;
+        string[] older = Generations();
+        long number = older.Length > 0 && long.TryParse(Path.GetFileName(older[^1]).AsSpan(4), CultureInfo.InvariantCulture, out long last) ? last : 0;
+        current = new Generation(Path.Combine(Folder, $"log-{number + 1:d12}"), recover: false);
+        current.Commit(entries);
+        current.StartBytes = current.Log.TailAddress;
+        for (string? folder = Folder; folder is not null; folder = Path.GetDirectoryName(folder))
+        {
+            LocalFileSystem.Instance.FlushFolder(folder);
+        }
+
+        Array.ForEach(older, path => Directory.Delete(path, recursive: true));
+    }
+
+    private sealed class Generation : IDisposable
+    {
+        private readonly string folder;
+        private readonly ManagedLocalStorageDevice device;
+
+        public Generation(string folder, bool recover)
+        {
+            this.folder = Directory.CreateDirectory(folder).FullName;
+            device = new ManagedLocalStorageDevice(Path.Combine(folder, "jobs"));
+            try
+            {
+                Log = new FasterLog(new FasterLogSettings
+                {
+                    LogDevice = device,
+                    LogCommitDir = folder,
+                    LogChecksum = LogChecksumType.PerEntry,
+                    PageSizeBits = PageBits,
+                    MemorySizeBits = PageBits + 1,
+                    TryRecoverLatest = recover,
+                });
+            }
+            catch
+            {
+                device.Dispose();
+                throw;
+            }
+        }
+
+        public FasterLog Log { get; }
+
+        public long StartBytes { get; set; }
+
+        /// <summary>FASTER writes its files through to the disk, but never their folders, and can wait for ever on a full one.</summary>
+        public void Commit(IEnumerable<byte[]> entries)
+        {
+            using var patience = new CancellationTokenSource(CommitTimeMax);
+            foreach (byte[] entry in entries)
+            {
+                Log.EnqueueAsync(entry, patience.Token).AsTask().GetAwaiter().GetResult();
+            }
+
+            Log.CommitAsync(patience.Token).AsTask().WaitAsync(patience.Token).GetAwaiter().GetResult();
+            foreach (string written in Directory.GetDirectories(folder).Append(folder))
+            {
+                LocalFileSystem.Instance.FlushFolder(written);
+            }
+        }
+
+        public void Dispose()
+        {
+            Log.Dispose();
+            device.Dispose();
+        }
+    }
+}

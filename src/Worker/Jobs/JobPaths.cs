@@ -1,0 +1,128 @@
+using System.Text.RegularExpressions;
+
+namespace TileEngine.Worker.Jobs;
+
+/// <summary>Turns the names that clients give into paths, and keeps those under the folders that the operator allows.</summary>
+internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders, IReadOnlyList<string> outputFolders)
+{
+    private const int LinksMax = 40;
+    private readonly string[] inputRoots = [.. inputFolders.Select(Path.GetFullPath)], outputRoots = [.. outputFolders.Select(Path.GetFullPath)];
+
+    public FileSets Sets => sets;
+
+    /// <summary>A reference, a path, a wildcard or an @list. A relative path starts at the first input folder.</summary>
+    public string Input(string name)
+    {
+        if (FileSets.IsReference(name))
+        {
+            return sets.PathOf(name) is var path && Path.Exists(path) ? path : throw FileSets.Gone(name);
+        }
+
+        return name is ['@', _, ..] ? "@" + Confined(name[1..], inputRoots, "--input-dir") : Confined(name, inputRoots, "--input-dir");
+    }
+
+    /// <summary>The path to write. With no job yet, it only checks the name.</summary>
+    public string Output(string name, string? jobId)
+    {
+        string ending = Path.EndsInDirectorySeparator(name) ? "/" : "";
+        if (FileSets.IsReference(name))
+        {
+            string file = FileSets.FileName(Path.TrimEndingDirectorySeparator(name[FileSets.Scheme.Length..]));
+            return Path.Combine(jobId is null ? "" : sets.CreateFor(jobId), file + ending);
+        }
+
+        // An export is built beside its place, so the folder around it must be allowed too.
+        string path = Confined(name, outputRoots, "--output-dir");
+        Confined(Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(path)) ?? path, outputRoots, "--output-dir");
+        return path;
+    }
+
+    /// <summary>For <see cref="JobContext.CheckInputPath"/>: allows the input folders, and the sets that these names refer to.</summary>
+    public Action<string> Guard(IEnumerable<string> names)
+    {
+        string[] roots = [.. inputRoots, .. SetsOf(names).Select(id => Path.Combine(sets.Folder, id))];
+        return path =>
+        {
+            if (!IsUnder(path, roots))
+            {
+                throw Denied(path, "--input-dir");
+            }
+        };
+    }
+
+    public static IEnumerable<string> SetsOf(IEnumerable<string> names) => names.Where(FileSets.IsReference).Select(FileSets.IdOf).Distinct();
+
+    /// <summary>Leaves of an uploaded file's path only the name that its sender knows.</summary>
+    public string Plain(string message) => Regex.Replace(message, Regex.Escape(sets.Folder) + @"[/\\][0-9a-f]{32}[/\\](\d+[/\\])?", "");
+
+    /// <summary>Runs work whose failures may name uploaded files.</summary>
+    public T Plainly<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (TileEngineException error)
+        {
+            throw new TileEngineException(error.Kind, Plain(error.Message), error);
+        }
+    }
+
+    private static string Confined(string name, string[] roots, string flag)
+    {
+        if (name.Length == 0 || name.Contains('\0'))
+        {
+            throw TileEngineException.Invalid("a file name is empty or holds a null character");
+        }
+
+        return roots.Length > 0 && !name.Contains("://", StringComparison.Ordinal) && Path.GetFullPath(name, roots[0]) is var path && IsUnder(path, roots)
+            ? path
+            : throw Denied(name, flag);
+    }
+
+    private static TileEngineException Denied(string name, string flag) =>
+        new(FailureKind.PermissionDenied, $"{name} is not under a folder that the server was given with {flag}");
+
+    /// <summary>.NET drops "x/.." before it opens a path, and native libraries follow x first, so both readings must stay inside.</summary>
+    private static bool IsUnder(string path, string[] roots) =>
+        !path.StartsWith("/vsi", StringComparison.Ordinal) && !path.Contains('\0') && Path.IsPathFullyQualified(path)
+        && Array.TrueForAll([path, Path.GetFullPath(path)], reading => FollowLinks(reading) is { } real && roots.Any(root =>
+            FollowLinks(root) is { } realRoot && WithSeparator(real).StartsWith(WithSeparator(realRoot), StringComparison.Ordinal)));
+
+    private static string WithSeparator(string path) => Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
+
+    /// <summary>Where the system would arrive, whether or not the end exists. Null if the links go round.</summary>
+    private static string? FollowLinks(string path)
+    {
+        var (reached, ahead) = ("", new Stack<string>());
+        Enter(path);
+        for (int links = 0; ahead.TryPop(out string? part);)
+        {
+            string next = part == ".." ? Path.GetDirectoryName(reached) ?? reached : Path.Combine(reached, part);
+            if (new FileInfo(next).LinkTarget is not { } target)
+            {
+                reached = next;
+            }
+            else if (++links > LinksMax)
+            {
+                return null;
+            }
+            else
+            {
+                Enter(target);
+            }
+        }
+
+        return reached;
+
+        void Enter(string steps)
+        {
+            string root = Path.GetPathRoot(steps) ?? "";
+            reached = root.Length > 0 ? root : reached;
+            foreach (string step in Enumerable.Reverse(steps[root.Length..].Split(['/', Path.DirectorySeparatorChar])).Where(step => step is not ("" or ".")))
+            {
+                ahead.Push(step);
+            }
+        }
+    }
+}

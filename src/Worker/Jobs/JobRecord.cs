@@ -1,0 +1,111 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace TileEngine.Worker.Jobs;
+
+internal enum JobState
+{
+    Queued,
+    Running,
+    Succeeded,
+    Failed,
+    Cancelled,
+}
+
+/// <summary>Why a job failed. No kind means a fault of the program's own.</summary>
+internal sealed record JobFailure(FailureKind? Kind, string Message);
+
+/// <summary>All that is known of a job at one moment.</summary>
+internal sealed record JobRecord
+{
+    public const int WarningsMax = 100;
+
+    private const int RequestIdLengthMax = 200, TextLengthMax = 2000;
+
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        IgnoreReadOnlyProperties = true,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        Converters = { new JsonStringEnumConverter() },
+    };
+
+    public required string Id { get; init; }
+
+    public required string Kind { get; init; }
+
+    public required string Image { get; init; }
+
+    public required DateTimeOffset SubmitTime { get; init; }
+
+    /// <summary>Tells a retry from other work under the same request id.</summary>
+    public required string SpecDigest { get; init; }
+
+    /// <summary>Dropped when the job ends, since it may list many files.</summary>
+    public JobSpec? Spec { get; init; }
+
+    public string? RequestId { get; init; }
+
+    public JobState State { get; init; }
+
+    public JobProgress? Progress { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public int Attempts { get; init; }
+
+    public bool CancelRequested { get; init; }
+
+    public DateTimeOffset? EndTime { get; init; }
+
+    public JobResult? Result { get; init; }
+
+    public JobFailure? Failure { get; init; }
+
+    public bool HasEnded => State > JobState.Running;
+
+    public static JobRecord New(JobSpec spec, string? requestId) => requestId?.Length > RequestIdLengthMax
+        ? throw TileEngineException.Invalid($"a job's request id has at most {RequestIdLengthMax} characters")
+        : new()
+        {
+            Id = Guid.NewGuid().ToString("N"),
+            Kind = spec.Kind,
+            Image = spec.Image,
+            SubmitTime = DateTimeOffset.UtcNow,
+            SpecDigest = Convert.ToHexString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(spec, Json))),
+            Spec = spec,
+            RequestId = requestId,
+        };
+
+    public static JobRecord FromJson(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize<JobRecord>(json, Json) ?? throw new JsonException();
+
+    public static TileEngineException Unknown(string id) => new(FailureKind.NotFound, $"there is no job '{id}'");
+
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
+
+    /// <summary>This job, if another submission under its request id is the same work.</summary>
+    public JobRecord RetriedBy(JobRecord again) => again.SpecDigest == SpecDigest
+        ? this
+        : throw new TileEngineException(FailureKind.AlreadyExists, $"the request id '{RequestId}' belongs to job {Id}, which is other work");
+
+    public JobRecord Warned(string warning) => Warnings.Count < WarningsMax ? this with { Warnings = [.. Warnings, Cut(warning)] } : this;
+
+    public JobRecord Succeeded(JobResult result) => Ended(JobState.Succeeded) with { Result = result };
+
+    public JobRecord Cancelled() => Ended(JobState.Cancelled);
+
+    public JobRecord Failed(Exception error) => Ended(JobState.Failed) with
+    {
+        Failure = error switch
+        {
+            TileEngineException known => new(known.Kind, Cut(known.Message)),
+            IOException or UnauthorizedAccessException => new(FailureKind.StorageUnavailable, Cut(error.Message)),
+            _ => new(null, "the job failed; the server's log has the cause"),
+        },
+    };
+
+    private static string Cut(string text) => text[..Math.Min(text.Length, TextLengthMax)];
+
+    private JobRecord Ended(JobState state) => this with { State = state, Spec = null, Progress = null, EndTime = DateTimeOffset.UtcNow };
+}

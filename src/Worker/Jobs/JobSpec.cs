@@ -1,0 +1,62 @@
+using System.Text.Json.Serialization;
+using TileEngine.Canvas;
+using TileEngine.Worker.Export;
+using TileEngine.Worker.Ingest;
+using TileEngine.Worker.Mosaic;
+
+namespace TileEngine.Worker.Jobs;
+
+/// <summary>Work to do, as a client named it: exactly one of the requests. <see cref="JobPaths"/> gives its file names their meaning.</summary>
+internal sealed record JobSpec
+{
+    public IngestRequest? Ingest { get; init; }
+
+    public MosaicRequest? Mosaic { get; init; }
+
+    public ExportRequest? Export { get; init; }
+
+    public CompactRequest? Compact { get; init; }
+
+    public VerifyRequest? Verify { get; init; }
+
+    public bool KeepUploads { get; init; }
+
+    [JsonIgnore]
+    public string Kind =>
+        Ingest is not null ? "ingest" : Mosaic is not null ? "mosaic" : Export is not null ? "export" : Compact is not null ? "compact" : "verify";
+
+    [JsonIgnore]
+    public string Image => Ingest?.Image ?? Mosaic?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
+
+    [JsonIgnore]
+    public IEnumerable<string> Inputs => (Ingest?.Inputs ?? Mosaic?.Inputs ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
+
+    [JsonIgnore]
+    public string? Output => Export?.Output ?? Mosaic?.Labels;
+}
+
+/// <summary>See <see cref="CompactOptions"/>. No image means all.</summary>
+internal sealed record CompactRequest(string? Image, long? KeepVersions, TimeSpan? KeepFor, bool DryRun)
+{
+    public CompactOptions ToOptions() => new() { KeepVersions = KeepVersions, KeepFor = KeepFor, DryRun = DryRun };
+}
+
+/// <summary>No image means all.</summary>
+internal sealed record VerifyRequest(string? Image);
+
+/// <summary>What a job made: the one that matches its spec.</summary>
+internal sealed record JobResult
+{
+    public IngestResult? Ingest { get; init; }
+
+    public MosaicResult? Mosaic { get; init; }
+
+    public ExportResult? Export { get; init; }
+
+    public IReadOnlyList<CompactResult>? Compact { get; init; }
+
+    public IReadOnlyList<VerifyResult>? Verify { get; init; }
+
+    /// <summary>The reference of the file set that it wrote.</summary>
+    public string? OutputFiles { get; init; }
+}
