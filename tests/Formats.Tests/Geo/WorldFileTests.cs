@@ -93,6 +93,21 @@ public sealed class WorldFileTests : IDisposable
     }
 
     [Fact]
+    public void Tags_that_hold_the_identity_or_no_area_place_nothing()
+    {
+        var warnings = new List<string>();
+        Affine? Placed(double scale) => FileGeoreference.Of(
+            new RasterInfo(folder["a.tif"], 10, 10, 1, SampleType.UInt8)
+            {
+                GeoTags = new GeoTiffTags([], [], [scale, 0, 0, 0, 0, scale, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1], [], [], ""),
+            },
+            new JobContext { Warn = warnings.Add }).Transform;
+
+        Assert.Equal([Affine.Scale(2), null, null], [Placed(2), Placed(1), Placed(0)]);
+        Assert.Contains("no area", Assert.Single(warnings));
+    }
+
+    [Fact]
     public void An_aux_xml_overrides_a_world_file()
     {
         File.WriteAllText(folder["a.tfw"], Plain);

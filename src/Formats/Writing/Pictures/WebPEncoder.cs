@@ -12,8 +12,8 @@ internal static class WebPEncoder
     /// <summary>In lossless mode the quality setting says how hard to try.</summary>
     private const int LosslessEffort = 25;
 
-    /// <summary>The peak memory of an export for each pixel: our copy, libvips's, and the encoder's planes.</summary>
-    public static int BytesPerPixel(int quality) => quality == LosslessQuality ? 36 : 16;
+    /// <summary>What encoding takes for each pixel, with alpha: our copy, libvips's, and the encoder's planes.</summary>
+    public static int BytesPerPixel(int quality) => quality == LosslessQuality ? 48 : 16;
 
     public static byte[] Encode(Raster pixels, int quality, byte[]? iccProfile)
     {
