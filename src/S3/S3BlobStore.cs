@@ -1,0 +1,211 @@
+using System.Buffers;
+using System.Collections.Concurrent;
+using System.Net;
+using Amazon.S3;
+using Amazon.S3.Model;
+using TileEngine.Storage.Blobs;
+
+namespace TileEngine.S3;
+
+/// <summary>Blobs as objects in a bucket: read by range, uploaded whole, and published by a conditional put.</summary>
+internal sealed class S3BlobStore(S3Location location, string? scratchFolder = null) : IBlobStore
+{
+    /// <summary>An empty object that is there to be refused: see <see cref="RequireConditionalPuts"/>.</summary>
+    private const string ProbeKey = "conditional-put";
+
+    private readonly AmazonS3Client client = S3Clients.Create(location);
+    private readonly ConcurrentDictionary<string, Upload> uploads = new();
+    private volatile bool honoursConditions;
+
+    public Retries Retries { get; init; } = new();
+
+    public int KeysPerListing { get; init; } = 1000;
+
+    public string Describe(string key) => $"{location}{key}";
+
+    public IBlobWriter Create(string key) => new Writer(this, key, uploads[key] = new Upload(scratchFolder));
+
+    public bool TryPublish(string key, ReadOnlySpan<byte> content)
+    {
+        RequireConditionalPuts();
+        byte[] bytes = content.ToArray();
+        return Put(key, bytes.Length, () => new MemoryStream(bytes), onlyIfAbsent: true);
+    }
+
+    public int Read(string key, long offset, Span<byte> buffer)
+    {
+        try
+        {
+            if (uploads.TryGetValue(key, out var upload))
+            {
+                return upload.Read(offset, buffer);
+            }
+        }
+        catch (ObjectDisposedException)
+        {
+            // Its upload has just ended.
+        }
+
+        if (buffer.IsEmpty)
+        {
+            return Exists(key) ? 0 : -1;
+        }
+
+        // An attempt that ran out of time may still write to its buffer, so only one that succeeded returns it to the pool.
+        int length = buffer.Length;
+        var (bytes, count) = Retries.Run(Describe(key), length, async deadline =>
+        {
+            byte[] rented = ArrayPool<byte>.Shared.Rent(length);
+            return (rented, await GetRange(key, offset, rented.AsMemory(0, length), deadline).ConfigureAwait(false));
+        });
+        bytes.AsSpan(0, Math.Max(0, count)).CopyTo(buffer);
+        ArrayPool<byte>.Shared.Return(bytes);
+        return count;
+    }
+
+    public bool Exists(string key) => uploads.ContainsKey(key) || Retries.Run(Describe(key), 0, deadline =>
+        Unless(HttpStatusCode.NotFound, client.GetObjectMetadataAsync(location.Bucket, location.Prefix + key, deadline)));
+
+    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => [.. Listing(folder, namePrefix)
+        .SelectMany(page => page.S3Objects ?? [])
+        .Select(found => new BlobInfo(found.Key[location.Prefix.Length..], found.Size ?? 0, (found.LastModified ?? DateTime.UtcNow).ToUniversalTime()))];
+
+    public IReadOnlyList<string> ListFolders(string folder) => [.. Listing(folder, "")
+        .SelectMany(page => page.CommonPrefixes ?? []).Select(path => path[(location.Prefix.Length + folder.Length + 1)..^1]).Distinct()];
+
+    public void Delete(string key) => Retries.Run(Describe(key), 0, deadline =>
+        Unless(HttpStatusCode.NotFound, client.DeleteObjectAsync(location.Bucket, location.Prefix + key, deadline)));
+
+    public void Release(string folder)
+    {
+    }
+
+    public IDisposable TakeTurn(string folder, CancellationToken cancellation) => new NoTurn();
+
+    public void Dispose() => client.Dispose();
+
+    /// <summary>False if the request ended with that status, which is an answer and not a failure.</summary>
+    private static async Task<bool> Unless(HttpStatusCode status, Task request)
+    {
+        try
+        {
+            await request.ConfigureAwait(false);
+            return true;
+        }
+        catch (AmazonS3Exception refusal) when (refusal.StatusCode == status && refusal.ErrorCode != "NoSuchBucket")
+        {
+            return false;
+        }
+    }
+
+    /// <summary>A server that ignores If-None-Match would let one commit silently replace another.</summary>
+    private void RequireConditionalPuts()
+    {
+        if (!honoursConditions && Probe() && Probe())
+        {
+            throw new TileEngineException(
+                FailureKind.StorageUnavailable, $"{location}: the server ignores conditional puts (If-None-Match), so it cannot commit safely");
+        }
+
+        honoursConditions = true;
+
+        bool Probe() => Put(ProbeKey, 0, () => new MemoryStream(), onlyIfAbsent: true);
+    }
+
+    private bool Put(string key, long length, Func<Stream> content, bool onlyIfAbsent) => Retries.Run(Describe(key), length, deadline =>
+        Unless(HttpStatusCode.PreconditionFailed, client.PutObjectAsync(new PutObjectRequest
+        {
+            BucketName = location.Bucket,
+            Key = location.Prefix + key,
+            InputStream = content(),
+            ContentType = "application/octet-stream",
+            IfNoneMatch = onlyIfAbsent ? "*" : null,
+            UseChunkEncoding = false,
+
+            // The signature covers the content, and an ETag is not an MD5 sum on every server.
+            DisableDefaultChecksumValidation = true,
+        }, deadline)));
+
+    private async Task<int> GetRange(string key, long offset, Memory<byte> buffer, CancellationToken deadline)
+    {
+        try
+        {
+            var request = new GetObjectRequest
+            {
+                BucketName = location.Bucket,
+                Key = location.Prefix + key,
+                ByteRange = new ByteRange(offset, offset + buffer.Length - 1),
+            };
+            using var response = await client.GetObjectAsync(request, deadline).ConfigureAwait(false);
+            if (offset > 0 && response.HttpStatusCode != HttpStatusCode.PartialContent)
+            {
+                throw new TileEngineException(FailureKind.StorageUnavailable, $"{Describe(key)}: the server ignores ranges");
+            }
+
+            // Without a stated length, HTTP's own framing reports a body that breaks off.
+            int promised = (int)Math.Clamp(response.ContentLength, 0, buffer.Length);
+            int count = await response.ResponseStream.ReadAtLeastAsync(buffer, buffer.Length, false, deadline).ConfigureAwait(false);
+            return count >= promised ? count : throw new EndOfStreamException("the answer broke off");
+        }
+        catch (AmazonS3Exception refusal) when (refusal.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable)
+        {
+            return 0;
+        }
+        catch (AmazonS3Exception refusal) when (refusal is { StatusCode: HttpStatusCode.NotFound, ErrorCode: not "NoSuchBucket" })
+        {
+            return -1;
+        }
+    }
+
+    private IEnumerable<ListObjectsV2Response> Listing(string folder, string namePrefix)
+    {
+        for (string? token = null; ;)
+        {
+            var page = Retries.Run(Describe(folder), 0, deadline => client.ListObjectsV2Async(new ListObjectsV2Request
+            {
+                BucketName = location.Bucket,
+                Prefix = $"{location.Prefix}{folder}/{namePrefix}",
+                Delimiter = "/",
+                MaxKeys = KeysPerListing,
+                ContinuationToken = token,
+            }, deadline));
+            yield return page;
+            if (page.IsTruncated != true)
+            {
+                yield break;
+            }
+
+            token = page.NextContinuationToken is { Length: > 0 } next && next != token
+                ? next
+                : throw new TileEngineException(FailureKind.StorageUnavailable, $"{Describe(folder)}: the server's listing does not go on");
+        }
+    }
+
+    private sealed class Writer(S3BlobStore store, string key, Upload upload) : IBlobWriter
+    {
+        public void Append(ReadOnlySpan<byte> bytes) => upload.Append(bytes);
+
+        public void Complete()
+        {
+            if (!store.Put(key, upload.Length, upload.OpenContent, onlyIfAbsent: false))
+            {
+                throw new TileEngineException(FailureKind.StorageUnavailable, $"{store.Describe(key)}: the server refused the upload (412)");
+            }
+
+            store.uploads.TryRemove(KeyValuePair.Create(key, upload));
+        }
+
+        public void Dispose()
+        {
+            store.uploads.TryRemove(KeyValuePair.Create(key, upload));
+            upload.Dispose();
+        }
+    }
+
+    private sealed class NoTurn : IDisposable
+    {
+        public void Dispose()
+        {
+        }
+    }
+}
