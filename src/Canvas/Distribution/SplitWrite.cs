@@ -1,0 +1,95 @@
+using System.Collections.Concurrent;
+using TileEngine.Canvas.Painting;
+using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
+using TileEngine.Storage;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Canvas.Distribution;
+
+/// <summary>
+/// Lays a source into an image as independent tasks, one for each subtree. The coordinator takes over their segments and
+/// writes the levels above them, and the pages are those that one machine would have written.
+/// </summary>
+internal sealed class SplitWrite : IDisposable
+{
+    /// <summary>A task covers from 2 × 2 tiles to 32 × 32, which fill a segment or two.</summary>
+    private const int DepthMin = 1, DepthMax = 5;
+
+    private readonly Draft draft;
+    private readonly SourcePixels pixels;
+    private readonly PixelForeground foreground;
+    private readonly SubtreeTask pattern;
+    private readonly List<TileAddress> roots = [];
+    private readonly ScratchFile spill;
+    private readonly ConcurrentDictionary<TileAddress, (long Offset, int Length)> results = new();
+
+    /// <param name="editor">The change. <see cref="CanSplit"/> must hold.</param>
+    /// <param name="baseSequence">Of the head that the change started from.</param>
+    /// <param name="source">Only its outline is read here.</param>
+    /// <param name="laying">What to do with it.</param>
+    /// <param name="tasksWanted">Tasks are made smaller until there are this many.</param>
+    public SplitWrite(ImageEditor editor, long baseSequence, ITileSource source, Laying laying, int tasksWanted)
+    {
+        editor.Prepare(source.Level, source.Area);
+        draft = editor.Draft;
+        var (image, shape) = (draft.Image, draft.Image.Shape);
+        (spill, pixels) = (new ScratchFile(draft.Job.ScratchFolder), new SourcePixels(source, shape.Format.Bands, draft.Job));
+        foreground = new PixelForeground(pixels, laying.ToStamp);
+        var context = new WriteContext(image, shape.Top, new SlotChanges(), draft.Segments, draft.Job);
+        int level = Math.Min(source.Level + DepthMax + 1, shape.Top);
+        do
+        {
+            level--;
+            roots = [.. new HaarPass(context, foreground) { Subtrees = (level, _ => null) }.Leaves().Where(leaf => leaf.Level == level)];
+        }
+        while (roots.Count < tasksWanted && level > source.Level + DepthMin);
+
+        draft.Segments.Flush();
+        var state = new Manifest(image.Arrays, new ImageState(shape, 0, default, image.Brushes).ToBytes(), default);
+        pattern = new SubtreeTask(baseSequence, state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch }, laying, source.Level, new(level, 0, 0));
+    }
+
+    /// <summary>The tasks come in Z order.</summary>
+    public int Count => roots.Count;
+
+    /// <summary>A B-spline's pages overlap their neighbours, and a source that is about a tile in size has nothing to split.</summary>
+    public static bool CanSplit(ImageEditor editor, ITileSource source) =>
+        editor.Draft.Image.Shape is { Format.Basis: Basis.Haar } shape
+        && source.Level >= Limits.LevelMin && source.Level + DepthMin < shape.Top && source.Area.IsAddressable;
+
+    public SubtreeTask Task(int number) => pattern with { Root = roots[number] };
+
+    /// <summary>Takes the one result that counts for a task, as <see cref="SubtreeResult.Write(ByteWriter)"/> wrote it. Thread-safe.</summary>
+    public void Accept(int number, ReadOnlySpan<byte> bytes)
+    {
+        var reader = new ByteReader(bytes);
+        var result = SubtreeResult.Read(ref reader);
+        draft.Segments.Adopt(result.Segments, result.Bytes);
+        results[roots[number]] = (spill.Append(bytes), bytes.Length);
+    }
+
+    /// <summary>Once every task has its result.</summary>
+    public void Finish() => draft.Pass(draft.Image.Shape, draft.Image.Shape.Top, context =>
+    {
+        var quiet = context with { Job = context.Job with { Report = _ => { } } };
+        new HaarPass(quiet, foreground) { Subtrees = (pattern.Root.Level, root => Replay(root, context.Slots)) }.Run();
+    });
+
+    public void Dispose()
+    {
+        pixels.Dispose();
+        spill.Dispose();
+    }
+
+    private WrittenNode? Replay(TileAddress root, ISlotSink slots)
+    {
+        var (offset, length) = results[root];
+        byte[] bytes = GC.AllocateUninitializedArray<byte>(length);
+        spill.Read(offset, bytes);
+        var reader = new ByteReader(bytes);
+        var result = SubtreeResult.Read(ref reader);
+        result.Changes.ReplayInto(slots);
+        return result.Node;
+    }
+}

@@ -1,0 +1,57 @@
+using TileEngine.Canvas.Painting;
+using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
+using TileEngine.Storage;
+using TileEngine.Storage.Pages;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Canvas.Distribution;
+
+/// <summary>Writes one node of an unpublished version, and all under it, into segments of its own. It may run any number of times.</summary>
+/// <param name="BaseSequence">Of the head that the change started from.</param>
+/// <param name="Draft">The image before the pass. Its pages are all durable.</param>
+/// <param name="Laying">What to do with the source.</param>
+/// <param name="Level">The source's level, by which the machine that runs the task finds its own copy of it.</param>
+/// <param name="Root">The node.</param>
+internal sealed record SubtreeTask(long BaseSequence, Manifest Draft, Laying Laying, int Level, TileAddress Root)
+{
+    public static SubtreeTask Read(ref ByteReader reader) => new(
+        reader.Signed(),
+        Manifest.Read(ref reader),
+        reader.Signed() is >= 0 and var op ? new Laying((CompositeOp)op) : Laying.AddColour,
+        reader.Signed(Limits.LevelMin, Limits.LevelMax),
+        new TileAddress(reader.Signed(Limits.LevelMin, Limits.LevelMax), reader.Signed(), reader.Signed()));
+
+    public void Write(ByteWriter writer)
+    {
+        writer.Signed(BaseSequence);
+        Draft.Write(writer);
+        foreach (long number in (long[])[(long?)Laying.Op ?? -1, Level, Root.Level, Root.X, Root.Y])
+        {
+            writer.Signed(number);
+        }
+    }
+
+    /// <summary>Returns once the segments are durable. A failure leaves none behind.</summary>
+    public SubtreeResult Run(ImageStore store, string image, ITileSource source, JobContext job)
+    {
+        var (log, state) = (store.Versions.Log(image), ImageState.Read(Draft.State));
+        var old = new Pyramid(state.Shape, Draft.Arrays, state.Brushes, log.Pages, store.Cache, Draft.Id);
+        using var segments = new SegmentWriter(log.Blobs, log.Folder, BaseSequence);
+        using var pixels = new SourcePixels(source, state.Shape.Format.Bands, job);
+        try
+        {
+            var changes = new SlotChanges();
+            var context = new WriteContext(old, state.Shape.Top, changes, segments, job);
+            var node = new HaarPass(context, new PixelForeground(pixels, Laying.ToStamp)).RunSubtree(Root);
+            segments.Flush();
+            job.Cancellation.ThrowIfCancellationRequested();
+            return new SubtreeResult([.. segments.Segments], segments.BytesWritten, changes, node);
+        }
+        catch
+        {
+            segments.Discard();
+            throw;
+        }
+    }
+}

@@ -1,0 +1,100 @@
+using System.Collections.Concurrent;
+using TileEngine.Canvas;
+using TileEngine.Storage;
+using TileEngine.Worker.Mosaic;
+using TileEngine.Worker.Mosaic.Stages;
+using TileEngine.Worker.Scenes;
+
+namespace TileEngine.Worker.Distribution;
+
+/// <summary>A job as one worker holds it open between tasks: its files, its plan and their caches. Thread-safe.</summary>
+internal sealed class RunSession : IDisposable
+{
+    public const int WarningsMax = 100;
+
+    private readonly ImageStore store;
+    private readonly JobContext context;
+    private readonly SharedResults results;
+    private readonly ConcurrentQueue<string> warnings = new();
+    private readonly string image;
+    private readonly OpenMosaic? mosaic;
+    private readonly ScenePlan? plan;
+    private readonly List<SceneStack> stacks = [];
+
+    /// <param name="store">Shared with the coordinator.</param>
+    /// <param name="first">Any task of the run.</param>
+    /// <param name="memory">For the session, and for each of its tasks.</param>
+    /// <param name="guard">Gives the <see cref="JobContext.CheckInputPath"/> for the names that the client gave.</param>
+    public RunSession(ImageStore store, RemoteTask first, MemoryBudget memory, Func<IEnumerable<string>, Action<string>?> guard)
+    {
+        (this.store, results) = (store, new SharedResults(store.Versions.Blobs, first.Run, memory));
+        results.Follow(first.Results);
+        var job = RunDescription.FromJson(results.LoadArray<byte>(RunDescription.Key));
+        image = job.Image;
+        context = new JobContext { Memory = memory, ScratchFolder = store.ScratchFolder, CheckInputPath = guard(job.ClientNames), Warn = Warn };
+        var before = job.BaseVersion is { } version ? store.Get(image, version) : null;
+        if (job.Release != RunDescription.ThisRelease)
+        {
+            throw new TileEngineException(FailureKind.Conflict, $"it runs release {RunDescription.ThisRelease}, and the job {job.Release}");
+        }
+
+        if (before?.Id != job.BaseId)
+        {
+            throw new TileEngineException(FailureKind.NotFound, $"image '{image}' was replaced during the job");
+        }
+
+        if (job.MeasureInputs(context) != job.Fingerprint)
+        {
+            throw new TileEngineException(FailureKind.BadInput, "the input files are not those that the job began with");
+        }
+
+        if (job.Ingest is { } ingest)
+        {
+            plan = ScenePlan.Create(ingest.Inputs, ingest.Options, before, context, singlePass: true);
+            stacks = plan.Stacks();
+        }
+        else
+        {
+            mosaic = new OpenMosaic(job.Mosaic! with { Labels = null }, before, results, context);
+        }
+
+        // The coordinator has opened the same files, and has said all this.
+        warnings.Clear();
+    }
+
+    public TaskReply Run(RemoteTask task, CancellationToken cancellation)
+    {
+        results.Follow(task.Results);
+        using var writer = new ByteWriter();
+        if (task.Subtree is { } subtree)
+        {
+            var level = mosaic?.Pipeline.Levels.Single(level => level.Level == subtree.Level);
+            var source = level is null ? stacks.Single(stack => stack.Level == subtree.Level)
+                : subtree.Laying.Op is null ? level.BackdropChanges
+                : level.Pixels;
+            subtree.Run(store, image, source, context with { Cancellation = cancellation }).Write(writer);
+        }
+        else
+        {
+            Workers.ForEach(task.Keys, context.Memory.ThreadsFor(task.BytesEach), mosaic!.Pipeline.RunTask, cancellation);
+            Array.ForEach(results.HandOver(task.Keys), place => place.Write(writer));
+        }
+
+        return new TaskReply(writer.Written.ToArray(), [.. warnings]);
+    }
+
+    public void Dispose()
+    {
+        mosaic?.Dispose();
+        plan?.Dispose();
+        results.Dispose();
+    }
+
+    private void Warn(string warning)
+    {
+        if (warnings.Count < WarningsMax && !warnings.Contains(warning))
+        {
+            warnings.Enqueue(warning);
+        }
+    }
+}

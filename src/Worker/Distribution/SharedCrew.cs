@@ -1,0 +1,125 @@
+using System.Collections.Concurrent;
+using TileEngine.Canvas;
+using TileEngine.Canvas.Distribution;
+using TileEngine.Storage;
+using TileEngine.Storage.Pages;
+using TileEngine.Worker.Mosaic;
+using TileEngine.Worker.Mosaic.Stages;
+
+namespace TileEngine.Worker.Distribution;
+
+/// <summary>The coordinator's side of a job whose heavy parts run as tasks on a pool of machines.</summary>
+internal sealed class SharedCrew : Crew, IStageRunner
+{
+    /// <summary>With a few tasks for each place in the pool, none waits long for the last.</summary>
+    private const int TasksPerPlace = 3;
+
+    /// <summary>A stage's own tasks take milliseconds, so they travel in batches of about a second.</summary>
+    private const int BatchMax = 64;
+
+    private readonly ImageStore store;
+    private readonly ITaskPool pool;
+    private readonly JobContext context;
+    private readonly string run;
+    private readonly long baseSequence;
+    private readonly SharedResults results;
+    private readonly ConcurrentDictionary<string, bool> warned = new();
+
+    private SharedCrew(ImageStore store, ITaskPool pool, string owner, RunDescription job, ImageEditor editor, JobContext context)
+        : base(editor, context)
+    {
+        (this.store, this.pool, this.context, run) = (store, pool, context, $"{owner}-{Guid.NewGuid():N}");
+
+        // If the head has moved on since the edit began, the edit can no longer commit, and its segments' names do not matter.
+        baseSequence = store.Versions.Log(job.Image).Latest().Sequence;
+        job = job with { BaseVersion = editor.Base?.Version, BaseId = editor.Base?.Id, Fingerprint = job.MeasureInputs(context) };
+        results = new SharedResults(store.Versions.Blobs, run, context.Memory) { IsCoordinator = true };
+        results.Save(RunDescription.Key, job.ToJson());
+    }
+
+    public override IStageResults Results => results;
+
+    public override IStageRunner Stages => this;
+
+    /// <param name="store">Shared with the pool.</param>
+    /// <param name="pool">Where tasks run.</param>
+    /// <param name="owner">Starts the names of the job's runs, up to a hyphen, so that what a crash leaves can be traced to it.</param>
+    /// <param name="job">The request.</param>
+    public static CrewSource For(ImageStore store, ITaskPool pool, string owner, RunDescription job) =>
+        (editor, context) => new SharedCrew(store, pool, owner, job, editor, context);
+
+    public static string OwnerOf(string run) => run.Split('-')[0];
+
+    public void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job)
+    {
+        int size = Math.Clamp(stage.Count / (TasksPerPlace * pool.Width), 1, BatchMax);
+        var pattern = new RemoteTask(run, results.Publish()) { Stage = stage.Name, BytesEach = stage.TaskBytes };
+        RunAll((stage.Count + size - 1) / size, Batch, fraction => job.Report(new JobProgress(stage.Title, fraction)), (number, places) =>
+        {
+            var reader = new ByteReader(places);
+            foreach (var key in Batch(number).Keys)
+            {
+                results.Enter(key, PageRef.Read(ref reader));
+            }
+        });
+
+        RemoteTask Batch(int number) => pattern with { First = number * size, Count = Math.Min(size, stage.Count - (number * size)) };
+    }
+
+    public override void Composite(ITileSource source, CompositeOp op) => Lay(source, new Laying(op));
+
+    public override void AddColour(ITileSource source) => Lay(source, Laying.AddColour);
+
+    public override void Dispose()
+    {
+        base.Dispose();
+        results.Dispose();
+        pool.Release(run);
+        try
+        {
+            RunFiles.Sweep(store.Versions.Blobs, name => name == run);
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
+        {
+            // A later sweep takes them.
+        }
+    }
+
+    private void Lay(ITileSource source, Laying laying)
+    {
+        if (!SplitWrite.CanSplit(Editor, source))
+        {
+            laying.ApplyHere(Editor, source);
+            return;
+        }
+
+        using var write = new SplitWrite(Editor, baseSequence, source, laying, TasksPerPlace * pool.Width);
+        var pattern = new RemoteTask(run, results.Publish());
+        RunAll(
+            write.Count,
+            number => pattern with { Subtree = write.Task(number) },
+            fraction => Editor.Draft.Job.Report(new JobProgress("writing", fraction)),
+            (number, result) => write.Accept(number, result));
+        write.Finish();
+    }
+
+    private void RunAll(int count, Func<int, RemoteTask> task, Action<double> report, Action<int, byte[]> accept)
+    {
+        int done = 0;
+        report(0);
+        pool.Run(count, task, (number, reply) =>
+        {
+            accept(number, reply.Result);
+            reply.Warnings.ToList().ForEach(WarnOnce);
+            report((double)Interlocked.Increment(ref done) / count);
+        }, context with { Warn = WarnOnce });
+    }
+
+    private void WarnOnce(string warning)
+    {
+        if (warned.Count < RunSession.WarningsMax && warned.TryAdd(warning, true))
+        {
+            context.Warn(warning);
+        }
+    }
+}

@@ -1,0 +1,146 @@
+using TileEngine.Storage.Blobs;
+using TileEngine.Storage.Pages;
+using TileEngine.Worker.Mosaic.Stages;
+
+namespace TileEngine.Worker.Distribution;
+
+/// <summary>Where a run's results could be found at one moment: the root of each stage's page tree.</summary>
+/// <param name="Generation">Later ones hold all that earlier ones do.</param>
+/// <param name="Roots">By stage.</param>
+internal sealed record ResultIndex(int Generation, IReadOnlyDictionary<string, PageRef> Roots);
+
+/// <summary>
+/// Stage results that every machine can read: checksummed pages in the shared store, found through page trees, so that no
+/// machine holds a list of them all. Any machine saves pages; only the coordinator enters them in the trees.
+/// </summary>
+internal sealed class SharedResults : IStageResults, IDisposable
+{
+    private const int UnindexedMax = 1 << 14;
+    private readonly SegmentWriter segments;
+    private readonly PageReader pages;
+    private readonly Dictionary<StageKey, PageRef> unindexed = [];
+    private readonly Lock gate = new();
+    private volatile ResultIndex index = new(0, new Dictionary<string, PageRef>());
+
+    public SharedResults(IBlobStore blobs, string run, MemoryBudget memory)
+    {
+        var files = new RunFiles(blobs, run, memory.WorkBytes / 2);
+        segments = new SegmentWriter(files, RunFiles.Folder, baseSequence: 0);
+        pages = new PageReader(files, RunFiles.Folder, new LruCache<PageRef, IndexPage>(memory.WorkBytes / 32));
+    }
+
+    public bool IsCoordinator { get; init; }
+
+    public void Save(StageKey key, ReadOnlySpan<byte> result) => Enter(key, segments.Append(result));
+
+    public int Length(StageKey key) => Find(key).Length;
+
+    public unsafe void Read(StageKey key, int offset, Span<byte> part)
+    {
+        if (part.IsEmpty)
+        {
+            return;
+        }
+
+        // The parser cannot capture a span.
+        fixed (byte* pinned = part)
+        {
+            var (target, length) = ((nint)pinned, part.Length);
+            pages.Read(Find(key), (ref page) => page.Rest.Slice(offset, length).TryCopyTo(new Span<byte>((byte*)target, length)));
+        }
+    }
+
+    /// <summary>Notes where a result lies.</summary>
+    public void Enter(StageKey key, PageRef page)
+    {
+        lock (gate)
+        {
+            unindexed[key] = page;
+            if (IsCoordinator && unindexed.Count >= UnindexedMax)
+            {
+                Index();
+            }
+        }
+    }
+
+    /// <summary>On the coordinator: makes all results so far readable by whoever is given the index.</summary>
+    public ResultIndex Publish()
+    {
+        lock (gate)
+        {
+            Index();
+            segments.Flush();
+            return index;
+        }
+    }
+
+    /// <summary>On a worker: takes in what the coordinator published, which includes all that was saved here before.</summary>
+    public void Follow(ResultIndex published)
+    {
+        lock (gate)
+        {
+            if (published.Generation > index.Generation)
+            {
+                index = published;
+                unindexed.Clear();
+            }
+        }
+    }
+
+    /// <summary>On a worker: makes results durable, and says where they lie.</summary>
+    public PageRef[] HandOver(IEnumerable<StageKey> keys)
+    {
+        segments.Flush();
+        return [.. keys.Select(Find)];
+    }
+
+    public void Dispose() => segments.Dispose();
+
+    /// <summary>Spreads consecutive numbers over the squares of a page tree, so that its pages are full.</summary>
+    private static (long X, long Y) CellOf(int number)
+    {
+        var (x, y) = (0L, 0L);
+        for (int shift = 0; number > 0; number >>= 2 * IndexPage.BitsPerDepth, shift += IndexPage.BitsPerDepth)
+        {
+            const int Mask = (1 << IndexPage.BitsPerDepth) - 1;
+            (x, y) = (x | ((long)(number & Mask) << shift), y | ((long)((number >> IndexPage.BitsPerDepth) & Mask) << shift));
+        }
+
+        return (x, y);
+    }
+
+    private PageRef Find(StageKey key)
+    {
+        lock (gate)
+        {
+            if (unindexed.TryGetValue(key, out var page))
+            {
+                return page;
+            }
+        }
+
+        var (x, y) = CellOf(key.Index);
+        var slot = pages.Find(index.Roots.GetValueOrDefault(key.Stage), x, y);
+        return slot.IsEmpty ? throw new KeyNotFoundException($"{key} was read before it was saved.") : slot.Primary;
+    }
+
+    private void Index()
+    {
+        var roots = new Dictionary<string, PageRef>(index.Roots);
+        foreach (var stage in unindexed.OrderBy(entry => entry.Key.Index).GroupBy(entry => entry.Key.Stage))
+        {
+            var tree = new PageTreeEditor(pages, segments, roots.GetValueOrDefault(stage.Key));
+            foreach (var (key, page) in stage)
+            {
+                // The tag tells an empty result from a missing one.
+                var (x, y) = CellOf(key.Index);
+                tree.Set(x, y, new Slot(page, Tag: 1));
+            }
+
+            roots[stage.Key] = tree.Save();
+        }
+
+        index = new ResultIndex(index.Generation + 1, roots);
+        unindexed.Clear();
+    }
+}
