@@ -1,5 +1,9 @@
 using System.CommandLine;
+using System.Net;
+using System.Runtime.CompilerServices;
+using Microsoft.AspNetCore.Builder;
 using TileEngine.Canvas;
+using TileEngine.Cluster;
 using TileEngine.GrpcApi.Hosting;
 using TileEngine.Worker;
 
@@ -10,22 +14,41 @@ internal sealed class ServeCommand : Command
     public ServeCommand() : base("serve", "Serve a store: tiles and a viewer over HTTP, and everything over gRPC.")
     {
         var flags = new ServerFlags(this);
-        SetAction(parsed => Run(flags, parsed));
+        this.Flag("--cluster", "redis://HOST:PORT", "Join the cluster that shares this Redis and the store.");
+        this.Flag("--silo", "HOST:PORT", "Where the other nodes reach this one. It asks for no token: keep it on a private network.");
+        SetAction(parsed => Run(flags.Read(parsed)));
     }
 
     /// <summary>Prints the real addresses, which matters with port 0, and serves until a signal to stop.</summary>
-    public static async Task Serve(ServerSettings settings, ImageStore store)
+    public static async Task Serve(ServerSettings settings, ImageStore store, Action<WebApplicationBuilder>? configure = null)
     {
-        await using var server = await TileServer.StartAsync(settings, store);
+        await using var server = await TileServer.StartAsync(settings, store, configure);
         Console.WriteLine($"HTTP {server.HttpAddress}");
         Console.WriteLine($"gRPC {server.GrpcAddress}");
         await server.WaitForShutdownAsync();
     }
 
-    private static void Run(ServerFlags flags, ParseResult parsed)
+    private static void Run(SettingValues values)
     {
-        var settings = flags.Read(parsed).ToSettings();
-        using var store = Stores.Open(settings.Store, settings.Memory);
+        var settings = values.ToSettings();
+        if (values["--cluster"] is { } cluster && values["--silo"] is { } silo)
+        {
+            ServeInCluster(settings, cluster, SettingValues.Endpoint("--silo", silo));
+            return;
+        }
+
+        using var store = (values["--cluster"] ?? values["--silo"]) is null
+            ? Stores.Open(settings.Store, settings.Memory)
+            : throw TileEngineException.Invalid("--cluster redis://HOST:PORT and --silo HOST:PORT go together");
         Serve(settings, store).GetAwaiter().GetResult();
+    }
+
+    /// <summary>A method of its own, so that Orleans is loaded only when it runs.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void ServeInCluster(ServerSettings settings, string cluster, IPEndPoint silo)
+    {
+        using var store = Stores.OpenShared(settings.Store, settings.Memory);
+        using var node = new ClusterNode(cluster, silo, store);
+        Serve(settings, store, node.AddTo).GetAwaiter().GetResult();
     }
 }

@@ -1,0 +1,128 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Orleans.Configuration;
+using Orleans.Serialization;
+using StackExchange.Redis;
+using TileEngine.Canvas;
+using TileEngine.Cluster.Jobs;
+using TileEngine.Cluster.Tasks;
+using TileEngine.Storage.Blobs;
+using TileEngine.Worker.Distribution;
+using TileEngine.Worker.Jobs;
+
+namespace TileEngine.Cluster;
+
+/// <summary>Makes a server one node of a cluster: an Orleans silo, with its jobs in Redis.</summary>
+internal sealed class ClusterNode : IDisposable
+{
+    private const string IdKey = RunFiles.Folder + "/id";
+    private const int IdLength = 16;
+    private readonly RedisAddress address;
+    private readonly ConnectionMultiplexer redis;
+    private readonly ImageStore store;
+    private readonly string id;
+
+    /// <param name="cluster">The address of Redis.</param>
+    /// <param name="silo">Where the other nodes reach this one. Port 0 picks a free one.</param>
+    /// <param name="store">The one that all nodes share.</param>
+    public ClusterNode(string cluster, IPEndPoint silo, ImageStore store)
+    {
+        (address, Silo, this.store) = (new RedisAddress(cluster), Claim(silo), store);
+        redis = address.Connect();
+        id = IdOf(store.Versions.Blobs);
+    }
+
+    public IPEndPoint Silo { get; }
+
+    public void AddTo(WebApplicationBuilder builder)
+    {
+        builder.Services.AddSerializer(serializer => serializer.AddAssembly(typeof(ClusterNode).Assembly));
+        builder.UseOrleans(Configure);
+
+        // Orleans warns at length of every missed probe. Members logs what comes of them.
+        builder.Logging.AddFilter("Orleans", LogLevel.Critical);
+        builder.Services
+            .AddSingleton(new JobLedger(redis.GetDatabase(), address, id))
+            .AddSingleton(provider => new TaskHost(
+                store, provider.GetRequiredService<JobQueueOptions>().Memory, provider.GetRequiredService<JobPaths>().Guard))
+            .AddSingleton<IFatalErrorHandler, Expulsion>()
+            .AddSingleton<Members>().AddSingleton<ClusterMetrics>().AddSingleton<ITaskPool, SiloPool>()
+            .AddSingleton<Coordinator>().AddSingleton<Dispatcher>().AddSingleton<IJobQueue, ClusterJobQueue>()
+            .AddHealthChecks().AddCheck<ClusterHealthCheck>("cluster");
+    }
+
+    public void Dispose() => redis.Dispose();
+
+    /// <summary>The store names the cluster, so nodes that were given different stores never work on each other's jobs.</summary>
+    private static string IdOf(IBlobStore blobs)
+    {
+        byte[] text = new byte[2 * IdLength];
+        if (!blobs.Exists(IdKey))
+        {
+            blobs.TryPublish(IdKey, Encoding.ASCII.GetBytes(RandomNumberGenerator.GetHexString(IdLength, lowercase: true)));
+        }
+
+        return blobs.Read(IdKey, 0, text) == IdLength && Encoding.ASCII.GetString(text, 0, IdLength) is var id && id.All(char.IsAsciiHexDigit)
+            ? id
+            : throw blobs.Damaged(IdKey, "it holds no cluster's name; stop all nodes and delete it");
+    }
+
+    private static IPEndPoint Claim(IPEndPoint silo)
+    {
+        if (silo.Address.Equals(IPAddress.Any) || silo.Address.Equals(IPAddress.IPv6Any))
+        {
+            throw TileEngineException.Invalid($"--silo needs the private address at which the other nodes reach this one, not {silo.Address}");
+        }
+
+        try
+        {
+            using var socket = new Socket(silo.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            socket.Bind(silo);
+            return (IPEndPoint)socket.LocalEndPoint!;
+        }
+        catch (SocketException error)
+        {
+            throw new TileEngineException(
+                FailureKind.StorageUnavailable, $"cannot listen on {silo}: {error.Message}; choose another with --silo", error);
+        }
+    }
+
+    private void Configure(ISiloBuilder silo) => silo
+        .Configure<ClusterOptions>(cluster => (cluster.ServiceId, cluster.ClusterId) = ("tileengine", id))
+        .Configure<EndpointOptions>(ports => (ports.AdvertisedIPAddress, ports.SiloPort, ports.GatewayPort) = (Silo.Address, Silo.Port, 0))
+        .Configure<ClusterMembershipOptions>(membership =>
+        {
+            // Three missed probes and two votes put a node out: 15 to 25 s after it falls silent.
+            membership.ProbeTimeout = membership.MinProbeTimeout = TimeSpan.FromSeconds(4);
+            membership.MaxProbeTimeout = TimeSpan.FromSeconds(8);
+            membership.NumMissedProbesLimit = 3;
+
+            // When most nodes die at once, the others stop waiting for their votes as soon as their heartbeats are stale.
+            membership.IAmAliveTablePublishTimeout = membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+            membership.NumMissedTableIAmAliveLimit = 4;
+        })
+        .UseRedisClustering(table =>
+        {
+            table.ConfigurationOptions = new ConfigurationOptions();
+            table.CreateMultiplexer = _ => Task.FromResult<(IConnectionMultiplexer, bool)>((redis, true));
+        });
+
+    /// <summary>In place of Orleans' own, which aborts with a dump.</summary>
+    private sealed class Expulsion : IFatalErrorHandler
+    {
+        public bool IsUnexpected(Exception exception) => true;
+
+        public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null)
+        {
+            string cause = exception?.Message ?? "the other nodes took it for dead";
+            Console.Error.WriteLine($"tileengine: this node has left the cluster: {JobLog.Text(cause)}; start it again to rejoin");
+            Environment.Exit(1);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+using StackExchange.Redis;
+using TileEngine.Worker.Jobs;
+
+namespace TileEngine.Cluster.Jobs;
+
+/// <summary>A job that has not ended.</summary>
+/// <param name="Id">The job's.</param>
+/// <param name="Home">The node that holds its uploads or will hold its output, if it has any.</param>
+/// <param name="Image">Jobs on one image keep their order.</param>
+internal sealed record OpenJob(string Id, SiloAddress? Home, string Image);
+
+/// <summary>
+/// The cluster's jobs in Redis. Every change compares and swaps a whole record, so a node that wakes from a freeze cannot
+/// undo what happened meanwhile. A spec may be large, and is kept apart from the record that changes.
+/// </summary>
+internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cluster)
+{
+    private const int EndedJobsMax = 1000;
+
+    private const string SubmitScript = """
+        local jobs, open = KEYS[1], KEYS[2]
+        local id, record, spec, entry, request, limit = unpack(ARGV)
+        local earlier = request ~= '' and redis.call('HGET', jobs, 'request:' .. request)
+        if earlier then return earlier end
+        if redis.call('LLEN', open) >= tonumber(limit) then return false end
+        redis.call('HSET', jobs, id, record, id .. ':spec', spec, id .. ':entry', entry)
+        if request ~= '' then redis.call('HSET', jobs, 'request:' .. request, id, id .. ':request', request) end
+        redis.call('RPUSH', open, entry)
+        return id
+        """;
+
+    private const string SwapScript = """
+        local jobs, open, ended = KEYS[1], KEYS[2], KEYS[3]
+        local id, before, after, owner, ends, limit = unpack(ARGV)
+        if redis.call('HGET', jobs, id) ~= before then return 0 end
+        redis.call('HSET', jobs, id, after)
+        if owner ~= '' then redis.call('HSET', jobs, id .. ':owner', owner) end
+        if ends == '1' then
+          redis.call('LREM', open, 1, redis.call('HGET', jobs, id .. ':entry'))
+          redis.call('HDEL', jobs, id .. ':spec', id .. ':entry', id .. ':owner')
+          if redis.call('RPUSH', ended, id) > tonumber(limit) then
+            local old = redis.call('LPOP', ended)
+            local request = redis.call('HGET', jobs, old .. ':request')
+            if request then redis.call('HDEL', jobs, 'request:' .. request) end
+            redis.call('HDEL', jobs, old, old .. ':request')
+          end
+        end
+        return 1
+        """;
+
+    private readonly RedisKey[] keys = [.. ((string[])["jobs", "open", "ended"]).Select(name => $"tileengine:{{{cluster}}}:{name}")];
+
+    public string Cluster => cluster;
+
+    private RedisKey Jobs => keys[0];
+
+    /// <summary>Returns the job's id, or that of the job that has its request id. Null if too many are open.</summary>
+    public async Task<string?> SubmitAsync(JobRecord job, SiloAddress? home, int openMax) => (string?)await Ask(() => redis.ScriptEvaluateAsync(
+        SubmitScript,
+        keys,
+        [job.Id, (job with { Spec = null }).ToJson(), job.ToJson(), $"{job.Id} {home?.ToParsableString()} {job.Image}", job.RequestId ?? "", openMax]));
+
+    /// <summary>The record without its spec, and the node that last started the job.</summary>
+    public async Task<(JobRecord Job, SiloAddress? Owner)> GetAsync(string id)
+    {
+        var (json, owner) = await ReadAsync(id);
+        return (JobRecord.FromJson(json), owner);
+    }
+
+    /// <summary>Null once the job has ended.</summary>
+    public async Task<JobSpec?> SpecAsync(string id) =>
+        (byte[]?)await Ask(() => redis.HashGetAsync(Jobs, id + ":spec")) is { } json ? JobRecord.FromJson(json).Spec : null;
+
+    /// <summary>In the order of their submission.</summary>
+    public async Task<List<OpenJob>> OpenAsync() => [.. (await Ask(() => redis.ListRangeAsync(keys[1])))
+        .Select(entry => entry.ToString().Split(' ', 3))
+        .Select(parts => new OpenJob(parts[0], parts[1] is "" ? null : SiloAddress.FromParsableString(parts[1]), parts[2]))];
+
+    public async Task<IReadOnlyList<JobRecord>> ListAsync()
+    {
+        // In this order, a job that ends in between is seen twice and not missed.
+        var open = (await OpenAsync()).Select(job => (RedisValue)job.Id);
+        RedisValue[] ids = [.. open.Union(await Ask(() => redis.ListRangeAsync(keys[2])))];
+        var jobs = (await Ask(() => redis.HashGetAsync(Jobs, ids))).Where(json => !json.IsNull).Select(json => JobRecord.FromJson((byte[])json!));
+        return await Task.WhenAll(jobs.Select(async job => job.HasEnded ? job : job with { Spec = await SpecAsync(job.Id) }));
+    }
+
+    /// <summary>Changes a job that has not ended. Returns the record as it is then, and whether this call changed it.</summary>
+    /// <param name="id">The job's.</param>
+    /// <param name="change">Gives the new record, or null to leave it. It runs again if someone else came first.</param>
+    /// <param name="newOwner">Noted along with the change.</param>
+    public async Task<(JobRecord Job, bool Changed)> ChangeAsync(string id, Func<JobRecord, JobRecord?> change, SiloAddress? newOwner = null)
+    {
+        while (true)
+        {
+            var (before, _) = await ReadAsync(id);
+            var job = JobRecord.FromJson(before);
+            if (job.HasEnded || change(job) is not { } changed)
+            {
+                return (job, false);
+            }
+
+            RedisValue[] arguments = [id, before, changed.ToJson(), newOwner?.ToParsableString() ?? "", changed.HasEnded ? 1 : 0, EndedJobsMax];
+            if ((int)await Ask(() => redis.ScriptEvaluateAsync(SwapScript, keys, arguments)) == 1)
+            {
+                return (changed, true);
+            }
+        }
+    }
+
+    public Task PingAsync(TimeSpan patience) => Ask(() => redis.PingAsync().WaitAsync(patience));
+
+    private async Task<(byte[] Json, SiloAddress? Owner)> ReadAsync(string id)
+    {
+        // The hash holds other things too, which no id that a client makes up may reach.
+        var fields = id.All(char.IsAsciiHexDigit) ? await Ask(() => redis.HashGetAsync(Jobs, [id, id + ":owner"])) : throw JobRecord.Unknown(id);
+        return ((byte[]?)fields[0] ?? throw JobRecord.Unknown(id), fields[1].IsNull ? null : SiloAddress.FromParsableString(fields[1]!));
+    }
+
+    private async Task<T> Ask<T>(Func<Task<T>> command)
+    {
+        try
+        {
+            return await command();
+        }
+        catch (Exception error) when (error is RedisException or TimeoutException or OperationCanceledException)
+        {
+            throw address.Unreachable(error);
+        }
+    }
+}

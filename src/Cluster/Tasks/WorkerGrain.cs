@@ -1,0 +1,39 @@
+using Orleans.Concurrency;
+using Orleans.Placement;
+using TileEngine.Worker.Distribution;
+
+namespace TileEngine.Cluster.Tasks;
+
+/// <summary>One silo's door for tasks; its key is the silo's address. The records travel in the engine's own encoding.</summary>
+[Alias("worker")]
+internal interface IWorkerGrain : IGrainWithStringKey
+{
+    /// <summary>A silo's death ends the call at once. The time limit is for a message that is lost, or a task that hangs.</summary>
+    [Alias("run")]
+    [ResponseTimeout("00:15:00")]
+    Task<Immutable<byte[]>> Run(Immutable<byte[]> task, CancellationToken cancellation);
+
+    [Alias("release")]
+    [OneWay]
+    Task Release(string run);
+}
+
+[Reentrant]
+[RandomPlacement]
+internal sealed class WorkerGrain(TaskHost host, Members members, ClusterMetrics metrics) : Grain, IWorkerGrain
+{
+    public async Task<Immutable<byte[]>> Run(Immutable<byte[]> task, CancellationToken cancellation)
+    {
+        // Placed on the wrong silo, because the right one had only just joined: the next call can do better.
+        if (this.GetPrimaryKeyString() != members.Self.ToParsableString())
+        {
+            DeactivateOnIdle();
+        }
+
+        var work = RemoteTask.FromBytes(task.Value);
+        var reply = await host.RunAsync(work, time => metrics.Finished(work, time), cancellation);
+        return new(reply.ToBytes());
+    }
+
+    public Task Release(string run) => Task.Run(() => host.Close(open => open == run));
+}

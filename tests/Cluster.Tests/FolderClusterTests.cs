@@ -1,0 +1,50 @@
+using TileEngine.Canvas;
+
+namespace TileEngine.Cluster.Tests;
+
+/// <summary>Real nodes on one shared folder.</summary>
+public sealed class FolderClusterTests : IDisposable
+{
+    private readonly TestCluster cluster = new(moto: null);
+
+    public void Dispose() => cluster.Dispose();
+
+    [Fact]
+    public void A_job_outlives_a_frozen_coordinator_which_holds_no_lock_and_then_a_killed_one()
+    {
+        cluster.Grow(3);
+        var (id, frozen) = StartMosaic("first");
+        Assert.InRange(cluster.Lose(frozen, "STOP").TotalSeconds, 0, 60);
+        Assert.Equal(2, cluster.Success(id).Attempts);
+
+        // This writer takes the folder's lock, as the command line does.
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(30));
+        var newer = cluster.Store.Edit("first", "darken", editor => editor.Adjust(new Adjustment { Gain = [0.5] }), new() { Cancellation = patience.Token });
+        frozen.Signal("CONT");
+        Wait.Until(() => frozen.ExitCode == 1, () => "the frozen node to leave");
+        Assert.Equal(newer.Id, cluster.Store.Get("first").Id);
+        TestScenes.AssertSameBits(cluster.Expected, cluster.Store.Get("first", 1));
+
+        // The last node has no second to vote with.
+        (id, var killed) = StartMosaic("second");
+        Assert.InRange(cluster.Lose(killed, "KILL").TotalSeconds, 0, 60);
+        Assert.Equal(2, cluster.Success(id).Attempts);
+        TestScenes.AssertSameBits(cluster.Expected, cluster.Store.Get("second"));
+        cluster.AssertSound();
+    }
+
+    /// <summary>Returns as soon as the coordinator has opened its transaction and written its first blob.</summary>
+    private (string Id, Node Coordinator) StartMosaic(string image)
+    {
+        string id = cluster.SubmitMosaic(cluster.Nodes[0], image);
+        for (var clock = System.Diagnostics.Stopwatch.StartNew(); cluster.Store.Versions.Blobs.ListKeys("cluster", $"run-{id}").Count == 0; Thread.Sleep(2))
+        {
+            Assert.True(clock.Elapsed.TotalSeconds < 120, "the job did not start");
+        }
+
+        // The log tells at once; asking for the metrics could take as long as the job.
+        Node? coordinator = null;
+        Wait.Until(() => (coordinator = cluster.Nodes.Find(node => node.Log.Contains($"job {id}"))) is not null, () => "the job's start");
+        return (id, coordinator!);
+    }
+}

@@ -1,0 +1,118 @@
+using System.Diagnostics;
+using TileEngine.Canvas;
+using TileEngine.S3;
+using TileEngine.V1;
+using TileEngine.Worker.Mosaic;
+
+namespace TileEngine.Cluster.Tests.Support;
+
+/// <summary>Redis, a store in a bucket or a folder, and nodes, all on loopback; and what one process makes of the same scenes.</summary>
+internal sealed class TestCluster : IDisposable
+{
+    private readonly Moto? moto;
+    private readonly string location;
+    private readonly int redisPort = Child.FreePort();
+    private readonly List<Node> started = [];
+    private readonly string redisProgram = Tools.RequireProgram("redis-server");
+
+    /// <param name="moto">Null for a shared folder.</param>
+    public TestCluster(Moto? moto)
+    {
+        string? bucket = moto?.NewBucket();
+        (this.moto, location) = (moto, moto is null ? Folder["store"] : $"s3://{bucket}/maps/store");
+        Store = moto is null ? ImageStore.Open(location) : new(new S3BlobStore(Moto.Location(bucket!, moto.Address)), MemoryBudget.Default);
+        Directory.CreateDirectory(Inputs);
+        StartRedis();
+    }
+
+    public TempFolder Folder { get; } = new();
+
+    public string Inputs => Folder["inputs"];
+
+    public Child Redis { get; private set; } = null!;
+
+    /// <summary>The test's own view of the shared store.</summary>
+    public ImageStore Store { get; }
+
+    /// <summary>Those that should be members now.</summary>
+    public List<Node> Nodes { get; } = [];
+
+    public ImageStore Alone => field ??= ImageStore.Open(Folder["alone"]);
+
+    public string SceneFolder => field ??= TestScenes.Grid(Path.Combine(Inputs, "scenes"), columns: 3, rows: 2, side: 900);
+
+    /// <summary>The mosaic of <see cref="SceneFolder"/>, made by this process alone.</summary>
+    public ImageSnapshot Expected => field ??= Alone.Get(MosaicJob.Run(Alone, new MosaicRequest("expected", [SceneFolder]), new JobContext()).Image);
+
+    public void StartRedis()
+    {
+        Redis?.Dispose();
+        Redis = new Child(new ProcessStartInfo(
+            redisProgram, ["--bind", "127.0.0.1", "--port", $"{redisPort}", "--dir", Folder.Path, "--save", "", "--appendonly", "yes"]));
+        Redis.Await("Ready to accept connections");
+    }
+
+    /// <summary>Starts nodes until there are this many, and waits until each has seen all the others.</summary>
+    public void Grow(int count)
+    {
+        while (Nodes.Count < count)
+        {
+            var relay = moto is null ? null : new Relay(moto.Address);
+            started.Add(new Node(Moto.Command(
+                relay?.Address ?? new Uri($"http://127.0.0.1:{Child.FreePort()}"),
+                "serve", "--store", location, "--cluster", $"redis://127.0.0.1:{redisPort}", "--silo", "127.0.0.1:0", "--http", "127.0.0.1:0",
+                "--grpc", "127.0.0.1:0", "--input-dir", Inputs, "--state", Folder[$"state-{started.Count}"]), relay));
+            Nodes.Add(started[^1]);
+        }
+
+        Wait.Until(() => Nodes.All(node => node.Metric("nodes") == count), () => $"{count} members");
+    }
+
+    public string SubmitMosaic(Node node, string image) =>
+        node.Client.Jobs.SubmitJob(new() { Mosaic = new() { Image = image, Scenes = new() { Inputs = { SceneFolder } } } }).Id;
+
+    /// <summary>Asks a node until the job has ended.</summary>
+    public Job Outcome(string id)
+    {
+        Job job = null!;
+        Wait.Until(() => (job = Nodes[0].Client.Jobs.GetJob(new() { Id = id })).State > JobState.Running, () => $"the end of {job}");
+        return job;
+    }
+
+    public Job Success(string id)
+    {
+        var job = Outcome(id);
+        Assert.True(job.State == JobState.Succeeded, job.ToString());
+        return job;
+    }
+
+    public Node Coordinator()
+    {
+        Node? found = null;
+        Wait.Until(() => (found = Nodes.Find(node => node.Metric("jobs_coordinating") > 0)) is not null, () => "a coordinator");
+        return found!;
+    }
+
+    /// <summary>Kills or freezes a node. Returns the time until the others have finished a job that they accept right after.</summary>
+    public TimeSpan Lose(Node node, string signal)
+    {
+        string scene = Path.Combine(SceneFolder, "scene-0.tif");
+        node.Signal(signal);
+        Nodes.Remove(node);
+        var clock = Stopwatch.StartNew();
+        Success(Nodes[^1].Client.Jobs.SubmitJob(new() { Ingest = new() { Image = $"after-{node.Id}", Scenes = new() { Inputs = { scene } } } }).Id);
+        TestContext.Current.TestOutputHelper?.WriteLine($"a new job had ended {clock.Elapsed.TotalSeconds:F1} s after SIG{signal}");
+        return clock.Elapsed;
+    }
+
+    public void AssertSound() => Assert.Empty(Store.Verify().SelectMany(image => image.Damage).Select(file => file.Message));
+
+    public void Dispose()
+    {
+        started.ForEach(node => node.Dispose());
+        Redis.Dispose();
+        Store.Dispose();
+        Alone.Dispose();
+        Folder.Dispose();
+    }
+}

@@ -1,0 +1,51 @@
+using TileEngine.Canvas;
+using TileEngine.Formats.Geo;
+using TileEngine.Formats.Geo.Warping;
+using TileEngine.Formats.Writing.Tiff;
+
+namespace TileEngine.Cluster.Tests.Support;
+
+/// <summary>Inputs for jobs, and the comparison of what jobs make.</summary>
+internal static class TestScenes
+{
+    /// <summary>Overlapping GeoTIFFs in rows, each with other pixels and a corner cut off.</summary>
+    public static string Grid(string folder, int columns, int rows, int side, SampleType type = SampleType.UInt8, int left = 0, double pixelSize = 1)
+    {
+        Directory.CreateDirectory(folder);
+        foreach (var (column, row) in new PixelRect(0, 0, columns, rows).Cells())
+        {
+            int number = (int)((row * columns) + column), step = side * 4 / 5;
+            using var photo = TestPictures.Photo(side, side, seed: number + left, type: type, noise: 0.02)
+                .WithCoverage((x, y) => x + (2 * y) < side / 6 ? 0 : 1);
+            var source = new PixelSource(new PixelRect(0, 0, side, side), photo.Bands, type, part =>
+            {
+                var pixels = Raster.Transparent((int)part.Width, (int)part.Height, photo.Bands, type);
+                pixels.Paste(photo, -part.X, -part.Y);
+                return pixels;
+            });
+            double west = 500_000 + left + (((column * step) + (row * 7)) * pixelSize), north = 4_000_000 - (((row * step) + (column * 11)) * pixelSize);
+            var options = new GeoTiffOptions { Transform = new Affine(west, pixelSize, 0, north, 0, -pixelSize), Crs = Crs.Parse("EPSG:32618") };
+            using var file = File.Create(Path.Combine(folder, $"scene-{number}.tif"));
+            CogWriter.Write(file, source, options, new JobContext());
+        }
+
+        return folder;
+    }
+
+    /// <summary>The same description, the same pages at the same places, and the same pixels when they are read.</summary>
+    public static void AssertSameBits(ImageSnapshot expected, ImageSnapshot actual)
+    {
+        Assert.Equal(expected.Manifest.State, actual.Manifest.State);
+        Assert.Equal(expected.Properties, actual.Properties);
+        Assert.NotEmpty(Pages(expected));
+        Assert.Equal(Pages(expected), Pages(actual));
+        foreach (int level in (int[])[0, 3])
+        {
+            using Raster wanted = expected.ReadRegion(level, expected.BoundsAt(level)), got = actual.ReadRegion(level, actual.BoundsAt(level));
+            Assert.True(wanted.Bytes.SequenceEqual(got.Bytes) && wanted.Coverage.SequenceEqual(got.Coverage), $"level {level} differs");
+        }
+    }
+
+    private static List<string> Pages(ImageSnapshot image) => image.Read(pyramid => pyramid.Arrays.Keys.SelectMany(pyramid.NodesAt)
+        .Select(node => $"{node.Address.Level} {node.Address.Pixels} {node.Slot.Tag} {node.Slot.Primary.Checksum} {node.Slot.Secondary.Checksum}").Order().ToList());
+}
