@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using static TileEngine.Server.Tests.Fixtures;
+
+namespace TileEngine.Server.Tests;
+
+/// <summary>Drives the real server with clients that are not ours. The scripts in Clients/ hold the assertions.</summary>
+public sealed class ForeignClientTests(SharedServer server) : IDisposable
+{
+    private static readonly string Clients = Path.Combine(Tools.RepositoryRoot, "tests", "Server.Tests", "Clients");
+    private readonly TempFolder folder = new();
+
+    [Fact]
+    public void Python_runs_the_example_and_reads_the_right_pixels_at_every_level()
+    {
+        Tools.RequirePythonModules("grpc", "grpc_tools", "google.protobuf", "numpy", "PIL");
+        string protos = Path.Combine(Tools.RepositoryRoot, "protos"), address = server.Process.GrpcAddress.Authority;
+        Python(["-m", "grpc_tools.protoc", "-I", protos, "--python_out=.", "--grpc_python_out=.", .. Directory.GetFiles(protos, "*.proto", SearchOption.AllDirectories)]);
+        File.WriteAllBytes(folder["photo.raw"], server.Photo.Bytes);
+        Assert.Equal("levels -1 to 10 are right\n", Python(Path.Combine(Clients, "read_grpc.py"), address, "photo", "photo.raw"));
+
+        string example = Path.Combine(Tools.RepositoryRoot, "examples", "python", "quickstart.py");
+        string printed = Python(example, address, "overview.png", Scene(folder["a.tif"], server.Photo), Scene(folder["b.tif"], server.Photo, left: 300));
+        Assert.Equal("quickstart version 2: 1000 x 523\n", printed);
+        using var overview = Decode(File.ReadAllBytes(folder["overview.png"]));
+        Assert.Equal((250, 255), (overview.Width, overview[3, 3].G));
+    }
+
+    [Fact]
+    public async Task Gdal_finds_the_right_pixels_in_the_right_place_over_wmts_and_xyz()
+    {
+        Tools.RequirePythonModules("osgeo", "numpy");
+        await server.Grpc.Finish(Ingest("on the map", (await server.Grpc.UploadAsync([Scene(folder["scene.tif"], server.Photo)])).Reference));
+        Assert.Equal("3 routes agree\n", Python(Path.Combine(Clients, "read_maps.py"), server.Http.BaseAddress!.ToString(), "on the map", "scene.tif"));
+    }
+
+    [Fact]
+    public void Chromium_runs_openseadragon_and_paints_zooms_and_undoes_in_the_viewer()
+    {
+        string node = Tools.RequireProgram("node"), chromium = Tools.RequireProgram("chromium");
+        Tools.Require(Directory.Exists(Path.Combine(Clients, "node_modules")), "what .ci/server installs");
+        File.WriteAllBytes(folder["photo.raw"], server.Photo.Bytes);
+        Scene(folder["dropped.tif"], server.Photo);
+        string printed = Tools.Run(node, Path.Combine(Clients, "browse.js"), chromium, server.Http.BaseAddress!.ToString(), folder.Path).Succeeded();
+        Assert.Equal("dzi\niiif\nviewer\n", printed);
+    }
+
+    [Fact]
+    public async Task The_demo_makes_a_mosaic_and_serves_it()
+    {
+        using var demo = new ServerProcess(ServerProcess.Command("demo", "--store", folder["store"]));
+        using var thumbnail = await demo.Http.Picture("images/demo/thumbnail.png");
+        Assert.Equal(255, thumbnail[thumbnail.Width / 2, thumbnail.Height / 2].A);
+        Assert.StartsWith("mosaic", demo.Grpc.Images.GetImage(new() { Image = "demo" }).Description);
+        Assert.Equal(0, demo.Terminate());
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    private string Python(params string[] arguments) => Tools.Run(new ProcessStartInfo(Tools.Python, arguments)
+    {
+        WorkingDirectory = folder.Path,
+        Environment = { ["PYTHONPATH"] = folder.Path, ["no_proxy"] = "127.0.0.1" },
+    }).Succeeded();
+}

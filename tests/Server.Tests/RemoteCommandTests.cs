@@ -1,0 +1,99 @@
+using System.Text.Json;
+using TileEngine.Canvas;
+using TileEngine.Cli;
+using TileEngine.Cli.Remote;
+using TileEngine.Formats.Writing;
+using TileEngine.Worker.Edits;
+using TileEngine.Worker.Export;
+using TileEngine.Worker.Mosaic;
+using static TileEngine.Server.Tests.Fixtures;
+
+namespace TileEngine.Server.Tests;
+
+public sealed class RemoteCommandTests(SharedServer server)
+{
+    [Fact]
+    public void Every_command_makes_the_same_files_through_a_server_as_on_a_store()
+    {
+        using var folder = new TempFolder();
+        using Raster west = TestPictures.Photo(200, 150, seed: 1), east = TestPictures.Photo(200, 150, seed: 2);
+        string[] scenes = [Scene(folder["west.tif"], west), Scene(folder["east.tif"], east, 140, 20)];
+        File.WriteAllBytes(folder["placed.png"], ImageEncoder.Encode(east, PictureFormat.Png));
+        File.WriteAllText(folder["placed.pgw"], "10\n0\n0\n-10\n500305\n4998995\n");
+        using IBackend local = new LocalBackend(ImageStore.Open(folder["store"])), remote = RemoteBackend.Connect(server.Process.GrpcAddress.Authority);
+        Assert.Equal(Run(local, folder["local"]), Run(remote, folder["remote"]));
+        Assert.Equal(Files(folder["local"]), Files(folder["remote"]));
+        Assert.InRange(Files(folder["remote"]).Count, 15, 100);
+
+        string Run(IBackend backend, string output)
+        {
+            Directory.CreateDirectory(output);
+            var blending = new BlendOptions { Blend = BlendMethod.Multiband, Seams = SeamMethod.Nearest, Reference = "east.tif", Depth = 3 };
+            var mosaic = backend.Mosaic(new("twin", scenes) { Blending = blending, Labels = Path.Combine(output, "labels.tif") }, new());
+            var ingest = backend.Ingest(new("twin", [folder["*.png"]]) { Op = CompositeOp.Under, Options = new() { NoData = 7, Crs = "EPSG:32618" } }, new());
+            var edited = backend.Edit(new("twin",
+            [
+                new PaintStep(new StrokeSpec([new(5, 5), new(90, 40)], 9, 0.3)) { Level = 0.5, Color = [200, 9, 9], Opacity = 0.7, Textures = [new("rock", 2)], Seed = 4 },
+                new PaintStep(new PolygonSpec([new(0, 0), new(30, 5), new(9, 40)])) { Op = CompositeOp.Erase },
+                new PaintStep(new RectSpec(new(100, 9, 40, 40))) { Brush = new("twin", 1, new(9, 9, 16, 16), 1), Op = CompositeOp.In },
+                new AdjustStep([1.1], [1, 2, 3], new RectSpec(new(0, 0, 60, 60))) { Level = 1 },
+                new PictureStep(new(300, 20)) { File = folder["placed.png"], Opacity = 0.5, Level = -1 },
+                new PictureStep(new(20, 100)) { Region = new("twin", 2) },
+            ]), new());
+            backend.Revert("twin", 1);
+            ExportRequest To(string name) => new("twin", Path.Combine(output, name)) { Version = 3 };
+            var exports = ((ExportRequest[])
+            [
+                To("all.tif") with { Alpha = Formats.Writing.Tiff.AlphaChoice.Never },
+                To("part.jpg") with { Level = -0.5, Region = new(9, 9, 99, 99), Quality = 50, Smooth = true, Display = new() { Bands = [2], ColourMap = "magma" } },
+                To("zoom.dzi") with { TileFormat = PictureFormat.Jpeg },
+                To("map/") with { Zooms = new(11, 12) },
+            ]).Select(request => backend.Export(request, new()).Summary).ToList();
+            var history = backend.History("twin").Select(version => version with { Time = default, StoredBytes = 0 }).ToList();
+            var compacted = backend.Compact("twin", new() { KeepVersions = 1 }, new()).Single();
+            var verified = backend.Verify("twin", new()).Single();
+            Assert.Contains("twin", backend.List());
+            backend.Delete("twin");
+            Assert.Equal(FailureKind.NotFound, Assert.Throws<TileEngineException>(() => backend.Get("twin", null)).Kind);
+            return JsonSerializer.Serialize<object[]>(
+            [
+                mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!, ingest with { StoredBytes = 0 },
+                edited.ChangedArea, exports, history, compacted.VersionsDropped, verified.Versions,
+                backend.Create("twin", 5, 6, new(2, SampleType.Int16, Basis.Cubic)).Format,
+            ]);
+        }
+
+        static List<string> Files(string root) => [.. Directory.GetFiles(root, "*", SearchOption.AllDirectories).Order()
+            .Select(path => $"{Path.GetRelativePath(root, path)} {System.IO.Hashing.XxHash3.HashToUInt64(File.ReadAllBytes(path))}")];
+    }
+
+    [Theory]
+    [InlineData("ingest")]
+    [InlineData("mosaic")]
+    public void The_program_sends_its_files_to_the_server_that_it_is_given(string command)
+    {
+        var result = Tools.Run(Tools.TileEngine, command, command, Scene(server.Folder["sent.tif"], server.Photo), "--server", server.Process.GrpcAddress.ToString());
+        Assert.StartsWith($"{command} version 1", result.Succeeded());
+        Assert.Equal(700, server.Store.Get(command).Bounds.Width);
+    }
+
+    [Fact]
+    public void The_http_port_given_by_mistake_gets_a_hint()
+    {
+        using var backend = RemoteBackend.Connect(server.Process.HttpAddress.ToString());
+        Assert.Contains("gRPC port", Assert.Throws<TileEngineException>(backend.List).Message);
+    }
+
+    [Fact]
+    public void A_local_command_needs_none_of_the_server_s_assemblies()
+    {
+        using var folder = new TempFolder();
+        foreach (var file in new DirectoryInfo(AppContext.BaseDirectory).GetFiles().Where(file => file.Name.Split('.') is
+            ["tileengine", ..] or ["System", ..] or ["TileEngine", "Core" or "Wavelet" or "Storage" or "Canvas" or "Formats" or "Worker", "dll"]))
+        {
+            file.CopyTo(folder[file.Name]);
+        }
+
+        Assert.Contains("700 x 523", Tools.Run(folder[Path.GetFileName(Tools.TileEngine)], "info", "photo", "--store", server.Folder["store"]).Succeeded());
+    }
+}
