@@ -30,7 +30,7 @@ public sealed class RemoteCommandTests(SharedServer server)
             Directory.CreateDirectory(output);
             var blending = new BlendOptions { Blend = BlendMethod.Multiband, Seams = SeamMethod.Nearest, Reference = "east.tif", Depth = 3 };
             var mosaic = backend.Mosaic(new("twin", scenes) { Blending = blending, Labels = Path.Combine(output, "labels.tif") }, new());
-            var ingest = backend.Ingest(new("twin", [folder["*.png"]]) { Op = CompositeOp.Under, Options = new() { NoData = 7, Crs = "EPSG:32618" } }, new());
+            var ingest = backend.Ingest(new("twin", [folder["placed.png"]]) { Op = CompositeOp.Under, Options = new() { NoData = 7, Crs = "EPSG:32618" } }, new());
             var edited = backend.Edit(new("twin",
             [
                 new PaintStep(new StrokeSpec([new(5, 5), new(90, 40)], 9, 0.3)) { Level = 0.5, Color = [200, 9, 9], Opacity = 0.7, Textures = [new("rock", 2)], Seed = 4 },

@@ -106,7 +106,7 @@ public sealed class SafetyTests(SharedServer server)
         (start.Environment["TILEENGINE_READ_TOKEN"], start.Environment["TILEENGINE_WRITE_TOKEN"]) = ("read", "environment");
         using var guarded = new ServerProcess(start);
         using TileEngineClient reader = new(guarded.GrpcAddress, "read"), writer = new(guarded.GrpcAddress, "write"), outranked = new(guarded.GrpcAddress, "environment");
-        var create = new CreateImageRequest { Image = "a", Width = 1 << 20, Height = 1 << 20 };
+        var create = new CreateImageRequest { Image = "a", Width = 100_000, Height = 100_000 };
         AssertRefused(StatusCode.Unauthenticated, () => guarded.Grpc.Images.ListImages(new()));
         AssertRefused(StatusCode.Unauthenticated, () => outranked.Images.ListImages(new()));
         AssertRefused(StatusCode.PermissionDenied, () => reader.Images.CreateImage(create));

@@ -52,6 +52,6 @@ public sealed class SharedServer : IDisposable
         Store.Dispose();
         Photo.Dispose();
         Folder.Dispose();
-        Assert.DoesNotContain("fail: ", log);
+        Assert.False(log.Contains("fail: ", StringComparison.Ordinal), log);
     }
 }
