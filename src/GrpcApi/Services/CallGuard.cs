@@ -10,6 +10,8 @@ namespace TileEngine.GrpcApi.Services;
 /// <summary>Around every call: checks access, bounds streams, gives each failure its status, and counts.</summary>
 internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Gates gates, ServerMetrics metrics, ILogger log) : Interceptor
 {
+    private static readonly TimeSpan TimerSlack = TimeSpan.FromMilliseconds(16);
+
     public override Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
         TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation) =>
         Guard(context, isStream: false, () => continuation(request, context));
@@ -48,9 +50,11 @@ internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Ga
         }
         catch (Exception error)
         {
-            var status = !context.CancellationToken.IsCancellationRequested ? Failures.Report(error, log, context.Method)
-                : context.Deadline <= DateTime.UtcNow ? new Status(StatusCode.DeadlineExceeded, "the deadline passed")
-                : Status.DefaultCancelled;
+            // At a deadline the stream is closed first and the token fires after, so a write can fail in between.
+            var status = context.Deadline <= DateTime.UtcNow + TimerSlack ? new Status(StatusCode.DeadlineExceeded, "the deadline passed")
+                : context.CancellationToken.IsCancellationRequested || context.GetHttpContext().RequestAborted.IsCancellationRequested
+                    ? Status.DefaultCancelled
+                : Failures.Report(error, log, context.Method);
             code = status.StatusCode;
             throw new RpcException(status);
         }
