@@ -31,9 +31,8 @@ internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, Sam
     public Func<PixelRect, Plane>? Mask { get; init; }
 
     /// <summary>The scenes and the existing image together, on level 0.</summary>
-    public PixelRect Bounds => field.IsEmpty
-        ? field = Scenes.Aggregate(Existing?.Bounds ?? default, (all, scene) => all.Union(scene.Area.Coarser(-scene.Level)))
-        : field;
+    public PixelRect Bounds =>
+        Scenes.Aggregate(Existing?.Bounds ?? default, (all, scene) => all.Union(scene.Area.Coarser(-scene.Level)));
 
     /// <summary>Only blends that need no overlap can close a panorama.</summary>
     public bool Wraps => Options.Wrap && (Options.IsGradient || Options.Method == BlendMethod.Multiband);

@@ -12,6 +12,7 @@ namespace TileEngine.Worker.Mosaic;
 /// </summary>
 internal sealed class MosaicLevel
 {
+    private const long HeapBytesWorthCollecting = 32 << 20;
     private readonly MosaicPipeline pipeline;
     private readonly Layer[] layers;
     private readonly LruCache<int, SeamMask> masks;
@@ -80,10 +81,12 @@ internal sealed class MosaicLevel
         Results.SaveArray(new StageKey(Named("sheets"), 0), planner.Plan());
         ReturnMemory();
         var blended = Sheets.Values.Where(sheet => sheet.IsBlended).ToList();
+        var solved = Inputs.Options.IsGradient ? blended : [];
+        solved.ForEach(sheet => CoarseProblem.CheckFits(sheet, job));
         Results.SaveArray(new StageKey(Named("blocks"), 0), blended.SelectMany(BlocksOf).ToArray());
         long windowPixels = blended.Select(sheet => (long)Math.Pow(sheet.Layout.Side + (2 * sheet.Halo), 2)).DefaultIfEmpty().Max();
         runner.Run(pipeline, new TaskStage(CorrectionStage, "blending", Blocks.Blocks.Length, windowPixels * (40 + (8 * Inputs.Bands))), job);
-        foreach (var sheet in blended.Where(_ => Inputs.Options.IsGradient))
+        foreach (var sheet in solved)
         {
             using var problem = new CoarseProblem(sheet, Stack, Blocks, Results, job);
             problem.Solve();
@@ -113,7 +116,10 @@ internal sealed class MosaicLevel
     private static void ReturnMemory()
     {
         Wavelet.Blending.Plane.EmptyPool();
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        if (GC.GetTotalMemory(forceFullCollection: false) > HeapBytesWorthCollecting)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
     }
 
     private static PixelRect AreaOf(Sheet sheet, long x, long y) => new PixelRect(x, y, 1, 1).Coarser(-sheet.BlockBits);

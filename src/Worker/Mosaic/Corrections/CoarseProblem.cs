@@ -11,6 +11,7 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
 {
     /// <summary>Links count by how much of them is covered. Weak ones carry the solution on to uncovered cells.</summary>
     private const float NeededWeight = 3e-3f, EmptyWeight = 1e-5f, HeldWeight = 64;
+    private const int BytesPerCell = 56;
 
     private readonly GridAllocator grids = new(job.Memory.WorkBytes * 3 / 4, job.ScratchFolder);
     private readonly int width = checked((int)sheet.Cells.Width), height = checked((int)sheet.Cells.Height);
@@ -18,6 +19,18 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
     private CellFlags present;
 
     private PixelRect Tiles => sheet.Cells.Coarser(8 - sheet.Depth);
+
+    /// <summary>The grids span the rectangle around a sheet, however little of it a long diagonal chain of scenes covers.</summary>
+    public static void CheckFits(Sheet sheet, JobContext job)
+    {
+        double bytes = sheet.Cells.Area * BytesPerCell;
+        if (bytes > job.Memory.WorkBytes && bytes > ScratchSpace.FreeBytes(job.ScratchFolder))
+        {
+            throw TileEngineException.Limit(
+                $"the gradient blend of {sheet.Area.Width} x {sheet.Area.Height} pixels needs {bytes / (1 << 30):0.0} GB of "
+                + "scratch space, which is not free; use --blend multiband, or add the scenes in several groups");
+        }
+    }
 
     public void Solve()
     {

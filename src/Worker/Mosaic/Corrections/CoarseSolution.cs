@@ -93,6 +93,7 @@ internal sealed class CoarseSolution : IDisposable
     private static StageKey KeyOf(Sheet sheet, int band, long column, long row)
     {
         var chunks = sheet.Cells.Coarser(ChunkBits);
-        return new StageKey(sheet.CoarseStage, checked((int)(((((row - chunks.Y) * chunks.Width) + column - chunks.X) * sheet.Layout.Bands) + band)));
+        long chunk = ((row - chunks.Y) * chunks.Width) + column - chunks.X;
+        return new StageKey(sheet.CoarseStage, checked((int)((chunk * sheet.Layout.Bands) + band)));
     }
 }

@@ -22,7 +22,8 @@ internal static class GradientTile
 
         // Farther than the halo from every jump all coefficients are zero, so only the strip along the seams is transformed.
         var window = new PixelRect(0, 0, patchwork.Width, patchwork.Height);
-        var active = jumps is null ? default : mixes ? window : jumps.Extent.IsEmpty ? default : jumps.Extent.Inflate(halo).Intersect(window);
+        var extent = jumps is null ? default : mixes ? window : jumps.Extent;
+        var active = extent.IsEmpty ? default : extent.Inflate(halo).Intersect(window);
         var cells = active.Coarser(depth);
         bool isZero = !active.Intersects(window.Inflate(-halo));
         var flags = MemoryMarshal.Cast<byte, CellFlags>(result[layout.CellCount..layout.CellBytes]);

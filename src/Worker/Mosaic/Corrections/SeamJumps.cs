@@ -28,15 +28,18 @@ internal sealed class SeamJumps
     public SeamJumps(Patchwork patchwork, int cellSide)
     {
         (this.patchwork, bands) = (patchwork, patchwork.Stack.Inputs.Bands);
+        HashSet<int> shown = [];
         foreach (var (edge, from, to) in Boundaries(patchwork.Labels, patchwork.Width))
         {
+            shown.Add(from == Patchwork.Hole ? to : from);
+            shown.Add(to == Patchwork.Hole ? from : to);
             if (from != Patchwork.Hole && to != Patchwork.Hole)
             {
                 jumps.Add(new Jump(edge, from, to, Measure(edge, patchwork.Pieces[from], patchwork.Pieces[to])));
             }
         }
 
-        if (patchwork.Labels.Contains(Patchwork.Hole))
+        if (patchwork.Labels.Contains(Patchwork.Hole) && shown.Count > 1)
         {
             ContinueIntoHoles(cellSide);
         }

@@ -8,7 +8,7 @@ namespace TileEngine.Worker.Mosaic.Corrections;
 internal sealed class Sheet
 {
     /// <summary>From these sizes on, the gradient blend goes a level deeper, which quarters the coarse problem.</summary>
-    private const double MediumPixels = 1 << 21, LargePixels = 1 << 26;
+    private const double MediumPixels = 1 << 21, LargePixels = 1 << 26, VastPixels = 1L << 32;
 
     /// <summary>Leaves the projection room past the rim in which seams cannot be measured.</summary>
     private const int HaloMin = 32;
@@ -18,11 +18,12 @@ internal sealed class Sheet
     /// <param name="inputs">The mosaic's.</param>
     public Sheet(int level, IReadOnlyList<PlacedLayer> members, MosaicInputs inputs)
     {
-        var (options, bounds) = (inputs.Options, inputs.Bounds.Coarser(level));
+        var options = inputs.Options;
         (Id, Area) = (members[0].Sheet, members.Aggregate(default(PixelRect), (all, member) => all.Union(member.Area)));
-        Wraps = inputs.Wraps && Area.X <= bounds.X && Area.Right >= bounds.Right;
+        Wraps = inputs.Wraps && Area.Width >= inputs.Bounds.Coarser(level).Width;
         IsBlended = options.Method != BlendMethod.None && (members.Count > 1 || Wraps);
         int gradientDepth = members.Any(member => member.Layer.IsBackdrop) ? MosaicInputs.GradientDepthUsual
+            : Area.Area >= VastPixels ? 5
             : Area.Area >= LargePixels ? 4
             : Area.Area >= MediumPixels ? 3
             : 2;

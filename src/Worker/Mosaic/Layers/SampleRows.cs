@@ -142,12 +142,13 @@ internal static class SampleRows
                 after[i] = change == 0 || float.IsNaN(change) ? before[i] : SampleTypes.Nearest<T>(value + change);
                 if (double.CreateTruncating(after[i]) == avoided && value != avoided)
                 {
-                    after[i] = T.CreateTruncating(
-                        !isFloat ? avoided + Math.Sign(value - avoided)
-                        : typeof(T) == typeof(float) ? (value > avoided ? MathF.BitIncrement((float)avoided) : MathF.BitDecrement((float)avoided))
-                        : value > avoided ? Math.BitIncrement(avoided) : Math.BitDecrement(avoided));
+                    after[i] = T.CreateTruncating(isFloat ? Next<T>(avoided, value > avoided) : avoided + Math.Sign(value - avoided));
                 }
             }
         }
+
+        private static double Next<T>(double value, bool up) => typeof(T) == typeof(float)
+            ? (up ? MathF.BitIncrement((float)value) : MathF.BitDecrement((float)value))
+            : (up ? Math.BitIncrement(value) : Math.BitDecrement(value));
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
+using TileEngine.Worker.Mosaic.Stages;
 using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Mosaic.Layers;
@@ -12,24 +13,11 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
 {
     private const long BytesMax = 16L << 30;
     private readonly ScratchFile file = new(folder);
-    private long room = Math.Min(BytesMax, FreeBytes(folder ?? Path.GetTempPath()) / 4);
+    private long room = Math.Min(BytesMax, (ScratchSpace.FreeBytes(folder) ?? 0) / 4);
 
     public IScene Wrap(IScene scene) => new SpooledScene(scene, this);
 
     public void Dispose() => file.Dispose();
-
-    private static long FreeBytes(string folder)
-    {
-        try
-        {
-            Directory.CreateDirectory(folder);
-            return new DriveInfo(folder).AvailableFreeSpace;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            return 0;
-        }
-    }
 
     private Entry? Keep(Raster? tile)
     {
