@@ -23,7 +23,8 @@ public class BalanceTests
     public void A_scene_that_touches_no_other_is_left_alone_even_inside_their_rectangle()
     {
         var lone = new MemoryScene(new(20, 230, 100, 60), (x, y, _) => 0.3 * Pictures.Ground(x, y));
-        var blended = Blended.Of(new BlendOptions(), new(Left, Pictures.Ground), lone, new(Right with { Height = 300 }, (x, y, _) => 1.3 * Pictures.Ground(x, y)));
+        var blended = Blended.Of(new BlendOptions(), new(Left, Pictures.Ground), lone,
+            new(Right with { Height = 300 }, (x, y, _) => 1.3 * Pictures.Ground(x, y)));
         Assert.All(lone.Area.Cells(), place => Assert.Equal(lone.At(place.X, place.Y), blended.At(place.X, place.Y)));
         Assert.True(blended.Exposures[0].Gains[0] > 1.1);
     }
@@ -39,7 +40,8 @@ public class BalanceTests
     [Fact]
     public void Values_are_clamped_and_never_become_nodata()
     {
-        MemoryScene dim = new(Left, (x, y, _) => x < 50 ? 250 : x < 100 ? 2 : 60 + (100 * Pictures.Ground(x, y)), type: SampleType.UInt8);
+        MemoryScene dim =
+            new(Left, (x, y, _) => x < 50 ? 250 : x < 100 ? 2 : 60 + (100 * Pictures.Ground(x, y)), type: SampleType.UInt8);
         MemoryScene strong = new(Right, (x, y, _) => 250 * Pictures.Ground(x, y), type: SampleType.UInt8);
         var blended = Blended.Of(Blended.Inputs(new BlendOptions(), dim, strong) with { Reference = 1, NoData = 0 });
         Assert.Equal((255, 1), (blended.At(10, 10), blended.At(70, 10)));
@@ -53,7 +55,8 @@ public class BalanceTests
         static bool IsOdd(long x, long y) => Pictures.Noise(x, y, 3) > 0.95;
         MemoryScene left = new(Left, (x, y, _) => IsOdd(x, y) ? double.NaN : Pictures.Ground(x, y));
         MemoryScene right = new(Right, (x, y, _) => IsOdd(x, y) ? float.MinValue : 2 * Pictures.Ground(x, y));
-        var blended = Blended.Of(Blended.Inputs(new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) }, left, right) with { Reference = 0 });
+        var blended = Blended.Of(
+            Blended.Inputs(new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) }, left, right) with { Reference = 0 });
         Assert.DoesNotContain(blended.Area.Cells(), place =>
             IsOdd(place.X, place.Y) == (Math.Abs(blended.At(place.X, place.Y) - Pictures.Ground(place.X, place.Y)) < 1e-3));
     }

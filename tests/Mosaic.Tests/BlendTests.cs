@@ -18,11 +18,15 @@ public class BlendTests
     [InlineData("Feather", "Order", 100)]
     public void A_step_between_flat_scenes_is_spread_out_and_nodata_does_not_bleed_in(string blend, string seams, int overlap)
     {
-        var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Seams = Enum.Parse<SeamMethod>(seams), Balance = false };
-        var blended = Blended.Of(options, new(new(0, 0, 520, 600), (_, _, _) => 0.4, (x, y) => y > x / 10), new(new(520 - overlap, 0, 400, 600), (_, _, _) => 0.6));
-        Assert.DoesNotContain(blended.Area.Cells(), place => blended.Covers(place.X, place.Y) && blended.At(place.X, place.Y) is < 0.385 or > 0.615);
+        var options =
+            new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Seams = Enum.Parse<SeamMethod>(seams), Balance = false };
+        var blended = Blended.Of(options, new(new(0, 0, 520, 600), (_, _, _) => 0.4, (x, y) => y > x / 10),
+            new(new(520 - overlap, 0, 400, 600), (_, _, _) => 0.6));
+        Assert.DoesNotContain(
+            blended.Area.Cells(), place => blended.Covers(place.X, place.Y) && blended.At(place.X, place.Y) is < 0.385 or > 0.615);
         var steps = new PixelRect(0, 150, blended.Area.Width - 1, 449).Cells().Select(place => Math.Max(
-            Math.Abs(blended.At(place.X + 1, place.Y) - blended.At(place.X, place.Y)), Math.Abs(blended.At(place.X, place.Y + 1) - blended.At(place.X, place.Y))));
+            Math.Abs(blended.At(place.X + 1, place.Y) - blended.At(place.X, place.Y)),
+                Math.Abs(blended.At(place.X, place.Y + 1) - blended.At(place.X, place.Y))));
         Assert.InRange(steps.Max(), 0, 0.006);
     }
 
@@ -32,7 +36,8 @@ public class BlendTests
     [InlineData("Multiband", 701)]
     public void Wrapping_joins_the_left_and_right_edges(string blend, int width)
     {
-        MemoryScene[] scenes = [new(new(0, 0, 400, 300), (x, y, _) => 0.3 + (x / 2000.0) + (y / 3000.0)), new(new(300, 0, width - 300, 300), (x, _, _) => 0.3 + (x / 2000.0))];
+        MemoryScene[] scenes = [new(new(0, 0, 400, 300), (x, y, _) => 0.3 + (x / 2000.0) + (y / 3000.0)),
+            new(new(300, 0, width - 300, 300), (x, _, _) => 0.3 + (x / 2000.0))];
         var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Balance = false };
         Blended open = Blended.Of(options, scenes), closed = Blended.Of(options with { Wrap = true }, scenes);
         Assert.All([0, 150, 299], y =>
@@ -46,7 +51,8 @@ public class BlendTests
     public void Mixed_gradients_lay_lettering_in_without_its_paper()
     {
         static bool IsInk(long x, long y) => x is >= 120 and < 126 && y is >= 110 and < 170;
-        MemoryScene picture = new(Square, Pictures.Ground), page = new(new(60, 60, 170, 160), (x, y, _) => IsInk(x, y) ? 0.6 : 0.95);
+        MemoryScene picture = new(Square, Pictures.Ground),
+            page = new(new(60, 60, 170, 160), (x, y, _) => IsInk(x, y) ? 0.6 : 0.95);
         var blended = Blended.Of(new BlendOptions { Blend = BlendMethod.Mixed }, picture, page);
         Assert.Equal(-0.35, Enumerable.Range(115, 50).Average(y => blended.At(122, y) - picture.At(122, y)), 0.03);
         Assert.Equal(picture.At(200, 100), blended.At(200, 100), 0.01);
@@ -75,7 +81,8 @@ public class BlendTests
     [InlineData("Diagonal", 0, 0)]
     public void Grain_comes_in_the_chosen_orientations_and_leaves_the_brightness(string grain, double rows, double columns)
     {
-        MemoryScene plain = new(Square, (_, _, _) => 0.3), weave = new(Square, (x, y, _) => 0.7 + ((y & 1) * 0.1) + ((x & 1) * 0.04));
+        MemoryScene plain = new(Square, (_, _, _) => 0.3),
+            weave = new(Square, (x, y, _) => 0.7 + ((y & 1) * 0.1) + ((x & 1) * 0.04));
         var blended = Blended.Of(new BlendOptions { Grain = Enum.Parse<Grain>(grain) }, plain, weave);
         Assert.Equal(rows, blended.At(100, 101) - blended.At(100, 100), 1e-4);
         Assert.Equal(columns, blended.At(101, 100) - blended.At(100, 100), 1e-4);
@@ -90,7 +97,8 @@ public class BlendTests
     {
         var image = new MemoryScene(new(0, 0, 1100, 1000), Pictures.Ground);
         var area = new PixelRect(400, 380, 260, 240);
-        var scene = new MemoryScene(area, (x, y, _) => (1.3 * Pictures.Ground(x, y)) + (x / 20000.0), MemoryScene.Tilted(area, 0.1));
+        var scene =
+            new MemoryScene(area, (x, y, _) => (1.3 * Pictures.Ground(x, y)) + (x / 20000.0), MemoryScene.Tilted(area, 0.1));
         var inputs = Blended.Inputs(new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) }, scene)
             with { Existing = new ExistingImage(image.Area, (_, part) => image.Read(part)) };
         var blended = Blended.Of(inputs);

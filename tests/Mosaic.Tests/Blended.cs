@@ -26,7 +26,8 @@ internal sealed class Blended
 
     public Exposure[] Exposures { get; }
 
-    public static MosaicInputs Inputs(BlendOptions options, params MemoryScene[] scenes) => new(scenes, scenes[0].Bands, scenes[0].Type, options);
+    public static MosaicInputs Inputs(BlendOptions options, params MemoryScene[] scenes) =>
+        new(scenes, scenes[0].Bands, scenes[0].Type, options);
 
     public static Blended Of(BlendOptions options, params MemoryScene[] scenes) => Of(Inputs(options, scenes));
 

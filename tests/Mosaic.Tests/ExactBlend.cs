@@ -1,6 +1,8 @@
 namespace TileEngine.Mosaic.Tests;
 
-/// <summary>The least-squares blend by its definition: an equation for each pair of neighbours, solved by plain conjugate gradients.</summary>
+/// <summary>
+/// The least-squares blend by its definition: an equation for each pair of neighbours, solved by plain conjugate gradients.
+/// </summary>
 internal static class ExactBlend
 {
     /// <summary>Later scenes lie on top. NaN where nothing is covered.</summary>
@@ -70,5 +72,6 @@ internal static class ExactBlend
         return values;
     }
 
-    public static double Rms(IEnumerable<double> errors) => Math.Sqrt(errors.Where(error => !double.IsNaN(error)).Average(error => error * error));
+    public static double Rms(IEnumerable<double> errors) =>
+        Math.Sqrt(errors.Where(error => !double.IsNaN(error)).Average(error => error * error));
 }

@@ -28,10 +28,12 @@ public class GradientAccuracyTests(ITestOutputHelper output)
     [Fact]
     public void A_narrow_gap_between_scenes_does_not_tie_their_sides_together()
     {
-        MemoryScene[] scenes = [Exposed(new(0, 0, 200, 400), 0, 0), Exposed(new(203, 0, 200, 400), 1, 0), Exposed(new(0, 0, 403, 90), 2, 0)];
+        MemoryScene[] scenes =
+            [Exposed(new(0, 0, 200, 400), 0, 0), Exposed(new(203, 0, 200, 400), 1, 0), Exposed(new(0, 0, 403, 90), 2, 0)];
         var blended = Blended.Of(Plain, scenes);
         double[] exact = ExactBlend.Of(scenes, blended.Area);
-        var away = blended.Area.Cells().Select((place, i) => Math.Abs(place.X - 201) > 24 ? blended.At(place.X, place.Y) - exact[i] : double.NaN);
+        var away = blended.Area.Cells()
+            .Select((place, i) => Math.Abs(place.X - 201) > 24 ? blended.At(place.X, place.Y) - exact[i] : double.NaN);
         double error = ExactBlend.Rms(away);
         output.WriteLine($"gap: {error:0.0e0}");
         Assert.InRange(error, 0, 2e-3);
@@ -55,7 +57,8 @@ public class GradientAccuracyTests(ITestOutputHelper output)
         output.WriteLine($"full depth: {error:0.0e0}");
         Assert.InRange(error, 1e-4, 1.5e-2);
 
-        float Wanted(long x, long y, long u, long v) => (float)new[] { scenes.Last(s => s.Covers(x, y)), scenes.Last(s => s.Covers(u, v)) }
+        float Wanted(long x, long y, long u, long v) =>
+            (float)new[] { scenes.Last(s => s.Covers(x, y)), scenes.Last(s => s.Covers(u, v)) }
             .Where(scene => scene.Covers(x, y) && scene.Covers(u, v)).Average(scene => scene.At(u, v) - scene.At(x, y));
     }
 
@@ -70,6 +73,7 @@ public class GradientAccuracyTests(ITestOutputHelper output)
     private static MemoryScene[] Quadrants(int width, int height, double tilt)
     {
         var (w, h) = (width * 5 / 8, height * 5 / 8);
-        return [.. Enumerable.Range(0, 4).Select(i => Exposed(new PixelRect(i % 2 * (width - w), i / 2 * (height - h), w, h), i, tilt))];
+        return [.. Enumerable.Range(0, 4)
+            .Select(i => Exposed(new PixelRect(i % 2 * (width - w), i / 2 * (height - h), w, h), i, tilt))];
     }
 }

@@ -49,7 +49,8 @@ public sealed class JobTests : IDisposable
         Run(new MosaicRequest("a", [Write("whole.tif", whole, 1)]));
         Run(new MosaicRequest("a", [Write("patch.tif", patch, 1.25)]) { Blending = new() { Balance = false } });
         using Raster before = store.Get("a", 1).ReadRegion(0, whole), after = store.Get("a", 2).ReadRegion(0, whole);
-        var changes = whole.Cells().Select(place => (place, Change: Change((int)place.X, (int)place.Y))).Where(entry => entry.Change != 0).ToList();
+        var changes = whole.Cells().Select(place => (place, Change: Change((int)place.X, (int)place.Y)))
+            .Where(entry => entry.Change != 0).ToList();
         Assert.True(changes.Count > patch.Area / 4);
         Assert.DoesNotContain(changes, entry => !patch.Inflate(128).Contains(new PixelRect(entry.place.X, entry.place.Y, 1, 1)));
 
@@ -63,7 +64,8 @@ public sealed class JobTests : IDisposable
     public void A_mask_file_chooses_between_two_pictures()
     {
         string mask = Write("mask.tif", new MemoryScene(Left, (x, _, _) => x < 200 ? 0 : 255, type: SampleType.UInt8));
-        Run(new MosaicRequest("a", [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)]) { Blending = new() { Mask = mask, Depth = 4 } });
+        Run(new MosaicRequest(
+            "a", [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)]) { Blending = new() { Mask = mask, Depth = 4 } });
         using var pixels = store.Get("a").ReadRegion(0, Left);
         Assert.Equal(255 * Pictures.Ground(20, 50), pixels.SampleAt(20, 50, 0), 0.5);
         Assert.Equal(127.5 * Pictures.Ground(380, 50), pixels.SampleAt(380, 50, 0), 0.5);
@@ -112,7 +114,8 @@ public sealed class JobTests : IDisposable
     private string Write(string name, MemoryScene scene)
     {
         using var file = File.Create(folder[name]);
-        var options = new GeoTiffOptions { Transform = new Affine(scene.Area.X, 1, 0, -scene.Area.Y, 0, -1), Crs = Crs.WebMercator };
+        var options =
+            new GeoTiffOptions { Transform = new Affine(scene.Area.X, 1, 0, -scene.Area.Y, 0, -1), Crs = Crs.WebMercator };
         CogWriter.Write(file, new PixelSource(scene.Area, scene.Bands, scene.Type, scene.Read), options, new JobContext());
         return folder[name];
     }

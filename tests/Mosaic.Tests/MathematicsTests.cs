@@ -32,7 +32,8 @@ public class MathematicsTests(ITestOutputHelper output)
         }
 
         using var projected = CurlFreeProjection.ProjectFully(field);
-        Assert.All(Enumerable.Range(0, 45 * 23), i => Assert.Equal(image.Values[i] - image[0, 0], projected.Values[i] - projected[0, 0], 1e-4));
+        Assert.All(Enumerable.Range(0, 45 * 23), i =>
+            Assert.Equal(image.Values[i] - image[0, 0], projected.Values[i] - projected[0, 0], 1e-4));
     }
 
     [Theory]

@@ -54,7 +54,8 @@ internal sealed class MemoryScene : IScene
         return Math.Max(Math.Abs((u * cos) + (v * sin)), Math.Abs((v * cos) - (u * sin))) < 0.5 / (Math.Abs(sin) + cos);
     };
 
-    public bool Covers(long x, long y) => Area.Contains(new PixelRect(x, y, 1, 1)) && pixels.CoverageAt((int)(x - Area.X), (int)(y - Area.Y)) > 0;
+    public bool Covers(long x, long y) =>
+        Area.Contains(new PixelRect(x, y, 1, 1)) && pixels.CoverageAt((int)(x - Area.X), (int)(y - Area.Y)) > 0;
 
     public double At(long x, long y, int band = 0) => pixels.SampleAt((int)(x - Area.X), (int)(y - Area.Y), band);
 

@@ -14,7 +14,8 @@ public class SeamTests
     {
         var blended = Labels(Enum.Parse<SeamMethod>(seams), new(Left, Pictures.Ground), new(Right, Pictures.Ground));
         int slack = seams == "Optimal" ? 22 : 1;
-        Assert.All([0, 200, 399], y => Assert.Equal((1, 2), (blended.LabelAt(column - slack, y), blended.LabelAt(column + slack - 1, y))));
+        Assert.All([0, 200, 399], y =>
+            Assert.Equal((1, 2), (blended.LabelAt(column - slack, y), blended.LabelAt(column + slack - 1, y))));
     }
 
     [Fact]
@@ -53,7 +54,8 @@ public class SeamTests
     public void Many_scenes_on_one_spot_give_one_even_picture()
     {
         MemoryScene[] scenes = [.. Enumerable.Range(0, 40).Select(i => new PixelRect(i * 7 % 31, i * 11 % 29, 80, 80))
-            .Select((area, i) => new MemoryScene(area, (x, y, _) => Pictures.Ground(x, y) * (1 + (i % 5 * 0.1)), MemoryScene.Tilted(area, 0.2)))];
+            .Select((area, i) =>
+                new MemoryScene(area, (x, y, _) => Pictures.Ground(x, y) * (1 + (i % 5 * 0.1)), MemoryScene.Tilted(area, 0.2)))];
         var blended = Blended.Of(Blended.Inputs(new BlendOptions(), scenes) with { Reference = 0 });
         Assert.DoesNotContain(blended.Area.Cells(), place => scenes.Any(scene => scene.Covers(place.X, place.Y))
             ? Math.Abs(blended.At(place.X, place.Y) - Pictures.Ground(place.X, place.Y)) > 1e-3
@@ -63,7 +65,8 @@ public class SeamTests
     private static Blended Labels(SeamMethod seams, params MemoryScene[] scenes) =>
         Blended.Of(new BlendOptions { Blend = BlendMethod.None, Seams = seams }, scenes);
 
-    private static int[] LabelsIn(Blended blended, PixelRect area) => [.. area.Cells().Select(place => blended.LabelAt(place.X, place.Y)).Distinct()];
+    private static int[] LabelsIn(Blended blended, PixelRect area) =>
+        [.. area.Cells().Select(place => blended.LabelAt(place.X, place.Y)).Distinct()];
 
     private static bool Inside(PixelRect area, long x, long y) => area.Contains(new PixelRect(x, y, 1, 1));
 }

@@ -11,17 +11,23 @@ internal sealed class MosaicCommand : Command
     private readonly Option<string> blend, seams, balance, reference, depth, mask, grain, labels;
     private readonly Option<bool> wrap;
 
-    public MosaicCommand() : base("mosaic", "Add files to an image without visible seams, in one version. Creates the image if need be.")
+    public MosaicCommand()
+        : base("mosaic", "Add files to an image without visible seams, in one version. Creates the image if need be.")
     {
         Arguments.Add(image);
-        blend = this.Flag("--blend", "gradient|multiband|feather|none|mixed", "Default: gradient. Mixed lays lettering or a texture into a picture.");
-        seams = this.Flag("--seams", "optimal|nearest|order", "Where scenes agree (the default), down the middle, or later on top.");
-        balance = this.Flag("--balance", "on|off", "Match the scenes' gains and offsets. Default: on, but off for mixed, --mask and --grain.");
+        blend = this.Flag("--blend", "gradient|multiband|feather|none|mixed",
+            "Default: gradient. Mixed lays lettering or a texture into a picture.");
+        seams =
+            this.Flag("--seams", "optimal|nearest|order", "Where scenes agree (the default), down the middle, or later on top.");
+        balance = this.Flag(
+            "--balance", "on|off", "Match the scenes' gains and offsets. Default: on, but off for mixed, --mask and --grain.");
         reference = this.Flag("--reference", "FILE", "The scene whose exposure the others take.");
         wrap = this.Switch("--wrap", "Join the left and right edges of a 360° panorama.");
-        depth = this.Flag("--depth", "N", "Wavelet levels: 1 to 8 for multiband and --grain, 2 to 5 for gradient. Default: by size.");
+        depth =
+            this.Flag("--depth", "N", "Wavelet levels: 1 to 8 for multiband and --grain, 2 to 5 for gradient. Default: by size.");
         mask = this.Flag("--mask", "FILE", "An image of the last file's size, white where that file is to show.");
-        grain = this.Flag("--grain", "all|horizontal,vertical,diagonal", "Take only the last file's fine detail, in these orientations.");
+        grain = this.Flag(
+            "--grain", "all|horizontal,vertical,diagonal", "Take only the last file's fine detail, in these orientations.");
         labels = this.Flag("--labels", "OUT.tif", "Also write which scene each pixel comes from, and list the scenes.");
         scenes = new SceneFlags(this);
         SetAction(parsed =>
@@ -48,7 +54,8 @@ internal sealed class MosaicCommand : Command
         int count = result.Scenes.Count;
         Console.WriteLine($"{result.Image} version {result.Version}: mosaic of {count} scene{(count == 1 ? "" : "s")}, "
             + (result.Blend == BlendMethod.None ? "not blended" : $"{result.Blend.ToString().ToLowerInvariant()} blend"));
-        Console.WriteLine($"  {result.Bounds.Width} x {result.Bounds.Height} pixels, {result.Bands} band{(result.Bands == 1 ? "" : "s")} "
+        Console.WriteLine(
+            $"  {result.Bounds.Width} x {result.Bounds.Height} pixels, {result.Bands} band{(result.Bands == 1 ? "" : "s")} "
             + $"of {result.Type.Name()}, {Values.FormatSize(result.StoredBytes)} stored");
         if (result.Georeference is { } place)
         {

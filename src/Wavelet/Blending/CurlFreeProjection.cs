@@ -45,11 +45,14 @@ internal static class CurlFreeProjection
         return (detail, coarse);
     }
 
-    /// <summary>The paper's own algorithm: padded to powers of two and transformed to full depth. Right up to a constant.</summary>
+    /// <summary>
+    /// The paper's own algorithm: padded to powers of two and transformed to full depth. Right up to a constant.
+    /// </summary>
     public static Plane ProjectFully(GradientField field)
     {
         var (width, height) = (field.East.Width, field.East.Height);
-        var (paddedWidth, paddedHeight) = ((int)BitOperations.RoundUpToPowerOf2((uint)width), (int)BitOperations.RoundUpToPowerOf2((uint)height));
+        var (paddedWidth, paddedHeight) =
+            ((int)BitOperations.RoundUpToPowerOf2((uint)width), (int)BitOperations.RoundUpToPowerOf2((uint)height));
         using var padded = GradientField.Zero(paddedWidth, paddedHeight);
         for (int y = 0; y < paddedHeight; y++)
         {

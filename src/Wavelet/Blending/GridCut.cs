@@ -34,7 +34,8 @@ internal sealed class GridCut(int width, int height)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve()
     {
-        int[] nodes = [.. Enumerable.Range(0, excess.Length).Where(cell => excess[cell] != 0 || room.AsSpan(4 * cell, 4).ContainsAnyExcept(0))];
+        int[] nodes = [.. Enumerable.Range(0, excess.Length)
+            .Where(cell => excess[cell] != 0 || room.AsSpan(4 * cell, 4).ContainsAnyExcept(0))];
         var order = new int[nodes.Length];
         Array.Fill(distance, Unreachable);
 

@@ -97,7 +97,9 @@ internal sealed class Multiband : IDisposable
         }
     }
 
-    /// <summary>Halves with the B-spline (1, 3, 3, 1) / 8, which keeps a mask between 0 and 1 as the wavelet's own filter would not.</summary>
+    /// <summary>
+    /// Halves with the B-spline (1, 3, 3, 1) / 8, which keeps a mask between 0 and 1 as the wavelet's own filter would not.
+    /// </summary>
     private static Plane Reduce(Plane mask)
     {
         using var shorter = ReduceColumns(mask);

@@ -47,7 +47,9 @@ internal sealed class Plane(int width, int height) : IDisposable
         return part;
     }
 
-    /// <summary>A copy with rows for columns. Filters run down columns, where they vectorise, and turn the plane for rows.</summary>
+    /// <summary>
+    /// A copy with rows for columns. Filters run down columns, where they vectorise, and turn the plane for rows.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe Plane Transposed()
     {
@@ -95,7 +97,8 @@ internal sealed class Plane(int width, int height) : IDisposable
     {
         var (a, b) = (Vector128.Load(source), Vector128.Load(source + sourceStride));
         var (c, d) = (Vector128.Load(source + (2 * sourceStride)), Vector128.Load(source + (3 * sourceStride)));
-        var (abLow, abHigh, cdLow, cdHigh) = (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b), Sse.UnpackLow(c, d), Sse.UnpackHigh(c, d));
+        var (abLow, abHigh, cdLow, cdHigh) =
+            (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b), Sse.UnpackLow(c, d), Sse.UnpackHigh(c, d));
         Sse.MoveLowToHigh(abLow, cdLow).Store(target);
         Sse.MoveHighToLow(cdLow, abLow).Store(target + targetStride);
         Sse.MoveLowToHigh(abHigh, cdHigh).Store(target + (2 * targetStride));

@@ -66,7 +66,8 @@ internal sealed class PoissonLevel
     {
         int width = east.Width, x = 1, next = Math.Min(east.Height - 1, y + 1);
         fixed (float* above = values.Read(Math.Max(0, y - 1)), here = values.Read(y), below = values.Read(next))
-        fixed (float* across = east.Read(y), up = North(y), down = south.Read(y), held = Anchors(y), target = result[..(width + 2)])
+        fixed (float* across = east.Read(y), up = North(y), down = south.Read(y), held = Anchors(y),
+            target = result[..(width + 2)])
         {
             for (; x + Vector<float>.Count <= width + 1; x += Vector<float>.Count)
             {

@@ -12,7 +12,8 @@ internal sealed class PoissonSolver
     private readonly Grid direction, solution;
     private readonly float[] line;
 
-    /// <param name="east">The weight of the link from each cell to the next, with closed rings. The last links to the first.</param>
+    /// <param name="east">The weight of the link from each cell to the next, with closed rings. The last links to the
+    /// first.</param>
     /// <param name="south">The weight of the link to the cell below; zero in the last row.</param>
     /// <param name="anchors">How strongly each cell is held to zero. Without any, the solution is right up to a constant.</param>
     /// <param name="allocate">Makes a grid of a width and a height.</param>
@@ -26,7 +27,8 @@ internal sealed class PoissonSolver
     /// <summary>How many the last solve took.</summary>
     public int Iterations { get; private set; }
 
-    /// <param name="load">For each cell, the weighted wanted differences that lead into it less those that lead out. Used up.</param>
+    /// <param name="load">For each cell, the weighted wanted differences that lead into it less those that lead out. Used
+    /// up.</param>
     /// <param name="cancellation">Checked once in each iteration.</param>
     /// <returns>A grid that lasts until the next call.</returns>
     public Grid Solve(Grid load, CancellationToken cancellation)

@@ -143,5 +143,6 @@ internal static class RowMath
     public static Span<Vector<T>> Vectors<T>(Span<T> row) where T : struct => MemoryMarshal.Cast<T, Vector<T>>(row);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ReadOnlySpan<Vector<T>> Vectors<T>(ReadOnlySpan<T> row) where T : struct => MemoryMarshal.Cast<T, Vector<T>>(row);
+    public static ReadOnlySpan<Vector<T>> Vectors<T>(ReadOnlySpan<T> row) where T : struct =>
+        MemoryMarshal.Cast<T, Vector<T>>(row);
 }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace TileEngine.Wavelet.Blending;
 
-/// <summary>Continues a plane smoothly into the places where it is unknown, by averaging up a pyramid and interpolating down.</summary>
+/// <summary>
+/// Continues a plane smoothly into the places where it is unknown, by averaging up a pyramid and interpolating down.
+/// </summary>
 internal static class SmoothFill
 {
     /// <param name="values">Filled in place. It fades to zero about 2^levels pixels from the nearest known value.</param>

@@ -32,7 +32,8 @@ internal static class DemoScenes
     {
         context ??= new JobContext();
         Directory.CreateDirectory(folder);
-        var landscape = new Landscape(Side + ((Columns - 1) * StepX) + Stagger, Side + ((Rows - 1) * StepY) + ((Columns - 1) * Stagger), context.Cancellation);
+        var landscape = new Landscape(Side + ((Columns - 1) * StepX) + Stagger,
+            Side + ((Rows - 1) * StepY) + ((Columns - 1) * Stagger), context.Cancellation);
         var crs = Crs.FromKeys(GeoKeys.ForEpsg(32629, geographic: false));
         var paths = new List<string>();
         foreach (var (index, light) in Lights.Index())
@@ -40,10 +41,12 @@ internal static class DemoScenes
             context.Report(new JobProgress("generating scenes", (double)index / Lights.Length));
             var (row, column) = Math.DivRem(index, Columns);
             var (left, top) = ((column * StepX) + ((Rows - 1 - row) * Stagger), (row * StepY) + (column * Stagger));
-            var source = new PixelSource(new PixelRect(0, 0, Side, Side), 3, SampleType.UInt8, part => Photograph(landscape, left, top, light, part));
+            var source = new PixelSource(
+                new PixelRect(0, 0, Side, Side), 3, SampleType.UInt8, part => Photograph(landscape, left, top, light, part));
             var options = new GeoTiffOptions { Transform = Affine.Shift(left, top).Then(Origin), Crs = crs, NoData = 0 };
             paths.Add(Path.Combine(folder, $"scene-{index + 1}.tif"));
-            PendingOutput.WriteFile(paths[^1], stream => CogWriter.Write(stream, source, options, context with { Report = _ => { } }));
+            PendingOutput.WriteFile(
+                paths[^1], stream => CogWriter.Write(stream, source, options, context with { Report = _ => { } }));
         }
 
         return paths;
@@ -73,7 +76,8 @@ internal static class DemoScenes
                     colour = Vector3.Lerp(colour, new Vector3(250), Cloudiness(fromCloud, left + top));
                 }
 
-                colour = (colour * light.Gain * (1 - (Vignetting * ((u * u) + (v * v)) / 2))) + (light.Haze * new Vector3(0.85f, 1, 1.2f));
+                colour = (colour * light.Gain * (1 - (Vignetting * ((u * u) + (v * v)) / 2)))
+                    + (light.Haze * new Vector3(0.85f, 1, 1.2f));
                 colour = Vector3.Clamp(colour + new Vector3(0.5f), Vector3.One, new Vector3(255));
                 (samples[3 * at], samples[(3 * at) + 1], samples[(3 * at) + 2]) = ((byte)colour.X, (byte)colour.Y, (byte)colour.Z);
                 coverage[at] = 1;

@@ -13,7 +13,8 @@ internal sealed class Landscape
     private static readonly Vector3 DeepSea = new(22, 58, 92), Shallows = new(62, 150, 158), Sand = new(206, 194, 156);
     private static readonly Vector3 Meadow = new(118, 136, 78), Forest = new(48, 82, 48), Heath = new(136, 124, 88);
     private static readonly Vector3 Rock = new(128, 120, 112), Snow = new(208, 212, 218), Hedge = new(58, 84, 50);
-    private static readonly Vector3[] Crops = [new(176, 164, 104), new(112, 140, 72), new(140, 154, 82), new(150, 126, 90), new(94, 128, 70)];
+    private static readonly Vector3[] Crops =
+        [new(176, 164, 104), new(112, 140, 72), new(140, 154, 82), new(150, 126, 90), new(94, 128, 70)];
 
     private readonly int width;
     private readonly float[] heights;
@@ -41,7 +42,8 @@ internal sealed class Landscape
             float u = x / Unit, v = y / Unit;
             float land = (0.42f * (u - 0.42f)) - (0.08f * (v - 0.6f)) + (0.3f * Fractal(u * 1.3f, v * 1.3f, 8, Seed));
             float mountains = Ramp(land, 0.1f, 0.42f);
-            heights[(y * (width + 1)) + x] = land + (mountains > 0 ? 0.42f * mountains * (0.3f + Fractal(u * 2.6f, v * 2.6f, 7, Seed + 20, ridged: true)) : 0);
+            heights[(y * (width + 1)) + x] =
+                land + (mountains > 0 ? 0.42f * mountains * (0.3f + Fractal(u * 2.6f, v * 2.6f, 7, Seed + 20, ridged: true)) : 0);
         }
     }
 
@@ -51,11 +53,13 @@ internal sealed class Landscape
         for (int x = 0, at = y * (width + 1); x < width; x++, at++)
         {
             float height = heights[at], east = heights[at + 1] - height, south = heights[at + width + 1] - height;
-            var colour = Vector3.Lerp(DeepSea, Shallows, MathF.Exp(Math.Min(0, height) * 28)) * (1 + (0.02f * At(x / 5f, y / 2f, Seed)));
+            var colour =
+                Vector3.Lerp(DeepSea, Shallows, MathF.Exp(Math.Min(0, height) * 28)) * (1 + (0.02f * At(x / 5f, y / 2f, Seed)));
             if (height > -0.003f)
             {
                 float light = 1 + (0.55f * MathF.Tanh(110 * (east + south)));
-                colour = Vector3.Lerp(colour, Land(x, y, height, Math.Abs(east) + Math.Abs(south)) * light, Ramp(height, -0.003f, 0.001f));
+                colour = Vector3.Lerp(
+                    colour, Land(x, y, height, Math.Abs(east) + Math.Abs(south)) * light, Ramp(height, -0.003f, 0.001f));
             }
 
             colour = Vector3.Clamp(colour, Vector3.One, new Vector3(235));
@@ -70,7 +74,8 @@ internal sealed class Landscape
         float wetness = Fractal(x / 330f, y / 330f, 6, Seed + 40), grain = At(x / 1.7f, y / 1.7f, Seed + 50);
         var colour = Vector3.Lerp(Meadow, Heath, Ramp(height - (0.3f * wetness), 0.2f, 0.42f));
         colour = height < 0.24f ? Vector3.Lerp(colour, Field(x, y), Ramp(height + (0.2f * wetness), 0.19f, 0.15f)) : colour;
-        float woods = Ramp(wetness + (0.05f * grain) + (0.5f * Ramp(height, 0.08f, 0.28f)) - Ramp(height, 0.32f, 0.62f), 0.24f, 0.3f);
+        float woods =
+            Ramp(wetness + (0.05f * grain) + (0.5f * Ramp(height, 0.08f, 0.28f)) - Ramp(height, 0.32f, 0.62f), 0.24f, 0.3f);
         colour = Vector3.Lerp(colour, Forest * (1 + (0.2f * grain)), woods);
         colour = Vector3.Lerp(colour, Rock, Ramp(height + (20 * slope), 0.58f, 0.76f));
         colour = Vector3.Lerp(colour, Snow, Ramp(height - (14 * slope) + (0.12f * wetness), 0.68f, 0.73f));

@@ -1,6 +1,8 @@
 namespace TileEngine.Worker.Mosaic;
 
-/// <summary>Draws part of a tile source into a window of its own or a finer level, repeating each pixel as the image would.</summary>
+/// <summary>
+/// Draws part of a tile source into a window of its own or a finer level, repeating each pixel as the image would.
+/// </summary>
 internal static class Enlarging
 {
     public static void Paste(ITileSource source, int level, PixelRect part, Raster result, PixelRect window) =>
@@ -31,7 +33,8 @@ internal static class Enlarging
     }
 
     /// <summary>Calls back with a tile, a pixel's index in it and in the window, and its coverage.</summary>
-    private static void ForEachCovered(ITileSource source, int level, PixelRect part, PixelRect window, Action<Raster, int, int, float> draw)
+    private static void ForEachCovered(
+        ITileSource source, int level, PixelRect part, PixelRect window, Action<Raster, int, int, float> draw)
     {
         const int InTile = PixelRect.TileSize - 1;
         int levels = Math.Min(source.Level - level, 63);

@@ -10,7 +10,8 @@ internal static class MosaicJob
     public static MosaicResult Run(ImageStore store, MosaicRequest request, JobContext context, CrewSource? hire = null)
     {
         IReadOnlyList<BalancedScene> scenes = [];
-        var options = EditOptions.For(context, "storing") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
+        var options =
+            EditOptions.For(context, "storing") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
         var image = store.Edit(request.Image, Describe(request), editor =>
         {
@@ -36,7 +37,8 @@ internal static class MosaicJob
 
     /// <summary>The line in the image's history.</summary>
     public static string Describe(MosaicRequest request) =>
-        "mosaic " + string.Join(' ', request.Inputs.Take(3).Select(input => Path.GetFileName(Path.TrimEndingDirectorySeparator(input))))
+        "mosaic "
+        + string.Join(' ', request.Inputs.Take(3).Select(input => Path.GetFileName(Path.TrimEndingDirectorySeparator(input))))
         + (request.Inputs.Count > 3 ? $" and {request.Inputs.Count - 3} more" : "");
 
     public static MosaicResult ResultOf(MosaicRequest request, ImageSnapshot image, IReadOnlyList<BalancedScene> scenes) => new()

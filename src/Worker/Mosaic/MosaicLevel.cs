@@ -21,7 +21,8 @@ internal sealed class MosaicLevel
 
     /// <param name="pipeline">The whole mosaic.</param>
     /// <param name="layers">Backdrops first.</param>
-    /// <param name="surveysBackdrops">True if the backdrops show coarser levels of this mosaic, which no survey has seen yet.</param>
+    /// <param name="surveysBackdrops">True if the backdrops show coarser levels of this mosaic, which no survey has seen
+    /// yet.</param>
     /// <param name="maskCacheBytes">The bound on the masks kept in memory.</param>
     public MosaicLevel(MosaicPipeline pipeline, Layer[] layers, bool surveysBackdrops, long maskCacheBytes)
     {
@@ -30,8 +31,10 @@ internal sealed class MosaicLevel
             ? new Survey(Named("backdrop"), [.. layers.Where(layer => layer.IsBackdrop)], Inputs.Bands, Results)
             : null;
         layout = new(LoadLayout, LazyThreadSafetyMode.PublicationOnly);
-        blocks = new(() => new BlockList(CorrectionStage, Results.LoadArray<Block>(new StageKey(Named("blocks"), 0))), LazyThreadSafetyMode.PublicationOnly);
-        (Pixels, BackdropChanges, Labels) = (Tiles(MosaicOutput.Pixels), Tiles(MosaicOutput.BackdropChanges), Tiles(MosaicOutput.Labels));
+        blocks = new(() => new BlockList(CorrectionStage, Results.LoadArray<Block>(new StageKey(Named("blocks"), 0))),
+            LazyThreadSafetyMode.PublicationOnly);
+        (Pixels, BackdropChanges, Labels) =
+            (Tiles(MosaicOutput.Pixels), Tiles(MosaicOutput.BackdropChanges), Tiles(MosaicOutput.Labels));
 
         MosaicTiles Tiles(MosaicOutput output) => new(this, output, layers
             .Where(layer => layer.IsBackdrop == (output == MosaicOutput.BackdropChanges))
@@ -84,8 +87,10 @@ internal sealed class MosaicLevel
         var solved = Inputs.Options.IsGradient ? blended : [];
         solved.ForEach(sheet => CoarseProblem.CheckFits(sheet, job));
         Results.SaveArray(new StageKey(Named("blocks"), 0), blended.SelectMany(BlocksOf).ToArray());
-        long windowPixels = blended.Select(sheet => (long)Math.Pow(sheet.Layout.Side + (2 * sheet.Halo), 2)).DefaultIfEmpty().Max();
-        runner.Run(pipeline, new TaskStage(CorrectionStage, "blending", Blocks.Blocks.Length, windowPixels * (40 + (8 * Inputs.Bands))), job);
+        long windowPixels = blended.Select(sheet => (long)Math.Pow(sheet.Layout.Side + (2 * sheet.Halo), 2))
+            .DefaultIfEmpty().Max();
+        runner.Run(pipeline,
+            new TaskStage(CorrectionStage, "blending", Blocks.Blocks.Length, windowPixels * (40 + (8 * Inputs.Bands))), job);
         foreach (var sheet in solved)
         {
             using var problem = new CoarseProblem(sheet, Stack, Blocks, Results, job);
@@ -112,7 +117,9 @@ internal sealed class MosaicLevel
         Results.Save(new StageKey(CorrectionStage, task), result[..length]);
     }
 
-    /// <summary>The central steps leave large arrays behind, which the collector would keep through the next stage's peak.</summary>
+    /// <summary>
+    /// The central steps leave large arrays behind, which the collector would keep through the next stage's peak.
+    /// </summary>
     private static void ReturnMemory()
     {
         Wavelet.Blending.Plane.EmptyPool();
@@ -138,7 +145,8 @@ internal sealed class MosaicLevel
         foreach (var (x, y) in (isGradient ? sheet.Cells.Coarser(-sheet.Depth) : sheet.Area).Coarser(sheet.BlockBits).Cells())
         {
             var area = AreaOf(sheet, x, y);
-            if (Stack.Visible(sheet.Id, WindowOf(sheet, area)).Layers.Count > 1 || (isGradient && Stack.Visible(sheet.Id, area) is ([_, ..], false)))
+            if (Stack.Visible(sheet.Id, WindowOf(sheet, area)).Layers.Count > 1
+                || (isGradient && Stack.Visible(sheet.Id, area) is ([_, ..], false)))
             {
                 yield return new Block(sheet.Id, y, x);
             }
@@ -148,13 +156,15 @@ internal sealed class MosaicLevel
     private (LayerStack, SortedDictionary<int, Sheet>) LoadLayout()
     {
         int[] sheetOf = Results.LoadArray<int>(new StageKey(Named("sheets"), 0));
-        var placed = layers.Select((layer, position) => new PlacedLayer(position, layer, pipeline.ExposureOf(layer), sheetOf[position], 0))
+        var placed = layers
+            .Select((layer, position) => new PlacedLayer(position, layer, pipeline.ExposureOf(layer), sheetOf[position], 0))
             .Where(placement => placement.Sheet != SeamPlanner.Unused).ToList();
         var sheets = new SortedDictionary<int, Sheet>(
-            placed.GroupBy(placement => placement.Sheet).ToDictionary(group => group.Key, group => new Sheet(Level, [.. group], Inputs)));
-        var withCopies = placed.SelectMany<PlacedLayer, PlacedLayer>(placement => sheets[placement.Sheet] is { Wraps: true, Period: var period }
-            ? [placement, placement with { Shift = -period }, placement with { Shift = period }]
-            : [placement]);
+            placed.GroupBy(placement => placement.Sheet)
+                .ToDictionary(group => group.Key, group => new Sheet(Level, [.. group], Inputs)));
+        var withCopies = placed.SelectMany<PlacedLayer, PlacedLayer>(layer => sheets[layer.Sheet] is { Wraps: true } sheet
+            ? [layer, layer with { Shift = -sheet.Period }, layer with { Shift = sheet.Period }]
+            : [layer]);
         return (new LayerStack([.. withCopies], LoadMask, Inputs), sheets);
     }
 

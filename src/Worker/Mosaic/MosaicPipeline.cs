@@ -29,7 +29,8 @@ internal sealed class MosaicPipeline : IDisposable
             Layer[] existing = Backdrops(scenes, []), backdrops = levels.Count == 0 ? existing : Backdrops(scenes, [.. levels]);
             surveyed.InsertRange(0, existing);
             surveyed.AddRange(scenes);
-            levels.Add(new MosaicLevel(this, [.. backdrops, .. scenes], levels.Count > 0, job.Memory.WorkBytes / 4 / byLevel.Count));
+            levels.Add(
+                new MosaicLevel(this, [.. backdrops, .. scenes], levels.Count > 0, job.Memory.WorkBytes / 4 / byLevel.Count));
         }
 
         Survey = new Survey("survey", surveyed, inputs.Bands, results);
@@ -64,7 +65,8 @@ internal sealed class MosaicPipeline : IDisposable
         }
         else
         {
-            levels.Select(level => level.BackdropSurvey).Prepend(Survey).First(survey => survey?.Stage.Name == key.Stage)!.RunTask(key.Index);
+            levels.Select(level => level.BackdropSurvey).Prepend(Survey)
+                .First(survey => survey?.Stage.Name == key.Stage)!.RunTask(key.Index);
         }
     }
 
@@ -78,15 +80,19 @@ internal sealed class MosaicPipeline : IDisposable
 
     public void Dispose() => spool.Dispose();
 
-    /// <summary>One for each scene that has something under or near it, so that the cost follows the scenes and not the image.</summary>
+    /// <summary>
+    /// One for each scene that has something under or near it, so that the cost follows the scenes and not the image.
+    /// </summary>
     private Layer[] Backdrops(Layer[] scenes, MosaicLevel[] coarser)
     {
         var (level, bits) = (scenes[0].Scene.Level, scenes[0].CellBits);
         var bounds = Inputs.Bounds.Coarser(level);
         var under = coarser.Aggregate(
-            Inputs.Existing?.Bounds.Coarser(level) ?? default, (all, other) => all.Union(other.Pixels.Area.Coarser(level - other.Level)));
+            Inputs.Existing?.Bounds.Coarser(level) ?? default,
+            (all, other) => all.Union(other.Pixels.Area.Coarser(level - other.Level)));
         long[] turns = Inputs.Wraps ? [0, -bounds.Width, bounds.Width] : [0];
-        return [.. scenes.SelectMany(scene => turns.Select(turn => scene.Scene.Area.Inflate(Inputs.Margin).Offset(turn, 0).Intersect(under)))
+        return [.. scenes
+            .SelectMany(scene => turns.Select(turn => scene.Scene.Area.Inflate(Inputs.Margin).Offset(turn, 0).Intersect(under)))
             .Where(area => !area.IsEmpty)
             .Select(area => new Layer(spool.Wrap(new Backdrop(level, area, Inputs, coarser)), -1, bits))];
     }

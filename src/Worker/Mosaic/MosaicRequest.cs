@@ -16,6 +16,8 @@ internal sealed record MosaicRequest(string Image, IReadOnlyList<string> Inputs)
     /// <summary>If set, the job fails unless the image is at this version.</summary>
     public long? ExpectedVersion { get; init; }
 
-    /// <summary>Makes the job safe to repeat: if a version was made under this name, that is the result, with no scenes listed.</summary>
+    /// <summary>
+    /// Makes the job safe to repeat: if a version was made under this name, that is the result, with no scenes listed.
+    /// </summary>
     public string? RequestId { get; init; }
 }

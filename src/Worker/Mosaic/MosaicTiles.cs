@@ -54,7 +54,8 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
             }
         }
 
-        if (result is null || result.IsTransparent || (output == MosaicOutput.BackdropChanges && !result.Bytes.ContainsAnyExcept((byte)0)))
+        if (result is null || result.IsTransparent
+            || (output == MosaicOutput.BackdropChanges && !result.Bytes.ContainsAnyExcept((byte)0)))
         {
             result?.Dispose();
             return null;
@@ -87,5 +88,6 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
         }
     }
 
-    private bool IsWanted(PlacedLayer layer) => layer.Shift == 0 && layer.Layer.IsBackdrop == (output == MosaicOutput.BackdropChanges);
+    private bool IsWanted(PlacedLayer layer) =>
+        layer.Shift == 0 && layer.Layer.IsBackdrop == (output == MosaicOutput.BackdropChanges);
 }

@@ -23,7 +23,9 @@ internal sealed class OpenMosaic : IDisposable
         {
             var inputs = new MosaicInputs(Plan.Scenes, Plan.Format.Bands, Plan.Format.Type, options)
             {
-                Existing = existing is null ? null : new ExistingImage(existing.Bounds, (level, area) => existing.ReadRegion(level, area)),
+                Existing = existing is null
+                    ? null
+                    : new ExistingImage(existing.Bounds, (level, area) => existing.ReadRegion(level, area)),
                 NoData = Plan.Properties.NoData,
                 Reference = options.Reference is { } name ? FindReference(name) : null,
             };
@@ -45,7 +47,8 @@ internal sealed class OpenMosaic : IDisposable
     public MosaicPipeline Pipeline { get; }
 
     /// <summary>Once the pipeline is prepared.</summary>
-    public IReadOnlyList<BalancedScene> Scenes => [.. Plan.Scenes.Select((scene, index) => (scene, Exposure: Pipeline.ExposureOf(index)))
+    public IReadOnlyList<BalancedScene> Scenes => [.. Plan.Scenes
+        .Select((scene, index) => (scene, Exposure: Pipeline.ExposureOf(index)))
         .Select(entry => new BalancedScene(entry.scene.Name, entry.scene.Level, entry.Exposure.Gains, entry.Exposure.Offsets))];
 
     /// <summary>Writes the label map, if the request asks for one, once the pipeline is prepared.</summary>
@@ -62,7 +65,8 @@ internal sealed class OpenMosaic : IDisposable
     {
         if (inputs.Options.IsTransfer && inputs.Scenes.Count < 2 && inputs.Existing is null)
         {
-            throw TileEngineException.Invalid("--mask and --grain lay the last file into another; give two files, or an image that exists");
+            throw TileEngineException.Invalid(
+                "--mask and --grain lay the last file into another; give two files, or an image that exists");
         }
 
         if (inputs.Options.Wrap && !inputs.Wraps)

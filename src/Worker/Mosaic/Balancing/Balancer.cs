@@ -85,7 +85,9 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int b
 
     private sealed record Overlap(int A, int B, int Samples, BandFit[] Fits)
     {
-        /// <summary>Where the scenes hardly correlate, their spreads say nothing about gain, and the wish is for equal gains.</summary>
+        /// <summary>
+        /// Where the scenes hardly correlate, their spreads say nothing about gain, and the wish is for equal gains.
+        /// </summary>
         public Difference Gain(int band) =>
             new(A, B, Math.Clamp((Fits[band].Correlation - 0.5) / 0.4, 0, 1) * Math.Log(Fits[band].Slope), Weight(band));
 

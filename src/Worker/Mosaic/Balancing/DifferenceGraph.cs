@@ -12,7 +12,8 @@ internal static class DifferenceGraph
     public static double[] Solve(IReadOnlyList<Difference> wishes, bool[] held)
     {
         int count = held.Length;
-        double[] values = new double[count], residual = new double[count], degree = new double[count], direction = new double[count];
+        double[] values = new double[count], residual = new double[count], degree = new double[count],
+            direction = new double[count];
         foreach (var (a, b, value, weight) in wishes)
         {
             (residual[a], residual[b]) = (residual[a] + (weight * value), residual[b] - (weight * value));

@@ -9,7 +9,9 @@ internal readonly record struct BandFit(double MeanA, double MeanB, double Sprea
     public double Slope => SpreadA > 0 && SpreadB > 0 ? Math.Clamp(SpreadB / SpreadA, 1e-6, 1e6) : 1;
 }
 
-/// <summary>Compares two scenes over their overlap, leaving out what only one of them shows: clouds, shadows, things that moved.</summary>
+/// <summary>
+/// Compares two scenes over their overlap, leaving out what only one of them shows: clouds, shadows, things that moved.
+/// </summary>
 internal static class OverlapFit
 {
     private const int Refinements = 5;
@@ -53,7 +55,8 @@ internal static class OverlapFit
 
     private static BandFit Quartiles(float[] a, float[] b, int bands, int band)
     {
-        double[] first = Sorted(a.Length / bands, i => a[(i * bands) + band]), second = Sorted(first.Length, i => b[(i * bands) + band]);
+        double[] first = Sorted(a.Length / bands, i => a[(i * bands) + band]),
+            second = Sorted(first.Length, i => b[(i * bands) + band]);
         int low = first.Length / 4, middle = first.Length / 2, high = first.Length * 3 / 4;
         return new BandFit(first[middle], second[middle], first[high] - first[low], second[high] - second[low], 0);
     }

@@ -21,11 +21,13 @@ internal static class OverlapSamples
         {
             // Too thin an overlap for whole cells: look at the pixels of some cells that both reach into.
             (valuesA, valuesB) = ([], []);
-            var shared = Spread([.. cells.Cells().Where(cell => first.At(cell.X, cell.Y)[0] > 0 && second.At(cell.X, cell.Y)[0] > 0)], CellsRead);
+            var shared = Spread(
+                [.. cells.Cells().Where(cell => first.At(cell.X, cell.Y)[0] > 0 && second.At(cell.X, cell.Y)[0] > 0)], CellsRead);
             foreach (var (x, y) in shared)
             {
                 var pixels = new PixelRect(x, y, 1, 1).Coarser(pixelLevel - cellLevel).Intersect(common);
-                Gather(survey.View(a, pixelLevel, pixels), survey.View(b, pixelLevel, pixels), CountMax / shared.Count, clipped, valuesA, valuesB);
+                Gather(survey.View(a, pixelLevel, pixels), survey.View(b, pixelLevel, pixels), CountMax / shared.Count, clipped,
+                    valuesA, valuesB);
             }
         }
 
@@ -34,7 +36,8 @@ internal static class OverlapSamples
 
     public static PixelRect AreaAt(Layer layer, int level) => layer.Scene.Area.Coarser(level - layer.Scene.Level);
 
-    private static int Gather(Thumbnail first, Thumbnail second, int countMax, float clipped, List<float> valuesA, List<float> valuesB)
+    private static int Gather(
+        Thumbnail first, Thumbnail second, int countMax, float clipped, List<float> valuesA, List<float> valuesB)
     {
         List<int> whole = [];
         for (int i = 0; i < first.Cells.Area; i++)

@@ -6,8 +6,11 @@ using TileEngine.Worker.Mosaic.Stages;
 
 namespace TileEngine.Worker.Mosaic.Corrections;
 
-/// <summary>The one central step of the gradient blend: gathers the tiles' coarse gradients and solves for a whole sheet.</summary>
-internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blocks, IStageResults results, JobContext job) : IDisposable
+/// <summary>
+/// The one central step of the gradient blend: gathers the tiles' coarse gradients and solves for a whole sheet.
+/// </summary>
+internal sealed class CoarseProblem(
+    Sheet sheet, LayerStack stack, BlockList blocks, IStageResults results, JobContext job) : IDisposable
 {
     /// <summary>Links count by how much of them is covered. Weak ones carry the solution on to uncovered cells.</summary>
     private const float NeededWeight = 3e-3f, EmptyWeight = 1e-5f, HeldWeight = 64;
@@ -20,7 +23,9 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
 
     private PixelRect Tiles => sheet.Cells.Coarser(8 - sheet.Depth);
 
-    /// <summary>The grids span the rectangle around a sheet, however little of it a long diagonal chain of scenes covers.</summary>
+    /// <summary>
+    /// The grids span the rectangle around a sheet, however little of it a long diagonal chain of scenes covers.
+    /// </summary>
     public static void CheckFits(Sheet sheet, JobContext job)
     {
         double bytes = sheet.Cells.Area * BytesPerCell;
@@ -149,11 +154,14 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
         for (int y = 0; y < height; y++)
         {
             int next = Math.Min(height - 1, y + 1);
-            ReadOnlySpan<float> covers = cover.Read(y), coversBelow = cover.Read(next), marks = flags.Read(y), marksBelow = flags.Read(next);
+            ReadOnlySpan<float> covers = cover.Read(y), coversBelow = cover.Read(next), marks = flags.Read(y),
+                marksBelow = flags.Read(next);
             Span<float> across = east.Modify(y), down = south.Modify(y), held = anchors is null ? default : anchors.Modify(y);
             for (int x = 1; x <= width; x++)
             {
-                across[x] = x == width && !sheet.Wraps ? 0 : Link(covers[x], covers[x + 1], marks[x], marks[x + 1], CellFlags.GapEast);
+                across[x] = x == width && !sheet.Wraps
+                    ? 0
+                    : Link(covers[x], covers[x + 1], marks[x], marks[x + 1], CellFlags.GapEast);
                 down[x] = y == next ? 0 : Link(covers[x], coversBelow[x], marks[x], marksBelow[x], CellFlags.GapSouth);
                 if (Has(marks[x], CellFlags.Held))
                 {
@@ -207,7 +215,9 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
         }
     }
 
-    /// <summary>Makes held cells exactly zero; without any, takes out the mean over the datum, or else over all that is covered.</summary>
+    /// <summary>
+    /// Makes held cells exactly zero; without any, takes out the mean over the datum, or else over all that is covered.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Settle(Grid solution, Grid cover, Grid flags)
     {

@@ -32,7 +32,8 @@ internal sealed class CoarseSolution : IDisposable
         ReadOnlySpan<float> weights = WeightsByDepth[depth];
         for (int band = 0; band < bands; band++)
         {
-            results.Read(KeyOf(sheet, band, chunk.X, chunk.Y), top * ChunkStride * sizeof(float), MemoryMarshal.AsBytes(coarse.Values));
+            results.Read(
+                KeyOf(sheet, band, chunk.X, chunk.Y), top * ChunkStride * sizeof(float), MemoryMarshal.AsBytes(coarse.Values));
             for (int y = 0; y < rows.Height; y++)
             {
                 Span<float> source = coarse.Row(y)[left..], target = rows.Row(y);
@@ -56,12 +57,14 @@ internal sealed class CoarseSolution : IDisposable
         {
             for (int y = 0; y < ChunkStride; y++)
             {
-                solution.Read((int)Math.Clamp((row << ChunkBits) + y - 1 - sheet.Cells.Y, 0, solution.Height - 1)).CopyTo(strip.Row(y));
+                solution.Read((int)Math.Clamp((row << ChunkBits) + y - 1 - sheet.Cells.Y, 0, solution.Height - 1))
+                    .CopyTo(strip.Row(y));
             }
 
             for (long column = chunks.X; column < chunks.Right; column++)
             {
-                if (!stack.Meeting(new PixelRect(column, row, 1, 1).Coarser(-ChunkBits - sheet.Depth)).Any(layer => layer.Sheet == sheet.Id))
+                if (!stack.Meeting(new PixelRect(column, row, 1, 1).Coarser(-ChunkBits - sheet.Depth))
+                    .Any(layer => layer.Sheet == sheet.Id))
                 {
                     continue;
                 }
@@ -81,7 +84,8 @@ internal sealed class CoarseSolution : IDisposable
     /// <summary>Sets one row of the tile, bands interleaved.</summary>
     public unsafe void Row(int y, Span<float> target)
     {
-        fixed (float* first = rows.Values[((y >> depth) * rows.Width)..], weights = WeightsByDepth[depth], to = target[..rows.Width])
+        fixed (float* first = rows.Values[((y >> depth) * rows.Width)..], weights = WeightsByDepth[depth],
+            to = target[..rows.Width])
         {
             float** sources = stackalloc float*[] { first, first + rows.Width, first + (2 * rows.Width) };
             RowMath.Combine(sources, weights + (3 * (y & ((1 << depth) - 1))), 3, to, rows.Width);

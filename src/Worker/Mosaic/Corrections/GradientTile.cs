@@ -6,7 +6,9 @@ using TileEngine.Worker.Mosaic.Seams;
 
 namespace TileEngine.Worker.Mosaic.Corrections;
 
-/// <summary>The gradient blend's work on one tile: the projection's fine detail, and the tile's share of the coarse problem.</summary>
+/// <summary>
+/// The gradient blend's work on one tile: the projection's fine detail, and the tile's share of the coarse problem.
+/// </summary>
 internal static class GradientTile
 {
     /// <param name="patchwork">The tile with an equal margin of whole cells on every side.</param>

@@ -37,7 +37,8 @@ internal static class MaskedBlock
                 using (var composite = patchwork.ReadBand(band))
                 {
                     KeepChange(result.Values, composite.Values, covered.Values);
-                    layout.Interleave(result, (int)(block.X - patchwork.Window.X), (int)(block.Y - patchwork.Window.Y), band, details);
+                    layout.Interleave(
+                        result, (int)(block.X - patchwork.Window.X), (int)(block.Y - patchwork.Window.Y), band, details);
                 }
             }
         }
@@ -55,13 +56,15 @@ internal static class MaskedBlock
     {
         var (width, height) = (patchwork.Width, patchwork.Height);
         bool isTransferred = patchwork.Stack.IsTransferred(piece.Placement);
-        using Plane own = piece.ReadCoverage(), taken = Plane.Filled(width, height), mask = Plane.Filled(width, height), shared = new(width, height);
+        using Plane own = piece.ReadCoverage(), taken = Plane.Filled(width, height), mask = Plane.Filled(width, height),
+            shared = new(width, height);
         using (var claims = patchwork.Stack.Claims(piece.Placement, piece.Area))
         {
             for (int y = 0; y < claims.Height; y++)
             {
                 int start = ((piece.Top + y) * width) + piece.Left;
-                Weigh(claims.Row(y), own.Values[start..], covered.Values[start..], depth == 0 || isTransferred, taken.Values[start..], mask.Values[start..]);
+                Weigh(claims.Row(y), own.Values[start..], covered.Values[start..], depth == 0 || isTransferred,
+                    taken.Values[start..], mask.Values[start..]);
             }
         }
 
@@ -74,7 +77,9 @@ internal static class MaskedBlock
             KeepNearSeam(shared, taken, covered, Math.Clamp(piece.Placement.Layer.CellBits - 1, 0, depth));
         }
 
-        using var multiband = depth == 0 ? null : Prepare(mask, covered, depth, isTransferred ? patchwork.Stack.Inputs.Options.Grain : Grain.None);
+        using var multiband = depth == 0
+            ? null
+            : Prepare(mask, covered, depth, isTransferred ? patchwork.Stack.Inputs.Options.Grain : Grain.None);
         using var difference = new Plane(width, height);
         foreach (var (band, result) in bands.Zip(results))
         {
@@ -82,7 +87,9 @@ internal static class MaskedBlock
             Subtract(values.Values, result.Values, shared.Values, difference.Values);
             foreach (var (here, beside) in abutting)
             {
-                difference.Values[here] = values.Values[here] - result.Values[beside] is var step && float.IsFinite(step) ? step : 0;
+                difference.Values[here] = values.Values[here] - result.Values[beside] is var step && float.IsFinite(step)
+                    ? step
+                    : 0;
             }
 
             if (multiband is null)
@@ -109,7 +116,9 @@ internal static class MaskedBlock
         return new Multiband(mask, depth, grain == Grain.None ? Subbands.All : (Subbands)grain);
     }
 
-    /// <summary>Where layers only abut, the step between neighbours stands in for their difference. Marks those pixels as shared.</summary>
+    /// <summary>
+    /// Where layers only abut, the step between neighbours stands in for their difference. Marks those pixels as shared.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static List<(int Here, int Beside)> FindAbutting(Plane own, Plane covered, Plane shared)
     {
@@ -175,13 +184,16 @@ internal static class MaskedBlock
 
     private static bool OverlapsNear(Plane shared, int x, int y)
     {
-        var near = new PixelRect(x, y, 1, 1).Inflate(SeamJumps.OverlapReach).Intersect(new PixelRect(0, 0, shared.Width, shared.Height));
-        return Enumerable.Range((int)near.Y, (int)near.Height).Any(row => shared.Row(row).Slice((int)near.X, (int)near.Width).Contains(1f));
+        var near = new PixelRect(x, y, 1, 1).Inflate(SeamJumps.OverlapReach)
+            .Intersect(new PixelRect(0, 0, shared.Width, shared.Height));
+        return Enumerable.Range((int)near.Y, (int)near.Height)
+            .Any(row => shared.Row(row).Slice((int)near.X, (int)near.Width).Contains(1f));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Weigh(
-        ReadOnlySpan<float> claims, ReadOnlySpan<float> own, ReadOnlySpan<float> covered, bool isSoft, Span<float> taken, Span<float> mask)
+        ReadOnlySpan<float> claims, ReadOnlySpan<float> own, ReadOnlySpan<float> covered, bool isSoft, Span<float> taken,
+        Span<float> mask)
     {
         for (int i = 0; i < claims.Length; i++)
         {
@@ -209,7 +221,8 @@ internal static class MaskedBlock
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Subtract(ReadOnlySpan<float> values, ReadOnlySpan<float> result, ReadOnlySpan<float> shared, Span<float> difference)
+    private static void Subtract(
+        ReadOnlySpan<float> values, ReadOnlySpan<float> result, ReadOnlySpan<float> shared, Span<float> difference)
     {
         for (int i = 0; i < difference.Length; i++)
         {
@@ -220,7 +233,8 @@ internal static class MaskedBlock
 
     /// <summary>Where the layer shows, the result becomes what the old side would be there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Take(ReadOnlySpan<float> values, ReadOnlySpan<float> difference, ReadOnlySpan<float> taken, Span<float> result)
+    private static void Take(
+        ReadOnlySpan<float> values, ReadOnlySpan<float> difference, ReadOnlySpan<float> taken, Span<float> result)
     {
         for (int i = 0; i < result.Length; i++)
         {

@@ -4,7 +4,9 @@ using TileEngine.Worker.Mosaic.Seams;
 
 namespace TileEngine.Worker.Mosaic.Corrections;
 
-/// <summary>Wants the strongest of all the layers' gradients. The composite is the first layer, so flat paper adds nothing to it.</summary>
+/// <summary>
+/// Wants the strongest of all the layers' gradients. The composite is the first layer, so flat paper adds nothing to it.
+/// </summary>
 internal static class MixedGradients
 {
     /// <summary>Adds to a field of seam jumps what stronger gradients in hidden layers ask for.</summary>
@@ -17,8 +19,10 @@ internal static class MixedGradients
             for (int y = 0; y < patchwork.Height; y++)
             {
                 int start = y * patchwork.Width, below = y + 1 < patchwork.Height ? patchwork.Width : 0;
-                TakeStronger(residual.East.Row(y)[..^1], 1, values.Values[start..], coverage.Values[start..], composite.Values[start..]);
-                TakeStronger(residual.South.Row(y), below, values.Values[start..], coverage.Values[start..], composite.Values[start..]);
+                TakeStronger(
+                    residual.East.Row(y)[..^1], 1, values.Values[start..], coverage.Values[start..], composite.Values[start..]);
+                TakeStronger(
+                    residual.South.Row(y), below, values.Values[start..], coverage.Values[start..], composite.Values[start..]);
             }
         }
     }

@@ -104,7 +104,8 @@ internal sealed class SeamJumps
 
         if (Array.FindLast(patchwork.Pieces, piece => piece.Covers(x, y) && piece.Covers(nextX, nextY)) is { } third)
         {
-            return PerBand(band => Apart(from, (x, y), third, (x, y), band) + Apart(third, (nextX, nextY), to, (nextX, nextY), band));
+            return PerBand(
+                band => Apart(from, (x, y), third, (x, y), band) + Apart(third, (nextX, nextY), to, (nextX, nextY), band));
         }
 
         // Where two outlines cross, a few pixels abut although the scenes overlap. Elsewhere the wanted gradient is zero.
@@ -177,7 +178,8 @@ internal sealed class SeamJumps
                 continue;
             }
 
-            (int X, int Y) left = (nearest[here] % width, nearest[here] / width), right = (nearest[next] % width, nearest[next] / width);
+            (int X, int Y) left = (nearest[here] % width, nearest[here] / width),
+                right = (nearest[next] % width, nearest[next] / width);
             var (a, b) = (patchwork.Pieces[from], patchwork.Pieces[to]);
             if (a.Placement.Shift != b.Placement.Shift && Math.Abs(left.X - right.X) <= 2 * cellSide)
             {

@@ -27,7 +27,8 @@ internal sealed class Sheet
             : Area.Area >= LargePixels ? 4
             : Area.Area >= MediumPixels ? 3
             : 2;
-        long thinnest = members.Where(member => !member.Layer.IsBackdrop).Min(member => Math.Min(member.Area.Width, member.Area.Height));
+        long thinnest = members.Where(member => !member.Layer.IsBackdrop)
+            .Min(member => Math.Min(member.Area.Width, member.Area.Height));
         Depth = options.Depth ?? (options.IsGradient ? gradientDepth
             : options.Method != BlendMethod.Multiband ? 0
             : options.Grain != Grain.None ? 3

@@ -43,10 +43,12 @@ internal sealed class TileShader : IDisposable
 
         using var lines = new Plane(Side * bands, 5);
         using var spare = new Raster(Side, 1, bands, pixels.Type);
-        Span<float> gains = lines.Row(0), offsets = lines.Row(1), correction = lines.Row(2), values = lines.Row(3), changes = lines.Row(4);
+        Span<float> gains = lines.Row(0), offsets = lines.Row(1), correction = lines.Row(2), values = lines.Row(3),
+            changes = lines.Row(4);
         for (int i = 0; i < gains.Length; i++)
         {
-            (gains[i], offsets[i]) = ((float)(piece.Placement.Exposure.Gains[i % bands] - 1), (float)piece.Placement.Exposure.Offsets[i % bands]);
+            (gains[i], offsets[i]) =
+                ((float)(piece.Placement.Exposure.Gains[i % bands] - 1), (float)piece.Placement.Exposure.Offsets[i % bands]);
         }
 
         for (int y = piece.Top; y < piece.Top + pixels.Height; y++)
@@ -78,7 +80,8 @@ internal sealed class TileShader : IDisposable
                 SampleRows.AddChanges(source, values, change, pixels.Type, patchwork.Stack.Inputs.NoData, finished);
                 if (piece.IsBackdrop)
                 {
-                    WriteChanges(finished, pixels.Type, values, target.Samples<float>().Slice(((y * Side) + x) * bands, own.Length));
+                    WriteChanges(
+                        finished, pixels.Type, values, target.Samples<float>().Slice(((y * Side) + x) * bands, own.Length));
                 }
             }
         }

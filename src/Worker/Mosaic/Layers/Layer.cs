@@ -4,7 +4,8 @@ namespace TileEngine.Worker.Mosaic.Layers;
 
 /// <summary>A scene's part in a mosaic.</summary>
 /// <param name="Scene">Its pixels.</param>
-/// <param name="Input">Its index among the mosaic's scenes, or -1 for a backdrop: what the image showed around a scene before.</param>
+/// <param name="Input">Its index among the mosaic's scenes, or -1 for a backdrop: what the image showed around a scene
+/// before.</param>
 /// <param name="CellBits">Balance and seams see it in cells of 2^CellBits pixels a side.</param>
 internal sealed record Layer(IScene Scene, int Input, int CellBits)
 {

@@ -53,7 +53,8 @@ internal static class SampleRows
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddChanges(
-        ReadOnlySpan<byte> source, ReadOnlySpan<float> values, ReadOnlySpan<float> changes, SampleType type, double? noData, Span<byte> target)
+        ReadOnlySpan<byte> source, ReadOnlySpan<float> values, ReadOnlySpan<float> changes, SampleType type, double? noData,
+        Span<byte> target)
     {
         ReadOnlySpan<Vector<float>> from = RowMath.Vectors(values), by = RowMath.Vectors(changes);
         var avoided = new Vector<int>(noData is { } value && value == (int)value ? (int)value : -1);
@@ -91,7 +92,8 @@ internal static class SampleRows
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<ushort> Change(
-        ReadOnlySpan<Vector<float>> values, ReadOnlySpan<Vector<float>> changes, ref int used, Vector<float> top, Vector<int> avoided) =>
+        ReadOnlySpan<Vector<float>> values, ReadOnlySpan<Vector<float>> changes, ref int used, Vector<float> top,
+        Vector<int> avoided) =>
         Vector.Narrow(Change(values[used], changes[used++], top, avoided), Change(values[used], changes[used++], top, avoided));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -142,7 +144,8 @@ internal static class SampleRows
                 after[i] = change == 0 || float.IsNaN(change) ? before[i] : SampleTypes.Nearest<T>(value + change);
                 if (double.CreateTruncating(after[i]) == avoided && value != avoided)
                 {
-                    after[i] = T.CreateTruncating(isFloat ? Next<T>(avoided, value > avoided) : avoided + Math.Sign(value - avoided));
+                    after[i] =
+                        T.CreateTruncating(isFloat ? Next<T>(avoided, value > avoided) : avoided + Math.Sign(value - avoided));
                 }
             }
         }

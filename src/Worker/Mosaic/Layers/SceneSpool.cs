@@ -77,7 +77,9 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
         ? Raster.Transparent((int)area.Width, (int)area.Height, bands, type)
         : new Raster((int)area.Width, (int)area.Height, bands, type);
 
-    /// <summary>The offset is negative for a tile with nothing in it. Its samples are followed by runs, unless it is opaque.</summary>
+    /// <summary>
+    /// The offset is negative for a tile with nothing in it. Its samples are followed by runs, unless it is opaque.
+    /// </summary>
     private readonly record struct Entry(long Offset, int Runs);
 
     /// <summary>Pixels of equal coverage, up to an index.</summary>

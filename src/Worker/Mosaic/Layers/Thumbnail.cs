@@ -55,7 +55,8 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sum(Raster pixels, PixelRect area, int bits)
     {
-        using Plane row = new(pixels.Width * bands, 1), columns = Plane.Filled(row.Width, 1), weights = Plane.Filled(pixels.Width, 1);
+        using Plane row = new(pixels.Width * bands, 1), columns = Plane.Filled(row.Width, 1),
+            weights = Plane.Filled(pixels.Width, 1);
         Span<float> sums = columns.Values, covered = weights.Values;
         int opaqueRows = 0;
         for (int y = 0; y < pixels.Height; y++)

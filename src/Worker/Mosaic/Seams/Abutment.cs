@@ -7,7 +7,9 @@ internal static class Abutment
 {
     private const int PieceLength = 256, PiecesMax = 16;
 
-    /// <summary>The step across the join may be this much larger than those beside it, and lean one way by this share of them.</summary>
+    /// <summary>
+    /// The step across the join may be this much larger than those beside it, and lean one way by this share of them.
+    /// </summary>
     private const double RoughnessMax = 1.35, LeanMax = 0.1;
 
     public static bool IsSeamless(IScene a, IScene b, int bands)
@@ -22,7 +24,9 @@ internal static class Abutment
         {
             // Two lines of each scene.
             long part = Math.Min(PieceLength, length - start);
-            var strip = isUpright ? new PixelRect(join.X - 2, join.Y + start, 4, part) : new PixelRect(join.X + start, join.Y - 2, part, 4);
+            var strip = isUpright
+                ? new PixelRect(join.X - 2, join.Y + start, 4, part)
+                : new PixelRect(join.X + start, join.Y - 2, part, 4);
             using Raster? before = first.Read(strip), after = second.Read(strip);
             for (int along = 0; before is not null && after is not null && along < part; along++)
             {
@@ -38,7 +42,9 @@ internal static class Abutment
                     }
 
                     double At(Raster pixels, int line) =>
-                        (isUpright ? (line, along) : (along, line)) is var (x, y) && pixels.CoverageAt(x, y) > 0 ? pixels.SampleAt(x, y, band) : double.NaN;
+                        (isUpright ? (line, along) : (along, line)) is var (x, y) && pixels.CoverageAt(x, y) > 0
+                            ? pixels.SampleAt(x, y, band)
+                            : double.NaN;
                 }
 
                 count += isKnown ? 1 : 0;

@@ -91,7 +91,8 @@ internal sealed class Contest
         }
     }
 
-    private static bool Covers(ReadOnlySpan<byte> cover, int index) => (uint)index < (uint)cover.Length && cover[index] != SeamMask.Empty;
+    private static bool Covers(ReadOnlySpan<byte> cover, int index) =>
+        (uint)index < (uint)cover.Length && cover[index] != SeamMask.Empty;
 
     /// <summary>A pinhole is not an outline: a partial cell among covered ones counts as full.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

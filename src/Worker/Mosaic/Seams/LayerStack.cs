@@ -26,7 +26,9 @@ internal sealed class LayerStack(IReadOnlyList<PlacedLayer> placements, Func<int
 
     public IEnumerable<PlacedLayer> Meeting(PixelRect area) => index.Find(area).Select(i => placements[i]);
 
-    /// <summary>The layers of a sheet that may show in an area or bear on its blend, and whether they surely cover all of it.</summary>
+    /// <summary>
+    /// The layers of a sheet that may show in an area or bear on its blend, and whether they surely cover all of it.
+    /// </summary>
     public (List<PlacedLayer> Layers, bool IsFull) Visible(int sheet, PixelRect area)
     {
         bool feathers = inputs.Options.Method == BlendMethod.Feather, isFull = false;
@@ -54,7 +56,8 @@ internal sealed class LayerStack(IReadOnlyList<PlacedLayer> placements, Func<int
     }
 
     /// <summary>True for the scene that a mask or a grain applies to.</summary>
-    public bool IsTransferred(PlacedLayer placement) => inputs.Options.IsTransfer && placement.Layer.Input == inputs.Scenes.Count - 1;
+    public bool IsTransferred(PlacedLayer placement) =>
+        inputs.Options.IsTransfer && placement.Layer.Input == inputs.Scenes.Count - 1;
 
     /// <summary>The layer's claim on each pixel of a rectangle inside its own, from 0 to 1.</summary>
     public Plane Claims(PlacedLayer placement, PixelRect area) => IsTransferred(placement) && inputs.Mask is { } mask

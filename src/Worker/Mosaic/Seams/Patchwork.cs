@@ -114,7 +114,8 @@ internal sealed class Patchwork : IDisposable
         coverage > coverageBefore || (coverage == coverageBefore && coverage > 0 && claim >= 0.5f);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void PaintRow(ReadOnlySpan<float> coverage, ReadOnlySpan<float> claims, int label, Span<float> best, Span<int> owners)
+    private static void PaintRow(
+        ReadOnlySpan<float> coverage, ReadOnlySpan<float> claims, int label, Span<float> best, Span<int> owners)
     {
         ReadOnlySpan<Vector<float>> coverages = RowMath.Vectors(coverage), claimed = RowMath.Vectors(claims);
         var bests = RowMath.Vectors(best);
@@ -122,7 +123,8 @@ internal sealed class Patchwork : IDisposable
         for (int i = 0; i < coverages.Length; i++)
         {
             var ties = Vector.Equals(coverages[i], bests[i]) & Vector.GreaterThan(coverages[i], Vector<float>.Zero);
-            var takes = Vector.GreaterThan(coverages[i], bests[i]) | (ties & Vector.GreaterThanOrEqual(claimed[i], new Vector<float>(0.5f)));
+            var takes = Vector.GreaterThan(coverages[i], bests[i])
+                | (ties & Vector.GreaterThanOrEqual(claimed[i], new Vector<float>(0.5f)));
             bests[i] = Vector.ConditionalSelect(takes, coverages[i], bests[i]);
             labelled[i] = Vector.ConditionalSelect(takes, new Vector<int>(label), labelled[i]);
         }

@@ -28,7 +28,8 @@ internal static class SeamCut
             {
                 // The worst of the neighbours, because pixels between two cells' centres may go to either side.
                 float worst = Math.Max(
-                    Math.Max(disagreement[i - 1], disagreement[i + 1]), Math.Max(disagreement[i - width], disagreement[i + width]));
+                    Math.Max(disagreement[i - 1], disagreement[i + 1]),
+                    Math.Max(disagreement[i - width], disagreement[i + width]));
                 float offCentre = (toOld[i] - toNew[i]) / (toOld[i] + toNew[i]);
                 float plain = LengthCost + (DisagreementCost * (disagreement[i] + worst) / 2);
                 costs[i] = (int)(plain + ((EdgeCost + (plain / 2)) * offCentre * offCentre));
@@ -75,7 +76,8 @@ internal static class SeamCut
         float[] own = contest.NewValues.Values, old = contest.OldValues.Values;
         int stride = contest.NewValues.Stride, bands = stride - 1;
         int step = (sides.AsSpan().Count(Contest.Either) / SamplesMax) | 1;
-        int[] shared = [.. Enumerable.Range(0, sides.Length).Where(i => sides[i] == Contest.Either).Where((_, rank) => rank % step == 0)];
+        int[] shared =
+            [.. Enumerable.Range(0, sides.Length).Where(i => sides[i] == Contest.Either).Where((_, rank) => rank % step == 0)];
         for (int band = 1; band <= bands; band++)
         {
             // A difference that the whole overlap shares is for the blend to remove, and no reason to move the seam.
@@ -98,7 +100,8 @@ internal static class SeamCut
         for (int i = 0; i < sides.Length; i++)
         {
             disagreement[i] = Math.Min(disagreement[i], DisagreementMax);
-            oddity[i] = Math.Clamp(oddity[i], -DisagreementMax, DisagreementMax) * Math.Clamp(disagreement[i] - GrossDisagreement, 0, 1);
+            oddity[i] =
+                Math.Clamp(oddity[i], -DisagreementMax, DisagreementMax) * Math.Clamp(disagreement[i] - GrossDisagreement, 0, 1);
         }
 
         return (disagreement, oddity);

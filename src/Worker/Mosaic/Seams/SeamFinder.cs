@@ -64,7 +64,8 @@ internal static class SeamFinder
     private static byte Quantise(float share) => (byte)((Math.Min(share, 1) * byte.MaxValue) + 0.5f);
 
     /// <summary>
-    /// A scene that lies wholly inside a much larger one, or over what the image held before, is there to be seen: all but its rim is
+    /// A scene that lies wholly inside a much larger one, or over what the image held before, is there to be seen: all but its
+    /// rim is
     /// its own.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -52,13 +52,16 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
         JoinAcrossWrap(sheets);
         var positions = Enumerable.Range(0, layers.Count);
         var used = positions.Where(position => !layers[position].IsBackdrop).Select(sheets.GroupOf).ToHashSet();
-        var whole = contacts.GroupBy(pair => sheets.GroupOf(pair.A)).Where(AreTilesOfOnePicture).Select(group => group.Key).ToHashSet();
+        var whole = contacts.GroupBy(pair => sheets.GroupOf(pair.A)).Where(AreTilesOfOnePicture).Select(group => group.Key)
+            .ToHashSet();
         return [.. positions.Select(position => sheets.GroupOf(position) is var sheet && !used.Contains(sheet) ? Unused
             : whole.Contains(sheet) ? position
             : sheet)];
     }
 
-    /// <summary>Such tiles are best left as they are: a blend could only flatten the picture's own gradient where they meet.</summary>
+    /// <summary>
+    /// Such tiles are best left as they are: a blend could only flatten the picture's own gradient where they meet.
+    /// </summary>
     private bool AreTilesOfOnePicture(IEnumerable<(int A, int B)> contacts) =>
         inputs.Options.Balances && !inputs.Wraps
         && contacts.All(pair => !layers[pair.A].Scene.Area.Intersects(layers[pair.B].Scene.Area))
@@ -78,7 +81,8 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
         }
         else
         {
-            SeamFinder.Settle(contest, options.Seams, keepsRim: LiesOnCoarserScenes && options.Method != BlendMethod.Feather, mask.Claim);
+            SeamFinder.Settle(
+                contest, options.Seams, keepsRim: LiesOnCoarserScenes && options.Method != BlendMethod.Feather, mask.Claim);
         }
     }
 

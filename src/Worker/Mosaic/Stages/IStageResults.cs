@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace TileEngine.Worker.Mosaic.Stages;
 
-/// <summary>Names one task, or one result of a central step. Stage names hold only lower-case letters, digits and hyphens.</summary>
+/// <summary>
+/// Names one task, or one result of a central step. Stage names hold only lower-case letters, digits and hyphens.
+/// </summary>
 internal readonly record struct StageKey(string Stage, int Index);
 
 /// <summary>Where the stages of one mosaic leave their results for the later ones. Thread-safe.</summary>
