@@ -1,5 +1,4 @@
 using System.CommandLine;
-using TileEngine.Worker;
 using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cli.Commands;
@@ -45,8 +44,8 @@ internal sealed class MosaicCommand : Command
 
     private static MosaicResult Run(ParseResult parsed, MosaicRequest request) => TerminalJob.Run(parsed, context =>
     {
-        using var store = Stores.Open(parsed.StoreLocation(), context.Memory);
-        return MosaicJob.Run(store, request, context);
+        using var backend = Backends.Open(parsed);
+        return backend.Mosaic(request, context);
     });
 
     private static void Print(MosaicResult result, bool listsScenes)
@@ -64,10 +63,13 @@ internal sealed class MosaicCommand : Command
 
         foreach (var (index, scene) in result.Scenes.Index().Where(_ => listsScenes))
         {
-            Console.WriteLine($"  {index + 1}: {Terminal.Printable(scene.Name)}, gain {string.Join(',', scene.Gains.Select(gain => $"{gain:G4}"))}, "
-                + $"offset {string.Join(',', scene.Offsets.Select(offset => $"{(float)offset:0.####}"))}");
+            Console.WriteLine(
+                $"  {index + 1}: {Terminal.Printable(scene.Name)}, gain {List(scene.Gains)}, offset {List(scene.Offsets)}");
         }
     }
+
+    /// <summary>In the form that the adjust command takes.</summary>
+    private static string List(double[] numbers) => string.Join(',', numbers.Select(number => $"{number:G5}"));
 
     private static Grain Orientations(string option, string text) =>
         text.Split(',').Aggregate(Grain.None, (all, name) => all | Values.Choice<Grain>(option, name));
