@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace TileEngine.Canvas.Pages;
 
@@ -9,39 +10,38 @@ namespace TileEngine.Canvas.Pages;
 /// </summary>
 internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
 {
-    /// <summary>Estimates look at every so many values; a prime, so that they do not line up with rows.</summary>
-    public const int SampleStride = 61;
+    /// <summary>Estimates look at four values in every so many; not a divisor of a row, so that all columns are seen.</summary>
+    private const int SampleStride = 148;
 
-    /// <summary>The least-squares weights, or none if those do not help.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static BandPredictor Fit<T>(ReadOnlySpan<T> details, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast)
-        where T : unmanaged, IBinaryInteger<T>
+    /// <summary>
+    /// The least-squares weights, or none if those do not help. Four lanes on every processor, so that all choose alike.
+    /// Giving one band twice leaves the second weight zero.
+    /// </summary>
+    public static BandPredictor Fit<T>(ReadOnlySpan<T> details, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast) where T : unmanaged
     {
-        double aa = 1, ab = 0, bb = 1, ad = 0, bd = 0;
-        for (int i = 0; i < details.Length; i += SampleStride)
+        Vector128<float> sumAA = default, sumAB = default, sumBB = default, sumAD = default, sumBD = default, gain = default;
+        for (int i = 0; i <= details.Length - 8; i += SampleStride)
         {
-            double a = int.CreateTruncating(last[i]), b = int.CreateTruncating(beforeLast[i]), d = int.CreateTruncating(details[i]);
-            (aa, ab, bb, ad, bd) = (aa + (a * a), ab + (a * b), bb + (b * b), ad + (a * d), bd + (b * d));
+            Vector128<float> a = Four(last, i), b = Four(beforeLast, i), d = Four(details, i);
+            (sumAA, sumAB, sumBB, sumAD, sumBD) = (sumAA + (a * a), sumAB + (a * b), sumBB + (b * b), sumAD + (a * d), sumBD + (b * d));
         }
 
         // The second weight is rounded first, so that the other makes up for its rounding.
-        double determinant = (aa * bb) - (ab * ab);
-        sbyte second = Weight(determinant > 1e-6 * aa * bb ? ((aa * bd) - (ab * ad)) / determinant : 0);
-        var fitted = new BandPredictor(Weight((ad - (ab * second / 16)) / aa), second);
-        long gain = 0;
-        for (int i = 0; i < details.Length; i += SampleStride)
+        double aa = Total(sumAA), ab = Total(sumAB), bb = Total(sumBB), ad = Total(sumAD), determinant = (aa * bb) - (ab * ab);
+        sbyte second = Weight(determinant > 1e-5 * aa * bb ? ((aa * Total(sumBD)) - (ab * ad)) / determinant : 0);
+        sbyte first = Weight(aa > 0 ? (ad - (ab * second / 16)) / aa : 0);
+
+        // Least squares favours large details; square roots are nearer to what the bits cost.
+        for (int i = 0; i <= details.Length - 8; i += SampleStride)
         {
-            gain += Bits(details[i]) - Bits(details[i] - fitted.Predict(last[i], beforeLast[i]));
+            Vector128<float> d = Four(details, i), predicted = ((Four(last, i) * first) + (Four(beforeLast, i) * second)) * (1 / 16f);
+            gain += Vector128.Sqrt(Vector128.Abs(d)) - Vector128.Sqrt(Vector128.Abs(d - Vector128.Floor(predicted + Vector128.Create(0.5f))));
         }
 
-        return gain > 0 ? fitted : default;
+        return Total(gain) > 0 ? new BandPredictor(first, second) : default;
     }
 
-    public T Predict<T>(T last, T beforeLast) where T : IBinaryInteger<T> =>
-        ((last * T.CreateTruncating(Last)) + (beforeLast * T.CreateTruncating(BeforeLast)) + T.CreateTruncating(8)) >> 4;
-
     /// <summary>What the prediction misses, with signs folded in: 0, -1, 1, -2 become 0, 1, 2, 3. Lengths are whole vectors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Subtract<T>(ReadOnlySpan<T> details, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast, Span<T> codes)
         where T : unmanaged, IBinaryInteger<T>
     {
@@ -53,7 +53,6 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
     }
 
     /// <summary>The reverse of <see cref="Subtract"/>, in place.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Restore<T>(Span<T> codes, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast) where T : unmanaged, IBinaryInteger<T>
     {
         for (int i = 0; i < codes.Length; i += Vector<T>.Count)
@@ -66,7 +65,11 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
 
     private static sbyte Weight(double value) => (sbyte)Math.Clamp(Math.Round(value * 16), -127, 127);
 
-    private static int Bits<T>(T value) where T : IBinaryInteger<T> => BitOperations.Log2((2 * (ulong)Math.Abs(long.CreateTruncating(value))) + 1);
+    private static double Total(Vector128<float> lanes) => (double)lanes[0] + lanes[1] + lanes[2] + lanes[3];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Four<T>(ReadOnlySpan<T> values, int index) => Vector128.ConvertToSingle(
+        typeof(T) == typeof(short) ? Vector128.WidenLower(Vector128.LoadUnsafe(in values[index]).AsInt16()) : Vector128.LoadUnsafe(in values[index]).AsInt32());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<T> Predict<T>(Vector<T> last, Vector<T> beforeLast) where T : IBinaryInteger<T> =>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
@@ -17,11 +16,7 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
 
     /// <param name="length">The coefficients of one band: whole groups of <see cref="RiceCoder"/>.</param>
     /// <param name="width">The length of their rows.</param>
-    public CoefficientCoder(int length, int width)
-    {
-        (this.length, this.width, bands) = (length, width, new Scratch<T>(3 * length));
-        bands.Span[length..].Clear();
-    }
+    public CoefficientCoder(int length, int width) => (this.length, this.width, bands) = (length, width, new Scratch<T>(3 * length));
 
     private enum Packing : byte
     {
@@ -35,7 +30,7 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
 
     public void Write(ByteWriter writer)
     {
-        var predictor = count == 0 ? default : BandPredictor.Fit<T>(Next, Band(1), Band(2));
+        var predictor = count == 0 ? default : BandPredictor.Fit<T>(Next, Band(1), Band(Math.Min(count, 2)));
         writer.Byte((byte)predictor.Last);
         writer.Byte((byte)predictor.BeforeLast);
         using var codes = new Scratch<T>(length);
@@ -57,6 +52,7 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
     public Span<T> Read(scoped ref ByteReader reader)
     {
         var predictor = new BandPredictor((sbyte)reader.Byte(), (sbyte)reader.Byte());
+        ByteReader.Require((count > 0 || predictor.Last == 0) && (count > 1 || predictor.BeforeLast == 0), "a band is predicted from none");
         var band = Next;
         if (typeof(T) == typeof(short))
         {
@@ -77,7 +73,6 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
 
     public void Dispose() => bands.Dispose();
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SplitHalves(ReadOnlySpan<uint> codes, Span<ushort> halves)
     {
         for (int i = 0; i < codes.Length; i += Vector<ushort>.Count)
@@ -88,7 +83,6 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void JoinHalves(ReadOnlySpan<ushort> halves, Span<uint> codes)
     {
         for (int i = 0; i < codes.Length; i += Vector<ushort>.Count)
@@ -100,12 +94,12 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
     }
 
     /// <summary>Rice spends at least a bit on each value of a group that is not all zero, so drawings and masks go to zstd.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool IsRepetitive(ReadOnlySpan<ushort> codes)
     {
         const int Run = 8;
+        const int RunsApart = 61;
         int busy = 0, repeats = 0;
-        for (int i = 0; i <= codes.Length - Run; i += Run * BandPredictor.SampleStride)
+        for (int i = 0; i <= codes.Length - Run; i += Run * RunsApart)
         {
             var run = codes.Slice(i, Run);
             for (int j = run.ContainsAnyExcept((ushort)0) ? 2 : Run; j < Run; j++, busy++)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
@@ -33,7 +32,6 @@ internal static class HaarPageReader
     }
 
     /// <summary>Moves each block so that its four values sum to zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Centre(Span<double> phases)
     {
         for (int i = 0; i < Blocks; i += Vector<double>.Count)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
@@ -33,7 +32,6 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
             : Write<int>(writer, PageKind.Haar32, tile, units);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Plane BlockMeans(Plane plane)
     {
         if (plane.IsConstant)
@@ -91,7 +89,6 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
         return parent;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Plane WriteReal<T>(ByteWriter writer, CoefficientCoder<T> coder, Span<T> whole, Plane plane, RealBand band)
         where T : unmanaged, IBinaryInteger<T>
     {

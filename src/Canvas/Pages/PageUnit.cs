@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
 
 namespace TileEngine.Canvas.Pages;
@@ -17,7 +16,6 @@ internal readonly record struct PageUnit(int Exponent, double Magnitude)
     /// The unit that makes the page smallest. Halving it costs a bit for every pixel that differs from its neighbour,
     /// and saves a remainder for every pixel that it makes whole.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static PageUnit Choose(Plane plane, bool isFloat)
     {
         double magnitude = plane.Magnitude();

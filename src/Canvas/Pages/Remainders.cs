@@ -24,7 +24,6 @@ internal static class Remainders
 
     /// <param name="writer">Gets the record.</param>
     /// <param name="phases">Four phases, not all zero.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Write(ByteWriter writer, ReadOnlySpan<double> phases)
     {
         int n = phases.Length / 4, exponent = int.MaxValue, previous = -1;
@@ -58,7 +57,6 @@ internal static class Remainders
         Zstd.Write(writer, blocks.Written);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddTo(ref ByteReader reader, scoped Span<double> phases)
     {
         int n = phases.Length / 4;

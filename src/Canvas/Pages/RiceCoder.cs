@@ -23,7 +23,6 @@ internal static class RiceCoder
     private const int QuotientBits = 4;
 
     /// <param name="values">Rows of <paramref name="width"/> values, in whole groups.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Write(ByteWriter writer, ReadOnlySpan<ushort> values, int width)
     {
         int groups = values.Length / GroupSize, headerBytes = (groups + 1) / 2, planeCount = 0, wordCount = 0, pendingBits = 0, group = 0;
@@ -73,7 +72,6 @@ internal static class RiceCoder
         writer.Block(MemoryMarshal.AsBytes(unary)[..((wordCount * 8) + ((pendingBits + 7) / 8))]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Read(ref ByteReader reader, scoped Span<ushort> values, int width)
     {
         int groups = values.Length / GroupSize, planeCount = 0, position = 0, group = 0;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 using ZstdSharp;
@@ -32,7 +31,6 @@ internal static class Zstd
     }
 
     /// <summary>Numbers of <paramref name="size"/> bytes, with all their first bytes together, then all their second bytes, and so on.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void WriteTransposed(ByteWriter writer, ReadOnlySpan<byte> numbers, int size)
     {
         using var scratch = new Scratch<byte>(numbers.Length);
@@ -49,7 +47,6 @@ internal static class Zstd
         Write(writer, scratch.Span);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ReadTransposed(ref ByteReader reader, scoped Span<byte> numbers, int size)
     {
         using var scratch = new Scratch<byte>(numbers.Length);

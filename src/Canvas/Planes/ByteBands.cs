@@ -9,7 +9,6 @@ internal static class ByteBands
     private const int VectorBandsMax = 4;
     private const byte Nothing = 0xFF;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Extract(ReadOnlySpan<byte> pixels, int bands, int band, Span<short> plane)
     {
         int i = 0;
@@ -37,7 +36,6 @@ internal static class ByteBands
     }
 
     /// <summary>Interleaves all the bands, clamped to 0..255.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Interleave(ReadOnlySpan<short[]> planes, Span<byte> pixels)
     {
         int bands = planes.Length, i = 0;

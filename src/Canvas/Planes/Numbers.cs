@@ -11,7 +11,6 @@ internal static class Numbers
     private const double Shifter = 6755399441055744;
 
     /// <summary>Converts values that the target type can hold; doubles are rounded.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Convert<TFrom, TTo>(ReadOnlySpan<TFrom> from, Span<TTo> to)
         where TFrom : unmanaged, INumber<TFrom> where TTo : unmanaged, INumber<TTo>
     {
@@ -47,7 +46,6 @@ internal static class Numbers
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Min, double Max) Range<T>(ReadOnlySpan<T> values) where T : unmanaged, INumber<T>
     {
         Vector<T> lows = new(values[0]), highs = lows;
@@ -72,7 +70,6 @@ internal static class Numbers
         return (double.CreateTruncating(min), double.CreateTruncating(max));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool AreWholeOrEqual(ReadOnlySpan<double> values)
     {
         if (!double.IsInteger(values[0]))
@@ -99,7 +96,6 @@ internal static class Numbers
     }
 
     /// <summary>result = a · b + c, where an operand of one element stands for a constant.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void MultiplyAdd(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
     {
         int i = 0;
@@ -115,7 +111,6 @@ internal static class Numbers
     }
 
     /// <summary>Rounds to multiples of step / fineness, where both are powers of two and a fineness of one element is a constant.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Round(ReadOnlySpan<double> values, double step, ReadOnlySpan<double> fineness, Span<double> result)
     {
         int i = 0;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace TileEngine.Canvas.Planes;
 
@@ -38,7 +37,6 @@ internal sealed record Picture(int Width, int Height, Plane[] Planes, Plane Insi
         return raster;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static short[] ToBytes(Plane plane, Plane divide, int length)
     {
         plane = plane.Times(divide);

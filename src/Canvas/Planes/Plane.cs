@@ -15,6 +15,9 @@ internal sealed class Plane
     public const int ShortMax = 2047;
     public const int IntMax = (1 << 27) - 1;
 
+    private (double Min, double Max) range;
+    private volatile bool knowsRange;
+
     public Plane(Array samples, int width) => (Samples, Width) = (samples, width);
 
     private Plane(double value) => Value = value;
@@ -121,13 +124,22 @@ internal sealed class Plane
     /// <summary>A part of the plane, which covers <paramref name="whole"/>.</summary>
     public Plane Crop(PixelRect whole, PixelRect part) => IsConstant ? this : Assemble(part, [new Piece(this, whole)]);
 
-    public (double Min, double Max) Range() => Samples switch
+    public (double Min, double Max) Range()
     {
-        null => (Value, Value),
-        short[] shorts => Numbers.Range<short>(shorts),
-        int[] ints => Numbers.Range<int>(ints),
-        _ => Numbers.Range<double>((double[])Samples),
-    };
+        if (!knowsRange)
+        {
+            range = Samples switch
+            {
+                null => (Value, Value),
+                short[] shorts => Numbers.Range<short>(shorts),
+                int[] ints => Numbers.Range<int>(ints),
+                _ => Numbers.Range<double>((double[])Samples),
+            };
+            knowsRange = true;
+        }
+
+        return range;
+    }
 
     public double Magnitude() => Range() is var (min, max) ? Math.Max(-min, max) : 0;
 
@@ -164,5 +176,5 @@ internal sealed class Plane
         return new Plane(result, width);
     }
 
-    private Plane With(Array samples) => samples == Samples ? this : new Plane(samples, Width);
+    private Plane With(Array samples) => samples == Samples ? this : new Plane(samples, Width) { range = range, knowsRange = true };
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace TileEngine.Canvas.Planes;
 
@@ -60,7 +59,6 @@ internal sealed class Premultiplier(Action<string> warn)
         return new Plane(alpha, raster.Width).Simplified();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Mask(Span<short> samples, ReadOnlySpan<short> zeroOrOne)
     {
         int i = 0;

@@ -16,4 +16,6 @@ internal readonly record struct TileAddress(int Level, long X, long Y)
     public PixelRect ParentPixels => new(X * Half, Y * Half, Half, Half);
 
     public TileAddress Child(int quarter) => new(Level - 1, (2 * X) + (quarter & 1), (2 * Y) + (quarter >> 1));
+
+    public override string ToString() => $"tile {X},{Y} of level {Level}";
 }

@@ -145,8 +145,8 @@ internal sealed class NodeWriter(WriteContext context)
         if (pending.Inks.Length > Pending.InksMax)
         {
             throw TileEngineException.Limit(
-                $"more than {Pending.InksMax} texture instances would be live in one page, around tile {address.X},{address.Y} of level " +
-                $"{address.Level}; reuse a texture's seed and level, or cover old ink with opaque paint");
+                $"more than {Pending.InksMax} texture instances would be live in one page, around {address}; " +
+                "reuse a texture's seed and level, or cover old ink with opaque paint");
         }
 
         if (pending.IsNothing)

@@ -13,7 +13,6 @@ internal static class Haar
     /// <param name="phases">Four phases of <paramref name="width"/> columns.</param>
     /// <param name="means">One rounded mean for each block.</param>
     /// <param name="details">Horizontal, vertical and diagonal details, one after another.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Forward<T>(ReadOnlySpan<T> phases, int width, Span<T> means, Span<T> details) where T : unmanaged, IBinaryInteger<T>
     {
         int n = means.Length, lanes = Vector<T>.Count;
@@ -50,7 +49,6 @@ internal static class Haar
     }
 
     /// <summary>The four phases of each pixel minus its block's rounded mean.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Offsets<T>(ReadOnlySpan<T> details, int width, Span<T> phases) where T : unmanaged, IBinaryInteger<T>
     {
         int n = phases.Length / 4, lanes = Vector<T>.Count;

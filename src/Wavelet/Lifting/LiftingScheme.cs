@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace TileEngine.Wavelet.Lifting;
 
@@ -93,7 +92,6 @@ internal sealed record LiftingScheme(int Degree, double Gain, int Reach, Lifting
         return sum / factorial;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Lift(Span<double> target, ReadOnlySpan<double> source, LiftingStep step, int stride, double sign)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(source.Length, target.Length);
@@ -123,7 +121,6 @@ internal sealed record LiftingScheme(int Degree, double Gain, int Reach, Lifting
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Scale(Span<double> values, double factor)
     {
         int i = factor == 1 ? values.Length : 0;

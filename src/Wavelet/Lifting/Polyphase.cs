@@ -9,7 +9,6 @@ namespace TileEngine.Wavelet.Lifting;
 /// </summary>
 internal static class Polyphase
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Split<T>(ReadOnlySpan<T> plane, int width, Span<T> phases) where T : unmanaged
     {
         int half = width / 2, quarter = plane.Length / 4, lanes = Vector<T>.Count;
@@ -34,7 +33,6 @@ internal static class Polyphase
     }
 
     /// <summary>The reverse of <see cref="Split"/>, adding the parent's pixel to each block unless the parent is empty.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Merge<T>(ReadOnlySpan<T> phases, ReadOnlySpan<T> parent, int width, Span<T> plane) where T : unmanaged, INumber<T>
     {
         int half = width / 2, quarter = plane.Length / 4, lanes = Vector<T>.Count;

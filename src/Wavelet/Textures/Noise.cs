@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace TileEngine.Wavelet.Textures;
 
@@ -17,7 +16,6 @@ internal static class Noise
     }
 
     /// <summary>Noise with this standard deviation for the rectangle whose top left is (x, y).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Fill(ulong seed, long x, long y, int width, double deviation, Span<double> values)
     {
         int lanes = Vector<uint>.Count;

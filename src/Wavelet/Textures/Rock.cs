@@ -70,7 +70,6 @@ internal sealed class Rock : Texture
     }
 
     /// <summary>Turns the noise in the last three quarters of <paramref name="phases"/>, plus the slopes, into four offsets.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddSlopes(ReadOnlySpan<double> parent, int width, Span<double> phases)
     {
         int n = parent.Length, i = width + 1, end = n - width - 1;
