@@ -122,6 +122,15 @@ public class BlendTests
             Assert.Equal(Smooth(place.X + 0.5, place.Y + 0.5), blended.At(place.X, place.Y), 0.004));
     }
 
+    [Fact]
+    public void A_depth_whose_window_does_not_fit_in_memory_is_refused()
+    {
+        var options = new BlendOptions { Blend = BlendMethod.Multiband, Depth = 8 };
+        var inputs = Blended.Inputs(options, new(Square, Pictures.Ground), new(Square.Offset(100, 0), Pictures.Ground));
+        var small = new JobContext { Memory = new MemoryBudget(MemoryBudget.MinimumBytes) };
+        Assert.Equal(FailureKind.LimitExceeded, Assert.Throws<TileEngineException>(() => Blended.Of(inputs, small)).Kind);
+    }
+
     private static Plane MaskOf(PixelRect area, Func<long, float> share)
     {
         var mask = new Plane((int)area.Width, (int)area.Height);

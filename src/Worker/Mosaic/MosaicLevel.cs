@@ -87,10 +87,14 @@ internal sealed class MosaicLevel
         var solved = Inputs.Options.IsGradient ? blended : [];
         solved.ForEach(sheet => CoarseProblem.CheckFits(sheet, job));
         Results.SaveArray(new StageKey(Named("blocks"), 0), blended.SelectMany(BlocksOf).ToArray());
-        long windowPixels = blended.Select(sheet => (long)Math.Pow(sheet.Layout.Side + (2 * sheet.Halo), 2))
-            .DefaultIfEmpty().Max();
-        runner.Run(pipeline,
-            new TaskStage(CorrectionStage, "blending", Blocks.Blocks.Length, windowPixels * (40 + (8 * Inputs.Bands))), job);
+        long taskBytes = blended.Select(sheet => sheet.TaskBytes).DefaultIfEmpty().Max();
+        if (Inputs.Options.Depth > MosaicInputs.MultibandDepthUsual && taskBytes > job.Memory.TotalBytes)
+        {
+            throw TileEngineException.Limit(
+                $"--depth {Inputs.Options.Depth} on scenes this large needs --memory {(taskBytes >> 20) + 1}MB; raise that, or lower the depth");
+        }
+
+        runner.Run(pipeline, new TaskStage(CorrectionStage, "blending", Blocks.Blocks.Length, taskBytes), job);
         foreach (var sheet in solved)
         {
             using var problem = new CoarseProblem(sheet, Stack, Blocks, Results, job);

@@ -38,6 +38,9 @@ internal sealed class Sheet
             : 0;
         int side = !options.IsGradient && Depth >= 5 && inputs.Bands <= 8 ? 2 * PixelRect.TileSize : PixelRect.TileSize;
         Layout = new CorrectionLayout(side, options.IsGradient ? side >> Depth : 0, inputs.Bands, inputs.Type.Size() == 1);
+        var padded = Area.Inflate(Wraps || options.IsGradient ? Halo : 2 << Depth);
+        long windowPixels = Math.Min(side + (2 * Halo), padded.Width) * Math.Min(side + (2 * Halo), padded.Height);
+        TaskBytes = windowPixels * ((options.IsGradient ? 40 : 80) + (8 * inputs.Bands));
 
         // A spline reaches one cell past the pixels. A panorama closes after a whole number of cells instead.
         var cells = Area.Coarser(Depth);
@@ -65,6 +68,9 @@ internal sealed class Sheet
     public int Halo { get; }
 
     public CorrectionLayout Layout { get; }
+
+    /// <summary>About the memory that one task needs: a dozen or two planes the size of its window.</summary>
+    public long TaskBytes { get; }
 
     public int BlockBits => int.Log2(Layout.Side);
 
