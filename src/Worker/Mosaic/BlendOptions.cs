@@ -78,6 +78,7 @@ internal sealed record BlendOptions
             : Depth is not null && Method is BlendMethod.Feather or BlendMethod.None ? $"--depth does not apply to --blend {name}"
             : Depth < depthMin || Depth > depthMax ? $"--depth must be from {depthMin} to {depthMax} for --blend {name}"
             : Grain != Grain.None && Method != BlendMethod.Multiband ? "--grain needs --blend multiband"
+            : Mask is "" ? "--mask needs the name of a file"
             : Mask is not null && Method == BlendMethod.Mixed ? "--mask does not apply to --blend mixed"
             : Reference is not null && !Balances ? "--reference needs --balance on"
             : null;
