@@ -1,6 +1,6 @@
 namespace TileEngine.Storage.Blobs;
 
-/// <summary>Blobs as files in a folder.</summary>
+/// <summary>Blobs as files in a folder. One is published by flushing a draft and linking it to its name.</summary>
 internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStore
 {
     /// <summary>Starts the name of a blob that is not yet published. One that outlives its writer is a left-over.</summary>

@@ -42,7 +42,8 @@ internal static class Leftovers
 
         // A writer that holds the turn deletes its predecessors' segments itself when it commits.
         using var turn = log.Blobs.TryTakeTurn(log.Folder, TurnPatience);
-        if (turn is null || (turn is not IExclusiveTurn && undecided.Concat(drafts).Any(file => DateTimeOffset.UtcNow - file.Modified < Grace)))
+        bool someAreYoung = undecided.Concat(drafts).Any(file => DateTimeOffset.UtcNow - file.Modified < Grace);
+        if (turn is null || (turn is not IExclusiveTurn && someAreYoung))
         {
             return;
         }

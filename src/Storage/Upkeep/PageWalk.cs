@@ -32,11 +32,12 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
 
     public void Dispose() => seen.Dispose();
 
-    private IEnumerable<PageVisit> Version(PageRef page) => IsNew(page) && Follow(page, () => log.Pages.Read(page, Manifest.Read)) is { } manifest
-        ? manifest.Arrays.SelectMany(array => Tree(array.Value, entry => Element(entry.Slot, manifest, array.Key)))
-            .Concat(Once(new PageVisit(manifest.Properties, PageRole.Properties, manifest)))
-            .Prepend(new PageVisit(page, PageRole.Manifest, manifest))
-        : [];
+    private IEnumerable<PageVisit> Version(PageRef page) =>
+        IsNew(page) && Follow(page, () => log.Pages.Read(page, Manifest.Read)) is { } manifest
+            ? manifest.Arrays.SelectMany(array => Tree(array.Value, entry => Element(entry.Slot, manifest, array.Key)))
+                .Concat(Once(new PageVisit(manifest.Properties, PageRole.Properties, manifest)))
+                .Prepend(new PageVisit(page, PageRole.Manifest, manifest))
+            : [];
 
     private IEnumerable<PageVisit> Element(Slot slot, Manifest manifest, int array) =>
         [.. Once(new(slot.Primary, PageRole.Primary, manifest, array)), .. Once(new(slot.Secondary, PageRole.Secondary, manifest, array))];
@@ -47,7 +48,9 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
     private IEnumerable<PageVisit> Index(PageRef page, Func<IndexPage> read, Func<IndexEntry, IEnumerable<PageVisit>> element) =>
         IsNew(page) && Follow(page, read) is { } index
             ? index.Entries
-                .SelectMany(index.Depth == 0 ? element : entry => Index(entry.Slot.Primary, () => log.Pages.ReadChild(index.Depth, entry), element))
+                .SelectMany(entry => index.Depth == 0
+                    ? element(entry)
+                    : Index(entry.Slot.Primary, () => log.Pages.ReadChild(index.Depth, entry), element))
                 .Prepend(new PageVisit(page, PageRole.Index))
             : [];
 

@@ -67,7 +67,7 @@ internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Versio
         ByteReader.Require(
             head.Version <= head.Sequence && head.OldestVersion <= head.Version && head.OldestVersion >= (head.HasImage ? 1 : 0),
             "its versions are out of order");
-        return head with { Nonce = reader.Rest.IsEmpty ? 0 : reader.Fixed() };
+        return head with { Nonce = reader.Fixed() };
     }
 
     public byte[] ToBytes()

@@ -126,6 +126,18 @@ public sealed class DamageTests
     }
 
     [Fact]
+    public void Moving_the_newest_commit_aside_goes_back_to_the_one_before()
+    {
+        var disk = Scenario.DiskWith(1, 2, 3);
+        disk[disk.Files.Single(file => file.Contains("pages-000000000002"))] = [];
+        using var store = disk.Open();
+        Assert.Throws<TileEngineException>(() => store.Revert(Ledger.Name, 2));
+        Array.ForEach([.. disk.Files.Where(file => file.Contains("-000000000003"))], file => disk[file] = null);
+        store.AssertSound();
+        Assert.Equal([1, 2, 4], store.Add(4).Entries());
+    }
+
+    [Fact]
     public void A_newer_format_is_refused_by_its_number_and_left_alone()
     {
         var disk = Scenario.DiskWith(1, 2);

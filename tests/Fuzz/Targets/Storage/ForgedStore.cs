@@ -50,9 +50,13 @@ internal static class ForgedStore
         PageRef Page(PageRef page) => page.IsEmpty ? page : Append(RecordKind.Page, pages.Read(page, (ref reader) => reader.Rest.ToArray()));
 
         // Two depths, so that the checks between a parent and its child are reached too.
-        PageRef Index(IndexEntry[] entries) => Append(RecordKind.IndexPage, Bytes(new IndexPage(1, [.. entries
-            .GroupBy(entry => (Y: entry.Y >> IndexPage.BitsPerDepth, X: entry.X >> IndexPage.BitsPerDepth)).OrderBy(group => group.Key)
-            .Select(group => new IndexEntry(group.Key.X, group.Key.Y, new Slot(Append(RecordKind.IndexPage, Bytes(new IndexPage(0, [.. group]).Write)))))]).Write));
+        PageRef Index(IndexEntry[] entries) => Node(1, entries
+            .GroupBy(entry => (Y: entry.Y >> IndexPage.BitsPerDepth, X: entry.X >> IndexPage.BitsPerDepth))
+            .OrderBy(group => group.Key)
+            .Select(group => new IndexEntry(group.Key.X, group.Key.Y, new Slot(Node(0, group)))));
+
+        PageRef Node(int depth, IEnumerable<IndexEntry> entries) =>
+            Append(RecordKind.IndexPage, Bytes(new IndexPage(depth, [.. entries]).Write));
 
         PageRef Append(RecordKind kind, byte[] record)
         {
