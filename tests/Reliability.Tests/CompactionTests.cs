@@ -48,7 +48,8 @@ public sealed class CompactionTests
         Assert.Equal(3, bucket.Count);
 
         static IEnumerable<string> Describe(ImageStore store) => store.History("photo").Select(image =>
-            $"{image.Version} {image.Id} {image.Time:o} {image.Description} {System.IO.Hashing.XxHash3.HashToUInt64(image.ReadRegion(0, image.Bounds).Bytes)}");
+            $"{image.Version} {image.Id} {image.Time:o} {image.Description} " +
+            $"{System.IO.Hashing.XxHash3.HashToUInt64(image.ReadRegion(0, image.Bounds).Bytes)}");
     }
 
     [Fact]

@@ -28,12 +28,16 @@ public sealed class PageTreeTests : IDisposable
             var editor = new PageTreeEditor(pages, segments, root);
             for (int left = random.Next(300); left > 0; left--)
             {
-                var cell = random.Next(3) == 0 && model.Count > 0 ? model.Keys.ElementAt(random.Next(model.Count)) : (X: Address(), Y: Address());
-                var area = new PixelRect(cell.X >> 4, cell.Y >> 4, 1, 1).Coarser(-4).Inflate(1L << random.Next(Math.Min(addressBits, 60) - 2));
+                var cell = random.Next(3) == 0 && model.Count > 0
+                    ? model.Keys.ElementAt(random.Next(model.Count))
+                    : (X: Address(), Y: Address());
+                var area = new PixelRect(cell.X >> 4, cell.Y >> 4, 1, 1).Coarser(-4)
+                    .Inflate(1L << random.Next(Math.Min(addressBits, 60) - 2));
                 if (random.Next(40) == 0 && area.IsAddressable)
                 {
                     editor.Clear(area);
-                    model = model.Where(pair => pair.Key.X < area.X || pair.Key.X >= area.Right || pair.Key.Y < area.Y || pair.Key.Y >= area.Bottom)
+                    model = model.Where(pair =>
+                        pair.Key.X < area.X || pair.Key.X >= area.Right || pair.Key.Y < area.Y || pair.Key.Y >= area.Bottom)
                         .ToDictionary();
                 }
                 else
@@ -58,7 +62,8 @@ public sealed class PageTreeTests : IDisposable
 
         long Address() => addressBits == 64 && random.Next(8) == 0
             ? (random.Next(2) == 0 ? long.MinValue : long.MaxValue) ^ (long)random.Next(3)
-            : random.NextInt64(long.MinValue, long.MaxValue) >> (64 - (random.Next(2) == 0 ? addressBits : random.Next(1, addressBits)));
+            : random.NextInt64(long.MinValue, long.MaxValue)
+                >> (64 - (random.Next(2) == 0 ? addressBits : random.Next(1, addressBits)));
     }
 
     [Fact]
@@ -85,7 +90,8 @@ public sealed class PageTreeTests : IDisposable
     {
         // Twenty such levels would make a walk of 2^20 pages out of 21.
         var child = new IndexPage(0, [new IndexEntry(0, 0, new Slot(default, default, 1))]).AppendTo(segments);
-        var root = new IndexPage(1, [new IndexEntry(0, 0, new Slot(child)), new IndexEntry(1, 0, new Slot(child))]).AppendTo(segments);
+        var root = new IndexPage(1, [new IndexEntry(0, 0, new Slot(child)), new IndexEntry(1, 0, new Slot(child))])
+            .AppendTo(segments);
         Assert.Equal(FailureKind.Damaged, Assert.Throws<TileEngineException>(() => pages.Elements(root).Count()).Kind);
     }
 

@@ -37,10 +37,12 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
     {
         if (!IsEmpty)
         {
-            Trace(head.History, new PixelRect(head.OldestVersion, 0, head.Version - head.OldestVersion + 1, 1), HitVersions, TraceVersion);
+            Trace(head.History, new PixelRect(head.OldestVersion, 0, head.Version - head.OldestVersion + 1, 1), HitVersions,
+                TraceVersion);
         }
 
-        return [.. files.Select(file => new DamagedFile(log.Blobs.Describe(file.Key), file.Value.Message, file.Value.Versions, file.Value.Areas))];
+        return [.. files.Select(file =>
+            new DamagedFile(log.Blobs.Describe(file.Key), file.Value.Message, file.Value.Versions, file.Value.Areas))];
 
         void HitVersions(PageRef page, PixelRect versions) => EntryOf(page).Hit(versions.X, versions.Right - 1, Everything(null));
     }
@@ -51,7 +53,8 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
         soundTrees.Dispose();
     }
 
-    private static DamagedArea Everything(PixelRect? bounds) => new(bounds ?? default(PixelRect).Inflate(Limits.ExtentMax), Limits.LevelMax);
+    private static DamagedArea Everything(PixelRect? bounds) =>
+        new(bounds ?? default(PixelRect).Inflate(Limits.ExtentMax), Limits.LevelMax);
 
     private Entry EntryOf(PageRef page) => files[log.Pages.KeyOf(page.Segment)];
 
@@ -93,7 +96,9 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
         return false;
     }
 
-    /// <summary>Reports the bad index pages of a tree with the elements that they hide, and visits the rest. True if all is sound.</summary>
+    /// <summary>
+    /// Reports the bad index pages of a tree with the elements that they hide, and visits the rest. True if all is sound.
+    /// </summary>
     private bool Trace(PageRef page, PixelRect elements, Action<PageRef, PixelRect> hit, Func<IndexEntry, bool> isSound)
     {
         job.Cancellation.ThrowIfCancellationRequested();
@@ -155,6 +160,7 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
             Areas.Add(area);
         }
 
-        private static bool Covers(DamagedArea outer, DamagedArea inner) => outer.Level >= inner.Level && outer.Area.Contains(inner.Area);
+        private static bool Covers(DamagedArea outer, DamagedArea inner) =>
+            outer.Level >= inner.Level && outer.Area.Contains(inner.Area);
     }
 }

@@ -33,13 +33,15 @@ public static class StoreUpkeep
     /// <summary>Reads and decodes every page of every version, past all caches. It writes nothing in the store.</summary>
     public static IReadOnlyList<VerifyResult> Verify(this ImageStore store, string? image = null, UpkeepOptions? options = null) =>
         ForEach(store, image, options, Verification.Run, (name, error) =>
-            new VerifyResult(name, 0, 0, 0, [new DamagedFile(store.Versions.Blobs.Describe(ImageName.Folder(name)), error.Message, [], [])]));
+            new VerifyResult(
+                name, 0, 0, 0, [new DamagedFile(store.Versions.Blobs.Describe(ImageName.Folder(name)), error.Message, [], [])]));
 
     /// <summary>
     /// Copies images, with all their versions, into another store that nothing else changes. A later backup copies only
     /// what is new. Images that were deleted here stay there.
     /// </summary>
-    public static IReadOnlyList<BackupResult> BackUp(this ImageStore store, ImageStore target, string? image = null, UpkeepOptions? options = null)
+    public static IReadOnlyList<BackupResult> BackUp(
+        this ImageStore store, ImageStore target, string? image = null, UpkeepOptions? options = null)
     {
         if (store.Versions.Blobs.Describe("") == target.Versions.Blobs.Describe(""))
         {
@@ -54,7 +56,8 @@ public static class StoreUpkeep
 
     /// <summary>One image's failure does not keep the others from their turn.</summary>
     private static List<T> ForEach<T>(
-        ImageStore store, string? image, UpkeepOptions? options, Func<ImageLog, JobContext, T?> work, Func<string, TileEngineException, T> failed)
+        ImageStore store, string? image, UpkeepOptions? options,
+        Func<ImageLog, JobContext, T?> work, Func<string, TileEngineException, T> failed)
         where T : class
     {
         var job = new JobContext
@@ -67,7 +70,8 @@ public static class StoreUpkeep
         {
             var log = Uncached(store, image);
             var result = log.Blobs.ListKeys(log.Folder, "").Count > 0 ? work(log, job) : null;
-            return [result ?? throw new TileEngineException(FailureKind.NotFound, $"there is no image '{image}' in {log.Blobs.Describe("")}")];
+            return [result ?? throw new TileEngineException(
+                FailureKind.NotFound, $"there is no image '{image}' in {log.Blobs.Describe("")}")];
         }
 
         return [.. store.Versions.Names().Select(name =>

@@ -9,7 +9,9 @@ public record UpkeepOptions
     public CancellationToken Cancellation { get; init; }
 }
 
-/// <summary>Which versions a compaction keeps: those that either rule keeps. With neither given, <see cref="DefaultKeepFor"/> holds.</summary>
+/// <summary>
+/// Which versions a compaction keeps: those that either rule keeps. With neither given, <see cref="DefaultKeepFor"/> holds.
+/// </summary>
 public sealed record CompactOptions : UpkeepOptions
 {
     /// <summary>Seven days.</summary>

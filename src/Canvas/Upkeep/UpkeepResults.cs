@@ -35,7 +35,8 @@ public sealed record VerifyResult(string Image, long Versions, long Pages, long 
 /// <param name="Message">One line that names the file and the first fault found in it.</param>
 /// <param name="Versions">The versions that are hit, in order. Empty if none is, or if the image cannot be opened at all.</param>
 /// <param name="Areas">Rectangles around what is hit in those versions. Empty if no pixel is.</param>
-public sealed record DamagedFile(string File, string Message, IReadOnlyList<VersionRange> Versions, IReadOnlyList<DamagedArea> Areas);
+public sealed record DamagedFile(
+    string File, string Message, IReadOnlyList<VersionRange> Versions, IReadOnlyList<DamagedArea> Areas);
 
 /// <summary>The versions from the first to the last, both included.</summary>
 public readonly record struct VersionRange(long First, long Last);

@@ -76,7 +76,8 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
             Try(log.Folder, () => Survey.RequireNoLostHead(log, keys));
             if (head.Sequence > 0 && !log.Blobs.Exists(log.HeadKey(head.Sequence)) && log.Latest() == head)
             {
-                report.Add(log.HeadKey(head.Sequence), $"{log.Blobs.Describe(log.HeadKey(head.Sequence))} is damaged: the file is missing");
+                report.Add(log.HeadKey(head.Sequence),
+                    $"{log.Blobs.Describe(log.HeadKey(head.Sequence))} is damaged: the file is missing");
             }
 
             CheckPages(keys);
@@ -138,7 +139,8 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
         }
 
         Interlocked.Increment(ref pages);
-        job.Report(new JobProgress($"checking {log.Name}", Math.Min(1, Interlocked.Add(ref bytes, visit.Page.Length) / (head.StoredBytes + 1.0))));
+        job.Report(new JobProgress(
+            $"checking {log.Name}", Math.Min(1, Interlocked.Add(ref bytes, visit.Page.Length) / (head.StoredBytes + 1.0))));
     }
 
     private void Found(PageRef page, TileEngineException error)

@@ -15,7 +15,8 @@ internal sealed class BackupCommand : Command
         {
             if (parsed.GetValue(CommonOptions.Server) is not null)
             {
-                throw TileEngineException.Invalid("backup reads the store itself: give --store, not --server; the server can keep running");
+                throw TileEngineException.Invalid(
+                    "backup reads the store itself: give --store, not --server; the server can keep running");
             }
 
             using var store = UpkeepCommands.OpenExisting(parsed);

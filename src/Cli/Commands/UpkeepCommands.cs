@@ -25,8 +25,11 @@ internal static class UpkeepCommands
             : throw new TileEngineException(FailureKind.NotFound, $"there is no store at {location}");
     }
 
-    public static T For<T>(this T options, JobContext job) where T : UpkeepOptions =>
-        (T)(options with { Progress = (stage, fraction) => job.Report(new JobProgress(stage, fraction)), Cancellation = job.Cancellation });
+    public static T For<T>(this T options, JobContext job) where T : UpkeepOptions => (T)(options with
+    {
+        Progress = (stage, fraction) => job.Report(new JobProgress(stage, fraction)),
+        Cancellation = job.Cancellation,
+    });
 
     public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 

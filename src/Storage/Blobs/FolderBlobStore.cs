@@ -76,7 +76,8 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
     public bool Exists(string key) => Guard(key, () => disk.FileExists(Describe(key)));
 
     public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => Guard(folder, () =>
-        disk.ListFiles(Describe(folder), namePrefix, namesOnly: false).Select(file => file with { Key = $"{folder}/{file.Key}" }).ToList());
+        disk.ListFiles(Describe(folder), namePrefix, namesOnly: false).Select(file => file with { Key = $"{folder}/{file.Key}" })
+            .ToList());
 
     public IReadOnlyList<string> ListKeys(string folder, string namePrefix) => Guard(folder, () =>
         disk.ListFiles(Describe(folder), namePrefix, namesOnly: true).Select(file => $"{folder}/{file.Key}").ToList());
@@ -135,7 +136,8 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         openFiles.Set(key, file, 1);
         if (Volatile.Read(ref closing) is null)
         {
-            Interlocked.Exchange(ref closing, new Timer(_ => CloseFiles(), null, OpenMillisecondsMax, OpenMillisecondsMax))?.Dispose();
+            var timer = new Timer(_ => CloseFiles(), null, OpenMillisecondsMax, OpenMillisecondsMax);
+            Interlocked.Exchange(ref closing, timer)?.Dispose();
         }
     }
 

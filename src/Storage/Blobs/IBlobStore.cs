@@ -48,7 +48,9 @@ internal interface IBlobStore : IDisposable
     /// <summary>Lets go of anything held open in a folder, so that deleted blobs return their space.</summary>
     void Release(string folder);
 
-    /// <summary>Waits for a turn to write in a folder. Turns only save wasted work: safety rests on <see cref="TryPublish"/>.</summary>
+    /// <summary>
+    /// Waits for a turn to write in a folder. Turns only save wasted work: safety rests on <see cref="TryPublish"/>.
+    /// </summary>
     IDisposable TakeTurn(string folder, CancellationToken cancellation);
 }
 

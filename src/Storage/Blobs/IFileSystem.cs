@@ -20,7 +20,10 @@ internal interface IFileSystem
     /// <summary>Null if there is no such file.</summary>
     IFile? OpenFile(string path);
 
-    /// <summary>Gives a file a second name, atomically. False if that name is taken; <see cref="FileNotFoundException"/> without the file.</summary>
+    /// <summary>
+    /// Gives a file a second name, atomically. False if that name is taken; <see cref="FileNotFoundException"/> without the
+    /// file.
+    /// </summary>
     bool TryLink(string path, string newPath);
 
     bool FileExists(string path);

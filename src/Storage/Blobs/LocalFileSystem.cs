@@ -156,7 +156,8 @@ internal sealed partial class LocalFileSystem : IFileSystem
 
     /// <summary>The last holder removes an empty folder, and a lock on that keeps no one out of its successor.</summary>
     private static bool WasRemoved(SafeFileHandle folder) => OperatingSystem.IsLinux()
-        && new FileInfo($"/proc/self/fd/{folder.DangerousGetHandle()}").LinkTarget?.EndsWith(" (deleted)", StringComparison.Ordinal) == true;
+        && new FileInfo($"/proc/self/fd/{folder.DangerousGetHandle()}").LinkTarget is { } path
+        && path.EndsWith(" (deleted)", StringComparison.Ordinal);
 
     private static List<BlobInfo> List(string folder, string namePrefix, bool folders, bool namesOnly)
     {

@@ -1,6 +1,8 @@
 namespace TileEngine.Storage.Pages;
 
-/// <summary>At depth 0 an element of the array; above, a square of 8^depth elements whose index page is the slot's primary.</summary>
+/// <summary>
+/// At depth 0 an element of the array; above, a square of 8^depth elements whose index page is the slot's primary.
+/// </summary>
 internal readonly record struct IndexEntry(long X, long Y, Slot Slot);
 
 /// <summary>
@@ -24,7 +26,8 @@ internal sealed record IndexPage(int Depth, IndexEntry[] Entries)
         for (long i = 0, x = 0, y = 0; i < entries.Length; i++)
         {
             entries[i] = new IndexEntry(x += reader.Signed(), y += reader.Signed(), Slot.Read(ref reader));
-            ByteReader.Require(i == 0 || (y, x).CompareTo((entries[i - 1].Y, entries[i - 1].X)) > 0, "an index page is out of order");
+            ByteReader.Require(
+                i == 0 || (y, x).CompareTo((entries[i - 1].Y, entries[i - 1].X)) > 0, "an index page is out of order");
             ByteReader.Require(depth == 0 || !entries[i].Slot.Primary.IsEmpty, "an index page points nowhere");
         }
 

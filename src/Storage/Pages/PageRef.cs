@@ -15,7 +15,8 @@ internal readonly record struct PageRef(SegmentId Segment, int Offset, int Lengt
         int length = reader.Count(LengthMax);
         return length == 0
             ? default
-            : new PageRef(new SegmentId((long)reader.Unsigned(), reader.Fixed()), reader.Count(int.MaxValue), length, reader.Fixed());
+            : new PageRef(
+                new SegmentId((long)reader.Unsigned(), reader.Fixed()), reader.Count(int.MaxValue), length, reader.Fixed());
     }
 
     public void Write(ByteWriter writer)

@@ -16,7 +16,8 @@ internal readonly record struct SegmentId(long BaseSequence, ulong Nonce)
 
     public string Name => $"{PrefixFor(BaseSequence)}{Nonce:x16}";
 
-    public static string PrefixFor(long baseSequence) => string.Create(CultureInfo.InvariantCulture, $"{NamePrefix}{baseSequence:d12}-");
+    public static string PrefixFor(long baseSequence) =>
+        string.Create(CultureInfo.InvariantCulture, $"{NamePrefix}{baseSequence:d12}-");
 
     public static SegmentId New(long baseSequence, bool isCompaction) =>
         new(baseSequence, ((ulong)Random.Shared.NextInt64() << 1) | (isCompaction ? 1UL : 0));

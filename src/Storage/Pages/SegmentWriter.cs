@@ -105,7 +105,8 @@ internal sealed class SegmentWriter(IBlobStore blobs, string folder, long baseSe
         flushing.GetAwaiter().GetResult();
         var full = open!;
         (open, openLength) = (null, 0);
-        flushing = Task.Factory.StartNew(CompleteFull, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        flushing = Task.Factory.StartNew(
+            CompleteFull, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
         void CompleteFull()
         {

@@ -5,7 +5,8 @@ internal readonly record struct Slot(PageRef Primary, PageRef Secondary = defaul
 {
     public bool IsEmpty => this == default;
 
-    public static Slot Read(ref ByteReader reader) => new(PageRef.Read(ref reader), PageRef.Read(ref reader), reader.Count(int.MaxValue));
+    public static Slot Read(ref ByteReader reader) =>
+        new(PageRef.Read(ref reader), PageRef.Read(ref reader), reader.Count(int.MaxValue));
 
     public void Write(ByteWriter writer)
     {

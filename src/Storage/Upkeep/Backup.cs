@@ -74,7 +74,8 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         missing.ForEach(segment => CopySegment(segment, total));
 
         using var walk = new PageWalk(source, job);
-        foreach (var page in walk.Versions(head, head.OldestVersion).Select(visit => visit.Page).Where(page => copied.Contains(page.Segment)))
+        foreach (var page in walk.Versions(head, head.OldestVersion).Select(visit => visit.Page)
+            .Where(page => copied.Contains(page.Segment)))
         {
             try
             {
@@ -94,11 +95,13 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
     private void RequireAncestor(Head head, Head old)
     {
         if (old.HasImage && (old.ImageId != head.ImageId || old.Version > head.Version
-            || (old.Version >= head.OldestVersion && target.ReadManifest(old, old.Version).Id != source.ReadManifest(head, old.Version).Id)))
+            || (old.Version >= head.OldestVersion
+                && target.ReadManifest(old, old.Version).Id != source.ReadManifest(head, old.Version).Id)))
         {
             throw new TileEngineException(
                 FailureKind.AlreadyExists,
-                $"{target.Blobs.Describe("")} has another image '{target.Name}', or changes of its own; delete that one, or back up elsewhere");
+                $"{target.Blobs.Describe("")} has another image '{target.Name}', or changes of its own; " +
+                "delete that one, or back up elsewhere");
         }
     }
 

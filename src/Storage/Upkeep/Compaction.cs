@@ -49,9 +49,10 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         var survey = Look(OldestKept);
         var (head, emptying) = (survey.Head, survey.WorthRewriting());
         long after = survey.LiveBytes.Sum(live => emptying.Contains(live.Key) ? live.Value : survey.Segments[live.Key].Length)
-            + survey.Files.Where(file => file.Key == log.HeadKey(head.Sequence) || file.Key == log.CopyKey(head.Sequence)).Sum(file => file.Length);
-        return new Compacted(
-            survey.Oldest - head.OldestVersion, head.HasImage ? head.Version - survey.Oldest + 1 : 0, survey.Files.Sum(file => file.Length), after);
+            + survey.Files.Where(file => file.Key == log.HeadKey(head.Sequence) || file.Key == log.CopyKey(head.Sequence))
+                .Sum(file => file.Length);
+        long kept = head.HasImage ? head.Version - survey.Oldest + 1 : 0;
+        return new Compacted(survey.Oldest - head.OldestVersion, kept, survey.Files.Sum(file => file.Length), after);
     }
 
     private void Compact(bool copying)

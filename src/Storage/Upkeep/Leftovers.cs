@@ -7,7 +7,9 @@ namespace TileEngine.Storage.Upkeep;
 /// <summary>Deletes the files that no version uses. It copies nothing, and works on a full disk.</summary>
 internal static class Leftovers
 {
-    /// <summary>Where there are no turns, a file this young is taken for work in progress. Safety does not rest on the clock.</summary>
+    /// <summary>
+    /// Where there are no turns, a file this young is taken for work in progress. Safety does not rest on the clock.
+    /// </summary>
     private static readonly TimeSpan Grace = TimeSpan.FromHours(1);
 
     private static readonly TimeSpan TurnPatience = TimeSpan.FromMilliseconds(200);
@@ -34,7 +36,8 @@ internal static class Leftovers
         var undecided = dead[false].Select(segment => survey.Segments[segment]).ToList();
         var drafts = survey.Files.Where(IsDraft).ToList();
         bool needsNewHead = head.Sequence > 0
-            && (!headIsSound || (log.Blobs.Exists(log.CopyKey(head.Sequence)) && log.ReadIfSound(head.Sequence, copy: true) is null));
+            && (!headIsSound
+                || (log.Blobs.Exists(log.CopyKey(head.Sequence)) && log.ReadIfSound(head.Sequence, copy: true) is null));
         if (undecided.Count + drafts.Count == 0 && survey.Files.Count > 0 && !needsNewHead)
         {
             return;
@@ -70,7 +73,8 @@ internal static class Leftovers
             }
         }
         catch (TileEngineException error)
-            when (error.Kind == FailureKind.StorageUnavailable && publication.Outcome == Outcome.Lost && turn is IExclusiveTurn && undecided.Count > 0)
+            when (error.Kind == FailureKind.StorageUnavailable && publication.Outcome == Outcome.Lost && turn is IExclusiveTurn
+                && undecided.Count > 0)
         {
             // There is no room even for a head. The locks say that the segments' writers are dead, and that must do.
             undecided.ForEach(file => log.Blobs.Delete(file.Key));

@@ -7,7 +7,8 @@ namespace TileEngine.Storage.Upkeep;
 /// Copies versions' pages out of some segments, and rewrites the pages that point to them. What versions shared, they
 /// still share. Pages are copied in tree order, which keeps each square of 8 × 8 together.
 /// </summary>
-internal sealed class PageMover(ImageLog log, IReadOnlySet<SegmentId> emptying, SegmentWriter target, JobContext job, long bytesExpected)
+internal sealed class PageMover(
+    ImageLog log, IReadOnlySet<SegmentId> emptying, SegmentWriter target, JobContext job, long bytesExpected)
     : IDisposable
 {
     private readonly PageMap<PageRef> moved = new(job);

@@ -40,7 +40,8 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
             : [];
 
     private IEnumerable<PageVisit> Element(Slot slot, Manifest manifest, int array) =>
-        [.. Once(new(slot.Primary, PageRole.Primary, manifest, array)), .. Once(new(slot.Secondary, PageRole.Secondary, manifest, array))];
+        [.. Once(new(slot.Primary, PageRole.Primary, manifest, array)),
+            .. Once(new(slot.Secondary, PageRole.Secondary, manifest, array))];
 
     private IEnumerable<PageVisit> Tree(PageRef root, Func<IndexEntry, IEnumerable<PageVisit>> element) =>
         Index(root, () => log.Pages.ReadIndex(root), element);
@@ -65,7 +66,8 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
         {
             return read();
         }
-        catch (TileEngineException error) when (unreadable is not null && error.Kind is FailureKind.Damaged or FailureKind.StorageUnavailable)
+        catch (TileEngineException error)
+            when (unreadable is not null && error.Kind is FailureKind.Damaged or FailureKind.StorageUnavailable)
         {
             unreadable(page, error);
             return null;

@@ -33,7 +33,8 @@ internal sealed class Survey
         {
             if (!Segments.TryGetValue(page.Segment, out var file) || file.Length < (long)page.Offset + page.Length)
             {
-                throw log.Blobs.Damaged(log.Pages.KeyOf(page.Segment), file.Key is null ? "the file is missing" : "the file is cut off");
+                string problem = file.Key is null ? "the file is missing" : "the file is cut off";
+                throw log.Blobs.Damaged(log.Pages.KeyOf(page.Segment), problem);
             }
 
             LiveBytes[page.Segment] = LiveBytes.GetValueOrDefault(page.Segment) + page.Length;
@@ -56,13 +57,16 @@ internal sealed class Survey
     /// <summary>The segments whose live pages should move: the wasteful ones, and the small ones, to be merged.</summary>
     public HashSet<SegmentId> WorthRewriting()
     {
-        var wasteful = LiveBytes.Keys.Where(segment => LiveBytes[segment] < (1 - DeadShareMax) * Segments[segment].Length).ToHashSet();
+        var wasteful = LiveBytes.Keys.Where(segment => LiveBytes[segment] < (1 - DeadShareMax) * Segments[segment].Length)
+            .ToHashSet();
         var small = LiveBytes.Keys.Where(segment => Segments[segment].Length < SmallBytesMax).ToList();
         wasteful.UnionWith(wasteful.Count > 0 || Oldest > Head.OldestVersion || small.Count > SmallSegmentsMax ? small : []);
         return wasteful;
     }
 
-    /// <summary>A segment that started from a head beyond the newest shows that heads were lost, and nothing may be judged dead.</summary>
+    /// <summary>
+    /// A segment that started from a head beyond the newest shows that heads were lost, and nothing may be judged dead.
+    /// </summary>
     public static void RequireNoLostHead(ImageLog log, IEnumerable<string> keys)
     {
         long newest = keys.Select(key => SegmentId.FromKey(key)?.BaseSequence ?? 0).DefaultIfEmpty().Max();

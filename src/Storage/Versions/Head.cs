@@ -13,7 +13,8 @@ namespace TileEngine.Storage.Versions;
 /// <param name="OldestVersion">The oldest version that is kept.</param>
 /// <param name="History">The root of the array whose element (version, 0) is that version's manifest.</param>
 /// <param name="StoredBytes">The size of all the image's segments.</param>
-internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Version, long OldestVersion, PageRef History, long StoredBytes)
+internal sealed record Head(
+    long Sequence, Guid ImageId, long Epoch, long Version, long OldestVersion, PageRef History, long StoredBytes)
 {
     public const string NamePrefix = "head-";
     public const string CopyPrefix = "copy-";
@@ -39,7 +40,9 @@ internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Versio
     {
         var name = key.AsSpan(key.LastIndexOf('/') + 1);
         return name.Length == prefix.Length + 12 && name.StartsWith(prefix)
-            && long.TryParse(name[prefix.Length..], NumberStyles.None, CultureInfo.InvariantCulture, out long sequence) ? sequence : null;
+            && long.TryParse(name[prefix.Length..], NumberStyles.None, CultureInfo.InvariantCulture, out long sequence)
+                ? sequence
+                : null;
     }
 
     /// <summary>The same state, as the commit after this one.</summary>
@@ -51,18 +54,21 @@ internal sealed record Head(long Sequence, Guid ImageId, long Epoch, long Versio
     {
         ByteReader.Require(bytes.Length > Magic.Length + 8, "the file is cut off");
         ByteReader.Require(bytes.StartsWith(Magic), "it does not start as a TileEngine file does");
-        ByteReader.Require(XxHash3.HashToUInt64(bytes[..^8]) == BinaryPrimitives.ReadUInt64LittleEndian(bytes[^8..]), "its checksum does not match");
+        ByteReader.Require(XxHash3.HashToUInt64(bytes[..^8]) == BinaryPrimitives.ReadUInt64LittleEndian(bytes[^8..]),
+            "its checksum does not match");
         var reader = new ByteReader(bytes[Magic.Length..^8]);
         ulong format = reader.Unsigned();
         if (format > FormatVersion)
         {
             throw new TileEngineException(
-                FailureKind.NewerFormat, $"{source} has format version {format}, and this TileEngine reads up to {FormatVersion}; upgrade it");
+                FailureKind.NewerFormat,
+                $"{source} has format version {format}, and this TileEngine reads up to {FormatVersion}; upgrade it");
         }
 
         var head = new Head(
-            (long)reader.Unsigned(), new Guid(reader.Raw(16)), (long)reader.Unsigned(), (long)reader.Unsigned(), (long)reader.Unsigned(),
-            PageRef.Read(ref reader), (long)reader.Unsigned());
+            Sequence: (long)reader.Unsigned(), ImageId: new Guid(reader.Raw(16)), Epoch: (long)reader.Unsigned(),
+            Version: (long)reader.Unsigned(), OldestVersion: (long)reader.Unsigned(), History: PageRef.Read(ref reader),
+            StoredBytes: (long)reader.Unsigned());
         ByteReader.Require(format > 0 && head.Sequence is > 0 and < SequenceMax && head.Epoch >= 0, "a number is out of range");
         ByteReader.Require(
             head.Version <= head.Sequence && head.OldestVersion <= head.Version && head.OldestVersion >= (head.HasImage ? 1 : 0),

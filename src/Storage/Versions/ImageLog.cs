@@ -30,7 +30,9 @@ internal sealed class ImageLog
 
     public string HeadKey(long sequence) => $"{Folder}/{Head.NameOf(sequence)}";
 
-    /// <summary>The newest head has a copy, made once the head is durable. It stands in for a head that is damaged or lost.</summary>
+    /// <summary>
+    /// The newest head has a copy, made once the head is durable. It stands in for a head that is damaged or lost.
+    /// </summary>
     public string CopyKey(long sequence) => $"{Folder}/{Head.NameOf(sequence, Head.CopyPrefix)}";
 
     /// <summary>The newest head. A damaged one is an error, never a reason to fall back on the one before.</summary>
@@ -74,7 +76,9 @@ internal sealed class ImageLog
         throw new TileEngineException(FailureKind.Conflict, $"image '{Name}' is changing too fast to be opened; try again");
     }
 
-    /// <summary>The newest head, fit to build on: durable even if its writer died before flushing, and hiding no lost successor.</summary>
+    /// <summary>
+    /// The newest head, fit to build on: durable even if its writer died before flushing, and hiding no lost successor.
+    /// </summary>
     public Head LatestDurable()
     {
         var head = Latest();

@@ -34,7 +34,9 @@ internal static class ImageName
 
     /// <summary>The image whose folder has this name, or null if none can.</summary>
     public static string? FromFolder(string folderName) =>
-        Uri.UnescapeDataString(folderName) is var name && IsValid(name) && Folder(name) == $"{ImagesFolder}/{folderName}" ? name : null;
+        Uri.UnescapeDataString(folderName) is var name && IsValid(name) && Folder(name) == $"{ImagesFolder}/{folderName}"
+            ? name
+            : null;
 
     private static bool IsMark(Rune rune) => Rune.GetUnicodeCategory(rune)
         is System.Globalization.UnicodeCategory.NonSpacingMark or System.Globalization.UnicodeCategory.SpacingCombiningMark;

@@ -42,8 +42,8 @@ internal sealed class Transaction : IDisposable
     /// </summary>
     public (Head Head, Manifest Manifest)? TryCommit(Manifest manifest)
     {
-        long now = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
-        manifest = manifest with { Version = Base.Version + 1, Id = Guid.NewGuid(), Time = DateTimeOffset.FromUnixTimeMilliseconds(now) };
+        var now = DateTimeOffset.FromUnixTimeMilliseconds(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
+        manifest = manifest with { Version = Base.Version + 1, Id = Guid.NewGuid(), Time = now };
         var history = new PageTreeEditor(log.Pages, Segments, Base.History);
         history.Set(manifest.Version, 0, new Slot(manifest.AppendTo(Segments)));
         var historyRoot = history.Save();
@@ -73,7 +73,9 @@ internal sealed class Transaction : IDisposable
         return (head, manifest);
     }
 
-    /// <summary>Ends the image with a head that holds no version, then frees its space. False if another writer came first.</summary>
+    /// <summary>
+    /// Ends the image with a head that holds no version, then frees its space. False if another writer came first.
+    /// </summary>
     public bool TryDelete()
     {
         var head = (Head.None with { Sequence = Base.Sequence, Epoch = Base.Epoch + 1 }).Next();
@@ -87,7 +89,8 @@ internal sealed class Transaction : IDisposable
         }
         catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
         {
-            throw new TileEngineException(error.Kind, $"{error.Message}; the image is deleted, and compact will return its space", error);
+            throw new TileEngineException(
+                error.Kind, $"{error.Message}; the image is deleted, and compact will return its space", error);
         }
 
         return outcome == Outcome.Won || (outcome == Outcome.Unknown && log.LatestDurable().ImageId != Base.ImageId);
@@ -120,7 +123,8 @@ internal sealed class Transaction : IDisposable
         return latest.OldestVersion <= head.Version
             ? log.ReadManifest(latest, head.Version).Id == manifest.Id
             : throw new TileEngineException(
-                FailureKind.Conflict, $"image '{log.Name}' was changed and compacted during this change; check whether it took effect");
+                FailureKind.Conflict,
+                $"image '{log.Name}' was changed and compacted during this change; check whether it took effect");
     });
 
     /// <summary>Writers that started from the same head can no longer commit, whether they are dead or only slow.</summary>

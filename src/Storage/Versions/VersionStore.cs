@@ -55,7 +55,8 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes) : IDi
             cancellation.WaitHandle.WaitOne(Random.Shared.Next(10 * count));
         }
 
-        throw new TileEngineException(FailureKind.Conflict, $"image '{name}' kept changing under this change, which was not made; try again");
+        throw new TileEngineException(
+            FailureKind.Conflict, $"image '{name}' kept changing under this change, which was not made; try again");
     }
 
     public void Dispose() => blobs.Dispose();

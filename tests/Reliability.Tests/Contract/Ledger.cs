@@ -13,13 +13,14 @@ internal static class Ledger
     private const int Width = 300;
     private const int Side = 12;
 
-    public static ImageSnapshot Add(this ImageStore store, int entry, EditOptions? options = null) => store.Edit(Name, $"entry {entry}", editor =>
-    {
-        editor.Define(new ImageFormat(1));
-        editor.Include(new PixelRect(0, 0, Width, Side));
-        editor.Composite(new RasterSource(Block(entry), Left(entry)));
-        editor.SetProperty("entries", string.Join(' ', [.. editor.Base is null ? [] : Listed(editor.Base), entry]));
-    }, options);
+    public static ImageSnapshot Add(this ImageStore store, int entry, EditOptions? options = null) =>
+        store.Edit(Name, $"entry {entry}", editor =>
+        {
+            editor.Define(new ImageFormat(1));
+            editor.Include(new PixelRect(0, 0, Width, Side));
+            editor.Composite(new RasterSource(Block(entry), Left(entry)));
+            editor.SetProperty("entries", string.Join(' ', [.. editor.Base is null ? [] : Listed(editor.Base), entry]));
+        }, options);
 
     /// <summary>The entries, once the pixels have been checked against them. Empty for no image.</summary>
     public static int[] Entries(this ImageSnapshot? image)
@@ -50,7 +51,8 @@ internal static class Ledger
 
     public static CompactResult KeepNewest(this ImageStore store, int versions = 1)
     {
-        var result = store.Compact(null, new CompactOptions { KeepVersions = versions }).FirstOrDefault(result => result.Image == Name);
+        var result = store.Compact(null, new CompactOptions { KeepVersions = versions })
+            .FirstOrDefault(result => result.Image == Name);
         Assert.Null(result?.Failure);
         return result!;
     }

@@ -27,7 +27,9 @@ public sealed class RealFaultTests : IDisposable
             using var store = ImageStore.Open(location);
             ulong before = Hash(Paint(store, round));
             ulong after = command == "ingest" ? XxHash3.HashToUInt64(Photo().Bytes) : before;
-            using var running = StartAndWaitForPages(command == "ingest" ? ["ingest", "photo", Input(), "--at", "0,0"] : ["compact", "--keep", "1"]);
+            using var running = StartAndWaitForPages(command == "ingest"
+                ? ["ingest", "photo", Input(), "--at", "0,0"]
+                : ["compact", "--keep", "1"]);
             Thread.Sleep(random.Next(1 << random.Next(10)));
             running.Kill();
             bool acknowledged = running.Wait().ExitCode == 0;
@@ -102,7 +104,8 @@ public sealed class RealFaultTests : IDisposable
     {
         // In a user namespace of its own, root is bound by permissions like anyone.
         string[] launcher = Environment.IsPrivilegedProcess ? ["unshare", "-U"] : ["env"];
-        Assert.SkipUnless(OperatingSystem.IsLinux() && Tools.Run(launcher[0], [.. launcher[1..], "true"]).ExitCode == 0, "cannot drop privileges");
+        Assert.SkipUnless(
+            OperatingSystem.IsLinux() && Tools.Run(launcher[0], [.. launcher[1..], "true"]).ExitCode == 0, "cannot drop privileges");
         using var store = ImageStore.Open(location);
         store.Add(1);
         Tools.Run("chmod", "-R", "a-w", location).Succeeded();
@@ -121,7 +124,8 @@ public sealed class RealFaultTests : IDisposable
         store.Edit("canvas", "first", editor =>
         {
             editor.Paint(new Paint(Shape.Rectangle(new PixelRect(0, 0, 2, 1))) { Color = [10] });
-            second = new RunningCommand(Tools.TileEngine, "paint", "canvas", "--rect", "1,0,2,1", "--color", "20", "--store", location);
+            second = new RunningCommand(
+                Tools.TileEngine, "paint", "canvas", "--rect", "1,0,2,1", "--color", "20", "--store", location);
             Assert.Contains("\"version\": 1", Run("info", "canvas", "--json").Succeeded());
             Assert.Equal(0, store.Get("canvas").ReadTile(0, 0, 0).CoverageAt(0, 0));
             Assert.False(second.HasExited);
@@ -169,7 +173,8 @@ public sealed class RealFaultTests : IDisposable
         }
 
         bool IsDeletedSegment(string link) =>
-            new FileInfo(link).LinkTarget is { } target && target.Contains(location) && target.EndsWith("(deleted)", StringComparison.Ordinal);
+            new FileInfo(link).LinkTarget is { } target && target.Contains(location)
+                && target.EndsWith("(deleted)", StringComparison.Ordinal);
     }
 
     public void Dispose() => folder.Dispose();
@@ -194,7 +199,8 @@ public sealed class RealFaultTests : IDisposable
         Assert.Contains(cause, Assert.Single(result.Error.Trim().Split('\n')));
     }
 
-    private string[] Files() => Directory.Exists(location) ? [.. Directory.GetFiles(location, "*", SearchOption.AllDirectories).Order()] : [];
+    private string[] Files() =>
+        Directory.Exists(location) ? [.. Directory.GetFiles(location, "*", SearchOption.AllDirectories).Order()] : [];
 
     private ToolResult Run(params string[] arguments) => Tools.Run(Tools.TileEngine, [.. arguments, "--store", location]);
 

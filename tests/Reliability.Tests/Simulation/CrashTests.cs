@@ -24,7 +24,8 @@ public sealed class CrashTests
     {
         var scenario = Scenario.Named(operation);
         Assert.Throws<Xunit.Sdk.XunitException>(() =>
-            CutPowerEverywhere(scenario, 4, (call, path) => call == flush && Path.GetFileName(path).StartsWith(file, StringComparison.Ordinal)));
+            CutPowerEverywhere(scenario, 4, (call, path) =>
+                call == flush && Path.GetFileName(path).StartsWith(file, StringComparison.Ordinal)));
     }
 
     /// <summary>A killed process leaves unflushed files that look committed. The next one must not take them for durable.</summary>
@@ -60,7 +61,8 @@ public sealed class CrashTests
             using var store = disk.Open();
             work(store);
             string state = store.AllVersions();
-            Assert.All(Enumerable.Range(0, Soak.Times(1)), seed => Assert.Equal(state, Scenario.StateOf(disk.AfterPowerCut(2 * seed))));
+            Assert.All(Enumerable.Range(0, Soak.Times(1)), seed =>
+                Assert.Equal(state, Scenario.StateOf(disk.AfterPowerCut(2 * seed))));
         }
     }
 
@@ -71,7 +73,8 @@ public sealed class CrashTests
         var scenario = Scenario.Named(operation);
         int calls = 0;
         string before = Scenario.StateOf(scenario.Disk), after = Scenario.StateOf(scenario.RunWith((_, _, _) => calls++));
-        var cases = Enumerable.Range(0, 2 * calls).Where(number => Soak.Picks(number, 3)).Select(number => (number / 2, number % 2 == 1)).ToList();
+        var cases = Enumerable.Range(0, 2 * calls).Where(number => Soak.Picks(number, 3))
+            .Select(number => (number / 2, number % 2 == 1)).ToList();
         foreach (var (failing, forGood) in cases)
         {
             Soak.Case($"call {failing} fails{(forGood ? ", and all after it" : "")}", () =>
@@ -117,7 +120,8 @@ public sealed class CrashTests
         }
     }
 
-    private static (List<(string Step, SimulatedDisk Disk)> Steps, SimulatedDisk Done) Record(Scenario scenario, Func<string, string, bool>? skipsFlush)
+    private static (List<(string Step, SimulatedDisk Disk)> Steps, SimulatedDisk Done) Record(
+        Scenario scenario, Func<string, string, bool>? skipsFlush)
     {
         var steps = new List<(string, SimulatedDisk)>();
         return (steps, scenario.RunWith((disk, call, path) =>

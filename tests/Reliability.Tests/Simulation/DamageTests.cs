@@ -29,11 +29,13 @@ public sealed class DamageTests
             {
                 byte[] flipped = [.. bytes];
                 flipped[at] ^= (byte)(1 << random.Next(8));
-                Check(file, $"a bit of byte {at} flipped", flipped, pages.Count == 0 || pages.Exists(page => at >= page.Offset && at < page.Offset + page.Length));
+                Check(file, $"a bit of byte {at} flipped", flipped, pages.Count == 0
+                    || pages.Exists(page => at >= page.Offset && at < page.Offset + page.Length));
             }
 
             int length = random.Next(bytes.Length);
-            Check(file, $"cut off at {length}", bytes[..length], pages.Count == 0 || pages.Exists(page => page.Offset + page.Length > length));
+            Check(file, $"cut off at {length}", bytes[..length], pages.Count == 0
+                || pages.Exists(page => page.Offset + page.Length > length));
             Check(file, "emptied", [], true);
             Check(file, "lost", null, pages.Count > 0);
         }
@@ -55,13 +57,15 @@ public sealed class DamageTests
                 Assert.StartsWith($"{file} is damaged", result);
                 Assert.Contains(damage[0].Versions, range => read.Version >= range.First && read.Version <= range.Last);
                 Assert.True(
-                    read.Area.IsEmpty || damage[0].Areas.Any(hit => hit.Level >= read.Level && hit.Area.Intersects(read.Area.Coarser(-read.Level))),
+                    read.Area.IsEmpty || damage[0].Areas.Any(hit =>
+                        hit.Level >= read.Level && hit.Area.Intersects(read.Area.Coarser(-read.Level))),
                     $"{read} is not in the report");
             }
 
             // The report is no wider than the harm.
             var harmed = actual.Where(read => read.Value != expected[read.Key]).Select(read => read.Key.Version).ToHashSet();
-            Assert.All(damage.SelectMany(found => found.Versions), range => Assert.Superset(new HashSet<long> { range.First, range.Last }, harmed));
+            Assert.All(damage.SelectMany(found => found.Versions), range =>
+                Assert.Superset(new HashSet<long> { range.First, range.Last }, harmed));
             (cases, unreadable) = (cases + 1, unreadable + Math.Sign(harmed.Count));
         });
     }
@@ -113,7 +117,8 @@ public sealed class DamageTests
     public void Without_its_newest_head_an_image_is_refused_and_nothing_of_it_is_deleted(string suffix, byte[]? content)
     {
         var disk = Scenario.DiskWith(1, 2, 3);
-        Array.ForEach([.. disk.Files.Where(file => !file.Contains("pages-") && file.EndsWith(suffix, StringComparison.Ordinal))], file => disk[file] = content);
+        Array.ForEach([.. disk.Files.Where(file => !file.Contains("pages-") && file.EndsWith(suffix, StringComparison.Ordinal))],
+            file => disk[file] = content);
         string[] files = disk.Files;
         using var store = disk.Open();
         foreach (var use in (Action[])[() => store.Entries(), () => store.Add(4), () => store.Compact(Ledger.Name)])
@@ -148,7 +153,8 @@ public sealed class DamageTests
         disk[file] = head;
         string[] files = disk.Files;
         using var store = disk.Open();
-        foreach (var use in (Action[])[() => store.Entries(), () => store.Add(4), () => store.Compact(Ledger.Name), () => store.Verify(Ledger.Name)])
+        Action[] uses = [() => store.Entries(), () => store.Add(4), () => store.Compact(Ledger.Name), () => store.Verify(Ledger.Name)];
+        foreach (var use in uses)
         {
             var error = Assert.Throws<TileEngineException>(use);
             Assert.Equal(FailureKind.NewerFormat, error.Kind);
@@ -197,7 +203,8 @@ public sealed class DamageTests
         var disk = Scenario.DiskWith(1, 3);
         using var store = disk.Open();
         store.Edit(Ledger.Name, "ink", editor =>
-            editor.Paint(new Paint(Shape.Rectangle(new PixelRect(60, 0, 12, 2))) { Level = 2, Opacity = 0.5, Textures = [new("rock")] }));
+            editor.Paint(
+                new Paint(Shape.Rectangle(new PixelRect(60, 0, 12, 2))) { Level = 2, Opacity = 0.5, Textures = [new("rock")] }));
         _ = compacted ? store.KeepNewest(2) : null;
         return disk;
     }
@@ -207,7 +214,8 @@ public sealed class DamageTests
         using var store = disk.Open();
         var log = store.Versions.Log(Ledger.Name);
         using var walk = new PageWalk(log, new JobContext());
-        return walk.Versions(log.Latest(), 0).Select(visit => visit.Page).ToLookup(page => log.Blobs.Describe(log.Pages.KeyOf(page.Segment)));
+        return walk.Versions(log.Latest(), 0).Select(visit => visit.Page)
+            .ToLookup(page => log.Blobs.Describe(log.Pages.KeyOf(page.Segment)));
     }
 
     /// <summary>A hash or an error for some tiles and the properties of each version; the last is asked for as the newest.</summary>

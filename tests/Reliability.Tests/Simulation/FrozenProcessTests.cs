@@ -8,7 +8,8 @@ public sealed class FrozenProcessTests
 {
     private static readonly string[] Interference = ["add", "add add compact", "revert compact", "tidy", "delete", "delete add"];
 
-    public static MatrixTheoryData<string, string> Pairs => new(["add", "first add", "compact", "tidy", "delete", "read", "verify", "backup"], Interference);
+    public static MatrixTheoryData<string, string> Pairs =>
+        new(["add", "first add", "compact", "tidy", "delete", "read", "verify", "backup"], Interference);
 
     [Theory]
     [MemberData(nameof(Pairs))]
@@ -26,7 +27,8 @@ public sealed class FrozenProcessTests
         Do(rehearsal, frozen, 20, null);
 
         // The moment before a head appears is the most delicate, so it is never left out.
-        var picked = calls.Index().Where(call => call.Item == nameof(start.TryLink) || Soak.Picks(call.Index + others.Length, 20)).ToList();
+        var picked = calls.Index().Where(call => call.Item == nameof(start.TryLink) || Soak.Picks(call.Index + others.Length, 20))
+            .ToList();
         foreach (var (call, _) in picked)
         {
             Soak.Case($"frozen before call {call}", () =>
@@ -81,7 +83,8 @@ public sealed class FrozenProcessTests
             {
                 // The other process deleted the image, or dropped the version, first.
             }
-            catch (TileEngineException error) when (error.Message.Contains("check whether") || error.Message.Contains("may have been made"))
+            catch (TileEngineException error)
+                when (error.Message.Contains("check whether") || error.Message.Contains("may have been made"))
             {
                 return false;
             }

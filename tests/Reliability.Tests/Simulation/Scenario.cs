@@ -12,7 +12,8 @@ internal sealed record Scenario(SimulatedDisk Disk, Action<SimulatedDisk> Run)
     /// <summary>Many crashes leave the same files, and reading the pixels again would tell nothing new.</summary>
     private static readonly ConcurrentDictionary<UInt128, string> States = new();
 
-    public static string[] Names { get; } = ["first ingest", "ingest", "paint", "revert", "delete", "compact", "tidy", "first backup", "backup"];
+    public static string[] Names { get; } =
+        ["first ingest", "ingest", "paint", "revert", "delete", "compact", "tidy", "first backup", "backup"];
 
     public bool IsBackup { get; private init; }
 
@@ -63,7 +64,8 @@ internal sealed record Scenario(SimulatedDisk Disk, Action<SimulatedDisk> Run)
         var head = log.Latest();
         var segments = new Survey(log, head, head.OldestVersion, new JobContext()).LiveBytes.Keys;
         return [.. disk.Files.Select(file => Path.GetFileName(file))
-            .Except([Head.NameOf(head.Sequence), Head.NameOf(head.Sequence, Head.CopyPrefix), .. segments.Select(segment => segment.Name)])];
+            .Except([Head.NameOf(head.Sequence), Head.NameOf(head.Sequence, Head.CopyPrefix),
+                .. segments.Select(segment => segment.Name)])];
     }
 
     /// <summary>Runs on a copy of the disk, and returns that.</summary>

@@ -36,7 +36,8 @@ internal sealed class SimulatedDisk : IFileSystem
 
     public long Blocks => entries.Values.Distinct().Sum(node => BlocksFor(node.Data.Length));
 
-    public string[] Files => [.. entries.Where(entry => entry.Value != Folder).Select(entry => entry.Key).Order(StringComparer.Ordinal)];
+    public string[] Files =>
+        [.. entries.Where(entry => entry.Value != Folder).Select(entry => entry.Key).Order(StringComparer.Ordinal)];
 
     /// <summary>A file's bytes. Setting them is damage, and null loses the file.</summary>
     public byte[]? this[string path]
@@ -58,7 +59,8 @@ internal sealed class SimulatedDisk : IFileSystem
         return hash.GetCurrentHashAsUInt128();
     }
 
-    public static bool Changes(string call) => call is not (nameof(OpenFile) or nameof(FileExists) or nameof(ListFiles) or nameof(ListFolders)
+    public static bool Changes(string call) =>
+        call is not (nameof(OpenFile) or nameof(FileExists) or nameof(ListFiles) or nameof(ListFolders)
         or nameof(IFile.Read) or nameof(TryLockFolder));
 
     public FolderBlobStore Blobs() => new(Root, this);
@@ -66,7 +68,9 @@ internal sealed class SimulatedDisk : IFileSystem
     /// <summary>The store, as a new process would open it.</summary>
     public ImageStore Open() => new(Blobs(), MemoryBudget.Default);
 
-    /// <summary>A copy of the disk as it is once every process is killed: nothing is lost yet, but what was unflushed still is.</summary>
+    /// <summary>
+    /// A copy of the disk as it is once every process is killed: nothing is lost yet, but what was unflushed still is.
+    /// </summary>
     public SimulatedDisk AfterKill()
     {
         lock (gate)
@@ -81,7 +85,9 @@ internal sealed class SimulatedDisk : IFileSystem
                 Age = Age,
             };
 
-            Node Copy(Node node) => copies.TryGetValue(node, out var copy) ? copy : copies[node] = new Node { Data = node.Data, Flushed = node.Flushed };
+            Node Copy(Node node) => copies.TryGetValue(node, out var copy)
+                ? copy
+                : copies[node] = new Node { Data = node.Data, Flushed = node.Flushed };
         }
     }
 
@@ -89,7 +95,8 @@ internal sealed class SimulatedDisk : IFileSystem
     public SimulatedDisk AfterPowerCut(int seed)
     {
         var (disk, random) = (AfterKill(), new Random(seed));
-        disk.unflushed.Where(_ => seed < 2 ? seed == 1 : random.Next(2) == 0).ToList().ForEach(change => Apply(disk.durable, change));
+        disk.unflushed.Where(_ => seed < 2 ? seed == 1 : random.Next(2) == 0).ToList()
+            .ForEach(change => Apply(disk.durable, change));
         disk.entries = disk.durable.Where(entry => IsReachable(entry.Key)).ToDictionary();
         (disk.durable, disk.unflushed) = (new(disk.entries), []);
         foreach (var node in disk.entries.Values.Distinct().Where(node => node.Flushed < node.Data.Length))
@@ -105,7 +112,8 @@ internal sealed class SimulatedDisk : IFileSystem
 
         return disk;
 
-        bool IsReachable(string? path) => IsTop(path!) || (disk.durable.ContainsKey(path!) && IsReachable(Path.GetDirectoryName(path)));
+        bool IsReachable(string? path) =>
+            IsTop(path!) || (disk.durable.ContainsKey(path!) && IsReachable(Path.GetDirectoryName(path)));
     }
 
     public void CreateFolder(string path) => Call(nameof(CreateFolder), path, () =>
@@ -118,7 +126,8 @@ internal sealed class SimulatedDisk : IFileSystem
 
     public void FlushFolder(string path) => Call(nameof(FlushFolder), path, () =>
     {
-        var flushed = unflushed.ToLookup(change => Path.GetDirectoryName(change.Path) == path && !SkipsFlush(nameof(FlushFolder), path));
+        var flushed = unflushed.ToLookup(change =>
+            Path.GetDirectoryName(change.Path) == path && !SkipsFlush(nameof(FlushFolder), path));
         flushed[true].ToList().ForEach(change => Apply(durable, change));
         unflushed = [.. flushed[false]];
     });
@@ -133,12 +142,14 @@ internal sealed class SimulatedDisk : IFileSystem
 
     public IFile CreateFile(string path) => Call(nameof(CreateFile), path, () =>
     {
-        Require(entries.ContainsKey(Path.GetDirectoryName(path)!) && !entries.ContainsKey(path), "File exists, or its folder does not");
+        Require(entries.ContainsKey(Path.GetDirectoryName(path)!), "No such file or directory");
+        Require(!entries.ContainsKey(path), "File exists");
         Change(path, new Node());
         return new Handle(this, entries[path], path);
     });
 
-    public IFile? OpenFile(string path) => Call(nameof(OpenFile), path, () => entries.TryGetValue(path, out var node) ? new Handle(this, node, path) : null);
+    public IFile? OpenFile(string path) =>
+        Call(nameof(OpenFile), path, () => entries.TryGetValue(path, out var node) ? new Handle(this, node, path) : null);
 
     public bool TryLink(string path, string newPath) => Call(nameof(TryLink), newPath, () =>
     {
@@ -156,12 +167,14 @@ internal sealed class SimulatedDisk : IFileSystem
 
     public void DeleteFile(string path) => Call(nameof(DeleteFile), path, () => Change(path, null));
 
-    public IReadOnlyList<BlobInfo> ListFiles(string folder, string namePrefix, bool namesOnly) => Call(nameof(ListFiles), folder, () => Children(folder)
-        .Where(child => child.Node != Folder && child.Name.StartsWith(namePrefix, StringComparison.Ordinal))
-        .Select(child => new BlobInfo(child.Name, namesOnly ? 0 : child.Node.Data.Length, DateTimeOffset.UtcNow - Age)).ToList());
+    public IReadOnlyList<BlobInfo> ListFiles(string folder, string namePrefix, bool namesOnly) =>
+        Call(nameof(ListFiles), folder, () => Children(folder)
+            .Where(child => child.Node != Folder && child.Name.StartsWith(namePrefix, StringComparison.Ordinal))
+            .Select(child => new BlobInfo(child.Name, namesOnly ? 0 : child.Node.Data.Length, DateTimeOffset.UtcNow - Age)).ToList());
 
     public IReadOnlyList<string> ListFolders(string folder) =>
-        Call(nameof(ListFolders), folder, () => Children(folder).Where(child => child.Node == Folder).Select(child => child.Name).ToList());
+        Call(nameof(ListFolders), folder, () =>
+            Children(folder).Where(child => child.Node == Folder).Select(child => child.Name).ToList());
 
     public IDisposable? TryLockFolder(string path) => Call<IDisposable?>(
         nameof(TryLockFolder), path, () => !HasLocks ? Stream.Null : locked.Add(path) ? new HeldLock(this, path) : null);
@@ -188,7 +201,8 @@ internal sealed class SimulatedDisk : IFileSystem
     }
 
     private IEnumerable<(string Name, Node Node)> Children(string folder) =>
-        entries.Where(entry => Path.GetDirectoryName(entry.Key.AsSpan()).SequenceEqual(folder)).Select(entry => (Path.GetFileName(entry.Key), entry.Value));
+        entries.Where(entry => Path.GetDirectoryName(entry.Key.AsSpan()).SequenceEqual(folder))
+            .Select(entry => (Path.GetFileName(entry.Key), entry.Value));
 
     private void Change(string path, Node? node)
     {
@@ -246,12 +260,14 @@ internal sealed class SimulatedDisk : IFileSystem
             byte[] data = [.. node.Data.AsSpan(0, (int)offset), .. bytes];
             disk.Call(nameof(Write), path, () =>
             {
-                Require(disk.Blocks + BlocksFor(data.Length) - BlocksFor(node.Data.Length) <= disk.BlocksMax, "No space left on device");
+                Require(disk.Blocks + BlocksFor(data.Length) - BlocksFor(node.Data.Length) <= disk.BlocksMax,
+                    "No space left on device");
                 node.Data = data;
             });
         }
 
-        public void Flush() => disk.Call(nameof(Flush), path, () => node.Flushed = disk.SkipsFlush(nameof(Flush), path) ? node.Flushed : node.Data.Length);
+        public void Flush() => disk.Call(nameof(Flush), path, () =>
+            node.Flushed = disk.SkipsFlush(nameof(Flush), path) ? node.Flushed : node.Data.Length);
 
         public void Dispose()
         {

@@ -15,7 +15,9 @@ internal enum RecordKind
     Head,
 }
 
-/// <summary>Lays a sample image out again, the same way each time, with any of its records replaced and all checksums right.</summary>
+/// <summary>
+/// Lays a sample image out again, the same way each time, with any of its records replaced and all checksums right.
+/// </summary>
 internal static class ForgedStore
 {
     public const string Name = "image";
@@ -26,7 +28,8 @@ internal static class ForgedStore
     [
         Sample(new ImageFormat(1, SampleType.Float32), new Paint(Area) { Color = [0.3], Opacity = 0.5 }),
         Sample(new ImageFormat(1, Basis: Basis.Linear), new Paint(Area) { Level = 1, Opacity = 0.5 }),
-        Sample(new ImageFormat(1), new Paint(Area) { Level = 1, Brush = ImageRegion.Whole(Sample(new ImageFormat(1), new Paint(Area))) }),
+        Sample(new ImageFormat(1),
+            new Paint(Area) { Level = 1, Brush = ImageRegion.Whole(Sample(new ImageFormat(1), new Paint(Area))) }),
         Sample(new ImageFormat(2), new Paint(Area) { Level = 1, Opacity = 0.5, Textures = [new("rock")] }),
     ]);
 
@@ -36,9 +39,10 @@ internal static class ForgedStore
     {
         using var segment = new ByteWriter();
         var (pages, old) = (sample.Read(pyramid => pyramid.Pages), sample.Manifest);
-        var arrays = old.Arrays.OrderBy(array => array.Key).ToDictionary(array => array.Key, array => Index([.. pages.Elements(array.Value)
-            .Select(entry => entry with { Slot = new Slot(Page(entry.Slot.Primary), Page(entry.Slot.Secondary), entry.Slot.Tag) })]));
-        var manifest = new Manifest(arrays, replace(RecordKind.ImageState, old.State), Page(old.Properties)) { Version = 1, Time = DateTimeOffset.UnixEpoch };
+        var arrays = old.Arrays.Keys.Order()
+            .ToDictionary(array => array, array => Index([.. pages.Elements(old.Arrays[array]).Select(Element)]));
+        byte[] state = replace(RecordKind.ImageState, old.State);
+        var manifest = new Manifest(arrays, state, Page(old.Properties)) { Version = 1, Time = DateTimeOffset.UnixEpoch };
         var history = Index([new IndexEntry(1, 0, new Slot(Append(RecordKind.Manifest, Bytes(manifest.Write))))]);
         byte[] head = replace(RecordKind.Head, new Head(1, Guid.AllBitsSet, 0, 1, 1, history, segment.Length).ToBytes()[..^8]);
         return new MemoryBlobStore.Bucket
@@ -47,7 +51,11 @@ internal static class ForgedStore
             [$"{ImageName.Folder(Name)}/{Head.NameOf(1)}"] = [.. head, .. BitConverter.GetBytes(XxHash3.HashToUInt64(head))],
         };
 
-        PageRef Page(PageRef page) => page.IsEmpty ? page : Append(RecordKind.Page, pages.Read(page, (ref reader) => reader.Rest.ToArray()));
+        IndexEntry Element(IndexEntry entry) =>
+            entry with { Slot = new Slot(Page(entry.Slot.Primary), Page(entry.Slot.Secondary), entry.Slot.Tag) };
+
+        PageRef Page(PageRef page) =>
+            page.IsEmpty ? page : Append(RecordKind.Page, pages.Read(page, (ref reader) => reader.Rest.ToArray()));
 
         // Two depths, so that the checks between a parent and its child are reached too.
         PageRef Index(IndexEntry[] entries) => Node(1, entries
@@ -61,7 +69,9 @@ internal static class ForgedStore
         PageRef Append(RecordKind kind, byte[] record)
         {
             segment.Raw(record = replace(kind, record));
-            return record.Length == 0 ? default : new PageRef(Segment, segment.Length - record.Length, record.Length, XxHash3.HashToUInt64(record));
+            return record.Length == 0
+                ? default
+                : new PageRef(Segment, segment.Length - record.Length, record.Length, XxHash3.HashToUInt64(record));
         }
     }
 

@@ -3,7 +3,9 @@ using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Fuzz.Targets.Storage;
 
-/// <summary>The least that the engine may assume, as in an object store: no turns, and others see a blob only once it is complete.</summary>
+/// <summary>
+/// The least that the engine may assume, as in an object store: no turns, and others see a blob only once it is complete.
+/// </summary>
 internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
 {
     private readonly ConcurrentDictionary<string, Writer> writing = new();
@@ -26,11 +28,14 @@ internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
     public bool Exists(string key) => bucket.ContainsKey(key);
 
     public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => [.. bucket
-        .Where(blob => blob.Key.StartsWith($"{folder}/{namePrefix}", StringComparison.Ordinal) && blob.Key.LastIndexOf('/') == folder.Length)
+        .Where(blob =>
+            blob.Key.StartsWith($"{folder}/{namePrefix}", StringComparison.Ordinal) && blob.Key.LastIndexOf('/') == folder.Length)
         .Select(blob => new BlobInfo(blob.Key, blob.Value.Length, DateTimeOffset.UtcNow))];
 
-    public IReadOnlyList<string> ListFolders(string folder) => [.. bucket.Keys.Where(key => key.StartsWith(folder + "/", StringComparison.Ordinal))
-        .Select(key => key[(folder.Length + 1)..].Split('/')).Where(parts => parts.Length > 1).Select(parts => parts[0]).Distinct()];
+    public IReadOnlyList<string> ListFolders(string folder) => [.. bucket.Keys
+        .Where(key => key.StartsWith(folder + "/", StringComparison.Ordinal))
+        .Select(key => key[(folder.Length + 1)..].Split('/'))
+        .Where(parts => parts.Length > 1).Select(parts => parts[0]).Distinct()];
 
     public void Delete(string key) => bucket.TryRemove(key, out _);
 

@@ -13,16 +13,17 @@ internal abstract class StoredRecordTarget(RecordKind kind) : IFuzzTarget
 
     private List<(ImageSnapshot Sample, int Ordinal, byte[] Bytes)>? records;
 
-    private List<(ImageSnapshot Sample, int Ordinal, byte[] Bytes)> Records => records ??= [.. ForgedStore.Samples.Value.SelectMany(sample =>
-    {
-        var found = new List<(ImageSnapshot, int, byte[])>();
-        ForgedStore.Forge(sample, (met, bytes) =>
+    private List<(ImageSnapshot Sample, int Ordinal, byte[] Bytes)> Records =>
+        records ??= [.. ForgedStore.Samples.Value.SelectMany(sample =>
         {
-            found.AddRange(met == kind ? [(sample, found.Count, bytes)] : []);
-            return bytes;
-        });
-        return found;
-    })];
+            var found = new List<(ImageSnapshot, int, byte[])>();
+            ForgedStore.Forge(sample, (met, bytes) =>
+            {
+                found.AddRange(met == kind ? [(sample, found.Count, bytes)] : []);
+                return bytes;
+            });
+            return found;
+        })];
 
     public IEnumerable<byte[]> CreateSeeds() => Records.Select((record, index) => (byte[])[(byte)index, .. record.Bytes]);
 
@@ -45,7 +46,8 @@ internal abstract class StoredRecordTarget(RecordKind kind) : IFuzzTarget
         ];
         Action[] writes =
         [
-            () => store.Edit(ForgedStore.Name, "paint", editor => editor.Paint(new Paint(Shape.Rectangle(corner)) { Opacity = 0.5 })),
+            () => store.Edit(ForgedStore.Name, "paint", editor =>
+                editor.Paint(new Paint(Shape.Rectangle(corner)) { Opacity = 0.5 })),
             () => store.Compact(ForgedStore.Name, new CompactOptions { KeepVersions = 1 }),
         ];
         return reads.Concat(input[0] >= AlsoWrite ? writes : []).Count(IsRefused);
