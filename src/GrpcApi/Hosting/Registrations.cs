@@ -24,7 +24,7 @@ internal static class Registrations
             host.ServicesStopConcurrently = true;
         });
 
-        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>();
+        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>().AddSingleton<PlainTiles>();
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
         services.AddSingleton<HttpRouter>().AddSingleton<PictureResponses>().AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();

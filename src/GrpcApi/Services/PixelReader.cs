@@ -48,7 +48,7 @@ internal sealed class PixelReader
 
     public (ByteString Data, ByteString Coverage) ReadRaw(double level, PixelRect area)
     {
-        using var raster = Image.Snapshot.ReadRegion(level, area, Settings);
+        using var raster = Image.Read(level, area, Settings);
         return (ByteString.CopyFrom(raster.Bytes), CoverageOf(raster));
     }
 

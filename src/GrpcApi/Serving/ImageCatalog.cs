@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.GrpcApi.Caching;
 
 namespace TileEngine.GrpcApi.Serving;
 
@@ -6,7 +7,7 @@ namespace TileEngine.GrpcApi.Serving;
 /// Finds images without asking the store for every tile. This process's changes show at once, and others' within
 /// <see cref="FreshMilliseconds"/>.
 /// </summary>
-internal sealed class ImageCatalog(ImageStore store)
+internal sealed class ImageCatalog(ImageStore store, PlainTiles plainTiles)
 {
     public const int FreshMilliseconds = 100;
 
@@ -27,7 +28,7 @@ internal sealed class ImageCatalog(ImageStore store)
         var snapshot = version >= 0
             ? store.Get(name, version == 0 ? null : version)
             : throw TileEngineException.Invalid($"versions count from 1, so there is no version {version}");
-        var image = ReferenceEquals(entry?.Image.Snapshot, snapshot) ? entry.Image : new ServedImage(snapshot);
+        var image = ReferenceEquals(entry?.Image.Snapshot, snapshot) ? entry.Image : new ServedImage(snapshot, plainTiles);
         recent.Set((name, version), new Entry(image, seen, now), 1);
         return image;
     }

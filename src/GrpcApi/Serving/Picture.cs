@@ -70,7 +70,7 @@ internal sealed record RegionPicture(ServedImage Image, PictureFormat Format, Lo
     public override UInt128 Key => KeyOf('R', BitConverter.DoubleToInt64Bits(Level), Area.X, Area.Y, Area.Width, Area.Height);
 
     protected override Raster Draw(DisplayStyle style, ReadSettings settings) =>
-        Assemble(Area, style.Bands, part => style.Render(Level, part, settings));
+        Assemble(Area, style.Bands, part => Image.Render(style, Level, part, settings));
 }
 
 /// <summary>A Web Mercator tile; transparent where the image is not.</summary>

@@ -4,38 +4,29 @@ using TileEngine.GrpcApi.Hosting;
 namespace TileEngine.GrpcApi.Serving;
 
 /// <summary>Gives encoded pictures: from memory, else from the disk cache, else by drawing them.</summary>
-internal sealed class Pictures(ServerSettings settings, Gates gates, DiskCache disk, ServerMetrics metrics)
+internal sealed class Pictures(Gates gates, ByteCache cache, ServerMetrics metrics)
 {
-    private const int EntryOverheadBytes = 160, SmallPixelsMax = 1 << 20;
-    private readonly LruCache<UInt128, byte[]> memory = new(settings.Memory.WorkBytes / 2);
+    private const int SmallPixelsMax = 1 << 20;
 
     public ValueTask<byte[]> GetAsync(Picture picture, CancellationToken cancellation)
     {
         var key = picture.Key;
-        if (!memory.TryGet(key, out byte[]? bytes))
+        if (cache.FindInMemory(key) is not { } bytes)
         {
-            return new(MakeAsync(picture, key, cancellation));
+            return MakeAsync(picture, key, cancellation);
         }
 
         metrics.FromMemory.Inc();
         return new(bytes);
     }
 
-    private async Task<byte[]> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
+    private ValueTask<byte[]> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
     {
-        byte[] bytes = picture.Pixels <= SmallPixelsMax
-            ? await gates.Reads.RunAsync(Make, cancellation)
-            : await gates.LargeReads.RunApartAsync(Make, cancellation);
-        if (bytes.Length <= DiskCache.EntryBytesMax)
-        {
-            memory.Set(key, bytes, bytes.Length + EntryOverheadBytes);
-        }
-
-        return bytes;
+        return picture.Pixels <= SmallPixelsMax ? gates.Reads.RunAsync(Make, cancellation) : new(gates.LargeReads.RunApartAsync(Make, cancellation));
 
         byte[] Make()
         {
-            if (disk.Find(key) is { } found)
+            if (cache.FindOnDisk(key) is { } found)
             {
                 metrics.FromDisk.Inc();
                 return found;
@@ -43,7 +34,7 @@ internal sealed class Pictures(ServerSettings settings, Gates gates, DiskCache d
 
             byte[] drawn = picture.Encode(cancellation);
             metrics.Rendered.Inc();
-            disk.Offer(key, drawn);
+            cache.Add(key, drawn);
             return drawn;
         }
     }

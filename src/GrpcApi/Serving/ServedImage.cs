@@ -1,5 +1,6 @@
 using Grpc.Core;
 using TileEngine.Canvas;
+using TileEngine.GrpcApi.Caching;
 using TileEngine.Worker;
 using TileEngine.Worker.Rendering;
 using TileEngine.Worker.Scenes;
@@ -7,7 +8,7 @@ using TileEngine.Worker.Scenes;
 namespace TileEngine.GrpcApi.Serving;
 
 /// <summary>A snapshot, with what is worth working out only once for all its tiles. A race just works it out twice.</summary>
-internal sealed class ServedImage(ImageSnapshot snapshot)
+internal sealed class ServedImage(ImageSnapshot snapshot, PlainTiles? plainTiles = null)
 {
     /// <summary>A larger colour profile would outweigh the tile that carries it.</summary>
     private const int ProfileBytesMax = 8 << 10;
@@ -22,6 +23,13 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     public int OverviewLevel => new ImageSummary(snapshot.Name, snapshot.Version, snapshot.Format, snapshot.Bounds).OverviewLevel;
 
     private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
+
+    public Raster Read(double level, PixelRect area, ReadSettings settings) =>
+        (settings is { Smooth: false, Type: null } && double.IsInteger(level) ? plainTiles?.TryRead(snapshot, (int)level, area) : null)
+        ?? snapshot.ReadRegion(level, area, settings);
+
+    public Raster Render(DisplayStyle style, double level, PixelRect area, ReadSettings settings) =>
+        style.IsPassThrough ? Read(level, area, settings) : style.Render(level, area, settings);
 
     public DisplayStyle Style(Look look)
     {
