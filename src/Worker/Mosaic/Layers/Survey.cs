@@ -7,7 +7,7 @@ namespace TileEngine.Worker.Mosaic.Layers;
 internal sealed class Survey
 {
     /// <summary>A thumbnail of the largest scene holds at most about this many numbers.</summary>
-    private const int ValuesMax = 800_000;
+    private const int ValuesMax = 640_000;
     private readonly IReadOnlyList<Layer> layers;
     private readonly int bands;
     private readonly IStageResults results;
