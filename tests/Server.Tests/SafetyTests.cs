@@ -21,10 +21,11 @@ public sealed class SafetyTests(SharedServer server)
     [InlineData("Origin", "http://127.0.0.1:1")]
     [InlineData("Sec-Fetch-Site", "cross-site")]
     [InlineData("Host", "rebound.example")]
+    [InlineData("Host", "xn--")]
     public async Task A_page_from_elsewhere_cannot_write(string header, string value)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, "api/v1/images") { Content = JsonContent.Create(new { image = "forged", width = 1, height = 1 }) };
-        request.Headers.Add(header, value);
+        request.Headers.TryAddWithoutValidation(header, value);
         using var response = await server.Http.SendAsync(request);
         Assert.Equal(403, (int)response.StatusCode);
         Assert.False(response.Headers.Contains("Access-Control-Allow-Origin"));

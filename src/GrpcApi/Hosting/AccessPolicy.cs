@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
+using TileEngine.GrpcApi.Http;
 
 namespace TileEngine.GrpcApi.Hosting;
 
@@ -28,7 +29,7 @@ internal sealed class AccessPolicy(ServerSettings settings)
         // A page can point its own name at this machine, and so pass for the same origin. A token stops that too.
         if (!settings.HasToken && (access == Access.Write || !settings.Open) && !IsOwnHost(request))
         {
-            throw Denied($"this server does not answer to the name '{request.Host.Host}': use its address, or set --public-url");
+            throw Denied($"this server does not answer to the name '{request.RawHost().Host}': use its address, or set --public-url");
         }
 
         if (access == Access.Write && !IsOwnOrigin(request))
@@ -92,7 +93,7 @@ internal sealed class AccessPolicy(ServerSettings settings)
 
     private bool IsOwnHost(HttpRequest request)
     {
-        string host = request.Host.Host;
+        string host = request.RawHost().Host;
         return host is "127.0.0.1" or "" || IPAddress.TryParse(host, out _) || host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
             || host.Equals(settings.PublicUrl?.IdnHost, StringComparison.OrdinalIgnoreCase)
 
@@ -105,8 +106,8 @@ internal sealed class AccessPolicy(ServerSettings settings)
         string origin = request.Headers.Origin.ToString();
         return origin.Length == 0
             ? request.Headers["Sec-Fetch-Site"].ToString() is "" or "same-origin" or "none"
-            : origin.Equals($"http://{request.Host}", StringComparison.OrdinalIgnoreCase)
-                || origin.Equals($"https://{request.Host}", StringComparison.OrdinalIgnoreCase)
+            : origin.Equals($"http://{request.Headers.Host}", StringComparison.OrdinalIgnoreCase)
+                || origin.Equals($"https://{request.Headers.Host}", StringComparison.OrdinalIgnoreCase)
                 || origin.Equals(settings.PublicUrl?.GetLeftPart(UriPartial.Authority), StringComparison.OrdinalIgnoreCase);
     }
 }

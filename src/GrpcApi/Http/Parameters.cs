@@ -25,6 +25,9 @@ internal static class Parameters
             ? (file[..dot], format)
             : throw Bad("the file name", file, "the ending .jpg, .png or .webp");
 
+    /// <summary>As it was sent. The request's own property decodes it, and throws on a malformed international name.</summary>
+    public static HostString RawHost(this HttpRequest request) => new(request.Headers.Host.ToString());
+
     public static string? Parameter(this HttpRequest request, string name) =>
         request.QueryString.HasValue && request.Query[name] is [.., { Length: > 0 } last] ? last : null;
 

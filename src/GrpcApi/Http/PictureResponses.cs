@@ -6,13 +6,13 @@ using TileEngine.GrpcApi.Serving;
 namespace TileEngine.GrpcApi.Http;
 
 /// <summary>What all the tile protocols share: finding the image, sending a picture, and naming this server.</summary>
-internal sealed class PictureResponses(ServerSettings settings, ImageCatalog catalog, Pictures pictures)
+internal sealed class PictureResponses(ServerSettings settings, ImageCatalog catalog, Pictures pictures, Gates gates)
 {
     public ServedImage Image(HttpContext context, string name) => catalog.Get(name, context.Request.Version());
 
     /// <summary>The address of the server's root as its client knows it, without a closing slash.</summary>
     public string Root(HttpContext context) =>
-        settings.PublicUrl?.AbsoluteUri.TrimEnd('/') ?? $"{context.Request.Scheme}://{context.Request.Host.ToUriComponent()}";
+        settings.PublicUrl?.AbsoluteUri.TrimEnd('/') ?? $"{context.Request.Scheme}://{context.Request.Headers.Host}";
 
     public async Task Send(HttpContext context, Picture picture)
     {
@@ -21,6 +21,7 @@ internal sealed class PictureResponses(ServerSettings settings, ImageCatalog cat
             return;
         }
 
+        using var turn = await gates.LargeAnswers.EnterIfAsync(picture.IsLarge, context.RequestAborted);
         byte[] file = await pictures.GetAsync(picture, context.RequestAborted);
 
         // A name and a version can come again after a deletion. An id cannot.

@@ -45,7 +45,7 @@ internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Ga
         try
         {
             policy.Demand(context.GetHttpContext().Request, AccessFor(context.Method));
-            using Gate.Turn? turn = isStream ? await gates.Streams.EnterAsync(context.CancellationToken) : null;
+            using var turn = await gates.Streams.EnterIfAsync(isStream, context.CancellationToken);
             return await call();
         }
         catch (Exception error)

@@ -17,15 +17,16 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
 
     public override async Task<Tile> GetTile(GetTileRequest request, ServerCallContext context)
     {
-        var reader = new PixelReader(catalog.Get(request.Image, request.Version), request.Encoding, request.Options, context.CancellationToken);
-        return reader.Format is null && reader.PixelBytes > SingleMessagePixelBytesMax
+        var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
+        return HasLargeTiles(reader)
             ? throw TileEngineException.Limit($"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts")
             : await ReadTile(reader, request.Level, request.X, request.Y);
     }
 
     public override async Task StreamTiles(StreamTilesRequest request, IServerStreamWriter<Tile> responseStream, ServerCallContext context)
     {
-        var reader = new PixelReader(catalog.Get(request.Image, request.Version), request.Encoding, request.Options, context.CancellationToken);
+        var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
+        using var turn = await gates.LargeAnswers.EnterIfAsync(HasLargeTiles(reader), context.CancellationToken);
 
         // The next tiles are read on other cores while one is being sent.
         int aheadMax = Math.Clamp(ChunkBytes / (reader.PixelBytes << 16), 1, Environment.ProcessorCount + 1);
@@ -56,14 +57,14 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
 
     public override Task ReadRegion(ReadRegionRequest request, IServerStreamWriter<RegionChunk> responseStream, ServerCallContext context)
     {
-        var reader = new PixelReader(catalog.Get(request.Image, request.Version), request.Encoding, request.Options, context.CancellationToken);
+        var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
         return SendRegion(reader, request.Level, reader.Region(request.Level, request.Area, RawPixelsMax), responseStream);
     }
 
     public override async Task ReadProgressively(
         ReadProgressivelyRequest request, IServerStreamWriter<RegionChunk> responseStream, ServerCallContext context)
     {
-        var reader = new PixelReader(catalog.Get(request.Image, request.Version), request.Encoding, request.Options, context.CancellationToken);
+        var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
         var area = reader.Region(request.Level, request.Area, request.Differences ? DifferencesBytesMax / (reader.PixelBytes + 4) : Picture.PixelsMax);
         if (!request.Differences)
         {
@@ -76,6 +77,7 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
             return;
         }
 
+        using var turn = await gates.LargeAnswers.EnterAsync(context.CancellationToken);
         using var steps = reader.Format is null
             ? reader.Image.Snapshot.ReadProgressively(request.Level, area, reader.Settings).GetEnumerator()
             : throw TileEngineException.Invalid("differences go with raw samples");
@@ -84,6 +86,8 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
             await SendParts(reader, steps.Current.Level, steps.Current.Area, steps.Current.Data, responseStream);
         }
     }
+
+    private static bool HasLargeTiles(PixelReader reader) => reader is { Format: null, PixelBytes: > SingleMessagePixelBytesMax };
 
     private static IEnumerable<(long X, long Y)> Positions(StreamTilesRequest request, ServedImage image)
     {
@@ -133,9 +137,14 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         }
     }
 
+    private PixelReader Open(string image, long version, Encoding encoding, ReadOptions? options, ServerCallContext context) =>
+        new(catalog.Get(image, version), encoding, options, context.CancellationToken);
+
     private async Task SendRegion(PixelReader reader, double level, PixelRect region, IServerStreamWriter<RegionChunk> stream)
     {
         var cancellation = reader.Settings.Cancellation;
+        bool isLarge = reader.Format is null ? HasLargeTiles(reader) : region.Area > Picture.SmallPixelsMax;
+        using var turn = await gates.LargeAnswers.EnterIfAsync(isLarge, cancellation);
         if (reader.Format is { } format)
         {
             byte[] file = await pictures.GetAsync(new RegionPicture(reader.Image, format, reader.Look, level, region), cancellation);

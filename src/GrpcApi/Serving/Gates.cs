@@ -9,8 +9,11 @@ internal sealed class Gates(ServerSettings settings)
     /// <summary>Tiles, and pieces of regions that are about as large.</summary>
     public Gate Reads { get; } = new("reads", settings.ReadsRunningMax, settings.ReadsQueuedMax);
 
-    /// <summary>Regions that are held in memory whole.</summary>
+    /// <summary>Drawing regions that are held in memory whole.</summary>
     public Gate LargeReads { get; } = new("large reads", runningMax: 1, queuedMax: 32);
+
+    /// <summary>The same regions until they are sent, so that slow clients cannot pile them up.</summary>
+    public Gate LargeAnswers { get; } = new("large answers", runningMax: 4, queuedMax: 28);
 
     public Gate Edits { get; } = new("edits", runningMax: 4, queuedMax: 64);
 
@@ -47,6 +50,9 @@ internal sealed class Gate(string what, int runningMax, int queuedMax)
             throw;
         }
     }
+
+    public async ValueTask<Turn?> EnterIfAsync(bool isNeeded, CancellationToken cancellation) =>
+        isNeeded ? await EnterAsync(cancellation) : null;
 
     public async ValueTask<T> RunAsync<T>(Func<T> work, CancellationToken cancellation)
     {

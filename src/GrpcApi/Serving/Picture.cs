@@ -9,12 +9,14 @@ namespace TileEngine.GrpcApi.Serving;
 /// <summary>A picture that a client asks for. Its key stands for its bytes, so it serves caches and ETags without drawing it.</summary>
 internal abstract record Picture(ServedImage Image, PictureFormat Format, Look Look)
 {
-    public const int PixelsMax = 1 << 24, SideMax = 16_000;
+    public const int PixelsMax = 1 << 24, SideMax = 16_000, SmallPixelsMax = 1 << 20;
 
     /// <summary>Another build may draw other bytes.</summary>
     private static readonly long Build = BitConverter.ToInt64(typeof(Picture).Module.ModuleVersionId.ToByteArray());
 
     public virtual double Pixels => PixelRect.TileSize * PixelRect.TileSize;
+
+    public bool IsLarge => Pixels > SmallPixelsMax;
 
     public abstract UInt128 Key { get; }
 
@@ -22,7 +24,9 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, Look L
     {
         using var pixels = Draw(Image.Style(Look), new ReadSettings { Smooth = Look.Smooth, Cancellation = cancellation });
         cancellation.ThrowIfCancellationRequested();
-        return ImageEncoder.Encode(pixels, Format, Look.Quality, Image.Profile(Look, pixels.Bands));
+        byte[]? profile = Image.Profile(Look, pixels.Bands);
+        return (Format == PictureFormat.Jpeg && profile is null ? TileJpeg.TryEncode(pixels, Look.Quality) : null)
+            ?? ImageEncoder.Encode(pixels, Format, Look.Quality, profile);
     }
 
     /// <summary>Puts a picture together from blocks, so that an image's many bands are never in memory for all of it.</summary>

@@ -6,8 +6,6 @@ namespace TileEngine.GrpcApi.Serving;
 /// <summary>Gives encoded pictures: from memory, else from the disk cache, else by drawing them.</summary>
 internal sealed class Pictures(Gates gates, ByteCache cache, ServerMetrics metrics)
 {
-    private const int SmallPixelsMax = 1 << 20;
-
     public ValueTask<byte[]> GetAsync(Picture picture, CancellationToken cancellation)
     {
         var key = picture.Key;
@@ -22,7 +20,7 @@ internal sealed class Pictures(Gates gates, ByteCache cache, ServerMetrics metri
 
     private ValueTask<byte[]> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
     {
-        return picture.Pixels <= SmallPixelsMax ? gates.Reads.RunAsync(Make, cancellation) : new(gates.LargeReads.RunApartAsync(Make, cancellation));
+        return picture.IsLarge ? new(gates.LargeReads.RunApartAsync(Make, cancellation)) : gates.Reads.RunAsync(Make, cancellation);
 
         byte[] Make()
         {

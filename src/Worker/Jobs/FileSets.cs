@@ -13,6 +13,8 @@ internal sealed class FileSets(string folder, long bytesMax)
     private long usedBytes;
     private int uploads;
 
+    public long BytesMax => bytesMax;
+
     public string Folder { get; } = Path.GetFullPath(folder);
 
     public static bool IsReference(string name) => name.StartsWith(Scheme, StringComparison.Ordinal);
@@ -180,6 +182,4 @@ internal sealed class FileSets(string folder, long bytesMax)
             open = null;
         }
     }
-
-    private long BytesMax => bytesMax;
 }

@@ -29,7 +29,6 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         lock (gate)
         {
             Quietly(() => _ = Directory.Exists(options.Folder) ? Journal() : null);
-            StartNext();
         }
 
         return Task.CompletedTask;
@@ -120,6 +119,7 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
             }
 
             Forget();
+            StartNext();
         }
 
         return journal;
