@@ -16,7 +16,8 @@ internal sealed class LocalBackend(ImageStore store) : IBackend
 
     public IEnumerable<ImageSummary> History(string image) => store.History(image).Select(ImageSummary.Of);
 
-    public ImageSummary Create(string image, long width, long height, ImageFormat format) => ImageSummary.Of(store.Create(image, width, height, format));
+    public ImageSummary Create(string image, long width, long height, ImageFormat format) =>
+        ImageSummary.Of(store.Create(image, width, height, format));
 
     public ImageSummary Edit(EditRequest request, JobContext context) => ImageSummary.Of(EditJob.Run(store, request, context));
 
@@ -30,9 +31,11 @@ internal sealed class LocalBackend(ImageStore store) : IBackend
 
     public ExportResult Export(ExportRequest request, JobContext context) => ExportJob.Run(store, request, context);
 
-    public IReadOnlyList<CompactResult> Compact(string? image, CompactOptions options, JobContext context) => store.Compact(image, options.For(context));
+    public IReadOnlyList<CompactResult> Compact(string? image, CompactOptions options, JobContext context) =>
+        store.Compact(image, options.For(context));
 
-    public IReadOnlyList<VerifyResult> Verify(string? image, JobContext context) => store.Verify(image, new UpkeepOptions().For(context));
+    public IReadOnlyList<VerifyResult> Verify(string? image, JobContext context) =>
+        store.Verify(image, new UpkeepOptions().For(context));
 
     public void Dispose() => store.Dispose();
 }

@@ -54,7 +54,8 @@ public sealed class TileEngineClient : IDisposable
     /// <param name="paths">The files, side files included.</param>
     /// <param name="progress">Gets the bytes sent so far.</param>
     /// <param name="cancellation">Stops the upload, of which nothing is then kept.</param>
-    public async Task<FileSet> UploadAsync(IEnumerable<string> paths, Action<long>? progress = null, CancellationToken cancellation = default)
+    public async Task<FileSet> UploadAsync(
+        IEnumerable<string> paths, Action<long>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(paths);
         using var call = Files.UploadFiles(cancellationToken: cancellation);
@@ -65,7 +66,8 @@ public sealed class TileEngineClient : IDisposable
             groups.TryAdd(folder, (uint)groups.Count);
             var part = new UploadFilesRequest { Name = Path.GetFileName(path), Group = groups[folder] };
             using var file = File.OpenRead(path);
-            for (int count; (count = await file.ReadAsync(buffer, cancellation).ConfigureAwait(false)) > 0 || part.Name.Length > 0; part.Name = "")
+            for (int count; (count = await file.ReadAsync(buffer, cancellation).ConfigureAwait(false)) > 0
+                || part.Name.Length > 0; part.Name = "")
             {
                 part.Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, count));
                 try
@@ -93,7 +95,8 @@ public sealed class TileEngineClient : IDisposable
     /// <param name="folder">It is made if need be.</param>
     /// <param name="progress">Gets the bytes received so far.</param>
     /// <param name="cancellation">Stops the download.</param>
-    public async Task DownloadAsync(string reference, string folder, Action<long>? progress = null, CancellationToken cancellation = default)
+    public async Task DownloadAsync(
+        string reference, string folder, Action<long>? progress = null, CancellationToken cancellation = default)
     {
         using var call = Files.DownloadFiles(new DownloadFilesRequest { Reference = reference }, cancellationToken: cancellation);
         string root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)) + Path.DirectorySeparatorChar;
@@ -104,7 +107,8 @@ public sealed class TileEngineClient : IDisposable
             {
                 if (chunk.Name.Length > 0)
                 {
-                    string path = Path.GetFullPath(chunk.Name, root) is var inside && inside.StartsWith(root, StringComparison.Ordinal)
+                    string path = Path.GetFullPath(chunk.Name, root) is var inside
+                        && inside.StartsWith(root, StringComparison.Ordinal)
                         ? inside
                         : throw new IOException("The server named a file outside the folder.");
                     Directory.CreateDirectory(Path.GetDirectoryName(path)!);

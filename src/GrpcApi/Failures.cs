@@ -42,7 +42,8 @@ internal static class Failures
             TileEngineException { Kind: FailureKind.NotFound } when error.Message.Split("' in ") is [var missing, _, ..] =>
                 (StatusCode.NotFound, missing + "'"),
             TileEngineException known => (CodeOf(known.Kind), known.Message),
-            InvalidProtocolBufferException or InvalidJsonException or BadHttpRequestException => (StatusCode.InvalidArgument, error.Message),
+            InvalidProtocolBufferException or InvalidJsonException or BadHttpRequestException =>
+                (StatusCode.InvalidArgument, error.Message),
             OperationCanceledException => (StatusCode.Unavailable, "the server is stopping"),
             IOException or UnauthorizedAccessException => (StatusCode.Unavailable, error.Message),
             _ => (StatusCode.Internal, "the server failed; its log has the cause"),
@@ -65,5 +66,6 @@ internal static class Failures
     public static FailureKind KindOf(StatusCode code) =>
         Table.FirstOrDefault(row => row.Code == code, (Kind: FailureKind.StorageUnavailable, Code: code, Http: 0)).Kind;
 
-    public static int HttpStatus(StatusCode code) => Table.FirstOrDefault(row => row.Code == code, (Kind: default, Code: code, Http: 500)).Http;
+    public static int HttpStatus(StatusCode code) =>
+        Table.FirstOrDefault(row => row.Code == code, (Kind: default, Code: code, Http: 500)).Http;
 }

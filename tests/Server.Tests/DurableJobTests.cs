@@ -17,8 +17,10 @@ public sealed class DurableJobTests : IDisposable
         string[] ids;
         using (var doomed = Start())
         {
-            ids = [doomed.Grpc.Jobs.SubmitJob(Ingest("large", scenes)).Id, doomed.Grpc.Jobs.SubmitJob(new() { Verify = new() { Image = "large" } }).Id];
-            Assert.True(SpinWait.SpinUntil(() => Directory.GetFiles(folder["store/.server/jobs/1"], "*.checkpoint").Length > 0, TimeSpan.FromMinutes(1)));
+            ids = [doomed.Grpc.Jobs.SubmitJob(Ingest("large", scenes)).Id,
+                doomed.Grpc.Jobs.SubmitJob(new() { Verify = new() { Image = "large" } }).Id];
+            Assert.True(SpinWait.SpinUntil(
+                () => Directory.GetFiles(folder["store/.server/jobs/1"], "*.checkpoint").Length > 0, TimeSpan.FromMinutes(1)));
         }
 
         // The first scene now holds other pixels, behind the same date. Only an ingest that read it again could show them.
@@ -30,7 +32,8 @@ public sealed class DurableJobTests : IDisposable
 
         using var restarted = Start();
         var (ingest, verify) = (await restarted.Grpc.WaitAsync(ids[0]), await restarted.Grpc.WaitAsync(ids[1]));
-        Assert.Equal((V1.JobState.Succeeded, 2, 1L, 5), (ingest.State, ingest.Attempts, ingest.Ingest?.Made.Version, ingest.Ingest?.Files));
+        Assert.Equal((V1.JobState.Succeeded, 2, 1L, 5),
+            (ingest.State, ingest.Attempts, ingest.Ingest?.Made.Version, ingest.Ingest?.Files));
         Assert.Empty(verify.Verify.Images.Single().Damage);
 
         using var store = ImageStore.Open(folder["store"]);
@@ -38,13 +41,15 @@ public sealed class DurableJobTests : IDisposable
         Assert.Equal(image.Bounds, image.ChangedArea);
         using var row = image.ReadRegion(0, image.Bounds with { Y = 2000, Height = 1 });
         Assert.Equal(Enumerable.Range(0, row.Width).Select(x => (byte)(10 * (1 + Math.Min(4, x / Step)))), row.Bytes.ToArray());
-        Assert.Equal(image.StoredBytes, new DirectoryInfo(folder["store/images/large"]).GetFiles("pages-*").Sum(file => file.Length));
+        Assert.Equal(image.StoredBytes,
+            new DirectoryInfo(folder["store/images/large"]).GetFiles("pages-*").Sum(file => file.Length));
     }
 
     [Theory]
     [InlineData(CompositeOp.Over, false)]
     [InlineData(CompositeOp.Under, true)]
-    public void An_ingest_in_batches_equals_a_plain_one_even_if_the_image_changed_under_its_checkpoint(CompositeOp op, bool changesMeanwhile)
+    public void An_ingest_in_batches_equals_a_plain_one_even_if_the_image_changed_under_its_checkpoint(
+        CompositeOp op, bool changesMeanwhile)
     {
         string[] scenes = LargeScenes(2);
         using var store = ImageStore.Open(folder["store"]);
@@ -52,7 +57,11 @@ public sealed class DurableJobTests : IDisposable
         if (changesMeanwhile)
         {
             using var stop = new CancellationTokenSource();
-            var context = new JobContext { Cancellation = stop.Token, Report = _ => stop.CancelAfter(File.Exists(folder["note"]) ? 0 : -1) };
+            var context = new JobContext
+            {
+                Cancellation = stop.Token,
+                Report = _ => stop.CancelAfter(File.Exists(folder["note"]) ? 0 : -1),
+            };
             Record.Exception(() => ResumableIngest.Run(store, request with { RequestId = "first" }, context, folder["note"]));
             using var patch = Flat(300, 300, 99);
             foreach (string name in (string[])["batched", "plain"])
@@ -64,7 +73,8 @@ public sealed class DurableJobTests : IDisposable
         ResumableIngest.Run(store, request, new(), folder["note"]);
         IngestJob.Run(store, request with { Image = "plain" }, new());
         var (batched, plain) = (store.Get("batched"), store.Get("plain"));
-        foreach (var (level, area) in (ValueTuple<int, PixelRect>[])[(0, new(0, 0, 8000, 40)), (0, new(3700, 3900, 700, 400)), (4, plain.BoundsAt(4))])
+        foreach (var (level, area) in (ValueTuple<int, PixelRect>[])[(0, new(0, 0, 8000, 40)), (0, new(3700, 3900, 700, 400)),
+            (4, plain.BoundsAt(4))])
         {
             using Raster got = batched.ReadRegion(level, area), wanted = plain.ReadRegion(level, area);
             Assert.Equal(wanted.Bytes, got.Bytes);
@@ -96,7 +106,8 @@ public sealed class DurableJobTests : IDisposable
             void Work()
             {
                 jobs.Add(doomed.Grpc.Jobs.SubmitJob(Ingest($"image-{jobs.Count}-{round}", scene)).Id);
-                var made = doomed.Grpc.Edits.ApplyEdits(new() { Image = "painted", Edits = { Fill(Rect(0, 0, 5, 5), jobs.Count) } }).Image;
+                var made = doomed.Grpc.Edits.ApplyEdits(new() { Image = "painted", Edits = { Fill(Rect(0, 0, 5, 5), jobs.Count) } })
+                    .Image;
                 versions.Add((made.Version, made.Id));
             }
         }
@@ -108,7 +119,8 @@ public sealed class DurableJobTests : IDisposable
             Assert.Equal((V1.JobState.Succeeded, 1), (job.State, last.Grpc.Images.GetImage(new() { Image = job.Image }).Version));
         }
 
-        Assert.All(versions, made => Assert.Equal(made.Id, last.Grpc.Images.GetImage(new() { Image = "painted", Version = made.Version }).Id));
+        Assert.All(versions,
+            made => Assert.Equal(made.Id, last.Grpc.Images.GetImage(new() { Image = "painted", Version = made.Version }).Id));
         Assert.All((await last.Grpc.Finish(new() { Verify = new() })).Verify.Images, image => Assert.Empty(image.Damage));
         Assert.DoesNotContain("warn:", last.Log);
     }
@@ -120,13 +132,15 @@ public sealed class DurableJobTests : IDisposable
         using var draining = Start();
         using var changes = draining.Grpc.Images.WatchChanges(new());
         await changes.ResponseHeadersAsync;
-        var (running, waiting) = (draining.Grpc.Jobs.SubmitJob(Ingest("first", scenes)), draining.Grpc.Jobs.SubmitJob(Ingest("second", scenes[0])));
+        var (running, waiting) =
+            (draining.Grpc.Jobs.SubmitJob(Ingest("first", scenes)), draining.Grpc.Jobs.SubmitJob(Ingest("second", scenes[0])));
         Assert.Equal(0, draining.Terminate());
         using var store = ImageStore.Open(folder["store"]);
         Assert.Contains("first", store.List());
 
         using var next = Start();
-        Assert.Equal((V1.JobState.Succeeded, 1), await next.Grpc.WaitAsync(running.Id) is var job ? (job.State, job.Attempts) : default);
+        Assert.Equal((V1.JobState.Succeeded, 1),
+            await next.Grpc.WaitAsync(running.Id) is var job ? (job.State, job.Attempts) : default);
         Assert.Equal(V1.JobState.Succeeded, (await next.Grpc.WaitAsync(waiting.Id)).State);
     }
 

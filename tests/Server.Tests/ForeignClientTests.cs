@@ -14,12 +14,14 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
     {
         Tools.RequirePythonModules("grpc", "grpc_tools", "google.protobuf", "numpy", "PIL");
         string protos = Path.Combine(Tools.RepositoryRoot, "protos"), address = server.Process.GrpcAddress.Authority;
-        Python(["-m", "grpc_tools.protoc", "-I", protos, "--python_out=.", "--grpc_python_out=.", .. Directory.GetFiles(protos, "*.proto", SearchOption.AllDirectories)]);
+        Python(["-m", "grpc_tools.protoc", "-I", protos, "--python_out=.", "--grpc_python_out=.",
+            .. Directory.GetFiles(protos, "*.proto", SearchOption.AllDirectories)]);
         File.WriteAllBytes(folder["photo.raw"], server.Photo.Bytes);
         Assert.Equal("levels -1 to 10 are right\n", Python(Path.Combine(Clients, "read_grpc.py"), address, "photo", "photo.raw"));
 
         string example = Path.Combine(Tools.RepositoryRoot, "examples", "python", "quickstart.py");
-        string printed = Python(example, address, "overview.png", Scene(folder["a.tif"], server.Photo), Scene(folder["b.tif"], server.Photo, left: 300));
+        string printed = Python(example, address, "overview.png", Scene(folder["a.tif"], server.Photo),
+            Scene(folder["b.tif"], server.Photo, left: 300));
         Assert.Equal("quickstart version 2: 1000 x 523\n", printed);
         using var overview = Decode(File.ReadAllBytes(folder["overview.png"]));
         Assert.Equal((250, 255), (overview.Width, overview[3, 3].G));
@@ -29,8 +31,10 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
     public async Task Gdal_finds_the_right_pixels_in_the_right_place_over_wmts_and_xyz()
     {
         Tools.RequirePythonModules("osgeo", "numpy");
-        await server.Grpc.Finish(Ingest("on the map", (await server.Grpc.UploadAsync([Scene(folder["scene.tif"], server.Photo)])).Reference));
-        Assert.Equal("3 routes agree\n", Python(Path.Combine(Clients, "read_maps.py"), server.Http.BaseAddress!.ToString(), "on the map", "scene.tif"));
+        await server.Grpc.Finish(
+            Ingest("on the map", (await server.Grpc.UploadAsync([Scene(folder["scene.tif"], server.Photo)])).Reference));
+        Assert.Equal("3 routes agree\n",
+            Python(Path.Combine(Clients, "read_maps.py"), server.Http.BaseAddress!.ToString(), "on the map", "scene.tif"));
     }
 
     [Fact]
@@ -40,7 +44,8 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
         Tools.Require(Directory.Exists(Path.Combine(Clients, "node_modules")), "what .ci/server installs");
         File.WriteAllBytes(folder["photo.raw"], server.Photo.Bytes);
         Scene(folder["dropped.tif"], server.Photo);
-        string printed = Tools.Run(node, Path.Combine(Clients, "browse.js"), chromium, server.Http.BaseAddress!.ToString(), folder.Path).Succeeded();
+        string printed = Tools.Run(
+            node, Path.Combine(Clients, "browse.js"), chromium, server.Http.BaseAddress!.ToString(), folder.Path).Succeeded();
         Assert.Equal("dzi\niiif\nviewer\n", printed);
     }
 

@@ -31,7 +31,8 @@ public sealed class GrpcReadTests(SharedServer server)
     [InlineData(Encoding.Jpeg, 95, 14)]
     public void An_encoded_tile_shows_the_source(Encoding encoding, int quality, int tolerance)
     {
-        var tile = Tiles.GetTile(new() { Image = "photo", X = 1, Y = 1, Encoding = encoding, Options = new() { Quality = quality } });
+        var tile = Tiles.GetTile(
+            new() { Image = "photo", X = 1, Y = 1, Encoding = encoding, Options = new() { Quality = quality } });
         using var picture = Decode(tile.Data.ToByteArray());
         picture.AssertShows(server.Photo, (x, y) => (x + 256, y + 256), tolerance);
     }
@@ -41,7 +42,8 @@ public sealed class GrpcReadTests(SharedServer server)
     {
         using var cube = TestPictures.Photo(256, 256, seed: 2, bands: 40, SampleType.UInt16);
         server.Add("cube", cube);
-        Assert.Contains("StreamTiles", AssertRefused(StatusCode.ResourceExhausted, () => Tiles.GetTile(new() { Image = "cube" })).Detail);
+        Assert.Contains("StreamTiles",
+            AssertRefused(StatusCode.ResourceExhausted, () => Tiles.GetTile(new() { Image = "cube" })).Detail);
 
         var parts = await Tiles.StreamTiles(new() { Image = "cube" }).All();
         Assert.Equal([true, true, true, true, false], parts.Select(part => part.More));
@@ -61,7 +63,8 @@ public sealed class GrpcReadTests(SharedServer server)
         Assert.Equal(area.Area, chunks.Sum(chunk => chunk.Area.Width * chunk.Area.Height));
         foreach (var chunk in chunks)
         {
-            using var part = wanted.Crop(new PixelRect(chunk.Area.X - area.X, chunk.Area.Y - area.Y, chunk.Area.Width, chunk.Area.Height));
+            using var part = wanted.Crop(
+                new PixelRect(chunk.Area.X - area.X, chunk.Area.Y - area.Y, chunk.Area.Width, chunk.Area.Height));
             Assert.Equal(part.Bytes, chunk.Data.Span);
             Assert.Equal(part.IsOpaque, chunk.Coverage.IsEmpty);
         }
@@ -70,7 +73,8 @@ public sealed class GrpcReadTests(SharedServer server)
     [Fact]
     public async Task A_progressive_stream_doubles_its_picture_at_each_step()
     {
-        var steps = await Tiles.ReadProgressively(new() { Image = "photo", Area = Rect(0, 0, 256, 128), Encoding = Encoding.Png }).All();
+        var steps = await Tiles.ReadProgressively(new() { Image = "photo", Area = Rect(0, 0, 256, 128), Encoding = Encoding.Png })
+            .All();
         var pictures = steps.ConvertAll(step => Decode(step.Data.ToByteArray()));
         Assert.Equal([32, 64, 128, 256], pictures.Select(picture => picture.Width));
         pictures[^1].AssertShows(server.Photo, (x, y) => (x, y));
@@ -79,7 +83,8 @@ public sealed class GrpcReadTests(SharedServer server)
     [Fact]
     public async Task Each_kind_of_failure_has_its_status()
     {
-        Assert.Equal("there is no image 'none'", AssertRefused(StatusCode.NotFound, () => Tiles.GetTile(new() { Image = "none" })).Detail);
+        Assert.Equal("there is no image 'none'",
+            AssertRefused(StatusCode.NotFound, () => Tiles.GetTile(new() { Image = "none" })).Detail);
         AssertRefused(StatusCode.NotFound, () => Tiles.GetTile(new() { Image = "photo", Version = 9 }));
         AssertRefused(StatusCode.OutOfRange, () => Tiles.GetTile(new() { Image = "photo", X = 3 }));
         AssertRefused(StatusCode.OutOfRange, () => Tiles.GetTile(new() { Image = "photo", Y = long.MinValue }));
@@ -87,7 +92,8 @@ public sealed class GrpcReadTests(SharedServer server)
         AssertRefused(StatusCode.InvalidArgument, () => Tiles.GetTile(new() { Image = new string('é', 100_000) }));
         AssertRefused(StatusCode.InvalidArgument, () => Tiles.GetTile(new() { Image = "photo", Level = int.MinValue }));
         AssertRefused(StatusCode.InvalidArgument, () => Tiles.GetTile(new() { Image = "photo", Encoding = (Encoding)17 }));
-        AssertRefused(StatusCode.AlreadyExists, () => server.Grpc.Images.CreateImage(new() { Image = "photo", Width = 1, Height = 1 }));
+        AssertRefused(StatusCode.AlreadyExists,
+            () => server.Grpc.Images.CreateImage(new() { Image = "photo", Width = 1, Height = 1 }));
         var tooLarge = await Assert.ThrowsAsync<RpcException>(() => Tiles.ReadRegion(new() { Image = "photo", Level = -9 }).All());
         Assert.Equal(StatusCode.ResourceExhausted, tooLarge.StatusCode);
     }
@@ -96,7 +102,8 @@ public sealed class GrpcReadTests(SharedServer server)
     public async Task A_deadline_or_a_cancellation_stops_the_work()
     {
         var endless = new StreamTilesRequest { Image = "photo", Level = -9, Encoding = Encoding.Jpeg };
-        var late = await Assert.ThrowsAsync<RpcException>(() => Tiles.StreamTiles(endless, deadline: DateTime.UtcNow.AddMilliseconds(200)).All());
+        var late = await Assert.ThrowsAsync<RpcException>(
+            () => Tiles.StreamTiles(endless, deadline: DateTime.UtcNow.AddMilliseconds(200)).All());
         Assert.Equal(StatusCode.DeadlineExceeded, late.StatusCode);
         using (var call = Tiles.StreamTiles(endless))
         {
@@ -105,13 +112,15 @@ public sealed class GrpcReadTests(SharedServer server)
         }
 
         await ServerProcess.Until(async () =>
-            await server.Process.Metric("tileengine_open_streams") + await server.Process.Metric("tileengine_reads_in_progress") == 0);
+            await server.Process.Metric("tileengine_open_streams")
+                + await server.Process.Metric("tileengine_reads_in_progress") == 0);
     }
 
     [Fact]
     public async Task It_answers_health_checks_and_lists_its_services()
     {
-        using var channel = GrpcChannel.ForAddress(server.Process.GrpcAddress, new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
+        using var channel = GrpcChannel.ForAddress(
+            server.Process.GrpcAddress, new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
         Assert.Equal(HealthCheckResponse.Types.ServingStatus.Serving, new Health.HealthClient(channel).Check(new()).Status);
         Assert.Equal("ok\n", await server.Http.GetStringAsync("healthz"));
 

@@ -23,7 +23,8 @@ public sealed class GrpcWriteTests(SharedServer server)
         Assert.Equal(2, Client.Edits.ApplyEdits(request).Image.Version);
         Assert.Equal(2, Client.Edits.ApplyEdits(request).Image.Version);
         AssertRefused(StatusCode.Aborted, () => Client.Edits.ApplyEdits(new(request) { RequestId = "other" }));
-        AssertRefused(StatusCode.InvalidArgument, () => Client.Edits.ApplyEdits(new() { Image = "batch", Edits = { request.Edits[0], Fill(Rect(0, 0, 0, 0)) } }));
+        AssertRefused(StatusCode.InvalidArgument,
+            () => Client.Edits.ApplyEdits(new() { Image = "batch", Edits = { request.Edits[0], Fill(Rect(0, 0, 0, 0)) } }));
         Assert.Equal((2, 205), FirstPixel("batch"));
 
         Assert.Equal(3, Client.Images.RevertImage(new() { Image = "batch", Version = 1 }).Version);
@@ -49,7 +50,8 @@ public sealed class GrpcWriteTests(SharedServer server)
         await watch.ResponseHeadersAsync;
         Create("watched");
         Client.Edits.ApplyEdits(new() { Image = "watched", Edits = { Fill(Rect(10, 20, 30, 40)) } });
-        server.Store.Edit("watched", "elsewhere", editor => editor.Paint(new(Canvas.Shape.Rectangle(new(1, 2, 3, 4))) { Level = 2 }));
+        server.Store.Edit("watched", "elsewhere",
+            editor => editor.Paint(new(Canvas.Shape.Rectangle(new(1, 2, 3, 4))) { Level = 2 }));
         Assert.Equal((1, Rect(0, 0, 300, 300), false), await Next());
         Assert.Equal((2, Rect(10, 20, 30, 40), false), await Next());
         Assert.Equal((3, Rect(4, 8, 12, 16), false), await Next());
@@ -80,9 +82,11 @@ public sealed class GrpcWriteTests(SharedServer server)
         Assert.Equal((JobState.Succeeded, 1), (job.State, job.Ingest.Files));
         Assert.Equal(job, await Client.Finish(request));
         Assert.Equal((1, 77), FirstPixel("retried"));
-        AssertRefused(StatusCode.AlreadyExists, () => Client.Jobs.SubmitJob(new(Ingest("other", upload.Reference)) { RequestId = "retried" }));
+        AssertRefused(StatusCode.AlreadyExists,
+            () => Client.Jobs.SubmitJob(new(Ingest("other", upload.Reference)) { RequestId = "retried" }));
         Assert.Equal((int)StatusCode.NotFound, (await Client.Finish(Ingest("retried", upload.Reference))).Error.Code);
-        Assert.Equal(job.Id, Client.Jobs.ListJobs(new() { PageSize = 1, PageToken = Client.Jobs.ListJobs(new() { PageSize = 1 }).NextPageToken }).Jobs[0].Id);
+        Assert.Equal(job.Id, Client.Jobs.ListJobs(
+            new() { PageSize = 1, PageToken = Client.Jobs.ListJobs(new() { PageSize = 1 }).NextPageToken }).Jobs[0].Id);
     }
 
     [Fact]

@@ -34,7 +34,8 @@ public sealed class HttpTests(SharedServer server)
         server.Add("changing é", light);
         await ServerProcess.Until(async () => (await Http.Picture(Path + "?version=1"))[0, 0].R == 220);
 
-        async Task<HttpStatusCode> Revalidate() => (await Http.SendAsync(new(HttpMethod.Get, Path) { Headers = { IfNoneMatch = { first.Headers.ETag! } } })).StatusCode;
+        async Task<HttpStatusCode> Revalidate() =>
+            (await Http.SendAsync(new(HttpMethod.Get, Path) { Headers = { IfNoneMatch = { first.Headers.ETag! } } })).StatusCode;
     }
 
     [Fact]
@@ -61,7 +62,8 @@ public sealed class HttpTests(SharedServer server)
         server.Add("shifted", server.Photo, left: -101, top: 77);
         var size = XDocument.Parse(await Http.GetStringAsync("images/shifted.dzi")).Root!.Elements().Single();
         Assert.Equal((700, 523), ((int)size.Attribute("Width")!, (int)size.Attribute("Height")!));
-        foreach (string path in (string[])["images/shifted_files/10/2_1.png", "iiif/3/shifted/512,256,188,256/188,256/0/default.png"])
+        foreach (string path in (string[])["images/shifted_files/10/2_1.png",
+            "iiif/3/shifted/512,256,188,256/188,256/0/default.png"])
         {
             using var tile = await Http.Picture(path);
             Assert.Equal((188, 256), (tile.Width, tile.Height));
@@ -79,7 +81,8 @@ public sealed class HttpTests(SharedServer server)
     [InlineData("270", 30, 40, 49, 20, 0, -1, 1, 0)]
     [InlineData("!0", 40, 30, 49, 20, -1, 0, 0, 1)]
     [InlineData("!90", 30, 40, 49, 49, 0, -1, -1, 0)]
-    public async Task Iiif_mirrors_and_then_turns_clockwise(string rotation, int width, int height, int left, int top, int xx, int xy, int yx, int yy)
+    public async Task Iiif_mirrors_and_then_turns_clockwise(
+        string rotation, int width, int height, int left, int top, int xx, int xy, int yx, int yy)
     {
         using var picture = await Http.Picture($"iiif/3/photo/10,20,40,30/max/{rotation}/color.png");
         Assert.Equal((width, height), (picture.Width, picture.Height));
@@ -93,11 +96,13 @@ public sealed class HttpTests(SharedServer server)
     [InlineData("pct:10,0,50,100/pct:50", 70, 0, 350, 523, 175, 262)]
     [InlineData("600,500,999,999/90,10", 600, 500, 100, 23, 90, 10)]
     [InlineData("30,40,50,20/^150,", 30, 40, 50, 20, 150, 60)]
-    public async Task Iiif_scales_the_right_region_to_the_right_size(string address, int left, int top, int across, int down, int width, int height)
+    public async Task Iiif_scales_the_right_region_to_the_right_size(
+        string address, int left, int top, int across, int down, int width, int height)
     {
         using var picture = await Http.Picture($"iiif/3/photo/{address}/0/default.png");
         Assert.Equal((width, height), (picture.Width, picture.Height));
-        picture.AssertShows(server.Photo, (x, y) => (left + (int)((x + 0.5) * across / width), top + (int)((y + 0.5) * down / height)), tolerance: 12);
+        picture.AssertShows(server.Photo,
+            (x, y) => (left + (int)((x + 0.5) * across / width), top + (int)((y + 0.5) * down / height)), tolerance: 12);
     }
 
     [Fact]
@@ -106,8 +111,10 @@ public sealed class HttpTests(SharedServer server)
         using var redirect = await Http.GetAsync("iiif/3/photo");
         using var answer = await Http.GetAsync(redirect.Headers.Location);
         var info = JsonNode.Parse(await answer.Content.ReadAsStringAsync())!;
-        Assert.Equal((HttpStatusCode.SeeOther, "application/ld+json"), (redirect.StatusCode, answer.Content.Headers.ContentType!.MediaType));
-        Assert.Equal(($"{Http.BaseAddress}iiif/3/photo", "level2", 700), ((string?)info["id"], (string?)info["profile"], (int)info["width"]!));
+        Assert.Equal((HttpStatusCode.SeeOther, "application/ld+json"),
+            (redirect.StatusCode, answer.Content.Headers.ContentType!.MediaType));
+        Assert.Equal(($"{Http.BaseAddress}iiif/3/photo", "level2", 700),
+            ((string?)info["id"], (string?)info["profile"], (int)info["width"]!));
 
         double luma = (0.299 * server.Photo.Bytes[0]) + (0.587 * server.Photo.Bytes[1]) + (0.114 * server.Photo.Bytes[2]);
         Assert.Equal(luma, (await Http.Picture("iiif/3/photo/0,0,8,8/max/0/gray.png"))[0, 0].B, tolerance: 1);
@@ -151,9 +158,13 @@ public sealed class HttpTests(SharedServer server)
         Assert.Equal(400, await Post("images", JsonContent.Create(new { picture = "x" })));
         Assert.Equal(409, await Post("images", JsonContent.Create(new { image = "photo", width = 1, height = 1 })));
         Assert.Equal(413, await Post("images", new StringContent(new string(' ', 5 << 20), null, "application/json")));
-        Assert.Equal(400, await Post("files", new StringContent("--x\r\ncut off") { Headers = { ContentType = new("multipart/form-data") { Parameters = { new("boundary", "x") } } } }));
+        Assert.Equal(400, await Post(
+            "files", new StringContent(
+                "--x\r\ncut off")
+            { Headers = { ContentType = new("multipart/form-data") { Parameters = { new("boundary", "x") } } } }));
 
         async Task<int> Post(string path, HttpContent body) =>
-            (int)(await Http.SendAsync(new(HttpMethod.Post, "api/v1/" + path) { Content = body, Headers = { ExpectContinue = true } })).StatusCode;
+            (int)(await Http.SendAsync(
+                new(HttpMethod.Post, "api/v1/" + path) { Content = body, Headers = { ExpectContinue = true } })).StatusCode;
     }
 }

@@ -9,7 +9,9 @@ using static TileEngine.Server.Tests.Fixtures;
 
 namespace TileEngine.Server.Tests;
 
-/// <summary>Readers, painters, ingests and bad clients on one server. TILEENGINE_TEST_LOAD_SECONDS=600 runs the long form.</summary>
+/// <summary>
+/// Readers, painters, ingests and bad clients on one server. TILEENGINE_TEST_LOAD_SECONDS=600 runs the long form.
+/// </summary>
 public sealed class LoadTests : IDisposable
 {
     private const int Side = 512;
@@ -28,7 +30,8 @@ public sealed class LoadTests : IDisposable
         await IngestFlat(new Random(0));
         var samples = new List<(long Megabytes, int Handles)>();
         var clock = Stopwatch.StartNew();
-        Func<Random, Task>[] clients = [ReadRaw, ReadPng, ReadPhoto, ReadPhoto, Paint, Paint, IngestFlat, Compact, StallHttp, VanishHttp, StallGrpc, VanishUpload, Sample];
+        Func<Random, Task>[] clients = [ReadRaw, ReadPng, ReadPhoto, ReadPhoto, Paint, Paint, IngestFlat, Compact, StallHttp,
+            VanishHttp, StallGrpc, VanishUpload, Sample];
         await Task.WhenAll(clients.Select((client, seed) => Task.Run(async () =>
         {
             var random = new Random(seed);
@@ -40,14 +43,17 @@ public sealed class LoadTests : IDisposable
             while (clock.Elapsed.TotalSeconds < Seconds);
         })));
 
-        await ServerProcess.Until(async () => await server.Metric("tileengine_open_streams") + await server.Metric("tileengine_reads_in_progress") == 0);
+        await ServerProcess.Until(
+            async () => await server.Metric("tileengine_open_streams") + await server.Metric("tileengine_reads_in_progress") == 0);
         await ServerProcess.Until(() => Task.FromResult(Directory.GetFileSystemEntries(folder["store/.server/files"]).Length == 0));
         Assert.All((await server.Grpc.Finish(new() { Verify = new() })).Verify.Images, image => Assert.Empty(image.Damage));
         Assert.DoesNotMatch("(warn|fail|crit): ", server.Log);
 
         // The first third fills the caches, which the short form never gets past.
-        var thirds = samples.Chunk((samples.Count + 2) / 3).Select(third => (Megabytes: third.Max(s => s.Megabytes), Handles: third.Max(s => s.Handles))).ToList();
-        TestContext.Current.TestOutputHelper!.WriteLine($"{string.Join(", ", counts.OrderBy(count => count.Key))}; peak MB and handles by third: {string.Join(' ', thirds)}");
+        var thirds = samples.Chunk((samples.Count + 2) / 3)
+            .Select(third => (Megabytes: third.Max(s => s.Megabytes), Handles: third.Max(s => s.Handles))).ToList();
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"{string.Join(", ", counts.OrderBy(count => count.Key))}; peak MB and handles by third: {string.Join(' ', thirds)}");
         Assert.InRange(thirds[^1].Megabytes, 1, Seconds < 120 ? 512 : thirds[^2].Megabytes * 1.15);
         Assert.InRange(thirds[^1].Handles, 1, Seconds < 120 ? 600 : thirds[^2].Handles * 1.15);
 
@@ -69,7 +75,8 @@ public sealed class LoadTests : IDisposable
     private async Task ReadRaw(Random random)
     {
         var chunks = await server.Grpc.Tiles.ReadRegion(new() { Image = "flat", Level = random.Next(3) }).All();
-        Assert.All(chunks, chunk => Assert.False(chunk.Data.Span.ContainsAnyExcept(chunks[0].Data[0]) || !chunk.Coverage.IsEmpty, $"version {chunk.Version} is torn"));
+        Assert.All(chunks, chunk => Assert.False(
+            chunk.Data.Span.ContainsAnyExcept(chunks[0].Data[0]) || !chunk.Coverage.IsEmpty, $"version {chunk.Version} is torn"));
         await Task.Delay(10);
     }
 
@@ -85,7 +92,8 @@ public sealed class LoadTests : IDisposable
     /// <summary>Enough different tiles to keep both caches turning over.</summary>
     private async Task ReadPhoto(Random random)
     {
-        byte[] tile = await server.Http.GetByteArrayAsync($"images/photo/tiles/-2/{random.Next(16)}/{random.Next(16)}.jpg?quality={random.Next(50, 100)}");
+        byte[] tile = await server.Http.GetByteArrayAsync(
+            $"images/photo/tiles/-2/{random.Next(16)}/{random.Next(16)}.jpg?quality={random.Next(50, 100)}");
         Assert.True(tile is [0xFF, 0xD8, .., 0xFF, 0xD9], "a tile is not a whole JPEG");
         await Task.Delay(2);
     }
@@ -93,7 +101,8 @@ public sealed class LoadTests : IDisposable
     private async Task Paint(Random random)
     {
         var (split, value) = (random.Next(1, Side), random.Next(256));
-        await server.Grpc.Edits.ApplyEditsAsync(new() { Image = "flat", Edits = { Fill(Rect(0, 0, split, Side), value), Fill(Rect(split, 0, Side, Side), value) } });
+        await server.Grpc.Edits.ApplyEditsAsync(
+            new() { Image = "flat", Edits = { Fill(Rect(0, 0, split, Side), value), Fill(Rect(split, 0, Side, Side), value) } });
         await Task.Delay(50);
     }
 
@@ -108,7 +117,8 @@ public sealed class LoadTests : IDisposable
     private async Task Compact(Random _)
     {
         await Task.Delay(1500);
-        Assert.Null((await server.Grpc.Finish(new() { Compact = new() { Image = "flat", KeepFor = new() { Seconds = Math.Min(10, Seconds) } } })).Error);
+        Assert.Null((await server.Grpc.Finish(
+            new() { Compact = new() { Image = "flat", KeepFor = new() { Seconds = Math.Min(10, Seconds) } } })).Error);
     }
 
     /// <summary>Asks for more than the socket holds and takes none of it, or never finishes asking.</summary>
@@ -147,7 +157,8 @@ public sealed class LoadTests : IDisposable
     {
         using (var client = new TileEngineClient(server.GrpcAddress))
         {
-            await client.Files.UploadFiles().RequestStream.WriteAsync(new() { Name = "lost.tif", Data = ByteString.CopyFrom(new byte[random.Next(1 << 18)]) });
+            await client.Files.UploadFiles()
+                .RequestStream.WriteAsync(new() { Name = "lost.tif", Data = ByteString.CopyFrom(new byte[random.Next(1 << 18)]) });
         }
 
         await Task.Delay(200);

@@ -24,13 +24,16 @@ public sealed class PlainTilesTests(SharedServer server)
             var shape = Shape.Rectangle(new PixelRect(random.Next(1000), random.Next(1000), 200, 200).Coarser(level));
             image = server.Store.Edit(image.Name, "edit", edit == 4
                 ? editor => editor.Adjust(new() { Gain = [2] })
-                : editor => editor.Paint(new(shape) { Level = level, Op = (CompositeOp)edit, Opacity = 0.5, Textures = edit == 0 ? [new("rock")] : [] }));
+                : editor => editor.Paint(new(
+                    shape)
+                { Level = level, Op = (CompositeOp)edit, Opacity = 0.5, Textures = edit == 0 ? [new("rock")] : [] }));
             Compare();
         }
 
         int Compare()
         {
-            var places = Enumerable.Range(0, 3).SelectMany(level => image.BoundsAt(level).Tiles().Cells().Select(tile => (level, tile.X, tile.Y))).ToArray();
+            var places = Enumerable.Range(0, 3)
+                .SelectMany(level => image.BoundsAt(level).Tiles().Cells().Select(tile => (level, tile.X, tile.Y))).ToArray();
             random.Shuffle(places);
             int taken = 0;
             foreach (var (level, x, y) in places)
@@ -38,7 +41,8 @@ public sealed class PlainTilesTests(SharedServer server)
                 using var quick = tiles.TryRead(image, level, PixelRect.OfTile(x, y));
                 using var wanted = quick is null ? null : image.ReadTile(level, x, y);
                 taken += quick is null ? 0 : 1;
-                Assert.True(quick is null || (quick.Bytes.SequenceEqual(wanted!.Bytes) && quick.EnsureCoverage().SequenceEqual(wanted.EnsureCoverage())),
+                Assert.True(quick is null
+                    || (quick.Bytes.SequenceEqual(wanted!.Bytes) && quick.EnsureCoverage().SequenceEqual(wanted.EnsureCoverage())),
                     $"tile {level}/{x}/{y} of version {image.Version} differs");
             }
 

@@ -20,7 +20,8 @@ public sealed class RemoteCommandTests(SharedServer server)
         string[] scenes = [Scene(folder["west.tif"], west), Scene(folder["east.tif"], east, 140, 20)];
         File.WriteAllBytes(folder["placed.png"], ImageEncoder.Encode(east, PictureFormat.Png));
         File.WriteAllText(folder["placed.pgw"], "10\n0\n0\n-10\n500305\n4998995\n");
-        using IBackend local = new LocalBackend(ImageStore.Open(folder["store"])), remote = RemoteBackend.Connect(server.Process.GrpcAddress.Authority);
+        using IBackend local = new LocalBackend(ImageStore.Open(folder["store"])),
+            remote = RemoteBackend.Connect(server.Process.GrpcAddress.Authority);
         Assert.Equal(Run(local, folder["local"]), Run(remote, folder["remote"]));
         Assert.Equal(Files(folder["local"]), Files(folder["remote"]));
         Assert.InRange(Files(folder["remote"]).Count, 15, 100);
@@ -28,14 +29,25 @@ public sealed class RemoteCommandTests(SharedServer server)
         string Run(IBackend backend, string output)
         {
             Directory.CreateDirectory(output);
-            var blending = new BlendOptions { Blend = BlendMethod.Multiband, Seams = SeamMethod.Nearest, Reference = "east.tif", Depth = 3 };
-            var mosaic = backend.Mosaic(new("twin", scenes) { Blending = blending, Labels = Path.Combine(output, "labels.tif") }, new());
-            var ingest = backend.Ingest(new("twin", [folder["placed.png"]]) { Op = CompositeOp.Under, Options = new() { NoData = 7, Crs = "EPSG:32618" } }, new());
+            var blending = new BlendOptions
+            {
+                Blend = BlendMethod.Multiband,
+                Seams = SeamMethod.Nearest,
+                Reference = "east.tif",
+                Depth = 3,
+            };
+            var mosaic = backend.Mosaic(
+                new("twin", scenes) { Blending = blending, Labels = Path.Combine(output, "labels.tif") }, new());
+            var ingest = backend.Ingest(new("twin",
+                [folder["placed.png"]])
+            { Op = CompositeOp.Under, Options = new() { NoData = 7, Crs = "EPSG:32618" } }, new());
             var edited = backend.Edit(new("twin",
             [
-                new PaintStep(new StrokeSpec([new(5, 5), new(90, 40)], 9, 0.3)) { Level = 0.5, Color = [200, 9, 9], Opacity = 0.7, Textures = [new("rock", 2)], Seed = 4 },
+                new PaintStep(new StrokeSpec([new(5, 5), new(90, 40)], 9,
+                    0.3)) { Level = 0.5, Color = [200, 9, 9], Opacity = 0.7, Textures = [new("rock", 2)], Seed = 4 },
                 new PaintStep(new PolygonSpec([new(0, 0), new(30, 5), new(9, 40)])) { Op = CompositeOp.Erase },
-                new PaintStep(new RectSpec(new(100, 9, 40, 40))) { Brush = new("twin", 1, new(9, 9, 16, 16), 1), Op = CompositeOp.In },
+                new PaintStep(new RectSpec(
+                    new(100, 9, 40, 40))) { Brush = new("twin", 1, new(9, 9, 16, 16), 1), Op = CompositeOp.In },
                 new AdjustStep([1.1], [1, 2, 3], new RectSpec(new(0, 0, 60, 60))) { Level = 1 },
                 new PictureStep(new(300, 20)) { File = folder["placed.png"], Opacity = 0.5, Level = -1 },
                 new PictureStep(new(20, 100)) { Region = new("twin", 2) },
@@ -45,7 +57,11 @@ public sealed class RemoteCommandTests(SharedServer server)
             var exports = ((ExportRequest[])
             [
                 To("all.tif") with { Alpha = Formats.Writing.Tiff.AlphaChoice.Never },
-                To("part.jpg") with { Level = -0.5, Region = new(9, 9, 99, 99), Quality = 50, Smooth = true, Display = new() { Bands = [2], ColourMap = "magma" } },
+                To("part.jpg") with
+                {
+                    Level = -0.5, Region = new(9, 9, 99, 99), Quality = 50, Smooth = true,
+                        Display = new() { Bands = [2], ColourMap = "magma" },
+                },
                 To("zoom.dzi") with { TileFormat = PictureFormat.Jpeg },
                 To("map/") with { Zooms = new(11, 12) },
             ]).Select(request => backend.Export(request, new()).Summary).ToList();
@@ -57,7 +73,8 @@ public sealed class RemoteCommandTests(SharedServer server)
             Assert.Equal(FailureKind.NotFound, Assert.Throws<TileEngineException>(() => backend.Get("twin", null)).Kind);
             return JsonSerializer.Serialize<object[]>(
             [
-                mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!, ingest with { StoredBytes = 0 },
+                mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!,
+                    ingest with { StoredBytes = 0 },
                 edited.ChangedArea, exports, history, compacted.VersionsDropped, verified.Versions,
                 backend.Create("twin", 5, 6, new(2, SampleType.Int16, Basis.Cubic)).Format,
             ]);
@@ -72,7 +89,8 @@ public sealed class RemoteCommandTests(SharedServer server)
     [InlineData("mosaic")]
     public void The_program_sends_its_files_to_the_server_that_it_is_given(string command)
     {
-        var result = Tools.Run(Tools.TileEngine, command, command, Scene(server.Folder["sent.tif"], server.Photo), "--server", server.Process.GrpcAddress.ToString());
+        var result = Tools.Run(Tools.TileEngine, command, command, Scene(server.Folder["sent.tif"], server.Photo), "--server",
+            server.Process.GrpcAddress.ToString());
         Assert.StartsWith($"{command} version 1", result.Succeeded());
         Assert.Equal(700, server.Store.Get(command).Bounds.Width);
     }
@@ -94,6 +112,7 @@ public sealed class RemoteCommandTests(SharedServer server)
             file.CopyTo(folder[file.Name]);
         }
 
-        Assert.Contains("700 x 523", Tools.Run(folder[Path.GetFileName(Tools.TileEngine)], "info", "photo", "--store", server.Folder["store"]).Succeeded());
+        Assert.Contains("700 x 523",
+            Tools.Run(folder[Path.GetFileName(Tools.TileEngine)], "info", "photo", "--store", server.Folder["store"]).Succeeded());
     }
 }

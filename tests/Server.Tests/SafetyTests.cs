@@ -24,7 +24,9 @@ public sealed class SafetyTests(SharedServer server)
     [InlineData("Host", "xn--")]
     public async Task A_page_from_elsewhere_cannot_write(string header, string value)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, "api/v1/images") { Content = JsonContent.Create(new { image = "forged", width = 1, height = 1 }) };
+        using var request = new HttpRequestMessage(
+            HttpMethod.Post, "api/v1/images")
+        { Content = JsonContent.Create(new { image = "forged", width = 1, height = 1 }) };
         request.Headers.TryAddWithoutValidation(header, value);
         using var response = await server.Http.SendAsync(request);
         Assert.Equal(403, (int)response.StatusCode);
@@ -41,7 +43,8 @@ public sealed class SafetyTests(SharedServer server)
         File.CreateSymbolicLink(Path.Combine(inside, "link.tif"), secret);
         Directory.CreateSymbolicLink(Path.Combine(inside, "door"), outside);
         File.CreateSymbolicLink(Path.Combine(inside, "loop.tif"), "loop.tif");
-        foreach (string path in (string[])[secret, "../in-private/secret.tif", "link.tif", "door/secret.tif", "door/*.tif", "loop.tif", "@" + secret,
+        foreach (string path in (string[])[secret, "../in-private/secret.tif", "link.tif", "door/secret.tif", "door/*.tif",
+            "loop.tif", "@" + secret,
             "/vsimem/x.tif", $"/vsizip/{inside}/x.zip", $"{server.Http.BaseAddress}x.tif"])
         {
             AssertRefused(StatusCode.PermissionDenied, () => server.Grpc.Jobs.SubmitJob(Ingest("stolen", path)));
@@ -64,10 +67,12 @@ public sealed class SafetyTests(SharedServer server)
 
         foreach (string path in (string[])[secret, "../escaped.tif", server.Folder["out"] + "/"])
         {
-            AssertRefused(StatusCode.PermissionDenied, () => server.Grpc.Jobs.SubmitJob(new() { Export = new() { Image = "photo", Output = path } }));
+            AssertRefused(StatusCode.PermissionDenied,
+                () => server.Grpc.Jobs.SubmitJob(new() { Export = new() { Image = "photo", Output = path } }));
         }
 
-        AssertRefused(StatusCode.InvalidArgument, () => server.Grpc.Jobs.SubmitJob(Ingest("stolen", $"files:{Guid.Empty:N}/../../../../in-private/secret.tif")));
+        AssertRefused(StatusCode.InvalidArgument,
+            () => server.Grpc.Jobs.SubmitJob(Ingest("stolen", $"files:{Guid.Empty:N}/../../../../in-private/secret.tif")));
         AssertRefused(StatusCode.InvalidArgument, () => server.Grpc.Files.DeleteFiles(new() { Reference = "files:.." }));
         Assert.Null(server.Store.Find("stolen"));
         Scene(Path.Combine(inside, "fine.tif"), pixels);
@@ -85,7 +90,8 @@ public sealed class SafetyTests(SharedServer server)
 
         await call.RequestStream.CompleteAsync();
         var stored = await server.Grpc.Files.DownloadFiles(new() { Reference = (await call).Reference }).All();
-        Assert.Equal(["0/%2E.", "0/%2E.%2F..%2F..%2Fx.tif", "0/%2Fetc%2Fx", "0/a%5Cb%0A%2A.tif"], stored.Select(file => file.Name).Order(StringComparer.Ordinal));
+        Assert.Equal(["0/%2E.", "0/%2E.%2F..%2F..%2Fx.tif", "0/%2Fetc%2Fx", "0/a%5Cb%0A%2A.tif"],
+            stored.Select(file => file.Name).Order(StringComparer.Ordinal));
     }
 
     [Fact]
@@ -93,7 +99,8 @@ public sealed class SafetyTests(SharedServer server)
     {
         var exposed = new ServerSettings { Store = "", Grpc = new(System.Net.IPAddress.Any, 1) };
         Assert.Contains("--open", Assert.Throws<TileEngineException>(exposed.Check).Message);
-        Assert.Contains("differ", Assert.Throws<TileEngineException>((exposed with { ReadToken = "same", WriteToken = "same" }).Check).Message);
+        Assert.Contains("differ",
+            Assert.Throws<TileEngineException>((exposed with { ReadToken = "same", WriteToken = "same" }).Check).Message);
         Assert.Null(Record.Exception((exposed with { Open = true }).Check));
         Assert.Null(Record.Exception((exposed with { WriteToken = "w" }).Check));
     }
@@ -102,11 +109,15 @@ public sealed class SafetyTests(SharedServer server)
     public async Task Tokens_limits_and_settings_from_a_file_the_environment_and_flags_all_hold()
     {
         using var folder = new TempFolder();
-        File.WriteAllText(folder["settings.json"], """{ "read-token": "file", "write-token": "file-w", "max-upload": "1MB", "log-format": "json", "max-queued-jobs": 1 }""");
-        var start = ServerProcess.Command("serve", "--config", folder["settings.json"], "--store", folder["store"], "--write-token", "write");
+        File.WriteAllText(folder["settings.json"], """
+            { "read-token": "file", "write-token": "file-w", "max-upload": "1MB", "log-format": "json", "max-queued-jobs": 1 }
+            """);
+        var start = ServerProcess.Command(
+            "serve", "--config", folder["settings.json"], "--store", folder["store"], "--write-token", "write");
         (start.Environment["TILEENGINE_READ_TOKEN"], start.Environment["TILEENGINE_WRITE_TOKEN"]) = ("read", "environment");
         using var guarded = new ServerProcess(start);
-        using TileEngineClient reader = new(guarded.GrpcAddress, "read"), writer = new(guarded.GrpcAddress, "write"), outranked = new(guarded.GrpcAddress, "environment");
+        using TileEngineClient reader = new(guarded.GrpcAddress, "read"), writer = new(guarded.GrpcAddress, "write"),
+            outranked = new(guarded.GrpcAddress, "environment");
         var create = new CreateImageRequest { Image = "a", Width = 100_000, Height = 100_000 };
         AssertRefused(StatusCode.Unauthenticated, () => guarded.Grpc.Images.ListImages(new()));
         AssertRefused(StatusCode.Unauthenticated, () => outranked.Images.ListImages(new()));
@@ -121,7 +132,8 @@ public sealed class SafetyTests(SharedServer server)
         Assert.Equal(200, await guarded.Http.Status("healthz"));
 
         File.WriteAllBytes(folder["large.tif"], new byte[8 << 20]);
-        Assert.Equal(StatusCode.ResourceExhausted, (await Assert.ThrowsAsync<RpcException>(() => writer.UploadAsync([folder["large.tif"]]))).StatusCode);
+        Assert.Equal(StatusCode.ResourceExhausted,
+            (await Assert.ThrowsAsync<RpcException>(() => writer.UploadAsync([folder["large.tif"]]))).StatusCode);
         Assert.Empty(Directory.GetFileSystemEntries(folder["store/.server/files"]));
 
         var endless = new SubmitJobRequest { Export = new() { Image = "a", Output = "files:a.tif" } };
@@ -141,7 +153,11 @@ public sealed class SafetyTests(SharedServer server)
         File.WriteAllText(folder["cert.pem"], certificate.ExportCertificatePem());
         File.WriteAllText(folder["key.pem"], key.ExportPkcs8PrivateKeyPem());
         using var secure = new ServerProcess(folder["store"], "--tls-cert", folder["cert.pem"], "--tls-key", folder["key.pem"]);
-        var pinned = new SocketsHttpHandler { UseProxy = false, SslOptions = { RemoteCertificateValidationCallback = (_, shown, _, _) => certificate.Equals(shown) } };
+        var pinned = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            SslOptions = { RemoteCertificateValidationCallback = (_, shown, _, _) => certificate.Equals(shown) },
+        };
         using var http = new HttpClient(pinned);
         using var channel = GrpcChannel.ForAddress(secure.GrpcAddress, new() { HttpClient = http });
         Assert.Equal(("https", "https"), (secure.HttpAddress.Scheme, secure.GrpcAddress.Scheme));
@@ -155,7 +171,8 @@ public sealed class SafetyTests(SharedServer server)
         var gate = new Gate("tests", runningMax: 1, queuedMax: 1);
         var running = await gate.EnterAsync(default);
         var waiting = gate.RunAsync(() => 1, default).AsTask();
-        Assert.Equal(StatusCode.Unavailable, (await Assert.ThrowsAsync<RpcException>(() => gate.RunAsync(() => 2, default).AsTask())).StatusCode);
+        Assert.Equal(StatusCode.Unavailable,
+            (await Assert.ThrowsAsync<RpcException>(() => gate.RunAsync(() => 2, default).AsTask())).StatusCode);
         Assert.False(waiting.IsCompleted);
         running.Dispose();
         Assert.Equal((1, 3, 0), (await waiting, await gate.RunAsync(() => 3, default), gate.Admitted));

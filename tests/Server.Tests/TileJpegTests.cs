@@ -35,7 +35,8 @@ public sealed class TileJpegTests
         double Error(byte[] file)
         {
             using var decoded = NetVips.Image.JpegloadBuffer(file, failOn: NetVips.Enums.FailOn.Warning);
-            return Math.Sqrt(decoded.WriteToMemory<byte>().Zip(pixels.Bytes.ToArray(), (got, wanted) => Math.Pow(got - wanted, 2)).Average());
+            return Math.Sqrt(decoded.WriteToMemory<byte>().Zip(pixels.Bytes.ToArray(), (got, wanted) => Math.Pow(got - wanted, 2))
+                .Average());
         }
     }
 }

@@ -40,7 +40,8 @@ internal sealed class DemoCommand : Command
             }
 
             var size = MosaicJob.Run(store, new MosaicRequest(Blended, scenes) { ExpectedVersion = 0 }, context).Bounds;
-            return $"Blended {scenes.Count} scenes into '{Blended}', {size.Width} x {size.Height} pixels; '{Unblended}' has them as they came.";
+            return $"Blended {scenes.Count} scenes into '{Blended}', {size.Width} x {size.Height} pixels; "
+                + $"'{Unblended}' has them as they came.";
         }
         finally
         {

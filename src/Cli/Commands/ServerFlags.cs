@@ -34,10 +34,12 @@ internal sealed class ServerFlags
         command.Flag("--max-reads", "N", "Tiles that are drawn at once. Default: twice the cores.");
         command.Flag("--max-queued-reads", "N", "Tiles that may wait. Default: 1024.");
         command.Flag("--drain", "SECONDS", "How long jobs and requests may go on after SIGTERM. Default: 20.");
-        command.Flag("--stall-timeout", "SECONDS", "How long a stream waits for its client to send or take a message. Default: 60.");
+        command.Flag("--stall-timeout", "SECONDS",
+            "How long a stream waits for its client to send or take a message. Default: 60.");
         command.Flag("--log-format", "text|json", "The form of the log, on standard error. Default: text.");
 
-        void Folders(string name, string description) => command.Options.Add(new Option<string[]>(name) { HelpName = "DIR", Description = description });
+        void Folders(string name, string description) =>
+            command.Options.Add(new Option<string[]>(name) { HelpName = "DIR", Description = description });
     }
 
     /// <summary>Gathers every option of the command, so one that is added to it later has all three sources too.</summary>
@@ -67,22 +69,27 @@ internal sealed class ServerFlags
     }
 
     private static string? Variable(Option option) =>
-        Environment.GetEnvironmentVariable("TILEENGINE_" + option.Name[2..].Replace('-', '_').ToUpperInvariant()) is { Length: > 0 } set ? set : null;
+        Environment.GetEnvironmentVariable(
+            "TILEENGINE_" + option.Name[2..].Replace('-', '_').ToUpperInvariant()) is { Length: > 0 } set ? set : null;
 
     private static Dictionary<string, string[]> ReadFile(string path, List<Option> options)
     {
         try
         {
-            using var file = JsonDocument.Parse(File.ReadAllText(path), new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
+            using var file = JsonDocument.Parse(
+                File.ReadAllText(path), new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
             var values = new Dictionary<string, string[]>();
-            foreach (var setting in file.RootElement.EnumerateObject().Where(setting => setting.Value.ValueKind != JsonValueKind.Null))
+            foreach (var setting in file.RootElement.EnumerateObject()
+                .Where(setting => setting.Value.ValueKind != JsonValueKind.Null))
             {
                 var option = options.Find(option => option.Name == "--" + setting.Name)
                     ?? throw TileEngineException.Invalid($"{path}: there is no setting '{setting.Name}'");
                 values[option.Name] = setting.Value.ValueKind switch
                 {
-                    JsonValueKind.Array when option is Option<string[]> => [.. setting.Value.EnumerateArray().Select(item => item.ToString())],
-                    JsonValueKind.Array or JsonValueKind.Object => throw TileEngineException.Invalid($"{path}: '{setting.Name}' takes one value"),
+                    JsonValueKind.Array when option is Option<string[]> =>
+                        [.. setting.Value.EnumerateArray().Select(item => item.ToString())],
+                    JsonValueKind.Array or JsonValueKind.Object =>
+                        throw TileEngineException.Invalid($"{path}: '{setting.Name}' takes one value"),
                     _ => [setting.Value.ToString()],
                 };
             }

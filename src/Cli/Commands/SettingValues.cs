@@ -21,7 +21,8 @@ internal sealed class SettingValues(Dictionary<string, string[]> values)
     {
         int colon = text.LastIndexOf(':');
         string host = colon < 0 ? "" : text[..colon];
-        if (!ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out ushort port) || host.Contains('/'))
+        if (!ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out ushort port)
+            || host.Contains('/'))
         {
             throw TileEngineException.Invalid($"{flag} needs HOST:PORT, not '{text}'");
         }
@@ -87,7 +88,8 @@ internal sealed class SettingValues(Dictionary<string, string[]> values)
 
     private T Read<T>(string flag, Func<string, string, T> parse, T usual) => this[flag] is { } text ? parse(flag, text) : usual;
 
-    private int Count(string flag, int least, int most, int usual) => Read(flag, FileCommands.WholeNumber, usual) is var count && count >= least && count <= most
+    private int Count(string flag, int least, int most, int usual) =>
+        Read(flag, FileCommands.WholeNumber, usual) is var count && count >= least && count <= most
         ? count
         : throw TileEngineException.Invalid($"{flag} must be from {least} to {most}");
 }

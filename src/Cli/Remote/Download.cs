@@ -18,7 +18,8 @@ internal sealed class Download : IDisposable
     /// <summary>Refuses a path that cannot be written before the server does any work.</summary>
     public Download(TileEngineClient client, string output, ExportFormat format)
     {
-        string path = output.Length > 0 ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(output)) : throw TileEngineException.Invalid("the output needs a name");
+        string path = output.Length > 0 ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(output))
+            : throw TileEngineException.Invalid("the output needs a name");
         (this.client, fetched) = (client, new PendingOutput(path));
         (name, file, folder) = format switch
         {
@@ -28,7 +29,8 @@ internal sealed class Download : IDisposable
         };
         if (!Directory.Exists(Path.GetDirectoryName(path)))
         {
-            throw new TileEngineException(FailureKind.NotFound, $"cannot write {output}: there is no folder {Path.GetDirectoryName(path)}");
+            throw new TileEngineException(
+                FailureKind.NotFound, $"cannot write {output}: there is no folder {Path.GetDirectoryName(path)}");
         }
 
         if (Directory.Exists(file))
@@ -51,7 +53,8 @@ internal sealed class Download : IDisposable
     {
         set = job.OutputFiles;
         double total = Math.Max(1, job.Export?.SizeBytes ?? 0);
-        client.DownloadAsync(set, fetched.Temporary, bytes => context.Report(new("downloading", bytes / total)), context.Cancellation).GetAwaiter().GetResult();
+        client.DownloadAsync(set, fetched.Temporary, bytes => context.Report(new("downloading", bytes / total)),
+            context.Cancellation).GetAwaiter().GetResult();
         if (folder is not null)
         {
             using var tiles = new PendingOutput(folder);

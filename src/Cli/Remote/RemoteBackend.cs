@@ -29,38 +29,46 @@ internal sealed class RemoteBackend : IBackend
     public static IBackend Connect(string url)
     {
         string? token = Environment.GetEnvironmentVariable("TILEENGINE_TOKEN")?.Trim() is { Length: > 0 } set ? set : null;
-        return token?.Any(c => c is <= ' ' or > '~') == true ? throw TileEngineException.Invalid("TILEENGINE_TOKEN is printable ASCII, without spaces")
-            : Uri.TryCreate(url.Contains("://", StringComparison.Ordinal) ? url : "http://" + url, UriKind.Absolute, out var address)
+        return token?.Any(c => c is <= ' ' or > '~') == true
+            ? throw TileEngineException.Invalid("TILEENGINE_TOKEN is printable ASCII, without spaces")
+            : Uri.TryCreate(url.Contains("://", StringComparison.Ordinal) ? url : "http://" + url, UriKind.Absolute,
+                out var address)
                 && address is { Scheme: "http" or "https", PathAndQuery: "/" } ? new RemoteBackend(address, token)
             : throw TileEngineException.Invalid($"--server needs a gRPC address such as http://127.0.0.1:8081, not '{url}'");
     }
 
-    public IReadOnlyList<string> List() => [.. Pages(token => client.Images.ListImages(new() { PageSize = PageSize, PageToken = token }), page => page.NextPageToken)
+    public IReadOnlyList<string> List() =>
+        [.. Pages(token => client.Images.ListImages(new() { PageSize = PageSize, PageToken = token }), page => page.NextPageToken)
         .SelectMany(page => page.Images).Select(image => image.Name)];
 
-    public ImageSummary Get(string image, long? version) => Call(() => client.Images.GetImage(new() { Image = image, Version = version.Named() })).ToSummary();
+    public ImageSummary Get(string image, long? version) =>
+        Call(() => client.Images.GetImage(new() { Image = image, Version = version.Named() })).ToSummary();
 
     public IEnumerable<ImageSummary> History(string image) =>
-        Pages(token => client.Images.ListVersions(new() { Image = image, PageSize = PageSize, PageToken = token }), page => page.NextPageToken)
+        Pages(token => client.Images.ListVersions(new() { Image = image, PageSize = PageSize, PageToken = token }),
+            page => page.NextPageToken)
             .SelectMany(page => page.Versions).Select(ImageMapping.ToSummary);
 
     public ImageSummary Create(string image, long width, long height, ImageFormat format)
     {
         format.Check();
         var (type, basis) = (format.Type.To<V1.SampleType>(), format.Basis.To<V1.Basis>());
-        return Call(() => client.Images.CreateImage(new() { Image = image, Width = width, Height = height, Bands = format.Bands, Type = type, Basis = basis }))
+        return Call(() => client.Images.CreateImage(
+            new() { Image = image, Width = width, Height = height, Bands = format.Bands, Type = type, Basis = basis }))
             .ToSummary();
     }
 
     public ImageSummary Edit(EditRequest request, JobContext context) => Call(() =>
     {
-        using var upload = new Upload(client, request.Steps.OfType<PictureStep>().Select(step => step.File).OfType<string>(), context);
+        using var upload = new Upload(
+            client, request.Steps.OfType<PictureStep>().Select(step => step.File).OfType<string>(), context);
         var answer = client.Edits.ApplyEdits(request.ToMessage(upload.Refer), cancellationToken: context.Cancellation);
         answer.Warnings.ToList().ForEach(context.Warn);
         return answer.Image.ToSummary();
     });
 
-    public ImageSummary Revert(string image, long version) => Call(() => client.Images.RevertImage(new() { Image = image, Version = version })).ToSummary();
+    public ImageSummary Revert(string image, long version) =>
+        Call(() => client.Images.RevertImage(new() { Image = image, Version = version })).ToSummary();
 
     public void Delete(string image) => Call(() => client.Images.DeleteImage(new() { Image = image }));
 
@@ -68,7 +76,8 @@ internal sealed class RemoteBackend : IBackend
     {
         var files = InputList.Expand(request.Inputs, context);
         using var upload = new Upload(client, files, context);
-        return Run(new() { Ingest = request with { Inputs = [.. files.Select(upload.Refer)] } }, context, upload).Ingest.ToResult(request.Image);
+        return Run(new() { Ingest = request with { Inputs = [.. files.Select(upload.Refer)] } }, context, upload)
+            .Ingest.ToResult(request.Image);
     });
 
     public MosaicResult Mosaic(MosaicRequest request, JobContext context) => Call(() =>
@@ -105,7 +114,8 @@ internal sealed class RemoteBackend : IBackend
     });
 
     public IReadOnlyList<CompactResult> Compact(string? image, CompactOptions options, JobContext context) =>
-        [.. Call(() => Run(new() { Compact = new(image, options.KeepVersions, options.KeepFor, options.DryRun) }, context)).Compact.Images
+        [.. Call(() => Run(new() { Compact = new(image, options.KeepVersions, options.KeepFor, options.DryRun) }, context))
+            .Compact.Images
             .Select(one => one.ToResult())];
 
     public IReadOnlyList<VerifyResult> Verify(string? image, JobContext context) =>
@@ -139,7 +149,8 @@ internal sealed class RemoteBackend : IBackend
             _ => throw new OperationCanceledException(),
         };
 
-        void Show(V1.Job now) => context.Report(new JobProgress(now.State == V1.JobState.Queued ? "waiting on the server" : now.Stage, now.Progress));
+        void Show(V1.Job now) =>
+            context.Report(new JobProgress(now.State == V1.JobState.Queued ? "waiting on the server" : now.Stage, now.Progress));
     }
 
     private IEnumerable<TPage> Pages<TPage>(Func<string, TPage> fetch, Func<TPage, string> nextToken)
@@ -164,7 +175,8 @@ internal sealed class RemoteBackend : IBackend
             {
                 { StatusCode: StatusCode.Cancelled } => new OperationCanceledException(),
                 { DebugException: { } cause } => new TileEngineException(FailureKind.StorageUnavailable,
-                    $"no answer from {address.GetLeftPart(UriPartial.Authority)}: {cause.GetBaseException().Message.TrimEnd('.')}; is that the server's gRPC port?", error),
+                    $"no answer from {address.GetLeftPart(UriPartial.Authority)}: "
+                    + $"{cause.GetBaseException().Message.TrimEnd('.')}; is that the server's gRPC port?", error),
                 { StatusCode: StatusCode.Unauthenticated, Detail: var detail } =>
                     new TileEngineException(FailureKind.PermissionDenied, $"{detail}; set TILEENGINE_TOKEN", error),
                 var status => new TileEngineException(Failures.KindOf(status.StatusCode), status.Detail, error),

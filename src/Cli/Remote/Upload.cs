@@ -4,7 +4,9 @@ using TileEngine.Formats.Reading;
 
 namespace TileEngine.Cli.Remote;
 
-/// <summary>Local files, with their side files, as a set on a server. Disposing of it removes the set, unless a job has taken it.</summary>
+/// <summary>
+/// Local files, with their side files, as a set on a server. Disposing of it removes the set, unless a job has taken it.
+/// </summary>
 internal sealed class Upload : IDisposable
 {
     private readonly TileEngineClient client;
@@ -16,11 +18,13 @@ internal sealed class Upload : IDisposable
         this.client = client;
         string[] wanted = [.. files.Select(file => File.Exists(file) ? Path.GetFullPath(file)
             : throw new TileEngineException(FailureKind.NotFound, $"{file}: no such file"))];
-        string[] all = [.. wanted.Concat(wanted.GroupBy(file => Path.GetDirectoryName(file)!).SelectMany(folder => SideFiles(folder, context))).Distinct()];
+        string[] all = [.. wanted.Concat(
+            wanted.GroupBy(file => Path.GetDirectoryName(file)!).SelectMany(folder => SideFiles(folder, context))).Distinct()];
         if (all.Length > 0)
         {
             double total = Math.Max(1, all.Sum(file => new FileInfo(file).Length));
-            var sent = client.UploadAsync(all, bytes => context.Report(new("uploading", bytes / total)), context.Cancellation).GetAwaiter().GetResult();
+            var sent = client.UploadAsync(all, bytes => context.Report(new("uploading", bytes / total)), context.Cancellation)
+                .GetAwaiter().GetResult();
             (set, references) = (sent.Reference, all.Zip(sent.Files).ToDictionary());
         }
     }
@@ -39,7 +43,9 @@ internal sealed class Upload : IDisposable
     {
         try
         {
-            _ = reference is null ? null : client.Files.DeleteFiles(new() { Reference = reference }, deadline: DateTime.UtcNow.AddSeconds(30));
+            _ = reference is null
+                ? null
+                : client.Files.DeleteFiles(new() { Reference = reference }, deadline: DateTime.UtcNow.AddSeconds(30));
         }
         catch (RpcException)
         {
@@ -51,7 +57,8 @@ internal sealed class Upload : IDisposable
     private static IEnumerable<string> SideFiles(IGrouping<string, string> folder, JobContext context)
     {
         var stems = folder.Select(Stem).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        string[] neighbours = [.. Directory.EnumerateFiles(folder.Key).Where(file => stems.Contains(Stem(file)) && File.Exists(file))];
+        string[] neighbours =
+            [.. Directory.EnumerateFiles(folder.Key).Where(file => stems.Contains(Stem(file)) && File.Exists(file))];
         return neighbours.Except(InputList.Expand([.. folder, .. neighbours], context));
 
         static string Stem(string path) => Path.GetFileName(path).Split('.')[0];

@@ -87,7 +87,8 @@ internal sealed class PlainTiles(ByteCache cache)
     /// <summary>Planes that are the caller's own, or null if the tile is more than its page and a plain quarter.</summary>
     private Plane[]? Tile(Pyramid image, TileAddress address)
     {
-        if (address.Level >= image.Shape.Top || image.SlotAt(address) is not { Primary.IsEmpty: false, Secondary.IsEmpty: true } slot)
+        if (address.Level >= image.Shape.Top
+            || image.SlotAt(address) is not { Primary.IsEmpty: false, Secondary.IsEmpty: true } slot)
         {
             return null;
         }
@@ -100,7 +101,8 @@ internal sealed class PlainTiles(ByteCache cache)
         }
 
         var above = Unpack(packed);
-        var tile = image.Pages.Read(slot.Primary, (ref ByteReader page) => image.Shape.Transform.ReadTile(ref page, above, address.Level));
+        var tile = image.Pages.Read(
+            slot.Primary, (ref ByteReader page) => image.Shape.Transform.ReadTile(ref page, above, address.Level));
         Plane.Recycle(above);
         return tile;
     }

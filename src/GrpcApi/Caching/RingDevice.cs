@@ -7,7 +7,8 @@ namespace TileEngine.GrpcApi.Caching;
 /// FASTER's endless log in a file of fixed size. FASTER trusts whatever it reads, so every sector is checked against a
 /// checksum that stays in memory, and one that fails is handed over as zeros, which FASTER takes for no record.
 /// </summary>
-internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes) : StorageDeviceBase("tiles", SectorBytes, Devices.CAPACITY_UNSPECIFIED)
+internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes)
+    : StorageDeviceBase("tiles", SectorBytes, Devices.CAPACITY_UNSPECIFIED)
 {
     public const int SectorBytes = 4096, SegmentBits = 30;
 
@@ -19,7 +20,8 @@ internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes) : 
     public string? Fault => fault;
 
     public override void WriteAsync(
-        IntPtr sourceAddress, int segmentId, ulong destinationAddress, uint numBytesToWrite, DeviceIOCompletionCallback callback, object context)
+        IntPtr sourceAddress, int segmentId, ulong destinationAddress, uint numBytesToWrite,
+        DeviceIOCompletionCallback callback, object context)
     {
         var bytes = new ReadOnlySpan<byte>((void*)sourceAddress, (int)numBytesToWrite);
         long first = SectorOf(segmentId, destinationAddress), count = bytes.Length / SectorBytes;
@@ -69,7 +71,8 @@ internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes) : 
 
     private static long SectorOf(int segment, ulong offset) => (((long)segment << SegmentBits) + (long)offset) / SectorBytes;
 
-    private int BytesBeforeWrap(long first, int length) => (int)Math.Min(length, (checksums.Length - (first % checksums.Length)) * SectorBytes);
+    private int BytesBeforeWrap(long first, int length) =>
+        (int)Math.Min(length, (checksums.Length - (first % checksums.Length)) * SectorBytes);
 
     private bool TryRead(long first, Span<byte> bytes)
     {
@@ -86,7 +89,8 @@ internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes) : 
 
         for (int i = 0; i < bytes.Length / SectorBytes; i++)
         {
-            if (checksums[(first + i) % checksums.Length] != XxHash3.HashToUInt64(bytes.Slice(i * SectorBytes, SectorBytes), first + i))
+            if (checksums[(first + i) % checksums.Length] != XxHash3.HashToUInt64(
+                bytes.Slice(i * SectorBytes, SectorBytes), first + i))
             {
                 return false;
             }

@@ -41,7 +41,8 @@ internal sealed unsafe class TileLog : IDisposable
     public byte[]? Find(UInt128 key)
     {
         var session = Borrow();
-        var (name, input, output) = (SpanByte.FromPointer((byte*)&key, sizeof(UInt128)), default(SpanByte), default(SpanByteAndMemory));
+        var (name, input, output) =
+            (SpanByte.FromPointer((byte*)&key, sizeof(UInt128)), default(SpanByte), default(SpanByteAndMemory));
         var status = session.Read(ref name, ref input, ref output);
         if (status.IsPending)
         {
@@ -85,5 +86,7 @@ internal sealed unsafe class TileLog : IDisposable
         device.Dispose();
     }
 
-    private Session Borrow() => sessions.TryDequeue(out var idle) ? idle : tiles.For(new SpanByteFunctions<Empty>()).NewSession<SpanByteFunctions<Empty>>();
+    private Session Borrow() => sessions.TryDequeue(out var idle)
+        ? idle
+        : tiles.For(new SpanByteFunctions<Empty>()).NewSession<SpanByteFunctions<Empty>>();
 }

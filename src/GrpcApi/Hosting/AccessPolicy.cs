@@ -67,7 +67,8 @@ internal sealed class AccessPolicy(ServerSettings settings)
         }
 
         byte[] pair = new byte[header.Length];
-        return header.StartsWith("Basic ", StringComparison.OrdinalIgnoreCase) && Convert.TryFromBase64String(header[6..], pair, out int length)
+        return header.StartsWith("Basic ", StringComparison.OrdinalIgnoreCase)
+            && Convert.TryFromBase64String(header[6..], pair, out int length)
             ? Encoding.UTF8.GetString(pair, 0, length).Split(':', 2)[^1]
             : request.Query["token"].FirstOrDefault();
     }
@@ -82,7 +83,8 @@ internal sealed class AccessPolicy(ServerSettings settings)
 
         if (!Matches(given, readDigest))
         {
-            throw Failures.Refusal(StatusCode.Unauthenticated, given is null ? "this needs a token" : "the token is not known here");
+            throw Failures.Refusal(
+                StatusCode.Unauthenticated, given is null ? "this needs a token" : "the token is not known here");
         }
 
         if (access == Access.Write)
@@ -94,7 +96,8 @@ internal sealed class AccessPolicy(ServerSettings settings)
     private bool IsOwnHost(HttpRequest request)
     {
         string host = request.RawHost().Host;
-        return host is "127.0.0.1" or "" || IPAddress.TryParse(host, out _) || host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        return host is "127.0.0.1" or "" || IPAddress.TryParse(host, out _)
+            || host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
             || host.Equals(settings.PublicUrl?.IdnHost, StringComparison.OrdinalIgnoreCase)
 
             // Browsers speak HTTP/2 only over TLS, where the certificate vouches for the name.

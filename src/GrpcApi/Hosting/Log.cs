@@ -2,7 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace TileEngine.GrpcApi.Hosting;
 
-/// <summary>The server's log events. Users' text goes through <see cref="Worker.Jobs.JobLog.Text"/>, so that it cannot forge a line.</summary>
+/// <summary>
+/// The server's log events. Users' text goes through <see cref="Worker.Jobs.JobLog.Text"/>, so that it cannot forge a line.
+/// </summary>
 internal static partial class Log
 {
     [LoggerMessage(1, LogLevel.Error, "{Request} failed")]

@@ -24,18 +24,23 @@ internal static class Registrations
             host.ServicesStopConcurrently = true;
         });
 
-        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>().AddSingleton<PlainTiles>();
+        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>()
+            .AddSingleton<PlainTiles>();
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
-        services.AddSingleton<HttpRouter>().AddSingleton<PictureResponses>().AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();
+        services.AddSingleton<HttpRouter>().AddSingleton<PictureResponses>().AddSingleton<ImageRoutes>()
+            .AddSingleton<StatusRoutes>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
         services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
         services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>();
 
         string state = StateFolder(settings);
         services.AddSingleton(provider => new DiskCache(
-            () => new ScratchFile(state), settings.DiskCacheBytes, provider.GetRequiredService<ServerMetrics>(), provider.GetRequiredService<ILogger>()));
-        services.AddSingleton(new JobPaths(new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax), settings.InputFolders, settings.OutputFolders));
-        services.AddSingleton(new JobQueueOptions(Path.Combine(state, "jobs"), settings.JobsRunningMax, settings.JobsQueuedMax, settings.Memory));
+            () => new ScratchFile(state), settings.DiskCacheBytes, provider.GetRequiredService<ServerMetrics>(),
+            provider.GetRequiredService<ILogger>()));
+        services.AddSingleton(new JobPaths(
+            new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax), settings.InputFolders, settings.OutputFolders));
+        services.AddSingleton(
+            new JobQueueOptions(Path.Combine(state, "jobs"), settings.JobsRunningMax, settings.JobsQueuedMax, settings.Memory));
         services.AddSingleton<JobRunner>().AddSingleton<IJobQueue, LocalJobQueue>();
 
         // Whichever queue is registered last is started and stopped with the server.
@@ -53,6 +58,7 @@ internal static class Registrations
         ?? (!settings.Store.Contains("://", StringComparison.Ordinal)
             ? Path.Combine(settings.Store, ".server")
             : Path.Combine(
-                Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+                Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
                 "tileengine", Uri.EscapeDataString(settings.Store))));
 }

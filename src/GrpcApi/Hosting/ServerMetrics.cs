@@ -16,13 +16,16 @@ internal sealed class ServerMetrics
     {
         Factory = Metrics.WithCustomRegistry(Registry);
         DotNetStats.Register(Registry);
-        requests = Factory.CreateCounter("tileengine_requests_total", "Requests, by HTTP route or gRPC method and status.", "route", "code");
+        requests = Factory.CreateCounter(
+            "tileengine_requests_total", "Requests, by HTTP route or gRPC method and status.", "route", "code");
         seconds = Factory.CreateHistogram("tileengine_request_seconds", "The time to answer a request.", ["route"],
             new HistogramConfiguration { Buckets = Histogram.ExponentialBuckets(0.00025, 4, 9) });
         var pictures = Factory.CreateCounter("tileengine_pictures_total", "Encoded pictures, by where they came from.", "source");
-        (FromMemory, FromDisk, Rendered) = (pictures.WithLabels("memory"), pictures.WithLabels("disk"), pictures.WithLabels("rendered"));
+        (FromMemory, FromDisk, Rendered) =
+            (pictures.WithLabels("memory"), pictures.WithLabels("disk"), pictures.WithLabels("rendered"));
         Commits = Factory.CreateCounter("tileengine_edits_total", "Changes made by requests other than jobs.");
-        CacheDiscards = Factory.CreateCounter("tileengine_disk_cache_discards_total", "Times that a damaged disk cache was thrown away.");
+        CacheDiscards = Factory.CreateCounter(
+            "tileengine_disk_cache_discards_total", "Times that a damaged disk cache was thrown away.");
     }
 
     public CollectorRegistry Registry { get; } = Metrics.NewCustomRegistry();
@@ -42,7 +45,8 @@ internal sealed class ServerMetrics
     public void Answered(string route, int code, long startedAt)
     {
         var (count, time) = routes.GetOrAdd((route, code), static (key, self) => (
-            self.requests.WithLabels(key.Route, key.Code.ToString(CultureInfo.InvariantCulture)), self.seconds.WithLabels(key.Route)), this);
+            self.requests.WithLabels(key.Route, key.Code.ToString(CultureInfo.InvariantCulture)),
+            self.seconds.WithLabels(key.Route)), this);
         count.Inc();
         time.Observe(Stopwatch.GetElapsedTime(startedAt).TotalSeconds);
     }

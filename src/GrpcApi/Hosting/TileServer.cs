@@ -55,8 +55,10 @@ internal sealed class TileServer : IAsyncDisposable
 
     /// <param name="settings">They are checked here.</param>
     /// <param name="store">The caller disposes of it, after the server.</param>
-    /// <param name="configure">Runs after the standard registrations, so it may replace them, or add services and health checks.</param>
-    public static async Task<TileServer> StartAsync(ServerSettings settings, ImageStore store, Action<WebApplicationBuilder>? configure = null)
+    /// <param name="configure">Runs after the standard registrations, so it may replace them, or add services and health
+    /// checks.</param>
+    public static async Task<TileServer> StartAsync(
+        ServerSettings settings, ImageStore store, Action<WebApplicationBuilder>? configure = null)
     {
         settings.Check();
 
@@ -75,7 +77,8 @@ internal sealed class TileServer : IAsyncDisposable
             if (error.GetBaseException() is SocketException socket)
             {
                 throw new TileEngineException(FailureKind.StorageUnavailable,
-                    $"cannot listen on {settings.Http} and {settings.Grpc}: {socket.Message}; choose others with --http and --grpc", error);
+                    $"cannot listen on {settings.Http} and {settings.Grpc}: {socket.Message}; choose others with --http and --grpc",
+                        error);
             }
 
             throw;
@@ -96,7 +99,8 @@ internal sealed class TileServer : IAsyncDisposable
     }
 
     private static bool IsGrpc(HttpRequest request) =>
-        HttpProtocol.IsHttp2(request.Protocol) && request.ContentType?.StartsWith("application/grpc", StringComparison.Ordinal) == true;
+        HttpProtocol.IsHttp2(request.Protocol)
+            && request.ContentType?.StartsWith("application/grpc", StringComparison.Ordinal) == true;
 
     private static X509Certificate2Collection? LoadCertificate(ServerSettings settings)
     {
@@ -134,7 +138,8 @@ internal sealed class TileServer : IAsyncDisposable
         const string Time = "yyyy-MM-ddTHH:mm:ss.fffZ";
         _ = settings.JsonLogs
             ? logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (Time, true))
-            : logging.AddSimpleConsole(text => (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (Time + " ", true, true));
+            : logging.AddSimpleConsole(
+                text => (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (Time + " ", true, true));
     }
 
     private void Listen(KestrelServerOptions kestrel, X509Certificate2Collection? certificate)
@@ -147,7 +152,8 @@ internal sealed class TileServer : IAsyncDisposable
 
         // Pings find clients that vanished in the middle of a quiet stream.
         kestrel.Limits.Http2.KeepAlivePingDelay = kestrel.Limits.Http2.KeepAlivePingTimeout = TimeSpan.FromSeconds(60);
-        kestrel.Listen(settings.Http, port => http = Secure(port, certificate is null ? HttpProtocols.Http1 : HttpProtocols.Http1AndHttp2));
+        kestrel.Listen(settings.Http,
+            port => http = Secure(port, certificate is null ? HttpProtocols.Http1 : HttpProtocols.Http1AndHttp2));
         kestrel.Listen(settings.Grpc, port => grpc = Secure(port, HttpProtocols.Http2));
 
         ListenOptions Secure(ListenOptions port, HttpProtocols protocols)
@@ -157,5 +163,6 @@ internal sealed class TileServer : IAsyncDisposable
         }
     }
 
-    private string Address(ListenOptions port) => $"{(settings.TlsCertificate is null ? "http" : "https")}://{(IPEndPoint)port.EndPoint}";
+    private string Address(ListenOptions port) =>
+        $"{(settings.TlsCertificate is null ? "http" : "https")}://{(IPEndPoint)port.EndPoint}";
 }

@@ -16,7 +16,8 @@ namespace TileEngine.GrpcApi.Http;
 
 /// <summary>The routes under /api/v1: the gRPC messages in their JSON form, for the viewer and for curl.</summary>
 internal sealed class ApiRoutes(
-    AccessPolicy policy, ImageCatalog catalog, Gates gates, JobPaths paths, ImagesService images, EditsService edits, FilesService files, JobsService jobs)
+    AccessPolicy policy, ImageCatalog catalog, Gates gates, JobPaths paths,
+    ImagesService images, EditsService edits, FilesService files, JobsService jobs)
 {
     private const int BodyBytesMax = 4 << 20;
     private static readonly JsonFormatter Json = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
@@ -29,14 +30,18 @@ internal sealed class ApiRoutes(
     }.ToJsonString());
 
     public Task ListImages(HttpContext http) =>
-        Send(http, images.List(new ListImagesRequest { PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
+        Send(http, images.List(
+            new ListImagesRequest { PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
 
-    public Task GetImage(HttpContext http, string name) => Send(http, images.Get(new() { Image = name, Version = http.Request.Version() }, http.RequestAborted));
+    public Task GetImage(HttpContext http, string name) =>
+        Send(http, images.Get(new() { Image = name, Version = http.Request.Version() }, http.RequestAborted));
 
     public Task ListVersions(HttpContext http, string name) =>
-        Send(http, images.List(new ListVersionsRequest { Image = name, PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
+        Send(http, images.List(
+            new ListVersionsRequest { Image = name, PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
 
-    public async Task CreateImage(HttpContext http) => await Send(http, images.Create(await Body<CreateImageRequest>(http), http.RequestAborted));
+    public async Task CreateImage(HttpContext http) =>
+        await Send(http, images.Create(await Body<CreateImageRequest>(http), http.RequestAborted));
 
     public Task DeleteImage(HttpContext http, string name) => Send(http, images.Delete(new()
     {
@@ -63,7 +68,8 @@ internal sealed class ApiRoutes(
         }
     }
 
-    public Task ListJobs(HttpContext http) => Send(http, jobs.List(new() { PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
+    public Task ListJobs(HttpContext http) =>
+        Send(http, jobs.List(new() { PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
 
     public Task GetJob(HttpContext http, string id) => Send(http, jobs.Get(id, http.RequestAborted));
 
@@ -72,13 +78,15 @@ internal sealed class ApiRoutes(
     public async Task Pixel(HttpContext http, string name)
     {
         var image = catalog.Get(name, http.Request.Version()).Snapshot;
-        var area = new PixelRect(Parameters.Whole("x", http.Request.Parameter("x")), Parameters.Whole("y", http.Request.Parameter("y")), 1, 1);
+        var area = new PixelRect(
+            Parameters.Whole("x", http.Request.Parameter("x")), Parameters.Whole("y", http.Request.Parameter("y")), 1, 1);
         double level = Parameters.Number("level", http.Request.Parameter("level") ?? "0");
         using var pixel = await gates.Reads.RunAsync(() => image.ReadRegion(level, area), http.RequestAborted);
         var values = Enumerable.Range(0, pixel.Bands).Select(band => pixel.SampleAt(0, 0, band));
         await http.SendDocument("application/json", new JsonObject
         {
-            ["values"] = new JsonArray([.. values.Select(value => double.IsFinite(value) ? JsonValue.Create(value) : JsonValue.Create($"{value}"))]),
+            ["values"] = new JsonArray(
+                [.. values.Select(value => double.IsFinite(value) ? JsonValue.Create(value) : JsonValue.Create($"{value}"))]),
             ["coverage"] = pixel.CoverageAt(0, 0),
             ["version"] = image.Version.ToString(CultureInfo.InvariantCulture),
         }.ToJsonString());
@@ -87,7 +95,8 @@ internal sealed class ApiRoutes(
     /// <summary>Takes the files of a form, as they arrive.</summary>
     public async Task UploadFiles(HttpContext http)
     {
-        string boundary = MediaTypeHeaderValue.TryParse(http.Request.ContentType, out var type) && type.Boundary.Length is > 0 and < 200
+        string boundary = MediaTypeHeaderValue.TryParse(http.Request.ContentType, out var type)
+            && type.Boundary.Length is > 0 and < 200
             ? HeaderUtilities.RemoveQuotes(type.Boundary).ToString()
             : throw TileEngineException.Invalid("an upload is a form of the type multipart/form-data");
         paths.Sets.CheckRoomFor(http.Request.ContentLength ?? 0);
@@ -97,7 +106,8 @@ internal sealed class ApiRoutes(
         var form = new MultipartReader(boundary, http.Request.Body, buffer.Length);
         while (await Receive(form.ReadNextSectionAsync(http.RequestAborted)) is { } part)
         {
-            upload.StartFile(part.AsFileSection()?.FileName ?? throw TileEngineException.Invalid("each part of an upload needs a file name"), group: 0);
+            upload.StartFile(part.AsFileSection()?.FileName
+                ?? throw TileEngineException.Invalid("each part of an upload needs a file name"), group: 0);
             while (await Receive(part.Body.ReadAsync(buffer, http.RequestAborted).AsTask()) is > 0 and var count)
             {
                 upload.Append(buffer.AsSpan(0, count));
@@ -114,7 +124,9 @@ internal sealed class ApiRoutes(
     private static async Task Send<T>(HttpContext http, Task<T> answer) where T : IMessage
     {
         byte[] json = System.Text.Encoding.UTF8.GetBytes(Json.Format(await answer));
-        await (http.Request.Method is "GET" or "HEAD" ? http.SendDocument("application/json", json) : http.Response.Send("application/json", json));
+        await (http.Request.Method is "GET" or "HEAD"
+            ? http.SendDocument("application/json", json)
+            : http.Response.Send("application/json", json));
     }
 
     private static async Task<T> Body<T>(HttpContext http) where T : IMessage, new()

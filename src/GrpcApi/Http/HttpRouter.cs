@@ -8,7 +8,8 @@ namespace TileEngine.GrpcApi.Http;
 
 /// <summary>Every HTTP route, in one table: who may ask, and who answers.</summary>
 internal sealed class HttpRouter(
-    AccessPolicy policy, ServerMetrics metrics, ILogger log, ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status)
+    AccessPolicy policy, ServerMetrics metrics, ILogger log,
+    ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status)
 {
     public async Task Answer(HttpContext context)
     {
@@ -69,7 +70,8 @@ internal sealed class HttpRouter(
         response.Headers.CacheControl = "no-store";
         response.Headers.RetryAfter = status.StatusCode == StatusCode.Unavailable ? "1" : default;
         response.Headers.WWWAuthenticate = status.StatusCode == StatusCode.Unauthenticated ? "Bearer" : default;
-        return response.SendText(status.Detail, response.StatusCode >= 400 ? response.StatusCode : Failures.HttpStatus(status.StatusCode));
+        return response.SendText(
+            status.Detail, response.StatusCode >= 400 ? response.StatusCode : Failures.HttpStatus(status.StatusCode));
     }
 
     /// <summary>A read that pages of any site may make.</summary>
@@ -79,7 +81,8 @@ internal sealed class HttpRouter(
 
     private Route Find(HttpContext http, string method, string[] path) => (method, path) switch
     {
-        ("GET", ["images", var name, "tiles", var level, var x, var file]) => Shared("tiles", () => images.Tile(http, name, level, x, file)),
+        ("GET", ["images", var name, "tiles", var level, var x, var file]) =>
+            Shared("tiles", () => images.Tile(http, name, level, x, file)),
         ("GET", ["images", var name, var file]) when file.StartsWith("thumbnail.", StringComparison.Ordinal) =>
             Shared("thumbnail", () => images.Thumbnail(http, name, file)),
         ("GET", ["images", [.. var name, '.', 'd', 'z', 'i']]) => Shared("dzi", () => images.DeepZoomDescriptor(http, name)),

@@ -21,7 +21,8 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
     {
         var image = responses.Image(context, name);
         var area = image.Snapshot.Bounds.Coarser(image.OverviewLevel);
-        return responses.Send(context, new RegionPicture(image, Parameters.File(file).Format, context.Request.Look(), image.OverviewLevel, area));
+        return responses.Send(
+            context, new RegionPicture(image, Parameters.File(file).Format, context.Request.Look(), image.OverviewLevel, area));
     }
 
     public async Task DeepZoomDescriptor(HttpContext context, string name)
@@ -40,7 +41,9 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
             """);
     }
 
-    /// <summary>Deep Zoom counts levels up from one pixel, and pixels from the top left of the bounds. Its edge tiles are cut short.</summary>
+    /// <summary>
+    /// Deep Zoom counts levels up from one pixel, and pixels from the top left of the bounds. Its edge tiles are cut short.
+    /// </summary>
     public Task DeepZoomTile(HttpContext context, string name, string levelText, string file)
     {
         var (stem, format) = Parameters.File(file);

@@ -12,7 +12,8 @@ namespace TileEngine.GrpcApi.Http;
 internal sealed class MapRoutes(ImageStore store, ImageCatalog catalog, PictureResponses responses, Gates gates)
 {
     /// <summary>What a description hands on to the addresses of its tiles.</summary>
-    private static readonly string[] TileParameters = ["version", "quality", "bands", "range", "colormap", "relief", "exaggeration", "smooth", "token"];
+    private static readonly string[] TileParameters =
+        ["version", "quality", "bands", "range", "colormap", "relief", "exaggeration", "smooth", "token"];
 
     public Task Tile(HttpContext context, string name, string zoom, string x, string file)
     {
@@ -73,7 +74,8 @@ internal sealed class MapRoutes(ImageStore store, ImageCatalog catalog, PictureR
         {
             await Refuse(400, "TileOutOfRange", refusal.Status.Detail);
         }
-        catch (TileEngineException error) when (error.Kind is FailureKind.InvalidArgument or FailureKind.NotFound or FailureKind.BadInput)
+        catch (TileEngineException error)
+            when (error.Kind is FailureKind.InvalidArgument or FailureKind.NotFound or FailureKind.BadInput)
         {
             await Refuse(400, "InvalidParameterValue", error.Message);
         }
@@ -83,7 +85,8 @@ internal sealed class MapRoutes(ImageStore store, ImageCatalog catalog, PictureR
         Task Refuse(int status, string code, string message)
         {
             (context.Response.StatusCode, context.Response.Headers.ETag) = (status, default);
-            return context.Response.Send("application/xml", System.Text.Encoding.UTF8.GetBytes(Wmts.Declaration + Wmts.Refusal(code, message)));
+            return context.Response.Send(
+                "application/xml", System.Text.Encoding.UTF8.GetBytes(Wmts.Declaration + Wmts.Refusal(code, message)));
         }
     }
 
@@ -91,7 +94,8 @@ internal sealed class MapRoutes(ImageStore store, ImageCatalog catalog, PictureR
     {
         // To WMTS clients, "version" is the protocol's.
         bool isWmts = context.Request.Query["version"] == Wmts.Version;
-        return QueryString.Create(TileParameters.Where(key => context.Request.Query.ContainsKey(key) && !(isWmts && key == "version"))
+        return QueryString.Create(
+            TileParameters.Where(key => context.Request.Query.ContainsKey(key) && !(isWmts && key == "version"))
             .Select(key => KeyValuePair.Create(key, context.Request.Query[key][^1]))).ToUriComponent();
     }
 

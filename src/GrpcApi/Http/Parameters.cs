@@ -10,7 +10,9 @@ namespace TileEngine.GrpcApi.Http;
 internal static class Parameters
 {
     public static long Whole(string name, ReadOnlySpan<char> text) =>
-        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value) ? value : throw Bad(name, text, "a whole number");
+        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value)
+            ? value
+            : throw Bad(name, text, "a whole number");
 
     public static int Small(string name, ReadOnlySpan<char> text) => (int)Math.Clamp(Whole(name, text), int.MinValue, int.MaxValue);
 
@@ -41,7 +43,9 @@ internal static class Parameters
         new DisplayOptions
         {
             Bands = request.Parameter("bands")?.Split(',').Select(band => Small("bands", band)).ToArray(),
-            Range = request.Parameter("range") is { } range and not "auto" ? [.. range.Split(',').Select(end => Number("range", end))] : null,
+            Range = request.Parameter("range") is { } range and not "auto"
+                ? [.. range.Split(',').Select(end => Number("range", end))]
+                : null,
             Stretch = request.Parameter("range") == "auto",
             ColourMap = request.Parameter("colormap"),
             Relief = request.IsOn("relief"),

@@ -9,7 +9,9 @@ internal static class Responses
     public static Task Send(this HttpResponse response, string mediaType, ReadOnlyMemory<byte> body)
     {
         (response.ContentType, response.ContentLength) = (mediaType, body.Length);
-        return HttpMethods.IsHead(response.HttpContext.Request.Method) ? Task.CompletedTask : response.Body.WriteAsync(body).AsTask();
+        return HttpMethods.IsHead(response.HttpContext.Request.Method)
+            ? Task.CompletedTask
+            : response.Body.WriteAsync(body).AsTask();
     }
 
     public static Task SendText(this HttpResponse response, string line, int status)

@@ -5,8 +5,11 @@ namespace TileEngine.GrpcApi.Http;
 /// <summary>The viewer's files, which are embedded in the program.</summary>
 internal static class ViewerFiles
 {
-    /// <summary>No inline script, nothing from elsewhere, and no framing, by which another site could borrow a user's clicks.</summary>
-    private const string Policy = "default-src 'self'; img-src 'self' blob:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
+    /// <summary>
+    /// No inline script, nothing from elsewhere, and no framing, by which another site could borrow a user's clicks.
+    /// </summary>
+    private const string Policy =
+        "default-src 'self'; img-src 'self' blob:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
 
     public static Task Send(HttpContext context, string name)
     {

@@ -21,24 +21,29 @@ internal static class Wmts
 
     /// <summary>Clients take the last matrix for a layer's resolution, so each depth has a set of its own.</summary>
     public static XElement Capabilities(
-        List<(string Name, WebMercatorTiles Map)> layers, string root, string query, Func<string, PictureFormat, string> template) => new(
+        List<(string Name, WebMercatorTiles Map)> layers, string root, string query,
+        Func<string, PictureFormat, string> template) => new(
         Own + "Capabilities",
         new XAttribute(XNamespace.Xmlns + "ows", Ows),
         new XAttribute(XNamespace.Xmlns + "xlink", Link),
         new XAttribute("version", Version),
         new XElement(Ows + "ServiceIdentification",
-            new XElement(Ows + "Title", "TileEngine"), new XElement(Ows + "ServiceType", "OGC WMTS"), new XElement(Ows + "ServiceTypeVersion", Version)),
+            new XElement(Ows + "Title", "TileEngine"), new XElement(Ows + "ServiceType", "OGC WMTS"),
+                new XElement(Ows + "ServiceTypeVersion", Version)),
         new XElement(Ows + "OperationsMetadata",
             Operation("GetCapabilities", root, query), Operation("GetTile", root, query)),
         new XElement(Own + "Contents",
-            layers.Select(layer => Layer(layer.Name, layer.Map, template)), layers.Select(layer => layer.Map.ZoomMax).Distinct().Order().Select(MatrixSet)),
-        new XElement(Own + "ServiceMetadataURL", new XAttribute(Link + "href", $"{root}/wmts/{Version}/WMTSCapabilities.xml{query}")));
+            layers.Select(layer => Layer(layer.Name, layer.Map, template)),
+                layers.Select(layer => layer.Map.ZoomMax).Distinct().Order().Select(MatrixSet)),
+        new XElement(Own + "ServiceMetadataURL",
+            new XAttribute(Link + "href", $"{root}/wmts/{Version}/WMTSCapabilities.xml{query}")));
 
     public static XElement Refusal(string code, string message) => new(
         Ows + "ExceptionReport",
         new XAttribute("version", "1.1.0"),
         new XElement(Ows + "Exception",
-            new XAttribute("exceptionCode", code), new XElement(Ows + "ExceptionText", string.Concat(message.Where(XmlConvert.IsXmlChar)))));
+            new XAttribute("exceptionCode", code),
+                new XElement(Ows + "ExceptionText", string.Concat(message.Where(XmlConvert.IsXmlChar)))));
 
     private static string SetName(int zoomMax) => $"WebMercatorQuad-{zoomMax}";
 
@@ -47,7 +52,8 @@ internal static class Wmts
         new XAttribute("name", name),
         new XElement(Ows + "DCP", new XElement(Ows + "HTTP", new XElement(Ows + "Get",
             new XAttribute(Link + "href", $"{root}/wmts{(query.Length > 0 ? query + "&" : "?")}"),
-            new XElement(Ows + "Constraint", new XAttribute("name", "GetEncoding"), new XElement(Ows + "AllowedValues", new XElement(Ows + "Value", "KVP")))))));
+            new XElement(Ows + "Constraint", new XAttribute("name", "GetEncoding"),
+                new XElement(Ows + "AllowedValues", new XElement(Ows + "Value", "KVP")))))));
 
     private static XElement Layer(string name, WebMercatorTiles map, Func<string, PictureFormat, string> template)
     {
@@ -56,13 +62,15 @@ internal static class Wmts
         return new XElement(Own + "Layer",
             new XElement(Ows + "Title", name),
             new XElement(Ows + "WGS84BoundingBox",
-                new XElement(Ows + "LowerCorner", $"{west} {bounds.MinY}"), new XElement(Ows + "UpperCorner", $"{east} {bounds.MaxY}")),
+                new XElement(Ows + "LowerCorner", $"{west} {bounds.MinY}"),
+                    new XElement(Ows + "UpperCorner", $"{east} {bounds.MaxY}")),
             new XElement(Ows + "Identifier", name),
             new XElement(Own + "Style", new XAttribute("isDefault", true), new XElement(Ows + "Identifier", "default")),
             Formats.Select(format => new XElement(Own + "Format", format.MediaType())),
             new XElement(Own + "TileMatrixSetLink", new XElement(Own + "TileMatrixSet", SetName(map.ZoomMax))),
             Formats.Select(format => new XElement(Own + "ResourceURL",
-                new XAttribute("format", format.MediaType()), new XAttribute("resourceType", "tile"), new XAttribute("template", template(name, format)))));
+                new XAttribute("format", format.MediaType()), new XAttribute("resourceType", "tile"),
+                    new XAttribute("template", template(name, format)))));
     }
 
     private static XElement MatrixSet(int zoomMax) => new(

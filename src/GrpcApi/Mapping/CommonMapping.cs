@@ -6,7 +6,8 @@ namespace TileEngine.GrpcApi.Mapping;
 /// <summary>Between the engine's values and the messages of common.proto, both ways.</summary>
 internal static class CommonMapping
 {
-    public static V1.Rect ToMessage(this PixelRect rect) => new() { X = rect.X, Y = rect.Y, Width = rect.Width, Height = rect.Height };
+    public static V1.Rect ToMessage(this PixelRect rect) =>
+        new() { X = rect.X, Y = rect.Y, Width = rect.Width, Height = rect.Height };
 
     public static PixelRect ToRect(this V1.Rect rect) => new(rect.X, rect.Y, rect.Width, rect.Height);
 
@@ -22,11 +23,13 @@ internal static class CommonMapping
     public static T To<T>(this Enum? value) where T : struct, Enum => value?.As<T>() ?? default;
 
     /// <summary>Null for raw samples.</summary>
-    public static PictureFormat? ToFormat(this V1.Encoding encoding) => encoding == V1.Encoding.Raw ? null : encoding.As<PictureFormat>();
+    public static PictureFormat? ToFormat(this V1.Encoding encoding) =>
+        encoding == V1.Encoding.Raw ? null : encoding.As<PictureFormat>();
 
     /// <summary>On the wire, 0 stands for the newest version, so asking for a version 0 must fail before it gets there.</summary>
     public static long Named(this long? version) =>
-        version == 0 ? throw new TileEngineException(FailureKind.NotFound, "there is no version 0; versions count from 1") : version ?? 0;
+        version == 0 ? throw new TileEngineException(FailureKind.NotFound, "there is no version 0; versions count from 1")
+            : version ?? 0;
 
     public static string? OrNull(this string text) => text.Length == 0 ? null : text;
 

@@ -35,7 +35,8 @@ internal static class EditMapping
             Smooth = paint.Smooth,
         },
         { Adjust: { } adjust } =>
-            new AdjustStep([.. adjust.Gain.DefaultIfEmpty(1)], [.. adjust.Offset.DefaultIfEmpty(0)], adjust.Shape is null ? null : ToSpec(adjust.Shape)),
+            new AdjustStep([.. adjust.Gain.DefaultIfEmpty(1)], [.. adjust.Offset.DefaultIfEmpty(0)],
+                adjust.Shape is null ? null : ToSpec(adjust.Shape)),
         { Composite: { } picture } => new PictureStep(new Corner(picture.X, picture.Y))
         {
             File = picture.HasFile ? locate(picture.File) : null,
@@ -76,11 +77,15 @@ internal static class EditMapping
                 Smooth = paint.Smooth,
             },
         },
-        AdjustStep adjust => new() { Level = step.Level, Adjust = new() { Gain = { adjust.Gain }, Offset = { adjust.Offset }, Shape = ToMessage(adjust.Shape) } },
+        AdjustStep adjust => new()
+        {
+            Level = step.Level,
+            Adjust = new() { Gain = { adjust.Gain }, Offset = { adjust.Offset }, Shape = ToMessage(adjust.Shape) },
+        },
         PictureStep picture => new()
         {
             Level = step.Level,
-            Composite = new(picture.File is { } file ? new V1.Composite { File = refer(file) } : new V1.Composite { Region = ToMessage(picture.Region) })
+            Composite = new(picture.File is { } file ? new() { File = refer(file) } : new() { Region = ToMessage(picture.Region) })
             {
                 X = picture.At.X,
                 Y = picture.At.Y,
@@ -95,12 +100,21 @@ internal static class EditMapping
     {
         RectSpec rect => new() { Rect = rect.Area.ToMessage() },
         PolygonSpec polygon => new() { Polygon = new() { Corners = { polygon.Corners.Select(ToMessage) } } },
-        StrokeSpec stroke => new() { Stroke = new() { Path = { stroke.Path.Select(ToMessage) }, Radius = stroke.Radius, Softness = stroke.Softness } },
+        StrokeSpec stroke => new()
+        {
+            Stroke = new() { Path = { stroke.Path.Select(ToMessage) }, Radius = stroke.Radius, Softness = stroke.Softness },
+        },
         _ => null,
     };
 
     private static V1.ImageRegion? ToMessage(RegionSpec? region) =>
-        region is null ? null : new() { Image = region.Image, Level = region.Level, Area = region.Area?.ToMessage(), Version = region.Version.Named() };
+        region is null ? null : new()
+        {
+            Image = region.Image,
+            Level = region.Level,
+            Area = region.Area?.ToMessage(),
+            Version = region.Version.Named(),
+        };
 
     private static V1.Point ToMessage(PixelPoint point) => new() { X = point.X, Y = point.Y };
 }

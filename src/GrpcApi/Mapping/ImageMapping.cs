@@ -32,7 +32,7 @@ internal static class ImageMapping
     }
 
     public static ImageSummary ToSummary(this V1.Image image) =>
-        new(image.Name, image.Version, new ImageFormat(image.Bands, image.Type.To<SampleType>(), image.Basis.To<Basis>()), image.Bounds.ToRect())
+        new(image.Name, image.Version, new(image.Bands, image.Type.To<SampleType>(), image.Basis.To<Basis>()), image.Bounds.ToRect())
         {
             Time = image.Time.ToDateTimeOffset(),
             Description = image.Description,

@@ -44,7 +44,8 @@ internal static class JobResultMapping
     public static MosaicResult ToResult(this V1.MosaicResult result, string image) => new()
     {
         Blend = result.Blend.To<BlendMethod>(),
-        Scenes = [.. result.Scenes.Select(scene => new BalancedScene(scene.Name, scene.Level, [.. scene.Gains], [.. scene.Offsets]))],
+        Scenes = [.. result.Scenes.Select(
+            scene => new BalancedScene(scene.Name, scene.Level, [.. scene.Gains], [.. scene.Offsets]))],
         Image = image,
         Version = result.Made.Version,
         Georeference = result.Made.Georeference.OrNull(),
@@ -54,7 +55,8 @@ internal static class JobResultMapping
         StoredBytes = result.Made.StoredBytes,
     };
 
-    public static ExportResult ToResult(this V1.ExportResult result, string output) => new(output, result.Version, result.SizeBytes, result.Summary);
+    public static ExportResult ToResult(this V1.ExportResult result, string output) =>
+        new(output, result.Version, result.SizeBytes, result.Summary);
 
     public static CompactResult ToResult(this V1.CompactedImage one) =>
         new(one.Image, one.VersionsDropped, one.VersionsKept, one.BytesBefore, one.BytesAfter) { Failure = one.Error.OrNull() };
@@ -67,7 +69,10 @@ internal static class JobResultMapping
     private static V1.Job Outcome(JobRecord job) => job switch
     {
         { Failure: var (kind, message) } =>
-            new() { Error = new() { Code = (int)(kind is null ? StatusCode.Internal : Failures.CodeOf(kind.Value)), Message = message } },
+            new()
+            {
+                Error = new() { Code = (int)(kind is null ? StatusCode.Internal : Failures.CodeOf(kind.Value)), Message = message },
+            },
         { Result.Ingest: { } made } => new()
         {
             Ingest = new()
@@ -84,17 +89,30 @@ internal static class JobResultMapping
             {
                 Made = NewVersion(made.Version, made.Bounds, made.Bands, made.Type, made.StoredBytes, made.Georeference),
                 Blend = made.Blend.To<V1.Blend>(),
-                Scenes = { made.Scenes.Select(one => new V1.BalancedScene { Name = one.Name, Level = one.Level, Gains = { one.Gains }, Offsets = { one.Offsets } }) },
+                Scenes = { made.Scenes.Select(ToMessage) },
             },
         },
-        { Result.Export: { } made } => new() { Export = new() { Version = made.Version, SizeBytes = made.Bytes, Summary = made.Summary } },
+        { Result.Export: { } made } =>
+            new() { Export = new() { Version = made.Version, SizeBytes = made.Bytes, Summary = made.Summary } },
         { Result.Compact: { } images } => new() { Compact = new() { Images = { images.Select(ToMessage) } } },
         { Result.Verify: { } images } => new() { Verify = new() { Images = { images.Select(ToMessage) } } },
         _ => new(),
     };
 
-    private static V1.NewVersion NewVersion(long version, PixelRect bounds, int bands, SampleType type, long bytes, string? place) =>
-        new() { Version = version, Bounds = bounds.ToMessage(), Bands = bands, Type = type.To<V1.SampleType>(), StoredBytes = bytes, Georeference = place ?? "" };
+    private static V1.NewVersion NewVersion(
+        long version, PixelRect bounds, int bands, SampleType type, long bytes, string? place) =>
+        new()
+        {
+            Version = version,
+            Bounds = bounds.ToMessage(),
+            Bands = bands,
+            Type = type.To<V1.SampleType>(),
+            StoredBytes = bytes,
+            Georeference = place ?? "",
+        };
+
+    private static V1.BalancedScene ToMessage(BalancedScene one) =>
+        new() { Name = one.Name, Level = one.Level, Gains = { one.Gains }, Offsets = { one.Offsets } };
 
     private static V1.CompactedImage ToMessage(CompactResult one) => new()
     {
@@ -107,7 +125,14 @@ internal static class JobResultMapping
     };
 
     private static V1.VerifiedImage ToMessage(VerifyResult one) =>
-        new() { Image = one.Image, Versions = one.Versions, Pages = one.Pages, SizeBytes = one.Bytes, Damage = { one.Damage.Select(ToMessage) } };
+        new()
+        {
+            Image = one.Image,
+            Versions = one.Versions,
+            Pages = one.Pages,
+            SizeBytes = one.Bytes,
+            Damage = { one.Damage.Select(ToMessage) },
+        };
 
     private static V1.DamagedFile ToMessage(DamagedFile file) => new()
     {

@@ -31,7 +31,9 @@ internal static class JobSpecMapping
                 : null,
             Mosaic = message.Mosaic is { } mosaic ? ToRequest(mosaic) : null,
             Export = message.Export is { } export ? ToRequest(export) : null,
-            Compact = message.Compact is { } compact ? new(compact.Image.OrNull(), compact.KeepVersions, ToTime(compact.KeepFor), compact.DryRun) : null,
+            Compact = message.Compact is { } compact
+                ? new(compact.Image.OrNull(), compact.KeepVersions, ToTime(compact.KeepFor), compact.DryRun)
+                : null,
             Verify = message.Verify is { } verify ? new(verify.Image.OrNull()) : null,
         };
 
@@ -51,12 +53,19 @@ internal static class JobSpecMapping
         { Export: { } export } => new() { Export = ToMessage(export) },
         { Compact: { } compact } => new()
         {
-            Compact = new() { Image = compact.Image ?? "", KeepVersions = compact.KeepVersions, KeepFor = compact.KeepFor?.ToDuration(), DryRun = compact.DryRun },
+            Compact = new()
+            {
+                Image = compact.Image ?? "",
+                KeepVersions = compact.KeepVersions,
+                KeepFor = compact.KeepFor?.ToDuration(),
+                DryRun = compact.DryRun,
+            },
         },
         _ => new() { Verify = new() { Image = spec.Image } },
     };
 
-    private static TimeSpan? ToTime(Duration? time) => time is null ? null : TimeSpan.FromSeconds(Math.Clamp(time.Seconds + (time.Nanos / 1e9), -1, 1e10));
+    private static TimeSpan? ToTime(Duration? time) =>
+        time is null ? null : TimeSpan.FromSeconds(Math.Clamp(time.Seconds + (time.Nanos / 1e9), -1, 1e10));
 
     private static SceneOptions ToOptions(V1.Scenes scenes) => new()
     {

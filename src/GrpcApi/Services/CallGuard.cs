@@ -8,7 +8,8 @@ using TileEngine.GrpcApi.Serving;
 namespace TileEngine.GrpcApi.Services;
 
 /// <summary>Around every call: checks access, bounds streams, gives each failure its status, and counts.</summary>
-internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Gates gates, ServerMetrics metrics, ILogger log) : Interceptor
+internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Gates gates, ServerMetrics metrics, ILogger log)
+    : Interceptor
 {
     private static readonly TimeSpan TimerSlack = TimeSpan.FromMilliseconds(16);
 
@@ -17,7 +18,8 @@ internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Ga
         Guard(context, isStream: false, () => continuation(request, context));
 
     public override Task<TResponse> ClientStreamingServerHandler<TRequest, TResponse>(
-        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context, ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
+        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context,
+        ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
         Guard(context, isStream: true, () => continuation(requestStream, context));
 
     public override Task ServerStreamingServerHandler<TRequest, TResponse>(
@@ -51,8 +53,10 @@ internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Ga
         catch (Exception error)
         {
             // At a deadline the stream is closed first and the token fires after, so a write can fail in between.
-            var status = context.Deadline <= DateTime.UtcNow + TimerSlack ? new Status(StatusCode.DeadlineExceeded, "the deadline passed")
-                : context.CancellationToken.IsCancellationRequested || context.GetHttpContext().RequestAborted.IsCancellationRequested
+            var status = context.Deadline <= DateTime.UtcNow + TimerSlack
+                ? new Status(StatusCode.DeadlineExceeded, "the deadline passed")
+                : context.CancellationToken.IsCancellationRequested
+                    || context.GetHttpContext().RequestAborted.IsCancellationRequested
                     ? Status.DefaultCancelled
                 : Failures.Report(error, log, context.Method);
             code = status.StatusCode;
@@ -65,7 +69,8 @@ internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Ga
     }
 
     /// <summary>Drops a client that stops taking messages, which would otherwise keep its place and its buffers for ever.</summary>
-    private sealed class ImpatientWriter<T>(IServerStreamWriter<T> writer, ServerCallContext context, TimeSpan patience) : IServerStreamWriter<T>
+    private sealed class ImpatientWriter<T>(IServerStreamWriter<T> writer, ServerCallContext context, TimeSpan patience)
+        : IServerStreamWriter<T>
     {
         public WriteOptions? WriteOptions { get => writer.WriteOptions; set => writer.WriteOptions = value; }
 

@@ -12,7 +12,8 @@ namespace TileEngine.GrpcApi.Services;
 
 internal sealed class EditsService(ServerSettings settings, ImageStore store, Commits commits, JobPaths paths) : Edits.EditsBase
 {
-    public override Task<ApplyEditsResponse> ApplyEdits(ApplyEditsRequest request, ServerCallContext context) => Apply(request, context.CancellationToken);
+    public override Task<ApplyEditsResponse> ApplyEdits(ApplyEditsRequest request, ServerCallContext context) =>
+        Apply(request, context.CancellationToken);
 
     public async Task<ApplyEditsResponse> Apply(ApplyEditsRequest message, CancellationToken cancellation)
     {
@@ -25,7 +26,8 @@ internal sealed class EditsService(ServerSettings settings, ImageStore store, Co
             CheckInputPath = paths.Guard(message.Edits.Select(edit => edit.Composite?.File ?? "")),
             Cancellation = cancellation,
         };
-        var made = await commits.MakeAsync(request.Image, () => paths.Plainly(() => EditJob.Run(store, request, context)), cancellation);
+        var made = await commits.MakeAsync(
+            request.Image, () => paths.Plainly(() => EditJob.Run(store, request, context)), cancellation);
         return new ApplyEditsResponse { Image = made!.ToMessage(), Warnings = { warnings.Distinct().Take(JobRecord.WarningsMax) } };
     }
 }

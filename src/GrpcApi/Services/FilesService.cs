@@ -26,7 +26,8 @@ internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Fi
         return Complete(upload);
     }
 
-    public override async Task DownloadFiles(DownloadFilesRequest request, IServerStreamWriter<FileChunk> responseStream, ServerCallContext context)
+    public override async Task DownloadFiles(
+        DownloadFilesRequest request, IServerStreamWriter<FileChunk> responseStream, ServerCallContext context)
     {
         byte[] buffer = new byte[TilesService.ChunkBytes / 4];
         foreach (var (name, path) in paths.Sets.FilesOf(request.Reference))
@@ -35,7 +36,8 @@ internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Fi
             var chunk = new FileChunk { Name = name };
             do
             {
-                chunk.Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, await file.ReadAsync(buffer, context.CancellationToken)));
+                chunk.Data = UnsafeByteOperations.UnsafeWrap(
+                    buffer.AsMemory(0, await file.ReadAsync(buffer, context.CancellationToken)));
                 await responseStream.WriteAsync(chunk, context.CancellationToken);
                 chunk.Name = "";
             }

@@ -9,16 +9,20 @@ using TileEngine.V1;
 namespace TileEngine.GrpcApi.Services;
 
 /// <summary>Each method has a form without a call context, which the HTTP API shares.</summary>
-internal sealed class ImagesService(ImageStore store, Commits commits, ChangeFeed feed, Gates gates, IHostApplicationLifetime lifetime)
+internal sealed class ImagesService(
+    ImageStore store, Commits commits, ChangeFeed feed, Gates gates, IHostApplicationLifetime lifetime)
     : Images.ImagesBase
 {
     private const int PollOneMilliseconds = 100, PollAllMilliseconds = 400;
 
-    public override Task<Image> CreateImage(CreateImageRequest request, ServerCallContext context) => Create(request, context.CancellationToken);
+    public override Task<Image> CreateImage(CreateImageRequest request, ServerCallContext context) =>
+        Create(request, context.CancellationToken);
 
-    public override Task<Image> GetImage(GetImageRequest request, ServerCallContext context) => Get(request, context.CancellationToken);
+    public override Task<Image> GetImage(GetImageRequest request, ServerCallContext context) =>
+        Get(request, context.CancellationToken);
 
-    public override Task<ListImagesResponse> ListImages(ListImagesRequest request, ServerCallContext context) => List(request, context.CancellationToken);
+    public override Task<ListImagesResponse> ListImages(ListImagesRequest request, ServerCallContext context) =>
+        List(request, context.CancellationToken);
 
     public override Task<DeleteImageResponse> DeleteImage(DeleteImageRequest request, ServerCallContext context) =>
         Delete(request, context.CancellationToken);
@@ -26,9 +30,11 @@ internal sealed class ImagesService(ImageStore store, Commits commits, ChangeFee
     public override Task<ListVersionsResponse> ListVersions(ListVersionsRequest request, ServerCallContext context) =>
         List(request, context.CancellationToken);
 
-    public override Task<Image> RevertImage(RevertImageRequest request, ServerCallContext context) => Revert(request, context.CancellationToken);
+    public override Task<Image> RevertImage(RevertImageRequest request, ServerCallContext context) =>
+        Revert(request, context.CancellationToken);
 
-    public override async Task WatchChanges(WatchChangesRequest request, IServerStreamWriter<Change> responseStream, ServerCallContext context)
+    public override async Task WatchChanges(
+        WatchChangesRequest request, IServerStreamWriter<Change> responseStream, ServerCallContext context)
     {
         string? image = request.Image.OrNull();
         var seen = request.AfterVersion is null || (image is not null && request.AfterVersion >= 0)
@@ -49,23 +55,28 @@ internal sealed class ImagesService(ImageStore store, Commits commits, ChangeFee
 
     public async Task<Image> Create(CreateImageRequest request, CancellationToken cancellation)
     {
-        var format = new ImageFormat(request.Bands == 0 ? 3 : request.Bands, request.Type.To<SampleType>(), request.Basis.To<Canvas.Basis>());
+        var format = new ImageFormat(
+            request.Bands == 0 ? 3 : request.Bands, request.Type.To<SampleType>(), request.Basis.To<Canvas.Basis>());
         var options = new EditOptions { RequestId = request.RequestId.OrNull(), Cancellation = cancellation };
-        var made = await commits.MakeAsync(request.Image, () => store.Create(request.Image, request.Width, request.Height, format, options), cancellation);
+        var made = await commits.MakeAsync(
+            request.Image, () => store.Create(request.Image, request.Width, request.Height, format, options), cancellation);
         return made!.ToMessage();
     }
 
     public async Task<Image> Get(GetImageRequest request, CancellationToken cancellation) =>
-        await gates.Reads.RunAsync(() => store.Get(request.Image, request.Version == 0 ? null : request.Version).ToMessage(), cancellation);
+        await gates.Reads.RunAsync(
+            () => store.Get(request.Image, request.Version == 0 ? null : request.Version).ToMessage(), cancellation);
 
-    public async Task<ListImagesResponse> List(ListImagesRequest request, CancellationToken cancellation) => await gates.Reads.RunAsync(() =>
+    public async Task<ListImagesResponse> List(
+        ListImagesRequest request, CancellationToken cancellation) => await gates.Reads.RunAsync(() =>
     {
         var (images, next) = store.Versions.Names().Where(name => string.CompareOrdinal(name, request.PageToken) > 0)
             .Select(Describe).OfType<Image>().Page(request.PageSize, image => image.Name);
         return new ListImagesResponse { Images = { images }, NextPageToken = next };
     }, cancellation);
 
-    public async Task<ListVersionsResponse> List(ListVersionsRequest request, CancellationToken cancellation) => await gates.Reads.RunAsync(() =>
+    public async Task<ListVersionsResponse> List(
+        ListVersionsRequest request, CancellationToken cancellation) => await gates.Reads.RunAsync(() =>
     {
         var newest = store.Get(request.Image);
         long before = request.PageToken.Length == 0 ? long.MaxValue
@@ -88,8 +99,14 @@ internal sealed class ImagesService(ImageStore store, Commits commits, ChangeFee
 
     public async Task<Image> Revert(RevertImageRequest request, CancellationToken cancellation)
     {
-        var options = new EditOptions { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId.OrNull(), Cancellation = cancellation };
-        return (await commits.MakeAsync(request.Image, () => store.Revert(request.Image, request.Version, options), cancellation))!.ToMessage();
+        var options = new EditOptions
+        {
+            ExpectedVersion = request.ExpectedVersion,
+            RequestId = request.RequestId.OrNull(),
+            Cancellation = cancellation,
+        };
+        return (await commits.MakeAsync(
+            request.Image, () => store.Revert(request.Image, request.Version, options), cancellation))!.ToMessage();
     }
 
     private IEnumerable<Image> Older(string name, long from)
@@ -106,7 +123,8 @@ internal sealed class ImagesService(ImageStore store, Commits commits, ChangeFee
         {
             return store.Find(name)?.ToMessage();
         }
-        catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.NewerFormat or FailureKind.NotFound)
+        catch (TileEngineException error)
+            when (error.Kind is FailureKind.Damaged or FailureKind.NewerFormat or FailureKind.NotFound)
         {
             return error.Kind == FailureKind.NotFound ? null : new Image { Name = name, Error = error.Message };
         }

@@ -7,22 +7,28 @@ using TileEngine.Worker.Jobs;
 
 namespace TileEngine.GrpcApi.Services;
 
-internal sealed class JobsService(IJobQueue queue, ImageCatalog catalog, Gates gates, IHostApplicationLifetime lifetime) : Jobs.JobsBase
+internal sealed class JobsService(IJobQueue queue, ImageCatalog catalog, Gates gates, IHostApplicationLifetime lifetime)
+    : Jobs.JobsBase
 {
-    public override Task<Job> SubmitJob(SubmitJobRequest request, ServerCallContext context) => Submit(request, context.CancellationToken);
+    public override Task<Job> SubmitJob(SubmitJobRequest request, ServerCallContext context) =>
+        Submit(request, context.CancellationToken);
 
-    public override Task<Job> GetJob(GetJobRequest request, ServerCallContext context) => Get(request.Id, context.CancellationToken);
+    public override Task<Job> GetJob(GetJobRequest request, ServerCallContext context) =>
+        Get(request.Id, context.CancellationToken);
 
-    public override Task<ListJobsResponse> ListJobs(ListJobsRequest request, ServerCallContext context) => List(request, context.CancellationToken);
+    public override Task<ListJobsResponse> ListJobs(ListJobsRequest request, ServerCallContext context) =>
+        List(request, context.CancellationToken);
 
-    public override Task<Job> CancelJob(CancelJobRequest request, ServerCallContext context) => Cancel(request.Id, context.CancellationToken);
+    public override Task<Job> CancelJob(CancelJobRequest request, ServerCallContext context) =>
+        Cancel(request.Id, context.CancellationToken);
 
     public override async Task WatchJob(WatchJobRequest request, IServerStreamWriter<Job> responseStream, ServerCallContext context)
     {
         // While the server drains, a running job's watcher stays to hear its end. A waiting job will not start here.
         using var end = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken);
         using var waiting = new CancellationTokenSource();
-        using var whileWaiting = lifetime.ApplicationStopping.Register(() => end.CancelAfter(waiting.IsCancellationRequested ? Timeout.Infinite : 0));
+        using var whileWaiting =
+            lifetime.ApplicationStopping.Register(() => end.CancelAfter(waiting.IsCancellationRequested ? Timeout.Infinite : 0));
         await foreach (var job in queue.WatchAsync(request.Id, end.Token))
         {
             if (job.State != Worker.Jobs.JobState.Queued)
@@ -51,8 +57,13 @@ internal sealed class JobsService(IJobQueue queue, ImageCatalog catalog, Gates g
     public async Task<ListJobsResponse> List(ListJobsRequest request, CancellationToken cancellation)
     {
         var (jobs, next) = (await queue.ListAsync(cancellation)).OrderByDescending(Position, StringComparer.Ordinal)
-            .Where(job => request.PageToken.Length == 0 || string.CompareOrdinal(Position(job), request.PageToken) < 0).Page(request.PageSize, Position);
-        return new ListJobsResponse { Jobs = { jobs.Select(job => Tell(job with { Result = null, Warnings = [] })) }, NextPageToken = next };
+            .Where(job => request.PageToken.Length == 0 || string.CompareOrdinal(Position(job), request.PageToken) < 0)
+            .Page(request.PageSize, Position);
+        return new ListJobsResponse
+        {
+            Jobs = { jobs.Select(job => Tell(job with { Result = null, Warnings = [] })) },
+            NextPageToken = next,
+        };
 
         static string Position(JobRecord job) => $"{job.SubmitTime.UtcTicks:d19}{job.Id}";
     }

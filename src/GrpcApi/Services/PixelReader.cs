@@ -14,7 +14,8 @@ internal sealed class PixelReader
     {
         (Image, Format) = (image, encoding.ToFormat());
         Look = options is null ? Look.Default
-            : new Look(options.Display?.ToOptions(), options.Quality == 0 ? ImageEncoder.DefaultQuality : options.Quality, options.Smooth);
+            : new Look(options.Display?.ToOptions(), options.Quality == 0 ? ImageEncoder.DefaultQuality : options.Quality,
+                options.Smooth);
         Settings = new ReadSettings { Smooth = Look.Smooth, Type = options?.Type.As<SampleType>(), Cancellation = cancellation };
         if (Format is null ? Look.Display is not null : Settings.Type is not null)
         {
@@ -23,7 +24,9 @@ internal sealed class PixelReader
 
         var type = Settings.Type ?? image.Snapshot.Format.Type;
         PixelBytes = image.Snapshot.Format.Bands * type.Size();
-        (Encoding, Bands, Type) = Format is null ? (V1.Encoding.Raw, image.Snapshot.Format.Bands, type.To<V1.SampleType>()) : (encoding, 0, default);
+        (Encoding, Bands, Type) = Format is null
+            ? (V1.Encoding.Raw, image.Snapshot.Format.Bands, type.To<V1.SampleType>())
+            : (encoding, 0, default);
     }
 
     public ServedImage Image { get; }
@@ -69,6 +72,7 @@ internal sealed class PixelReader
         }
 
         return area.Area <= pixelsMax ? area
-            : throw TileEngineException.Limit($"the region {area} is past the limit of {pixelsMax} pixels; read it in parts, or export it");
+            : throw TileEngineException.Limit(
+                $"the region {area} is past the limit of {pixelsMax} pixels; read it in parts, or export it");
     }
 }

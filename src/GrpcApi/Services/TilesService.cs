@@ -19,11 +19,13 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
     {
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
         return HasLargeTiles(reader)
-            ? throw TileEngineException.Limit($"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts")
+            ? throw TileEngineException.Limit(
+                $"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts")
             : await ReadTile(reader, request.Level, request.X, request.Y);
     }
 
-    public override async Task StreamTiles(StreamTilesRequest request, IServerStreamWriter<Tile> responseStream, ServerCallContext context)
+    public override async Task StreamTiles(
+        StreamTilesRequest request, IServerStreamWriter<Tile> responseStream, ServerCallContext context)
     {
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
         using var turn = await gates.LargeAnswers.EnterIfAsync(HasLargeTiles(reader), context.CancellationToken);
@@ -55,7 +57,8 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         }
     }
 
-    public override Task ReadRegion(ReadRegionRequest request, IServerStreamWriter<RegionChunk> responseStream, ServerCallContext context)
+    public override Task ReadRegion(
+        ReadRegionRequest request, IServerStreamWriter<RegionChunk> responseStream, ServerCallContext context)
     {
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
         return SendRegion(reader, request.Level, reader.Region(request.Level, request.Area, RawPixelsMax), responseStream);
@@ -65,10 +68,12 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         ReadProgressivelyRequest request, IServerStreamWriter<RegionChunk> responseStream, ServerCallContext context)
     {
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
-        var area = reader.Region(request.Level, request.Area, request.Differences ? DifferencesBytesMax / (reader.PixelBytes + 4) : Picture.PixelsMax);
+        var area = reader.Region(
+            request.Level, request.Area, request.Differences ? DifferencesBytesMax / (reader.PixelBytes + 4) : Picture.PixelsMax);
         if (!request.Differences)
         {
-            int coarser = (int)Math.Clamp(Math.Ceiling(Math.Log2(Math.Max(area.Width, area.Height) / 32.0)), 0, Limits.LevelMax - request.Level);
+            int coarser = (int)Math.Clamp(
+                Math.Ceiling(Math.Log2(Math.Max(area.Width, area.Height) / 32.0)), 0, Limits.LevelMax - request.Level);
             for (; coarser >= 0; coarser--)
             {
                 await SendRegion(reader, request.Level + coarser, area.Coarser(coarser), responseStream);
@@ -101,10 +106,14 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         var range = image.TileRange(request.Level);
         if (request.Range?.ToRect() is { } asked)
         {
-            range = asked.IsAddressable && !asked.IsEmpty ? asked.Intersect(range) : throw TileEngineException.Invalid($"{asked} is no range of tiles");
+            range = asked.IsAddressable && !asked.IsEmpty
+                ? asked.Intersect(range)
+                : throw TileEngineException.Invalid($"{asked} is no range of tiles");
         }
 
-        return range.Area <= StreamedTilesMax ? range.Cells() : throw TileEngineException.Limit($"a stream has at most {StreamedTilesMax} tiles");
+        return range.Area <= StreamedTilesMax
+            ? range.Cells()
+            : throw TileEngineException.Limit($"a stream has at most {StreamedTilesMax} tiles");
     }
 
     private static IEnumerable<(ByteString Part, bool More)> Parts(ReadOnlyMemory<byte> data)
@@ -147,7 +156,8 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         using var turn = await gates.LargeAnswers.EnterIfAsync(isLarge, cancellation);
         if (reader.Format is { } format)
         {
-            byte[] file = await pictures.GetAsync(new RegionPicture(reader.Image, format, reader.Look, level, region), cancellation);
+            byte[] file = await pictures.GetAsync(
+                new RegionPicture(reader.Image, format, reader.Look, level, region), cancellation);
             await SendParts(reader, level, region, file, stream);
             return;
         }

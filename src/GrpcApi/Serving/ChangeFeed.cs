@@ -4,13 +4,16 @@ using TileEngine.V1;
 
 namespace TileEngine.GrpcApi.Serving;
 
-/// <summary>Finds changes by comparing the store with what a watcher has seen, so it misses none, whichever process made them.</summary>
+/// <summary>
+/// Finds changes by comparing the store with what a watcher has seen, so it misses none, whichever process made them.
+/// </summary>
 internal sealed class ChangeFeed(ImageStore store)
 {
     /// <summary>How far a watcher has come with one image.</summary>
     public readonly record struct Seen(Guid ImageId, long Version);
 
-    public Dictionary<string, Seen> Start(string? image, long? afterVersion) => Newest(image).Where(found => found.Image is not null)
+    public Dictionary<string, Seen> Start(string? image, long? afterVersion) =>
+        Newest(image).Where(found => found.Image is not null)
         .ToDictionary(found => found.Name, found => new Seen(found.Image!.Head.ImageId, afterVersion ?? found.Image.Version));
 
     /// <summary>What has happened since, which is noted as seen as it is handed out.</summary>
@@ -19,7 +22,8 @@ internal sealed class ChangeFeed(ImageStore store)
         var now = Newest(image).ToDictionary(found => found.Name, found => found.Image);
         foreach (var (name, last) in seen.ToList())
         {
-            if (!now.TryGetValue(name, out var found) || (found is not null && (found.Head.ImageId != last.ImageId || found.Version < last.Version)))
+            if (!now.TryGetValue(name, out var found)
+                || (found is not null && (found.Head.ImageId != last.ImageId || found.Version < last.Version)))
             {
                 seen.Remove(name);
                 yield return new Change { Image = name, Deleted = true };
@@ -38,14 +42,22 @@ internal sealed class ChangeFeed(ImageStore store)
                 {
                     seen[made.Name] = new Seen(made.Head.ImageId, version);
                     var area = missed ? made.Bounds : made.ChangedArea;
-                    yield return new Change { Image = made.Name, Version = version, Area = area.ToMessage(), Description = made.Description };
+                    yield return new Change
+                    {
+                        Image = made.Name,
+                        Version = version,
+                        Area = area.ToMessage(),
+                        Description = made.Description,
+                    };
                     missed = false;
                 }
             }
         }
     }
 
-    /// <summary>In a watch of all images, one that cannot be read is listed without a snapshot, so that it does not stop the rest.</summary>
+    /// <summary>
+    /// In a watch of all images, one that cannot be read is listed without a snapshot, so that it does not stop the rest.
+    /// </summary>
     private IEnumerable<(string Name, ImageSnapshot? Image)> Newest(string? image)
     {
         foreach (string name in image is null ? store.Versions.Names() : [image])

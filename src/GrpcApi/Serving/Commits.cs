@@ -11,7 +11,8 @@ internal sealed class Commits(Gates gates, ImageCatalog catalog, ServerMetrics m
     /// <param name="name">The image.</param>
     /// <param name="change">Returns the new version, or null after a deletion.</param>
     /// <param name="cancellation">Stops the wait for a turn.</param>
-    public Task<ImageSnapshot?> MakeAsync(string name, Func<ImageSnapshot?> change, CancellationToken cancellation) => gates.Edits.RunApartAsync(() =>
+    public Task<ImageSnapshot?> MakeAsync(
+        string name, Func<ImageSnapshot?> change, CancellationToken cancellation) => gates.Edits.RunApartAsync(() =>
     {
         var image = change();
         catalog.NoteChange();

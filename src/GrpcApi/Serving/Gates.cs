@@ -38,7 +38,8 @@ internal sealed class Gate(string what, int runningMax, int queuedMax)
         {
             if (Interlocked.Increment(ref admitted) > runningMax + queuedMax)
             {
-                throw Failures.Refusal(StatusCode.Unavailable, $"the server is at its limit of {runningMax + queuedMax} {what}; try again");
+                throw Failures.Refusal(
+                    StatusCode.Unavailable, $"the server is at its limit of {runningMax + queuedMax} {what}; try again");
             }
 
             await turns.WaitAsync(cancellation);

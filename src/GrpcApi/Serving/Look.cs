@@ -11,7 +11,8 @@ internal sealed class Look
         ImageEncoder.CheckQuality(quality);
         (Display, Quality, Smooth) = (display == new DisplayOptions() ? null : display, quality, smooth);
         DisplayKey = Display is not { } set ? ""
-            : $"{string.Join(',', set.Bands ?? [])};{string.Join(',', set.Range ?? [])};{set.Stretch};{set.Relief};{set.Exaggeration};{set.ColourMap}";
+            : $"{string.Join(',', set.Bands ?? [])};{string.Join(',', set.Range ?? [])};"
+                + $"{set.Stretch};{set.Relief};{set.Exaggeration};{set.ColourMap}";
     }
 
     public static Look Default { get; } = new(null);

@@ -6,7 +6,9 @@ using TileEngine.Worker.Rendering;
 
 namespace TileEngine.GrpcApi.Serving;
 
-/// <summary>A picture that a client asks for. Its key stands for its bytes, so it serves caches and ETags without drawing it.</summary>
+/// <summary>
+/// A picture that a client asks for. Its key stands for its bytes, so it serves caches and ETags without drawing it.
+/// </summary>
 internal abstract record Picture(ServedImage Image, PictureFormat Format, Look Look)
 {
     public const int PixelsMax = 1 << 24, SideMax = 16_000, SmallPixelsMax = 1 << 20;
@@ -47,7 +49,8 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, Look L
 
         return whole;
 
-        Raster DrawOrClear(PixelRect part) => draw(part) ?? Raster.Transparent((int)part.Width, (int)part.Height, bands, SampleType.UInt8);
+        Raster DrawOrClear(PixelRect part) =>
+            draw(part) ?? Raster.Transparent((int)part.Width, (int)part.Height, bands, SampleType.UInt8);
     }
 
     protected abstract Raster Draw(DisplayStyle style, ReadSettings settings);
@@ -59,7 +62,8 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, Look L
         var halves = MemoryMarshal.Cast<Guid, long>(new ReadOnlySpan<Guid>(in id));
         long display = (long)XxHash3.HashToUInt64(MemoryMarshal.AsBytes(Look.DisplayKey.AsSpan()));
         Span<long> all = stackalloc long[place.Length + 6];
-        (all[0], all[1], all[2], all[3], all[4], all[5]) = (halves[0], halves[1], display, (long)Format, Look.Quality, Look.Smooth ? 1 : 0);
+        (all[0], all[1], all[2], all[3], all[4], all[5]) =
+            (halves[0], halves[1], display, (long)Format, Look.Quality, Look.Smooth ? 1 : 0);
         place.CopyTo(all[6..]);
         return XxHash128.HashToUInt128(MemoryMarshal.AsBytes(all), Build);
     }
@@ -78,7 +82,8 @@ internal sealed record RegionPicture(ServedImage Image, PictureFormat Format, Lo
 }
 
 /// <summary>A Web Mercator tile; transparent where the image is not.</summary>
-internal sealed record MapPicture(ServedImage Image, PictureFormat Format, Look Look, int Zoom, long X, long Y) : Picture(Image, Format, Look)
+internal sealed record MapPicture(ServedImage Image, PictureFormat Format, Look Look, int Zoom, long X, long Y)
+    : Picture(Image, Format, Look)
 {
     public override UInt128 Key => KeyOf('M', Zoom, X, Y);
 

@@ -25,7 +25,9 @@ internal sealed class ServedImage(ImageSnapshot snapshot, PlainTiles? plainTiles
     private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
 
     public Raster Read(double level, PixelRect area, ReadSettings settings) =>
-        (settings is { Smooth: false, Type: null } && double.IsInteger(level) ? plainTiles?.TryRead(snapshot, (int)level, area) : null)
+        (settings is { Smooth: false, Type: null } && double.IsInteger(level)
+            ? plainTiles?.TryRead(snapshot, (int)level, area)
+            : null)
         ?? snapshot.ReadRegion(level, area, settings);
 
     public Raster Render(DisplayStyle style, double level, PixelRect area, ReadSettings settings) =>
@@ -43,7 +45,9 @@ internal sealed class ServedImage(ImageSnapshot snapshot, PlainTiles? plainTiles
 
     /// <summary>The colour profile, if it still describes the picture.</summary>
     public byte[]? Profile(Look look, int bands) =>
-        look.Display is null && bands == snapshot.Format.Bands && Properties.IccProfile is { Length: <= ProfileBytesMax } profile ? profile : null;
+        look.Display is null && bands == snapshot.Format.Bands && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
+            ? profile
+            : null;
 
     public PixelRect TileRange(int level)
     {

@@ -28,7 +28,8 @@ internal sealed class TileJpeg
 
     /// <summary>For each row of a block and each set of its columns, the same set in zigzag order.</summary>
     private static readonly ulong[] ZigzagBits = [.. Enumerable.Range(0, 8 * 256).Select(entry => Enumerable.Range(0, 8)
-        .Where(x => (entry >> x & 1) == 1).Aggregate(0UL, (bits, x) => bits | (1UL << Array.IndexOf(Zigzag, (byte)((entry / 256 * 8) + x)))))];
+        .Where(x => (entry >> x & 1) == 1)
+        .Aggregate(0UL, (bits, x) => bits | (1UL << Array.IndexOf(Zigzag, (byte)((entry / 256 * 8) + x)))))];
 
     /// <summary>The DCT's basis: sample x of frequency u at 8x + u.</summary>
     private static readonly float[] Cosines = [.. Enumerable.Range(0, 64)
@@ -36,7 +37,9 @@ internal sealed class TileJpeg
 
     private readonly byte[] header;
 
-    /// <summary>For luma and for chroma: the reciprocal of each step, and each symbol's code above its length. DC symbols follow AC.</summary>
+    /// <summary>
+    /// For luma and for chroma: the reciprocal of each step, and each symbol's code above its length. DC symbols follow AC.
+    /// </summary>
     private readonly (float[] Scales, uint[] Codes)[] tables = [(new float[64], new uint[512]), (new float[64], new uint[512])];
 
     private TileJpeg(int quality)

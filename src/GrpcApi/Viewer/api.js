@@ -44,14 +44,16 @@ export const get = async (path) => (await request(`api/v1/${path}`)).json();
 
 /** @type {(path: string, body?: object) => Promise<any>} */
 export const post = async (path, body = {}) =>
-  (await request(`api/v1/${path}`, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) })).json();
+  (await request(`api/v1/${path}`, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) }))
+    .json();
 
 /** @type {(image: {name: string}) => string} */
 export const pathOf = (image) => `images/${encodeURIComponent(image.name)}`;
 
 /** @type {(image: Image, file: string, query?: string, signal?: AbortSignal) => Promise<ImageBitmap>} */
 export async function picture(image, file, query = '', signal) {
-  const response = await request(`${pathOf(image)}/${file}?version=${image.version}&id=${image.id}${query && '&'}${query}`, { signal });
+  const response = await request(
+    `${pathOf(image)}/${file}?version=${image.version}&id=${image.id}${query && '&'}${query}`, { signal });
   return createImageBitmap(await response.blob());
 }
 
@@ -96,7 +98,8 @@ export function upload(files, progress) {
   Object.entries(credentials()).forEach(([name, value]) => call.setRequestHeader(name, value));
   call.upload.onprogress = (event) => progress(event.loaded / event.total);
   return new Promise((resolve, reject) => {
-    call.onload = () => (call.status === 200 ? resolve(JSON.parse(call.response).reference) : reject(new Refusal(call.status, call.response)));
+    call.onload = () =>
+      (call.status === 200 ? resolve(JSON.parse(call.response).reference) : reject(new Refusal(call.status, call.response)));
     call.onerror = () => reject(new Error('the upload was cut off; it may be past the server\'s limit'));
     call.send(form);
   });

@@ -32,7 +32,8 @@ export class Brush {
   pick(values) {
     const rgb = values.length < 3 ? [values[0], values[0], values[0]] : values.slice(0, 3);
     this.#form.elements.samples.value = values.join(',');
-    if (!byId('colour-row').hidden) this.#form.elements.colour.value = `#${rgb.map((value) => value.toString(16).padStart(2, '0')).join('')}`;
+    if (!byId('colour-row').hidden) this.#form.elements.colour.value =
+      `#${rgb.map((value) => value.toString(16).padStart(2, '0')).join('')}`;
   }
 
   /** @param {number} factor */
@@ -75,7 +76,8 @@ export class Brush {
     context.lineCap = context.lineJoin = 'round';
     for (const { points, radius, settings } of this.#strokes) {
       context.beginPath();
-      [points[0], ...points].map((point) => camera.toScreen(point)).forEach(({ x, y }, index) => context.lineTo(x + (index ? 0.01 : 0), y));
+      [points[0], ...points].map((point) => camera.toScreen(point))
+        .forEach(({ x, y }, index) => context.lineTo(x + (index ? 0.01 : 0), y));
       context.lineWidth = ((2 - +settings.softness) * radius) / 2 ** camera.level;
       context.strokeStyle = settings.op === 'ERASE' ? '#171b1f' : settings.colour;
       context.globalAlpha = +settings.opacity * (settings.op === 'OVER' && !settings.texture ? 0.9 : 0.55);
@@ -85,7 +87,8 @@ export class Brush {
     if (this.isActive && this.pointer) {
       context.beginPath();
       context.arc(this.pointer.x, this.pointer.y, this.#form.elements.size.value / 2, 0, 2 * Math.PI);
-      for (const [lineWidth, strokeStyle] of [[3, '#0007'], [1, '#fff']]) Object.assign(context, { lineWidth, strokeStyle }).stroke();
+      for (const [lineWidth, strokeStyle] of [[3, '#0007'], [1, '#fff']]) Object.assign(context, { lineWidth, strokeStyle })
+        .stroke();
     }
   }
 }
@@ -109,7 +112,9 @@ function toEdit({ points, level, radius, settings }, image) {
       shape: { stroke: { path, radius: radius / 2 ** level, softness: +settings.softness } },
       op: `COMPOSITE_OP_${settings.op}`,
       opacity: +settings.opacity,
-      ...(settings.op === 'ERASE' ? {} : { color: colourOf(settings, image), textures: settings.texture ? [{ name: settings.texture }] : [] }),
+      ...(settings.op === 'ERASE'
+        ? {}
+        : { color: colourOf(settings, image), textures: settings.texture ? [{ name: settings.texture }] : [] }),
     },
   };
 }

@@ -89,7 +89,8 @@ function connectPointers(stage, brush, readout) {
     camera.pan((point.x - last.x) / held.size, (point.y - last.y) / held.size);
     if (!other) return;
     const apart = (/** @type {Point} */ from) => Math.max(1, Math.hypot(from.x - other.x, from.y - other.y));
-    camera.setLevel(camera.level + Math.log2(apart(last) / apart(point)), { x: (point.x + other.x) / 2, y: (point.y + other.y) / 2 });
+    camera.setLevel(camera.level + Math.log2(apart(last) / apart(point)),
+      { x: (point.x + other.x) / 2, y: (point.y + other.y) / 2 });
   });
   on('pointerup', (event) => { held.delete(event.pointerId); brush.finish(); });
   on('pointercancel', (event) => { held.delete(event.pointerId); brush.abandon(); });
@@ -114,7 +115,9 @@ function connectDivider(stage) {
   move(stage.split);
   divider.onpointerdown = (/** @type {PointerEvent} */ event) => divider.setPointerCapture(event.pointerId);
   divider.onpointermove = (/** @type {PointerEvent} */ event) => {
-    if (divider.hasPointerCapture(event.pointerId)) move((event.clientX - stage.canvas.getBoundingClientRect().left) / stage.camera.width);
+    if (divider.hasPointerCapture(event.pointerId)) move(
+      (event.clientX - stage.canvas.getBoundingClientRect().left) / stage.camera.width);
   };
-  divider.onkeydown = (/** @type {KeyboardEvent} */ event) => move(stage.split + ({ ArrowLeft: -0.03, ArrowRight: 0.03 }[event.key] ?? 0));
+  divider.onkeydown = (/** @type {KeyboardEvent} */ event) =>
+    move(stage.split + ({ ArrowLeft: -0.03, ArrowRight: 0.03 }[event.key] ?? 0));
 }

@@ -62,4 +62,5 @@ export class Editor {
 }
 
 /** @type {(image: Image, version: number) => Promise<Image>} Fails rather than undo what someone else has just done. */
-const revert = async (image, version) => toImage(await post(`${pathOf(image)}/revert`, { version, expectedVersion: image.version }));
+const revert = async (image, version) =>
+  toImage(await post(`${pathOf(image)}/revert`, { version, expectedVersion: image.version }));

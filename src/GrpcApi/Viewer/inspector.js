@@ -56,8 +56,10 @@ export class Inspector {
     const time = new Date(version.time).toLocaleString([], { month: 'short', day: 'numeric', hour: '2-digit', minute: '2-digit' });
     const buttons = [
       element('button', { className: 'writes', onclick: () => this.#actions.restore(version) }, 'Restore'),
-      element('button', { ariaPressed: String(isCompared), onclick: () => this.#actions.compare(isCompared ? null : version) }, 'Compare'),
+      element('button', { ariaPressed: String(isCompared), onclick: () => this.#actions.compare(isCompared ? null : version) },
+        'Compare'),
     ];
-    return element('li', {}, element('span', {}, String(version.version)), twoLines(version.description, time), ...(isOld ? buttons : []));
+    return element('li', {}, element('span', {}, String(version.version)), twoLines(version.description, time),
+      ...(isOld ? buttons : []));
   }
 }

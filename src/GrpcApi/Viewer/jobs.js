@@ -29,7 +29,8 @@ export class Jobs {
 
   async refresh() {
     const { jobs } = await get('jobs?pageSize=30');
-    const shown = jobs.filter((/** @type {any} */ job) => !job.endTime || Date.now() - Date.parse(job.endTime) < ENDED_SHOWN_MILLISECONDS[job.state]);
+    const shown = jobs.filter(
+      (/** @type {any} */ job) => !job.endTime || Date.now() - Date.parse(job.endTime) < ENDED_SHOWN_MILLISECONDS[job.state]);
     for (const [id, row] of this.#rows) {
       if (!shown.some((/** @type {any} */ job) => job.id === id) && this.#rows.delete(id)) row.remove();
     }
@@ -58,7 +59,8 @@ export class Jobs {
     const progress = (/** @type {number} */ share) => fill(row, `${answer.kind} ${answer.image}`, 'uploading', share);
     try {
       progress(0);
-      const job = await post('jobs', { [answer.kind]: { image: answer.image, scenes: { inputs: [await upload(files, progress)] } } });
+      const job = await post(
+        'jobs', { [answer.kind]: { image: answer.image, scenes: { inputs: [await upload(files, progress)] } } });
       this.#own.add(job.id);
       await this.refresh();
     } catch (error) {
@@ -70,7 +72,8 @@ export class Jobs {
 
 /** @type {(cancel: (() => void) | null) => HTMLElement} */
 function newRow(cancel) {
-  const row = element('div', { className: 'job' }, element('span'), element('button', { onclick: cancel }, 'Cancel'), element('progress'));
+  const row = element(
+    'div', { className: 'job' }, element('span'), element('button', { onclick: cancel }, 'Cancel'), element('progress'));
   byId('jobs').prepend(row);
   return row;
 }

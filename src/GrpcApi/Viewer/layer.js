@@ -53,7 +53,8 @@ export class Layer {
     const missing = places.filter((place) => this.#tiles.get(keyOf(place))?.isStale !== false);
     this.isComplete = missing.length === 0;
     this.#load(missing);
-    [...this.#tiles.keys()].slice(0, Math.max(0, this.#tiles.size - places.length - SPARE_TILES_MAX)).forEach((key) => this.#drop(key));
+    [...this.#tiles.keys()].slice(0, Math.max(0, this.#tiles.size - places.length - SPARE_TILES_MAX))
+      .forEach((key) => this.#drop(key));
   }
 
   /** @type {(context: CanvasRenderingContext2D, camera: Camera, place: Place) => void} */
@@ -133,7 +134,8 @@ function touches({ level, x, y }, area) {
 
 /** @type {(camera: Camera, bounds: import('./api.js').Rect) => Place[]} From the centre outwards. */
 function visible(camera, bounds) {
-  const [level, from, to] = [camera.tileLevel, camera.toImage({ x: 0, y: 0 }), camera.toImage({ x: camera.width, y: camera.height })];
+  const [level, from, to] =
+    [camera.tileLevel, camera.toImage({ x: 0, y: 0 }), camera.toImage({ x: camera.width, y: camera.height })];
   const side = SIDE * 2 ** level;
   const places = [];
   for (let y = Math.floor(Math.max(from.y, bounds.y) / side); y * side < Math.min(to.y, bounds.y + bounds.height); y++) {

@@ -43,7 +43,8 @@ function show() {
   stage.compared.show(compared, look);
   if (!current) return;
   stage.camera.bounds = current.bounds;
-  [byId('divider-left').textContent, byId('divider-right').textContent] = [`version ${compared?.version}`, `version ${current.version}`];
+  [byId('divider-left').textContent, byId('divider-right').textContent] =
+    [`version ${compared?.version}`, `version ${current.version}`];
   brush.suit(current);
   inspector.show(current, compared);
 }
@@ -111,7 +112,8 @@ async function signIn() {
       state.mayWrite = server.mayWrite;
       document.body.classList.toggle('read-only', !server.mayWrite);
       byId('unlock').hidden = server.mayWrite;
-      for (const [select, names] of [[byId('brush').elements.texture, server.textures], [byId('display').elements.colormap, server.colormaps]]) {
+      for (const [select, names] of [[byId('brush').elements.texture, server.textures],
+        [byId('display').elements.colormap, server.colormaps]]) {
         select.replaceChildren(select.firstChild, ...names.map((/** @type {string} */ name) => element('option', {}, name)));
       }
       return;

@@ -31,7 +31,8 @@ export class Readout {
     // At a coarse zoom the pointer still stands on one stored pixel, whose value is worth more than a mean.
     const level = Math.min(0, camera.tileLevel);
     const digits = Math.max(0, Math.ceil(-camera.level * Math.LOG10E * Math.LN2));
-    byId('position').textContent = [point.x, point.y].map((value) => (digits ? value.toFixed(digits) : Math.floor(value))).join(', ');
+    byId('position').textContent = [point.x, point.y].map((value) => (digits ? value.toFixed(digits) : Math.floor(value)))
+      .join(', ');
     byId('place').textContent = coordinates(image.geoTransform, point, camera.level);
     const [x, y] = [point.x, point.y].map((value) => Math.floor(value / 2 ** level));
     this.#wanted = `${pathOf(image)}/pixel?version=${image.version}&level=${level}&x=${x}&y=${y}`;

@@ -3,7 +3,9 @@ using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Worker.Jobs;
 
-/// <summary>Files that a server holds for its clients: uploads, and exports to be fetched. Each set is a folder with a random name.</summary>
+/// <summary>
+/// Files that a server holds for its clients: uploads, and exports to be fetched. Each set is a folder with a random name.
+/// </summary>
 internal sealed class FileSets(string folder, long bytesMax)
 {
     public const string Scheme = "files:";
@@ -21,18 +23,22 @@ internal sealed class FileSets(string folder, long bytesMax)
 
     /// <summary>The id of the set that a reference lies in.</summary>
     public static string IdOf(string reference) =>
-        IsReference(reference) && reference[Scheme.Length..].Split('/')[0] is { Length: IdLength } id && id.All(char.IsAsciiHexDigitLower)
+        IsReference(reference) && reference[Scheme.Length..].Split('/')[0] is { Length: IdLength } id
+            && id.All(char.IsAsciiHexDigitLower)
             ? id
             : throw TileEngineException.Invalid($"'{reference}' is not a reference that this server gave out");
 
-    /// <summary>A client's label as one harmless file name. Extensions and common stems survive, since readers go by them.</summary>
+    /// <summary>
+    /// A client's label as one harmless file name. Extensions and common stems survive, since readers go by them.
+    /// </summary>
     public static string FileName(string label)
     {
         var name = new StringBuilder();
         foreach (var rune in label.EnumerateRunes())
         {
             bool plain = Rune.IsLetterOrDigit(rune) || rune.Value is '-' or '_' || (name.Length > 0 && rune.Value is '.' or ' ');
-            name.Append(plain ? rune.ToString() : string.Concat(Encoding.UTF8.GetBytes(rune.ToString()).Select(value => $"%{value:X2}")));
+            name.Append(plain ? rune.ToString()
+                : string.Concat(Encoding.UTF8.GetBytes(rune.ToString()).Select(value => $"%{value:X2}")));
         }
 
         return Encoding.UTF8.GetByteCount(name.ToString()) is > 0 and <= NameBytesMax
@@ -51,11 +57,14 @@ internal sealed class FileSets(string folder, long bytesMax)
     }
 
     /// <summary>A set's files: their names within it, and their paths.</summary>
-    public IEnumerable<(string Name, string Path)> FilesOf(string reference) => Path.Combine(Folder, IdOf(reference)) is var set && Directory.Exists(set)
-        ? Directory.EnumerateFiles(set, "*", SearchOption.AllDirectories).Select(path => (Path.GetRelativePath(set, path).Replace('\\', '/'), path))
+    public IEnumerable<(string Name, string Path)> FilesOf(string reference) =>
+        Path.Combine(Folder, IdOf(reference)) is var set && Directory.Exists(set)
+        ? Directory.EnumerateFiles(set, "*", SearchOption.AllDirectories)
+            .Select(path => (Path.GetRelativePath(set, path).Replace('\\', '/'), path))
         : throw Gone(reference);
 
-    public static TileEngineException Gone(string reference) => new(FailureKind.NotFound, $"there is no {reference}; it may have been used, or expired");
+    public static TileEngineException Gone(string reference) =>
+        new(FailureKind.NotFound, $"there is no {reference}; it may have been used, or expired");
 
     /// <summary>Refuses at once what is sure not to fit.</summary>
     public void CheckRoomFor(long bytes) => _ = bytes <= bytesMax ? bytes : throw Full();
@@ -94,7 +103,8 @@ internal sealed class FileSets(string folder, long bytesMax)
     public void Expire(DateTime before, IReadOnlySet<string> neededIds)
     {
         var sets = Directory.Exists(Folder) ? new DirectoryInfo(Folder).GetDirectories() : [];
-        foreach (var set in sets.Where(set => set.Name.Length == IdLength && set.LastWriteTimeUtc < before && !neededIds.Contains(set.Name)))
+        foreach (var set in sets.Where(
+            set => set.Name.Length == IdLength && set.LastWriteTimeUtc < before && !neededIds.Contains(set.Name)))
         {
             Delete(Scheme + set.Name);
         }
@@ -104,7 +114,8 @@ internal sealed class FileSets(string folder, long bytesMax)
     {
         try
         {
-            return new DirectoryInfo(Folder).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Exists ? file.Length : 0);
+            return new DirectoryInfo(Folder).EnumerateFiles("*", SearchOption.AllDirectories)
+                .Sum(file => file.Exists ? file.Length : 0);
         }
         catch (DirectoryNotFoundException)
         {
@@ -112,7 +123,8 @@ internal sealed class FileSets(string folder, long bytesMax)
         }
     }
 
-    private TileEngineException Full() => TileEngineException.Limit($"uploads and exports may take {bytesMax} bytes on this server, and this is past that");
+    private TileEngineException Full() =>
+        TileEngineException.Limit($"uploads and exports may take {bytesMax} bytes on this server, and this is past that");
 
     /// <summary>A set being written. Disposing of it unfinished removes it.</summary>
     public sealed class Upload(FileSets sets) : IDisposable
@@ -134,7 +146,8 @@ internal sealed class FileSets(string folder, long bytesMax)
             string reference = $"{Reference}/{group}/{FileName(label)}", path = sets.PathOf(reference);
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
             open = files.Count == FilesMax ? throw TileEngineException.Limit($"an upload has at most {FilesMax} files")
-                : File.Exists(path) ? throw TileEngineException.Invalid($"two files are named '{label}'; put them in different groups")
+                : File.Exists(path)
+                    ? throw TileEngineException.Invalid($"two files are named '{label}'; put them in different groups")
                 : new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
             files.Add(reference);
         }
@@ -152,7 +165,8 @@ internal sealed class FileSets(string folder, long bytesMax)
             CloseFile();
             var groups = files.Count > 0 ? files.Select(file => Path.GetDirectoryName(sets.PathOf(file))!).Distinct()
                 : throw TileEngineException.Invalid("the upload holds no file");
-            foreach (string folder in (string[])[.. groups, sets.PathOf(Reference), sets.Folder, Path.GetDirectoryName(sets.Folder)!])
+            foreach (string folder in (string[])[.. groups, sets.PathOf(Reference), sets.Folder,
+                Path.GetDirectoryName(sets.Folder)!])
             {
                 LocalFileSystem.Instance.FlushFolder(folder);
             }

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace TileEngine.Worker.Jobs;
 
-/// <summary>All that the API knows of how jobs are kept and where they run. An unknown id is <see cref="FailureKind.NotFound"/>.</summary>
+/// <summary>
+/// All that the API knows of how jobs are kept and where they run. An unknown id is <see cref="FailureKind.NotFound"/>.
+/// </summary>
 internal interface IJobQueue : IHostedService
 {
     /// <summary>Returns once the job would survive a crash. A request id that is remembered returns its job instead.</summary>

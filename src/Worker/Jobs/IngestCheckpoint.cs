@@ -11,7 +11,8 @@ namespace TileEngine.Worker.Jobs;
 /// <param name="Manifest">The image after them.</param>
 /// <param name="Segments">The durable segments that hold its new pages.</param>
 /// <param name="Bytes">Their size.</param>
-internal sealed record IngestCheckpoint(ulong Fingerprint, int Batches, Manifest Manifest, IReadOnlyList<SegmentId> Segments, long Bytes)
+internal sealed record IngestCheckpoint(
+    ulong Fingerprint, int Batches, Manifest Manifest, IReadOnlyList<SegmentId> Segments, long Bytes)
 {
     public static IngestCheckpoint? Load(string path)
     {
@@ -36,7 +37,8 @@ internal sealed record IngestCheckpoint(ulong Fingerprint, int Batches, Manifest
     {
         using var writer = new ByteWriter();
         ulong[] numbers = [Fingerprint, (ulong)Batches, (ulong)Bytes, (ulong)Segments.Count];
-        foreach (ulong number in numbers.Concat(Segments.SelectMany(segment => (ulong[])[(ulong)segment.BaseSequence, segment.Nonce])))
+        foreach (ulong number in numbers.Concat(
+            Segments.SelectMany(segment => (ulong[])[(ulong)segment.BaseSequence, segment.Nonce])))
         {
             writer.Unsigned(number);
         }

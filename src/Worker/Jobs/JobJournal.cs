@@ -7,7 +7,8 @@ namespace TileEngine.Worker.Jobs;
 
 /// <summary>
 /// Job records on disk, in FasterLogs; a job's last record counts. A log is never reopened for writing: each start, each
-/// failure and each 16 MB begins a new one with all that is remembered, and only then are the old ones removed. For one thread at a time.
+/// failure and each 16 MB begins a new one with all that is remembered, and only then are the old ones removed. For one thread
+/// at a time.
 /// </summary>
 internal sealed class JobJournal : IDisposable
 {
@@ -43,7 +44,8 @@ internal sealed class JobJournal : IDisposable
             try
             {
                 using var generation = new Generation(path, recover: true);
-                using var entries = generation.Log.Scan(0, generation.Log.CommittedUntilAddress, scanBufferingMode: ScanBufferingMode.SinglePageBuffering);
+                using var entries = generation.Log.Scan(
+                    0, generation.Log.CommittedUntilAddress, scanBufferingMode: ScanBufferingMode.SinglePageBuffering);
                 while (entries.GetNext(out byte[] entry, out int length, out _))
                 {
                     var job = Unpack(entry, length);
@@ -75,11 +77,13 @@ internal sealed class JobJournal : IDisposable
 
             current.Commit([entry]);
         }
-        catch (Exception error) when (error is FasterException or IOException or UnauthorizedAccessException or OperationCanceledException)
+        catch (Exception error)
+            when (error is FasterException or IOException or UnauthorizedAccessException or OperationCanceledException)
         {
             current?.Dispose();
             current = null;
-            throw new TileEngineException(FailureKind.StorageUnavailable, $"cannot write the job journal in {Folder}: {error.Message}", error);
+            throw new TileEngineException(
+                FailureKind.StorageUnavailable, $"cannot write the job journal in {Folder}: {error.Message}", error);
         }
     }
 
@@ -98,7 +102,8 @@ internal sealed class JobJournal : IDisposable
         }
 
         return bytes.Length <= RecordBytesMax ? bytes.ToArray()
-            : job.Result is { Mosaic: { Scenes.Count: > 0 } mosaic } ? Pack(job with { Result = job.Result with { Mosaic = mosaic with { Scenes = [] } } })
+            : job.Result is { Mosaic: { Scenes.Count: > 0 } mosaic }
+                ? Pack(job with { Result = job.Result with { Mosaic = mosaic with { Scenes = [] } } })
             : throw TileEngineException.Limit("the job names too many files; give a folder, a wildcard or an @list instead");
     }
 
@@ -117,7 +122,8 @@ internal sealed class JobJournal : IDisposable
         current?.Dispose();
         current = null;
         string[] older = Generations();
-        long number = older.Length > 0 && long.TryParse(Path.GetFileName(older[^1]).AsSpan(4), CultureInfo.InvariantCulture, out long last) ? last : 0;
+        long number = older.Length > 0
+            && long.TryParse(Path.GetFileName(older[^1]).AsSpan(4), CultureInfo.InvariantCulture, out long last) ? last : 0;
         current = new Generation(Path.Combine(Folder, $"log-{number + 1:d12}"), recover: false);
         current.Commit(entries);
         current.StartBytes = current.Log.TailAddress;
@@ -161,7 +167,9 @@ internal sealed class JobJournal : IDisposable
 
         public long StartBytes { get; set; }
 
-        /// <summary>FASTER writes its files through to the disk, but never their folders, and can wait for ever on a full one.</summary>
+        /// <summary>
+        /// FASTER writes its files through to the disk, but never their folders, and can wait for ever on a full one.
+        /// </summary>
         public void Commit(IEnumerable<byte[]> entries)
         {
             using var patience = new CancellationTokenSource(CommitTimeMax);

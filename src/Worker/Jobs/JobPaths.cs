@@ -6,7 +6,8 @@ namespace TileEngine.Worker.Jobs;
 internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders, IReadOnlyList<string> outputFolders)
 {
     private const int LinksMax = 40;
-    private readonly string[] inputRoots = [.. inputFolders.Select(Path.GetFullPath)], outputRoots = [.. outputFolders.Select(Path.GetFullPath)];
+    private readonly string[] inputRoots = [.. inputFolders.Select(Path.GetFullPath)],
+        outputRoots = [.. outputFolders.Select(Path.GetFullPath)];
 
     public FileSets Sets => sets;
 
@@ -18,7 +19,9 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
             return sets.PathOf(name) is var path && Path.Exists(path) ? path : throw FileSets.Gone(name);
         }
 
-        return name is ['@', _, ..] ? "@" + Confined(name[1..], inputRoots, "--input-dir") : Confined(name, inputRoots, "--input-dir");
+        return name is ['@', _, ..]
+            ? "@" + Confined(name[1..], inputRoots, "--input-dir")
+            : Confined(name, inputRoots, "--input-dir");
     }
 
     /// <summary>The path to write. With no job yet, it only checks the name.</summary>
@@ -37,7 +40,9 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
         return path;
     }
 
-    /// <summary>For <see cref="JobContext.CheckInputPath"/>: allows the input folders, and the sets that these names refer to.</summary>
+    /// <summary>
+    /// For <see cref="JobContext.CheckInputPath"/>: allows the input folders, and the sets that these names refer to.
+    /// </summary>
     public Action<string> Guard(IEnumerable<string> names)
     {
         string[] roots = [.. inputRoots, .. SetsOf(names).Select(id => Path.Combine(sets.Folder, id))];
@@ -50,10 +55,12 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
         };
     }
 
-    public static IEnumerable<string> SetsOf(IEnumerable<string> names) => names.Where(FileSets.IsReference).Select(FileSets.IdOf).Distinct();
+    public static IEnumerable<string> SetsOf(IEnumerable<string> names) =>
+        names.Where(FileSets.IsReference).Select(FileSets.IdOf).Distinct();
 
     /// <summary>Leaves of an uploaded file's path only the name that its sender knows.</summary>
-    public string Plain(string message) => Regex.Replace(message, Regex.Escape(sets.Folder) + @"[/\\][0-9a-f]{32}[/\\](\d+[/\\])?", "");
+    public string Plain(string message) =>
+        Regex.Replace(message, Regex.Escape(sets.Folder) + @"[/\\][0-9a-f]{32}[/\\](\d+[/\\])?", "");
 
     /// <summary>Runs work whose failures may name uploaded files.</summary>
     public T Plainly<T>(Func<T> work)
@@ -75,7 +82,8 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
             throw TileEngineException.Invalid("a file name is empty or holds a null character");
         }
 
-        return roots.Length > 0 && !name.Contains("://", StringComparison.Ordinal) && Path.GetFullPath(name, roots[0]) is var path && IsUnder(path, roots)
+        return roots.Length > 0 && !name.Contains("://", StringComparison.Ordinal) && Path.GetFullPath(name, roots[0]) is var path
+            && IsUnder(path, roots)
             ? path
             : throw Denied(name, flag);
     }
@@ -83,13 +91,17 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
     private static TileEngineException Denied(string name, string flag) =>
         new(FailureKind.PermissionDenied, $"{name} is not under a folder that the server was given with {flag}");
 
-    /// <summary>.NET drops "x/.." before it opens a path, and native libraries follow x first, so both readings must stay inside.</summary>
+    /// <summary>
+    /// .NET drops "x/.." before it opens a path, and native libraries follow x first, so both readings must stay inside.
+    /// </summary>
     private static bool IsUnder(string path, string[] roots) =>
         !path.StartsWith("/vsi", StringComparison.Ordinal) && !path.Contains('\0') && Path.IsPathFullyQualified(path)
         && Array.TrueForAll([path, Path.GetFullPath(path)], reading => FollowLinks(reading) is { } real && roots.Any(root =>
-            FollowLinks(root) is { } realRoot && WithSeparator(real).StartsWith(WithSeparator(realRoot), StringComparison.Ordinal)));
+            FollowLinks(root) is { } realRoot
+                && WithSeparator(real).StartsWith(WithSeparator(realRoot), StringComparison.Ordinal)));
 
-    private static string WithSeparator(string path) => Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
+    private static string WithSeparator(string path) =>
+        Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
 
     /// <summary>Where the system would arrive, whether or not the end exists. Null if the links go round.</summary>
     private static string? FollowLinks(string path)
@@ -119,7 +131,8 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
         {
             string root = Path.GetPathRoot(steps) ?? "";
             reached = root.Length > 0 ? root : reached;
-            foreach (string step in Enumerable.Reverse(steps[root.Length..].Split(['/', Path.DirectorySeparatorChar])).Where(step => step is not ("" or ".")))
+            foreach (string step in Enumerable.Reverse(steps[root.Length..].Split(['/', Path.DirectorySeparatorChar]))
+                .Where(step => step is not ("" or ".")))
             {
                 ahead.Push(step);
             }

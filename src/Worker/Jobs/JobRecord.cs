@@ -78,7 +78,8 @@ internal sealed record JobRecord
             RequestId = requestId,
         };
 
-    public static JobRecord FromJson(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize<JobRecord>(json, Json) ?? throw new JsonException();
+    public static JobRecord FromJson(ReadOnlySpan<byte> json) =>
+        JsonSerializer.Deserialize<JobRecord>(json, Json) ?? throw new JsonException();
 
     public static TileEngineException Unknown(string id) => new(FailureKind.NotFound, $"there is no job '{id}'");
 
@@ -87,9 +88,11 @@ internal sealed record JobRecord
     /// <summary>This job, if another submission under its request id is the same work.</summary>
     public JobRecord RetriedBy(JobRecord again) => again.SpecDigest == SpecDigest
         ? this
-        : throw new TileEngineException(FailureKind.AlreadyExists, $"the request id '{RequestId}' belongs to job {Id}, which is other work");
+        : throw new TileEngineException(
+            FailureKind.AlreadyExists, $"the request id '{RequestId}' belongs to job {Id}, which is other work");
 
-    public JobRecord Warned(string warning) => Warnings.Count < WarningsMax ? this with { Warnings = [.. Warnings, Cut(warning)] } : this;
+    public JobRecord Warned(string warning) =>
+        Warnings.Count < WarningsMax ? this with { Warnings = [.. Warnings, Cut(warning)] } : this;
 
     public JobRecord Succeeded(JobResult result) => Ended(JobState.Succeeded) with { Result = result };
 
@@ -107,5 +110,6 @@ internal sealed record JobRecord
 
     private static string Cut(string text) => text[..Math.Min(text.Length, TextLengthMax)];
 
-    private JobRecord Ended(JobState state) => this with { State = state, Spec = null, Progress = null, EndTime = DateTimeOffset.UtcNow };
+    private JobRecord Ended(JobState state) =>
+        this with { State = state, Spec = null, Progress = null, EndTime = DateTimeOffset.UtcNow };
 }

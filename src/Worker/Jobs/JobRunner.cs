@@ -11,7 +11,9 @@ namespace TileEngine.Worker.Jobs;
 /// <summary>Runs a spec here and now. It knows nothing of queues, and running a job twice commits once.</summary>
 internal class JobRunner(ImageStore store, JobPaths paths)
 {
-    /// <summary>Refuses what can be refused before a job is accepted. Whether uploads still exist is left to the run, so a retry passes.</summary>
+    /// <summary>
+    /// Refuses what can be refused before a job is accepted. Whether uploads still exist is left to the run, so a retry passes.
+    /// </summary>
     public void Check(JobSpec spec)
     {
         if (spec.Image.Length > 0 || spec is { Compact: null, Verify: null })
@@ -39,7 +41,11 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     /// <param name="checkpointPath">A file in which an ingest may note its progress for the next attempt.</param>
     public JobResult Run(string id, JobSpec spec, JobContext context, string? checkpointPath = null)
     {
-        var confined = context with { CheckInputPath = paths.Guard(spec.Inputs), Warn = warning => context.Warn(paths.Plain(warning)) };
+        var confined = context with
+        {
+            CheckInputPath = paths.Guard(spec.Inputs),
+            Warn = warning => context.Warn(paths.Plain(warning)),
+        };
         string? outputFiles = spec.Output is { } output && FileSets.IsReference(output) ? FileSets.Scheme + id : null;
         try
         {
@@ -73,7 +79,9 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     {
         { Ingest: { } ingest } => new()
         {
-            Ingest = checkpointPath is null ? IngestJob.Run(store, ingest, context) : ResumableIngest.Run(store, ingest, context, checkpointPath),
+            Ingest = checkpointPath is null
+                ? IngestJob.Run(store, ingest, context)
+                : ResumableIngest.Run(store, ingest, context, checkpointPath),
         },
         { Mosaic: { } mosaic } => new() { Mosaic = MosaicJob.Run(store, mosaic, context) },
         { Export: { } export } => new() { Export = ExportJob.Run(store, export, context) },
@@ -83,7 +91,11 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     };
 
     private static T Watched<T>(T options, JobContext context) where T : UpkeepOptions =>
-        options with { Progress = (stage, fraction) => context.Report(new JobProgress(stage, fraction)), Cancellation = context.Cancellation };
+        options with
+        {
+            Progress = (stage, fraction) => context.Report(new JobProgress(stage, fraction)),
+            Cancellation = context.Cancellation,
+        };
 
     private JobSpec Resolve(string id, JobSpec spec) => spec switch
     {
@@ -98,7 +110,9 @@ internal class JobRunner(ImageStore store, JobPaths paths)
                 Blending = blending with
                 {
                     Mask = blending.Mask is null ? null : paths.Input(blending.Mask),
-                    Reference = blending.Reference is { } scene && Path.GetFileName(scene) != scene ? paths.Input(scene) : blending.Reference,
+                    Reference = blending.Reference is { } scene && Path.GetFileName(scene) != scene
+                        ? paths.Input(scene)
+                        : blending.Reference,
                 },
             },
         },
@@ -107,7 +121,9 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     };
 
     /// <summary>A whole set stands for its files, so that the history names them and not the set.</summary>
-    private string[] Resolve(IEnumerable<string> inputs) => [.. inputs.SelectMany(name => FileSets.IsReference(name) && !name.Contains('/')
-        ? InputList.Expand(paths.Sets.FilesOf(name).Select(file => file.Path).Order(Comparer<string>.Create(Wildcards.CompareNaturally)), new())
+    private string[] Resolve(IEnumerable<string> inputs) =>
+        [.. inputs.SelectMany(name => FileSets.IsReference(name) && !name.Contains('/')
+        ? InputList.Expand(
+            paths.Sets.FilesOf(name).Select(file => file.Path).Order(Comparer<string>.Create(Wildcards.CompareNaturally)), new())
         : [paths.Input(name)])];
 }

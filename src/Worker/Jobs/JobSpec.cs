@@ -6,7 +6,9 @@ using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Worker.Jobs;
 
-/// <summary>Work to do, as a client named it: exactly one of the requests. <see cref="JobPaths"/> gives its file names their meaning.</summary>
+/// <summary>
+/// Work to do, as a client named it: exactly one of the requests. <see cref="JobPaths"/> gives its file names their meaning.
+/// </summary>
 internal sealed record JobSpec
 {
     public IngestRequest? Ingest { get; init; }
@@ -23,7 +25,8 @@ internal sealed record JobSpec
 
     [JsonIgnore]
     public string Kind =>
-        Ingest is not null ? "ingest" : Mosaic is not null ? "mosaic" : Export is not null ? "export" : Compact is not null ? "compact" : "verify";
+        Ingest is not null ? "ingest"
+            : Mosaic is not null ? "mosaic" : Export is not null ? "export" : Compact is not null ? "compact" : "verify";
 
     [JsonIgnore]
     public string Image => Ingest?.Image ?? Mosaic?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";

@@ -34,7 +34,9 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         return Task.CompletedTask;
     }
 
-    /// <summary>Lets running jobs finish while the host waits. The rest stay in the journal for the next start, as after a crash.</summary>
+    /// <summary>
+    /// Lets running jobs finish while the host waits. The rest stay in the journal for the next start, as after a crash.
+    /// </summary>
     public async Task StopAsync(CancellationToken cancellationToken)
     {
         Task all;
@@ -69,7 +71,8 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
 
     public Task<JobRecord> GetAsync(string id, CancellationToken cancellation) => Task.FromResult(Get(id));
 
-    public Task<IReadOnlyList<JobRecord>> ListAsync(CancellationToken cancellation) => Task.FromResult<IReadOnlyList<JobRecord>>([.. jobs.Values]);
+    public Task<IReadOnlyList<JobRecord>> ListAsync(CancellationToken cancellation) =>
+        Task.FromResult<IReadOnlyList<JobRecord>>([.. jobs.Values]);
 
     public Task<JobRecord> CancelAsync(string id, CancellationToken cancellation) => Locked(() =>
     {
@@ -112,7 +115,8 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
     {
         if (journal is null)
         {
-            journal = isClosed ? throw new TileEngineException(FailureKind.StorageUnavailable, "the server is stopping") : JobJournal.Open(options.Folder);
+            journal = isClosed ? throw new TileEngineException(FailureKind.StorageUnavailable, "the server is stopping")
+                : JobJournal.Open(options.Folder);
             foreach (var job in journal.Recover(problem => log.Doubt(JobLog.Text(problem))))
             {
                 jobs[job.Id] = job.HasEnded ? job : job with { State = JobState.Queued, Progress = null };
@@ -146,13 +150,15 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
     private void StartNext()
     {
         while (!isDraining && running.Count < options.RunningMax && jobs.Values
-            .Where(job => job.State == JobState.Queued && !running.Keys.Any(id => jobs[id].Image == job.Image)).MinBy(job => job.SubmitTime) is { } next)
+            .Where(job => job.State == JobState.Queued && !running.Keys.Any(id => jobs[id].Image == job.Image))
+            .MinBy(job => job.SubmitTime) is { } next)
         {
             var job = jobs[next.Id] = next with { State = JobState.Running, Attempts = next.Attempts + 1, Warnings = [] };
             Quietly(() => Record(job));
             var (stop, checkpoint) = (new CancellationTokenSource(), CheckpointPath(job.Id));
             running[job.Id] = (stop, Task.Factory.StartNew(
-                () => Finish(job, Run(job, checkpoint, stop)), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+                () => Finish(job, Run(job, checkpoint, stop)), CancellationToken.None, TaskCreationOptions.LongRunning,
+                TaskScheduler.Default));
         }
     }
 
@@ -162,7 +168,8 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         var context = new JobContext
         {
             Memory = new MemoryBudget(Math.Max(MemoryBudget.MinimumBytes, options.Memory.TotalBytes / options.RunningMax)),
-            Report = progress => Update(now => now.Progress?.Stage == progress.Stage && Math.Abs(now.Progress.Value.Fraction - progress.Fraction) < 0.002
+            Report = progress => Update(
+                now => now.Progress?.Stage == progress.Stage && Math.Abs(now.Progress.Value.Fraction - progress.Fraction) < 0.002
                 ? now
                 : now with { Progress = progress }),
             Warn = warning => Update(now => now.Warned(warning)),

@@ -28,7 +28,8 @@ internal sealed class ResumableIngest(ImageStore store, IngestRequest request, J
         // After a commit this only finds the version by its request id, and it is too late to cancel.
         return completion.Committed
             ? IngestJob.Run(store, request, context with { Cancellation = default })
-                with { Files = completion.Files, Resampled = completion.Resampled, Levels = completion.Levels }
+                with
+            { Files = completion.Files, Resampled = completion.Resampled, Levels = completion.Levels }
             : IngestJob.Run(store, request, context);
     }
 
@@ -66,7 +67,8 @@ internal sealed class ResumableIngest(ImageStore store, IngestRequest request, J
         // The plain ingest knows what to say to a repeat, a conflict or a wrong operation.
         if (request is { Op: CompositeOp.Erase } or { RequestId: null } || (request.Op == CompositeOp.In && before is null)
             || (request.ExpectedVersion ?? head.Version) != head.Version
-            || (before is not null && store.History(request.Image).Take(1000).Any(version => version.Manifest.RequestId == request.RequestId)))
+            || (before is not null && store.History(request.Image).Take(1000)
+                .Any(version => version.Manifest.RequestId == request.RequestId)))
         {
             return new Completion(Committed: false, 0, 0, []);
         }
@@ -81,7 +83,8 @@ internal sealed class ResumableIngest(ImageStore store, IngestRequest request, J
         context.Cancellation.ThrowIfCancellationRequested();
         return transaction.TryCommit(manifest) is null
             ? null
-            : new Completion(Committed: true, plan.FileCount, plan.ResampledCount, [.. plan.Scenes.Select(scene => scene.Level).Distinct().Order()]);
+            : new Completion(Committed: true, plan.FileCount, plan.ResampledCount,
+                [.. plan.Scenes.Select(scene => scene.Level).Distinct().Order()]);
     }
 
     private Manifest Build(Transaction transaction, ImageSnapshot? image, ScenePlan plan)
@@ -103,7 +106,9 @@ internal sealed class ResumableIngest(ImageStore store, IngestRequest request, J
 
         for (; done < batches.Count; done++)
         {
-            var options = EditOptions.For(context, "") with { Progress = share => context.Report(new("ingesting", (done + share) / batches.Count)) };
+            var options = EditOptions.For(
+                context, "") with
+            { Progress = share => context.Report(new("ingesting", (done + share) / batches.Count)) };
             var editor = new ImageEditor(store, log, transaction, image, options);
             if (done == 0 && request.Op != CompositeOp.In)
             {
@@ -113,12 +118,16 @@ internal sealed class ResumableIngest(ImageStore store, IngestRequest request, J
             editor.Composite(batches[done], request.Op);
             var manifest = editor.Finish() with { Id = Guid.NewGuid(), Time = DateTimeOffset.UtcNow };
             var state = ImageState.Read(manifest.State);
-            manifest = manifest with { State = (state with { Changed = state.Changed.Union(done > 0 ? image!.ChangedArea : default) }).ToBytes() };
+            manifest = manifest with
+            {
+                State = (state with { Changed = state.Changed.Union(done > 0 ? image!.ChangedArea : default) }).ToBytes(),
+            };
             image = new ImageSnapshot(log, transaction.Base, manifest, store.Cache);
             if (done + 1 < batches.Count)
             {
                 segments.Flush();
-                new IngestCheckpoint(fingerprint, done + 1, manifest, [.. segments.Segments], segments.BytesWritten).Save(checkpointPath);
+                new IngestCheckpoint(fingerprint, done + 1, manifest, [.. segments.Segments], segments.BytesWritten)
+                    .Save(checkpointPath);
             }
         }
 
@@ -127,7 +136,9 @@ internal sealed class ResumableIngest(ImageStore store, IngestRequest request, J
 
     private sealed record Completion(bool Committed, int Files, int Resampled, int[] Levels);
 
-    /// <summary>The tiles that some scenes touch and no earlier batch did, each made from all the scenes, so that none is written twice.</summary>
+    /// <summary>
+    /// The tiles that some scenes touch and no earlier batch did, each made from all the scenes, so that none is written twice.
+    /// </summary>
     private sealed class Batch(SceneStack stack, PixelRect[] areas, int start, int end) : ITileSource
     {
         private RectIndex Own => field ??= new RectIndex(areas[start..end].Select(WholeTiles));
@@ -140,7 +151,8 @@ internal sealed class ResumableIngest(ImageStore store, IngestRequest request, J
 
         public bool Touches(PixelRect area) => Own.Touches(area) && stack.Touches(area);
 
-        public Raster? ReadTile(long x, long y) => PixelRect.OfTile(x, y) is var tile && Own.Touches(tile) && !Earlier.Touches(tile) ? stack.ReadTile(x, y) : null;
+        public Raster? ReadTile(long x, long y) =>
+            PixelRect.OfTile(x, y) is var tile && Own.Touches(tile) && !Earlier.Touches(tile) ? stack.ReadTile(x, y) : null;
 
         private static PixelRect WholeTiles(PixelRect area) => area.Tiles().Coarser(-8);
     }

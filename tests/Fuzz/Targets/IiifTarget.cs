@@ -11,8 +11,10 @@ internal sealed class IiifTarget : IFuzzTarget
 
     public IEnumerable<byte[]> CreateSeeds() => ((string[])
     [
-        "full/max/0/default.jpg", "square/^max/!90/gray.png", "10,20,300,400/150,/180/color.webp", "pct:1.5,2,50,60.25/,99/270/bitonal.jpg",
-        "0,0,256,256/!128,64/360/default.png", "full/pct:12.5/0/default.jpg", "5,5,9,9/^!4000,4000/!0/default.jpg", "full/^pct:250/0/gray.jpg",
+        "full/max/0/default.jpg", "square/^max/!90/gray.png", "10,20,300,400/150,/180/color.webp",
+            "pct:1.5,2,50,60.25/,99/270/bitonal.jpg",
+        "0,0,256,256/!128,64/360/default.png", "full/pct:12.5/0/default.jpg", "5,5,9,9/^!4000,4000/!0/default.jpg",
+            "full/^pct:250/0/gray.jpg",
         "full/300,7/90.0/default.jpg",
     ]).Select(Encoding.UTF8.GetBytes);
 

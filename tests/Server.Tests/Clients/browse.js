@@ -11,7 +11,8 @@ import { chromium } from 'playwright-core';
 const [executablePath, root, folder] = process.argv.slice(2);
 const [WIDTH, HEIGHT] = [700, 523];
 const photo = readFileSync(`${folder}/photo.raw`);
-const sourceAt = (/** @type {number} */ x, /** @type {number} */ y) => [...photo.subarray(3 * (y * WIDTH + x), 3 * (y * WIDTH + x + 1))];
+const sourceAt = (/** @type {number} */ x, /** @type {number} */ y) =>
+  [...photo.subarray(3 * (y * WIDTH + x), 3 * (y * WIDTH + x + 1))];
 
 /** @type {(got: number[], wanted: number[], tolerance: number) => void} */
 const assertNear = (got, wanted, tolerance) =>
@@ -32,7 +33,8 @@ async function openSeadragon(/** @type {Page} */ page) {
     await page.evaluate((tileSources) => new Promise((resolve, reject) => {
       const viewer = /** @type {any} */ (window).OpenSeadragon(
         { id: 'view', tileSources, crossOriginPolicy: 'Anonymous', drawer: 'canvas', showNavigationControl: false });
-      ['open-failed', 'tile-load-failed'].forEach((name) => viewer.addHandler(name, (/** @type {any} */ event) => reject(event.message)));
+      ['open-failed', 'tile-load-failed'].forEach(
+        (name) => viewer.addHandler(name, (/** @type {any} */ event) => reject(event.message)));
       viewer.addHandler('open', () => viewer.world.getItemAt(0).whenFullyLoaded(() => {
         viewer.addOnceHandler('update-viewport', () => requestAnimationFrame(resolve));
         viewer.forceRedraw();
@@ -44,7 +46,8 @@ async function openSeadragon(/** @type {Page} */ page) {
     console.log(protocol);
   }
 
-  const forged = await page.evaluate((address) => fetch(address, { method: 'DELETE' }).then(() => true, () => false), `${root}api/v1/images/photo`);
+  const forged = await page.evaluate(
+    (address) => fetch(address, { method: 'DELETE' }).then(() => true, () => false), `${root}api/v1/images/photo`);
   assert.equal(forged, false);
 }
 
@@ -115,7 +118,8 @@ async function viewer(/** @type {Page} */ page) {
 
 const browser = await chromium.launch({
   executablePath,
-  args: ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'],
+  args: ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update',
+    '--disable-sync'],
 });
 try {
   const page = await browser.newPage({ viewport: { width: 1100, height: 640 } });

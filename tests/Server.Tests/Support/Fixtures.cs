@@ -14,10 +14,12 @@ internal static class Fixtures
     /// <summary>A GeoTIFF of 10 m pixels, with its top left at this pixel of a grid that all such scenes share.</summary>
     public static string Scene(string path, Raster pixels, long left = 0, long top = 0)
     {
-        var source = new PixelSource(new PixelRect(0, 0, pixels.Width, pixels.Height), pixels.Bands, pixels.Type, area => pixels.Crop(area));
+        var source = new PixelSource(
+            new PixelRect(0, 0, pixels.Width, pixels.Height), pixels.Bands, pixels.Type, area => pixels.Crop(area));
         var place = new Affine(500_000 + (10 * left), 10, 0, 5_000_000 - (10 * top), 0, -10);
         using var file = File.Create(path);
-        CogWriter.Write(file, source, new GeoTiffOptions { Transform = place, Crs = Crs.Parse("EPSG:32618"), Compression = TiffCompression.Zstd }, new());
+        CogWriter.Write(file, source,
+            new GeoTiffOptions { Transform = place, Crs = Crs.Parse("EPSG:32618"), Compression = TiffCompression.Zstd }, new());
         return path;
     }
 
@@ -38,7 +40,8 @@ internal static class Fixtures
 
     public static Rect Rect(long x, long y, long width, long height) => new() { X = x, Y = y, Width = width, Height = height };
 
-    public static Edit Fill(Rect area, params double[] colour) => new() { Paint = new() { Shape = new() { Rect = area }, Color = { colour } } };
+    public static Edit Fill(Rect area, params double[] colour) =>
+        new() { Paint = new() { Shape = new() { Rect = area }, Color = { colour } } };
 
     public static SubmitJobRequest Ingest(string image, params IEnumerable<string> inputs) =>
         new() { Ingest = new() { Image = image, Scenes = new() { Inputs = { inputs } } } };
@@ -84,7 +87,8 @@ internal static class Fixtures
         {
             var (got, from) = (picture[(int)x, (int)y], source((int)x, (int)y));
             var wanted = pixels.Row(from.Y)[(3 * from.X)..];
-            if (got.A != 255 || Math.Max(Math.Max(Math.Abs(got.R - wanted[0]), Math.Abs(got.G - wanted[1])), Math.Abs(got.B - wanted[2])) > tolerance)
+            if (got.A != 255 || Math.Max(
+                Math.Max(Math.Abs(got.R - wanted[0]), Math.Abs(got.G - wanted[1])), Math.Abs(got.B - wanted[2])) > tolerance)
             {
                 Assert.Fail($"pixel {x},{y} is {got}, not {wanted[0]},{wanted[1]},{wanted[2]}");
             }

@@ -50,7 +50,8 @@ internal sealed class ServerProcess : IDisposable
     }
 
     public async Task<double> Metric(string name) => double.Parse(
-        (await Http.GetStringAsync("metrics")).Split('\n').Single(line => line.StartsWith(name + " ", StringComparison.Ordinal))[name.Length..],
+        (await Http.GetStringAsync("metrics")).Split('\n')
+        .Single(line => line.StartsWith(name + " ", StringComparison.Ordinal))[name.Length..],
         CultureInfo.InvariantCulture);
 
     /// <summary>Sends SIGTERM and returns the exit status.</summary>

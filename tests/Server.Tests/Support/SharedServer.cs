@@ -6,7 +6,9 @@ using TileEngine.Client;
 
 namespace TileEngine.Server.Tests;
 
-/// <summary>One server for the tests that need no settings of their own. The tests' process is a second user of its store.</summary>
+/// <summary>
+/// One server for the tests that need no settings of their own. The tests' process is a second user of its store.
+/// </summary>
 public sealed class SharedServer : IDisposable
 {
     private readonly Lazy<ServerProcess> process;

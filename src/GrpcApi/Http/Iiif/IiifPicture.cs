@@ -39,7 +39,9 @@ internal sealed record IiifPicture(ServedImage Image, Look Look, IiifRequest Req
         Span<byte> from = picture.Bytes, to = grey.Bytes;
         for (int i = 0; i < to.Length; i++)
         {
-            int luma = picture.Bands == 1 ? from[i] : ((77 * from[3 * i]) + (150 * from[(3 * i) + 1]) + (29 * from[(3 * i) + 2]) + 128) >> 8;
+            int luma = picture.Bands == 1
+                ? from[i]
+                : ((77 * from[3 * i]) + (150 * from[(3 * i) + 1]) + (29 * from[(3 * i) + 2]) + 128) >> 8;
             to[i] = (byte)(!isBitonal ? luma : luma < 128 ? 0 : 255);
         }
 
@@ -73,7 +75,8 @@ internal sealed record IiifPicture(ServedImage Image, Look Look, IiifRequest Req
 
         map = map.Then(Request.Mirror ? new Affine(1, -1, 0, 0, 0, 1) : Affine.Identity)
             .Then(new Affine(region.X, region.Width, 0, region.Y, 0, region.Height)).Then(Affine.Scale(Math.ScaleB(1, -level)));
-        var source = new PixelSource(Image.Snapshot.Bounds.Coarser(level), style.Bands, SampleType.UInt8, area => style.Render(level, area, settings));
+        var source = new PixelSource(
+            Image.Snapshot.Bounds.Coarser(level), style.Bands, SampleType.UInt8, area => style.Render(level, area, settings));
         return Assemble(size, style.Bands, new Warper(source, map.Map, Resampling.Bilinear).Render);
     }
 
@@ -81,7 +84,8 @@ internal sealed record IiifPicture(ServedImage Image, Look Look, IiifRequest Req
     private int? WholeLevel()
     {
         var (region, bounds) = (Region, Image.Snapshot.Bounds);
-        for (int level = 0; level < Limits.LevelMax && region.Coarser(level) is var area && area.Width >= Request.Width && area.Height >= Request.Height; level++)
+        for (int level = 0; level < Limits.LevelMax && region.Coarser(level) is var area && area.Width >= Request.Width
+            && area.Height >= Request.Height; level++)
         {
             if ((area.Width, area.Height) == (Request.Width, Request.Height) && area.Coarser(-level).Intersect(bounds) == region)
             {

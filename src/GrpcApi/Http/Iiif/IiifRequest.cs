@@ -19,7 +19,8 @@ internal enum IiifQuality
 /// <param name="QuarterTurns">Clockwise, from 0 to 3.</param>
 /// <param name="Quality">What becomes of its colours.</param>
 /// <param name="Format">Of the file.</param>
-internal sealed record IiifRequest(PixelRect Region, int Width, int Height, bool Mirror, int QuarterTurns, IiifQuality Quality, PictureFormat Format)
+internal sealed record IiifRequest(
+    PixelRect Region, int Width, int Height, bool Mirror, int QuarterTurns, IiifQuality Quality, PictureFormat Format)
 {
     public static IiifRequest Parse(long fullWidth, long fullHeight, string region, string size, string rotation, string file)
     {
@@ -28,7 +29,9 @@ internal sealed record IiifRequest(PixelRect Region, int Width, int Height, bool
         var (stem, format) = Parameters.File(file);
         double degrees = Decimal(rotation.StartsWith('!') ? rotation[1..] : rotation, "rotation", rotation);
         return new IiifRequest(area, width, height, rotation.StartsWith('!'),
-            degrees is 0 or 90 or 180 or 270 or 360 ? (int)degrees / 90 % 4 : throw Bad("rotation", rotation, "is not 0, 90, 180 or 270"),
+            degrees is 0 or 90 or 180 or 270 or 360
+                ? (int)degrees / 90 % 4
+                : throw Bad("rotation", rotation, "is not 0, 90, 180 or 270"),
             stem switch
             {
                 "default" or "color" => IiifQuality.Default,
@@ -50,7 +53,8 @@ internal sealed record IiifRequest(PixelRect Region, int Width, int Height, bool
         double[] parts = text[(isPercent ? 4 : 0)..].Split(',') is { Length: 4 } four
             ? [.. four.Select(part => isPercent ? Decimal(part, "region", text) : Whole(part, "region", text))]
             : throw Bad("region", text, "is not full, square, x,y,w,h or pct:x,y,w,h");
-        var area = PixelRect.FromEdges(Edge(parts[0], width), Edge(parts[1], height), Edge(parts[0] + parts[2], width), Edge(parts[1] + parts[3], height));
+        var area = PixelRect.FromEdges(
+            Edge(parts[0], width), Edge(parts[1], height), Edge(parts[0] + parts[2], width), Edge(parts[1] + parts[3], height));
         return area.IsEmpty ? throw Bad("region", text, $"has no pixel of the image, which is {width} x {height}") : area;
 
         long Edge(double value, long full) => (long)Math.Min(full, Nearest(isPercent ? value * full / 100 : value));
@@ -64,15 +68,19 @@ internal sealed record IiifRequest(PixelRect Region, int Width, int Height, bool
             ["max"] => Fit(double.MaxValue),
             [['p', 'c', 't', ':', .. var percent]] when Decimal(percent, "size", text) is var share && (mayGrow || share <= 100) =>
                 (Nearest(regionWidth * share / 100), Nearest(regionHeight * share / 100)),
-            [['!', .. var across], var down] when (Whole(across, "size", text), Whole(down, "size", text)) is ( > 0, > 0) and var (wide, high) =>
+            [['!', .. var across], var down]
+                when (Whole(across, "size", text), Whole(down, "size", text)) is ( > 0, > 0) and var (wide, high) =>
                 Fit(Math.Min(wide / regionWidth, high / regionHeight)),
-            [var across, ""] when Whole(across, "size", text) is var wide => (wide, Math.Max(1, Nearest(wide * regionHeight / regionWidth))),
-            ["", var down] when Whole(down, "size", text) is var high => (Math.Max(1, Nearest(high * regionWidth / regionHeight)), high),
+            [var across, ""] when Whole(across, "size", text) is var wide =>
+                (wide, Math.Max(1, Nearest(wide * regionHeight / regionWidth))),
+            ["", var down] when Whole(down, "size", text) is var high =>
+                (Math.Max(1, Nearest(high * regionWidth / regionHeight)), high),
             [var across, var down] => (Whole(across, "size", text), Whole(down, "size", text)),
             _ => throw Bad("size", text, "is not max, w, or ,h or w,h or !w,h or pct: up to 100"),
         };
         return width < 1 || height < 1 ? throw Bad("size", text, "is less than a pixel")
-            : !mayGrow && (width > regionWidth || height > regionHeight) ? throw Bad("size", text, "is larger than the region; put ^ before it")
+            : !mayGrow && (width > regionWidth || height > regionHeight)
+                ? throw Bad("size", text, "is larger than the region; put ^ before it")
             : width * height > Picture.PixelsMax || Math.Max(width, height) > Picture.SideMax
                 ? throw Bad("size", text, $"is past the limit of {Picture.PixelsMax} pixels and {Picture.SideMax} a side")
             : ((int)width, (int)height);
@@ -98,5 +106,6 @@ internal sealed record IiifRequest(PixelRect Region, int Width, int Height, bool
             ? value
             : throw Bad(part, text, "is malformed");
 
-    private static TileEngineException Bad(string part, string text, string problem) => TileEngineException.Invalid($"the {part} '{text}' {problem}");
+    private static TileEngineException Bad(string part, string text, string problem) =>
+        TileEngineException.Invalid($"the {part} '{text}' {problem}");
 }

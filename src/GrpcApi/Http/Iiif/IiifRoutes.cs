@@ -11,7 +11,8 @@ internal sealed class IiifRoutes(PictureResponses responses)
 
     public Task Redirect(HttpContext context, string name)
     {
-        context.Response.Headers.Location = $"{Id(context, responses.Image(context, name).Snapshot.Name)}/info.json{context.Request.QueryString}";
+        context.Response.Headers.Location =
+            $"{Id(context, responses.Image(context, name).Snapshot.Name)}/info.json{context.Request.QueryString}";
         context.Response.StatusCode = StatusCodes.Status303SeeOther;
         return Task.CompletedTask;
     }
@@ -24,7 +25,8 @@ internal sealed class IiifRoutes(PictureResponses responses)
         var sizes = levels.Reverse().Select(full.Coarser)
             .Where(size => size.Area <= Serving.Picture.PixelsMax && Math.Max(size.Width, size.Height) <= Serving.Picture.SideMax);
         string accepted = context.Request.Headers.Accept.ToString();
-        bool wantsPlain = accepted.Contains("application/json", StringComparison.Ordinal) && !accepted.Contains("ld+json", StringComparison.Ordinal);
+        bool wantsPlain = accepted.Contains("application/json", StringComparison.Ordinal)
+            && !accepted.Contains("ld+json", StringComparison.Ordinal);
         (context.Response.Headers.Link, context.Response.Headers.Vary) = (ProfileLink, "Accept");
         return context.SendDocument(wantsPlain ? "application/json" : $"application/ld+json;profile=\"{Context}\"", new JsonObject
         {
@@ -38,7 +40,8 @@ internal sealed class IiifRoutes(PictureResponses responses)
             ["maxWidth"] = Serving.Picture.SideMax,
             ["maxHeight"] = Serving.Picture.SideMax,
             ["maxArea"] = Serving.Picture.PixelsMax,
-            ["sizes"] = new JsonArray([.. sizes.Select(size => new JsonObject { ["width"] = size.Width, ["height"] = size.Height })]),
+            ["sizes"] = new JsonArray(
+                [.. sizes.Select(size => new JsonObject { ["width"] = size.Width, ["height"] = size.Height })]),
             ["tiles"] = new JsonArray(new JsonObject
             {
                 ["width"] = PixelRect.TileSize,
