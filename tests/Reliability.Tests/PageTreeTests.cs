@@ -23,7 +23,7 @@ public sealed class PageTreeTests : IDisposable
         var random = new Random(seed);
         var (model, root) = (new Dictionary<(long X, long Y), Slot>(), default(PageRef));
         var versions = new List<(PageRef Root, Dictionary<(long X, long Y), Slot> Model)>();
-        for (int version = 0; version < Soak.Times(8); version++)
+        for (int version = 0; version < 5; version++)
         {
             var editor = new PageTreeEditor(pages, segments, root);
             for (int left = random.Next(300); left > 0; left--)

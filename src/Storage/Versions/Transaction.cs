@@ -49,8 +49,10 @@ internal sealed class Transaction : IDisposable
         var historyRoot = history.Save();
         Segments.Flush();
 
-        // On a full disk a compaction trusts the lock and deletes uncommitted segments. Some network mounts' locks lie.
-        if (turn is IExclusiveTurn && !Segments.Segments.All(segment => log.Blobs.Exists(log.Pages.KeyOf(segment))))
+        // On a full disk a compaction trusts its lock and deletes uncommitted segments, but not every writer shares that lock.
+        var begun = log.Blobs.ListKeys(log.Folder, SegmentId.PrefixFor(Base.Sequence))
+            .Select(SegmentId.FromKey).OfType<SegmentId>().ToHashSet();
+        if (!begun.IsSupersetOf(Segments.Segments))
         {
             return null;
         }
@@ -69,7 +71,12 @@ internal sealed class Transaction : IDisposable
             return null;
         }
 
-        DeleteLeftovers();
+        // Writers that started from the same head can no longer commit, whether they are dead or only slow.
+        foreach (var segment in begun.Except(Segments.Segments).Where(segment => !segment.IsCompaction))
+        {
+            log.Blobs.DeleteQuietly(log.Pages.KeyOf(segment));
+        }
+
         return (head, manifest);
     }
 
@@ -126,23 +133,4 @@ internal sealed class Transaction : IDisposable
                 FailureKind.Conflict,
                 $"image '{log.Name}' was changed and compacted during this change; check whether it took effect");
     });
-
-    /// <summary>Writers that started from the same head can no longer commit, whether they are dead or only slow.</summary>
-    private void DeleteLeftovers()
-    {
-        try
-        {
-            foreach (string key in log.Blobs.ListKeys(log.Folder, SegmentId.PrefixFor(Base.Sequence)))
-            {
-                if (SegmentId.FromKey(key) is { IsCompaction: false } segment && !Segments.Segments.Contains(segment))
-                {
-                    log.Blobs.DeleteQuietly(key);
-                }
-            }
-        }
-        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
-        {
-            // The commit stands; the next compaction reclaims the rest.
-        }
-    }
 }

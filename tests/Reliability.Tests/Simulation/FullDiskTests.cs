@@ -49,6 +49,26 @@ public sealed class FullDiskTests
     }
 
     [Fact]
+    public void A_writer_without_the_lock_starts_again_if_its_pages_were_freed_to_make_room()
+    {
+        var disk = Scenario.DiskWith(1);
+        using ImageStore writer = disk.Open(), compactor = disk.Open();
+        disk.HasLocks = false;
+        disk.Before = (call, path) =>
+        {
+            if (call == "Flush" && path.Contains("pages-"))
+            {
+                (disk.Before, disk.HasLocks, disk.BlocksMax) = (null, true, disk.Blocks);
+                var result = compactor.Compact().Single();
+                Assert.True(result.BytesAfter < result.BytesBefore);
+                disk.BlocksMax = long.MaxValue;
+            }
+        };
+        writer.Add(2);
+        Assert.Equal("2: 1 2; 1: 1", Scenario.StateOf(disk));
+    }
+
+    [Fact]
     public void Old_versions_can_be_dropped_from_a_disk_without_one_free_block()
     {
         var disk = Scenario.DiskWith(1, 2, 3, 4, 5, 6);
