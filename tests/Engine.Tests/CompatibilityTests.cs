@@ -1,0 +1,63 @@
+using System.Globalization;
+
+namespace TileEngine.Engine.Tests;
+
+/// <summary>Stores that releases wrote must open, whole, for ever. Never regenerate a released fixture.</summary>
+public sealed class CompatibilityTests : IDisposable
+{
+    private static readonly string Fixtures = Path.Combine(Tools.RepositoryRoot, "tests", "Engine.Tests", "Fixtures");
+    private readonly TestStore test = new();
+
+    public static TheoryData<string> Released => [.. Directory.GetDirectories(Fixtures).Select(folder => Path.GetFileName(folder))];
+
+    public void Dispose() => test.Dispose();
+
+    [Theory]
+    [MemberData(nameof(Released))]
+    public void A_released_store_reads_as_it_did_and_takes_new_edits(string name)
+    {
+        string folder = Path.Combine(Fixtures, name);
+        foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
+        {
+            string copy = Path.Combine(test.Path, Path.GetRelativePath(folder, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy);
+        }
+
+        AssertReadsAs(File.ReadAllLines(Path.Combine(folder, "expected.txt")));
+        foreach (string image in test.Store.List())
+        {
+            using var pixel = test.Store.Edit(image, "dab", editor => editor.Paint(new Paint(Pixels.Rect(5, 5, 9, 9)) { Color = [42] }))
+                .ReadRegion(0, new PixelRect(9, 9, 1, 1));
+            Assert.Equal(42, pixel.SampleAt(0, 0, 0), tolerance: 0.01);
+        }
+    }
+
+    /// <summary>With TILEENGINE_WRITE_FIXTURE set to a new folder under Fixtures, this leaves a fixture there.</summary>
+    [Fact]
+    public void The_fixture_recipe_uses_every_kind_of_page()
+    {
+        string folder = Environment.GetEnvironmentVariable("TILEENGINE_WRITE_FIXTURE") ?? test.Path;
+        using var store = ImageStore.Open(folder);
+        FormatFixture.Write(store);
+        File.WriteAllLines(Path.Combine(folder, "expected.txt"), FormatFixture.Describe(store));
+
+        var kinds =
+            from image in store.List().SelectMany(store.History)
+            let pages = image.Read(pyramid => pyramid.Pages)
+            from entry in image.Manifest.Arrays.Values.SelectMany(root => Storage.Pages.PageTree.Elements(pages, root))
+            from page in new[] { entry.Slot.Primary, entry.Slot.Secondary, image.Manifest.Properties }
+            where !page.IsEmpty
+            select pages.Read(page, (ref reader) => (Canvas.Pages.PageKind)reader.Byte());
+        Assert.Equal(Enum.GetValues<Canvas.Pages.PageKind>(), kinds.Distinct().Order());
+    }
+
+    private void AssertReadsAs(string[] expected) => Assert.Equal(expected, FormatFixture.Describe(test.Store), (wanted, got) =>
+    {
+        var (label, sum) = Split(wanted);
+        return label == Split(got).Label && Math.Abs(sum - Split(got).Sum) <= 1e-3 + (1e-9 * Math.Abs(sum));
+    });
+
+    private static (string Label, double Sum) Split(string line) =>
+        (line[..line.LastIndexOf('|')], double.Parse(line[(line.LastIndexOf('|') + 1)..], CultureInfo.InvariantCulture));
+}
