@@ -46,14 +46,14 @@ public sealed class ImageStore : IDisposable
         return new ImageStore(new FolderBlobStore(location, LocalFileSystem.Instance), new MemoryBudget(memoryBytes), Path.GetFullPath(location));
     }
 
-    /// <summary>The images' names, in order. A damaged image is listed; reading it says what is wrong.</summary>
+    /// <summary>The images' names, in order. One that cannot be read is listed; reading it says what is wrong.</summary>
     public IReadOnlyList<string> List() => [.. Versions.Names().Where(name =>
     {
         try
         {
             return Versions.Log(name).Latest().HasImage;
         }
-        catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
+        catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.NewerFormat)
         {
             return true;
         }

@@ -115,9 +115,11 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
             bool isWhole = a == 0 && b == 0 && c == 0 && d == 0;
 
             // The parent that the details imply is free. Where it is too coarse a better one is paid for in remainders.
+            double mean = exact + ((a + b + c + d) * 0.25);
             parent[i] = isTop ? 0
-                : (isWhole && (!rounds || fineness[i] == 1)) || unit * fineness[i] <= step ? implied
-                : Math.Round((exact + ((a + b + c + d) * 0.25)) * fineness[i] / step) * step / fineness[i];
+                : (isWhole && !rounds) || unit * fineness[i] <= step ? implied
+                : band.RoundsWhole && fineness[i] == 1 ? (Math.Abs(mean - implied) <= 0.5 ? implied : Math.Round(mean))
+                : Math.Round(mean * fineness[i] / step) * step / fineness[i];
             double shift = implied - parent[i];
             if (!isWhole || shift != 0)
             {

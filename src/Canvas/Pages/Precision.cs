@@ -28,7 +28,13 @@ internal readonly record struct Precision(SampleType Type)
     }
 
     /// <summary>Rounds the planes of a tile, the last of which is the coverage.</summary>
-    public Plane[] Round(Plane[] planes, Func<Plane> findInside)
+    /// <param name="planes">The tile.</param>
+    /// <param name="findInside">The share of each pixel that is inside the bounds.</param>
+    /// <param name="opacity">
+    /// Of paint that has just replaced a share of each pixel, and with it that share of its rounding error. A step no
+    /// larger than the opacity keeps the error under half a sample step however many coats follow, and saves most bits.
+    /// </param>
+    public Plane[] Round(Plane[] planes, Func<Plane> findInside, Plane opacity)
     {
         if (Array.TrueForAll(planes, plane => plane.IsWhole))
         {
@@ -37,7 +43,10 @@ internal readonly record struct Precision(SampleType Type)
 
         var inside = findInside();
         var alpha = planes[^1].Rounded(Premultiplier.AlphaStep, Fineness(Plane.One, inside));
-        var fineness = Fineness(alpha, inside);
+        var fineness = Type.IsFloat() || opacity.IsZero
+            ? Fineness(alpha, inside)
+            : PlaneMath.Combine(Fineness(alpha, inside), opacity, (fine, share) =>
+                fine == 1 && share is > IntegerStep and < 1 ? Math.ScaleB(IntegerStep, -Math.ILogB(share)) : fine);
 
         // Where nothing is covered, colour is rounding noise that would cost many bits.
         var covered = PlaneMath.Combine(alpha, Plane.Zero, (coverage, _) => coverage > 0 ? 1 : 0);

@@ -127,7 +127,8 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
 
         var inside = Inside(address.Level, address.Pixels);
         var tile = stamp.Apply(() => Old.NodeAt(address).Tile, inside).Map(plane => plane.Simplified());
-        var written = Write(address, precision.Round(tile, () => inside), nodes.DeferBeneath(address, stamp));
+        var children = nodes.DeferBeneath(address, stamp);
+        var written = Write(address, precision.Round(tile, () => inside, Array.Exists(children, child => child.Exists) ? Plane.Zero : stamp.Opacity), children);
         Plane.Recycle(foreground.HasFreshFill ? stamp.Fill : []);
         return written;
     }
@@ -161,7 +162,7 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
         var quarter = parent.Tile.Map(plane => Shape.Transform.Quarter(plane, child.Quarter));
 
         // Stored values go back as they are; only those that a map has just produced are rounded.
-        quarter = parent.IsComputed ? precision.Round(quarter, () => Inside(child.Level + 1, child.ParentPixels)) : quarter;
+        quarter = parent.IsComputed ? precision.Round(quarter, () => Inside(child.Level + 1, child.ParentPixels), Plane.Zero) : quarter;
         return new WrittenNode(quarter, nodes.Defer(child));
     }
 

@@ -9,6 +9,9 @@ namespace TileEngine.Canvas.Writing;
 /// </summary>
 internal sealed record Stamp(Pending Map, Plane[] Fill)
 {
+    /// <summary>The share of each old pixel that paint replaces; zero for operations that replace nothing.</summary>
+    public Plane Opacity { get; private init; } = Plane.Zero;
+
     /// <param name="op">How the foreground meets the image.</param>
     /// <param name="foreground">Premultiplied, with its coverage last.</param>
     public static Stamp Composite(CompositeOp op, Plane[] foreground)
@@ -17,11 +20,14 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
         var showing = Plane.Repeat(op == CompositeOp.Under ? Plane.One : Plane.One.Minus(foreground[^1]).Simplified(), foreground.Length);
         return op switch
         {
-            CompositeOp.Over => new(new Pending(showing, zeros, []), foreground),
+            CompositeOp.Over => new(new Pending(showing, zeros, []), foreground) { Opacity = foreground[^1] },
             CompositeOp.Under => new(new Pending(showing, foreground.Map(plane => plane.Times(-1)), []), foreground),
 
             // Written out, the coverage would be (1 - F) · α + F · α, which is α only to within rounding.
-            CompositeOp.In => new(new Pending([.. showing[..^1], Plane.One], [.. foreground[..^1], Plane.Zero], []), zeros),
+            CompositeOp.In => new(new Pending([.. showing[..^1], Plane.One], [.. foreground[..^1], Plane.Zero], []), zeros)
+            {
+                Opacity = foreground[^1],
+            },
             _ => new(new Pending(showing, zeros, []), zeros),
         };
     }
