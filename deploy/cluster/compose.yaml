@@ -18,8 +18,6 @@ x-node: &node
     TILEENGINE_STORE: ${TILEENGINE_STORE:-/data/store}
     TILEENGINE_STATE: /data/state
     TILEENGINE_CLUSTER: redis://redis:6379
-    TILEENGINE_HTTP: 0.0.0.0:8080
-    TILEENGINE_GRPC: 0.0.0.0:8081
     TILEENGINE_INPUT_DIR: /scenes
     TILEENGINE_MEMORY: 1GB
     TILEENGINE_WRITE_TOKEN: ${TILEENGINE_WRITE_TOKEN:?set a token for those who may change images}

@@ -3,7 +3,7 @@ using TileEngine.Cluster.Jobs;
 
 namespace TileEngine.Cluster;
 
-/// <summary>Healthy while Redis answers and this node is an active member.</summary>
+/// <summary>Healthy while Redis answers and this node is a member.</summary>
 internal sealed class ClusterHealthCheck(JobLedger ledger, Members members) : IHealthCheck
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
@@ -19,8 +19,9 @@ internal sealed class ClusterHealthCheck(JobLedger ledger, Members members) : IH
             return HealthCheckResult.Unhealthy(error.Message);
         }
 
-        return members.StatusOf(members.Self) is var status && status == SiloStatus.Active
+        // A node opens its ports only once it has joined.
+        return members.StatusOf(members.Self) is var status && status <= SiloStatus.Active
             ? HealthCheckResult.Healthy()
-            : HealthCheckResult.Unhealthy($"this node is not an active member ({status})");
+            : HealthCheckResult.Unhealthy($"this node is leaving the cluster ({status})");
     }
 }

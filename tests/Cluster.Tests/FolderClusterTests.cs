@@ -33,6 +33,25 @@ public sealed class FolderClusterTests : IDisposable
         cluster.AssertSound();
     }
 
+    [Fact]
+    public void Jobs_outlive_a_node_that_is_told_to_stop_and_the_death_of_every_node()
+    {
+        cluster.Grow(2);
+        var (id, leaving) = StartMosaic("first");
+        cluster.Lose(leaving, "TERM");
+        cluster.Success(id);
+        Wait.Until(() => leaving.ExitCode == 0, () => $"exit status 0, not {leaving.ExitCode}");
+        TestScenes.AssertSameBits(cluster.Expected, cluster.Store.Get("first"));
+
+        // The newcomer has another address, and finds only a dead member in the table.
+        (id, var last) = StartMosaic("second");
+        last.Signal("KILL");
+        cluster.Nodes.Clear();
+        cluster.Grow(1);
+        Assert.Equal(2, cluster.Success(id).Attempts);
+        TestScenes.AssertSameBits(cluster.Expected, cluster.Store.Get("second"));
+    }
+
     /// <summary>Returns as soon as the coordinator has opened its transaction and written its first blob.</summary>
     private (string Id, Node Coordinator) StartMosaic(string image)
     {

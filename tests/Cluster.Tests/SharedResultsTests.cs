@@ -22,6 +22,13 @@ public sealed class SharedResultsTests : IDisposable
 
         worker.Follow(coordinator.Publish());
         Assert.All(keys, key => Assert.True(ValuesOf(key).SequenceEqual(worker.LoadArray<int>(key))));
+        foreach (int first in (int[])[0, 9000, 200_000])
+        {
+            int[] part = new int[1000];
+            worker.Read(new StageKey("even", 700), first * sizeof(int), System.Runtime.InteropServices.MemoryMarshal.AsBytes(part.AsSpan()));
+            Assert.Equal(Enumerable.Range(700 + first, 1000), part);
+        }
+
         Assert.Throws<KeyNotFoundException>(() => worker.Length(new StageKey("even", 7)));
 
         static int[] ValuesOf(StageKey key) => [.. Enumerable.Range(key.Index % 1000, key.Index == 700 ? 400_000 : key.Index % 40)];

@@ -34,12 +34,9 @@ spec:
           args:
             - serve
             - --silo=$(POD_IP):11111
-            - --http=0.0.0.0:8080
-            - --grpc=0.0.0.0:8081
             - --input-dir=/scenes
             - --state=/tmp/state
             - --drain=30
-            - --log-format=json
           envFrom:
             - configMapRef: { name: tileengine }
             - secretRef: { name: tileengine-keys }

@@ -59,7 +59,7 @@ internal sealed class SharedCrew : Crew, IStageRunner
             var reader = new ByteReader(places);
             foreach (var key in Batch(number).Keys)
             {
-                results.Enter(key, PageRef.Read(ref reader));
+                results.Enter(key, Slot.Read(ref reader));
             }
         });
 

@@ -16,46 +16,51 @@ internal sealed record ResultIndex(int Generation, IReadOnlyDictionary<string, P
 internal sealed class SharedResults : IStageResults, IDisposable
 {
     private const int UnindexedMax = 1 << 14;
-    private readonly SegmentWriter segments;
+
+    /// <summary>
+    /// The coarse solve reads only the start of every correction, once for each band. With the starts in segments of their
+    /// own, it fetches a twelfth of the bytes.
+    /// </summary>
+    private const int HeadBytes = 36 << 10;
+
+    private readonly SegmentWriter heads, tails;
     private readonly PageReader pages;
-    private readonly Dictionary<StageKey, PageRef> unindexed = [];
+    private readonly Dictionary<StageKey, Slot> unindexed = [];
     private readonly Lock gate = new();
     private volatile ResultIndex index = new(0, new Dictionary<string, PageRef>());
 
     public SharedResults(IBlobStore blobs, string run, MemoryBudget memory)
     {
         var files = new RunFiles(blobs, run, memory.WorkBytes / 2);
-        segments = new SegmentWriter(files, RunFiles.Folder, baseSequence: 0);
+        (heads, tails) = (new(files, RunFiles.Folder, baseSequence: 0), new(files, RunFiles.Folder, baseSequence: 0));
         pages = new PageReader(files, RunFiles.Folder, new LruCache<PageRef, IndexPage>(memory.WorkBytes / 32));
     }
 
     public bool IsCoordinator { get; init; }
 
-    public void Save(StageKey key, ReadOnlySpan<byte> result) => Enter(key, segments.Append(result));
-
-    public int Length(StageKey key) => Find(key).Length;
-
-    public unsafe void Read(StageKey key, int offset, Span<byte> part)
+    /// <summary>The tag tells an empty result from a missing one.</summary>
+    public void Save(StageKey key, ReadOnlySpan<byte> result)
     {
-        if (part.IsEmpty)
-        {
-            return;
-        }
+        int split = Math.Min(result.Length, HeadBytes);
+        Enter(key, new Slot(heads.Append(result[..split]), tails.Append(result[split..]), Tag: 1));
+    }
 
-        // The parser cannot capture a span.
-        fixed (byte* pinned = part)
-        {
-            var (target, length) = ((nint)pinned, part.Length);
-            pages.Read(Find(key), (ref page) => page.Rest.Slice(offset, length).TryCopyTo(new Span<byte>((byte*)target, length)));
-        }
+    public int Length(StageKey key) => Find(key) is var place ? place.Primary.Length + place.Secondary.Length : 0;
+
+    public void Read(StageKey key, int offset, Span<byte> part)
+    {
+        var place = Find(key);
+        int split = Math.Clamp(HeadBytes - offset, 0, part.Length);
+        Copy(place.Primary, offset, part[..split]);
+        Copy(place.Secondary, offset + split - HeadBytes, part[split..]);
     }
 
     /// <summary>Notes where a result lies.</summary>
-    public void Enter(StageKey key, PageRef page)
+    public void Enter(StageKey key, Slot place)
     {
         lock (gate)
         {
-            unindexed[key] = page;
+            unindexed[key] = place;
             if (IsCoordinator && unindexed.Count >= UnindexedMax)
             {
                 Index();
@@ -69,7 +74,7 @@ internal sealed class SharedResults : IStageResults, IDisposable
         lock (gate)
         {
             Index();
-            segments.Flush();
+            Flush();
             return index;
         }
     }
@@ -88,13 +93,17 @@ internal sealed class SharedResults : IStageResults, IDisposable
     }
 
     /// <summary>On a worker: makes results durable, and says where they lie.</summary>
-    public PageRef[] HandOver(IEnumerable<StageKey> keys)
+    public Slot[] HandOver(IEnumerable<StageKey> keys)
     {
-        segments.Flush();
+        Flush();
         return [.. keys.Select(Find)];
     }
 
-    public void Dispose() => segments.Dispose();
+    public void Dispose()
+    {
+        heads.Dispose();
+        tails.Dispose();
+    }
 
     /// <summary>Spreads consecutive numbers over the squares of a page tree, so that its pages are full.</summary>
     private static (long X, long Y) CellOf(int number)
@@ -109,19 +118,40 @@ internal sealed class SharedResults : IStageResults, IDisposable
         return (x, y);
     }
 
-    private PageRef Find(StageKey key)
+    private void Flush()
+    {
+        heads.Flush();
+        tails.Flush();
+    }
+
+    private unsafe void Copy(PageRef page, int offset, Span<byte> part)
+    {
+        if (part.IsEmpty)
+        {
+            return;
+        }
+
+        // The parser cannot capture a span.
+        fixed (byte* pinned = part)
+        {
+            var (target, length) = ((nint)pinned, part.Length);
+            pages.Read(page, (ref bytes) => bytes.Rest.Slice(offset, length).TryCopyTo(new Span<byte>((byte*)target, length)));
+        }
+    }
+
+    private Slot Find(StageKey key)
     {
         lock (gate)
         {
-            if (unindexed.TryGetValue(key, out var page))
+            if (unindexed.TryGetValue(key, out var place))
             {
-                return page;
+                return place;
             }
         }
 
         var (x, y) = CellOf(key.Index);
         var slot = pages.Find(index.Roots.GetValueOrDefault(key.Stage), x, y);
-        return slot.IsEmpty ? throw new KeyNotFoundException($"{key} was read before it was saved.") : slot.Primary;
+        return slot.IsEmpty ? throw new KeyNotFoundException($"{key} was read before it was saved.") : slot;
     }
 
     private void Index()
@@ -129,12 +159,11 @@ internal sealed class SharedResults : IStageResults, IDisposable
         var roots = new Dictionary<string, PageRef>(index.Roots);
         foreach (var stage in unindexed.OrderBy(entry => entry.Key.Index).GroupBy(entry => entry.Key.Stage))
         {
-            var tree = new PageTreeEditor(pages, segments, roots.GetValueOrDefault(stage.Key));
-            foreach (var (key, page) in stage)
+            var tree = new PageTreeEditor(pages, heads, roots.GetValueOrDefault(stage.Key));
+            foreach (var (key, place) in stage)
             {
-                // The tag tells an empty result from a missing one.
                 var (x, y) = CellOf(key.Index);
-                tree.Set(x, y, new Slot(page, Tag: 1));
+                tree.Set(x, y, place);
             }
 
             roots[stage.Key] = tree.Save();

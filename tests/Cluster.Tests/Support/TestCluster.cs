@@ -61,7 +61,7 @@ internal sealed class TestCluster : IDisposable
             started.Add(new Node(Moto.Command(
                 relay?.Address ?? new Uri($"http://127.0.0.1:{Child.FreePort()}"),
                 "serve", "--store", location, "--cluster", $"redis://127.0.0.1:{redisPort}", "--silo", "127.0.0.1:0", "--http", "127.0.0.1:0",
-                "--grpc", "127.0.0.1:0", "--input-dir", Inputs, "--state", Folder[$"state-{started.Count}"]), relay));
+                "--grpc", "127.0.0.1:0", "--drain", "3", "--input-dir", Inputs, "--state", Folder[$"state-{started.Count}"]), relay));
             Nodes.Add(started[^1]);
         }
 
@@ -93,7 +93,7 @@ internal sealed class TestCluster : IDisposable
         return found!;
     }
 
-    /// <summary>Kills or freezes a node. Returns the time until the others have finished a job that they accept right after.</summary>
+    /// <summary>Kills, freezes or stops a node. Returns the time until the others have finished a job that they accept right after.</summary>
     public TimeSpan Lose(Node node, string signal)
     {
         string scene = Path.Combine(SceneFolder, "scene-0.tif");
