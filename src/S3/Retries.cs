@@ -22,6 +22,7 @@ internal sealed record Retries
     /// <param name="request">One attempt, with the reading of its answer.</param>
     public T Run<T>(string what, long bytes, Func<CancellationToken, Task<T>> request)
     {
+        using var blocked = new BlockedThread();
         for (int attempt = 1; ; attempt++)
         {
             using var deadline = new CancellationTokenSource(Patience + TimeSpan.FromSeconds(bytes / SlowestBytesPerSecond));

@@ -19,11 +19,13 @@ public sealed class OperationTests(Moto moto) : IDisposable
         AnUploadToOneNodeIsIngestedThere();
         OutagesShowAndPass();
 
-        // A node that is asked to stop says goodbye, so no one waits for a vote.
         var (leaving, staying) = (cluster.Nodes[1], cluster.Nodes[0]);
         leaving.Signal("TERM");
         Wait.Until(() => leaving.ExitCode == 0, () => $"exit status 0, not {leaving.ExitCode}");
-        Assert.Equal(1, staying.Metric("nodes"));
+        Wait.Until(() => staying.Metric("nodes") == 1, () => "the node to be missed");
+
+        cluster.StartRedis(keepsData: false);
+        staying.Await("this node has left the cluster: Redis has lost its data");
     }
 
     private void JobsKeepTheirOrderAndCanBeCancelledFromAnyNode()
@@ -64,7 +66,9 @@ public sealed class OperationTests(Moto moto) : IDisposable
     {
         string scene = Path.Combine(cluster.SceneFolder, "scene-1.tif");
         var node = cluster.Nodes[1];
-        Tools.Run(Moto.Command(node.Relay.Address, "ingest", "uploaded", scene, "--server", node.GrpcAddress)).Succeeded();
+        var result = Tools.Run(Moto.Command(node.Relay.Address, "ingest", "uploaded", scene, "--server", node.GrpcAddress));
+        result.Succeeded();
+        Assert.Contains("gave its tasks back: it does not share the --state folder", result.Error);
         TestScenes.AssertSameBits(cluster.Store.Get("map"), cluster.Store.Get("uploaded"));
     }
 

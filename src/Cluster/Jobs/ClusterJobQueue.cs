@@ -60,7 +60,7 @@ internal sealed class ClusterJobQueue(
         await coordinator.DrainAsync(settings.DrainTime * JobsShareOfDrain, cancellationToken);
     }
 
-    public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    public Task StartingAsync(CancellationToken cancellationToken) => ledger.JoinAsync();
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

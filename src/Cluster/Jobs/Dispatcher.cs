@@ -10,7 +10,8 @@ namespace TileEngine.Cluster.Jobs;
 /// Every node keeps waking the grain of each image's oldest open job. That starts a new job, and restarts one whose silo
 /// has died, with no leader to lose. It also clears up after runs that ended without doing so.
 /// </summary>
-internal sealed class Dispatcher(JobLedger ledger, IGrainFactory grains, Members members, TaskHost host, ImageStore store, ILogger log)
+internal sealed class Dispatcher(
+    JobLedger ledger, IGrainFactory grains, Members members, TaskHost host, ImageStore store, IFatalErrorHandler fatal, ILogger log)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1), SweepInterval = TimeSpan.FromMinutes(10);
     private readonly Channel<bool> nudges = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
@@ -33,6 +34,12 @@ internal sealed class Dispatcher(JobLedger ledger, IGrainFactory grains, Members
             LogMembers();
             try
             {
+                // Orleans would go on with its old view, and nodes that start now would form a second cluster.
+                if (await ledger.IsWipedAsync())
+                {
+                    fatal.OnFatalException(exception: new TileEngineException(FailureKind.Damaged, "Redis has lost its data"));
+                }
+
                 Wake(await ledger.OpenAsync());
             }
             catch (TileEngineException)

@@ -16,6 +16,7 @@ internal sealed record OpenJob(string Id, SiloAddress? Home, string Image);
 internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cluster)
 {
     private const int EndedJobsMax = 1000;
+    private const string BirthField = "mark";
 
     private const string SubmitScript = """
         local jobs, open = KEYS[1], KEYS[2]
@@ -49,6 +50,8 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         """;
 
     private readonly RedisKey[] keys = [.. ((string[])["jobs", "open", "ended"]).Select(name => $"tileengine:{{{cluster}}}:{name}")];
+
+    private RedisValue birth;
 
     public string Cluster => cluster;
 
@@ -107,6 +110,16 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
             }
         }
     }
+
+    /// <summary>Notes the mark that the first node left in Redis, or leaves it.</summary>
+    public async Task JoinAsync()
+    {
+        await Ask(() => redis.HashSetAsync(Jobs, BirthField, Guid.NewGuid().ToString(), When.NotExists));
+        birth = await Ask(() => redis.HashGetAsync(Jobs, BirthField));
+    }
+
+    /// <summary>True if Redis has come back empty, with the table of members gone too.</summary>
+    public async Task<bool> IsWipedAsync() => await Ask(() => redis.HashGetAsync(Jobs, BirthField)) != birth;
 
     public Task PingAsync(TimeSpan patience) => Ask(() => redis.PingAsync().WaitAsync(patience));
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using TileEngine.Canvas;
 using TileEngine.Storage;
+using TileEngine.Worker.Jobs;
 using TileEngine.Worker.Mosaic;
 using TileEngine.Worker.Mosaic.Stages;
 using TileEngine.Worker.Scenes;
@@ -43,7 +44,7 @@ internal sealed class RunSession : IDisposable
             throw new TileEngineException(FailureKind.NotFound, $"image '{image}' was replaced during the job");
         }
 
-        if (job.MeasureInputs(context) != job.Fingerprint)
+        if (MeasureInputs(job) != job.Fingerprint)
         {
             throw new TileEngineException(FailureKind.BadInput, "the input files are not those that the job began with");
         }
@@ -88,6 +89,18 @@ internal sealed class RunSession : IDisposable
         mosaic?.Dispose();
         plan?.Dispose();
         results.Dispose();
+    }
+
+    private ulong MeasureInputs(RunDescription job)
+    {
+        try
+        {
+            return job.MeasureInputs(context);
+        }
+        catch (TileEngineException error) when (job.ClientNames.Any(FileSets.IsReference))
+        {
+            throw new TileEngineException(error.Kind, "it does not share the --state folder that holds the uploaded files", error);
+        }
     }
 
     private void Warn(string warning)

@@ -74,6 +74,22 @@ public sealed class S3FaultTests : IDisposable
     }
 
     [Fact]
+    public async Task Reads_on_many_pool_threads_all_reach_the_server_at_once()
+    {
+        // Left to itself, the pool would take longer to grow to this than a request may wait, and the requests would be repeated.
+        const int Readers = 150;
+        var (all, arrived) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), 0);
+        relay.Handle = async exchange =>
+        {
+            _ = Interlocked.Increment(ref arrived) == Readers && all.TrySetResult();
+            await all.Task;
+            await exchange.Refuse(404, "NoSuchKey");
+        };
+        bool[] found = await Task.WhenAll(Enumerable.Range(0, Readers).Select(_ => Task.Run(() => blobs.Exists("a/none"))));
+        Assert.Equal((Readers, false), (arrived, found.Contains(true)));
+    }
+
+    [Fact]
     public void A_commit_whose_answer_is_lost_counts_once()
     {
         using var store = new ImageStore(blobs, MemoryBudget.Default);

@@ -44,11 +44,12 @@ internal sealed class TestCluster : IDisposable
     /// <summary>The mosaic of <see cref="SceneFolder"/>, made by this process alone.</summary>
     public ImageSnapshot Expected => field ??= Alone.Get(MosaicJob.Run(Alone, new MosaicRequest("expected", [SceneFolder]), new JobContext()).Image);
 
-    public void StartRedis()
+    public void StartRedis(bool keepsData = true)
     {
         Redis?.Dispose();
+        string data = Directory.CreateDirectory(Folder[keepsData ? "redis" : "empty"]).FullName;
         Redis = new Child(new ProcessStartInfo(
-            redisProgram, ["--bind", "127.0.0.1", "--port", $"{redisPort}", "--dir", Folder.Path, "--save", "", "--appendonly", "yes"]));
+            redisProgram, ["--bind", "127.0.0.1", "--port", $"{redisPort}", "--dir", data, "--save", "", "--appendonly", "yes"]));
         Redis.Await("Ready to accept connections");
     }
 
