@@ -43,16 +43,16 @@ public sealed class SplitJobTests : IDisposable
     {
         var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) };
         Mosaic(new("map", [TestScenes.Grid(folder["first"], 2, 1, 420, type)]) { Blending = options });
-        string[] inputs = [TestScenes.Grid(folder["fine"], 1, 1, 300, type, left: -170), TestScenes.Grid(folder["coarse"], 1, 1, 200, type, left: -400, pixelSize: 2)];
+        string[] inputs = [TestScenes.Grid(folder["fine"], 1, 2, 300, type, left: -170), TestScenes.Grid(folder["coarse"], 1, 1, 200, type, left: -400, pixelSize: 2)];
         Mosaic(new("map", inputs) { Blending = options });
-        Assert.Equal(["backdrop", "corrections", "survey", "write"], pool.Kinds.Distinct().Order());
+        Assert.Superset(new HashSet<string>(["backdrop", "corrections", "survey", "write"]), pool.Kinds.ToHashSet());
     }
 
     [Fact]
-    public void A_spline_image_is_written_by_the_coordinator()
+    public void Every_stage_of_a_spline_mosaic_but_its_writing_is_shared()
     {
-        Mosaic(new("map", [TestScenes.Grid(folder["first"], 2, 1, 300)]) { Options = new() { Basis = Basis.Linear } });
-        Assert.Equal(["corrections", "survey"], pool.Kinds.Distinct().Order());
+        Mosaic(new("map", [TestScenes.Grid(folder["first"], 7, 3, 100)]) { Options = new() { Basis = Basis.Linear } });
+        Assert.Equal(["corrections", "masks", "overlaps", "survey"], pool.Kinds.Distinct().Order());
     }
 
     [Fact]

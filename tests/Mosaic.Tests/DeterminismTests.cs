@@ -33,7 +33,7 @@ public class DeterminismTests
     {
         public void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job)
         {
-            foreach (var key in Enumerable.Range(0, stage.Count).Reverse().Select(index => new StageKey(stage.Name, index)))
+            foreach (var key in Enumerable.Range(stage.First, stage.Count).Reverse().Select(index => new StageKey(stage.Name, index)))
             {
                 using var other = new MosaicPipeline(pipeline.Inputs, pipeline.Results, job);
                 other.RunTask(key);

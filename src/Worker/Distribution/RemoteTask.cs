@@ -21,7 +21,7 @@ internal sealed record RemoteTask(string Run, ResultIndex Results)
     /// <summary>About the memory that each of those needs.</summary>
     public long BytesEach { get; init; }
 
-    /// <summary>One of a few words: survey, backdrop, corrections or write.</summary>
+    /// <summary>One of a few words: survey, overlaps, backdrop, masks, corrections or write.</summary>
     public string Kind => Subtree is null ? Stage.Split('-')[0] : "write";
 
     public IEnumerable<StageKey> Keys => Enumerable.Range(First, Count).Select(index => new StageKey(Stage, index));

@@ -17,6 +17,9 @@ internal sealed class SharedCrew : Crew, IStageRunner
     /// <summary>A stage's own tasks take milliseconds, so they travel in batches of about a second.</summary>
     private const int BatchMax = 64;
 
+    /// <summary>Fewer than this are done sooner than they are sent.</summary>
+    private const int StageTasksMin = 3;
+
     private readonly ImageStore store;
     private readonly ITaskPool pool;
     private readonly JobContext context;
@@ -52,6 +55,12 @@ internal sealed class SharedCrew : Crew, IStageRunner
 
     public void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job)
     {
+        if (stage.Count < StageTasksMin)
+        {
+            base.Stages.Run(pipeline, stage, job);
+            return;
+        }
+
         int size = Math.Clamp(stage.Count / (TasksPerPlace * pool.Width), 1, BatchMax);
         var pattern = new RemoteTask(run, results.Publish()) { Stage = stage.Name, BytesEach = stage.TaskBytes };
         RunAll((stage.Count + size - 1) / size, Batch, fraction => job.Report(new JobProgress(stage.Title, fraction)), (number, places) =>
@@ -63,7 +72,8 @@ internal sealed class SharedCrew : Crew, IStageRunner
             }
         });
 
-        RemoteTask Batch(int number) => pattern with { First = number * size, Count = Math.Min(size, stage.Count - (number * size)) };
+        RemoteTask Batch(int number) =>
+            pattern with { First = stage.First + (number * size), Count = Math.Min(size, stage.Count - (number * size)) };
     }
 
     public override void Composite(ITileSource source, CompositeOp op) => Lay(source, new Laying(op));

@@ -30,6 +30,13 @@ internal sealed class MosaicLevel
         BackdropSurvey = surveysBackdrops
             ? new Survey(Named("backdrop"), [.. layers.Where(layer => layer.IsBackdrop)], Inputs.Bands, Results)
             : null;
+        Seams = new SeamPlanner(Named("masks"), layers, Inputs, Results)
+        {
+            LoadThumbnail = (layer, cells) => ((layer.IsBackdrop ? BackdropSurvey : null) ?? pipeline.Survey).Load(layer, cells),
+            LiesOnCoarserScenes = surveysBackdrops,
+            ExposureOf = pipeline.ExposureOf,
+            LoadMask = LoadMask,
+        };
         layout = new(LoadLayout, LazyThreadSafetyMode.PublicationOnly);
         blocks = new(() => new BlockList(CorrectionStage, Results.LoadArray<Block>(new StageKey(Named("blocks"), 0))),
             LazyThreadSafetyMode.PublicationOnly);
@@ -54,6 +61,8 @@ internal sealed class MosaicLevel
 
     public Survey? BackdropSurvey { get; }
 
+    public SeamPlanner Seams { get; }
+
     public string CorrectionStage => Named("corrections");
 
     public IStageResults Results => pipeline.Results;
@@ -73,15 +82,8 @@ internal sealed class MosaicLevel
             runner.Run(pipeline, BackdropSurvey.Stage, job);
         }
 
-        var planner = new SeamPlanner(layers, Inputs, job)
-        {
-            LoadThumbnail = (layer, cells) => ((layer.IsBackdrop ? BackdropSurvey : null) ?? pipeline.Survey).Load(layer, cells),
-            LiesOnCoarserScenes = BackdropSurvey is not null,
-            ExposureOf = pipeline.ExposureOf,
-            LoadMask = LoadMask,
-            SaveMask = (position, mask) => Results.Save(new StageKey(Named("masks"), position), mask.Bytes),
-        };
-        Results.SaveArray(new StageKey(Named("sheets"), 0), planner.Plan());
+        Seams.FindMasks(pipeline, runner, job);
+        Results.SaveArray(new StageKey(Named("sheets"), 0), Seams.FindSheets());
         ReturnMemory();
         var blended = Sheets.Values.Where(sheet => sheet.IsBlended).ToList();
         var solved = Inputs.Options.IsGradient ? blended : [];
@@ -176,7 +178,7 @@ internal sealed class MosaicLevel
     {
         if (!masks.TryGet(position, out var mask))
         {
-            mask = new SeamMask(layers[position], Results.LoadArray<byte>(new StageKey(Named("masks"), position)));
+            mask = Seams.ReadMask(position);
             masks.Set(position, mask, mask.Bytes.Length + 200);
         }
 

@@ -5,8 +5,8 @@ using TileEngine.Worker.Mosaic.Stages;
 namespace TileEngine.Worker.Mosaic;
 
 /// <summary>
-/// A mosaic as deterministic stages: survey (tasks), balance, and then for each level from the coarsest: seams, corrections
-/// (tasks) and the coarse solve. One machine calls <see cref="Prepare"/>. Any other that builds a pipeline from the same
+/// A mosaic as deterministic stages: survey, overlaps and balance, and then for each level from the coarsest: seams,
+/// corrections and the coarse solve. One machine calls <see cref="Prepare"/>. Any other that builds a pipeline from the same
 /// inputs and results can run its tasks and render its <see cref="Levels"/>, and gets the same bits.
 /// </summary>
 internal sealed class MosaicPipeline : IDisposable
@@ -16,6 +16,7 @@ internal sealed class MosaicPipeline : IDisposable
     private readonly List<Layer> surveyed = [];
     private readonly List<MosaicLevel> levels = [];
     private readonly Lazy<double[]> balance;
+    private readonly Balancer balancer;
 
     public MosaicPipeline(MosaicInputs inputs, IStageResults results, JobContext job)
     {
@@ -34,6 +35,7 @@ internal sealed class MosaicPipeline : IDisposable
         }
 
         Survey = new Survey("survey", surveyed, inputs.Bands, results);
+        balancer = new Balancer(Survey, surveyed, inputs.Bands, inputs.Type, results);
     }
 
     public MosaicInputs Inputs { get; }
@@ -48,8 +50,13 @@ internal sealed class MosaicPipeline : IDisposable
     public void Prepare(IStageRunner runner, JobContext job)
     {
         runner.Run(this, Survey.Stage, job);
+        if (Inputs.Options.Balances)
+        {
+            runner.Run(this, balancer.Stage, job);
+        }
+
         var exposures = Inputs.Options.Balances
-            ? new Balancer(Survey, surveyed, Inputs.Bands, Inputs.Type, job).Solve(Inputs.Reference)
+            ? balancer.Solve(Inputs.Reference)
             : [.. surveyed.Select(_ => Exposure.Unchanged(Inputs.Bands))];
         var byInput = surveyed.Zip(exposures).Where(pair => !pair.First.IsBackdrop).OrderBy(pair => pair.First.Input);
         Results.SaveArray(BalanceKey, byInput.SelectMany(pair => pair.Second.Gains.Concat(pair.Second.Offsets)).ToArray());
@@ -62,6 +69,14 @@ internal sealed class MosaicPipeline : IDisposable
         if (levels.Find(level => level.CorrectionStage == key.Stage) is { } corrected)
         {
             corrected.Correct(key.Index);
+        }
+        else if (levels.Find(level => level.Seams.StageName == key.Stage) is { } seamed)
+        {
+            seamed.Seams.RunTask(key.Index);
+        }
+        else if (key.Stage == balancer.Stage.Name)
+        {
+            balancer.RunTask(key.Index);
         }
         else
         {

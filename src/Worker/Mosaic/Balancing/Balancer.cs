@@ -1,25 +1,47 @@
+using System.Runtime.InteropServices;
 using TileEngine.Worker.Mosaic.Layers;
+using TileEngine.Worker.Mosaic.Stages;
 using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Mosaic.Balancing;
 
 /// <summary>Finds a gain and an offset for each layer and band from all the overlaps at once.</summary>
-internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int bands, SampleType type, JobContext job)
+internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int bands, SampleType type, IStageResults results)
 {
     /// <summary>With many scenes on one spot, each is compared with this many of those before it.</summary>
     private const int PartnersMax = 24;
     private const int SamplesMin = 8;
+    private readonly int finest = layers.Min(layer => layer.Scene.Level);
+
+    /// <summary>A task measures one layer, and its overlaps with those before it.</summary>
+    public TaskStage Stage { get; } = new("overlaps", "balancing", layers.Count, 8 << 20);
+
+    private RectIndex Index => field ??= new RectIndex(layers.Select(layer => OverlapSamples.AreaAt(layer, finest)));
+
+    /// <summary>Saves the layer's area and means, and then each overlap's other layer, samples and fits.</summary>
+    public void RunTask(int b)
+    {
+        List<double> values = layers[b].IsBackdrop ? [.. new double[bands + 1]] : Totals(layers[b]);
+        var before = Index.Find(OverlapSamples.AreaAt(layers[b], finest)).Where(a => a < b && !layers[b].IsBackdrop).Reverse();
+        foreach (var overlap in before.Select(a => Fit(a, b)).OfType<Overlap>().Take(PartnersMax))
+        {
+            values.AddRange([overlap.A, overlap.Samples, .. MemoryMarshal.Cast<BandFit, double>(overlap.Fits)]);
+        }
+
+        results.SaveArray(new StageKey(Stage.Name, b), values.ToArray());
+    }
 
     /// <summary>Backdrops and the reference scene keep their values, and so does a layer that overlaps no other.</summary>
     public Exposure[] Solve(int? reference)
     {
-        var overlaps = FitOverlaps();
+        double[][] measured = [.. layers.Select((_, b) => results.LoadArray<double>(new StageKey(Stage.Name, b)))];
+        List<Overlap> overlaps = [.. measured.SelectMany(OverlapsOf)];
         bool[] held = [.. layers.Select(layer => layer.IsBackdrop || layer.Input == reference)];
         var sets = new DisjointSets(layers.Count);
         overlaps.ForEach(overlap => sets.Join(overlap.A, overlap.B));
         var freeGroups = Enumerable.Range(0, layers.Count).GroupBy(sets.GroupOf)
             .Where(group => group.Count() > 1 && !group.Any(i => held[i])).Select(group => group.ToArray()).ToList();
-        var totals = freeGroups.SelectMany(group => group).ToDictionary(i => i, i => Totals(layers[i]));
+        var totals = Array.ConvertAll(measured, values => (Area: values[0], Means: values[1..(bands + 1)]));
         Exposure[] exposures = [.. layers.Select(_ => Exposure.Unchanged(bands))];
         for (int band = 0; band < bands; band++)
         {
@@ -45,19 +67,9 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int b
         }
     }
 
-    private List<Overlap> FitOverlaps()
-    {
-        int finest = layers.Min(layer => layer.Scene.Level), done = 0;
-        var index = new RectIndex(layers.Select(layer => OverlapSamples.AreaAt(layer, finest)));
-        var found = new List<Overlap>[layers.Count];
-        Workers.ForEach(Enumerable.Range(0, layers.Count), job.Memory.ThreadsFor(8 << 20), b =>
-        {
-            var before = index.Find(OverlapSamples.AreaAt(layers[b], finest)).Where(a => a < b && !layers[b].IsBackdrop).Reverse();
-            found[b] = [.. before.Select(a => Fit(a, b)).OfType<Overlap>().Take(PartnersMax)];
-            job.Report(new JobProgress("balancing", (double)Interlocked.Increment(ref done) / layers.Count));
-        }, job.Cancellation);
-        return [.. found.SelectMany(overlaps => overlaps)];
-    }
+    private IEnumerable<Overlap> OverlapsOf(double[] measured, int b) => measured.Skip(bands + 1)
+        .Chunk(2 + (bands * Marshal.SizeOf<BandFit>() / sizeof(double)))
+        .Select(row => new Overlap((int)row[0], b, (int)row[1], [.. MemoryMarshal.Cast<double, BandFit>(row.AsSpan(2))]));
 
     private Overlap? Fit(int a, int b)
     {
@@ -66,7 +78,7 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int b
         return count < SamplesMin ? null : new Overlap(a, b, count, OverlapFit.Fit(first, second, bands, type.IsFloat() ? 0 : 1));
     }
 
-    private (double Area, double[] Means) Totals(Layer layer)
+    private List<double> Totals(Layer layer)
     {
         var thumbnail = survey.Load(layer, layer.Cells);
         var sums = new double[bands + 1];
@@ -80,7 +92,7 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int b
             }
         }
 
-        return (Math.ScaleB(sums[0], 2 * (layer.Scene.Level + layer.CellBits)), [.. sums[1..].Select(sum => sum / sums[0])]);
+        return [Math.ScaleB(sums[0], 2 * (layer.Scene.Level + layer.CellBits)), .. sums[1..].Select(sum => sum / sums[0])];
     }
 
     private sealed record Overlap(int A, int B, int Samples, BandFit[] Fits)

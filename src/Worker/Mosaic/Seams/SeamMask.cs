@@ -83,7 +83,7 @@ internal sealed class SeamMask(Layer layer, byte[] bytes)
     }
 
     /// <summary>The margin shows what the layer abuts, and spares the loops their edge cases.</summary>
-    private static PixelRect CellsOf(Layer layer) => layer.Cells.Inflate(2);
+    public static PixelRect CellsOf(Layer layer) => layer.Cells.Inflate(2);
 
     /// <summary>The cell whose centre is at or before a pixel's, and how far the pixel is on towards the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,13 +1,23 @@
+using System.Runtime.InteropServices;
 using TileEngine.Worker.Mosaic.Layers;
+using TileEngine.Worker.Mosaic.Stages;
 using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Mosaic.Seams;
 
-/// <summary>Lays the layers of one level down one by one, finding each one's mask and which of them touch.</summary>
-internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inputs, JobContext job)
+/// <summary>
+/// Lays the layers of one level down in order, finding each one's mask and which of them touch. A task is one layer, and
+/// needs only the masks of the earlier layers near it.
+/// </summary>
+internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers, MosaicInputs inputs, IStageResults results)
 {
     /// <summary>The sheet of a backdrop that no scene touches.</summary>
     public const int Unused = -1;
+
+    private const long TaskBytes = 24 << 20;
+    private readonly Waves waves = new(layers);
+
+    public string StageName => stageName;
 
     public required Func<Layer, PixelRect, Thumbnail> LoadThumbnail { get; init; }
 
@@ -18,37 +28,53 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
 
     public required Func<int, SeamMask> LoadMask { get; init; }
 
-    public required Action<int, SeamMask> SaveMask { get; init; }
-
-    /// <summary>Saves every layer's mask, and returns every layer's sheet.</summary>
-    public int[] Plan()
+    public void FindMasks(MosaicPipeline pipeline, IStageRunner runner, JobContext job)
     {
-        var index = new RectIndex(layers.Select(layer => layer.Cells.Inflate(2)));
-        var sheets = new DisjointSets(layers.Count);
-        List<(int A, int B)> contacts = [];
-        for (int position = 0; position < layers.Count; position++)
+        foreach (var (first, count) in waves.Ranges)
         {
-            job.Cancellation.ThrowIfCancellationRequested();
-            job.Report(new JobProgress("finding seams", (double)position / layers.Count));
-            var layer = layers[position];
-            var mask = new SeamMask(layer);
-            var contest = new Contest(mask, LoadThumbnail(layer, mask.Cells), ExposureOf(layer));
-            foreach (int before in index.Find(mask.Cells).TakeWhile(before => before < position))
+            runner.Run(pipeline, new TaskStage(stageName, "finding seams", count, TaskBytes) { First = first }, job with
             {
-                var earlier = layers[before];
-                var values = LoadThumbnail(earlier, earlier.Cells.Intersect(mask.Cells));
-                if (contest.AddEarlier(LoadMask(before), values, ExposureOf(earlier), earlier.IsBackdrop)
-                    && earlier.Scene.Area.Inflate(1).Intersects(layer.Scene.Area))
-                {
-                    sheets.Join(before, position);
-                    contacts.Add((before, position));
-                }
-            }
+                Report = wave => job.Report(wave with { Fraction = (first + (wave.Fraction * count)) / layers.Count }),
+            });
+        }
+    }
 
-            Claim(layer, contest, mask);
-            SaveMask(position, mask);
+    /// <summary>Saves a layer's mask, and after it the positions of the earlier layers that it touches.</summary>
+    public void RunTask(int task)
+    {
+        int position = waves.PositionOf(task);
+        var layer = layers[position];
+        var mask = new SeamMask(layer);
+        var contest = new Contest(mask, LoadThumbnail(layer, mask.Cells), ExposureOf(layer));
+        List<int> touched = [];
+        foreach (int before in waves.Before(position))
+        {
+            var earlier = layers[before];
+            var values = LoadThumbnail(earlier, earlier.Cells.Intersect(mask.Cells));
+            if (contest.AddEarlier(LoadMask(before), values, ExposureOf(earlier), earlier.IsBackdrop)
+                && earlier.Scene.Area.Inflate(1).Intersects(layer.Scene.Area))
+            {
+                touched.Add(before);
+            }
         }
 
+        Claim(layer, contest, mask);
+        results.Save(KeyOf(position), [.. mask.Bytes, .. MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(touched))]);
+    }
+
+    public SeamMask ReadMask(int position)
+    {
+        var mask = new SeamMask(layers[position]);
+        results.Read(KeyOf(position), 0, mask.Bytes);
+        return mask;
+    }
+
+    /// <summary>Every layer's sheet, once the masks are found.</summary>
+    public int[] FindSheets()
+    {
+        var sheets = new DisjointSets(layers.Count);
+        List<(int A, int B)> contacts = [.. layers.SelectMany((_, position) => Touched(position).Select(before => (before, position)))];
+        contacts.ForEach(pair => sheets.Join(pair.A, pair.B));
         JoinAcrossWrap(sheets);
         var positions = Enumerable.Range(0, layers.Count);
         var used = positions.Where(position => !layers[position].IsBackdrop).Select(sheets.GroupOf).ToHashSet();
@@ -57,6 +83,16 @@ internal sealed class SeamPlanner(IReadOnlyList<Layer> layers, MosaicInputs inpu
         return [.. positions.Select(position => sheets.GroupOf(position) is var sheet && !used.Contains(sheet) ? Unused
             : whole.Contains(sheet) ? position
             : sheet)];
+    }
+
+    private StageKey KeyOf(int position) => new(stageName, waves.TaskOf(position));
+
+    private int[] Touched(int position)
+    {
+        int start = 2 * (int)SeamMask.CellsOf(layers[position]).Area;
+        int[] touched = new int[(results.Length(KeyOf(position)) - start) / sizeof(int)];
+        results.Read(KeyOf(position), start, MemoryMarshal.AsBytes(touched.AsSpan()));
+        return touched;
     }
 
     /// <summary>
