@@ -22,6 +22,9 @@ public sealed class TileEngineClient : IDisposable
         var handler = new SocketsHttpHandler
         {
             EnableMultipleHttp2Connections = true,
+
+            // Tiles then seldom wait for the window, which is when Kestrel can lose the next answer; see docs/grpc.md.
+            InitialHttp2StreamWindowSize = 4 << 20,
             ConnectTimeout = TimeSpan.FromSeconds(10),
             KeepAlivePingDelay = TimeSpan.FromSeconds(30),
             KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
@@ -139,14 +142,18 @@ public sealed class TileEngineClient : IDisposable
             try
             {
                 using var call = Jobs.WatchJob(new WatchJobRequest { Id = id }, cancellationToken: cancellation);
+                Job? last = null;
+
+                // Reading to the end spares the connection a reset that would race with the server's own closing.
                 await foreach (var job in call.ResponseStream.ReadAllAsync(cancellation).ConfigureAwait(false))
                 {
-                    outage = TimeSpan.Zero;
+                    (outage, last) = (TimeSpan.Zero, job);
                     progress?.Invoke(job);
-                    if (job.State is JobState.Succeeded or JobState.Failed or JobState.Cancelled)
-                    {
-                        return job;
-                    }
+                }
+
+                if (last is { State: JobState.Succeeded or JobState.Failed or JobState.Cancelled })
+                {
+                    return last;
                 }
             }
             catch (RpcException error) when (outage < OutageMax && !cancellation.IsCancellationRequested

@@ -37,7 +37,7 @@ public sealed class LoadTests : IDisposable
             var random = new Random(seed);
             do
             {
-                await client(random);
+                await client(random).WaitAsync(TimeSpan.FromMinutes(1));
                 counts.AddOrUpdate(client.Method.Name, 1, (_, count) => count + 1);
             }
             while (clock.Elapsed.TotalSeconds < Seconds);

@@ -65,7 +65,8 @@ internal sealed class Gate(string what, int runningMax, int queuedMax)
     public async Task<T> RunApartAsync<T>(Func<T> work, CancellationToken cancellation)
     {
         using var turn = await EnterAsync(cancellation);
-        return await Task.Factory.StartNew(work, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var options = TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously;
+        return await Task.Factory.StartNew(work, cancellation, options, TaskScheduler.Default);
     }
 
     public readonly struct Turn(Gate gate) : IDisposable

@@ -82,8 +82,9 @@ internal sealed class JobJournal : IDisposable
         {
             current?.Dispose();
             current = null;
+            string cause = error is FasterException or OperationCanceledException ? "the disk refuses, and may be full" : error.Message;
             throw new TileEngineException(
-                FailureKind.StorageUnavailable, $"cannot write the job journal in {Folder}: {error.Message}", error);
+                FailureKind.StorageUnavailable, $"cannot write the job journal in {Folder}: {cause}", error);
         }
     }
 
@@ -124,15 +125,27 @@ internal sealed class JobJournal : IDisposable
         string[] older = Generations();
         long number = older.Length > 0
             && long.TryParse(Path.GetFileName(older[^1]).AsSpan(4), CultureInfo.InvariantCulture, out long last) ? last : 0;
-        current = new Generation(Path.Combine(Folder, $"log-{number + 1:d12}"), recover: false);
-        current.Commit(entries);
+        string path = Path.Combine(Folder, $"log-{number + 1:d12}");
+        current = new Generation(path, recover: false);
+        try
+        {
+            current.Commit(entries);
+        }
+        catch
+        {
+            current.Dispose();
+            current = null;
+            Directory.Delete(path, recursive: true);
+            throw;
+        }
+
         current.StartBytes = current.Log.TailAddress;
         for (string? folder = Folder; folder is not null; folder = Path.GetDirectoryName(folder))
         {
             LocalFileSystem.Instance.FlushFolder(folder);
         }
 
-        Array.ForEach(older, path => Directory.Delete(path, recursive: true));
+        Array.ForEach(older, old => Directory.Delete(old, recursive: true));
     }
 
     private sealed class Generation : IDisposable
@@ -154,6 +167,7 @@ internal sealed class JobJournal : IDisposable
                     PageSizeBits = PageBits,
                     MemorySizeBits = PageBits + 1,
                     TryRecoverLatest = recover,
+                    RemoveOutdatedCommits = false,
                 });
             }
             catch
@@ -168,10 +182,12 @@ internal sealed class JobJournal : IDisposable
         public long StartBytes { get; set; }
 
         /// <summary>
-        /// FASTER writes its files through to the disk, but never their folders, and can wait for ever on a full one.
+        /// FASTER writes its files through to the disk, but never their folders. On a full disk it can wait for ever, or
+        /// report a commit whose file is empty and remove the good one before it; so that is checked and done here.
         /// </summary>
         public void Commit(IEnumerable<byte[]> entries)
         {
+            string[] earlier = CommitFiles();
             using var patience = new CancellationTokenSource(CommitTimeMax);
             foreach (byte[] entry in entries)
             {
@@ -179,10 +195,17 @@ internal sealed class JobJournal : IDisposable
             }
 
             Log.CommitAsync(patience.Token).AsTask().WaitAsync(patience.Token).GetAwaiter().GetResult();
+            if (!CommitFiles().Except(earlier).Any(path => new FileInfo(path).Length > 0))
+            {
+                throw new IOException("its commit was not written; the disk may be full");
+            }
+
             foreach (string written in Directory.GetDirectories(folder).Append(folder))
             {
                 LocalFileSystem.Instance.FlushFolder(written);
             }
+
+            Array.ForEach(earlier, File.Delete);
         }
 
         public void Dispose()
@@ -190,5 +213,7 @@ internal sealed class JobJournal : IDisposable
             Log.Dispose();
             device.Dispose();
         }
+
+        private string[] CommitFiles() => Directory.GetFiles(folder, "commit.*", SearchOption.AllDirectories);
     }
 }

@@ -107,7 +107,7 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         {
             return change();
         }
-    }, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }, cancellation, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
 
     private JobRecord Get(string id) => jobs.GetValueOrDefault(id) ?? throw JobRecord.Unknown(id);
 
