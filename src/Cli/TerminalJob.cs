@@ -6,11 +6,16 @@ namespace TileEngine.Cli;
 /// <summary>Runs long work in the foreground: with a progress bar, and stopped cleanly by Ctrl-C or SIGTERM.</summary>
 internal static class TerminalJob
 {
+    private const PosixSignal FileSizeSignal = (PosixSignal)25;
+
     public static T Run<T>(ParseResult parsed, Func<JobContext, T> work)
     {
         using var stop = new CancellationTokenSource();
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+
+        // Past a file size limit the write then fails with a message, where the signal would end the process without one.
+        using var tooLarge = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(FileSizeSignal, signal => signal.Cancel = true);
         try
         {
             return work(new JobContext

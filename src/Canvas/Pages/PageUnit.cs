@@ -6,7 +6,9 @@ namespace TileEngine.Canvas.Pages;
 internal readonly record struct PageUnit(int Exponent, double Magnitude)
 {
     private const int WholeBits = 26;
-    private const int BitsPerRemainder = 16;
+
+    /// <summary>What a remainder costs besides its own bits.</summary>
+    private const int RemainderOverheadBits = 4;
 
     public double Size => Math.ScaleB(1, Exponent);
 
@@ -14,7 +16,7 @@ internal readonly record struct PageUnit(int Exponent, double Magnitude)
 
     /// <summary>
     /// The unit that makes the page smallest. Halving it costs a bit for every pixel that differs from its neighbour,
-    /// and saves a remainder for every pixel that it makes whole.
+    /// and a third more in the levels above, and saves a remainder for every pixel that it makes whole.
     /// </summary>
     public static PageUnit Choose(Plane plane, bool isFloat)
     {
@@ -41,12 +43,13 @@ internal readonly record struct PageUnit(int Exponent, double Magnitude)
             needing[values[i] == 0 ? choices + 1 : Math.Clamp(Remainders.LowestBit(values[i]) - finest, -1, choices) + 1]++;
         }
 
-        long left = 0, leastCost = long.MaxValue;
+        long remainders = 0, remainderBits = 0, leastCost = long.MaxValue;
         int best = 0;
         for (int choice = 0; choice <= choices; choice++)
         {
-            left += needing[choice];
-            long cost = ((long)(choices - choice) * varying) + (BitsPerRemainder * left);
+            remainders += needing[choice];
+            remainderBits += remainders;
+            long cost = ((choices - choice) * 4L * varying / 3) + remainderBits + (RemainderOverheadBits * remainders);
             (best, leastCost) = cost <= leastCost ? (choice, cost) : (best, leastCost);
         }
 
