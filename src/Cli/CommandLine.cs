@@ -30,7 +30,7 @@ internal static class CommandLine
 
         try
         {
-            MemoryGuard.Start(parsed.MemoryBudget());
+            MemoryGuard.Keep(parsed.MemoryBudget());
             return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (TileEngineException error)

@@ -8,28 +8,33 @@ namespace TileEngine.Cli;
 /// </summary>
 internal sealed class MemoryGuard
 {
-    private readonly long budgetBytes;
-    private readonly long collectAtBytes;
+    private static long budgetBytes;
+    private readonly long liveBytes;
 
-    private MemoryGuard(long budgetBytes, long liveBytes) =>
-        (this.budgetBytes, collectAtBytes) = (budgetBytes, Math.Max(budgetBytes * 3 / 8, liveBytes + Math.Max(liveBytes / 4, budgetBytes / 10)));
+    private MemoryGuard(long liveBytes) => this.liveBytes = liveBytes;
 
     /// <summary>Runs after every collection, since nothing refers to a guard; each leaves a successor.</summary>
     ~MemoryGuard()
     {
-        bool isOver = GC.GetGCMemoryInfo() is var last && last.HeapSizeBytes - last.FragmentedBytes > collectAtBytes;
+        var last = GC.GetGCMemoryInfo();
+        long collectAtBytes = Math.Max(budgetBytes * 3 / 8, liveBytes + Math.Max(liveBytes / 4, budgetBytes / 10));
+        bool isOver = last.HeapSizeBytes - last.FragmentedBytes > collectAtBytes;
         if (isOver)
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: false);
         }
 
-        _ = isOver || last.Generation == GC.MaxGeneration ? new MemoryGuard(budgetBytes, GC.GetTotalMemory(false)) : MemberwiseClone();
+        _ = new MemoryGuard(isOver || last.Generation == GC.MaxGeneration ? GC.GetTotalMemory(false) : liveBytes);
     }
 
-    public static void Start(MemoryBudget budget)
+    /// <summary>Starts guarding, or changes the figure.</summary>
+    public static void Keep(MemoryBudget budget)
     {
-        // The heap holds few, large arrays, so a full collection is over sooner than a background one gets going.
-        GCSettings.LatencyMode = GCLatencyMode.Batch;
-        _ = new MemoryGuard(budget.TotalBytes, 0);
+        if (Interlocked.Exchange(ref budgetBytes, budget.TotalBytes) == 0)
+        {
+            // The heap holds few, large arrays, so a full collection is over sooner than a background one gets going.
+            GCSettings.LatencyMode = GCLatencyMode.Batch;
+            _ = new MemoryGuard(0);
+        }
     }
 }

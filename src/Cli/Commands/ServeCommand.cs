@@ -22,6 +22,7 @@ internal sealed class ServeCommand : Command
     /// <summary>Prints the real addresses, which matters with port 0, and serves until a signal to stop.</summary>
     public static async Task Serve(ServerSettings settings, ImageStore store, Action<WebApplicationBuilder>? configure = null)
     {
+        MemoryGuard.Keep(settings.Memory);
         await using var server = await TileServer.StartAsync(settings, store, configure);
         Console.WriteLine($"HTTP {server.HttpAddress}");
         Console.WriteLine($"gRPC {server.GrpcAddress}");
