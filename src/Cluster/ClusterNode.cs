@@ -68,7 +68,8 @@ internal sealed class ClusterNode : IDisposable
             blobs.TryPublish(IdKey, Encoding.ASCII.GetBytes(RandomNumberGenerator.GetHexString(IdLength, lowercase: true)));
         }
 
-        return blobs.Read(IdKey, 0, text) == IdLength && Encoding.ASCII.GetString(text, 0, IdLength) is var id && id.All(char.IsAsciiHexDigit)
+        return blobs.Read(IdKey, 0, text) == IdLength && Encoding.ASCII.GetString(text, 0, IdLength) is var id
+            && id.All(char.IsAsciiHexDigit)
             ? id
             : throw blobs.Damaged(IdKey, "it holds no cluster's name; stop all nodes and delete it");
     }
@@ -77,7 +78,8 @@ internal sealed class ClusterNode : IDisposable
     {
         if (silo.Address.Equals(IPAddress.Any) || silo.Address.Equals(IPAddress.IPv6Any))
         {
-            throw TileEngineException.Invalid($"--silo needs the private address at which the other nodes reach this one, not {silo.Address}");
+            throw TileEngineException.Invalid(
+                $"--silo needs the private address at which the other nodes reach this one, not {silo.Address}");
         }
 
         try
@@ -95,7 +97,8 @@ internal sealed class ClusterNode : IDisposable
 
     private void Configure(ISiloBuilder silo) => silo
         .Configure<ClusterOptions>(cluster => (cluster.ServiceId, cluster.ClusterId) = ("tileengine", id))
-        .Configure<EndpointOptions>(ports => (ports.AdvertisedIPAddress, ports.SiloPort, ports.GatewayPort) = (Silo.Address, Silo.Port, 0))
+        .Configure<EndpointOptions>(ports =>
+            (ports.AdvertisedIPAddress, ports.SiloPort, ports.GatewayPort) = (Silo.Address, Silo.Port, 0))
         .Configure<ClusterMembershipOptions>(membership =>
         {
             // Three missed probes and two votes put a node out: 15 to 25 s after it falls silent.

@@ -8,7 +8,8 @@ internal sealed class Members(IClusterMembershipService membership, ILocalSiloDe
     public SiloAddress Self => local.SiloAddress;
 
     public List<SiloAddress> Active =>
-        [.. membership.CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).Order()];
+        [.. membership.CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active)
+            .Select(member => member.SiloAddress).Order()];
 
     /// <summary>Makes a call that, if it activates its grain, does so on that silo while the silo is alive.</summary>
     public static Task<T> Preferring<T>(SiloAddress? silo, Func<Task<T>> call)

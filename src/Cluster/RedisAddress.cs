@@ -12,15 +12,19 @@ internal sealed class RedisAddress
 
     public RedisAddress(string text)
     {
-        url = Uri.TryCreate(text, UriKind.Absolute, out var parsed) && parsed is { Scheme: "redis" or "rediss", Host: not "", Query: "", Fragment: "" }
+        url = Uri.TryCreate(text, UriKind.Absolute, out var parsed)
+            && parsed is { Scheme: "redis" or "rediss", Host: not "", Query: "", Fragment: "" }
             && int.TryParse("0" + parsed.AbsolutePath.TrimStart('/'), NumberStyles.None, CultureInfo.InvariantCulture, out database)
                 ? parsed
-                : throw TileEngineException.Invalid("--cluster needs redis://HOST:PORT, or in full redis[s]://USER:PASSWORD@HOST:PORT/DATABASE");
+                : throw TileEngineException.Invalid(
+                    "--cluster needs redis://HOST:PORT, or in full redis[s]://USER:PASSWORD@HOST:PORT/DATABASE");
     }
 
     private int Port => url.Port > 0 ? url.Port : UsualPort;
 
-    /// <summary>Fails if Redis is out of reach now. Later the connection mends itself, and commands fail at once while it is down.</summary>
+    /// <summary>
+    /// Fails if Redis is out of reach now. Later the connection mends itself, and commands fail at once while it is down.
+    /// </summary>
     public ConnectionMultiplexer Connect()
     {
         string[] login = [.. url.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString)];
@@ -47,13 +51,17 @@ internal sealed class RedisAddress
         }
     }
 
-    public TileEngineException Unreachable(Exception error) => new(FailureKind.StorageUnavailable, $"cannot use Redis at {this}: " + error switch
+    public TileEngineException Unreachable(Exception error)
     {
-        RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure } => "it refused the password",
-        RedisConnectionException => "there is no connection",
-        TimeoutException or OperationCanceledException => "it does not answer",
-        _ => error.Message.ReplaceLineEndings(" "),
-    }, error);
+        string cause = error switch
+        {
+            RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure } => "it refused the password",
+            RedisConnectionException => "there is no connection",
+            TimeoutException or OperationCanceledException => "it does not answer",
+            _ => error.Message.ReplaceLineEndings(" "),
+        };
+        return new(FailureKind.StorageUnavailable, $"cannot use Redis at {this}: {cause}", error);
+    }
 
     /// <summary>Never shows the password.</summary>
     public override string ToString() => FormattableString.Invariant($"{url.Host}:{Port}");

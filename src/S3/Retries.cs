@@ -43,15 +43,20 @@ internal sealed record Retries
         }
     }
 
-    private static bool IsBrokenConnection(Exception? error) => error is not (null or TileEngineException)
-        && (error is HttpRequestException or IOException or SocketException or OperationCanceledException or TimeoutException or XmlException
-            || IsBrokenConnection(error.InnerException));
+    private static bool IsBrokenConnection(Exception? error) => error switch
+    {
+        null or TileEngineException => false,
+        HttpRequestException or IOException or SocketException or XmlException => true,
+        OperationCanceledException or TimeoutException => true,
+        _ => IsBrokenConnection(error.InnerException),
+    };
 
-    private static bool IsTransient(Exception error) => error is AmazonServiceException { StatusCode: >= HttpStatusCode.MultipleChoices } refusal
-        ? (int)refusal.StatusCode is 408 or 429 or 500 or 502 or 503 or 504
-            || refusal.ErrorCode is "RequestTimeout" or "OperationAborted" or "ConditionalRequestConflict" or "IncompleteBody"
-                or "BadDigest" or "XAmzContentSHA256Mismatch"
-        : IsBrokenConnection(error);
+    private static bool IsTransient(Exception error) =>
+        error is AmazonServiceException { StatusCode: >= HttpStatusCode.MultipleChoices } refusal
+            ? (int)refusal.StatusCode is 408 or 429 or 500 or 502 or 503 or 504
+                || refusal.ErrorCode is "RequestTimeout" or "OperationAborted" or "ConditionalRequestConflict"
+                    or "IncompleteBody" or "BadDigest" or "XAmzContentSHA256Mismatch"
+            : IsBrokenConnection(error);
 
     private static string Cause(Exception error) => (error switch
     {

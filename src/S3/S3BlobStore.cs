@@ -68,10 +68,12 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
 
     public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => [.. Listing(folder, namePrefix)
         .SelectMany(page => page.S3Objects ?? [])
-        .Select(found => new BlobInfo(found.Key[location.Prefix.Length..], found.Size ?? 0, (found.LastModified ?? DateTime.UtcNow).ToUniversalTime()))];
+        .Select(found => new BlobInfo(
+            found.Key[location.Prefix.Length..], found.Size ?? 0, (found.LastModified ?? DateTime.UtcNow).ToUniversalTime()))];
 
     public IReadOnlyList<string> ListFolders(string folder) => [.. Listing(folder, "")
-        .SelectMany(page => page.CommonPrefixes ?? []).Select(path => path[(location.Prefix.Length + folder.Length + 1)..^1]).Distinct()];
+        .SelectMany(page => page.CommonPrefixes ?? []).Select(path => path[(location.Prefix.Length + folder.Length + 1)..^1])
+        .Distinct()];
 
     public void Delete(string key) => Retries.Run(Describe(key), 0, deadline =>
         Unless(HttpStatusCode.NotFound, client.DeleteObjectAsync(location.Bucket, location.Prefix + key, deadline)));
@@ -104,7 +106,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
         if (!honoursConditions && Probe() && Probe())
         {
             throw new TileEngineException(
-                FailureKind.StorageUnavailable, $"{location}: the server ignores conditional puts (If-None-Match), so it cannot commit safely");
+                FailureKind.StorageUnavailable,
+                $"{location}: the server ignores conditional puts (If-None-Match), so it cannot commit safely");
         }
 
         honoursConditions = true;
@@ -112,8 +115,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
         bool Probe() => Put(ProbeKey, 0, () => new MemoryStream(), onlyIfAbsent: true);
     }
 
-    private bool Put(string key, long length, Func<Stream> content, bool onlyIfAbsent) => Retries.Run(Describe(key), length, deadline =>
-        Unless(HttpStatusCode.PreconditionFailed, client.PutObjectAsync(new PutObjectRequest
+    private bool Put(string key, long length, Func<Stream> content, bool onlyIfAbsent) =>
+        Retries.Run(Describe(key), length, deadline => Unless(HttpStatusCode.PreconditionFailed, client.PutObjectAsync(new PutObjectRequest
         {
             BucketName = location.Bucket,
             Key = location.Prefix + key,
@@ -177,7 +180,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
 
             token = page.NextContinuationToken is { Length: > 0 } next && next != token
                 ? next
-                : throw new TileEngineException(FailureKind.StorageUnavailable, $"{Describe(folder)}: the server's listing does not go on");
+                : throw new TileEngineException(
+                    FailureKind.StorageUnavailable, $"{Describe(folder)}: the server's listing does not go on");
         }
     }
 
@@ -189,7 +193,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
         {
             if (!store.Put(key, upload.Length, upload.OpenContent, onlyIfAbsent: false))
             {
-                throw new TileEngineException(FailureKind.StorageUnavailable, $"{store.Describe(key)}: the server refused the upload (412)");
+                throw new TileEngineException(
+                    FailureKind.StorageUnavailable, $"{store.Describe(key)}: the server refused the upload (412)");
             }
 
             store.uploads.TryRemove(KeyValuePair.Create(key, upload));

@@ -40,7 +40,8 @@ internal sealed record S3Location(string Bucket, string Prefix)
         if (path[0].Length is < 3 or > 255 || !path[0].All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' or '_')
             || path.Any(part => part is "" or "." or ".." || part.Any(char.IsControl)))
         {
-            throw TileEngineException.Invalid("a store in a bucket is s3://BUCKET/PREFIX, with no keys and no empty, '.' or '..' part");
+            throw TileEngineException.Invalid(
+                "a store in a bucket is s3://BUCKET/PREFIX, with no keys and no empty, '.' or '..' part");
         }
 
         var settings = SettingsOf(halves is [_, var query] ? query : "");
@@ -83,7 +84,8 @@ internal sealed record S3Location(string Bucket, string Prefix)
         {
             settings[pair[0]] = pair is ["endpoint" or "region" or "credentials", { Length: > 0 } value]
                 ? Uri.UnescapeDataString(value)
-                : throw TileEngineException.Invalid($"a store in a bucket takes endpoint=URL, region=NAME and credentials=SOURCE, not '{pair[0]}'");
+                : throw TileEngineException.Invalid(
+                    $"a store in a bucket takes endpoint=URL, region=NAME and credentials=SOURCE, not '{pair[0]}'");
         }
 
         return settings;
@@ -91,5 +93,6 @@ internal sealed record S3Location(string Bucket, string Prefix)
 
     private static Uri? EndpointOf(string? text) => text is null ? null
         : Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", UserInfo: "", Query: "" } ? url
-        : throw TileEngineException.Invalid("an S3 endpoint is an address such as https://objects.example.org:9000, with no keys in it");
+        : throw TileEngineException.Invalid(
+            "an S3 endpoint is an address such as https://objects.example.org:9000, with no keys in it");
 }

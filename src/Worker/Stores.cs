@@ -14,10 +14,13 @@ internal static class Stores
     public static ImageStore Open(string location, MemoryBudget memory) =>
         IsBucket(location) ? new ImageStore(new LocalTurns(OpenBucket(location)), memory)
         : location.IndexOf("://", StringComparison.Ordinal) is > 0 and var end
-            ? throw TileEngineException.Invalid($"a store is a folder or s3://BUCKET/PREFIX, and cannot start with {location[..end]}://")
+            ? throw TileEngineException.Invalid(
+                $"a store is a folder or s3://BUCKET/PREFIX, and cannot start with {location[..end]}://")
         : ImageStore.Open(location, memory.TotalBytes);
 
-    /// <summary>For a node of a cluster, which takes no lock that it could freeze with, and keeps its scratch files to itself.</summary>
+    /// <summary>
+    /// For a node of a cluster, which takes no lock that it could freeze with, and keeps its scratch files to itself.
+    /// </summary>
     public static ImageStore OpenShared(string location, MemoryBudget memory)
     {
         var store = Open(location, memory);
@@ -27,6 +30,7 @@ internal static class Stores
     /// <summary>A method of its own, so that the AWS SDK is loaded only when it runs.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
 #pragma warning disable CA1859 // The concrete type in the signature would load it for every store.
-    private static IBlobStore OpenBucket(string location) => new S3BlobStore(S3Location.Parse(location, Environment.GetEnvironmentVariable));
+    private static IBlobStore OpenBucket(string location) =>
+        new S3BlobStore(S3Location.Parse(location, Environment.GetEnvironmentVariable));
 #pragma warning restore CA1859
 }

@@ -4,7 +4,9 @@ using TileEngine.Worker.Ingest;
 
 namespace TileEngine.Cluster.Tests;
 
-/// <summary>Three real nodes on one bucket. A node's uploads are held back, so that each fault falls exactly in the middle of its work.</summary>
+/// <summary>
+/// Three real nodes on one bucket. A node's uploads are held back, so that each fault falls exactly in the middle of its work.
+/// </summary>
 public sealed class BucketClusterTests(Moto moto) : IDisposable
 {
     private static readonly TimeSpan RecoveryMax = TimeSpan.FromSeconds(60);
@@ -24,9 +26,10 @@ public sealed class BucketClusterTests(Moto moto) : IDisposable
         }
 
         var tiles = cluster.Nodes.ConvertAll(node => node.Get("/images/whole/tiles/0/3/2.png"));
-        Assert.All(tiles, tile => Assert.Equal((200, Convert.ToHexString(tiles[0].Body)), (tile.Status, Convert.ToHexString(tile.Body))));
+        Assert.All(tiles, tile =>
+            Assert.Equal((200, Convert.ToHexString(tiles[0].Body)), (tile.Status, Convert.ToHexString(tile.Body))));
 
-        cluster.Success(cluster.Nodes[1].Client.Jobs.SubmitJob(new() { Ingest = new() { Image = "plain", Scenes = new() { Inputs = { cluster.SceneFolder } } } }).Id);
+        cluster.Success(TestCluster.SubmitIngest(cluster.Nodes[1], "plain", cluster.SceneFolder));
         IngestJob.Run(cluster.Alone, new IngestRequest("plain", [cluster.SceneFolder]), new JobContext());
         TestScenes.AssertSameBits(cluster.Alone.Get("plain"), cluster.Store.Get("plain"));
 
@@ -37,7 +40,8 @@ public sealed class BucketClusterTests(Moto moto) : IDisposable
         Thaw(frozen);
         TestScenes.AssertSameBits(cluster.Expected, cluster.Store.Get("frozen"));
         cluster.AssertSound();
-        Wait.Until(() => cluster.Store.Versions.Blobs.ListKeys(RunFiles.Folder, "run-").Count == 0, () => "the jobs' temporary blobs to go");
+        Wait.Until(() => cluster.Store.Versions.Blobs.ListKeys(RunFiles.Folder, "run-").Count == 0, () =>
+            "the jobs' temporary blobs to go");
     }
 
     [Fact]

@@ -43,7 +43,8 @@ public sealed class CommandLineTests(Moto moto) : IDisposable
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "it reads /proc");
         string scenes = TestScenes.Grid(folder["scenes"], 2, 1, 300);
-        using var server = new Node(Moto.Command(closed, "serve", "--store", folder["store"], "--http", "127.0.0.1:0", "--grpc", "127.0.0.1:0"));
+        using var server =
+            new Node(Moto.Command(closed, "serve", "--store", folder["store"], "--http", "127.0.0.1:0", "--grpc", "127.0.0.1:0"));
         Tools.Run(Moto.Command(closed, "mosaic", "map", scenes, "--server", server.GrpcAddress)).Succeeded();
         string loaded = File.ReadAllText($"/proc/{server.Id}/maps");
         Assert.Contains("TileEngine.Worker.dll", loaded);

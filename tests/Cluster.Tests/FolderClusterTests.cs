@@ -19,7 +19,8 @@ public sealed class FolderClusterTests : IDisposable
 
         // This writer takes the folder's lock, as the command line does.
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(30));
-        var newer = cluster.Store.Edit("first", "darken", editor => editor.Adjust(new Adjustment { Gain = [0.5] }), new() { Cancellation = patience.Token });
+        var newer = cluster.Store.Edit("first", "darken", editor =>
+            editor.Adjust(new Adjustment { Gain = [0.5] }), new() { Cancellation = patience.Token });
         frozen.Signal("CONT");
         Wait.Until(() => frozen.ExitCode == 1, () => "the frozen node to leave");
         Assert.Equal(newer.Id, cluster.Store.Get("first").Id);
@@ -56,14 +57,16 @@ public sealed class FolderClusterTests : IDisposable
     private (string Id, Node Coordinator) StartMosaic(string image)
     {
         string id = cluster.SubmitMosaic(cluster.Nodes[0], image);
-        for (var clock = System.Diagnostics.Stopwatch.StartNew(); cluster.Store.Versions.Blobs.ListKeys("cluster", $"run-{id}").Count == 0; Thread.Sleep(2))
+        for (var clock = System.Diagnostics.Stopwatch.StartNew();
+            cluster.Store.Versions.Blobs.ListKeys("cluster", $"run-{id}").Count == 0; Thread.Sleep(2))
         {
             Assert.True(clock.Elapsed.TotalSeconds < 120, "the job did not start");
         }
 
         // The log tells at once; asking for the metrics could take as long as the job.
         Node? coordinator = null;
-        Wait.Until(() => (coordinator = cluster.Nodes.Find(node => node.Log.Contains($"job {id}"))) is not null, () => "the job's start");
+        Wait.Until(() => (coordinator = cluster.Nodes.Find(node => node.Log.Contains($"job {id}"))) is not null, () =>
+            "the job's start");
         return (id, coordinator!);
     }
 }

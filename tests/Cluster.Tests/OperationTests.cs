@@ -32,14 +32,16 @@ public sealed class OperationTests(Moto moto) : IDisposable
     {
         var (one, other) = (cluster.Nodes[0].Client.Jobs, cluster.Nodes[1].Client.Jobs);
         var holds = cluster.Nodes.ConvertAll(node => node.Relay.HoldPuts("/images/map/pages-"));
-        var request = new SubmitJobRequest { RequestId = "once", Ingest = new() { Image = "map", Scenes = new() { Inputs = { cluster.SceneFolder } } } };
+        var request = new SubmitJobRequest { RequestId = "once", Ingest = new() { Image = "map", Scenes = new() } };
+        request.Ingest.Scenes.Inputs.Add(cluster.SceneFolder);
         string running = one.SubmitJob(request).Id;
         Assert.Equal(running, other.SubmitJob(request).Id);
         string dropped = cluster.SubmitMosaic(cluster.Nodes[1], "map");
-        string last = other.SubmitJob(new() { Ingest = new() { Image = "map", Scenes = new() { Inputs = { "scenes/scene-1.tif" } } } }).Id;
+        string last = TestCluster.SubmitIngest(cluster.Nodes[1], "map", "scenes/scene-1.tif");
         request.Ingest.Image = "other";
         Assert.Equal(StatusCode.AlreadyExists, Assert.Throws<RpcException>(() => other.SubmitJob(request)).StatusCode);
-        Assert.Equal(StatusCode.NotFound, Assert.Throws<RpcException>(() => other.GetJob(new() { Id = running + ":spec" })).StatusCode);
+        Assert.Equal(
+            StatusCode.NotFound, Assert.Throws<RpcException>(() => other.GetJob(new() { Id = running + ":spec" })).StatusCode);
 
         Wait.Until(() => holds.Exists(hold => hold.Reached.Task.IsCompleted), () => "the first job's segments");
         Assert.Equal([JobState.Queued, JobState.Queued, JobState.Running], one.ListJobs(new()).Jobs.Select(job => job.State));
@@ -56,7 +58,7 @@ public sealed class OperationTests(Moto moto) : IDisposable
         byte[] scene = File.ReadAllBytes(Path.Combine(cluster.SceneFolder, "scene-0.tif"));
         scene.AsSpan(scene.Length - 200_000, 100_000).Fill(0xFF);
         File.WriteAllBytes(Path.Combine(cluster.Inputs, "torn.tif"), scene);
-        var job = cluster.Outcome(cluster.Nodes[1].Client.Jobs.SubmitJob(new() { Ingest = new() { Image = "torn", Scenes = new() { Inputs = { "torn.tif" } } } }).Id);
+        var job = cluster.Outcome(TestCluster.SubmitIngest(cluster.Nodes[1], "torn", "torn.tif"));
         Assert.Equal(JobState.Failed, job.State);
         Assert.Contains("torn.tif", job.Error.Message);
         Assert.Null(cluster.Store.Find("torn"));
@@ -81,7 +83,8 @@ public sealed class OperationTests(Moto moto) : IDisposable
         node.Relay.Handle = exchange => exchange.Pass();
 
         cluster.Redis.Signal("TERM");
-        Wait.Until(() => node.Health().StartsWith("503 cluster: cannot use Redis at 127.0.0.1:", StringComparison.Ordinal), node.Health);
+        Wait.Until(() =>
+            node.Health().StartsWith("503 cluster: cannot use Redis at 127.0.0.1:", StringComparison.Ordinal), node.Health);
         Assert.Equal(200, node.Get("/images/map/tiles/0/1/1.png").Status);
         Assert.Equal(StatusCode.Unavailable, Assert.Throws<RpcException>(() => cluster.SubmitMosaic(node, "late")).StatusCode);
         cluster.StartRedis();

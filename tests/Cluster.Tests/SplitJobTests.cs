@@ -6,14 +6,17 @@ using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cluster.Tests;
 
-/// <summary>Jobs split over workers that share only a folder and the bytes of their messages, against the same jobs in one piece.</summary>
+/// <summary>
+/// Jobs split over workers that share only a folder and the bytes of their messages, against the same jobs in one piece.
+/// </summary>
 public sealed class SplitJobTests : IDisposable
 {
     private readonly TempFolder folder = new();
     private readonly ImageStore alone, shared;
     private readonly Pool pool;
 
-    public SplitJobTests() => (alone, shared, pool) = (ImageStore.Open(folder["alone"]), ImageStore.Open(folder["shared"]), new(folder["shared"]));
+    public SplitJobTests() =>
+        (alone, shared, pool) = (ImageStore.Open(folder["alone"]), ImageStore.Open(folder["shared"]), new(folder["shared"]));
 
     public void Dispose() => Array.ForEach<IDisposable>([pool, alone, shared, folder], part => part.Dispose());
 
@@ -26,11 +29,13 @@ public sealed class SplitJobTests : IDisposable
         Ingest(new("map", [TestScenes.Grid(folder["first"], 2, 1, 520, type)]));
         foreach (var store in (ImageStore[])[alone, shared])
         {
-            store.Edit("map", "coarse paint", editor => editor.Paint(new Paint(Shape.Rectangle(new(3, 2, 40, 20))) { Level = 4, Opacity = 0.4 }));
+            store.Edit("map", "coarse paint", editor =>
+                editor.Paint(new Paint(Shape.Rectangle(new(3, 2, 40, 20))) { Level = 4, Opacity = 0.4 }));
         }
 
         // Left of the origin, and on two levels, of which the coarser hides old detail.
-        string[] inputs = [TestScenes.Grid(folder["fine"], 1, 2, 300, type, left: -170), TestScenes.Grid(folder["coarse"], 1, 1, 300, type, left: 200, pixelSize: 2)];
+        string[] inputs = [TestScenes.Grid(folder["fine"], 1, 2, 300, type, left: -170),
+            TestScenes.Grid(folder["coarse"], 1, 1, 300, type, left: 200, pixelSize: 2)];
         Ingest(new("map", inputs) { Op = Enum.Parse<CompositeOp>(op) });
         Assert.Contains("write", pool.Kinds);
     }
@@ -43,7 +48,8 @@ public sealed class SplitJobTests : IDisposable
     {
         var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) };
         Mosaic(new("map", [TestScenes.Grid(folder["first"], 2, 1, 420, type)]) { Blending = options });
-        string[] inputs = [TestScenes.Grid(folder["fine"], 1, 2, 300, type, left: -170), TestScenes.Grid(folder["coarse"], 1, 1, 200, type, left: -400, pixelSize: 2)];
+        string[] inputs = [TestScenes.Grid(folder["fine"], 1, 2, 300, type, left: -170),
+            TestScenes.Grid(folder["coarse"], 1, 1, 200, type, left: -400, pixelSize: 2)];
         Mosaic(new("map", inputs) { Blending = options });
         Assert.Superset(new HashSet<string>(["backdrop", "corrections", "survey", "write"]), pool.Kinds.ToHashSet());
     }
@@ -89,7 +95,8 @@ public sealed class SplitJobTests : IDisposable
         TestScenes.AssertSameBits(alone.Get("map"), shared.Get("map"));
 
         ImageSnapshot Mark(ImageStore store) =>
-            store.Get(IngestJob.Run(store, new("map", [TestScenes.Grid(folder["mark"], 1, 1, 100, left: 50)]), new JobContext()).Image);
+            store.Get(
+                IngestJob.Run(store, new("map", [TestScenes.Grid(folder["mark"], 1, 1, 100, left: 50)]), new JobContext()).Image);
     }
 
     private void Ingest(IngestRequest request)
@@ -114,7 +121,8 @@ public sealed class SplitJobTests : IDisposable
 
         // What lost tasks wrote is gone, and what the others wrote is counted.
         var image = shared.Get("map");
-        Assert.Equal(image.StoredBytes, shared.Versions.Blobs.List(shared.Versions.Log("map").Folder, "pages-").Sum(blob => blob.Length));
+        Assert.Equal(
+            image.StoredBytes, shared.Versions.Blobs.List(shared.Versions.Log("map").Folder, "pages-").Sum(blob => blob.Length));
     }
 
     /// <summary>Two workers. Tasks run last first, and the reply to every third is lost once.</summary>
@@ -154,7 +162,8 @@ public sealed class SplitJobTests : IDisposable
         private TaskReply Send(TaskHost host, RemoteTask task)
         {
             Kinds.Add(task.Kind);
-            var reply = TaskReply.FromBytes(host.RunAsync(RemoteTask.FromBytes(task.ToBytes()), _ => { }, default).GetAwaiter().GetResult().ToBytes());
+            var reply = TaskReply.FromBytes(
+                host.RunAsync(RemoteTask.FromBytes(task.ToBytes()), _ => { }, default).GetAwaiter().GetResult().ToBytes());
             WasDeclined = reply.IsDeclined;
             return reply.Failure is null ? reply : throw reply.Failure;
         }

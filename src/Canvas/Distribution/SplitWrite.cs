@@ -41,26 +41,32 @@ internal sealed class SplitWrite : IDisposable
         do
         {
             level--;
-            roots = [.. new HaarPass(context, foreground) { Subtrees = (level, _ => null) }.Leaves().Where(leaf => leaf.Level == level)];
+            roots = [.. new HaarPass(context, foreground) { Subtrees = (level, _ => null) }.Leaves()
+                .Where(leaf => leaf.Level == level)];
         }
         while (roots.Count < tasksWanted && level > source.Level + DepthMin);
 
         draft.Segments.Flush();
         var state = new Manifest(image.Arrays, new ImageState(shape, 0, default, image.Brushes).ToBytes(), default);
-        pattern = new SubtreeTask(baseSequence, state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch }, laying, source.Level, new(level, 0, 0));
+        pattern = new SubtreeTask(
+            baseSequence, state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch }, laying, source.Level, new(level, 0, 0));
     }
 
     /// <summary>The tasks come in Z order.</summary>
     public int Count => roots.Count;
 
-    /// <summary>A B-spline's pages overlap their neighbours, and a source that is about a tile in size has nothing to split.</summary>
+    /// <summary>
+    /// A B-spline's pages overlap their neighbours, and a source that is about a tile in size has nothing to split.
+    /// </summary>
     public static bool CanSplit(ImageEditor editor, ITileSource source) =>
         editor.Draft.Image.Shape is { Format.Basis: Basis.Haar } shape
         && source.Level >= Limits.LevelMin && source.Level + DepthMin < shape.Top && source.Area.IsAddressable;
 
     public SubtreeTask Task(int number) => pattern with { Root = roots[number] };
 
-    /// <summary>Takes the one result that counts for a task, as <see cref="SubtreeResult.Write(ByteWriter)"/> wrote it. Thread-safe.</summary>
+    /// <summary>
+    /// Takes the one result that counts for a task, as <see cref="SubtreeResult.Write(ByteWriter)"/> wrote it. Thread-safe.
+    /// </summary>
     public void Accept(int number, ReadOnlySpan<byte> bytes)
     {
         var reader = new ByteReader(bytes);

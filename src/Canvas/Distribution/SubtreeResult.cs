@@ -41,7 +41,8 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
         }
     }
 
-    private static T[] ReadArray<T>(ref ByteReader reader) where T : unmanaged => MemoryMarshal.Cast<byte, T>(reader.Block()).ToArray();
+    private static T[] ReadArray<T>(ref ByteReader reader) where T : unmanaged =>
+        MemoryMarshal.Cast<byte, T>(reader.Block()).ToArray();
 
     /// <summary>A plane keeps its form, since the form decides how its parent is rounded and coded.</summary>
     private static Plane ReadPlane(ref ByteReader reader) => reader.Byte() switch

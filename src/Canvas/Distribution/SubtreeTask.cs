@@ -7,7 +7,9 @@ using TileEngine.Storage.Versions;
 
 namespace TileEngine.Canvas.Distribution;
 
-/// <summary>Writes one node of an unpublished version, and all under it, into segments of its own. It may run any number of times.</summary>
+/// <summary>
+/// Writes one node of an unpublished version, and all under it, into segments of its own. It may run any number of times.
+/// </summary>
 /// <param name="BaseSequence">Of the head that the change started from.</param>
 /// <param name="Draft">The image before the pass. Its pages are all durable.</param>
 /// <param name="Laying">What to do with the source.</param>

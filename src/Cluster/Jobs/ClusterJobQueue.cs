@@ -35,7 +35,8 @@ internal sealed class ClusterJobQueue(
     {
         _ = await GetAsync(id, cancellation);
         var spec = await ledger.SpecAsync(id);
-        var (job, changed) = await ledger.ChangeAsync(id, now => now.State == JobState.Queued ? now.Cancelled() : now with { CancelRequested = true });
+        var (job, changed) = await ledger.ChangeAsync(id, now =>
+            now.State == JobState.Queued ? now.Cancelled() : now with { CancelRequested = true });
         if (changed && job.HasEnded)
         {
             runner.Release(spec!);

@@ -11,8 +11,8 @@ namespace TileEngine.Cluster.Jobs;
 /// record only while the attempt is its own. Two attempts may overlap all the same: the store then commits only one.
 /// </summary>
 internal sealed class Coordinator(
-    JobLedger ledger, Members members, ITaskPool pool, ImageStore store, JobPaths paths, JobQueueOptions options, ClusterMetrics metrics, ILogger log)
-    : IDisposable
+    JobLedger ledger, Members members, ITaskPool pool, ImageStore store, JobPaths paths, JobQueueOptions options,
+    ClusterMetrics metrics, ILogger log) : IDisposable
 {
     /// <summary>A job that keeps killing its coordinator must not do so for ever.</summary>
     private const int AttemptsMax = 10;
@@ -38,7 +38,8 @@ internal sealed class Coordinator(
             }
 
             var (seen, owner) = await ledger.GetAsync(id);
-            if ((owner is not null && !owner.Equals(members.Self) && !await members.IsGoneAsync(owner)) || await ledger.SpecAsync(id) is not { } spec)
+            if ((owner is not null && !owner.Equals(members.Self) && !await members.IsGoneAsync(owner))
+                || await ledger.SpecAsync(id) is not { } spec)
             {
                 return false;
             }
@@ -60,13 +61,16 @@ internal sealed class Coordinator(
         }
     }
 
-    /// <summary>Lets the jobs finish if they can in time. The others are dropped, and start again elsewhere once this node has left.</summary>
+    /// <summary>
+    /// Lets the jobs finish if they can in time. The others are dropped, and start again elsewhere once this node has left.
+    /// </summary>
     public async Task DrainAsync(TimeSpan time, CancellationToken cancellation)
     {
         isDraining = true;
         await Task.WhenAll(running.Values).WaitAsync(time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await leaving.CancelAsync();
-        await Task.WhenAll(running.Values).WaitAsync(TimeSpan.FromSeconds(2), cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(running.Values).WaitAsync(TimeSpan.FromSeconds(2), cancellation)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Dispose()
@@ -91,7 +95,8 @@ internal sealed class Coordinator(
             }
 
             var work = Task.Factory.StartNew(
-                () => Run(runner, job, spec, notes, stop.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                () => Run(runner, job, spec, notes, stop.Token),
+                CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
             var last = await FollowAsync(job, work, notes, stop);
             await work;
             if (last is { HasEnded: true } && last.Attempts == job.Attempts)
@@ -115,8 +120,11 @@ internal sealed class Coordinator(
         }
     }
 
-    /// <summary>Carries news both ways until the record has ended or is another's, and returns it. Null if this node leaves first.</summary>
-    private async Task<JobRecord?> FollowAsync(JobRecord job, Task<Func<JobRecord, JobRecord>?> work, Notes notes, CancellationTokenSource stop)
+    /// <summary>
+    /// Carries news both ways until the record has ended or is another's, and returns it. Null if this node leaves first.
+    /// </summary>
+    private async Task<JobRecord?> FollowAsync(
+        JobRecord job, Task<Func<JobRecord, JobRecord>?> work, Notes notes, CancellationTokenSource stop)
     {
         while (!leaving.IsCancellationRequested || work is { IsCompleted: true, Result: not null })
         {

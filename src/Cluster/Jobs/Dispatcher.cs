@@ -14,7 +14,8 @@ internal sealed class Dispatcher(
     JobLedger ledger, IGrainFactory grains, Members members, TaskHost host, ImageStore store, IFatalErrorHandler fatal, ILogger log)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1), SweepInterval = TimeSpan.FromMinutes(10);
-    private readonly Channel<bool> nudges = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> nudges =
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly Dictionary<string, Task> waking = [];
     private string knownNodes = "";
     private long sweepAt;

@@ -2,7 +2,9 @@ using Orleans.Placement;
 
 namespace TileEngine.Cluster.Jobs;
 
-/// <summary>A job, by its id. The silo on which Orleans places it coordinates it; when that silo dies, the next call finds it another.</summary>
+/// <summary>
+/// A job, by its id. The silo on which Orleans places it coordinates it; when that silo dies, the next call finds it another.
+/// </summary>
 [Alias("job")]
 internal interface IJobGrain : IGrainWithStringKey
 {

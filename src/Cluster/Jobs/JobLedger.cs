@@ -58,10 +58,12 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
     private RedisKey Jobs => keys[0];
 
     /// <summary>Returns the job's id, or that of the job that has its request id. Null if too many are open.</summary>
-    public async Task<string?> SubmitAsync(JobRecord job, SiloAddress? home, int openMax) => (string?)await Ask(() => redis.ScriptEvaluateAsync(
-        SubmitScript,
-        keys,
-        [job.Id, (job with { Spec = null }).ToJson(), job.ToJson(), $"{job.Id} {home?.ToParsableString()} {job.Image}", job.RequestId ?? "", openMax]));
+    public async Task<string?> SubmitAsync(JobRecord job, SiloAddress? home, int openMax)
+    {
+        string entry = $"{job.Id} {home?.ToParsableString()} {job.Image}";
+        RedisValue[] arguments = [job.Id, (job with { Spec = null }).ToJson(), job.ToJson(), entry, job.RequestId ?? "", openMax];
+        return (string?)await Ask(() => redis.ScriptEvaluateAsync(SubmitScript, keys, arguments));
+    }
 
     /// <summary>The record without its spec, and the node that last started the job.</summary>
     public async Task<(JobRecord Job, SiloAddress? Owner)> GetAsync(string id)
@@ -84,7 +86,8 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         // In this order, a job that ends in between is seen twice and not missed.
         var open = (await OpenAsync()).Select(job => (RedisValue)job.Id);
         RedisValue[] ids = [.. open.Union(await Ask(() => redis.ListRangeAsync(keys[2])))];
-        var jobs = (await Ask(() => redis.HashGetAsync(Jobs, ids))).Where(json => !json.IsNull).Select(json => JobRecord.FromJson((byte[])json!));
+        var jobs = (await Ask(() => redis.HashGetAsync(Jobs, ids))).Where(json => !json.IsNull)
+            .Select(json => JobRecord.FromJson((byte[])json!));
         return await Task.WhenAll(jobs.Select(async job => job.HasEnded ? job : job with { Spec = await SpecAsync(job.Id) }));
     }
 
@@ -92,7 +95,8 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
     /// <param name="id">The job's.</param>
     /// <param name="change">Gives the new record, or null to leave it. It runs again if someone else came first.</param>
     /// <param name="newOwner">Noted along with the change.</param>
-    public async Task<(JobRecord Job, bool Changed)> ChangeAsync(string id, Func<JobRecord, JobRecord?> change, SiloAddress? newOwner = null)
+    public async Task<(JobRecord Job, bool Changed)> ChangeAsync(
+        string id, Func<JobRecord, JobRecord?> change, SiloAddress? newOwner = null)
     {
         while (true)
         {
@@ -103,7 +107,8 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
                 return (job, false);
             }
 
-            RedisValue[] arguments = [id, before, changed.ToJson(), newOwner?.ToParsableString() ?? "", changed.HasEnded ? 1 : 0, EndedJobsMax];
+            RedisValue[] arguments =
+                [id, before, changed.ToJson(), newOwner?.ToParsableString() ?? "", changed.HasEnded ? 1 : 0, EndedJobsMax];
             if ((int)await Ask(() => redis.ScriptEvaluateAsync(SwapScript, keys, arguments)) == 1)
             {
                 return (changed, true);
@@ -126,8 +131,11 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
     private async Task<(byte[] Json, SiloAddress? Owner)> ReadAsync(string id)
     {
         // The hash holds other things too, which no id that a client makes up may reach.
-        var fields = id.All(char.IsAsciiHexDigit) ? await Ask(() => redis.HashGetAsync(Jobs, [id, id + ":owner"])) : throw JobRecord.Unknown(id);
-        return ((byte[]?)fields[0] ?? throw JobRecord.Unknown(id), fields[1].IsNull ? null : SiloAddress.FromParsableString(fields[1]!));
+        var fields = id.All(char.IsAsciiHexDigit)
+            ? await Ask(() => redis.HashGetAsync(Jobs, [id, id + ":owner"]))
+            : throw JobRecord.Unknown(id);
+        return ((byte[]?)fields[0] ?? throw JobRecord.Unknown(id),
+            fields[1].IsNull ? null : SiloAddress.FromParsableString(fields[1]!));
     }
 
     private async Task<T> Ask<T>(Func<Task<T>> command)

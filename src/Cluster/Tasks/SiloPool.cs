@@ -20,7 +20,8 @@ internal sealed class SiloPool(IGrainFactory grains, Members members, ClusterMet
         }
 
         async Task<TaskReply> Send(SiloAddress silo, int number) =>
-            TaskReply.FromBytes((await Members.Preferring(silo, () => WorkerOf(silo).Run(new(task(number).ToBytes()), stop.Token))).Value);
+            TaskReply.FromBytes(
+                (await Members.Preferring(silo, () => WorkerOf(silo).Run(new(task(number).ToBytes()), stop.Token))).Value);
     }
 
     public void Release(string run) => members.Active.ForEach(silo => Members.Preferring(silo, async () =>

@@ -5,7 +5,9 @@ using TileEngine.Worker.Mosaic.Stages;
 
 namespace TileEngine.Worker.Distribution;
 
-/// <summary>Work for any machine that shares the store and the input files: a subtree, or else some tasks of a mosaic's stage.</summary>
+/// <summary>
+/// Work for any machine that shares the store and the input files: a subtree, or else some tasks of a mosaic's stage.
+/// </summary>
 /// <param name="Run">Names one attempt at one job.</param>
 /// <param name="Results">Leads to the job's description, and to all that earlier stages found.</param>
 internal sealed record RemoteTask(string Run, ResultIndex Results)

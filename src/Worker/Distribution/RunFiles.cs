@@ -21,7 +21,8 @@ internal sealed class RunFiles(IBlobStore blobs, string run, long cacheBytes) : 
     public static void Sweep(IBlobStore blobs, Func<string, bool> isOver)
     {
         var runs = blobs.ListKeys(Folder, Prefix).ToLookup(key => key[(Folder.Length + 1 + Prefix.Length)..].Split('.')[0]);
-        Workers.ForEach(runs.Where(keys => isOver(keys.Key)).SelectMany(keys => keys).ToList(), threads: 8, blobs.DeleteQuietly, default);
+        Workers.ForEach(
+            runs.Where(keys => isOver(keys.Key)).SelectMany(keys => keys).ToList(), threads: 8, blobs.DeleteQuietly, default);
     }
 
     public override string Describe(string key) => base.Describe(Flat(key));

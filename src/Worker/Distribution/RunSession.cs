@@ -32,11 +32,18 @@ internal sealed class RunSession : IDisposable
         results.Follow(first.Results);
         var job = RunDescription.FromJson(results.LoadArray<byte>(RunDescription.Key));
         image = job.Image;
-        context = new JobContext { Memory = memory, ScratchFolder = store.ScratchFolder, CheckInputPath = guard(job.ClientNames), Warn = Warn };
+        context = new JobContext
+        {
+            Memory = memory,
+            ScratchFolder = store.ScratchFolder,
+            CheckInputPath = guard(job.ClientNames),
+            Warn = Warn,
+        };
         var before = job.BaseVersion is { } version ? store.Get(image, version) : null;
         if (job.Release != RunDescription.ThisRelease)
         {
-            throw new TileEngineException(FailureKind.Conflict, $"it runs release {RunDescription.ThisRelease}, and the job {job.Release}");
+            throw new TileEngineException(
+                FailureKind.Conflict, $"it runs release {RunDescription.ThisRelease}, and the job {job.Release}");
         }
 
         if (before?.Id != job.BaseId)

@@ -14,8 +14,8 @@ internal sealed class SharedCrew : Crew, IStageRunner
     /// <summary>With a few tasks for each place in the pool, none waits long for the last.</summary>
     private const int TasksPerPlace = 3;
 
-    /// <summary>A stage's own tasks take milliseconds, so they travel in batches of about a second.</summary>
-    private const int BatchMax = 64;
+    /// <summary>A stage's own tasks take milliseconds, so they travel in batches of a few CPU seconds.</summary>
+    private const int BatchMax = 512;
 
     /// <summary>Fewer than this are done sooner than they are sent.</summary>
     private const int StageTasksMin = 3;
@@ -46,7 +46,7 @@ internal sealed class SharedCrew : Crew, IStageRunner
 
     /// <param name="store">Shared with the pool.</param>
     /// <param name="pool">Where tasks run.</param>
-    /// <param name="owner">Starts the names of the job's runs, up to a hyphen, so that what a crash leaves can be traced to it.</param>
+    /// <param name="owner">Starts the names of the job's runs, so that what a crash leaves can be traced to it.</param>
     /// <param name="job">The request.</param>
     public static CrewSource For(ImageStore store, ITaskPool pool, string owner, RunDescription job) =>
         (editor, context) => new SharedCrew(store, pool, owner, job, editor, context);
@@ -63,7 +63,8 @@ internal sealed class SharedCrew : Crew, IStageRunner
 
         int size = Math.Clamp(stage.Count / (TasksPerPlace * pool.Width), 1, BatchMax);
         var pattern = new RemoteTask(run, results.Publish()) { Stage = stage.Name, BytesEach = stage.TaskBytes };
-        RunAll((stage.Count + size - 1) / size, Batch, fraction => job.Report(new JobProgress(stage.Title, fraction)), (number, places) =>
+        int batches = (stage.Count + size - 1) / size;
+        RunAll(batches, Batch, fraction => job.Report(new JobProgress(stage.Title, fraction)), (number, places) =>
         {
             var reader = new ByteReader(places);
             foreach (var key in Batch(number).Keys)

@@ -16,13 +16,6 @@ internal sealed record ResultIndex(int Generation, IReadOnlyDictionary<string, P
 internal sealed class SharedResults : IStageResults, IDisposable
 {
     private const int UnindexedMax = 1 << 14;
-
-    /// <summary>
-    /// The coarse solve reads only the start of every correction, once for each band. With the starts in segments of their
-    /// own, it fetches a twelfth of the bytes.
-    /// </summary>
-    private const int HeadBytes = 36 << 10;
-
     private readonly SegmentWriter heads, tails;
     private readonly PageReader pages;
     private readonly Dictionary<StageKey, Slot> unindexed = [];
@@ -38,10 +31,15 @@ internal sealed class SharedResults : IStageResults, IDisposable
 
     public bool IsCoordinator { get; init; }
 
-    /// <summary>The tag tells an empty result from a missing one.</summary>
-    public void Save(StageKey key, ReadOnlySpan<byte> result)
+    public void Save(StageKey key, ReadOnlySpan<byte> result) => Save(key, result, result.Length);
+
+    /// <summary>
+    /// Heads get segments of their own, so the coarse solve fetches hundreds with one request. The tag tells an empty result
+    /// from a missing one.
+    /// </summary>
+    public void Save(StageKey key, ReadOnlySpan<byte> result, int headBytes)
     {
-        int split = Math.Min(result.Length, HeadBytes);
+        int split = Math.Min(result.Length, headBytes);
         Enter(key, new Slot(heads.Append(result[..split]), tails.Append(result[split..]), Tag: 1));
     }
 
@@ -50,9 +48,9 @@ internal sealed class SharedResults : IStageResults, IDisposable
     public void Read(StageKey key, int offset, Span<byte> part)
     {
         var place = Find(key);
-        int split = Math.Clamp(HeadBytes - offset, 0, part.Length);
+        int split = Math.Clamp(place.Primary.Length - offset, 0, part.Length);
         Copy(place.Primary, offset, part[..split]);
-        Copy(place.Secondary, offset + split - HeadBytes, part[split..]);
+        Copy(place.Secondary, offset + split - place.Primary.Length, part[split..]);
     }
 
     /// <summary>Notes where a result lies.</summary>

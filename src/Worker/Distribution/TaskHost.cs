@@ -29,7 +29,8 @@ internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnum
         {
             long start = TimeProvider.System.GetTimestamp();
             var reply = await Task.Factory.StartNew(
-                () => Run(task, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+                () => Run(task, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                    .ConfigureAwait(false);
             if (reply.Failure is null)
             {
                 finished(TimeProvider.System.GetElapsedTime(start));
@@ -61,9 +62,11 @@ internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnum
         {
             return entry.Session.Value.Run(task, cancellation);
         }
-        catch (Exception error) when (error is TileEngineException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        catch (Exception error) when (error is TileEngineException or IOException or UnauthorizedAccessException
+            or OutOfMemoryException)
         {
-            var failure = error as TileEngineException ?? new TileEngineException(FailureKind.StorageUnavailable, error.Message, error);
+            var failure = error as TileEngineException
+                ?? new TileEngineException(FailureKind.StorageUnavailable, error.Message, error);
             bool declined = !entry.Session.IsValueCreated || failure.Kind == FailureKind.StorageUnavailable;
             Close(run => run == task.Run);
             return TaskReply.Failed(failure, declined);

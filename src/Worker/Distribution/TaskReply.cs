@@ -12,7 +12,8 @@ internal sealed record TaskReply(byte[] Result, IReadOnlyList<string> Warnings)
     /// <summary>The failure lies with that machine and not with the task, so another may do better.</summary>
     public bool IsDeclined { get; init; }
 
-    public static TaskReply Failed(TileEngineException failure, bool declined) => new([], []) { Failure = failure, IsDeclined = declined };
+    public static TaskReply Failed(TileEngineException failure, bool declined) =>
+        new([], []) { Failure = failure, IsDeclined = declined };
 
     public static TaskReply FromBytes(ReadOnlySpan<byte> bytes)
     {

@@ -120,7 +120,7 @@ internal sealed class MosaicLevel
         int length = Inputs.Options.IsGradient
             ? GradientTile.Run(patchwork, sheet.Layout, sheet.Depth, result)
             : MaskedBlock.Run(patchwork, area, sheet.Layout, sheet.Depth, result);
-        Results.Save(new StageKey(CorrectionStage, task), result[..length]);
+        Results.Save(new StageKey(CorrectionStage, task), result[..length], sheet.Layout.GradientOffset(Inputs.Bands));
     }
 
     /// <summary>

@@ -15,7 +15,8 @@ public sealed class S3FaultTests : IDisposable
     {
         string bucket = moto.NewBucket();
         relay = new Relay(moto.Address);
-        blobs = new(Moto.Location(bucket, relay.Address)) { KeysPerListing = 2, Retries = new() { FirstPause = TimeSpan.FromMilliseconds(1) } };
+        blobs = new(Moto.Location(
+            bucket, relay.Address)) { KeysPerListing = 2, Retries = new() { FirstPause = TimeSpan.FromMilliseconds(1) } };
     }
 
     public void Dispose()
@@ -28,7 +29,8 @@ public sealed class S3FaultTests : IDisposable
     public void Every_transient_failure_is_outlasted_by_every_kind_of_request()
     {
         (int Status, string Code)[] faults =
-            [(500, "InternalError"), (502, "BadGateway"), (503, "SlowDown"), (504, "GatewayTimeout"), (429, "TooManyRequests"), (0, "")];
+            [(500, "InternalError"), (502, "BadGateway"), (503, "SlowDown"), (504, "GatewayTimeout"), (429, "TooManyRequests"),
+                (0, "")];
         int count = 0;
         relay.Handle = exchange => (Interlocked.Increment(ref count) % (faults.Length + 1)) switch
         {
@@ -68,9 +70,11 @@ public sealed class S3FaultTests : IDisposable
     [Fact]
     public void A_request_that_gets_no_answer_is_given_up_and_repeated()
     {
-        using var hasty = new S3BlobStore(Moto.Location("no-answer", relay.Address)) { Retries = new() { AttemptsMax = 2, Patience = TimeSpan.FromSeconds(0.5) } };
+        using var hasty = new S3BlobStore(Moto.Location(
+            "no-answer", relay.Address)) { Retries = new() { AttemptsMax = 2, Patience = TimeSpan.FromSeconds(0.5) } };
         relay.Handle = exchange => Task.Delay(Timeout.Infinite, exchange.Context.RequestAborted);
-        Assert.Equal("s3://no-answer/maps/store/a: the server did not answer in time (tried 2 times)", Refusal(() => hasty.Exists("a")));
+        Assert.Equal(
+            "s3://no-answer/maps/store/a: the server did not answer in time (tried 2 times)", Refusal(() => hasty.Exists("a")));
     }
 
     [Fact]

@@ -45,7 +45,8 @@ public sealed class S3LocationTests
     [Fact]
     public void Missing_keys_are_an_error_and_not_a_reason_to_search()
     {
-        Assert.Contains("needs AWS_ACCESS_KEY_ID", Assert.Throws<TileEngineException>(() => S3Location.Parse("s3://maps", _ => null)).Message);
+        Assert.Contains(
+            "needs AWS_ACCESS_KEY_ID", Assert.Throws<TileEngineException>(() => S3Location.Parse("s3://maps", _ => null)).Message);
         Assert.Equal(CredentialSource.None, S3Location.Parse("s3://maps?credentials=none", _ => null).Credentials);
     }
 }

@@ -51,7 +51,8 @@ internal class Child : IDisposable
     public string Await(string text)
     {
         string? line = null;
-        Wait.Until(() => (line = lines.FirstOrDefault(line => line.Contains(text))) is not null || process.HasExited, () => $"'{text}' in\n{Log}");
+        Wait.Until(() => (line = lines.FirstOrDefault(line => line.Contains(text))) is not null || process.HasExited, () =>
+            $"'{text}' in\n{Log}");
         if (line is null)
         {
             Wait.Until(() => Log.Contains(text), () => $"'{text}' from a process that has ended:\n{Log}", seconds: 2);
@@ -62,7 +63,8 @@ internal class Child : IDisposable
     }
 
     /// <param name="name">KILL, TERM, STOP or CONT.</param>
-    public void Signal(string name) => Tools.Run("sh", "-c", "kill -s $0 $1", name, Id.ToString(CultureInfo.InvariantCulture)).Succeeded();
+    public void Signal(string name) =>
+        Tools.Run("sh", "-c", "kill -s $0 $1", name, Id.ToString(CultureInfo.InvariantCulture)).Succeeded();
 
     public virtual void Dispose()
     {
@@ -78,7 +80,8 @@ internal static class Wait
     {
         for (var clock = Stopwatch.StartNew(); !holds(); Thread.Sleep(50))
         {
-            Assert.True(clock.Elapsed.TotalSeconds < seconds, clock.Elapsed.TotalSeconds < seconds ? "" : $"waited {seconds} s for {what()}");
+            Assert.True(clock.Elapsed.TotalSeconds < seconds,
+                clock.Elapsed.TotalSeconds < seconds ? "" : $"waited {seconds} s for {what()}");
         }
     }
 }

@@ -30,7 +30,8 @@ public sealed class Moto : IDisposable
 
     /// <summary>Names a store with an explicit endpoint and dummy keys, whatever the environment says.</summary>
     internal static S3Location Location(string bucket, Uri endpoint) => S3Location.Parse(
-        $"s3://{bucket}/maps/store?endpoint={endpoint}", name => name is "AWS_ACCESS_KEY_ID" or "AWS_SECRET_ACCESS_KEY" ? "dummy" : null);
+        $"s3://{bucket}/maps/store?endpoint={endpoint}", name =>
+            name is "AWS_ACCESS_KEY_ID" or "AWS_SECRET_ACCESS_KEY" ? "dummy" : null);
 
     /// <summary>The product, with the same for every bucket that it may open.</summary>
     internal static ProcessStartInfo Command(Uri endpoint, params IEnumerable<string> arguments)

@@ -23,7 +23,8 @@ internal sealed class Node(ProcessStartInfo start, Relay? relay = null) : Child(
         return ((int)response.StatusCode, response.Content.ReadAsByteArrayAsync().GetAwaiter().GetResult());
     }
 
-    public string Health() => Get("/healthz") is var (status, body) ? $"{status} {System.Text.Encoding.UTF8.GetString(body).Trim()}" : "";
+    public string Health() =>
+        Get("/healthz") is var (status, body) ? $"{status} {System.Text.Encoding.UTF8.GetString(body).Trim()}" : "";
 
     /// <summary>One of the cluster's figures, by the rest of its name.</summary>
     public double Metric(string name) => System.Text.Encoding.UTF8.GetString(Get("/metrics").Body).Split('\n')

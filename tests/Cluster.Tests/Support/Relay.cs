@@ -98,13 +98,15 @@ internal sealed class Relay : IDisposable
             return Task.CompletedTask;
         }
 
-        /// <param name="share">How much of the answer's body arrives before the connection breaks; null for not even its status.</param>
+        /// <param name="share">How much of the answer's body arrives before the connection breaks; null for not even its
+        /// status.</param>
         public async Task Pass(double? share = 1)
         {
             using var response = await Ask();
             byte[] answer = await response.Content.ReadAsByteArrayAsync();
             context.Response.StatusCode = (int)response.StatusCode;
-            foreach (var (name, values) in response.Headers.Concat(response.Content.Headers).Where(header => header.Key != "Connection"))
+            foreach (var (name, values) in response.Headers.Concat(response.Content.Headers)
+                .Where(header => header.Key != "Connection"))
             {
                 context.Response.Headers[name] = values.ToArray();
             }
@@ -123,11 +125,15 @@ internal sealed class Relay : IDisposable
 
         private async Task<HttpResponseMessage> Ask()
         {
-            var target = new Uri(server.GetLeftPart(UriPartial.Authority) + Target, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
-            using var request = new HttpRequestMessage(new HttpMethod(context.Request.Method), target) { Content = new ByteArrayContent(body) };
-            foreach (var (name, values) in context.Request.Headers.Where(header => header.Key is not ("Host" or "Expect" or "Content-Length")))
+            var target = new Uri(server.GetLeftPart(UriPartial.Authority) + Target,
+                new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
+            using var request =
+                new HttpRequestMessage(new HttpMethod(context.Request.Method), target) { Content = new ByteArrayContent(body) };
+            foreach (var (name, values) in context.Request.Headers.Where(header =>
+                header.Key is not ("Host" or "Expect" or "Content-Length")))
             {
-                _ = request.Headers.TryAddWithoutValidation(name, (string?)values) || request.Content.Headers.TryAddWithoutValidation(name, (string?)values);
+                _ = request.Headers.TryAddWithoutValidation(name, (string?)values)
+                    || request.Content.Headers.TryAddWithoutValidation(name, (string?)values);
             }
 
             if (context.Request.Headers.IfNoneMatch.Count == 0)

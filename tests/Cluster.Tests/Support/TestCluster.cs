@@ -6,7 +6,9 @@ using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cluster.Tests.Support;
 
-/// <summary>Redis, a store in a bucket or a folder, and nodes, all on loopback; and what one process makes of the same scenes.</summary>
+/// <summary>
+/// Redis, a store in a bucket or a folder, and nodes, all on loopback; and what one process makes of the same scenes.
+/// </summary>
 internal sealed class TestCluster : IDisposable
 {
     private readonly Moto? moto;
@@ -20,7 +22,9 @@ internal sealed class TestCluster : IDisposable
     {
         string? bucket = moto?.NewBucket();
         (this.moto, location) = (moto, moto is null ? Folder["store"] : $"s3://{bucket}/maps/store");
-        Store = moto is null ? ImageStore.Open(location) : new(new S3BlobStore(Moto.Location(bucket!, moto.Address)), MemoryBudget.Default);
+        Store = moto is null
+            ? ImageStore.Open(location)
+            : new(new S3BlobStore(Moto.Location(bucket!, moto.Address)), MemoryBudget.Default);
         Directory.CreateDirectory(Inputs);
         StartRedis();
     }
@@ -42,7 +46,8 @@ internal sealed class TestCluster : IDisposable
     public string SceneFolder => field ??= TestScenes.Grid(Path.Combine(Inputs, "scenes"), columns: 3, rows: 2, side: 900);
 
     /// <summary>The mosaic of <see cref="SceneFolder"/>, made by this process alone.</summary>
-    public ImageSnapshot Expected => field ??= Alone.Get(MosaicJob.Run(Alone, new MosaicRequest("expected", [SceneFolder]), new JobContext()).Image);
+    public ImageSnapshot Expected =>
+        field ??= Alone.Get(MosaicJob.Run(Alone, new MosaicRequest("expected", [SceneFolder]), new JobContext()).Image);
 
     public void StartRedis(bool keepsData = true)
     {
@@ -61,7 +66,8 @@ internal sealed class TestCluster : IDisposable
             var relay = moto is null ? null : new Relay(moto.Address);
             started.Add(new Node(Moto.Command(
                 relay?.Address ?? new Uri($"http://127.0.0.1:{Child.FreePort()}"),
-                "serve", "--store", location, "--cluster", $"redis://127.0.0.1:{redisPort}", "--silo", "127.0.0.1:0", "--http", "127.0.0.1:0",
+                "serve", "--store", location, "--cluster", $"redis://127.0.0.1:{redisPort}", "--silo", "127.0.0.1:0", "--http",
+                    "127.0.0.1:0",
                 "--grpc", "127.0.0.1:0", "--drain", "3", "--input-dir", Inputs, "--state", Folder[$"state-{started.Count}"]), relay));
             Nodes.Add(started[^1]);
         }
@@ -71,6 +77,9 @@ internal sealed class TestCluster : IDisposable
 
     public string SubmitMosaic(Node node, string image) =>
         node.Client.Jobs.SubmitJob(new() { Mosaic = new() { Image = image, Scenes = new() { Inputs = { SceneFolder } } } }).Id;
+
+    public static string SubmitIngest(Node node, string image, string input) =>
+        node.Client.Jobs.SubmitJob(new() { Ingest = new() { Image = image, Scenes = new() { Inputs = { input } } } }).Id;
 
     /// <summary>Asks a node until the job has ended.</summary>
     public Job Outcome(string id)
@@ -94,14 +103,16 @@ internal sealed class TestCluster : IDisposable
         return found!;
     }
 
-    /// <summary>Kills, freezes or stops a node. Returns the time until the others have finished a job that they accept right after.</summary>
+    /// <summary>
+    /// Kills, freezes or stops a node. Returns the time until the others have finished a job that they accept right after.
+    /// </summary>
     public TimeSpan Lose(Node node, string signal)
     {
         string scene = Path.Combine(SceneFolder, "scene-0.tif");
         node.Signal(signal);
         Nodes.Remove(node);
         var clock = Stopwatch.StartNew();
-        Success(Nodes[^1].Client.Jobs.SubmitJob(new() { Ingest = new() { Image = $"after-{node.Id}", Scenes = new() { Inputs = { scene } } } }).Id);
+        Success(SubmitIngest(Nodes[^1], $"after-{node.Id}", scene));
         TestContext.Current.TestOutputHelper?.WriteLine($"a new job had ended {clock.Elapsed.TotalSeconds:F1} s after SIG{signal}");
         return clock.Elapsed;
     }

@@ -9,7 +9,8 @@ namespace TileEngine.Cluster.Tests.Support;
 internal static class TestScenes
 {
     /// <summary>Overlapping GeoTIFFs in rows, each with other pixels and a corner cut off.</summary>
-    public static string Grid(string folder, int columns, int rows, int side, SampleType type = SampleType.UInt8, int left = 0, double pixelSize = 1)
+    public static string Grid(
+        string folder, int columns, int rows, int side, SampleType type = SampleType.UInt8, int left = 0, double pixelSize = 1)
     {
         Directory.CreateDirectory(folder);
         foreach (var (column, row) in new PixelRect(0, 0, columns, rows).Cells())
@@ -23,8 +24,10 @@ internal static class TestScenes
                 pixels.Paste(photo, -part.X, -part.Y);
                 return pixels;
             });
-            double west = 500_000 + left + (((column * step) + (row * 7)) * pixelSize), north = 4_000_000 - (((row * step) + (column * 11)) * pixelSize);
-            var options = new GeoTiffOptions { Transform = new Affine(west, pixelSize, 0, north, 0, -pixelSize), Crs = Crs.Parse("EPSG:32618") };
+            double west = 500_000 + left + (((column * step) + (row * 7)) * pixelSize),
+                north = 4_000_000 - (((row * step) + (column * 11)) * pixelSize);
+            var place = new Affine(west, pixelSize, 0, north, 0, -pixelSize);
+            var options = new GeoTiffOptions { Transform = place, Crs = Crs.Parse("EPSG:32618") };
             using var file = File.Create(Path.Combine(folder, $"scene-{number}.tif"));
             CogWriter.Write(file, source, options, new JobContext());
         }
@@ -41,11 +44,14 @@ internal static class TestScenes
         Assert.Equal(Pages(expected), Pages(actual));
         foreach (int level in (int[])[0, 3])
         {
-            using Raster wanted = expected.ReadRegion(level, expected.BoundsAt(level)), got = actual.ReadRegion(level, actual.BoundsAt(level));
-            Assert.True(wanted.Bytes.SequenceEqual(got.Bytes) && wanted.Coverage.SequenceEqual(got.Coverage), $"level {level} differs");
+            using Raster wanted = expected.ReadRegion(level, expected.BoundsAt(level)),
+                got = actual.ReadRegion(level, actual.BoundsAt(level));
+            Assert.True(
+                wanted.Bytes.SequenceEqual(got.Bytes) && wanted.Coverage.SequenceEqual(got.Coverage), $"level {level} differs");
         }
     }
 
     private static List<string> Pages(ImageSnapshot image) => image.Read(pyramid => pyramid.Arrays.Keys.SelectMany(pyramid.NodesAt)
-        .Select(node => $"{node.Address.Level} {node.Address.Pixels} {node.Slot.Tag} {node.Slot.Primary.Checksum} {node.Slot.Secondary.Checksum}").Order().ToList());
+        .Select(node => $"{node.Address.Level} {node.Address.Pixels} "
+            + $"{node.Slot.Tag} {node.Slot.Primary.Checksum} {node.Slot.Secondary.Checksum}").Order().ToList());
 }

@@ -73,7 +73,8 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
     public int[] FindSheets()
     {
         var sheets = new DisjointSets(layers.Count);
-        List<(int A, int B)> contacts = [.. layers.SelectMany((_, position) => Touched(position).Select(before => (before, position)))];
+        List<(int A, int B)> contacts =
+            [.. layers.SelectMany((_, position) => Touched(position).Select(before => (before, position)))];
         contacts.ForEach(pair => sheets.Join(pair.A, pair.B));
         JoinAcrossWrap(sheets);
         var positions = Enumerable.Range(0, layers.Count);

@@ -13,6 +13,9 @@ internal interface IStageResults
     /// <summary>A key that is saved twice gets the same bytes both times.</summary>
     void Save(StageKey key, ReadOnlySpan<byte> result);
 
+    /// <summary>For a result whose first bytes are often read without the rest.</summary>
+    void Save(StageKey key, ReadOnlySpan<byte> result, int headBytes) => Save(key, result);
+
     int Length(StageKey key);
 
     void Read(StageKey key, int offset, Span<byte> part);
