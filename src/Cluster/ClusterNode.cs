@@ -101,7 +101,7 @@ internal sealed class ClusterNode : IDisposable
             (ports.AdvertisedIPAddress, ports.SiloPort, ports.GatewayPort) = (Silo.Address, Silo.Port, 0))
         .Configure<ClusterMembershipOptions>(membership =>
         {
-            // Three missed probes and two votes put a node out: 15 to 25 s after it falls silent.
+            // Three missed probes and two votes put a node out about 10 s after a crash, and 25 s after a freeze.
             membership.ProbeTimeout = membership.MinProbeTimeout = TimeSpan.FromSeconds(4);
             membership.MaxProbeTimeout = TimeSpan.FromSeconds(8);
             membership.NumMissedProbesLimit = 3;

@@ -57,16 +57,14 @@ public sealed class FolderClusterTests : IDisposable
     private (string Id, Node Coordinator) StartMosaic(string image)
     {
         string id = cluster.SubmitMosaic(cluster.Nodes[0], image);
-        for (var clock = System.Diagnostics.Stopwatch.StartNew();
-            cluster.Store.Versions.Blobs.ListKeys("cluster", $"run-{id}").Count == 0; Thread.Sleep(2))
-        {
-            Assert.True(clock.Elapsed.TotalSeconds < 120, "the job did not start");
-        }
+        Node? coordinator = null;
 
         // The log tells at once; asking for the metrics could take as long as the job.
-        Node? coordinator = null;
-        Wait.Until(() => (coordinator = cluster.Nodes.Find(node => node.Log.Contains($"job {id}"))) is not null, () =>
-            "the job's start");
+        Wait.Until(
+            () => (coordinator ??= cluster.Nodes.Find(node => node.Log.Contains($"job {id}"))) is not null
+                && cluster.Store.Versions.Blobs.ListKeys("cluster", $"run-{id}").Count > 0,
+            () => "the job's start",
+            pollMilliseconds: 2);
         return (id, coordinator!);
     }
 }

@@ -79,7 +79,7 @@ public sealed class OperationTests(Moto moto) : IDisposable
         var node = cluster.Nodes[0];
         Assert.Equal("200 ok", node.Health());
         node.Relay.Handle = exchange => exchange.HangUp();
-        Assert.StartsWith("503 store: ", node.Health());
+        Assert.StartsWith("503 store: s3://", node.Health());
         node.Relay.Handle = exchange => exchange.Pass();
 
         cluster.Redis.Signal("TERM");

@@ -6,10 +6,16 @@ namespace TileEngine.GrpcApi.Hosting;
 /// <summary>Healthy while the store can be listed.</summary>
 internal sealed class StoreHealthCheck(ImageStore store) : IHealthCheck
 {
-    public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default) =>
-        Task.Run(() =>
+    public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+    {
+        try
         {
-            _ = store.Versions.Names().Any();
+            await Task.Run(() => store.Versions.Names().Any(), cancellationToken).WaitAsync(cancellationToken);
             return HealthCheckResult.Healthy();
-        }, cancellationToken).WaitAsync(cancellationToken);
+        }
+        catch (OperationCanceledException)
+        {
+            return HealthCheckResult.Unhealthy($"{store.Versions.Blobs.Describe("")} does not answer");
+        }
+    }
 }

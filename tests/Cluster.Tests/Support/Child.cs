@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Cluster.Tests.Support;
 
@@ -62,23 +62,32 @@ internal class Child : IDisposable
         return line[(line.IndexOf(text, StringComparison.Ordinal) + text.Length)..];
     }
 
-    /// <param name="name">KILL, TERM, STOP or CONT.</param>
-    public void Signal(string name) =>
-        Tools.Run("sh", "-c", "kill -s $0 $1", name, Id.ToString(CultureInfo.InvariantCulture)).Succeeded();
+    /// <summary>By a direct call, since a job may be over by the time that a shell has started.</summary>
+    public void Signal(string name) => Assert.Equal(0, Kill(Id, name switch
+    {
+        "KILL" => 9,
+        "TERM" => 15,
+        "STOP" => OperatingSystem.IsLinux() ? 19 : 17,
+        "CONT" => OperatingSystem.IsLinux() ? 18 : 19,
+        _ => throw new ArgumentOutOfRangeException(nameof(name)),
+    }));
 
     public virtual void Dispose()
     {
         process.Kill(entireProcessTree: true);
         process.WaitForExit();
     }
+
+    [DllImport("libc", EntryPoint = "kill")]
+    private static extern int Kill(int process, int signal);
 }
 
 internal static class Wait
 {
     /// <summary>The limit is for a hang, and leaves room for a machine that is very busy.</summary>
-    public static void Until(Func<bool> holds, Func<string> what, int seconds = 240)
+    public static void Until(Func<bool> holds, Func<string> what, int seconds = 240, int pollMilliseconds = 100)
     {
-        for (var clock = Stopwatch.StartNew(); !holds(); Thread.Sleep(50))
+        for (var clock = Stopwatch.StartNew(); !holds(); Thread.Sleep(pollMilliseconds))
         {
             Assert.True(clock.Elapsed.TotalSeconds < seconds,
                 clock.Elapsed.TotalSeconds < seconds ? "" : $"waited {seconds} s for {what()}");
