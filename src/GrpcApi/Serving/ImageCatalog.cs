@@ -35,6 +35,7 @@ internal sealed class ImageCatalog(ImageStore store, PlainTiles plainTiles)
                 return usable;
             }
 
+            using var blocked = new BlockedThread();
             lock (turn)
             {
                 return Known(UsableMilliseconds) ?? LookUp(key);

@@ -1,7 +1,7 @@
-namespace TileEngine.S3;
+namespace TileEngine;
 
 /// <summary>
-/// Gives the thread pool one more thread while one of its own waits for the bucket. The SDK needs the pool to finish a request,
+/// Gives the thread pool one more thread while one of its own waits for a bucket. A request needs the pool to finish,
 /// and the pool grows by itself only slowly: a burst of tile reads would stall them all, and a silo's heartbeat too.
 /// </summary>
 internal readonly struct BlockedThread : IDisposable
