@@ -44,7 +44,7 @@ class Inputs:
 @cache
 def texture() -> Pixels:
     """Periodic 1/f noise whose bands are much alike, as a photograph's are. No sample is 0."""
-    frequency = np.hypot(*np.meshgrid(np.fft.rfftfreq(PERIOD), np.fft.fftfreq(PERIOD))) + 0.002
+    frequency = np.hypot(*np.meshgrid(np.fft.rfftfreq(PERIOD, 1.0), np.fft.fftfreq(PERIOD, 1.0))) + 0.002
     fields = np.fft.irfft2(np.fft.rfft2(np.random.default_rng(1).normal(size=(4, PERIOD, PERIOD))) / frequency**1.15)
     fields /= fields.std()
     return np.clip(125 + 34 * fields[0] + 7 * fields[1:], 1, 255).astype(np.uint8)

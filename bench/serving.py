@@ -112,7 +112,8 @@ def iipimage(bench: Bench) -> list[list[str]] | None:
         for worker in workers:
             stack.enter_context(server(worker, IIPSRV, "--bind", f"{LOOPBACK}:{worker}", env={"JPEG_QUALITY": "85", "VERBOSITY": "0"}))
         stack.enter_context(server(port, "nginx", "-e", "stderr", "-c", bench.folder / "nginx.conf"))
-        return first_and_again(port, route("other"), route("image"))
+        rates = first_and_again(port, route("other"), route("image"))
+    return rates
 
 
 def serve(bench: Bench) -> None:

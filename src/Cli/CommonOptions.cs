@@ -7,7 +7,7 @@ internal static class CommonOptions
 {
     public static Option<string> Store { get; } = new("--store")
     {
-        Description = "The store's folder. Default: TILEENGINE_STORE, else ./store.",
+        Description = "The store's folder, or s3://BUCKET/PREFIX. Default: TILEENGINE_STORE, else ./store.",
         HelpName = "DIR",
         Recursive = true,
     };

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net.Sockets;
 using System.Text;
+using System.Text.RegularExpressions;
 using Google.Protobuf;
 using Grpc.Core;
 using TileEngine.Client;
@@ -47,7 +48,8 @@ public sealed class LoadTests : IDisposable
             async () => await server.Metric("tileengine_open_streams") + await server.Metric("tileengine_reads_in_progress") == 0);
         await ServerProcess.Until(() => Task.FromResult(Directory.GetFileSystemEntries(folder["store/.server/files"]).Length == 0));
         Assert.All((await server.Grpc.Finish(new() { Verify = new() })).Verify.Images, image => Assert.Empty(image.Damage));
-        Assert.DoesNotMatch("(warn|fail|crit): ", server.Log);
+        var faults = Regex.Matches(server.Log, "(warn|fail|crit): .*");
+        Assert.True(faults.Count == 0, $"{faults.Count} faults were logged:\n{string.Join('\n', faults.Take(10))}");
 
         // The first third fills the caches, which the short form never gets past.
         var thirds = samples.Chunk((samples.Count + 2) / 3)

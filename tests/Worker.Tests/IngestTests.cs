@@ -103,7 +103,7 @@ public sealed class IngestTests : IDisposable
     public void A_grey_8_bit_brush_paints_every_band_of_a_16_bit_image()
     {
         string path = bench.Tiff("brush.tif", 10, 10, null, (_, _) => 200, type: SampleType.UInt8);
-        using var brush = ImageBrush.Open(
+        using var brush = PaintedFile.Open(
             path, new Corner(100, 0), -1.5, new ImageFormat(3, SampleType.UInt16, Basis.Haar), bench.Context);
         using var tile = brush.ReadTile(0, 0)!;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using TileEngine.Canvas;
+using TileEngine.Worker;
 using TileEngine.Worker.Ingest;
 
 namespace TileEngine.Cli.Commands;
@@ -32,6 +33,11 @@ internal sealed class IngestCommand : Command
         Console.WriteLine(
             $"{result.Image} version {result.Version}: added {result.Files} file{(result.Files == 1 ? "" : "s")}{levels}"
             + (result.Resampled > 0 ? $" ({result.Resampled} resampled)" : ""));
+        PrintImage(result);
+    }
+
+    public static void PrintImage(ScenesAdded result)
+    {
         Console.WriteLine(
             $"  {result.Bounds.Width} x {result.Bounds.Height} pixels, {result.Bands} band{(result.Bands == 1 ? "" : "s")} "
             + $"of {result.Type.Name()}, {Values.FormatSize(result.StoredBytes)} stored");

@@ -53,14 +53,7 @@ internal sealed class MosaicCommand : Command
         int count = result.Scenes.Count;
         Console.WriteLine($"{result.Image} version {result.Version}: mosaic of {count} scene{(count == 1 ? "" : "s")}, "
             + (result.Blend == BlendMethod.None ? "not blended" : $"{result.Blend.ToString().ToLowerInvariant()} blend"));
-        Console.WriteLine(
-            $"  {result.Bounds.Width} x {result.Bounds.Height} pixels, {result.Bands} band{(result.Bands == 1 ? "" : "s")} "
-            + $"of {result.Type.Name()}, {Values.FormatSize(result.StoredBytes)} stored");
-        if (result.Georeference is { } place)
-        {
-            Console.WriteLine("  " + Terminal.Printable(place));
-        }
-
+        IngestCommand.PrintImage(result);
         foreach (var (index, scene) in result.Scenes.Index().Where(_ => listsScenes))
         {
             Console.WriteLine(

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Google.Protobuf;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
@@ -156,7 +157,7 @@ internal sealed class ApiRoutes(
         {
             return await files.Patiently(read);
         }
-        catch (Exception error) when (error is IOException or InvalidDataException)
+        catch (Exception error) when (error is (IOException and not ConnectionResetException) or InvalidDataException)
         {
             throw TileEngineException.Invalid($"the upload is cut off or malformed: {error.Message}");
         }

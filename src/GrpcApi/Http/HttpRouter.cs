@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Grpc.Core;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 using TileEngine.GrpcApi.Hosting;
@@ -35,8 +36,9 @@ internal sealed class HttpRouter(
             policy.Demand(request, route.Access);
             await route.Answer();
         }
-        catch (Exception) when (context.RequestAborted.IsCancellationRequested)
+        catch (Exception error) when (error is ConnectionResetException || context.RequestAborted.IsCancellationRequested)
         {
+            // A read fails a moment before the token says that the client is gone.
             context.Abort();
         }
         catch (Exception error)

@@ -11,7 +11,7 @@ internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Fi
     public override async Task<FileSet> UploadFiles(IAsyncStreamReader<UploadFilesRequest> requestStream, ServerCallContext context)
     {
         using var upload = paths.Sets.BeginUpload();
-        while (await Patiently(requestStream.MoveNext(context.CancellationToken)))
+        while (await MoveNext(requestStream, context))
         {
             if (requestStream.Current.Name.Length > 0)
             {
@@ -67,6 +67,19 @@ internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Fi
         catch (TimeoutException)
         {
             throw Failures.Refusal(StatusCode.DeadlineExceeded, "the client stopped sending");
+        }
+    }
+
+    private async Task<bool> MoveNext(IAsyncStreamReader<UploadFilesRequest> requests, ServerCallContext context)
+    {
+        try
+        {
+            return await Patiently(requests.MoveNext(context.CancellationToken));
+        }
+        catch (IOException)
+        {
+            // The read fails a moment before the call's token says that the client is gone.
+            throw Failures.Refusal(StatusCode.Cancelled, "the client went away");
         }
     }
 }

@@ -50,7 +50,7 @@ internal static class EditJob
                 editor.CompositeRegion(Resolve(store, region), picture.At.X, picture.At.Y, picture.Level, picture.Op, picture.Opacity);
                 break;
             case PictureStep { File: { } path, Region: null } picture:
-                using (var file = ImageBrush.Open(path, picture.At, picture.Level, editor.Draft.Image.Shape.Format, context))
+                using (var file = PaintedFile.Open(path, picture.At, picture.Level, editor.Draft.Image.Shape.Format, context))
                 {
                     editor.Composite(file, picture.Op, picture.Opacity);
                 }

@@ -1,27 +1,12 @@
 namespace TileEngine.Worker.Mosaic;
 
 /// <summary>The version that a mosaic made.</summary>
-internal sealed record MosaicResult
+internal sealed record MosaicResult : ScenesAdded
 {
-    public required string Image { get; init; }
-
-    public required long Version { get; init; }
-
-    public required PixelRect Bounds { get; init; }
-
-    public required int Bands { get; init; }
-
-    public required SampleType Type { get; init; }
-
-    public required long StoredBytes { get; init; }
-
     public required BlendMethod Blend { get; init; }
 
     /// <summary>In the order of the label map's numbers, which start at 1.</summary>
     public required IReadOnlyList<BalancedScene> Scenes { get; init; }
-
-    /// <summary>The coordinate system and pixel size, in a line for a person.</summary>
-    public string? Georeference { get; init; }
 }
 
 /// <summary>A scene, the level that it went to, and the gain and offset that each of its bands was given.</summary>

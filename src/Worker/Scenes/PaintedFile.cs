@@ -9,14 +9,14 @@ namespace TileEngine.Worker.Scenes;
 /// One file as paint, at a place that the user gives. At a fractional level it is resampled to the next finer whole one.
 /// A grey file paints every band, and 8 bits are scaled to 16 or back.
 /// </summary>
-internal sealed class ImageBrush : ITileSource, IDisposable
+internal sealed class PaintedFile : ITileSource, IDisposable
 {
     private readonly RasterFiles files;
     private readonly IRasterReader reader;
     private readonly FileScene scene;
     private readonly ImageFormat format;
 
-    private ImageBrush(RasterFiles files, IRasterReader reader, FileScene scene, ImageFormat format) =>
+    private PaintedFile(RasterFiles files, IRasterReader reader, FileScene scene, ImageFormat format) =>
         (this.files, this.reader, this.scene, this.format) = (files, reader, scene, format);
 
     public int Level => scene.Level;
@@ -26,7 +26,7 @@ internal sealed class ImageBrush : ITileSource, IDisposable
     /// <summary>
     /// Opens a file for an image of the given format; <paramref name="at"/> is in pixels of <paramref name="level"/>.
     /// </summary>
-    public static ImageBrush Open(string path, Corner at, double level, ImageFormat format, JobContext context)
+    public static PaintedFile Open(string path, Corner at, double level, ImageFormat format, JobContext context)
     {
         Limits.CheckLevel(level);
         var files = new RasterFiles(context);
