@@ -16,6 +16,7 @@ public sealed class KernelTests
     {
         CheckHaar<short>(width, Plane.ShortMax);
         CheckHaar<int>(width, Plane.IntMax);
+        CheckHaar<long>(width, Plane.IntMax);
     }
 
     [Theory]
@@ -31,6 +32,8 @@ public sealed class KernelTests
         Numbers.Round(a, 0.25, [4], result);
         Assert.Equal(a.Select(x => Math.Round(x * 16) / 16), result);
         Assert.Equal((a.Min(), a.Max()), Numbers.Range<double>(a));
+        Numbers.ToByteRange(a, shorts);
+        Assert.Equal(a.Select(x => (short)Math.Round(Math.Clamp(x, 0, 255))), shorts);
         Numbers.Convert<double, short>(a, shorts);
         Numbers.Convert<short, int>(shorts, ints);
         Numbers.Convert<int, double>(ints, result);

@@ -46,6 +46,23 @@ internal static class Numbers
         }
     }
 
+    /// <summary>Rounds, and clamps to 0..255.</summary>
+    public static void ToByteRange(ReadOnlySpan<double> values, Span<short> result)
+    {
+        int i = 0, lanes = Vector<double>.Count;
+        for (; i <= values.Length - (4 * lanes); i += 4 * lanes)
+        {
+            var low = Vector.Narrow(ToByteRange(values, i), ToByteRange(values, i + lanes));
+            var high = Vector.Narrow(ToByteRange(values, i + (2 * lanes)), ToByteRange(values, i + (3 * lanes)));
+            Vector.Narrow(low, high).StoreUnsafe(ref result[i]);
+        }
+
+        for (; i < values.Length; i++)
+        {
+            result[i] = (short)Math.Round(Math.Clamp(values[i], 0, 255));
+        }
+    }
+
     public static (double Min, double Max) Range<T>(ReadOnlySpan<T> values) where T : unmanaged, INumber<T>
     {
         Vector<T> lows = new(values[0]), highs = lows;
@@ -131,6 +148,11 @@ internal static class Numbers
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Load(ReadOnlySpan<double> values, int index) =>
         values.Length == 1 ? new Vector<double>(values[0]) : Vector.LoadUnsafe(in values[index]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<long> ToByteRange(ReadOnlySpan<double> values, int index) =>
+        (Vector.ClampNative(Vector.LoadUnsafe(in values[index]), Vector<double>.Zero, new Vector<double>(255)) + new Vector<double>(Shifter))
+        .As<double, long>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> LoadInts<T>(ref T source)

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace TileEngine.Canvas.Planes;
 
 /// <summary>Premultiplied planes for a rectangle of pixels, and the share of each pixel that lies inside the image's bounds.</summary>
@@ -24,7 +22,12 @@ internal sealed record Picture(int Width, int Height, Plane[] Planes, Plane Insi
         var divide = WriteCoverage(raster);
         if (type == SampleType.UInt8)
         {
-            ByteBands.Interleave([.. Planes[..^1].Select(plane => ToBytes(plane, divide, length))], raster.Bytes);
+            short[][] samples = [.. Planes[..^1].Select(plane => ToBytes(plane, divide, length))];
+            ByteBands.Interleave(samples, raster.Bytes);
+            foreach (short[] made in samples.Where(array => !Array.Exists(Planes, plane => plane.Samples == array) && array != divide.Samples))
+            {
+                PlanePool<short>.Give(made);
+            }
         }
         else
         {
@@ -45,26 +48,8 @@ internal sealed record Picture(int Width, int Height, Plane[] Planes, Plane Insi
             return plane.As<short>(length);
         }
 
-        ReadOnlySpan<double> values = plane.As<double>(length);
         short[] result = Plane.Allocate<short>(length);
-        Span<double> clamped = stackalloc double[1024];
-        for (int start = 0; start < length; start += clamped.Length)
-        {
-            var chunk = values.Slice(start, Math.Min(clamped.Length, length - start));
-            int i = 0;
-            for (; i <= chunk.Length - Vector<double>.Count; i += Vector<double>.Count)
-            {
-                Vector.ClampNative(Vector.LoadUnsafe(in chunk[i]), Vector<double>.Zero, new Vector<double>(255)).StoreUnsafe(ref clamped[i]);
-            }
-
-            for (; i < chunk.Length; i++)
-            {
-                clamped[i] = Math.Clamp(chunk[i], 0, 255);
-            }
-
-            Numbers.Convert<double, short>(clamped[..chunk.Length], result.AsSpan(start));
-        }
-
+        Numbers.ToByteRange(plane.As<double>(length), result);
         return result;
     }
 

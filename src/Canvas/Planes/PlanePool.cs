@@ -7,7 +7,7 @@ namespace TileEngine.Canvas.Planes;
 internal static class PlanePool<T>
 {
     private const int TileLength = PixelRect.TileSize * PixelRect.TileSize;
-    private const int ShelfBytesPerCore = 1 << 20;
+    private const int ShelfArraysPerCore = 8;
     private static readonly Stack<T[]> Tiles = new(), Quarters = new();
 
     public static T[] Take(int length)
@@ -32,7 +32,7 @@ internal static class PlanePool<T>
         {
             lock (shelf)
             {
-                if ((long)shelf.Count * Buffer.ByteLength(array) < (long)ShelfBytesPerCore * Environment.ProcessorCount)
+                if (shelf.Count < ShelfArraysPerCore * Environment.ProcessorCount)
                 {
                     shelf.Push(array);
                 }

@@ -19,6 +19,15 @@ internal static class InkBands
         var transform = pyramid.Shape.Transform;
         var window = transform.FieldWindow(address);
         var inside = source.Clip.IsEmpty ? Plane.One : transform.Inside(source.Clip, address.Level, window);
+        if (source.Kind == InkKind.Texture && transform is HaarTransform && inside.Is(1))
+        {
+            double[] phases = Plane.Allocate<double>((int)window.Area);
+            if (TextureOf(source).TryRenderOffsets(WindowOf(pyramid, source, address.Level, window), phases))
+            {
+                return [new Plane(phases, TileAddress.Half)];
+            }
+        }
+
         return source.Kind == InkKind.Edge
             ? [transform.DetailsOf(inside, Plane.One)]
             : Values(pyramid, source, address.Level, window).Map(field => transform.DetailsOf(field, inside));
@@ -32,13 +41,16 @@ internal static class InkBands
             return BrushValues(pyramid, BrushOf(pyramid, source), level, window);
         }
 
-        var texture = Texture.Find(source.Texture) ?? throw new TileEngineException(
-            FailureKind.NewerFormat, $"the image holds ink of the texture '{source.Texture}', which this TileEngine does not know; upgrade it");
-        var (width, height) = ((int)window.Width, (int)window.Height);
-        double[] values = Plane.Allocate<double>(width * height);
-        texture.Render(new TextureWindow(pyramid.Shape.Transform.Lattice, source.BaseLevel, source.Seed, level, window.X, window.Y, width, height), values);
-        return [new Plane(values, width)];
+        double[] values = Plane.Allocate<double>((int)window.Area);
+        TextureOf(source).Render(WindowOf(pyramid, source, level, window), values);
+        return [new Plane(values, (int)window.Width)];
     }
+
+    private static Texture TextureOf(InkSource source) => Texture.Find(source.Texture) ?? throw new TileEngineException(
+        FailureKind.NewerFormat, $"the image holds ink of the texture '{source.Texture}', which this TileEngine does not know; upgrade it");
+
+    private static TextureWindow WindowOf(Pyramid pyramid, InkSource source, int level, PixelRect window) => new(
+        pyramid.Shape.Transform.Lattice, source.BaseLevel, source.Seed, level, window.X, window.Y, (int)window.Width, (int)window.Height);
 
     private static bool Reaches(Pyramid pyramid, PixelRect clip, TileAddress address) =>
         clip.Coarser(address.Level).Intersects(pyramid.Shape.Transform.FieldWindow(address).Inflate(pyramid.Shape.Transform.Spread));

@@ -82,6 +82,8 @@ internal sealed record Pyramid(
             {
                 details[band] = PlaneMath.MultiplyAdd(amplitude[band], bands[Math.Min(band, bands.Length - 1)], details[band]);
             }
+
+            Plane.Recycle([.. bands.Except(details)]);
         }
 
         return details;
@@ -140,8 +142,23 @@ internal sealed record Pyramid(
             : PendingAt(address, slot, Inherited(parent, address));
         var tile = pending.IsNothing && !slot.Primary.IsEmpty
             ? Pages.Read(slot.Primary, (ref ByteReader page) => Transform.ReadTile(ref page, above, address.Level))
-            : [.. above.Zip(DetailsAt(address, slot, pending), (plane, details) => Transform.Synthesize(plane, details, Transform.PageSide, address.Level))];
+            : Synthesize(above, DetailsAt(address, slot, pending), address.Level);
         Plane.Recycle(above);
         return new Node(tile, pending, NodeTag.Of(slot), parent.IsComputed || !pending.IsNothing);
+    }
+
+    private Plane[] Synthesize(Plane[] above, Plane[] details, int level)
+    {
+        var tile = new Plane[above.Length];
+        for (int band = 0; band < tile.Length; band++)
+        {
+            tile[band] = Transform.Synthesize(above[band], details[band], Transform.PageSide, level);
+
+            // Details have four squares; a shorter plane is a map's own, standing in for details that are all 1.
+            bool isSpent = details[band].Length == 4 * Transform.PageSide * Transform.PageSide && Array.LastIndexOf(details, details[band]) == band;
+            Plane.Recycle(isSpent ? [details[band]] : []);
+        }
+
+        return tile;
     }
 }

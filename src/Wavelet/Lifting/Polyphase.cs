@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace TileEngine.Wavelet.Lifting;
 
@@ -18,7 +20,7 @@ internal static class Polyphase
             int start = ((y & 1) * 2 * quarter) + (y / 2 * half), x = 0;
             var even = phases.Slice(start, half);
             var odd = phases.Slice(start + quarter, half);
-            for (; Unsafe.SizeOf<T>() < 8 && x <= half - lanes; x += lanes)
+            for (; HasVectorPath<T>() && x <= half - lanes; x += lanes)
             {
                 var (evens, odds) = Unzip(Vector.LoadUnsafe(in row[0], (nuint)(2 * x)), Vector.LoadUnsafe(in row[0], (nuint)((2 * x) + lanes)));
                 evens.StoreUnsafe(ref even[x]);
@@ -44,7 +46,7 @@ internal static class Polyphase
             var even = phases.Slice(start, half);
             var odd = phases.Slice(start + quarter, half);
             var above = parent.IsEmpty ? zeros : parent.Slice(y / 2 * half, half);
-            for (; Unsafe.SizeOf<T>() < 8 && x <= half - lanes; x += lanes)
+            for (; HasVectorPath<T>() && x <= half - lanes; x += lanes)
             {
                 var mean = Vector.LoadUnsafe(in above[x]);
                 var (low, high) = Zip(Vector.LoadUnsafe(in even[x]) + mean, Vector.LoadUnsafe(in odd[x]) + mean);
@@ -59,6 +61,13 @@ internal static class Polyphase
         }
     }
 
+    /// <summary>Narrowing and widening move lanes of up to 32 bits on any processor; doubles need its own shuffles.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool HasVectorPath<T>() => Unsafe.SizeOf<T>() < 8 || (Avx2.IsSupported && Vector<double>.Count == 4);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> SwapMiddle(Vector256<double> lanes) => Avx2.Permute4x64(lanes, 0b11_01_10_00);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector<T> Even, Vector<T> Odd) Unzip<T>(Vector<T> low, Vector<T> high)
     {
@@ -66,6 +75,13 @@ internal static class Polyphase
         {
             var (a, b) = (low.As<T, uint>(), high.As<T, uint>());
             return (Vector.Narrow(a, b).As<ushort, T>(), Vector.Narrow(a >> 16, b >> 16).As<ushort, T>());
+        }
+
+        if (Unsafe.SizeOf<T>() == 8)
+        {
+            var (first, second) = (low.AsVector256().AsDouble(), high.AsVector256().AsDouble());
+            return (SwapMiddle(Avx.UnpackLow(first, second)).As<double, T>().AsVector(),
+                SwapMiddle(Avx.UnpackHigh(first, second)).As<double, T>().AsVector());
         }
 
         var (c, d) = (low.As<T, ulong>(), high.As<T, ulong>());
@@ -80,6 +96,12 @@ internal static class Polyphase
             var (a, b) = (even.As<T, ushort>(), odd.As<T, ushort>());
             return ((Vector.WidenLower(a) | (Vector.WidenLower(b) << 16)).As<uint, T>(),
                 (Vector.WidenUpper(a) | (Vector.WidenUpper(b) << 16)).As<uint, T>());
+        }
+
+        if (Unsafe.SizeOf<T>() == 8)
+        {
+            var (first, second) = (SwapMiddle(even.AsVector256().AsDouble()), SwapMiddle(odd.AsVector256().AsDouble()));
+            return (Avx.UnpackLow(first, second).As<double, T>().AsVector(), Avx.UnpackHigh(first, second).As<double, T>().AsVector());
         }
 
         var (c, d) = (even.As<T, uint>(), odd.As<T, uint>());

@@ -34,6 +34,15 @@ internal sealed class Rock : Texture
         }
     }
 
+    public override bool TryRenderOffsets(TextureWindow window, Span<double> phases)
+    {
+        int columns = window.Width / 2, rows = window.Height / 2;
+        double[] parent = ArrayPool<double>.Shared.Rent((columns + 2) * (rows + 2));
+        Offsets(window, window.Depth, window.X >> 1, window.Y >> 1, columns, rows, parent, phases);
+        ArrayPool<double>.Shared.Return(parent);
+        return true;
+    }
+
     private static double Deviation(int depth) =>
         DeviationAtPaint * Math.ScaleB((depth & 1) == 0 || depth < 0 ? 1 : Math.Sqrt(0.5), -(Math.Max(0, depth) / 2));
 
@@ -48,36 +57,51 @@ internal sealed class Rock : Texture
             return;
         }
 
-        // The blocks that the window touches, and one more all round for the slopes.
-        long left = (x >> 1) - 1, top = (y >> 1) - 1;
-        int columns = (int)(((x + width + 1) >> 1) - left) + 1, rows = (int)(((y + height + 1) >> 1) - top) + 1, n = columns * rows;
-        double[] scratch = ArrayPool<double>.Shared.Rent(9 * n);
-        Span<double> parent = scratch.AsSpan(0, n), phases = scratch.AsSpan(n, 4 * n), fine = scratch.AsSpan(5 * n, 4 * n);
-        Render(window, depth - 1, left, top, columns, rows, parent);
-        for (int band = 1; band <= 3; band++)
+        long left = x >> 1, top = y >> 1;
+        int columns = (int)(((x + width + 1) >> 1) - left), rows = (int)(((y + height + 1) >> 1) - top), n = columns * rows;
+        double[] scratch = ArrayPool<double>.Shared.Rent((8 * n) + ((columns + 2) * (rows + 2)));
+        Span<double> phases = scratch.AsSpan(0, 4 * n), fine = scratch.AsSpan(4 * n, 4 * n), parent = scratch.AsSpan(8 * n);
+        Offsets(window, depth, left, top, columns, rows, parent, phases);
+        for (int row = 0; row < rows; row++)
         {
-            Noise.Fill(Noise.Mix(Seed(window, depth) + (ulong)band), left, top, columns, Deviation(depth) / Math.Sqrt(3), phases.Slice(band * n, n));
+            parent.Slice(((row + 1) * (columns + 2)) + 1, columns).CopyTo(parent[(row * columns)..]);
         }
 
-        AddSlopes(parent, columns, phases);
-        Polyphase.Merge<double>(phases, parent, 2 * columns, fine);
+        Polyphase.Merge<double>(phases, parent[..n], 2 * columns, fine);
         for (int row = 0; row < height; row++)
         {
-            fine.Slice((((int)(y - (2 * top)) + row) * 2 * columns) + (int)(x - (2 * left)), width).CopyTo(values[(row * width)..]);
+            fine.Slice((((int)(y & 1) + row) * 2 * columns) + (int)(x & 1), width).CopyTo(values[(row * width)..]);
         }
 
         ArrayPool<double>.Shared.Return(scratch);
     }
 
-    /// <summary>Turns the noise in the last three quarters of <paramref name="phases"/>, plus the slopes, into four offsets.</summary>
-    private static void AddSlopes(ReadOnlySpan<double> parent, int width, Span<double> phases)
+    /// <summary>The offsets in some blocks. It leaves their means in <paramref name="parent"/>, with one more all round.</summary>
+    private static void Offsets(TextureWindow window, int depth, long left, long top, int columns, int rows, Span<double> parent, Span<double> phases)
     {
-        int n = parent.Length, i = width + 1, end = n - width - 1;
-        for (; i <= end - Vector<double>.Count; i += Vector<double>.Count)
+        int n = columns * rows, stride = columns + 2;
+        Render(window, depth - 1, left - 1, top - 1, stride, rows + 2, parent[..(stride * (rows + 2))]);
+        for (int band = 1; band <= 3; band++)
         {
-            var twist = At(parent, i + width + 1) - At(parent, i + width - 1) - At(parent, i - width + 1) + At(parent, i - width - 1);
-            var across = ((At(parent, i + 1) - At(parent, i - 1)) * 0.125) + At(phases, n + i);
-            var down = ((At(parent, i + width) - At(parent, i - width)) * 0.125) + At(phases, (2 * n) + i);
+            Noise.Fill(Noise.Mix(Seed(window, depth) + (ulong)band), left, top, columns, Deviation(depth) / Math.Sqrt(3), phases.Slice(band * n, n));
+        }
+
+        for (int row = 0; row < rows; row++)
+        {
+            AddSlopes(parent.Slice(row * stride, 3 * stride), phases[(row * columns)..], n);
+        }
+    }
+
+    /// <summary>Turns one row's noise in the last three phases, plus the slopes in three rows of the parent, into four offsets.</summary>
+    private static void AddSlopes(ReadOnlySpan<double> parent, Span<double> phases, int n)
+    {
+        int width = parent.Length / 3, i = 0;
+        ReadOnlySpan<double> above = parent[..width], level = parent[width..(2 * width)], below = parent[(2 * width)..];
+        for (; i <= width - 2 - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            var twist = At(below, i + 2) - At(below, i) - At(above, i + 2) + At(above, i);
+            var across = ((At(level, i + 2) - At(level, i)) * 0.125) + At(phases, n + i);
+            var down = ((At(below, i + 1) - At(above, i + 1)) * 0.125) + At(phases, (2 * n) + i);
             twist = (twist * 0.015625) + At(phases, (3 * n) + i);
             (twist - across - down).StoreUnsafe(ref phases[i]);
             (across - down - twist).StoreUnsafe(ref phases[n + i]);
@@ -85,11 +109,11 @@ internal sealed class Rock : Texture
             (across + down + twist).StoreUnsafe(ref phases[(3 * n) + i]);
         }
 
-        for (; i < end; i++)
+        for (; i < width - 2; i++)
         {
-            double twist = parent[i + width + 1] - parent[i + width - 1] - parent[i - width + 1] + parent[i - width - 1];
-            double across = ((parent[i + 1] - parent[i - 1]) * 0.125) + phases[n + i];
-            double down = ((parent[i + width] - parent[i - width]) * 0.125) + phases[(2 * n) + i];
+            double twist = below[i + 2] - below[i] - above[i + 2] + above[i];
+            double across = ((level[i + 2] - level[i]) * 0.125) + phases[n + i];
+            double down = ((below[i + 1] - above[i + 1]) * 0.125) + phases[(2 * n) + i];
             twist = (twist * 0.015625) + phases[(3 * n) + i];
             (phases[i], phases[n + i]) = (twist - across - down, across - down - twist);
             (phases[(2 * n) + i], phases[(3 * n) + i]) = (down - across - twist, across + down + twist);

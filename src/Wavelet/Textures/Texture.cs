@@ -38,4 +38,10 @@ internal abstract class Texture
     /// A sample's value may depend only on where it is, never on the window.
     /// </summary>
     public abstract void Render(TextureWindow window, Span<double> values);
+
+    /// <summary>
+    /// A shortcut for Haar, which a texture need not offer: the four phases of each rendered sample less its block's mean,
+    /// for a window of whole blocks.
+    /// </summary>
+    public virtual bool TryRenderOffsets(TextureWindow window, Span<double> phases) => false;
 }
