@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
@@ -72,7 +73,7 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
                 var means = Plane.Allocate<T>(Blocks);
                 Polyphase.Split<T>(tile[i].As<T>(4 * Blocks), Side, phases.Span);
                 Haar.Forward<T>(phases.Span, Half, means, coder.Next);
-                WriteBand(writer, coder, HaarBand.Details, 0, default);
+                WriteBand(writer, coder, HaarBand.Details, 0);
                 parent[i] = new Plane(means, Half);
             }
             else
@@ -92,49 +93,79 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
     private Plane WriteReal<T>(ByteWriter writer, CoefficientCoder<T> coder, Span<T> whole, Plane plane, RealBand band)
         where T : unmanaged, IBinaryInteger<T>
     {
-        using Scratch<double> real = new(4 * Blocks), scaled = new(4 * Blocks);
+        using var real = new Scratch<double>(4 * Blocks);
         using var meanScratch = new Scratch<T>(Blocks);
-        Span<double> left = real.Span, counts = scaled.Span;
+        using var listed = new Scratch<int>(Blocks);
+        var left = real.Span;
         var means = meanScratch.Span;
         double unit = band.Unit.Size, step = band.Step;
-        plane.CopyTo(0, counts);
-        Polyphase.Split<double>(counts, Side, left);
-        Numbers.MultiplyAdd(left, [1 / unit], [0], counts);
-        Numbers.Convert<double, T>(counts, whole);
+        CountUnits(plane, unit, whole, left);
         Haar.Forward<T>(whole, Half, means, coder.Next);
-        Numbers.Convert<T, double>(whole, counts);
-        Numbers.MultiplyAdd(counts, [-unit], left, left);
 
-        bool rounds = band.RoundsWhole || unit <= step, hasRemainders = false;
+        // The parent that the details imply is free. Where it is too coarse a better one is paid for in remainders.
+        bool rounds = band.RoundsWhole || unit <= step;
         double[] fineness = band.Fineness.As<double>(Blocks), parent = Plane.Allocate<double>(Blocks);
+        int count = 0;
         for (int i = 0; i < Blocks; i++)
         {
             double a = left[i], b = left[Blocks + i], c = left[(2 * Blocks) + i], d = left[(3 * Blocks) + i];
-            double exact = (counts[i] + counts[Blocks + i] + counts[(2 * Blocks) + i] + counts[(3 * Blocks) + i]) * 0.25 * unit;
-            double implied = rounds ? int.CreateTruncating(means[i]) * unit : exact;
-            bool isWhole = a == 0 && b == 0 && c == 0 && d == 0;
+            double exact = ToInt(whole[i] + whole[Blocks + i] + whole[(2 * Blocks) + i] + whole[(3 * Blocks) + i]) * 0.25 * unit;
+            double implied = rounds ? ToInt(means[i]) * unit : exact;
+            if (a == 0 && b == 0 && c == 0 && d == 0 && !isTop && (implied == exact || (band.RoundsWhole && fineness[i] == 1)))
+            {
+                parent[i] = implied;
+                continue;
+            }
 
-            // The parent that the details imply is free. Where it is too coarse a better one is paid for in remainders.
             double mean = exact + ((a + b + c + d) * 0.25);
             parent[i] = isTop ? 0
-                : (isWhole && !rounds) || unit * fineness[i] <= step ? implied
+                : unit * fineness[i] <= step ? implied
                 : band.RoundsWhole && fineness[i] == 1 ? (Math.Abs(mean - implied) <= 0.5 ? implied : Math.Round(mean))
                 : Math.Round(mean * fineness[i] / step) * step / fineness[i];
             double shift = implied - parent[i];
-            if (!isWhole || shift != 0)
+            (left[i], left[Blocks + i], left[(2 * Blocks) + i], left[(3 * Blocks) + i]) = (a + shift, b + shift, c + shift, d + shift);
+            if (a != -shift || b != -shift || c != -shift || d != -shift)
             {
-                (left[i], left[Blocks + i], left[(2 * Blocks) + i], left[(3 * Blocks) + i]) = (a + shift, b + shift, c + shift, d + shift);
-                hasRemainders |= a != -shift || b != -shift || c != -shift || d != -shift;
+                listed.Span[count++] = i;
             }
         }
 
-        var kind = HaarBand.Details | (rounds ? 0 : HaarBand.ExactMean) | (hasRemainders ? HaarBand.Remainders : 0);
-        WriteBand(writer, coder, kind, band.Unit.Exponent, left);
+        WriteBand(writer, coder, HaarBand.Details | (rounds ? 0 : HaarBand.ExactMean) | (count > 0 ? HaarBand.Remainders : 0), band.Unit.Exponent);
+        if (count > 0)
+        {
+            Remainders.Write(writer, left, listed.Span[..count]);
+        }
+
         return new Plane(parent, Half).Simplified();
     }
 
-    private static void WriteBand<T>(ByteWriter writer, CoefficientCoder<T> coder, HaarBand band, int exponent, ReadOnlySpan<double> remainders)
-        where T : unmanaged, IBinaryInteger<T>
+    /// <summary>Splits a band into phases of whole units, and what those leave over.</summary>
+    private static void CountUnits<T>(Plane plane, double unit, Span<T> whole, Span<double> left) where T : unmanaged, IBinaryInteger<T>
+    {
+        if (plane.IsWhole && unit == 1)
+        {
+            Polyphase.Split<T>(plane.As<T>(4 * Blocks), Side, whole);
+            left.Clear();
+            return;
+        }
+
+        using var counts = new Scratch<double>(4 * Blocks);
+        Polyphase.Split<double>(plane.As<double>(4 * Blocks), Side, left);
+        if (unit != 1)
+        {
+            Numbers.MultiplyAdd(left, [1 / unit], [0], counts.Span);
+        }
+
+        Numbers.Convert<double, T>(unit == 1 ? left : counts.Span, whole);
+        Numbers.Convert<T, double>(whole, counts.Span);
+        Numbers.MultiplyAdd(counts.Span, [-unit], left, left);
+    }
+
+    /// <summary>The generic conversion is not inlined in code that is compiled ahead of time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ToInt<T>(T value) where T : struct => typeof(T) == typeof(short) ? (short)(object)value : (int)(object)value;
+
+    private static void WriteBand<T>(ByteWriter writer, CoefficientCoder<T> coder, HaarBand band, int exponent) where T : unmanaged, IBinaryInteger<T>
     {
         band &= coder.Next.ContainsAnyExcept(T.Zero) ? band : HaarBand.Remainders;
         writer.Byte((byte)band);
@@ -142,11 +173,6 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
         {
             writer.Signed(exponent);
             coder.Write(writer);
-        }
-
-        if (band.HasFlag(HaarBand.Remainders))
-        {
-            Remainders.Write(writer, remainders);
         }
     }
 

@@ -37,7 +37,7 @@ internal readonly record struct PageUnit(int Exponent, double Magnitude)
         needing.Clear();
 
         // A sample is enough: a poor choice costs bytes, never accuracy.
-        for (int i = 1; i < values.Length; i += 3)
+        for (int i = 1; i < values.Length; i += 13)
         {
             varying += values[i] != values[i - 1] ? 1 : 0;
             needing[values[i] == 0 ? choices + 1 : Math.Clamp(Remainders.LowestBit(values[i]) - finest, -1, choices) + 1]++;

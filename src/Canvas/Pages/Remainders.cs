@@ -23,33 +23,34 @@ internal static class Remainders
     }
 
     /// <param name="writer">Gets the record.</param>
-    /// <param name="phases">Four phases, not all zero.</param>
-    public static void Write(ByteWriter writer, ReadOnlySpan<double> phases)
+    /// <param name="phases">Four phases.</param>
+    /// <param name="listed">The blocks that are not all zero, in order; at least one.</param>
+    public static void Write(ByteWriter writer, ReadOnlySpan<double> phases, ReadOnlySpan<int> listed)
     {
         int n = phases.Length / 4, exponent = int.MaxValue, previous = -1;
-        foreach (double value in phases)
+        double magnitude = 0;
+        foreach (int block in listed)
         {
-            exponent = value == 0 ? exponent : Math.Min(exponent, LowestBit(value));
+            for (int at = block; at < phases.Length; at += n)
+            {
+                exponent = phases[at] == 0 ? exponent : Math.Min(exponent, LowestBit(phases[at]));
+                magnitude = Math.Abs(phases[at]) > magnitude ? Math.Abs(phases[at]) : magnitude;
+            }
         }
 
-        var (min, max) = Numbers.Range(phases);
-        exponent = Math.Max(Math.Max(exponent, -1000), Math.ILogB(Math.Max(-min, max)) - SignificantBits);
+        exponent = Math.Max(Math.Max(exponent, -1000), Math.ILogB(magnitude) - SignificantBits);
         double scale = Math.ScaleB(1, -exponent);
         using var blocks = new ByteWriter();
-        for (int i = 0; i < n; i++)
+        foreach (int i in listed)
         {
-            double a = phases[i], b = phases[n + i], c = phases[(2 * n) + i], d = phases[(3 * n) + i];
-            if (a != 0 || b != 0 || c != 0 || d != 0)
+            bool alike = phases[i] == phases[n + i] && phases[i] == phases[(2 * n) + i] && phases[i] == phases[(3 * n) + i];
+            blocks.Unsigned((ulong)((2 * (i - previous - 1)) + (alike ? 1 : 0)));
+            for (int phase = 0; phase < (alike ? 1 : 4); phase++)
             {
-                bool alike = a == b && a == c && a == d;
-                blocks.Unsigned((ulong)((2 * (i - previous - 1)) + (alike ? 1 : 0)));
-                for (int phase = 0; phase < (alike ? 1 : 4); phase++)
-                {
-                    blocks.Signed((long)Math.Round(phases[(phase * n) + i] * scale));
-                }
-
-                previous = i;
+                blocks.Signed((long)Math.Round(phases[(phase * n) + i] * scale));
             }
+
+            previous = i;
         }
 
         writer.Signed(exponent);
