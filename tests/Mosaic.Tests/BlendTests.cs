@@ -100,7 +100,8 @@ public class BlendTests
         var scene =
             new MemoryScene(area, (x, y, _) => (1.3 * Pictures.Ground(x, y)) + (x / 20000.0), MemoryScene.Tilted(area, 0.1));
         var inputs = Blended.Inputs(new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) }, scene)
-            with { Existing = new ExistingImage(image.Area, (_, part) => image.Read(part)) };
+            with
+        { Existing = new ExistingImage(image.Area, (_, part) => image.Read(part)) };
         var blended = Blended.Of(inputs);
         var margin = area.Inflate(inputs.Margin);
         Assert.InRange(image.PixelsRead, 1, margin.Area);

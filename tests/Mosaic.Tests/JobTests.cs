@@ -65,7 +65,8 @@ public sealed class JobTests : IDisposable
     {
         string mask = Write("mask.tif", new MemoryScene(Left, (x, _, _) => x < 200 ? 0 : 255, type: SampleType.UInt8));
         Run(new MosaicRequest(
-            "a", [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)]) { Blending = new() { Mask = mask, Depth = 4 } });
+            "a", [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)])
+        { Blending = new() { Mask = mask, Depth = 4 } });
         using var pixels = store.Get("a").ReadRegion(0, Left);
         Assert.Equal(255 * Pictures.Ground(20, 50), pixels.SampleAt(20, 50, 0), 0.5);
         Assert.Equal(127.5 * Pictures.Ground(380, 50), pixels.SampleAt(380, 50, 0), 0.5);

@@ -24,7 +24,7 @@ internal sealed class Premultiplier(Action<string> warn)
                 short[] samples = Plane.Allocate<short>(length);
                 ByteBands.Extract(raster.Bytes, raster.Bands, band, samples);
                 Mask(samples, alpha.Samples as short[]);
-                planes[band] = new Plane(samples, raster.Width).Times(alpha.Samples is short[] ? Plane.One : alpha);
+                planes[band] = new Plane(samples, raster.Width).Times(alpha.Samples is short[]? Plane.One : alpha);
             }
         }
         else

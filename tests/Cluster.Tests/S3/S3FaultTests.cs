@@ -16,7 +16,8 @@ public sealed class S3FaultTests : IDisposable
         string bucket = moto.NewBucket();
         relay = new Relay(moto.Address);
         blobs = new(Moto.Location(
-            bucket, relay.Address)) { KeysPerListing = 2, Retries = new() { FirstPause = TimeSpan.FromMilliseconds(1) } };
+            bucket, relay.Address))
+        { KeysPerListing = 2, Retries = new() { FirstPause = TimeSpan.FromMilliseconds(1) } };
     }
 
     public void Dispose()
@@ -35,7 +36,7 @@ public sealed class S3FaultTests : IDisposable
         relay.Handle = exchange => (Interlocked.Increment(ref count) % (faults.Length + 1)) switch
         {
             0 => exchange.Pass(),
-            var turn => faults[turn - 1] is (> 0 and var status, var code) ? exchange.Refuse(status, code) : exchange.HangUp(),
+            var turn => faults[turn - 1] is ( > 0 and var status, var code) ? exchange.Refuse(status, code) : exchange.HangUp(),
         };
         Write("a/segment", [1, 2, 3]);
         Assert.True(blobs.TryPublish("a/head", [4]));
@@ -71,7 +72,8 @@ public sealed class S3FaultTests : IDisposable
     public void A_request_that_gets_no_answer_is_given_up_and_repeated()
     {
         using var hasty = new S3BlobStore(Moto.Location(
-            "no-answer", relay.Address)) { Retries = new() { AttemptsMax = 2, Patience = TimeSpan.FromSeconds(0.5) } };
+            "no-answer", relay.Address))
+        { Retries = new() { AttemptsMax = 2, Patience = TimeSpan.FromSeconds(0.5) } };
         relay.Handle = exchange => Task.Delay(Timeout.Infinite, exchange.Context.RequestAborted);
         Assert.Equal(
             "s3://no-answer/maps/store/a: the server did not answer in time (tried 2 times)", Refusal(() => hasty.Exists("a")));

@@ -118,7 +118,8 @@ public sealed class TiffLayoutTests : ReadingTest
     public void A_segment_that_is_left_out_is_nodata_or_else_black(int? tileSide)
     {
         var sample = new TiffSample(
-            new Picture(16, 48, 2, 16)) { TileSide = tileSide, RowsPerStrip = 16, Sparse = 1, Values = (_, _, _) => 5 };
+            new Picture(16, 48, 2, 16))
+        { TileSide = tileSide, RowsPerStrip = 16, Sparse = 1, Values = (_, _, _) => 5 };
         AssertPixels(Read(sample.ToBytes()), (_, y, _) => y / 16 == 1 ? 0 : 5);
         sample.Tags[TiffTag.GdalNoData] = "999";
         AssertPixels(Read(sample.ToBytes()), (_, _, _) => 5, (_, y) => y / 16 == 1 ? 0 : 1);

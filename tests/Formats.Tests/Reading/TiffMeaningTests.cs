@@ -88,7 +88,8 @@ public sealed class TiffMeaningTests : ReadingTest
     {
         long[] map = [.. Enumerable.Range(0, 768).Select(i => i * 7L % 251 * 257)];
         var sample = new TiffSample(
-            Grey) { Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = map, [TiffTag.GdalNoData] = "53" } };
+            Grey)
+        { Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = map, [TiffTag.GdalNoData] = "53" } };
         AssertPixels(Read(sample.ToBytes()), (x, y, band) => map[(band * 256) + (int)Grey[x, y, 0]] / 257,
             (x, y) => Grey[x, y, 0] == 53 ? 0 : 1);
     }
@@ -122,8 +123,13 @@ public sealed class TiffMeaningTests : ReadingTest
         {
             Values = (x, y, _) =>
                 (ulong)((x % 6) switch { 4 => 128, 5 => 178, var i => 100 + (x / 6 * 2) + (i % 2) + (10 * ((2 * y) + (i / 2))) }),
-            Tags = new() { [TiffTag.Photometric] = 6, [TiffTag.ImageWidth] = 3, [TiffTag.ImageLength] = 3,
-                [TiffTag.SamplesPerPixel] = 3 },
+            Tags = new()
+            {
+                [TiffTag.Photometric] = 6,
+                [TiffTag.ImageWidth] = 3,
+                [TiffTag.ImageLength] = 3,
+                [TiffTag.SamplesPerPixel] = 3
+            },
         };
         AssertPixels(Read(sample.ToBytes()), (x, y, band) => 100 + x + (10 * y) + new[] { 70, -36, 0 }[band]);
     }
@@ -134,7 +140,8 @@ public sealed class TiffMeaningTests : ReadingTest
         for (int orientation = 1; orientation <= 8; orientation++)
         {
             byte[] file = new TiffSample(
-                Rgba) { Tags = new() { [TiffTag.Orientation] = orientation, [TiffTag.ExtraSamples] = 2 } }.ToBytes();
+                Rgba)
+            { Tags = new() { [TiffTag.Orientation] = orientation, [TiffTag.ExtraSamples] = 2 } }.ToBytes();
             using var upright = NetVips.Image.TiffloadBuffer(file, autorotate: true);
             var (want, width) = (upright.WriteToMemory<byte>(), upright.Width);
             var raster = Read(file);
@@ -178,8 +185,13 @@ public sealed class TiffMeaningTests : ReadingTest
     {
         var sample = new TiffSample(Grey)
         {
-            Tags = new() { [TiffTag.XPosition] = new[] { 13.99333 }, [TiffTag.XResolution] = 150,
-                [TiffTag.YPosition] = new[] { 0.5 }, [TiffTag.YResolution] = 72 },
+            Tags = new()
+            {
+                [TiffTag.XPosition] = new[] { 13.99333 },
+                [TiffTag.XResolution] = 150,
+                [TiffTag.YPosition] = new[] { 0.5 },
+                [TiffTag.YResolution] = 72
+            },
         };
         Assert.Equal((2099, 36), InfoOf(sample.ToBytes()).Position);
     }

@@ -44,8 +44,14 @@ internal sealed record PngSample(Picture Picture, int ColourType, bool Interlace
             for (int i = 0; i < row.Length; i++)
             {
                 int a = i < step ? 0 : row[i - step], b = above?[i] ?? 0, c = i < step ? 0 : above?[i - step] ?? 0;
-                yield return (byte)(row[i] - filter switch { 0 => 0, 1 => a, 2 => b, 3 => (a + b) / 2,
-                    _ => new[] { a, b, c }.MinBy(v => Math.Abs(a + b - c - v)) });
+                yield return (byte)(row[i] - filter switch
+                {
+                    0 => 0,
+                    1 => a,
+                    2 => b,
+                    3 => (a + b) / 2,
+                    _ => new[] { a, b, c }.MinBy(v => Math.Abs(a + b - c - v))
+                });
             }
 
             (above, filter) = (row, (filter + 1) % 5);
