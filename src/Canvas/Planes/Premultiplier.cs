@@ -23,8 +23,9 @@ internal sealed class Premultiplier(Action<string> warn)
             {
                 short[] samples = Plane.Allocate<short>(length);
                 ByteBands.Extract(raster.Bytes, raster.Bands, band, samples);
-                Mask(samples, alpha.Samples as short[]);
-                planes[band] = new Plane(samples, raster.Width).Times(alpha.Samples is short[]? Plane.One : alpha);
+                short[]? zeroOrOne = alpha.Samples as short[];
+                Mask(samples, zeroOrOne);
+                planes[band] = new Plane(samples, raster.Width).Times(zeroOrOne is null ? alpha : Plane.One);
             }
         }
         else

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Collections.Concurrent;
 using TileEngine.Storage.Blobs;
 
@@ -6,6 +7,7 @@ namespace TileEngine.Fuzz.Targets.Storage;
 /// <summary>
 /// The least that the engine may assume, as in an object store: no turns, and others see a blob only once it is complete.
 /// </summary>
+[SuppressMessage("Performance", "CA1852", Justification = "The reliability tests compile this file too, and derive from it.")]
 internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
 {
     private readonly ConcurrentDictionary<string, Writer> writing = new();
