@@ -1,5 +1,5 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Fuzz.Targets.Storage;
