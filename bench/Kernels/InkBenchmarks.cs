@@ -3,7 +3,9 @@ using TileEngine.Canvas;
 
 namespace TileEngine.Bench;
 
-/// <summary>Reading one tile as 8-bit RGB, when its parent is cached and it is not: a photograph's, and rock 20 levels below its stroke.</summary>
+/// <summary>
+/// Reading one tile as 8-bit RGB, when its parent is cached and it is not: a photograph's, and rock 20 levels below its stroke.
+/// </summary>
 public class InkBenchmarks
 {
     private BenchStore bench = null!;
@@ -16,7 +18,8 @@ public class InkBenchmarks
         bench = new BenchStore(2048);
         photo = bench.Store.Get("photo");
         inked = bench.Store.Edit("photo", "ink", editor =>
-            editor.Paint(new Paint(Shape.Rectangle(new PixelRect(0, 0, 256, 256))) { Textures = [new("rock")], Color = [240, 220, 190] }));
+            editor.Paint(
+                new Paint(Shape.Rectangle(new PixelRect(0, 0, 256, 256))) { Textures = [new("rock")], Color = [240, 220, 190] }));
     }
 
     [GlobalCleanup]

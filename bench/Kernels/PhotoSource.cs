@@ -1,6 +1,8 @@
 namespace TileEngine.Bench;
 
-/// <summary>A square RGB image of one tile repeated: smooth shapes and grain that the bands share, at about a photograph's entropy.</summary>
+/// <summary>
+/// A square RGB image of one tile repeated: smooth shapes and grain that the bands share, at about a photograph's entropy.
+/// </summary>
 internal sealed class PhotoSource(long side) : ITileSource
 {
     private static readonly byte[] Pixels = Generate();

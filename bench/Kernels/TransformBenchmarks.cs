@@ -3,7 +3,9 @@ using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Bench;
 
-/// <summary>One forward step on one band of a 256 × 256 tile. The baseline is Haar in the same real-number code as the splines.</summary>
+/// <summary>
+/// One forward step on one band of a 256 × 256 tile. The baseline is Haar in the same real-number code as the splines.
+/// </summary>
 public class TransformBenchmarks
 {
     private const int Side = 256;

@@ -1,6 +1,8 @@
 namespace TileEngine.Canvas;
 
-/// <summary>Colour correction: each sample becomes gain × sample + offset. Values are clamped when they are read, not before.</summary>
+/// <summary>
+/// Colour correction: each sample becomes gain × sample + offset. Values are clamped when they are read, not before.
+/// </summary>
 public sealed record Adjustment
 {
     /// <summary>One for each band, or one for all.</summary>

@@ -3,10 +3,15 @@ namespace TileEngine.Canvas;
 /// <summary>Conditions and callbacks for one change to an image.</summary>
 public sealed record EditOptions
 {
-    /// <summary>Fails with <see cref="FailureKind.Conflict"/> unless the image is at this version; 0 means that it must not exist.</summary>
+    /// <summary>
+    /// Fails with <see cref="FailureKind.Conflict"/> unless the image is at this version; 0 means that it must not exist.
+    /// </summary>
     public long? ExpectedVersion { get; init; }
 
-    /// <summary>Names the request. If one of the image's last 1,000 versions was made under this name, it is returned and nothing is done.</summary>
+    /// <summary>
+    /// Names the request. If one of the image's last 1,000 versions was made under this name, it is returned and nothing is
+    /// done.
+    /// </summary>
     public string? RequestId { get; init; }
 
     /// <summary>Gets the share of the current operation that is done, from any thread.</summary>

@@ -31,6 +31,10 @@ internal readonly record struct FractionalLevel(int Whole, double Scale)
         : PixelRect.FromEdges(Floor(bounds.X), Floor(bounds.Y), -Floor(-bounds.Right), -Floor(-bounds.Bottom));
 
     /// <summary>An edge that misses a pixel's by a rounding error, as at level log2(10), adds no row.</summary>
-    private long Floor(long edge) =>
-        (long)Math.Clamp(Math.Floor((Math.ScaleB(edge, -Whole) / Scale) + (Math.Abs(edge) >> Math.Max(0, Whole) > 0 ? 1e-7 : 0)), -PixelRect.CoordinateMax, PixelRect.CoordinateMax);
+    private long Floor(long edge)
+    {
+        double slack = Math.Abs(edge) >> Math.Max(0, Whole) > 0 ? 1e-7 : 0;
+        double place = Math.Floor((Math.ScaleB(edge, -Whole) / Scale) + slack);
+        return (long)Math.Clamp(place, -PixelRect.CoordinateMax, PixelRect.CoordinateMax);
+    }
 }

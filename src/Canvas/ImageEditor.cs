@@ -45,7 +45,8 @@ public sealed class ImageEditor
     /// <summary>The version that this change starts from; null for a new image.</summary>
     public ImageSnapshot? Base { get; }
 
-    internal Draft Draft => draft ?? throw new TileEngineException(FailureKind.NotFound, $"there is no image '{log.Name}' in {log.Blobs.Describe("")}");
+    internal Draft Draft =>
+        draft ?? throw new TileEngineException(FailureKind.NotFound, $"there is no image '{log.Name}' in {log.Blobs.Describe("")}");
 
     private PyramidShape Shape => Draft.Image.Shape;
 
@@ -54,10 +55,12 @@ public sealed class ImageEditor
     {
         format.Check();
         draft ??= new Draft(
-            new Pyramid(new PyramidShape(0, format, default, 0), new Dictionary<int, PageRef>(), [], log.Pages, cache, Guid.NewGuid()), transaction.Segments, job);
+            new Pyramid(new PyramidShape(0, format, default, 0), new Dictionary<int, PageRef>(), [], log.Pages, cache,
+                Guid.NewGuid()), transaction.Segments, job);
         if (Shape.Format != format)
         {
-            throw new TileEngineException(FailureKind.BadInput, $"image '{log.Name}' has {Describe(Shape.Format)}, not {Describe(format)}");
+            throw new TileEngineException(
+                FailureKind.BadInput, $"image '{log.Name}' has {Describe(Shape.Format)}, not {Describe(format)}");
         }
     }
 
@@ -71,7 +74,8 @@ public sealed class ImageEditor
 
         if (!area.IsAddressable || !new PixelRect(0, 0, 0, 0).Inflate(Limits.ExtentMax).Contains(area))
         {
-            throw TileEngineException.Limit($"the rectangle {area} reaches more than 2^40 pixels of level 0 from the origin, which is the limit");
+            throw TileEngineException.Limit(
+                $"the rectangle {area} reaches more than 2^40 pixels of level 0 from the origin, which is the limit");
         }
 
         changed = Shape.Bounds.Contains(area) ? changed : changed.Union(area);
@@ -93,10 +97,14 @@ public sealed class ImageEditor
     }
 
     /// <summary>Composites pixels at their own level, on all cores.</summary>
-    public void Composite(ITileSource source, CompositeOp op = CompositeOp.Over, double opacity = 1) => Apply(source, Compositing(op, opacity));
+    public void Composite(ITileSource source, CompositeOp op = CompositeOp.Over, double opacity = 1) =>
+        Apply(source, Compositing(op, opacity));
 
-    /// <summary>Composites a region of a stored image, pixel for pixel, with its top left at (x, y) of a whole or fractional level.</summary>
-    public void CompositeRegion(ImageRegion region, long x, long y, double level = 0, CompositeOp op = CompositeOp.Over, double opacity = 1)
+    /// <summary>
+    /// Composites a region of a stored image, pixel for pixel, with its top left at (x, y) of a whole or fractional level.
+    /// </summary>
+    public void CompositeRegion(
+        ImageRegion region, long x, long y, double level = 0, CompositeOp op = CompositeOp.Over, double opacity = 1)
     {
         region.Check(Shape.Format.Bands);
         if (!(region.Area with { X = x, Y = y }).IsAddressable)
@@ -138,7 +146,8 @@ public sealed class ImageEditor
         }
 
         var page = Base?.Manifest.Properties ?? default;
-        if (properties is not null && (Base is null || properties.Count != Base.Properties.Count || properties.Except(Base.Properties).Any()))
+        if (properties is not null
+            && (Base is null || properties.Count != Base.Properties.Count || properties.Except(Base.Properties).Any()))
         {
             using var writer = new ByteWriter();
             PropertiesPage.Write(writer, properties);

@@ -14,16 +14,20 @@ public sealed record ImageRegion(ImageSnapshot Image, int Level, PixelRect Area)
     {
         if (!Area.IsAddressable || !Area.Intersects(Image.BoundsAt(Level)))
         {
-            throw TileEngineException.Invalid($"the region {Area} lies outside image '{Image.Name}', which is {Image.BoundsAt(Level)} at level {Level}");
+            throw TileEngineException.Invalid(
+                $"the region {Area} lies outside image '{Image.Name}', which is {Image.BoundsAt(Level)} at level {Level}");
         }
 
         if (Image.Format.Bands != bands && Image.Format.Bands != 1)
         {
-            throw new TileEngineException(FailureKind.BadInput, $"image '{Image.Name}' has {Image.Format.Bands} bands, and the image to paint has {bands}");
+            throw new TileEngineException(
+                FailureKind.BadInput, $"image '{Image.Name}' has {Image.Format.Bands} bands, and the image to paint has {bands}");
         }
     }
 
-    /// <summary>The premultiplied pixels of a window that many levels finer, empty outside the region. One band serves for all.</summary>
+    /// <summary>
+    /// The premultiplied pixels of a window that many levels finer, empty outside the region. One band serves for all.
+    /// </summary>
     internal Plane[] Read(PixelRect window, int finer, int bands)
     {
         var part = window.Intersect(Area.Coarser(-finer));

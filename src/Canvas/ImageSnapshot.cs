@@ -27,7 +27,8 @@ public sealed class ImageSnapshot
         }
         catch (InvalidDataException error)
         {
-            throw new TileEngineException(FailureKind.Damaged, $"version {manifest.Version} of image '{log.Name}' is damaged: {error.Message}", error);
+            throw new TileEngineException(
+                FailureKind.Damaged, $"version {manifest.Version} of image '{log.Name}' is damaged: {error.Message}", error);
         }
 
         location = Locate(head, manifest);
@@ -57,7 +58,8 @@ public sealed class ImageSnapshot
     public long StoredBytes => location.Head.StoredBytes;
 
     /// <summary>The finest level with stored detail, or 0 if that is finer. Ink goes on beneath it.</summary>
-    public int FinestLevel => Read(image => image.NodesAt(image.Shape.Top).Select(node => NodeTag.Of(node.Slot).FinestDetail).Append(0).Min());
+    public int FinestLevel =>
+        Read(image => image.NodesAt(image.Shape.Top).Select(node => NodeTag.Of(node.Slot).FinestDetail).Append(0).Min());
 
     /// <summary>Named texts that travel with the image, such as its georeferencing.</summary>
     public IReadOnlyDictionary<string, string> Properties =>
@@ -75,7 +77,8 @@ public sealed class ImageSnapshot
 
     /// <summary>The 256 × 256 pixels of a tile; transparent outside the bounds.</summary>
     public Raster ReadTile(int level, long x, long y, ReadSettings? settings = null) =>
-        new PixelRect(x, y, 1, 1).IsAddressable && new PixelRect(x, y, 1, 1).Coarser(-8) is { Width: PixelRect.TileSize, Height: PixelRect.TileSize } area
+        new PixelRect(x, y, 1, 1).IsAddressable
+            && new PixelRect(x, y, 1, 1).Coarser(-8) is { Width: PixelRect.TileSize, Height: PixelRect.TileSize } area
             ? ReadRegion(level, area, settings)
             : throw TileEngineException.Invalid($"tile {x},{y} is more than 2^61 pixels from the origin");
 

@@ -24,7 +24,8 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
         for (int i = 0; i < brushes.Length; i++)
         {
             brushes[i] = new Brush(
-                reader.Text(), ReadShape(ref reader, i + 1), Level(ref reader), Level(ref reader), reader.Signed(1, int.MaxValue), reader.Signed(1, int.MaxValue));
+                reader.Text(), ReadShape(ref reader, i + 1), Level(ref reader), Level(ref reader), reader.Signed(1, int.MaxValue),
+                reader.Signed(1, int.MaxValue));
         }
 
         return new ImageState(shape, coarsestEdit, changed, brushes);
@@ -56,7 +57,8 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
     private static PyramidShape ReadShape(ref ByteReader reader, int number)
     {
         var format = new ImageFormat(
-            reader.Signed(1, Limits.BandsMax), (SampleType)reader.Count((int)SampleType.Float64), (Basis)reader.Count((int)Basis.Cubic));
+            reader.Signed(1, Limits.BandsMax), (SampleType)reader.Count((int)SampleType.Float64),
+            (Basis)reader.Count((int)Basis.Cubic));
         return new PyramidShape(number, format, reader.Rect(), reader.Signed(0, Limits.LevelMax));
     }
 

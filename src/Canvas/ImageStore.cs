@@ -43,7 +43,8 @@ public sealed class ImageStore : IDisposable
             throw TileEngineException.Invalid($"a store is a folder, and '{location}' is not one");
         }
 
-        return new ImageStore(new FolderBlobStore(location, LocalFileSystem.Instance), new MemoryBudget(memoryBytes), Path.GetFullPath(location));
+        return new ImageStore(
+            new FolderBlobStore(location, LocalFileSystem.Instance), new MemoryBudget(memoryBytes), Path.GetFullPath(location));
     }
 
     /// <summary>The images' names, in order. One that cannot be read is listed; reading it says what is wrong.</summary>
@@ -140,11 +141,13 @@ public sealed class ImageStore : IDisposable
     {
         if (options?.ExpectedVersion is { } expected && expected != head.Version)
         {
-            throw new TileEngineException(FailureKind.Conflict, $"image '{name}' is at version {head.Version}, not the expected {expected}");
+            throw new TileEngineException(
+                FailureKind.Conflict, $"image '{name}' is at version {head.Version}, not the expected {expected}");
         }
     }
 
-    private ImageSnapshot Commit(string name, string description, EditOptions options, Func<Transaction, ImageSnapshot?, Manifest> build)
+    private ImageSnapshot Commit(
+        string name, string description, EditOptions options, Func<Transaction, ImageSnapshot?, Manifest> build)
     {
         if (options.RequestId?.Length > TextLengthMax)
         {
@@ -167,7 +170,9 @@ public sealed class ImageStore : IDisposable
                 RequestId = options.RequestId ?? "",
             };
             options.Cancellation.ThrowIfCancellationRequested();
-            return transaction.TryCommit(manifest) is var (newHead, committed) ? new ImageSnapshot(log, newHead, committed, Cache) : null;
+            return transaction.TryCommit(manifest) is var (newHead, committed)
+                ? new ImageSnapshot(log, newHead, committed, Cache)
+                : null;
         }, options.Cancellation);
     }
 

@@ -7,12 +7,17 @@ public readonly record struct TextureWeight(string Name, double Weight = 1);
 /// <param name="Shape">In pixels of <see cref="Level"/>.</param>
 public sealed record Paint(Shape Shape)
 {
-    /// <summary>The level to paint at, which may be fractional. Finer detail shows through as far as the paint is translucent.</summary>
+    /// <summary>
+    /// The level to paint at, which may be fractional. Finer detail shows through as far as the paint is translucent.
+    /// </summary>
     public double Level { get; init; }
 
     public CompositeOp Op { get; init; }
 
-    /// <summary>In the image's sample values: one for each band, or one for all. By default white: the type's largest value, or 1 for floats.</summary>
+    /// <summary>
+    /// In the image's sample values: one for each band, or one for all. By default white: the type's largest value, or 1 for
+    /// floats.
+    /// </summary>
     public IReadOnlyList<double>? Color { get; init; }
 
     public double Opacity { get; init; } = 1;
@@ -26,7 +31,10 @@ public sealed record Paint(Shape Shape)
     /// <summary>A picture to paint with, mirrored to tile without a join, with its own finer levels. Tinted by the colour.</summary>
     public ImageRegion? Brush { get; init; }
 
-    /// <summary>Paints the image's own local average, which takes away detail and ink. Coverage stays; colour and operation are not used.</summary>
+    /// <summary>
+    /// Paints the image's own local average, which takes away detail and ink. Coverage stays; colour and operation are not
+    /// used.
+    /// </summary>
     public bool Smooth { get; init; }
 
     /// <summary>The names that <see cref="Textures"/> may use.</summary>

@@ -34,7 +34,8 @@ public sealed record ProgressiveStep(int Level, PixelRect Area, int Bands, Sampl
     internal static ProgressiveStep Between(Raster? previous, int level, PixelRect area, Raster pixels)
     {
         using var bytes = new MemoryStream();
-        using (var stream = new ZLibStream(bytes, new ZLibCompressionOptions { CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding }))
+        using (var stream =
+            new ZLibStream(bytes, new ZLibCompressionOptions { CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding }))
         {
             pixels.EnsureCoverage();
             Code(stream, area, pixels, previous);
@@ -64,7 +65,9 @@ public sealed record ProgressiveStep(int Level, PixelRect Area, int Bands, Sampl
         Code<uint>(stream, area, MemoryMarshal.AsBytes(pixels.Coverage), MemoryMarshal.AsBytes(parentCoverage), 1);
     }
 
-    /// <summary>Writes or reads one band after another. The arithmetic wraps, on bit patterns, so it is exact for every type.</summary>
+    /// <summary>
+    /// Writes or reads one band after another. The arithmetic wraps, on bit patterns, so it is exact for every type.
+    /// </summary>
     private static void Code<T>(Stream stream, PixelRect area, Span<byte> pixelBytes, ReadOnlySpan<byte> parentBytes, int bands)
         where T : unmanaged, IBinaryInteger<T>
     {

@@ -13,7 +13,8 @@ internal static class CommandLine
     {
         var root = new RootCommand("TileEngine stores, blends, paints and serves images of any size.");
         CommonOptions.AddTo(root);
-        foreach (var command in (Command[])[.. ServerCommands.All(), .. FileCommands.All(), .. BlendCommands.All(), .. ImageCommands.All()])
+        foreach (var command in (
+            Command[])[.. ServerCommands.All(), .. FileCommands.All(), .. BlendCommands.All(), .. ImageCommands.All()])
         {
             root.Subcommands.Add(command);
         }
@@ -23,7 +24,9 @@ internal static class CommandLine
         if (parsed.Errors.Count > 0)
         {
             string name = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            string problem = parsed.UnmatchedTokens is [var stray, ..] ? $"unexpected '{stray}'" : parsed.Errors[0].Message.TrimEnd('.');
+            string problem = parsed.UnmatchedTokens is [var stray, ..]
+                ? $"unexpected '{stray}'"
+                : parsed.Errors[0].Message.TrimEnd('.');
             Terminal.Error($"{problem}; see 'tileengine {name}--help'");
             return WrongUsage;
         }
@@ -31,7 +34,8 @@ internal static class CommandLine
         try
         {
             MemoryGuard.Keep(parsed.MemoryBudget());
-            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return parsed.Invoke(
+                new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (TileEngineException error)
         {

@@ -15,7 +15,9 @@ internal static class TerminalJob
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 
         // Past a file size limit the write then fails with a message, where the signal would end the process without one.
-        using var tooLarge = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(FileSizeSignal, signal => signal.Cancel = true);
+        using var tooLarge = OperatingSystem.IsWindows()
+            ? null
+            : PosixSignalRegistration.Create(FileSizeSignal, signal => signal.Cancel = true);
         try
         {
             return work(new JobContext

@@ -43,7 +43,9 @@ internal static class Values
     {
         string[] names = Enum.GetNames<T>();
         int index = Array.FindIndex(names, name => name.Equals(text, StringComparison.OrdinalIgnoreCase));
-        return index >= 0 ? Enum.GetValues<T>()[index] : throw Bad(option, text, "one of " + string.Join(", ", names).ToLowerInvariant());
+        return index >= 0
+            ? Enum.GetValues<T>()[index]
+            : throw Bad(option, text, "one of " + string.Join(", ", names).ToLowerInvariant());
     }
 
     /// <summary>Bytes, from text such as 512MB, 1.5G or 2GiB. The units are powers of 1024.</summary>
@@ -51,7 +53,9 @@ internal static class Values
     {
         string trimmed = text.Trim().ToUpperInvariant().TrimEnd('B').TrimEnd('I');
         int power = trimmed.Length == 0 ? 0 : "KMGT".IndexOf(trimmed[^1]) + 1;
-        return double.TryParse(power == 0 ? trimmed : trimmed[..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        return double.TryParse(power == 0
+            ? trimmed
+            : trimmed[..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
             && value >= 0 && Math.ScaleB(value, 10 * power) < 1e18
             ? (long)Math.ScaleB(value, 10 * power)
             : throw Bad(option, text, "a size such as 512MB or 2GB");

@@ -34,7 +34,8 @@ internal sealed class ScratchFile : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new TileEngineException(FailureKind.StorageUnavailable, $"cannot write scratch data in {folder}: {error.Message}", error);
+            throw new TileEngineException(
+                FailureKind.StorageUnavailable, $"cannot write scratch data in {folder}: {error.Message}", error);
         }
     }
 
@@ -66,7 +67,9 @@ internal sealed class ScratchFile : IDisposable
         Directory.CreateDirectory(folder);
         string path = Path.Combine(folder, $"tileengine-{Guid.NewGuid():N}.scratch");
         bool windows = OperatingSystem.IsWindows();
-        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, windows ? FileOptions.DeleteOnClose : 0);
+        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, windows
+            ? FileOptions.DeleteOnClose
+            : 0);
         if (!windows)
         {
             File.Delete(path);

@@ -116,7 +116,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
     }
 
     private bool Put(string key, long length, Func<Stream> content, bool onlyIfAbsent) =>
-        Retries.Run(Describe(key), length, deadline => Unless(HttpStatusCode.PreconditionFailed, client.PutObjectAsync(new PutObjectRequest
+        Retries.Run(Describe(key), length, deadline =>
+            Unless(HttpStatusCode.PreconditionFailed, client.PutObjectAsync(new PutObjectRequest
         {
             BucketName = location.Bucket,
             Key = location.Prefix + key,

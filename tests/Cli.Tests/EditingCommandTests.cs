@@ -87,7 +87,8 @@ public sealed class EditingCommandTests : IDisposable
         var result = here.Run(line);
 
         Assert.Equal((status, ""), (result.ExitCode, result.Output));
-        Assert.Contains(named, Assert.Single(result.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
+        Assert.Contains(
+            named, Assert.Single(result.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
         Assert.Equal(before, Directory.GetFileSystemEntries(here["store"], "*", SearchOption.AllDirectories));
     }
 }

@@ -9,7 +9,8 @@ public sealed class InstructionSetTests
         using var photo = TestPictures.Photo(700, 330, seed: 1).WithCoverage((x, y) => x + y < 60 ? 0 : 1);
         here.Put("source", photo);
         here.Run("export source source.tif").Succeeded();
-        File.WriteAllLines(here["script"], ["paint --stroke 20,20,70,30 --level 3 --texture rock,sawtooth --opacity 0.6", "adjust --gain 1.1"]);
+        File.WriteAllLines(
+            here["script"], ["paint --stroke 20,20,70,30 --level 3 --texture rock,sawtooth --opacity 0.6", "adjust --gain 1.1"]);
 
         byte[] Result(string switchedOff)
         {

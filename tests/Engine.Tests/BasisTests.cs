@@ -20,7 +20,8 @@ public sealed class BasisTests : IDisposable
         using var photo = TestPictures.Photo(601, 555, seed: 1);
         test.Ingest(photo, basis: basis);
 
-        using var washed = test.Paint(new Paint(Rect(10, 10, 90, 90)) { Level = 3, Color = [200], Opacity = 0.5 }).ReadRegion(0, new PixelRect(0, 0, 601, 555));
+        using var washed = test.Paint(new Paint(Rect(10, 10, 90, 90)) { Level = 3, Color = [200], Opacity = 0.5 })
+            .ReadRegion(0, new PixelRect(0, 0, 601, 555));
         Assert.True(washed.IsOpaque);
         foreach (var (x, y) in PixelRect.FromEdges(144, 144, 601, 555).Cells().Where(cell => (cell.X + cell.Y) % 3 == 0))
         {
@@ -34,7 +35,8 @@ public sealed class BasisTests : IDisposable
     [MemberData(nameof(Splines))]
     public void Whole_image_operations_are_exact_to_the_last_column(Basis basis)
     {
-        using var photo = TestPictures.Photo(331, 259, seed: 2).WithCoverage((x, y) => (x / 7) + (y / 5) is var cell && cell % 3 == 0 ? 0 : 1);
+        using var photo = TestPictures.Photo(331, 259, seed: 2)
+            .WithCoverage((x, y) => (x / 7) + (y / 5) is var cell && cell % 3 == 0 ? 0 : 1);
         var model = new FlatModel(0, new PixelRect(0, 0, 331, 259));
         model.Ingest(photo, 0, 0, 0, CompositeOp.Over);
         var image = test.Ingest(photo, basis: basis);
@@ -46,7 +48,8 @@ public sealed class BasisTests : IDisposable
 
         // Finer paint pushes all of that down its own path.
         image = test.Paint(new Paint(Rect(250, 100, 40, 159)) { Color = [7], Opacity = 0.5 });
-        model.Change(0, new PixelRect(250, 100, 40, 159), (_, _, pixel) => FlatModel.Composite(CompositeOp.Over, pixel, [7, 7, 7], 0.5));
+        model.Change(0, new PixelRect(250, 100, 40, 159), (_, _, pixel) =>
+            FlatModel.Composite(CompositeOp.Over, pixel, [7, 7, 7], 0.5));
         using var pixels = image.ReadRegion(0, image.Bounds);
         Assert.InRange(model.Compare(0, pixels).Premultiplied, 0, 0.7);
     }
@@ -56,7 +59,8 @@ public sealed class BasisTests : IDisposable
     public void A_feature_keeps_its_place_on_every_level(Basis basis)
     {
         using var blob = new Raster(600, 600, 1, SampleType.Float32);
-        blob.Write(0, 1, [.. Enumerable.Range(0, 600 * 600).Select(i => Math.Exp(-(Math.Pow((i % 600) + 0.5 - 290.3, 2) + Math.Pow((i / 600) + 0.5 - 256, 2)) / 800))]);
+        blob.Write(0, 1, [.. Enumerable.Range(0, 600 * 600)
+            .Select(i => Math.Exp(-(Math.Pow((i % 600) + 0.5 - 290.3, 2) + Math.Pow((i / 600) + 0.5 - 256, 2)) / 800))]);
         var image = test.Ingest(blob, basis: basis);
 
         foreach (int level in (int[])[-2, -1, 1, 2, 3])
@@ -75,8 +79,10 @@ public sealed class BasisTests : IDisposable
         test.Paint(new Paint(Rect(28, 30, 8, 4)) { Level = 3 });
         var image = test.Paint(new Paint(Rect(3000, 1000, 160, 80)) { Level = -2 });
 
-        var (coarse, fine) = (Centroid(image, 0, new PixelRect(128, 128, 256, 256)), Centroid(image, 0, new PixelRect(700, 200, 128, 128)));
-        Assert.Equal((256, 256, 770, 260), (Math.Round(coarse.X, 1), Math.Round(coarse.Y, 1), Math.Round(fine.X, 1), Math.Round(fine.Y, 1)));
+        var (coarse, fine) =
+            (Centroid(image, 0, new PixelRect(128, 128, 256, 256)), Centroid(image, 0, new PixelRect(700, 200, 128, 128)));
+        Assert.Equal(
+            (256, 256, 770, 260), (Math.Round(coarse.X, 1), Math.Round(coarse.Y, 1), Math.Round(fine.X, 1), Math.Round(fine.Y, 1)));
     }
 
     [Theory]
@@ -85,7 +91,8 @@ public sealed class BasisTests : IDisposable
     {
         test.Store.Create("image", 4096, 4096, new ImageFormat(1, SampleType.Float32, basis));
         test.Paint(new Paint(Rect(0, 0, 4096, 4096)) { Color = [0] });
-        using var row = test.Paint(new Paint(Rect(256, 100, 50, 50)) { Level = 3 }).ReadReal(-1, new PixelRect(4096 - 64, 2000, 128, 1));
+        using var row = test.Paint(new Paint(Rect(256, 100, 50, 50)) { Level = 3 })
+            .ReadReal(-1, new PixelRect(4096 - 64, 2000, 128, 1));
 
         double[] values = row.Band(), steps = [.. values.Skip(1).Zip(values, (next, value) => next - value)];
         Assert.Equal((0, 1), (Math.Round(values[0], 5) + 0, Math.Round(values[^1], 5)));
@@ -112,7 +119,8 @@ public sealed class BasisTests : IDisposable
         area = area.Coarser(level);
         using var pixels = image.ReadReal(level, area);
         double[] weights = pixels.Band();
-        double Mean(Func<int, double> position) => Math.ScaleB(weights.Select((weight, i) => weight * (position(i) + 0.5)).Sum() / weights.Sum(), level);
+        double Mean(Func<int, double> position) =>
+            Math.ScaleB(weights.Select((weight, i) => weight * (position(i) + 0.5)).Sum() / weights.Sum(), level);
         return (Mean(i => area.X + (i % pixels.Width)), Mean(i => area.Y + (i / pixels.Width)));
     }
 }

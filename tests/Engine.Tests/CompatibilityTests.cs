@@ -27,7 +27,8 @@ public sealed class CompatibilityTests : IDisposable
         AssertReadsAs(File.ReadAllLines(Path.Combine(folder, "expected.txt")));
         foreach (string image in test.Store.List())
         {
-            using var pixel = test.Store.Edit(image, "dab", editor => editor.Paint(new Paint(Pixels.Rect(5, 5, 9, 9)) { Color = [42] }))
+            using var pixel = test.Store.Edit(image, "dab", editor =>
+                editor.Paint(new Paint(Pixels.Rect(5, 5, 9, 9)) { Color = [42] }))
                 .ReadRegion(0, new PixelRect(9, 9, 1, 1));
             Assert.Equal(42, pixel.SampleAt(0, 0, 0), tolerance: 0.01);
         }

@@ -60,7 +60,9 @@ public sealed class CompositingModelTests : IDisposable
     private static PixelRect RandomRect(Random random, PixelRect within)
     {
         long x = random.NextInt64(within.X, within.Right), y = random.NextInt64(within.Y, within.Bottom);
-        return random.Next(5) == 0 ? within : PixelRect.FromEdges(x, y, random.NextInt64(x, within.Right) + 1, random.NextInt64(y, within.Bottom) + 1);
+        return random.Next(5) == 0
+            ? within
+            : PixelRect.FromEdges(x, y, random.NextInt64(x, within.Right) + 1, random.NextInt64(y, within.Bottom) + 1);
     }
 
     private void RandomEdit(Random random, ImageEditor editor)
@@ -82,7 +84,8 @@ public sealed class CompositingModelTests : IDisposable
         }
         else if (kind < 4)
         {
-            double[] gain = [.. colour.Select(_ => 0.7 + (random.NextDouble() * 0.5))], offset = [.. colour.Select(_ => random.Next(-15, 25) * 1.0)];
+            double[] gain = [.. colour.Select(_ => 0.7 + (random.NextDouble() * 0.5))],
+                offset = [.. colour.Select(_ => random.Next(-15, 25) * 1.0)];
             editor.Adjust(new Adjustment { Gain = gain, Offset = offset, Shape = Shape.Rectangle(rect), Level = level });
             model.Change(level, rect, (_, _, pixel) =>
             {
@@ -96,7 +99,9 @@ public sealed class CompositingModelTests : IDisposable
         {
             // The masks have tests of their own; here they only supply soft coverage.
             PixelPoint[] corners = [new(rect.X, rect.Y), new(rect.Right, rect.Y + 0.4), new(rect.X + 0.7, rect.Bottom)];
-            var shape = kind < 8 ? Shape.Rectangle(rect) : kind == 8 ? Shape.Polygon(corners) : Shape.Stroke(corners, 0.6 + (rect.Width / 4.0));
+            var shape = kind < 8 ? Shape.Rectangle(rect) : kind == 8
+                ? Shape.Polygon(corners)
+                : Shape.Stroke(corners, 0.6 + (rect.Width / 4.0));
             var window = model.Bounds.Coarser(level);
             var mask = shape.ToMask(FractionalLevel.Of(level)).Render(window);
             editor.Paint(new Paint(shape) { Level = level, Op = op, Color = colour, Opacity = opacity });

@@ -1,6 +1,8 @@
 namespace TileEngine.Engine.Tests;
 
-/// <summary>The plain meaning of every operation: one premultiplied pixel for each place of the finest level, changed at once.</summary>
+/// <summary>
+/// The plain meaning of every operation: one premultiplied pixel for each place of the finest level, changed at once.
+/// </summary>
 internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
 {
     private readonly PixelRect area = room.Coarser(finest);
@@ -47,7 +49,10 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
         });
     }
 
-    /// <summary>The largest differences from the means of a level: premultiplied, and of plain colour wherever an 8-bit alpha would show it.</summary>
+    /// <summary>
+    /// The largest differences from the means of a level: premultiplied, and of plain colour wherever an 8-bit alpha would show
+    /// it.
+    /// </summary>
     public (double Premultiplied, double Colour) Compare(int level, Raster actual)
     {
         var pixels = Bounds.Coarser(level);
@@ -80,5 +85,6 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
         return (premultiplied, colour);
     }
 
-    private Span<double> Pixel(long x, long y) => values.AsSpan((int)(((y - area.Y) * area.Width) + x - area.X) * (bands + 1), bands + 1);
+    private Span<double> Pixel(long x, long y) =>
+        values.AsSpan((int)(((y - area.Y) * area.Width) + x - area.X) * (bands + 1), bands + 1);
 }

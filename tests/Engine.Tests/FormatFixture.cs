@@ -2,7 +2,9 @@ using static TileEngine.Engine.Tests.Pixels;
 
 namespace TileEngine.Engine.Tests;
 
-/// <summary>Writes a small store that uses every kind of page, packing and ink. A release with a new format adds its own to Fixtures.</summary>
+/// <summary>
+/// Writes a small store that uses every kind of page, packing and ink. A release with a new format adds its own to Fixtures.
+/// </summary>
 internal static class FormatFixture
 {
     public static void Write(ImageStore store)
@@ -16,7 +18,8 @@ internal static class FormatFixture
         {
             editor.Paint(new Paint(Rect(0, 0, 9, 9)) { Level = 3, Op = CompositeOp.Under, Color = [9, 99, 199] });
             editor.Paint(new Paint(Rect(10, 1, 8, 8)) { Level = 1, Brush = brush, Opacity = 0.8 });
-            editor.Paint(new Paint(Rect(4, 2, 9, 9)) { Level = 2, Textures = [new("rock"), new("sawtooth")], Seed = 3, Opacity = 0.5 });
+            editor.Paint(
+                new Paint(Rect(4, 2, 9, 9)) { Level = 2, Textures = [new("rock"), new("sawtooth")], Seed = 3, Opacity = 0.5 });
             editor.Paint(new Paint(Shape.Stroke([new(3, 3)], 2)) { Level = 2, Op = CompositeOp.Erase, Opacity = 0.4 });
             editor.Adjust(new Adjustment { Gain = [1.1, 1, 0.9], Offset = [3] });
         });
@@ -41,14 +44,17 @@ internal static class FormatFixture
             using var samples = TestPictures.Photo(37, 20, seed: 4, bands: 1);
             Ingest(store, basis.ToString(), samples, basis);
             store.Edit(basis.ToString(), "ink", editor => editor.Paint(
-                new Paint(Rect(2, 2, 20, 20)) { Level = 1, Textures = [.. Paint.TextureNames.Select(name => new TextureWeight(name))], Opacity = 0.6 }));
+                new Paint(Rect(2, 2, 20,
+                    20)) { Level = 1, Textures = [.. Paint.TextureNames.Select(name => new TextureWeight(name))], Opacity = 0.6 }));
         }
 
         store.Create("deleted", 5, 5);
         store.Delete("deleted");
     }
 
-    /// <summary>One line for each level of each version: weighted sums of its samples, which move if any pixel changes or moves.</summary>
+    /// <summary>
+    /// One line for each level of each version: weighted sums of its samples, which move if any pixel changes or moves.
+    /// </summary>
     public static IEnumerable<string> Describe(ImageStore store) =>
         from name in store.List()
         from image in store.History(name)
@@ -57,7 +63,8 @@ internal static class FormatFixture
 
     private static double Sum(ImageSnapshot image, int level)
     {
-        using var pixels = image.ReadReal(level, image.BoundsAt(level).Intersect(level < 0 ? new PixelRect(190, 190, 256, 64) : new PixelRect(0, 0, 600, 64)));
+        using var pixels = image.ReadReal(
+            level, image.BoundsAt(level).Intersect(level < 0 ? new PixelRect(190, 190, 256, 64) : new PixelRect(0, 0, 600, 64)));
         return Enumerable.Range(0, pixels.Bands).Sum(band => pixels.Band(band)
             .Select((value, i) => value * pixels.CoverageAt(i % pixels.Width, i / pixels.Width) * (((i * 7) + band) % 13 - 6)).Sum());
     }

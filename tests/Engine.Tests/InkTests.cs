@@ -20,7 +20,8 @@ public sealed class InkTests : IDisposable
         long bytes = test.BytesOnDisk;
         foreach (int depth in (int[])[3, 20])
         {
-            var area = new PixelRect((29L << depth) + 200, (21L << depth) + 100, 128, 128).Offset(depth == 20 ? 300_000 : -200, depth == 20 ? 300_000 : -100);
+            var area = new PixelRect((29L << depth) + 200, (21L << depth) + 100, 128, 128)
+                .Offset(depth == 20 ? 300_000 : -200, depth == 20 ? 300_000 : -100);
             using var coarse = image.ReadReal(2 - depth + 1, area.Coarser(1));
             using var fine = image.ReadReal(2 - depth, area);
             using var restarted = ImageStore.Open(test.Path);
@@ -129,7 +130,8 @@ public sealed class InkTests : IDisposable
     {
         Create(Basis.Haar);
         var dab = Rock with { Shape = Rect(3, 3, 4, 4), Opacity = 0.5 };
-        test.Store.Edit("image", "layers", editor => Enumerable.Range(0, 32).ToList().ForEach(seed => editor.Paint(dab with { Seed = seed })));
+        test.Store.Edit("image", "layers", editor =>
+            Enumerable.Range(0, 32).ToList().ForEach(seed => editor.Paint(dab with { Seed = seed })));
 
         var error = Assert.Throws<TileEngineException>(() => test.Paint(dab with { Seed = 99 }));
         Assert.Contains("more than 32 texture instances", error.Message, StringComparison.Ordinal);

@@ -88,14 +88,16 @@ public sealed class KernelTests
         Assert.Equal(published.Select((tap, i) => tap * signal[35 + i] / 512).Sum(), even[20], tolerance: 1e-9);
     }
 
-    private static LiftingScheme Scheme(int degree) => degree == 1 ? LiftingScheme.Linear : degree == 2 ? LiftingScheme.Quadratic : LiftingScheme.Cubic;
+    private static LiftingScheme Scheme(int degree) =>
+        degree == 1 ? LiftingScheme.Linear : degree == 2 ? LiftingScheme.Quadratic : LiftingScheme.Cubic;
 
     private double[] Reals(int length) => [.. Enumerable.Range(0, length).Select(_ => (random.NextDouble() * 4000) - 2000)];
 
     private void CheckHaar<T>(int width, int max) where T : unmanaged, System.Numerics.IBinaryInteger<T>
     {
         int n = 3 * width;
-        T[] tile = [.. Enumerable.Range(0, 4 * n).Select(_ => T.CreateChecked(random.Next(3) switch { 0 => -max, 1 => max, _ => random.Next(-max, max) }))];
+        T[] tile = [.. Enumerable.Range(0, 4 * n)
+            .Select(_ => T.CreateChecked(random.Next(3) switch { 0 => -max, 1 => max, _ => random.Next(-max, max) }))];
         T[] phases = new T[4 * n], means = new T[n], details = new T[3 * n], offsets = new T[4 * n], back = new T[4 * n];
         Polyphase.Split<T>(tile, 2 * width, phases);
         Haar.Forward<T>(phases, width, means, details);

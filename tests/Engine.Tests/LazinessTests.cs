@@ -51,7 +51,9 @@ public sealed class LazinessTests : IDisposable
         var image = test.Paint(new Paint(Rect(0, 0, 32, 32)) { Level = 3, Op = op, Color = [1, 2, 3] });
 
         using Raster map = image.ReadDetailMap(0, image.Bounds), rest = image.ReadRegion(0, new PixelRect(256, 0, 344, 600));
-        Assert.Equal((0, 0f, 1f), (image.FinestLevel, map.CoverageAt(100, 100) * (map.SampleAt(100, 100, 0) <= 0 ? 1f : 0), map.CoverageAt(300, 100)));
+        Assert.Equal(0, image.FinestLevel);
+        Assert.True(map.SampleAt(100, 100, 0) > 0, "level 0 still has a page under the paint");
+        Assert.Equal((0, 1), (map.SampleAt(300, 100, 0), map.CoverageAt(300, 100)));
         Assert.Equal(ground.SampleAt(256, 9, 2), rest.SampleAt(0, 9, 2));
     }
 
@@ -101,7 +103,8 @@ public sealed class LazinessTests : IDisposable
         double finest = -5 * Math.Log2(10);
         var centre = new PixelRect((Side * 50_000) - 90, (Side * 50_000) - 90, 180, 180);
         using Raster innermost = TestPictures.Photo(Side, Side, seed: 5), clear = test.Store.Get("image").ReadReal(finest, centre);
-        using var smoggy = test.Paint(new Paint(Shape.Stroke([new(100, 100)], 80, softness: 0.3)) { Color = [150], Opacity = 0.4 }).ReadReal(finest, centre);
+        using var smoggy = test.Paint(new Paint(Shape.Stroke([new(100, 100)], 80, softness: 0.3)) { Color = [150], Opacity = 0.4 })
+            .ReadReal(finest, centre);
 
         double[] original = [.. innermost.Band().Where((_, i) => i % Side is >= 10 and < 190 && i / Side is >= 10 and < 190)];
         Assert.InRange(original.Zip(clear.Band(), (a, b) => a - b).ToArray().Deviation(), 0, original.Deviation() / 10);

@@ -52,7 +52,8 @@ public sealed class ReadingTests : IDisposable
         using Raster ground = TestPictures.Photo(100, 100, seed: 1), patch = TestPictures.Photo(90, 90, seed: 2);
         test.Ingest(ground);
 
-        using var back = test.Ingest(patch, 101, 203, level: -2).ReadRegion(-2, new PixelRect(101, 203, 90, 90), new ReadSettings { Smooth = true });
+        using var back = test.Ingest(patch, 101, 203, level: -2)
+            .ReadRegion(-2, new PixelRect(101, 203, 90, 90), new ReadSettings { Smooth = true });
         Assert.Equal(0, Difference(patch, back));
     }
 

@@ -16,7 +16,8 @@ public sealed class RiceCoderTests
     {
         var random = new Random(width + height);
         ushort[] values = [.. Enumerable.Range(0, width * height)
-            .Select(i => i % width >= 32 && i / width < 4 ? 0 : random.Next(200) == 0 ? 65535 : -mean * Math.Log(1 - random.NextDouble()))
+            .Select(i =>
+                i % width >= 32 && i / width < 4 ? 0 : random.Next(200) == 0 ? 65535 : -mean * Math.Log(1 - random.NextDouble()))
             .Select(ushort.CreateSaturating)];
         using var writer = new ByteWriter();
         RiceCoder.Write(writer, values, width);

@@ -4,7 +4,8 @@ public sealed class RoundTripTests : IDisposable
 {
     private readonly TestStore test = new();
 
-    public static TheoryData<SampleType, Basis> TypesAndBases => [.. from type in Enum.GetValues<SampleType>() from basis in Enum.GetValues<Basis>() select (type, basis)];
+    public static TheoryData<SampleType, Basis> TypesAndBases =>
+        [.. from type in Enum.GetValues<SampleType>() from basis in Enum.GetValues<Basis>() select (type, basis)];
 
     public void Dispose() => test.Dispose();
 
@@ -12,7 +13,8 @@ public sealed class RoundTripTests : IDisposable
     [MemberData(nameof(TypesAndBases))]
     public void Samples_come_back_exact_or_within_a_millionth(SampleType type, Basis basis)
     {
-        using var pixels = TestPictures.Photo(301, 267, seed: 1, bands: 2, type, noise: 0.5).WithCoverage((x, y) => x + y < 40 || x % 97 == 5 ? 0 : 1);
+        using var pixels = TestPictures.Photo(301, 267, seed: 1, bands: 2, type, noise: 0.5)
+            .WithCoverage((x, y) => x + y < 40 || x % 97 == 5 ? 0 : 1);
         var image = test.Ingest(pixels, -35, -7, basis: basis);
 
         using var back = image.ReadRegion(0, image.Bounds);
@@ -28,7 +30,8 @@ public sealed class RoundTripTests : IDisposable
     {
         var random = new Random(2);
         int steps = (int)type.MaxValue();
-        using var pixels = TestPictures.Photo(300, 70, seed: 2, type: type).WithCoverage((x, _) => random.Next(x % 2 == 0 ? 4 : steps + 1) / (double)steps);
+        using var pixels = TestPictures.Photo(300, 70, seed: 2, type: type)
+            .WithCoverage((x, _) => random.Next(x % 2 == 0 ? 4 : steps + 1) / (double)steps);
         var image = test.Ingest(pixels, basis: basis);
 
         using var back = image.ReadRegion(0, image.Bounds);
@@ -111,7 +114,8 @@ public sealed class RoundTripTests : IDisposable
         var image = test.Ingest(first, -5_000_000_000, 70_000);
 
         using Raster a = image.ReadRegion(0, new PixelRect(0, 0, 20, 20)), b = image.ReadRegion(0, new PixelRect(10, 20, 300, 90));
-        using Raster c = image.ReadRegion(0, new PixelRect(-5_000_000_000, 70_000, 20, 20)), gap = image.ReadRegion(0, new PixelRect(20, -50, 300, 70));
+        using Raster c = image.ReadRegion(0, new PixelRect(-5_000_000_000, 70_000, 20, 20)),
+            gap = image.ReadRegion(0, new PixelRect(20, -50, 300, 70));
         Assert.Equal((0, 0, 0), (Pixels.Difference(first, a), Pixels.Difference(second, b), Pixels.Difference(first, c)));
         Assert.True(gap.IsTransparent);
     }

@@ -21,7 +21,8 @@ public sealed class ShapeTests : IDisposable
         Assert.InRange(edges.Length, 1500, 5000);
         foreach (int i in random.GetItems(edges, 200).Concat(Enumerable.Range(0, 300).Select(_ => random.Next(900 * 900))))
         {
-            double sampled = new PixelRect(0, 0, 32, 32).Cells().Count(cell => Contains(corners, (i % 900) + ((cell.X + 0.5) / 32), (i / 900) + ((cell.Y + 0.5) / 32)));
+            double sampled = new PixelRect(0, 0, 32, 32).Cells()
+                .Count(cell => Contains(corners, (i % 900) + ((cell.X + 0.5) / 32), (i / 900) + ((cell.Y + 0.5) / 32)));
             Assert.Equal(sampled / 1024, pixels.Coverage[i], tolerance: 0.02);
         }
     }
@@ -33,7 +34,8 @@ public sealed class ShapeTests : IDisposable
         using var hard = test.Paint(new Paint(Shape.Stroke(path, 380, softness: 0))).ReadRegion(0, new PixelRect(0, 0, 900, 900));
         Assert.Equal((Math.PI * 380 * 380) + (2 * 380 * 100), hard.Coverage.ToArray().Sum(value => (double)value), tolerance: 20);
 
-        using var soft = test.Paint(new Paint(Shape.Stroke([new(400.5, 400.5)], 100)) { Op = CompositeOp.Erase }).ReadRegion(0, new PixelRect(400, 400, 102, 1));
+        using var soft = test.Paint(new Paint(Shape.Stroke([new(400.5, 400.5)], 100)) { Op = CompositeOp.Erase })
+            .ReadRegion(0, new PixelRect(400, 400, 102, 1));
         Assert.Equal((0, 0.5, 1), (soft.Coverage[49], Math.Round(soft.Coverage[75], 3), soft.Coverage[101]));
     }
 
@@ -47,5 +49,6 @@ public sealed class ShapeTests : IDisposable
     }
 
     private static bool Contains(PixelPoint[] corners, double x, double y) => corners.Zip(corners.Skip(1).Append(corners[0]))
-        .Count(edge => edge.First.Y > y != edge.Second.Y > y && x < edge.First.X + ((y - edge.First.Y) * (edge.Second.X - edge.First.X) / (edge.Second.Y - edge.First.Y))) % 2 == 1;
+        .Count(edge => edge.First.Y > y != edge.Second.Y > y
+            && x < edge.First.X + ((y - edge.First.Y) * (edge.Second.X - edge.First.X) / (edge.Second.Y - edge.First.Y))) % 2 == 1;
 }

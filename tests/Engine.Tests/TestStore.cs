@@ -14,7 +14,8 @@ internal sealed class TestStore : IDisposable
     public long BytesOnDisk => Directory.EnumerateFiles(Path, "*", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length);
 
     public ImageSnapshot Ingest(
-        Raster pixels, long x = 0, long y = 0, int level = 0, CompositeOp op = CompositeOp.Over, Basis basis = Basis.Haar, string name = "image") =>
+        Raster pixels, long x = 0, long y = 0, int level = 0, CompositeOp op = CompositeOp.Over, Basis basis = Basis.Haar,
+        string name = "image") =>
         Store.Edit(name, "ingest", editor =>
         {
             var source = new RasterSource(pixels, x, y, level);

@@ -22,7 +22,8 @@ public static class Tools
     private static readonly TimeSpan RunTimeMax = TimeSpan.FromMinutes(5);
 
     /// <summary>The built program, in a test project that refers to it.</summary>
-    public static string TileEngine => Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "tileengine.exe" : "tileengine");
+    public static string TileEngine =>
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "tileengine.exe" : "tileengine");
 
     public static string RepositoryRoot { get; } = FindRoot(AppContext.BaseDirectory);
 
@@ -45,7 +46,8 @@ public static class Tools
     public static void RequirePythonModules(params string[] modules)
     {
         string probe = "import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))";
-        Require(File.Exists(Python) && Run(Python, ["-c", probe, .. modules]).ExitCode == 0, $"Python with {string.Join(", ", modules)}");
+        Require(File.Exists(Python)
+            && Run(Python, ["-c", probe, .. modules]).ExitCode == 0, $"Python with {string.Join(", ", modules)}");
     }
 
     public static ToolResult Run(string program, params string[] arguments) => Run(new ProcessStartInfo(program, arguments));

@@ -23,7 +23,8 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
         for (int i = 0; i <= details.Length - 8; i += SampleStride)
         {
             Vector128<float> a = Four(last, i), b = Four(beforeLast, i), d = Four(details, i);
-            (sumAA, sumAB, sumBB, sumAD, sumBD) = (sumAA + (a * a), sumAB + (a * b), sumBB + (b * b), sumAD + (a * d), sumBD + (b * d));
+            (sumAA, sumAB, sumBB, sumAD, sumBD) =
+                (sumAA + (a * a), sumAB + (a * b), sumBB + (b * b), sumAD + (a * d), sumBD + (b * d));
         }
 
         // The second weight is rounded first, so that the other makes up for its rounding.
@@ -35,7 +36,8 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
         for (int i = 0; i <= details.Length - 8; i += SampleStride)
         {
             Vector128<float> d = Four(details, i), predicted = ((Four(last, i) * first) + (Four(beforeLast, i) * second)) * (1 / 16f);
-            gain += Vector128.Sqrt(Vector128.Abs(d)) - Vector128.Sqrt(Vector128.Abs(d - Vector128.Floor(predicted + Vector128.Create(0.5f))));
+            gain += Vector128.Sqrt(Vector128.Abs(d)) - Vector128.Sqrt(
+                Vector128.Abs(d - Vector128.Floor(predicted + Vector128.Create(0.5f))));
         }
 
         return Total(gain) > 0 ? new BandPredictor(first, second) : default;
@@ -69,9 +71,12 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> Four<T>(ReadOnlySpan<T> values, int index) => Vector128.ConvertToSingle(
-        typeof(T) == typeof(short) ? Vector128.WidenLower(Vector128.LoadUnsafe(in values[index]).AsInt16()) : Vector128.LoadUnsafe(in values[index]).AsInt32());
+        typeof(T) == typeof(short)
+            ? Vector128.WidenLower(Vector128.LoadUnsafe(in values[index]).AsInt16())
+            : Vector128.LoadUnsafe(in values[index]).AsInt32());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<T> Predict<T>(Vector<T> last, Vector<T> beforeLast) where T : IBinaryInteger<T> =>
-        ((last * T.CreateTruncating(Last)) + (beforeLast * T.CreateTruncating(BeforeLast)) + new Vector<T>(T.CreateTruncating(8))) >> 4;
+        ((last * T.CreateTruncating(Last)) + (beforeLast * T.CreateTruncating(BeforeLast))
+            + new Vector<T>(T.CreateTruncating(8))) >> 4;
 }

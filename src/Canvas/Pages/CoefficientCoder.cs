@@ -52,7 +52,8 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
     public Span<T> Read(scoped ref ByteReader reader)
     {
         var predictor = new BandPredictor((sbyte)reader.Byte(), (sbyte)reader.Byte());
-        ByteReader.Require((count > 0 || predictor.Last == 0) && (count > 1 || predictor.BeforeLast == 0), "a band is predicted from none");
+        ByteReader.Require((count > 0 || predictor.Last == 0)
+            && (count > 1 || predictor.BeforeLast == 0), "a band is predicted from none");
         var band = Next;
         if (typeof(T) == typeof(short))
         {

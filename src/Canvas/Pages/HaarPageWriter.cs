@@ -62,7 +62,8 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
         writer.Byte((byte)kind);
         for (int i = 0; i < tile.Length; i++)
         {
-            bool isAlpha = i == tile.Length - 1, roundsWhole = mayRound && !isAlpha && !precision.Type.IsFloat() && units[i].Exponent == 0;
+            bool isAlpha = i == tile.Length - 1, roundsWhole = mayRound && !isAlpha && !precision.Type.IsFloat()
+                && units[i].Exponent == 0;
             if (IsFlat(tile[i]))
             {
                 writer.Byte((byte)HaarBand.Flat);
@@ -79,7 +80,9 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
             else
             {
                 inside ??= findParentInside();
-                var fineness = isAlpha ? precision.Fineness(Plane.One, inside) : colourFineness ??= precision.Fineness(BlockMeans(tile[^1]), inside);
+                var fineness = isAlpha
+                    ? precision.Fineness(Plane.One, inside)
+                    : colourFineness ??= precision.Fineness(BlockMeans(tile[^1]), inside);
                 double step = isAlpha ? Premultiplier.AlphaStep : precision.Step(units[i].Magnitude);
                 parent[i] = WriteReal(writer, coder, phases.Span, tile[i], new RealBand(units[i], step, fineness, roundsWhole));
             }
@@ -130,7 +133,8 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
             }
         }
 
-        WriteBand(writer, coder, HaarBand.Details | (rounds ? 0 : HaarBand.ExactMean) | (count > 0 ? HaarBand.Remainders : 0), band.Unit.Exponent);
+        WriteBand(writer, coder, HaarBand.Details | (rounds ? 0 : HaarBand.ExactMean) | (count > 0 ? HaarBand.Remainders : 0),
+            band.Unit.Exponent);
         if (count > 0)
         {
             Remainders.Write(writer, left, listed.Span[..count]);
@@ -140,7 +144,8 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
     }
 
     /// <summary>Splits a band into phases of whole units, and what those leave over.</summary>
-    private static void CountUnits<T>(Plane plane, double unit, Span<T> whole, Span<double> left) where T : unmanaged, IBinaryInteger<T>
+    private static void CountUnits<T>(Plane plane, double unit, Span<T> whole, Span<double> left) where T
+        : unmanaged, IBinaryInteger<T>
     {
         if (plane.IsWhole && unit == 1)
         {
@@ -165,7 +170,8 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int ToInt<T>(T value) where T : struct => typeof(T) == typeof(short) ? (short)(object)value : (int)(object)value;
 
-    private static void WriteBand<T>(ByteWriter writer, CoefficientCoder<T> coder, HaarBand band, int exponent) where T : unmanaged, IBinaryInteger<T>
+    private static void WriteBand<T>(ByteWriter writer, CoefficientCoder<T> coder, HaarBand band, int exponent) where T
+        : unmanaged, IBinaryInteger<T>
     {
         band &= coder.Next.ContainsAnyExcept(T.Zero) ? band : HaarBand.Remainders;
         writer.Byte((byte)band);

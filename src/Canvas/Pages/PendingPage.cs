@@ -44,7 +44,8 @@ internal static class PendingPage
         for (int i = 0; i < inks.Length; i++)
         {
             var source = new InkSource(
-                (InkKind)reader.Count((int)InkKind.Brush), reader.Text(), reader.Signed(Limits.LevelMin, Limits.LevelMax), reader.Signed(), reader.Rect());
+                (InkKind)reader.Count((int)InkKind.Brush), reader.Text(), reader.Signed(Limits.LevelMin, Limits.LevelMax),
+                reader.Signed(), reader.Rect());
             inks[i] = new Ink(source, ReadPlanes(ref reader, planes, side));
         }
 
@@ -72,7 +73,8 @@ internal static class PendingPage
             }
             else if (form == Form.Singles)
             {
-                Zstd.WriteTransposed(writer, MemoryMarshal.AsBytes(Array.ConvertAll(values, value => (float)value).AsSpan()), sizeof(float));
+                Zstd.WriteTransposed(
+                    writer, MemoryMarshal.AsBytes(Array.ConvertAll(values, value => (float)value).AsSpan()), sizeof(float));
             }
 
             last = values;

@@ -25,7 +25,8 @@ internal static class RiceCoder
     /// <param name="values">Rows of <paramref name="width"/> values, in whole groups.</param>
     public static void Write(ByteWriter writer, ReadOnlySpan<ushort> values, int width)
     {
-        int groups = values.Length / GroupSize, headerBytes = (groups + 1) / 2, planeCount = 0, wordCount = 0, pendingBits = 0, group = 0;
+        int groups = values.Length / GroupSize, headerBytes = (groups + 1) / 2, planeCount = 0, wordCount = 0, pendingBits = 0,
+            group = 0;
         var room = writer.Room(headerBytes + (groups * ParameterMax * 8));
         var planes = MemoryMarshal.Cast<byte, ulong>(room[headerBytes..]);
         using var scratch = new Scratch<ulong>((groups << QuotientBits) + 1);
@@ -37,7 +38,8 @@ internal static class RiceCoder
             for (int at = top; at < top + width; at += GroupWidth, group++)
             {
                 Vector256<ushort> a = Vector256.LoadUnsafe(in values[at]), b = Vector256.LoadUnsafe(in values[at + width]);
-                Vector256<ushort> c = Vector256.LoadUnsafe(in values[at + (2 * width)]), d = Vector256.LoadUnsafe(in values[at + (3 * width)]);
+                Vector256<ushort> c = Vector256.LoadUnsafe(in values[at + (2 * width)]),
+                    d = Vector256.LoadUnsafe(in values[at + (3 * width)]);
                 int k = ChooseParameter(a, b, c, d);
                 room[group / 2] |= (byte)(k << (4 * (group & 1)));
                 if (k == AllZero)
@@ -50,11 +52,13 @@ internal static class RiceCoder
                     Vector256<byte> upper = Vector256.Narrow(a >> done, b >> done), lower = Vector256.Narrow(c >> done, d >> done);
                     for (int bit = 0; bit < Math.Min(8, k - done); bit++)
                     {
-                        planes[planeCount++] = TopBits((upper.AsUInt16() << (7 - bit)).AsSByte(), (lower.AsUInt16() << (7 - bit)).AsSByte());
+                        planes[planeCount++] =
+                            TopBits((upper.AsUInt16() << (7 - bit)).AsSByte(), (lower.AsUInt16() << (7 - bit)).AsSByte());
                     }
                 }
 
-                Vector256<sbyte> first = -Vector256.Narrow(a >> k, b >> k).AsSByte(), second = -Vector256.Narrow(c >> k, d >> k).AsSByte();
+                Vector256<sbyte> first = -Vector256.Narrow(a >> k, b >> k).AsSByte(), second = -Vector256.Narrow(c >> k, d >> k)
+                    .AsSByte();
                 for (ulong counting = ulong.MaxValue; counting != 0; first += Vector256<sbyte>.One, second += Vector256<sbyte>.One)
                 {
                     ulong more = TopBits(first, second), bits = Gather(more, counting);
@@ -149,7 +153,9 @@ internal static class RiceCoder
         int length = 32 - BitOperations.LeadingZeroCount((uint)(ushort)(bits | (bits >> 16)));
         int spare = Math.Max(0, length - 10);
         uint sum = (uint)Vector256.Sum((a >> spare) + (b >> spare) + (c >> spare) + (d >> spare)) << spare;
-        return length == 0 ? AllZero : Math.Min(ParameterMax, Math.Max(BitOperations.Log2((sum + 16) / GroupSize), length - QuotientBits));
+        return length == 0
+            ? AllZero
+            : Math.Min(ParameterMax, Math.Max(BitOperations.Log2((sum + 16) / GroupSize), length - QuotientBits));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -30,7 +30,9 @@ internal static class Zstd
         }
     }
 
-    /// <summary>Numbers of <paramref name="size"/> bytes, with all their first bytes together, then all their second bytes, and so on.</summary>
+    /// <summary>
+    /// Numbers of <paramref name="size"/> bytes, with all their first bytes together, then all their second bytes, and so on.
+    /// </summary>
     public static void WriteTransposed(ByteWriter writer, ReadOnlySpan<byte> numbers, int size)
     {
         using var scratch = new Scratch<byte>(numbers.Length);

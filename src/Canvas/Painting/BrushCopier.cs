@@ -53,7 +53,8 @@ internal sealed class BrushCopier : IPixels
 
         if (Math.Min(region.Area.Width, region.Area.Height) < SideMin || level > 30)
         {
-            throw TileEngineException.Invalid($"a brush must be at least {SideMin} pixels each way, and be painted at level 30 or finer");
+            throw TileEngineException.Invalid(
+                $"a brush must be at least {SideMin} pixels each way, and be painted at level 30 or finer");
         }
 
         int depth = 0, available = Math.Min(region.Level - FinestLevel(region), level - Limits.LevelMin);
@@ -69,7 +70,8 @@ internal sealed class BrushCopier : IPixels
 
         var copier = new BrushCopier(region, image, level, depth);
         var bounds = copier.Area.Coarser(-copier.Level);
-        var shape = new PyramidShape(brushes.Count + 1, image.Format with { Type = SampleType.Float32 }, bounds, Math.Max(level, PyramidShape.TopFor(bounds)));
+        var shape = new PyramidShape(brushes.Count + 1, image.Format with { Type = SampleType.Float32 }, bounds,
+            Math.Max(level, PyramidShape.TopFor(bounds)));
         draft.Apply(new PixelForeground(copier, planes => Stamp.Composite(CompositeOp.Over, planes)), shape);
         draft.Image = draft.Image with
         {
@@ -87,7 +89,8 @@ internal sealed class BrushCopier : IPixels
         var needed = PixelRect.FromEdges(columns.Min(), rows.Min(), columns.Max() + 1, rows.Max() + 1);
         var planes = region.Read(needed.Offset(source.X, source.Y), depth, bands);
         var gaps = Plane.One.Minus(planes[^1]);
-        return [.. planes[..^1].Select((plane, band) => Pick(PlaneMath.MultiplyAdd(gaps, Plane.Constant(mean[band]), plane))), Plane.One];
+        return [.. planes[..^1].Select((plane, band) => Pick(PlaneMath.MultiplyAdd(gaps, Plane.Constant(mean[band]), plane))),
+            Plane.One];
 
         Plane Pick(Plane plane)
         {
@@ -105,7 +108,8 @@ internal sealed class BrushCopier : IPixels
     {
         int coarser = Math.Min(Limits.LevelMax - region.Level, PyramidShape.TopFor(region.Area));
         using var map = region.Image.ReadDetailMap(region.Level + coarser, region.Area.Coarser(coarser));
-        return Enumerable.Range(0, map.Width * map.Height).Where(i => map.Coverage[i] > 0).Select(i => (int)map.Samples<sbyte>()[i]).Append(region.Level).Min();
+        return Enumerable.Range(0, map.Width * map.Height).Where(i => map.Coverage[i] > 0).Select(i => (int)map.Samples<sbyte>()[i])
+            .Append(region.Level).Min();
     }
 
     private static long[] Mirror(long start, long count, long size) => [.. Enumerable.Range(0, (int)count)

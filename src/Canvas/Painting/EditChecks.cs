@@ -21,7 +21,8 @@ internal static class EditChecks
     {
         if (values.Count != 1 && values.Count != bands)
         {
-            throw TileEngineException.Invalid($"{name} has {values.Count} values, and the image has {bands} band{(bands == 1 ? "" : "s")}");
+            throw TileEngineException.Invalid(
+                $"{name} has {values.Count} values, and the image has {bands} band{(bands == 1 ? "" : "s")}");
         }
 
         foreach (double value in values.Where(value => !(value >= min && value <= max)))

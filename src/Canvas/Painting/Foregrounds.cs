@@ -18,7 +18,8 @@ internal static class Foregrounds
         var mask = paint.Shape.ToMask(level);
         double white = format.Type.IsFloat() ? 1 : format.Type.MaxValue();
         double[] colour = EditChecks.PerBand(
-            "the colour", paint.Color ?? [white], format.Bands, Math.Max(format.Type.MinValue(), -ValueMax), Math.Min(format.Type.MaxValue(), ValueMax));
+            "the colour", paint.Color ?? [white], format.Bands,
+            Math.Max(format.Type.MinValue(), -ValueMax), Math.Min(format.Type.MaxValue(), ValueMax));
         int kinds = (paint.Smooth ? 1 : 0) + (paint.Brush is null ? 0 : 1) + Math.Sign(paint.Textures.Count);
         if (kinds > (paint.Op == CompositeOp.Erase ? 0 : 1))
         {
@@ -42,7 +43,8 @@ internal static class Foregrounds
         var shape = draft.Image.Shape;
         InkShare[] mix = paint.Brush is null
             ? Mix(paint, shape, level.Whole, colour)
-            : [new(new InkSource(InkKind.Brush, "", level.Whole, BrushCopier.Ensure(draft, paint.Brush, level.Whole), shape.Bounds), [.. colour.Select(value => value / white)], true)];
+            : [new(new InkSource(InkKind.Brush, "", level.Whole, BrushCopier.Ensure(draft, paint.Brush, level.Whole), shape.Bounds),
+                [.. colour.Select(value => value / white)], true)];
         return new InkForeground(level.Whole, mask, paint.Op, paint.Opacity, mix);
     }
 
@@ -51,7 +53,9 @@ internal static class Foregrounds
         double[] gain = EditChecks.PerBand("the gain", adjustment.Gain, image.Format.Bands, -GainMax, GainMax);
         double[] offset = EditChecks.PerBand("the offset", adjustment.Offset, image.Format.Bands, -ValueMax, ValueMax);
         var level = FractionalLevel.Of(adjustment.Level);
-        var (shape, at) = adjustment.Shape is null ? (Shape.Rectangle(image.Bounds), FractionalLevel.Of(0)) : (adjustment.Shape, level);
+        var (shape, at) = adjustment.Shape is null
+            ? (Shape.Rectangle(image.Bounds), FractionalLevel.Of(0))
+            : (adjustment.Shape, level);
         return new ShapeForeground(at.Whole, shape.ToMask(at), coverage => Stamp.Correct(
             [.. gain.Select(value => PlaneMath.MultiplyAdd(coverage, Plane.Constant(value), Plane.One.Minus(coverage)))],
             [.. offset.Select(value => coverage.Times(value))]));
@@ -66,11 +70,13 @@ internal static class Foregrounds
                 $"there is no texture '{wanted.Name}'; the textures are {string.Join(", ", Texture.Names)}");
             if (!(wanted.Weight > 0 && double.IsFinite(total)))
             {
-                throw TileEngineException.Invalid($"the weight of texture '{wanted.Name}' must be a number above 0, not {wanted.Weight}");
+                throw TileEngineException.Invalid(
+                    $"the weight of texture '{wanted.Name}' must be a number above 0, not {wanted.Weight}");
             }
 
             var source = new InkSource(InkKind.Texture, texture.Name, level, paint.Seed, image.Bounds);
-            return new InkShare(source, [.. colour.Select(value => value * wanted.Weight / total)], texture.Refines(image.Transform.Lattice.Scheme));
+            return new InkShare(source, [.. colour.Select(value => value * wanted.Weight / total)],
+                texture.Refines(image.Transform.Lattice.Scheme));
         })];
     }
 }

@@ -23,7 +23,8 @@ internal sealed class PixelForeground(IPixels pixels, Func<Plane[], Stamp> toSta
 
     public override bool HasFreshFill => pixels is SourcePixels;
 
-    public override Cover Classify(PixelRect area) => area.Intersects(Area) && pixels.Touches(area.Intersect(Area)) ? Cover.Mixed : Cover.None;
+    public override Cover Classify(PixelRect area) =>
+        area.Intersects(Area) && pixels.Touches(area.Intersect(Area)) ? Cover.Mixed : Cover.None;
 
     public override Stamp? Render(Pyramid image, PixelRect window) =>
         Sampler.Sample(image.Shape, Level, window, pixels.Read) is { } planes && !planes[^1].IsZero ? toStamp(planes) : null;

@@ -17,5 +17,6 @@ internal sealed class ShapeForeground(int level, IMask mask, Func<Plane, Stamp> 
 
     public override Cover Classify(PixelRect area) => mask.Classify(area);
 
-    public override Stamp? Render(Pyramid image, PixelRect window) => Coverage(mask, image.Shape, Level, window) is { } coverage ? toStamp(coverage) : null;
+    public override Stamp? Render(Pyramid image, PixelRect window) =>
+        Coverage(mask, image.Shape, Level, window) is { } coverage ? toStamp(coverage) : null;
 }

@@ -4,10 +4,13 @@ using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Painting;
 
-/// <summary>The smoothing brush ("Live Paint", 6.1): it paints the neighbourhood's average, and so hides finer detail and ink.</summary>
+/// <summary>
+/// The smoothing brush ("Live Paint", 6.1): it paints the neighbourhood's average, and so hides finer detail and ink.
+/// </summary>
 internal sealed class SmoothingForeground(int level, IMask mask, double opacity) : Foreground(level)
 {
-    private static readonly double[] Kernel = [1 / 25.0, 2 / 25.0, 3 / 25.0, 4 / 25.0, 5 / 25.0, 4 / 25.0, 3 / 25.0, 2 / 25.0, 1 / 25.0];
+    private static readonly double[] Kernel =
+        [1 / 25.0, 2 / 25.0, 3 / 25.0, 4 / 25.0, 5 / 25.0, 4 / 25.0, 3 / 25.0, 2 / 25.0, 1 / 25.0];
 
     public override PixelRect Area => mask.Area;
 

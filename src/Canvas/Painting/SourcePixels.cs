@@ -3,7 +3,10 @@ using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Painting;
 
-/// <summary>The pixels of a tile source. Haar asks for each tile once; other bases ask for overlapping windows, after <see cref="Spill"/>.</summary>
+/// <summary>
+/// The pixels of a tile source. Haar asks for each tile once; other bases ask for overlapping windows, after <see
+/// cref="Spill"/>.
+/// </summary>
 internal sealed class SourcePixels(ITileSource source, int bands, JobContext job) : IPixels, IDisposable
 {
     private readonly Premultiplier premultiplier = new(job.Warn);
@@ -47,7 +50,9 @@ internal sealed class SourcePixels(ITileSource source, int bands, JobContext job
             return [tiles];
         }
 
-        PixelRect first = tiles.Height >= tiles.Width ? tiles with { Height = tiles.Height / 2 } : tiles with { Width = tiles.Width / 2 };
+        PixelRect first = tiles.Height >= tiles.Width
+            ? tiles with { Height = tiles.Height / 2 }
+            : tiles with { Width = tiles.Width / 2 };
         PixelRect second = tiles.Height >= tiles.Width
             ? PixelRect.FromEdges(tiles.X, first.Bottom, tiles.Right, tiles.Bottom)
             : PixelRect.FromEdges(first.Right, tiles.Y, tiles.Right, tiles.Bottom);
@@ -58,7 +63,8 @@ internal sealed class SourcePixels(ITileSource source, int bands, JobContext job
     {
         using var raster = source.ReadTile(x, y);
         return raster is null ? null
-            : raster is { Width: PixelRect.TileSize, Height: PixelRect.TileSize } && raster.Bands == bands ? premultiplier.ToPlanes(raster)
+            : raster is { Width: PixelRect.TileSize, Height: PixelRect.TileSize } && raster.Bands == bands
+                ? premultiplier.ToPlanes(raster)
             : throw TileEngineException.Invalid(
                 $"a tile source gave {raster.Width}x{raster.Height} pixels of {raster.Bands} bands, not 256x256 of the image's {bands}");
     }

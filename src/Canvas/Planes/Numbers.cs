@@ -127,7 +127,9 @@ internal static class Numbers
         }
     }
 
-    /// <summary>Rounds to multiples of step / fineness, where both are powers of two and a fineness of one element is a constant.</summary>
+    /// <summary>
+    /// Rounds to multiples of step / fineness, where both are powers of two and a fineness of one element is a constant.
+    /// </summary>
     public static void Round(ReadOnlySpan<double> values, double step, ReadOnlySpan<double> fineness, Span<double> result)
     {
         int i = 0;
@@ -151,7 +153,8 @@ internal static class Numbers
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<long> ToByteRange(ReadOnlySpan<double> values, int index) =>
-        (Vector.ClampNative(Vector.LoadUnsafe(in values[index]), Vector<double>.Zero, new Vector<double>(255)) + new Vector<double>(Shifter))
+        (Vector.ClampNative(Vector.LoadUnsafe(in values[index]), Vector<double>.Zero, new Vector<double>(255))
+            + new Vector<double>(Shifter))
         .As<double, long>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -180,6 +183,7 @@ internal static class Numbers
         var shifter = new Vector<double>(Shifter);
         ref double reals = ref Unsafe.As<T, double>(ref target);
         ((Vector.WidenLower(values) + shifter.As<double, long>()).As<long, double>() - shifter).StoreUnsafe(ref reals);
-        ((Vector.WidenUpper(values) + shifter.As<double, long>()).As<long, double>() - shifter).StoreUnsafe(ref reals, (nuint)Vector<double>.Count);
+        ((Vector.WidenUpper(values) + shifter.As<double, long>()).As<long, double>() - shifter)
+            .StoreUnsafe(ref reals, (nuint)Vector<double>.Count);
     }
 }

@@ -13,7 +13,8 @@ internal sealed record Picture(int Width, int Height, Plane[] Planes, Plane Insi
         return Planes.Map(plane => plane.Times(scale));
     }
 
-    public Picture Map(int width, int height, Func<Plane, Plane> function) => new(width, height, Planes.Map(function), function(Inside));
+    public Picture Map(int width, int height, Func<Plane, Plane> function) =>
+        new(width, height, Planes.Map(function), function(Inside));
 
     public Raster ToRaster(SampleType type)
     {
@@ -24,7 +25,8 @@ internal sealed record Picture(int Width, int Height, Plane[] Planes, Plane Insi
         {
             short[][] samples = [.. Planes[..^1].Select(plane => ToBytes(plane, divide, length))];
             ByteBands.Interleave(samples, raster.Bytes);
-            foreach (short[] made in samples.Where(array => !Array.Exists(Planes, plane => plane.Samples == array) && array != divide.Samples))
+            foreach (short[] made in samples.Where(array =>
+                !Array.Exists(Planes, plane => plane.Samples == array) && array != divide.Samples))
             {
                 PlanePool<short>.Give(made);
             }

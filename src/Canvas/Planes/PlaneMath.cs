@@ -58,7 +58,9 @@ internal static class PlaneMath
         }
 
         double[] result = Plane.Allocate<double>(plane.Length);
-        Numbers.Round(plane.As<double>(result.Length), step, fineness.IsConstant ? [fineness.Value] : fineness.As<double>(result.Length), result);
+        Numbers.Round(plane.As<double>(result.Length), step, fineness.IsConstant
+            ? [fineness.Value]
+            : fineness.As<double>(result.Length), result);
         return new Plane(result, plane.Width).Simplified();
     }
 

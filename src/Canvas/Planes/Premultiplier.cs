@@ -74,7 +74,9 @@ internal sealed class Premultiplier(Action<string> warn)
         }
     }
 
-    /// <summary>A NaN or an infinity would spread through every mean above it. It becomes 0; a pixel of nothing else is empty.</summary>
+    /// <summary>
+    /// A NaN or an infinity would spread through every mean above it. It becomes 0; a pixel of nothing else is empty.
+    /// </summary>
     private Plane RemoveNonNumbers(double[][] bands, Plane alpha, int width)
     {
         int[]? missing = null;

@@ -65,7 +65,8 @@ internal sealed class Taps
             row.Clear();
             for (int k = 0; k < down.size; k++)
             {
-                Numbers.MultiplyAdd(input.AsSpan((down.firsts[y] + k) * inputWidth, inputWidth), [down.weights[(y * down.size) + k]], row, row);
+                Numbers.MultiplyAdd(
+                    input.AsSpan((down.firsts[y] + k) * inputWidth, inputWidth), [down.weights[(y * down.size) + k]], row, row);
             }
 
             across.Apply(row, result.AsSpan(y * width, width));

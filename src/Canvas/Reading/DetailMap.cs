@@ -22,7 +22,8 @@ internal static class DetailMap
         void Visit(TileAddress address)
         {
             var part = address.Pixels.Coarser(level - address.Level).Intersect(shown);
-            if (part.IsEmpty || image.SlotAt(address) is not { IsEmpty: false } slot || NodeTag.Of(slot) is not { FinestDetail: < NodeTag.NoDetail } tag)
+            if (part.IsEmpty || image.SlotAt(address) is not { IsEmpty: false } slot
+                || NodeTag.Of(slot) is not { FinestDetail: < NodeTag.NoDetail } tag)
             {
                 return;
             }

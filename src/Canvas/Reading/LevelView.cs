@@ -37,7 +37,8 @@ internal static class LevelView
     {
         var inside = image.Shape.Transform.Inside(image.Shape.Bounds, level, area);
         return image.Borrow(
-            new TileAddress(level, area.X >> 8, area.Y >> 8), tile => new Picture(PixelRect.TileSize, PixelRect.TileSize, tile, inside).ToRaster(type));
+            new TileAddress(level, area.X >> 8, area.Y >> 8), tile =>
+                new Picture(PixelRect.TileSize, PixelRect.TileSize, tile, inside).ToRaster(type));
     }
 
     /// <summary>

@@ -31,7 +31,9 @@ internal static class RegionReader
             : ReadPicture(image, state, level, part, settings.Smooth).ToRaster(type);
     }
 
-    /// <summary>A fractional level shows the next finer level's squares, each pixel the mean of what it covers (Berman et al., 2.4).</summary>
+    /// <summary>
+    /// A fractional level shows the next finer level's squares, each pixel the mean of what it covers (Berman et al., 2.4).
+    /// </summary>
     private static Picture ReadPicture(Pyramid image, ImageState state, FractionalLevel level, PixelRect area, bool smooth)
     {
         if (level.IsWhole)

@@ -30,9 +30,11 @@ internal static class SmoothView
         if (!bare.IsZero)
         {
             var above = image.Shape.Bounds.Coarser(level + 1);
-            Taps across = Doubling(area.X, (int)area.Width, above.X, above.Right), down = Doubling(area.Y, (int)area.Height, above.Y, above.Bottom);
+            Taps across = Doubling(area.X, (int)area.Width, above.X, above.Right),
+                down = Doubling(area.Y, (int)area.Height, above.Y, above.Bottom);
             var smooth = Read(image, level + 1, Taps.Input(across, down), coarsest).Normalised();
-            planes = [.. planes.Zip(smooth, (sharp, coarse) => PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp))];
+            planes = [.. planes.Zip(smooth, (sharp, coarse) =>
+                PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp))];
         }
 
         return new Picture((int)area.Width, (int)area.Height, planes.Map(plane => plane.Times(inside)), inside);
@@ -61,7 +63,8 @@ internal static class SmoothView
             foreach (double[] values in bands)
             {
                 double value = values[first];
-                double spread = Math.Abs(values[first + right] - value) + Math.Abs(values[first + below] - value) + Math.Abs(values[first + below + right] - value);
+                double spread = Math.Abs(values[first + right] - value) + Math.Abs(values[first + below] - value)
+                    + Math.Abs(values[first + below + right] - value);
                 if (spread > 1e-7 * Math.Abs(value))
                 {
                     var near = new PixelRect(2 * x, 2 * y, 2, 2).Inflate(2).Intersect(new PixelRect(0, 0, width, height));

@@ -21,7 +21,8 @@ internal sealed class RectMask(PixelRect rect, FractionalLevel level) : IMask
         var coverage = new double[count];
         for (int i = 0; i < count; i++)
         {
-            coverage[i] = Math.Clamp(to.Pixel - start - i + to.Fraction, 0, 1) - Math.Clamp(from.Pixel - start - i + from.Fraction, 0, 1);
+            coverage[i] =
+                Math.Clamp(to.Pixel - start - i + to.Fraction, 0, 1) - Math.Clamp(from.Pixel - start - i + from.Fraction, 0, 1);
         }
 
         return coverage;

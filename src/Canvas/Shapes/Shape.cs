@@ -38,9 +38,12 @@ public sealed class Shape
     public static Shape Stroke(IEnumerable<PixelPoint> path, double radius, double softness = 0.5)
     {
         var points = Checked("stroke", path, 1);
-        return !(radius > 0 && radius <= CoordinateMax) ? throw TileEngineException.Invalid($"a stroke's radius must be above 0 and at most 2^48, not {radius}")
-            : !(softness is >= 0 and <= 1) ? throw TileEngineException.Invalid($"a stroke's softness must be from 0 to 1, not {softness}")
-            : new Shape($"stroke of {points.Length} points", level => new StrokeMask(Scaled(points, level), radius * level.Scale, softness));
+        return !(radius > 0 && radius <= CoordinateMax)
+            ? throw TileEngineException.Invalid($"a stroke's radius must be above 0 and at most 2^48, not {radius}")
+            : !(softness is >= 0 and <= 1)
+                ? throw TileEngineException.Invalid($"a stroke's softness must be from 0 to 1, not {softness}")
+            : new Shape($"stroke of {points.Length} points", level =>
+                new StrokeMask(Scaled(points, level), radius * level.Scale, softness));
     }
 
     public override string ToString() => text;

@@ -3,7 +3,9 @@ using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Shapes;
 
-/// <summary>Coverage falls with the distance from the path, over at least one pixel, so a stroke that crosses itself is no darker there.</summary>
+/// <summary>
+/// Coverage falls with the distance from the path, over at least one pixel, so a stroke that crosses itself is no darker there.
+/// </summary>
 internal sealed class StrokeMask : IMask
 {
     private readonly Segment[] segments;
@@ -52,7 +54,8 @@ internal sealed class StrokeMask : IMask
         Array.Fill(values, outer * outer);
         foreach (var segment in segments.Where(segment => segment.Crosses(window, outer)).Select(segment => segment.In(window)))
         {
-            var near = Segment.Around([new(segment.X0, segment.Y0), new(segment.X1, segment.Y1)], outer).Intersect(window with { X = 0, Y = 0 });
+            var near = Segment.Around([new(segment.X0, segment.Y0), new(segment.X1, segment.Y1)], outer)
+                .Intersect(window with { X = 0, Y = 0 });
             for (int y = (int)near.Y; y < near.Bottom; y++)
             {
                 for (int x = (int)near.X; x < near.Right; x++)

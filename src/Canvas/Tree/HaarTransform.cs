@@ -10,7 +10,8 @@ internal sealed class HaarTransform() : Transform(LiftingScheme.Haar, 0)
 {
     private const int Side = PixelRect.TileSize;
 
-    public override Plane Synthesize(Plane parent, Plane details, int side, int level) => HaarPageReader.AddOffsets(parent, details, side);
+    public override Plane Synthesize(Plane parent, Plane details, int side, int level) =>
+        HaarPageReader.AddOffsets(parent, details, side);
 
     public override Plane DetailsOf(Plane field, Plane inside)
     {
@@ -23,7 +24,8 @@ internal sealed class HaarTransform() : Transform(LiftingScheme.Haar, 0)
         {
             // Only pixels wholly inside take ink, summing to zero among themselves. One that is cut would pass it on outside.
             inside = PlaneMath.Combine(inside, Plane.Zero, (share, _) => share == 1 ? 1 : 0);
-            var mean = PlaneMath.Combine(Analyse(field.Times(inside)).Low, Analyse(inside).Low, (sum, share) => share > 0 ? sum / share : 0);
+            var mean = PlaneMath.Combine(Analyse(field.Times(inside)).Low, Analyse(inside).Low, (sum, share) =>
+                share > 0 ? sum / share : 0);
             field = field.Minus(Synthesize(mean, Plane.Zero, Side / 2, 0)).Times(inside);
         }
 

@@ -3,7 +3,9 @@ using TileEngine.Wavelet.Textures;
 
 namespace TileEngine.Canvas.Tree;
 
-/// <summary>Works out the band of detail that ink adds to one node. It depends only on the ink's source and the node's address.</summary>
+/// <summary>
+/// Works out the band of detail that ink adds to one node. It depends only on the ink's source and the node's address.
+/// </summary>
 internal static class InkBands
 {
     /// <summary>The inks that still have detail to add at or under a node, with clips that no longer matter taken off.</summary>
@@ -11,7 +13,8 @@ internal static class InkBands
         .Select(ink => ink.Source.Clip.IsEmpty || pyramid.Shape.IsCutBy(ink.Source.Clip, address) ? ink
             : ink.Source.Kind == InkKind.Edge || !Reaches(pyramid, ink.Source.Clip, address) ? default
             : ink with { Source = ink.Source with { Clip = default } })
-        .Where(ink => ink.Source is { } source && (source.Kind != InkKind.Brush || address.Level >= BrushOf(pyramid, source).FinestLevel)));
+        .Where(ink =>
+            ink.Source is { } source && (source.Kind != InkKind.Brush || address.Level >= BrushOf(pyramid, source).FinestLevel)));
 
     /// <summary>One plane of details for all bands, or one for each.</summary>
     public static Plane[] Details(Pyramid pyramid, InkSource source, TileAddress address)
@@ -47,10 +50,12 @@ internal static class InkBands
     }
 
     private static Texture TextureOf(InkSource source) => Texture.Find(source.Texture) ?? throw new TileEngineException(
-        FailureKind.NewerFormat, $"the image holds ink of the texture '{source.Texture}', which this TileEngine does not know; upgrade it");
+        FailureKind.NewerFormat,
+        $"the image holds ink of the texture '{source.Texture}', which this TileEngine does not know; upgrade it");
 
     private static TextureWindow WindowOf(Pyramid pyramid, InkSource source, int level, PixelRect window) => new(
-        pyramid.Shape.Transform.Lattice, source.BaseLevel, source.Seed, level, window.X, window.Y, (int)window.Width, (int)window.Height);
+        pyramid.Shape.Transform.Lattice, source.BaseLevel, source.Seed, level, window.X, window.Y, (int)window.Width,
+        (int)window.Height);
 
     private static bool Reaches(Pyramid pyramid, PixelRect clip, TileAddress address) =>
         clip.Coarser(address.Level).Intersects(pyramid.Shape.Transform.FieldWindow(address).Inflate(pyramid.Shape.Transform.Spread));
@@ -64,7 +69,8 @@ internal static class InkBands
         var own = pyramid with { Shape = brush.Shape };
         long width = brush.Width << (brush.BaseLevel - level), height = brush.Height << (brush.BaseLevel - level);
         var periods = PixelRect.FromEdges(
-            FloorDivide(window.X, width), FloorDivide(window.Y, height), FloorDivide(window.Right - 1, width) + 1, FloorDivide(window.Bottom - 1, height) + 1);
+            FloorDivide(window.X, width), FloorDivide(window.Y, height), FloorDivide(window.Right - 1, width) + 1,
+            FloorDivide(window.Bottom - 1, height) + 1);
         var parts = new List<(Plane[], PixelRect)>();
         foreach (var (x, y) in periods.Cells())
         {

@@ -51,13 +51,15 @@ internal sealed record Pending(Plane[] Scale, Plane[] Tint, Ink[] Inks)
 
     public Pending Map(Func<Plane, Plane> function) => IsNothing
         ? this
-        : new Pending(Scale.Map(function), Tint.Map(function), Merge(Inks.Select(ink => ink with { Amplitude = ink.Amplitude.Map(function) })));
+        : new Pending(Scale.Map(function), Tint.Map(function),
+            Merge(Inks.Select(ink => ink with { Amplitude = ink.Amplitude.Map(function) })));
 
     /// <summary>Adds up inks of one source, and drops those that are spent.</summary>
     public static Ink[] Merge(IEnumerable<Ink> inks) =>
     [
         .. inks.GroupBy(ink => ink.Source, ink => ink.Amplitude)
-            .Select(same => new Ink(same.Key, same.Aggregate((a, b) => [.. a.Zip(b, PlaneMath.Plus)]).Map(plane => plane.Simplified())))
+            .Select(same =>
+                new Ink(same.Key, same.Aggregate((a, b) => [.. a.Zip(b, PlaneMath.Plus)]).Map(plane => plane.Simplified())))
             .Where(ink => !ink.Amplitude.AreAll(0)),
     ];
 }

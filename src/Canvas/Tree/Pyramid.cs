@@ -20,14 +20,17 @@ internal sealed record Node(Plane[] Tile, Pending Pending, NodeTag Tag, bool IsC
 /// <param name="Cache">Shared by the whole store.</param>
 /// <param name="Id">Tells this state from all others in the cache.</param>
 internal sealed record Pyramid(
-    PyramidShape Shape, IReadOnlyDictionary<int, PageRef> Arrays, IReadOnlyList<Brush> Brushes, PageReader Pages, NodeCache Cache, Guid Id)
+    PyramidShape Shape, IReadOnlyDictionary<int, PageRef> Arrays, IReadOnlyList<Brush> Brushes, PageReader Pages, NodeCache Cache,
+    Guid Id)
 {
     private Transform Transform => Shape.Transform;
 
-    public Slot SlotAt(TileAddress address) => Pages.Find(Arrays.GetValueOrDefault(Shape.ArrayOf(address.Level)), address.X, address.Y);
+    public Slot SlotAt(TileAddress address) =>
+        Pages.Find(Arrays.GetValueOrDefault(Shape.ArrayOf(address.Level)), address.X, address.Y);
 
     public IEnumerable<(TileAddress Address, Slot Slot)> NodesAt(int level) =>
-        Pages.Elements(Arrays.GetValueOrDefault(Shape.ArrayOf(level))).Select(entry => (new TileAddress(level, entry.X, entry.Y), entry.Slot));
+        Pages.Elements(Arrays.GetValueOrDefault(Shape.ArrayOf(level)))
+            .Select(entry => (new TileAddress(level, entry.X, entry.Y), entry.Slot));
 
     /// <summary>Above the top every tile is zero; <see cref="Window"/> gives the true values there.</summary>
     public Node NodeAt(TileAddress address) => NodeAt(address, asParent: false);
@@ -120,7 +123,8 @@ internal sealed record Pyramid(
     {
         if (address.Level > Shape.Top)
         {
-            return new Node(Plane.Repeat(Plane.Zero, Shape.Planes), Pending.Nothing(Shape.Planes), NodeTag.None with { HasChildren = true });
+            return new Node(
+                Plane.Repeat(Plane.Zero, Shape.Planes), Pending.Nothing(Shape.Planes), NodeTag.None with { HasChildren = true });
         }
 
         var key = new NodeKey(Id, Shape.Number, address);
@@ -155,7 +159,8 @@ internal sealed record Pyramid(
             tile[band] = Transform.Synthesize(above[band], details[band], Transform.PageSide, level);
 
             // Details have four squares; a shorter plane is a map's own, standing in for details that are all 1.
-            bool isSpent = details[band].Length == 4 * Transform.PageSide * Transform.PageSide && Array.LastIndexOf(details, details[band]) == band;
+            bool isSpent = details[band].Length == 4 * Transform.PageSide * Transform.PageSide
+                && Array.LastIndexOf(details, details[band]) == band;
             Plane.Recycle(isSpent ? [details[band]] : []);
         }
 

@@ -44,13 +44,16 @@ internal abstract class Transform(LiftingScheme scheme, int apron)
         Synthesize(Part(map, quarter, TileAddress.Half / 2), Plane.Zero, (TileAddress.Half / 2) + (2 * apron), level);
 
     /// <summary>How a level sees the rectangle of level-0 pixels: in Haar, the share of each pixel that is inside.</summary>
-    public Plane Inside(PixelRect bounds, int level, PixelRect window) => bounds.Coarser(level).Inflate(-1 - Spread).Contains(window) && (level >= 0 || apron == 0)
+    public Plane Inside(PixelRect bounds, int level, PixelRect window) =>
+        bounds.Coarser(level).Inflate(-1 - Spread).Contains(window) && (level >= 0 || apron == 0)
         ? Plane.One
         : PlaneMath.Outer(
             Lattice.Box(bounds.X, bounds.Right, level, window.X, (int)window.Width),
             Lattice.Box(bounds.Y, bounds.Bottom, level, window.Y, (int)window.Height));
 
-    /// <summary>The low band of a field that covers <see cref="Beneath"/>, and its details with zero in the low band's place.</summary>
+    /// <summary>
+    /// The low band of a field that covers <see cref="Beneath"/>, and its details with zero in the low band's place.
+    /// </summary>
     public (Plane Low, Plane Details) Analyse(Plane field)
     {
         if (field.IsConstant)
@@ -80,7 +83,9 @@ internal abstract class Transform(LiftingScheme scheme, int apron)
     /// <summary>Doubles a square of the level above <paramref name="level"/>, adds details, and trims the apron back.</summary>
     public abstract Plane Synthesize(Plane parent, Plane details, int side, int level);
 
-    /// <summary>A node's details, in the form that <see cref="Synthesize"/> takes, from a field that covers <see cref="FieldWindow"/>.</summary>
+    /// <summary>
+    /// A node's details, in the form that <see cref="Synthesize"/> takes, from a field that covers <see cref="FieldWindow"/>.
+    /// </summary>
     /// <param name="field">The values.</param>
     /// <param name="inside">Weights that confine the details to the bounds.</param>
     public abstract Plane DetailsOf(Plane field, Plane inside);

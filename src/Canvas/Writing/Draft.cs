@@ -32,7 +32,8 @@ internal sealed class Draft(Pyramid image, SegmentWriter segments, JobContext jo
     public int CountTiles(Foreground foreground, int max)
     {
         var context = new WriteContext(Image, Image.Shape.Top, new DraftArrays(Image.Pages, segments, Image.Arrays), segments, job);
-        return (IsHaar(context) ? new HaarPass(context, foreground).Leaves() : new SplinePass(context, foreground).Leaves()).Take(max + 1).Count();
+        return (IsHaar(context) ? new HaarPass(context, foreground).Leaves() : new SplinePass(context, foreground).Leaves())
+            .Take(max + 1).Count();
     }
 
     public void Pass(PyramidShape shape, int top, Action<WriteContext> run)

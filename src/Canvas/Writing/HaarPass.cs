@@ -73,7 +73,8 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
         {
             if (!IsLeaf(frame.Address))
             {
-                foreach (var child in Enumerable.Range(0, 4).Reverse().Select(frame.Address.Child).Where(child => Classify(child) != Cover.None))
+                foreach (var child in Enumerable.Range(0, 4).Reverse().Select(frame.Address.Child)
+                    .Where(child => Classify(child) != Cover.None))
                 {
                     stack.Push(new Frame(child, frame));
                     frame.Unfinished++;
@@ -95,7 +96,9 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
         if (foreground is null)
         {
             var tops = new PixelRect(address.X, address.Y, 1, 1).Coarser(Shape.Top - address.Level);
-            return Old.NodesAt(Shape.Top).Any(node => tops.Contains(new PixelRect(node.Address.X, node.Address.Y, 1, 1))) ? Cover.Mixed : Cover.None;
+            return Old.NodesAt(Shape.Top).Any(node => tops.Contains(new PixelRect(node.Address.X, node.Address.Y, 1, 1)))
+                ? Cover.Mixed
+                : Cover.None;
         }
 
         var area = address.Pixels.Coarser(foreground.Level - address.Level).Intersect(Shape.Bounds.Coarser(foreground.Level));
@@ -128,7 +131,8 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
         var inside = Inside(address.Level, address.Pixels);
         var tile = stamp.Apply(() => Old.NodeAt(address).Tile, inside).Map(plane => plane.Simplified());
         var children = nodes.DeferBeneath(address, stamp);
-        var written = Write(address, precision.Round(tile, () => inside, Array.Exists(children, child => child.Exists) ? Plane.Zero : stamp.Opacity), children);
+        var opacity = Array.Exists(children, child => child.Exists) ? Plane.Zero : stamp.Opacity;
+        var written = Write(address, precision.Round(tile, () => inside, opacity), children);
         Plane.Recycle(foreground.HasFreshFill ? stamp.Fill : []);
         return written;
     }
@@ -162,7 +166,9 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
         var quarter = parent.Tile.Map(plane => Shape.Transform.Quarter(plane, child.Quarter));
 
         // Stored values go back as they are; only those that a map has just produced are rounded.
-        quarter = parent.IsComputed ? precision.Round(quarter, () => Inside(child.Level + 1, child.ParentPixels), Plane.Zero) : quarter;
+        quarter = parent.IsComputed
+            ? precision.Round(quarter, () => Inside(child.Level + 1, child.ParentPixels), Plane.Zero)
+            : quarter;
         return new WrittenNode(quarter, nodes.Defer(child));
     }
 
@@ -170,8 +176,9 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
     {
         bool mayRound = address.Level - children.Min(child => child.FinestDetail) < RoundedLevelsMax;
         using var page = new ByteWriter(PageBytesTypical);
-        var quarter = new HaarPageWriter(precision, mayRound, address.Level == context.Top, () => Inside(address.Level + 1, address.ParentPixels))
-            .Write(page, tile);
+        var writer = new HaarPageWriter(
+            precision, mayRound, address.Level == context.Top, () => Inside(address.Level + 1, address.ParentPixels));
+        var quarter = writer.Write(page, tile);
         return new WrittenNode(quarter, nodes.Write(address, page.Written, children));
     }
 

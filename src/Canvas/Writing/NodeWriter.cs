@@ -27,7 +27,9 @@ internal sealed class NodeWriter(WriteContext context)
         return [.. Enumerable.Range(0, 4).Select(quarter => Defer(address.Child(quarter), map))];
     }
 
-    /// <summary>Leaves what is pending over its parent with a node that is not being rewritten; then a map over the parent's tile.</summary>
+    /// <summary>
+    /// Leaves what is pending over its parent with a node that is not being rewritten; then a map over the parent's tile.
+    /// </summary>
     public NodeTag Defer(TileAddress address, Pending? newer = null)
     {
         var slot = Old.SlotAt(address);
@@ -132,11 +134,13 @@ internal sealed class NodeWriter(WriteContext context)
         long step = 1L << address.Level;
         var interior = PixelRect.FromEdges(bounds.X + step - 1, bounds.Y + step - 1, bounds.Right, bounds.Bottom);
         interior = PixelRect.FromEdges(
-            interior.X >> address.Level, interior.Y >> address.Level, interior.Right >> address.Level, interior.Bottom >> address.Level);
+            interior.X >> address.Level, interior.Y >> address.Level, interior.Right >> address.Level,
+            interior.Bottom >> address.Level);
         var near = Plane.Assemble(window, [new Piece(Plane.One, Shape.Domain(address.Level))])
             .Minus(Plane.Assemble(window, [new Piece(Plane.One, interior.Inflate(-spread))])).Simplified();
         var edge = new Ink(
-            new InkSource(InkKind.Edge, "", 0, 0, bounds), stamp.Fill.Map(plane => plane.IsConstant && !near.IsZero ? plane : plane.Times(near)));
+            new InkSource(InkKind.Edge, "", 0, 0, bounds),
+                stamp.Fill.Map(plane => plane.IsConstant && !near.IsZero ? plane : plane.Times(near)));
         return stamp.Map with { Inks = Pending.Merge([.. stamp.Map.Inks, edge]) };
     }
 

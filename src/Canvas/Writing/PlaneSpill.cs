@@ -32,7 +32,8 @@ internal sealed class PlaneSpill(string? folder, int planes, int sideBits) : IDi
             {
                 PixelRect place = Place(cell), common = place.Intersect(window);
                 var rows = place with { Y = common.Y, Height = common.Height };
-                parts.Add((Array.ConvertAll(stored, plane => plane.Constant ?? ReadRows(plane, (int)(rows.Y - place.Y), (int)rows.Height)), rows));
+                parts.Add((Array.ConvertAll(stored, plane =>
+                    plane.Constant ?? ReadRows(plane, (int)(rows.Y - place.Y), (int)rows.Height)), rows));
             }
         }
 

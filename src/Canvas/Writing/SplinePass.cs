@@ -15,7 +15,9 @@ namespace TileEngine.Canvas.Writing;
 /// <param name="foreground">Null to raise the top of the pyramid.</param>
 internal sealed class SplinePass(WriteContext context, Foreground? foreground)
 {
-    /// <summary>Where most bytes are: fresh opaque integers on the finest levels. Their rounding noise stays far under a half.</summary>
+    /// <summary>
+    /// Where most bytes are: fresh opaque integers on the finest levels. Their rounding noise stays far under a half.
+    /// </summary>
     private const double FreshStep = 1.0 / 32;
 
     /// <summary>Fine enough that the noise of many edits, or division by a small coverage, does no harm.</summary>
@@ -42,7 +44,8 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
             return Old.NodesAt(Shape.Top).Select(node => node.Address);
         }
 
-        var tops = Shape.Domain(Shape.Top).Inflate(PixelRect.TileSize / 4).Tiles().Cells().Select(cell => new TileAddress(Shape.Top, cell.X, cell.Y));
+        var tops = Shape.Domain(Shape.Top).Inflate(PixelRect.TileSize / 4).Tiles().Cells()
+            .Select(cell => new TileAddress(Shape.Top, cell.X, cell.Y));
         return IsUniform ? tops : tops.SelectMany(Descend);
     }
 
@@ -63,8 +66,11 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
                 using var finer = change;
                 change = new PlaneSpill(context.Job.ScratchFolder, Shape.Planes, 7);
                 ForEach(pass, step, address => written[address] = Write(address, finer, change, children));
-                changed = foreground is null ? Shape.Domain(level + 1) : changed.Coarser(1).Inflate(Transform.Lattice.Scheme.Reach + 1);
-                pass = [.. pass.Select(address => address.Parent).Union(change.Places.SelectMany(place => Feeling(level + 1, place.Intersect(changed))))];
+                changed = foreground is null
+                    ? Shape.Domain(level + 1)
+                    : changed.Coarser(1).Inflate(Transform.Lattice.Scheme.Reach + 1);
+                pass = [.. pass.Select(address => address.Parent)
+                    .Union(change.Places.SelectMany(place => Feeling(level + 1, place.Intersect(changed))))];
                 children = written;
             }
         }
@@ -74,7 +80,8 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
         }
     }
 
-    private void ForEach(List<TileAddress> addresses, Action step, Action<TileAddress> body) => Workers.ForEach(addresses, context.Threads, address =>
+    private void ForEach(List<TileAddress> addresses, Action step, Action<TileAddress> body) =>
+        Workers.ForEach(addresses, context.Threads, address =>
     {
         body(address);
         step();
@@ -85,8 +92,11 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
         // Tiles whose details reach a changed sample lie within a quarter tile of it.
         var near = address.Pixels.Coarser(FirstLevel - address.Level).Inflate(PixelRect.TileSize / 4);
         near = address.Level == FirstLevel ? Transform.FieldWindow(address).Inflate(1) : near;
-        bool isFelt = near.Intersects(Shape.Domain(FirstLevel)) && foreground!.Classify(Sampler.Clamp(near, Shape.Bounds.Coarser(FirstLevel))) != Cover.None;
-        return !isFelt ? [] : address.Level == FirstLevel ? [address] : Enumerable.Range(0, 4).Select(address.Child).SelectMany(Descend);
+        bool isFelt = near.Intersects(Shape.Domain(FirstLevel))
+            && foreground!.Classify(Sampler.Clamp(near, Shape.Bounds.Coarser(FirstLevel))) != Cover.None;
+        return !isFelt ? [] : address.Level == FirstLevel
+            ? [address]
+            : Enumerable.Range(0, 4).Select(address.Child).SelectMany(Descend);
     }
 
     /// <summary>A foreground that reaches the bounds is carried on past them.</summary>
@@ -117,13 +127,15 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
         }
     }
 
-    private NodeTag Write(TileAddress address, PlaneSpill finer, PlaneSpill coarser, ConcurrentDictionary<TileAddress, NodeTag> written)
+    private NodeTag Write(
+        TileAddress address, PlaneSpill finer, PlaneSpill coarser, ConcurrentDictionary<TileAddress, NodeTag> written)
     {
         var slot = Old.SlotAt(address);
         var pending = address.Level > Shape.Top
             ? Pending.Nothing(Shape.Planes)
             : Old.PendingAt(address, slot, Old.Inherited(Old.NodeAt(address.Parent), address));
-        Plane[] details = Old.DetailsAt(address, slot, pending), field = finer.Read(Transform.FieldWindow(address)), lows = new Plane[Shape.Planes];
+        Plane[] details = Old.DetailsAt(address, slot, pending), field = finer.Read(Transform.FieldWindow(address)),
+            lows = new Plane[Shape.Planes];
         bool isFresh = details.AreAll(0) && field[^1].IsWhole && address.Level == FirstLevel;
         int side = Transform.PageSide;
         PixelRect lowBand = new(0, 0, side, side), allBands = lowBand with { Height = 4 * side };
@@ -137,14 +149,16 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
                 added = Plane.Assemble(allBands, [new Piece(low.Times(-1), lowBand)]);
             }
 
-            details[band] = details[band].Plus(added).Plus(address.Level == context.Top ? Plane.Assemble(allBands, [new Piece(low, lowBand)]) : Plane.Zero);
+            details[band] = details[band].Plus(added)
+                .Plus(address.Level == context.Top ? Plane.Assemble(allBands, [new Piece(low, lowBand)]) : Plane.Zero);
             lows[band] = low.Crop(Transform.Apron, Transform.Apron, TileAddress.Half, TileAddress.Half).Simplified();
         }
 
         coarser.Put(address.X, address.Y, lows);
         using var page = new ByteWriter();
         SplinePage.Write(page, details, side, [.. field.Select((plane, band) => Step(band, plane, details[band], isFresh))]);
-        NodeTag[] children = [.. Enumerable.Range(0, 4).Select(address.Child).Select(child => written.TryGetValue(child, out var tag) ? tag : nodes.Defer(child))];
+        NodeTag[] children = [.. Enumerable.Range(0, 4).Select(address.Child)
+            .Select(child => written.TryGetValue(child, out var tag) ? tag : nodes.Defer(child))];
         return nodes.Write(address, page.Written, children);
     }
 

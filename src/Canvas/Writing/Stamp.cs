@@ -17,7 +17,9 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
     public static Stamp Composite(CompositeOp op, Plane[] foreground)
     {
         var zeros = Plane.Repeat(Plane.Zero, foreground.Length);
-        var showing = Plane.Repeat(op == CompositeOp.Under ? Plane.One : Plane.One.Minus(foreground[^1]).Simplified(), foreground.Length);
+        var showing = Plane.Repeat(op == CompositeOp.Under
+            ? Plane.One
+            : Plane.One.Minus(foreground[^1]).Simplified(), foreground.Length);
         return op switch
         {
             CompositeOp.Over => new(new Pending(showing, zeros, []), foreground) { Opacity = foreground[^1] },

@@ -11,7 +11,8 @@ internal sealed class CompactCommand : Command
     {
         var image = this.OptionalImage();
         var keep = this.Flag("--keep", "N", "Keep the newest N versions; 1 keeps only the current one.");
-        var days = this.Flag("--keep-days", "DAYS", "Keep every version that was current in the last DAYS days. Default: 7, or 0 with --keep.");
+        var days = this.Flag(
+            "--keep-days", "DAYS", "Keep every version that was current in the last DAYS days. Default: 7, or 0 with --keep.");
         var dryRun = this.Switch("--dry-run", "Say what would go, and change nothing.");
         SetAction(parsed =>
         {

@@ -8,7 +8,8 @@ internal sealed class EditCommand : Command
 {
     public EditCommand() : base("edit", "Run a script of paint and adjust lines as one version.")
     {
-        var script = new Argument<string>("SCRIPT") { Description = "A file with one command a line, without the image's name; - for standard input." };
+        var script = new Argument<string>(
+            "SCRIPT") { Description = "A file with one command a line, without the image's name; - for standard input." };
         Commit(this, parsed => ReadScript(parsed.GetValue(script)!));
         Arguments.Add(script);
     }
@@ -20,7 +21,8 @@ internal sealed class EditCommand : Command
         var expected = command.Flag("--expect-version", "N", "Fail, changing nothing, unless the image is at this version.");
         command.SetAction(parsed =>
         {
-            var request = new EditRequest(parsed.GetValue(image)!, steps(parsed)) { ExpectedVersion = parsed.Read(expected, ImageCommands.Long) };
+            var request = new EditRequest(
+                parsed.GetValue(image)!, steps(parsed)) { ExpectedVersion = parsed.Read(expected, ImageCommands.Long) };
             using var backend = Backends.Open(parsed);
             ImageCommands.PrintCommit(TerminalJob.Run(parsed, context => backend.Edit(request, context)));
         });
@@ -40,8 +42,10 @@ internal sealed class EditCommand : Command
 
             try
             {
-                var parsed = language.Parse([.. CommandLineParser.SplitCommandLine(line)], new ParserConfiguration { ResponseFileTokenReplacer = null });
-                steps.Add(parsed.CommandResult.Command is not StepCommand command ? throw TileEngineException.Invalid("a line starts with paint or adjust")
+                var parsed = language.Parse(
+                    [.. CommandLineParser.SplitCommandLine(line)], new ParserConfiguration { ResponseFileTokenReplacer = null });
+                steps.Add(parsed.CommandResult.Command is not StepCommand command
+                    ? throw TileEngineException.Invalid("a line starts with paint or adjust")
                     : parsed.Errors.Count > 0 ? throw TileEngineException.Invalid(parsed.Errors[0].Message)
                     : command.Step(parsed));
             }

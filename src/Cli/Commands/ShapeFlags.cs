@@ -13,8 +13,10 @@ internal sealed class ShapeFlags(Command command)
     private readonly Option<string> polygon = command.Flag("--polygon", "X,Y,X,Y,...", "The corners of an outline to fill.");
     private readonly Option<string> stroke = command.Flag("--stroke", "X,Y,X,Y,...", "The path of a round brush.");
     private readonly Option<string> radius = command.Flag("--radius", "R", "The stroke's radius, in pixels of --level. Default: 8.");
-    private readonly Option<string> softness = command.Flag("--softness", "0..1", "The share of the radius over which the stroke fades. Default: 0.5.");
-    private readonly Option<string> level = command.Flag("--level", "L", "The level to work at; may be negative or fractional. Default: 0.");
+    private readonly Option<string> softness =
+        command.Flag("--softness", "0..1", "The share of the radius over which the stroke fades. Default: 0.5.");
+    private readonly Option<string> level =
+        command.Flag("--level", "L", "The level to work at; may be negative or fractional. Default: 0.");
 
     public double Level(ParseResult parsed) => parsed.Read(level, Values.Number) ?? 0;
 
@@ -27,14 +29,16 @@ internal sealed class ShapeFlags(Command command)
             : given == rect ? new RectSpec(Values.Rect(rect.Name, parsed.GetValue(rect)!))
             : given == polygon ? new PolygonSpec(Points(parsed, polygon))
             : new StrokeSpec(
-                Points(parsed, stroke), parsed.Read(radius, Values.Number) ?? RadiusDefault, parsed.Read(softness, Values.Number) ?? SoftnessDefault);
+                Points(parsed, stroke), parsed.Read(radius, Values.Number) ?? RadiusDefault, parsed.Read(softness, Values.Number)
+                ?? SoftnessDefault);
     }
 
     private static PixelPoint[] Points(ParseResult parsed, Option<string> option)
     {
         string[] parts = parsed.GetValue(option)!.Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries);
         return parts.Length % 2 == 0
-            ? [.. parts.Chunk(2).Select(pair => new PixelPoint(Values.Number(option.Name, pair[0]), Values.Number(option.Name, pair[1])))]
+            ? [.. parts.Chunk(2)
+                .Select(pair => new PixelPoint(Values.Number(option.Name, pair[0]), Values.Number(option.Name, pair[1])))]
             : throw TileEngineException.Invalid($"{option.Name} needs pairs of X,Y, not {parts.Length} numbers");
     }
 }

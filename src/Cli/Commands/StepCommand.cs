@@ -15,7 +15,8 @@ internal abstract class StepCommand : Command
     }
 
     /// <summary>The one of these options that was given, or null.</summary>
-    public static Option? OnlyOne(ParseResult parsed, params Option[] options) => Array.FindAll(options, option => IsGiven(parsed, option)) switch
+    public static Option? OnlyOne(ParseResult parsed, params Option[] options) =>
+        Array.FindAll(options, option => IsGiven(parsed, option)) switch
     {
         [] => null,
         [var only] => only,

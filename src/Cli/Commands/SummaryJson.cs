@@ -4,7 +4,9 @@ using TileEngine.Worker;
 
 namespace TileEngine.Cli.Commands;
 
-/// <summary>The JSON that info, list and history print. It is written by hand, since a serialiser would double their run time.</summary>
+/// <summary>
+/// The JSON that info, list and history print. It is written by hand, since a serialiser would double their run time.
+/// </summary>
 internal static class SummaryJson
 {
     public static Option<bool> Flag(Command command) => command.Switch("--json", "Print JSON.");

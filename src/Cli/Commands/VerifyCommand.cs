@@ -5,7 +5,8 @@ namespace TileEngine.Cli.Commands;
 
 internal sealed class VerifyCommand : Command
 {
-    public VerifyCommand() : base("verify", "Decode every page of every version, and say what is damaged. Exits with 1 if anything is.")
+    public VerifyCommand()
+        : base("verify", "Decode every page of every version, and say what is damaged. Exits with 1 if anything is.")
     {
         var image = this.OptionalImage();
         SetAction(parsed =>

@@ -47,7 +47,8 @@ internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes)
     }
 
     public override void ReadAsync(
-        int segmentId, ulong sourceAddress, IntPtr destinationAddress, uint readLength, DeviceIOCompletionCallback callback, object context)
+        int segmentId, ulong sourceAddress, IntPtr destinationAddress, uint readLength, DeviceIOCompletionCallback callback,
+        object context)
     {
         var bytes = new Span<byte>((void*)destinationAddress, (int)readLength);
         long first = SectorOf(segmentId, sourceAddress);

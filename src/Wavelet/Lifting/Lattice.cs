@@ -22,7 +22,8 @@ internal sealed class Lattice(LiftingScheme scheme)
     public double[] Coarsen(int level, Int128 start, int count, Func<Int128, int, double[]> finer)
     {
         int reach = scheme.Reach, length = count + (2 * reach);
-        double[] fine = finer((2 * (start - reach)) + Phase(level - 1), 2 * length), even = new double[length], odd = new double[length];
+        double[] fine = finer((2 * (start - reach)) + Phase(level - 1), 2 * length), even = new double[length],
+            odd = new double[length];
         for (int i = 0; i < length; i++)
         {
             (even[i], odd[i]) = (fine[2 * i], fine[(2 * i) + 1]);
@@ -32,7 +33,9 @@ internal sealed class Lattice(LiftingScheme scheme)
         return even[reach..(reach + count)];
     }
 
-    /// <summary>A level's view of the signal that is 1 on the level-0 pixels from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <summary>
+    /// A level's view of the signal that is 1 on the level-0 pixels from <paramref name="first"/> up to <paramref name="end"/>.
+    /// </summary>
     public double[] Box(long first, long end, int level, long start, int count)
     {
         double[] rise = Step(first, level, start, count), fall = Step(end, level, start, count);

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace TileEngine.Wavelet.Lifting;
 
-/// <summary>Adds to every sample of one phase a weighted sum of its neighbours in the other, from <paramref name="First"/> on.</summary>
+/// <summary>
+/// Adds to every sample of one phase a weighted sum of its neighbours in the other, from <paramref name="First"/> on.
+/// </summary>
 internal sealed record LiftingStep(bool ChangesEven, int First, double[] Weights);
 
 /// <summary>

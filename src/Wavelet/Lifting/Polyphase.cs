@@ -22,7 +22,8 @@ internal static class Polyphase
             var odd = phases.Slice(start + quarter, half);
             for (; HasVectorPath<T>() && x <= half - lanes; x += lanes)
             {
-                var (evens, odds) = Unzip(Vector.LoadUnsafe(in row[0], (nuint)(2 * x)), Vector.LoadUnsafe(in row[0], (nuint)((2 * x) + lanes)));
+                var (evens, odds) =
+                    Unzip(Vector.LoadUnsafe(in row[0], (nuint)(2 * x)), Vector.LoadUnsafe(in row[0], (nuint)((2 * x) + lanes)));
                 evens.StoreUnsafe(ref even[x]);
                 odds.StoreUnsafe(ref odd[x]);
             }
@@ -35,7 +36,8 @@ internal static class Polyphase
     }
 
     /// <summary>The reverse of <see cref="Split"/>, adding the parent's pixel to each block unless the parent is empty.</summary>
-    public static void Merge<T>(ReadOnlySpan<T> phases, ReadOnlySpan<T> parent, int width, Span<T> plane) where T : unmanaged, INumber<T>
+    public static void Merge<T>(ReadOnlySpan<T> phases, ReadOnlySpan<T> parent, int width, Span<T> plane) where T
+        : unmanaged, INumber<T>
     {
         int half = width / 2, quarter = plane.Length / 4, lanes = Vector<T>.Count;
         Span<T> zeros = parent.IsEmpty ? stackalloc T[half] : default;

@@ -77,13 +77,15 @@ internal sealed class Rock : Texture
     }
 
     /// <summary>The offsets in some blocks. It leaves their means in <paramref name="parent"/>, with one more all round.</summary>
-    private static void Offsets(TextureWindow window, int depth, long left, long top, int columns, int rows, Span<double> parent, Span<double> phases)
+    private static void Offsets(
+        TextureWindow window, int depth, long left, long top, int columns, int rows, Span<double> parent, Span<double> phases)
     {
         int n = columns * rows, stride = columns + 2;
         Render(window, depth - 1, left - 1, top - 1, stride, rows + 2, parent[..(stride * (rows + 2))]);
         for (int band = 1; band <= 3; band++)
         {
-            Noise.Fill(Noise.Mix(Seed(window, depth) + (ulong)band), left, top, columns, Deviation(depth) / Math.Sqrt(3), phases.Slice(band * n, n));
+            Noise.Fill(Noise.Mix(Seed(window, depth) + (ulong)band), left, top, columns, Deviation(depth) / Math.Sqrt(3),
+                phases.Slice(band * n, n));
         }
 
         for (int row = 0; row < rows; row++)
@@ -92,7 +94,9 @@ internal sealed class Rock : Texture
         }
     }
 
-    /// <summary>Turns one row's noise in the last three phases, plus the slopes in three rows of the parent, into four offsets.</summary>
+    /// <summary>
+    /// Turns one row's noise in the last three phases, plus the slopes in three rows of the parent, into four offsets.
+    /// </summary>
     private static void AddSlopes(ReadOnlySpan<double> parent, Span<double> phases, int n)
     {
         int width = parent.Length / 3, i = 0;

@@ -3,7 +3,8 @@ using TileEngine.Wavelet.Lifting;
 namespace TileEngine.Wavelet.Textures;
 
 /// <summary>A rectangle of one level's samples, for a texture that was painted at <paramref name="BaseLevel"/>.</summary>
-internal readonly record struct TextureWindow(Lattice Lattice, int BaseLevel, long Seed, int Level, long X, long Y, int Width, int Height)
+internal readonly record struct TextureWindow(
+    Lattice Lattice, int BaseLevel, long Seed, int Level, long X, long Y, int Width, int Height)
 {
     /// <summary>How many levels below the paint.</summary>
     public int Depth => BaseLevel - Level;

@@ -1,6 +1,8 @@
 namespace TileEngine.Wavelet.Textures;
 
-/// <summary>Periodic profiles from -1 to 1, sixteen pixels long where they are painted, as each level of a wavelet sees them.</summary>
+/// <summary>
+/// Periodic profiles from -1 to 1, sixteen pixels long where they are painted, as each level of a wavelet sees them.
+/// </summary>
 internal static class Waves
 {
     private const int PeriodBits = 4;
@@ -39,7 +41,8 @@ internal static class Waves
     {
         if (level > finest)
         {
-            return window.Lattice.Coarsen(level, start, count, (from, length) => Sample(window, profile, finest, level - 1, from, length));
+            return window.Lattice.Coarsen(level, start, count, (from, length) =>
+                Sample(window, profile, finest, level - 1, from, length));
         }
 
         int bits = Math.Min(126, PeriodBits + window.BaseLevel - level);

@@ -14,7 +14,8 @@ internal static class EditJob
             throw TileEngineException.Invalid($"an edit has 1 to {StepsMax} steps, not {request.Steps.Count}");
         }
 
-        var options = EditOptions.For(context, "painting") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
+        var options =
+            EditOptions.For(context, "painting") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
         string description = request.Steps is [var only] ? Describe(only) : $"{request.Steps.Count} edits";
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
         return store.Edit(request.Image, description, editor =>
@@ -74,7 +75,8 @@ internal static class EditJob
             + (paint.Textures.Count > 0 ? $" with {string.Join(", ", paint.Textures.Select(texture => texture.Name))}" : "")
             + (paint.Brush is null ? "" : $" with brush {paint.Brush.Image}"),
         AdjustStep adjust => $"adjust gain {string.Join(',', adjust.Gain)} offset {string.Join(',', adjust.Offset)} {adjust.Shape?.ToShape()}".TrimEnd(),
-        PictureStep picture => $"paint {Name(picture.Op)} {picture.Region?.Image ?? Path.GetFileName(picture.File)} at {picture.At.X},{picture.At.Y}",
+        PictureStep picture =>
+            $"paint {Name(picture.Op)} {picture.Region?.Image ?? Path.GetFileName(picture.File)} at {picture.At.X},{picture.At.Y}",
         _ => "edit",
     } + (step.Level == 0 ? "" : $" at level {step.Level}");
 

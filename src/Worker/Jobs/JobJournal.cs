@@ -82,7 +82,9 @@ internal sealed class JobJournal : IDisposable
         {
             current?.Dispose();
             current = null;
-            string cause = error is FasterException or OperationCanceledException ? "the disk refuses, and may be full" : error.Message;
+            string cause = error is FasterException or OperationCanceledException
+                ? "the disk refuses, and may be full"
+                : error.Message;
             throw new TileEngineException(
                 FailureKind.StorageUnavailable, $"cannot write the job journal in {Folder}: {cause}", error);
         }
