@@ -28,7 +28,7 @@ internal static class HaarPageReader
 
         return offsets.IsZero && parent.FitsShort ? Merge<short>(new short[4 * side * side], parent, side)
             : offsets.IsZero && parent.IsWhole ? Merge<int>(new int[4 * side * side], parent, side)
-            : Merge<double>(offsets.As<double>(4 * side * side), parent, side).Simplified();
+            : Merge<double>(offsets.As<double>(4 * side * side), parent, side).Settled();
     }
 
     /// <summary>Moves each block so that its four values sum to zero.</summary>

@@ -40,7 +40,10 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
             return plane;
         }
 
-        double[] values = plane.As<double>(4 * Blocks), means = Plane.Allocate<double>(Blocks);
+        using var scratch = new Scratch<double>(4 * Blocks);
+        var values = scratch.Span;
+        plane.CopyTo(0, values);
+        double[] means = Plane.Allocate<double>(Blocks);
         for (int i = 0; i < Blocks; i++)
         {
             int at = (i / Half * 2 * Side) + (i % Half * 2);
@@ -140,7 +143,7 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
             Remainders.Write(writer, left, listed.Span[..count]);
         }
 
-        return new Plane(parent, Half).Simplified();
+        return new Plane(parent, Half).Settled();
     }
 
     /// <summary>Splits a band into phases of whole units, and what those leave over.</summary>

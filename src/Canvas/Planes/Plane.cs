@@ -143,6 +143,14 @@ internal sealed class Plane
 
     public double Magnitude() => Range() is var (min, max) ? Math.Max(-min, max) : 0;
 
+    /// <summary><see cref="Simplified"/>, for a plane that was just made: if its memory is not needed, it is recycled.</summary>
+    public Plane Settled()
+    {
+        var simple = Simplified();
+        Recycle(simple == this ? [] : [this]);
+        return simple;
+    }
+
     /// <summary>The same values in the cheapest form.</summary>
     public Plane Simplified()
     {

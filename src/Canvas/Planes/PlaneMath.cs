@@ -61,7 +61,7 @@ internal static class PlaneMath
         Numbers.Round(plane.As<double>(result.Length), step, fineness.IsConstant
             ? [fineness.Value]
             : fineness.As<double>(result.Length), result);
-        return new Plane(result, plane.Width).Simplified();
+        return new Plane(result, plane.Width).Settled();
     }
 
     /// <summary>A function of two planes of one size, sample by sample; for what is not worth a vector loop.</summary>
@@ -88,7 +88,7 @@ internal static class PlaneMath
             result[i] = last;
         }
 
-        return new Plane(result, Math.Max(a.Width, b.Width)).Simplified();
+        return new Plane(result, Math.Max(a.Width, b.Width)).Settled();
     }
 
     /// <summary>The plane whose sample (x, y) is columns[x] · rows[y].</summary>
@@ -106,7 +106,7 @@ internal static class PlaneMath
             Numbers.MultiplyAdd(columns, [rows[y]], [0], result.AsSpan(y * columns.Length, columns.Length));
         }
 
-        return new Plane(result, columns.Length).Simplified();
+        return new Plane(result, columns.Length).Settled();
     }
 
     /// <summary>Applies a function to each plane, once for neighbours that are the same plane.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Canvas.Planes;
 
@@ -51,6 +52,12 @@ internal sealed class Premultiplier(Action<string> warn)
     private static Plane Alpha(Raster raster)
     {
         var coverage = raster.Coverage;
+        short[] mask = Plane.Allocate<short>(coverage.Length);
+        if (TryReadMask(coverage, mask))
+        {
+            return new Plane(mask, raster.Width).Simplified();
+        }
+
         double[] alpha = Plane.Allocate<double>(coverage.Length);
         for (int i = 0; i < alpha.Length; i++)
         {
@@ -58,6 +65,24 @@ internal sealed class Premultiplier(Action<string> warn)
         }
 
         return new Plane(alpha, raster.Width).Simplified();
+    }
+
+    /// <summary>False unless every coverage is 0 or 1, as at the edge of most scenes.</summary>
+    private static bool TryReadMask(ReadOnlySpan<float> coverage, Span<short> mask)
+    {
+        for (int start = 0, length; start < coverage.Length; start += length)
+        {
+            if (coverage[start] is not (0 or 1))
+            {
+                return false;
+            }
+
+            var rest = MemoryMarshal.Cast<float, int>(coverage[start..]);
+            length = rest.IndexOfAnyExcept(rest[0]) is var end and > 0 ? end : rest.Length;
+            mask.Slice(start, length).Fill((short)coverage[start]);
+        }
+
+        return true;
     }
 
     private static void Mask(Span<short> samples, ReadOnlySpan<short> zeroOrOne)

@@ -19,7 +19,7 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
         var zeros = Plane.Repeat(Plane.Zero, foreground.Length);
         var showing = Plane.Repeat(op == CompositeOp.Under
             ? Plane.One
-            : Plane.One.Minus(foreground[^1]).Simplified(), foreground.Length);
+            : Plane.One.Minus(foreground[^1]).Settled(), foreground.Length);
         return op switch
         {
             CompositeOp.Over => new(new Pending(showing, zeros, []), foreground) { Opacity = foreground[^1] },
