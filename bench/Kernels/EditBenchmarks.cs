@@ -41,9 +41,11 @@ public class EditBenchmarks
     [Benchmark]
     public void SoftStroke() => store.Edit("photo", "stroke", editor => editor.Paint(
         new Paint(Shape.Stroke(
-            [new(128, 128)], 182, softness: 1)) { Level = Math.Log2(Side / 256), Color = [200, 120, 40], Opacity = 0.01 }));
+            [new(128, 128)], 182, softness: 1))
+        { Level = Math.Log2(Side / 256), Color = [200, 120, 40], Opacity = 0.01 }));
 
     private void Paint(CompositeOp op) => store.Edit("photo", "paint", editor => editor.Paint(
         new Paint(Shape.Rectangle(
-            new PixelRect(0, 0, Side / 64, Side / 64))) { Level = 6, Op = op, Color = [200, 120, 40], Opacity = 0.01 }));
+            new PixelRect(0, 0, Side / 64, Side / 64)))
+        { Level = 6, Op = op, Color = [200, 120, 40], Opacity = 0.01 }));
 }

@@ -118,17 +118,17 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
     private bool Put(string key, long length, Func<Stream> content, bool onlyIfAbsent) =>
         Retries.Run(Describe(key), length, deadline =>
             Unless(HttpStatusCode.PreconditionFailed, client.PutObjectAsync(new PutObjectRequest
-        {
-            BucketName = location.Bucket,
-            Key = location.Prefix + key,
-            InputStream = content(),
-            ContentType = "application/octet-stream",
-            IfNoneMatch = onlyIfAbsent ? "*" : null,
-            UseChunkEncoding = false,
+            {
+                BucketName = location.Bucket,
+                Key = location.Prefix + key,
+                InputStream = content(),
+                ContentType = "application/octet-stream",
+                IfNoneMatch = onlyIfAbsent ? "*" : null,
+                UseChunkEncoding = false,
 
-            // The signature covers the content, and an ETag is not an MD5 sum on every server.
-            DisableDefaultChecksumValidation = true,
-        }, deadline)));
+                // The signature covers the content, and an ETag is not an MD5 sum on every server.
+                DisableDefaultChecksumValidation = true,
+            }, deadline)));
 
     private async Task<int> GetRange(string key, long offset, Memory<byte> buffer, CancellationToken deadline)
     {

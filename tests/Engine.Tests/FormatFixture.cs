@@ -45,7 +45,8 @@ internal static class FormatFixture
             Ingest(store, basis.ToString(), samples, basis);
             store.Edit(basis.ToString(), "ink", editor => editor.Paint(
                 new Paint(Rect(2, 2, 20,
-                    20)) { Level = 1, Textures = [.. Paint.TextureNames.Select(name => new TextureWeight(name))], Opacity = 0.6 }));
+                    20))
+                { Level = 1, Textures = [.. Paint.TextureNames.Select(name => new TextureWeight(name))], Opacity = 0.6 }));
         }
 
         store.Create("deleted", 5, 5);

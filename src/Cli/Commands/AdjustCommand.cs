@@ -19,6 +19,7 @@ internal sealed class AdjustCommand : StepCommand
     public override EditStep Step(ParseResult parsed) =>
         (parsed.GetValue(gain), parsed.GetValue(offset)) is var (gains, offsets) and not (null, null)
         ? new AdjustStep(Values.Numbers(gain.Name, gains ?? "1"), Values.Numbers(offset.Name, offsets ?? "0"),
-            shape.Shape(parsed)) { Level = shape.Level(parsed) }
+            shape.Shape(parsed))
+        { Level = shape.Level(parsed) }
         : throw TileEngineException.Invalid("adjust needs --gain, --offset or both");
 }

@@ -9,7 +9,8 @@ internal sealed class EditCommand : Command
     public EditCommand() : base("edit", "Run a script of paint and adjust lines as one version.")
     {
         var script = new Argument<string>(
-            "SCRIPT") { Description = "A file with one command a line, without the image's name; - for standard input." };
+            "SCRIPT")
+        { Description = "A file with one command a line, without the image's name; - for standard input." };
         Commit(this, parsed => ReadScript(parsed.GetValue(script)!));
         Arguments.Add(script);
     }
@@ -22,7 +23,8 @@ internal sealed class EditCommand : Command
         command.SetAction(parsed =>
         {
             var request = new EditRequest(
-                parsed.GetValue(image)!, steps(parsed)) { ExpectedVersion = parsed.Read(expected, ImageCommands.Long) };
+                parsed.GetValue(image)!, steps(parsed))
+            { ExpectedVersion = parsed.Read(expected, ImageCommands.Long) };
             using var backend = Backends.Open(parsed);
             ImageCommands.PrintCommit(TerminalJob.Run(parsed, context => backend.Edit(request, context)));
         });

@@ -8,7 +8,8 @@ internal sealed class RevertCommand : Command
     {
         var image = this.ImageArgument();
         var wanted = new Argument<string>(
-            "VERSION") { Description = "Default: the version before the latest.", Arity = ArgumentArity.ZeroOrOne };
+            "VERSION")
+        { Description = "Default: the version before the latest.", Arity = ArgumentArity.ZeroOrOne };
         Arguments.Add(wanted);
         var flag = this.Flag("--version", "N", "The same as VERSION.");
         SetAction(parsed =>

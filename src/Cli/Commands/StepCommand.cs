@@ -17,11 +17,11 @@ internal abstract class StepCommand : Command
     /// <summary>The one of these options that was given, or null.</summary>
     public static Option? OnlyOne(ParseResult parsed, params Option[] options) =>
         Array.FindAll(options, option => IsGiven(parsed, option)) switch
-    {
-        [] => null,
-        [var only] => only,
-        var several => throw TileEngineException.Invalid($"{several[0].Name} and {several[1].Name} cannot be used together"),
-    };
+        {
+            [] => null,
+            [var only] => only,
+            var several => throw TileEngineException.Invalid($"{several[0].Name} and {several[1].Name} cannot be used together"),
+        };
 
     /// <summary>Refuses options that would otherwise be ignored.</summary>
     public static void OnlyWith(ParseResult parsed, bool applies, string partner, params Option[] options)
