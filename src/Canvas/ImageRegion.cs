@@ -37,7 +37,7 @@ public sealed record ImageRegion(ImageSnapshot Image, int Level, PixelRect Area)
         }
 
         var planes = Image.Read(image => LevelView.Read(image, Level - finer, part)).Normalised()
-            .Map(plane => Plane.Assemble(window, [new Piece(plane, part)]));
+            .Map(plane => Plane.Assemble(window, [new PlacedPlane(plane, part)]));
         return planes.Length == bands + 1 ? planes : [.. Plane.Repeat(planes[0], bands), planes[1]];
     }
 }

@@ -72,6 +72,11 @@ public sealed class ImageSnapshot
     /// <summary>The head that this version was read through.</summary>
     internal Head Head => location.Head;
 
+    internal long OldestVersion => Head.OldestVersion;
+
+    /// <summary>The same for all versions, and different for a new image of the same name.</summary>
+    internal Guid ImageId => Head.ImageId;
+
     /// <summary>The pixels of a level that touch the bounds.</summary>
     public PixelRect BoundsAt(double level) => FractionalLevel.Of(level).Touching(Bounds);
 

@@ -25,6 +25,9 @@ public sealed class ImageStore : IDisposable
 
     internal VersionStore Versions { get; }
 
+    /// <summary>The names of all images, with none of them opened.</summary>
+    internal IEnumerable<string> Names() => Versions.Names();
+
     internal NodeCache Cache { get; }
 
     internal MemoryBudget Memory { get; }

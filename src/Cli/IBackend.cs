@@ -1,9 +1,9 @@
 using TileEngine.Canvas;
-using TileEngine.Worker;
-using TileEngine.Worker.Edits;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Ingest;
-using TileEngine.Worker.Mosaic;
+using TileEngine.Imaging;
+using TileEngine.Imaging.Edits;
+using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
 
 namespace TileEngine.Cli;
 

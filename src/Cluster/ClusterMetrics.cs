@@ -1,5 +1,5 @@
 using Prometheus;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Serving;
 using TileEngine.Worker.Distribution;
 
 namespace TileEngine.Cluster;

@@ -2,7 +2,7 @@ using Google.Protobuf;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Serving;
 using TileEngine.Worker.Jobs;
 
 namespace TileEngine.GrpcApi;
@@ -37,6 +37,8 @@ internal static class Failures
         var (code, message) = error switch
         {
             RpcException refusal => (refusal.StatusCode, refusal.Status.Detail),
+            ServerBusyException => (StatusCode.Unavailable, error.Message),
+            TileOutOfRangeException => (StatusCode.OutOfRange, error.Message),
 
             // Where the store lies is none of a client's business.
             TileEngineException { Kind: FailureKind.NotFound } when error.Message.Split("' in ") is [var missing, _, ..] =>
@@ -52,7 +54,7 @@ internal static class Failures
         {
             log.Crashed(error, JobLog.Text(request));
         }
-        else if (HttpStatus(code) >= 500 && error is not (RpcException or OperationCanceledException))
+        else if (HttpStatus(code) >= 500 && error is not (RpcException or ServerBusyException or OperationCanceledException))
         {
             log.Failed(JobLog.Text(request), JobLog.Text(message));
         }

@@ -14,7 +14,7 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
     private const string ProbeKey = "conditional-put";
 
     private readonly AmazonS3Client client = S3Clients.Create(location);
-    private readonly ConcurrentDictionary<string, Upload> uploads = new();
+    private readonly ConcurrentDictionary<string, PendingObject> uploads = new();
     private volatile bool honoursConditions;
 
     public Retries Retries { get; init; } = new();
@@ -23,7 +23,7 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
 
     public string Describe(string key) => $"{location}{key}";
 
-    public IBlobWriter Create(string key) => new Writer(this, key, uploads[key] = new Upload(scratchFolder));
+    public IBlobWriter Create(string key) => new Writer(this, key, uploads[key] = new PendingObject(scratchFolder));
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content)
     {
@@ -186,7 +186,7 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
         }
     }
 
-    private sealed class Writer(S3BlobStore store, string key, Upload upload) : IBlobWriter
+    private sealed class Writer(S3BlobStore store, string key, PendingObject upload) : IBlobWriter
     {
         public void Append(ReadOnlySpan<byte> bytes) => upload.Append(bytes);
 

@@ -1,6 +1,6 @@
 using TileEngine.Canvas;
+using TileEngine.Imaging.Ingest;
 using TileEngine.Worker.Distribution;
-using TileEngine.Worker.Ingest;
 
 namespace TileEngine.Cluster.Tests;
 

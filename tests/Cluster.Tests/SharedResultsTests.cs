@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
+using TileEngine.Mosaic.Stages;
 using TileEngine.Storage.Blobs;
 using TileEngine.Worker.Distribution;
-using TileEngine.Worker.Mosaic.Stages;
 
 namespace TileEngine.Cluster.Tests;
 

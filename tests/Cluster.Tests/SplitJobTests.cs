@@ -1,8 +1,8 @@
 using TileEngine.Canvas;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
 using TileEngine.Worker;
 using TileEngine.Worker.Distribution;
-using TileEngine.Worker.Ingest;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cluster.Tests;
 
@@ -74,7 +74,7 @@ public sealed class SplitJobTests : IDisposable
 
         string Declined(Pool workers)
         {
-            var hire = SharedCrew.For(shared, workers, "job", new() { Ingest = request });
+            var hire = PoolExecutor.For(shared, workers, "job", new() { Ingest = request });
             string message = Assert.Throws<TileEngineException>(() => IngestJob.Run(shared, request, new JobContext(), hire)).Message;
             Assert.True(workers.WasDeclined);
             return message;
@@ -87,7 +87,7 @@ public sealed class SplitJobTests : IDisposable
         var request = new IngestRequest("map", [TestScenes.Grid(folder["first"], 1, 1, 600)]) { Op = CompositeOp.Under };
         using var unlocked = Stores.OpenShared(folder["shared"], MemoryBudget.Default);
         pool.Before = () => _ = shared.Find("map") ?? Mark(shared);
-        IngestJob.Run(unlocked, request, new JobContext(), SharedCrew.For(unlocked, pool, "job", new() { Ingest = request }));
+        IngestJob.Run(unlocked, request, new JobContext(), PoolExecutor.For(unlocked, pool, "job", new() { Ingest = request }));
 
         Mark(alone);
         IngestJob.Run(alone, request, new JobContext());
@@ -102,14 +102,14 @@ public sealed class SplitJobTests : IDisposable
     private void Ingest(IngestRequest request)
     {
         IngestJob.Run(alone, request, new JobContext());
-        IngestJob.Run(shared, request, new JobContext(), SharedCrew.For(shared, pool, "job", new() { Ingest = request }));
+        IngestJob.Run(shared, request, new JobContext(), PoolExecutor.For(shared, pool, "job", new() { Ingest = request }));
         Compare();
     }
 
     private void Mosaic(MosaicRequest request)
     {
         MosaicJob.Run(alone, request, new JobContext());
-        MosaicJob.Run(shared, request, new JobContext(), SharedCrew.For(shared, pool, "job", new() { Mosaic = request }));
+        MosaicJob.Run(shared, request, new JobContext(), PoolExecutor.For(shared, pool, "job", new() { Mosaic = request }));
         Compare();
     }
 

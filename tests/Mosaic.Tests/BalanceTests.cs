@@ -1,5 +1,3 @@
-using TileEngine.Worker.Mosaic;
-
 namespace TileEngine.Mosaic.Tests;
 
 public class BalanceTests

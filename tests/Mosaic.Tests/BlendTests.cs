@@ -1,5 +1,4 @@
 using TileEngine.Wavelet.Blending;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Mosaic.Tests;
 
@@ -132,9 +131,9 @@ public class BlendTests
         Assert.Equal(FailureKind.LimitExceeded, Assert.Throws<TileEngineException>(() => Blended.Of(inputs, small)).Kind);
     }
 
-    private static Plane MaskOf(PixelRect area, Func<long, float> share)
+    private static Field MaskOf(PixelRect area, Func<long, float> share)
     {
-        var mask = new Plane((int)area.Width, (int)area.Height);
+        var mask = new Field((int)area.Width, (int)area.Height);
         foreach (var (x, y) in area.Cells())
         {
             mask[(int)(x - area.X), (int)(y - area.Y)] = share(x);

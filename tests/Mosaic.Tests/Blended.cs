@@ -1,6 +1,5 @@
-using TileEngine.Worker.Mosaic;
-using TileEngine.Worker.Mosaic.Layers;
-using TileEngine.Worker.Mosaic.Stages;
+using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Stages;
 
 namespace TileEngine.Mosaic.Tests;
 

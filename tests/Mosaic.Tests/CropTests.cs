@@ -1,5 +1,3 @@
-using TileEngine.Worker.Mosaic;
-
 namespace TileEngine.Mosaic.Tests;
 
 /// <summary>Scenes cut from one picture, where the right answer is the picture.</summary>

@@ -1,5 +1,4 @@
-using TileEngine.Worker.Mosaic;
-using TileEngine.Worker.Mosaic.Stages;
+using TileEngine.Mosaic.Stages;
 
 namespace TileEngine.Mosaic.Tests;
 

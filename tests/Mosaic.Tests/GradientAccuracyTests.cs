@@ -1,5 +1,4 @@
 using TileEngine.Wavelet.Blending;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Mosaic.Tests;
 

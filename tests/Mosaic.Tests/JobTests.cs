@@ -4,8 +4,7 @@ using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
 using TileEngine.Formats.Writing.Tiff;
-using TileEngine.Worker.Demo;
-using TileEngine.Worker.Mosaic;
+using TileEngine.Imaging.Demo;
 
 namespace TileEngine.Mosaic.Tests;
 

@@ -1,6 +1,7 @@
+using TileEngine.Mosaic.Corrections;
+using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Solvers;
 using TileEngine.Wavelet.Blending;
-using TileEngine.Worker.Mosaic.Corrections;
-using TileEngine.Worker.Mosaic.Layers;
 
 namespace TileEngine.Mosaic.Tests;
 
@@ -125,9 +126,9 @@ public class MathematicsTests(ITestOutputHelper output)
         });
     }
 
-    private static Plane Noise(int width, int height)
+    private static Field Noise(int width, int height)
     {
-        var plane = new Plane(width, height);
+        var plane = new Field(width, height);
         for (int i = 0; i < plane.Values.Length; i++)
         {
             plane.Values[i] = (float)Pictures.Noise(i % width, i / width, 0);

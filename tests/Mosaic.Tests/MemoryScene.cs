@@ -1,4 +1,4 @@
-using TileEngine.Worker.Scenes;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Mosaic.Tests;
 

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using TileEngine.GrpcApi.Caching;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Serving;
+using TileEngine.Serving.Caching;
 
 namespace TileEngine.Server.Tests;
 

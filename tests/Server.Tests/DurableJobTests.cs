@@ -1,5 +1,5 @@
 using TileEngine.Canvas;
-using TileEngine.Worker.Ingest;
+using TileEngine.Imaging.Ingest;
 using TileEngine.Worker.Jobs;
 using static TileEngine.Server.Tests.Fixtures;
 

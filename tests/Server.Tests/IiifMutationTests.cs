@@ -1,7 +1,8 @@
 using System.Text;
 using TileEngine.Fuzz.Targets;
-using TileEngine.GrpcApi.Http;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Server.Http.Iiif;
+using TileEngine.Serving;
+using TileEngine.Serving.Drawing;
 
 namespace TileEngine.Server.Tests;
 
@@ -24,7 +25,7 @@ public sealed class IiifMutationTests(SharedServer server)
         foreach (var request in requests.Select(request => request with { Format = Formats.Writing.PictureFormat.Png }).Distinct()
             .Take(100))
         {
-            using var picture = Fixtures.Decode(new IiifPicture(image, Look.Default, request).Encode(default));
+            using var picture = Fixtures.Decode(new IiifPicture(image, DrawOptions.Default, request).Encode(default));
             Assert.Equal((request.Width, request.Height),
                 request.QuarterTurns % 2 == 0 ? (picture.Width, picture.Height) : (picture.Height, picture.Width));
             Assert.Equal((255, 255), (picture[0, 0].A, picture[picture.Width - 1, picture.Height - 1].A));

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using TileEngine.Canvas;
-using TileEngine.GrpcApi.Caching;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Serving;
+using TileEngine.Serving.Caching;
 
 namespace TileEngine.Server.Tests;
 

@@ -3,9 +3,9 @@ using TileEngine.Canvas;
 using TileEngine.Cli;
 using TileEngine.Cli.Remote;
 using TileEngine.Formats.Writing;
-using TileEngine.Worker.Edits;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Mosaic;
+using TileEngine.Imaging.Edits;
+using TileEngine.Imaging.Export;
+using TileEngine.Mosaic;
 using static TileEngine.Server.Tests.Fixtures;
 
 namespace TileEngine.Server.Tests;

@@ -6,8 +6,7 @@ using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Net.Client;
 using TileEngine.Client;
-using TileEngine.GrpcApi.Hosting;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Serving;
 using TileEngine.V1;
 using static TileEngine.Server.Tests.Fixtures;
 

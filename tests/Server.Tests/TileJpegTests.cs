@@ -1,5 +1,5 @@
 using TileEngine.Formats.Writing;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Serving.Drawing;
 
 namespace TileEngine.Server.Tests;
 

@@ -29,13 +29,13 @@ internal sealed class SplitWrite : IDisposable
     /// <param name="source">Only its outline is read here.</param>
     /// <param name="laying">What to do with it.</param>
     /// <param name="tasksWanted">Tasks are made smaller until there are this many.</param>
-    public SplitWrite(ImageEditor editor, long baseSequence, ITileSource source, Laying laying, int tasksWanted)
+    public SplitWrite(ImageEditor editor, long baseSequence, ITileSource source, SourceOperation operation, int tasksWanted)
     {
         editor.Prepare(source.Level, source.Area);
         draft = editor.Draft;
         var (image, shape) = (draft.Image, draft.Image.Shape);
         (spill, pixels) = (new ScratchFile(draft.Job.ScratchFolder), new SourcePixels(source, shape.Format.Bands, draft.Job));
-        foreground = new PixelForeground(pixels, laying.ToStamp);
+        foreground = new PixelForeground(pixels, operation.ToStamp);
         var context = new WriteContext(image, shape.Top, new SlotChanges(), draft.Segments, draft.Job);
         int level = Math.Min(source.Level + DepthMax + 1, shape.Top);
         do
@@ -49,7 +49,7 @@ internal sealed class SplitWrite : IDisposable
         draft.Segments.Flush();
         var state = new Manifest(image.Arrays, new ImageState(shape, 0, default, image.Brushes).ToBytes(), default);
         pattern = new SubtreeTask(
-            baseSequence, state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch }, laying, source.Level, new(level, 0, 0));
+            baseSequence, state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch }, operation, source.Level, new(level, 0, 0));
     }
 
     /// <summary>The tasks come in Z order.</summary>

@@ -12,15 +12,15 @@ namespace TileEngine.Canvas.Distribution;
 /// </summary>
 /// <param name="BaseSequence">Of the head that the change started from.</param>
 /// <param name="Draft">The image before the pass. Its pages are all durable.</param>
-/// <param name="Laying">What to do with the source.</param>
+/// <param name="SourceOperation">What to do with the source.</param>
 /// <param name="Level">The source's level, by which the machine that runs the task finds its own copy of it.</param>
 /// <param name="Root">The node.</param>
-internal sealed record SubtreeTask(long BaseSequence, Manifest Draft, Laying Laying, int Level, TileAddress Root)
+internal sealed record SubtreeTask(long BaseSequence, Manifest Draft, SourceOperation SourceOperation, int Level, TileAddress Root)
 {
     public static SubtreeTask Read(ref ByteReader reader) => new(
         reader.Signed(),
         Manifest.Read(ref reader),
-        reader.Signed() is >= 0 and var op ? new Laying((CompositeOp)op) : Laying.AddColour,
+        reader.Signed() is >= 0 and var op ? new SourceOperation((CompositeOp)op) : SourceOperation.AddColour,
         reader.Signed(Limits.LevelMin, Limits.LevelMax),
         new TileAddress(reader.Signed(Limits.LevelMin, Limits.LevelMax), reader.Signed(), reader.Signed()));
 
@@ -28,7 +28,7 @@ internal sealed record SubtreeTask(long BaseSequence, Manifest Draft, Laying Lay
     {
         writer.Signed(BaseSequence);
         Draft.Write(writer);
-        foreach (long number in (long[])[(long?)Laying.Op ?? -1, Level, Root.Level, Root.X, Root.Y])
+        foreach (long number in (long[])[(long?)SourceOperation.Op ?? -1, Level, Root.Level, Root.X, Root.Y])
         {
             writer.Signed(number);
         }
@@ -45,7 +45,7 @@ internal sealed record SubtreeTask(long BaseSequence, Manifest Draft, Laying Lay
         {
             var changes = new SlotChanges();
             var context = new WriteContext(old, state.Shape.Top, changes, segments, job);
-            var node = new HaarPass(context, new PixelForeground(pixels, Laying.ToStamp)).RunSubtree(Root);
+            var node = new HaarPass(context, new PixelForeground(pixels, SourceOperation.ToStamp)).RunSubtree(Root);
             segments.Flush();
             job.Cancellation.ThrowIfCancellationRequested();
             return new SubtreeResult([.. segments.Segments], segments.BytesWritten, changes, node);

@@ -1,5 +1,3 @@
-using TileEngine.Canvas.Planes;
-
 namespace TileEngine.Canvas.Pages;
 
 /// <summary>The power of two in which a band's details are counted, and the band's largest magnitude.</summary>

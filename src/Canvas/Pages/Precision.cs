@@ -22,7 +22,7 @@ internal readonly record struct Precision(SampleType Type)
         double partial = Type.IsFloat() ? 256 : 4;
         return PlaneMath.Combine(alpha, inside, (coverage, share) =>
             share is > 0 and < 1 ? Math.Max(BorderFineness, Math.ScaleB(256, -Math.ILogB(share)))
-            : coverage >= 1 - Picture.CoverageNoise ? 1
+            : coverage >= 1 - PlaneSet.CoverageNoise ? 1
             : coverage >= 1.0 / 256 ? partial
             : partial * 256);
     }

@@ -1,4 +1,3 @@
-using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 
@@ -27,5 +26,5 @@ internal sealed class PixelForeground(IPixels pixels, Func<Plane[], Stamp> toSta
         area.Intersects(Area) && pixels.Touches(area.Intersect(Area)) ? Cover.Mixed : Cover.None;
 
     public override Stamp? Render(Pyramid image, PixelRect window) =>
-        Sampler.Sample(image.Shape, Level, window, pixels.Read) is { } planes && !planes[^1].IsZero ? toStamp(planes) : null;
+        BasisSampler.Sample(image.Shape, Level, window, pixels.Read) is { } planes && !planes[^1].IsZero ? toStamp(planes) : null;
 }

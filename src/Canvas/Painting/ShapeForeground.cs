@@ -1,4 +1,3 @@
-using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 
@@ -13,7 +12,7 @@ internal sealed class ShapeForeground(int level, IMask mask, Func<Plane, Stamp> 
 
     /// <summary>The mask at a basis's samples, or null if it is zero.</summary>
     public static Plane? Coverage(IMask mask, PyramidShape shape, int level, PixelRect window) =>
-        Sampler.Sample(shape, level, window, area => [mask.Render(area)]) is [{ IsZero: false } coverage] ? coverage : null;
+        BasisSampler.Sample(shape, level, window, area => [mask.Render(area)]) is [{ IsZero: false } coverage] ? coverage : null;
 
     public override Cover Classify(PixelRect area) => mask.Classify(area);
 

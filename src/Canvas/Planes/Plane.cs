@@ -3,7 +3,7 @@ using System.Numerics;
 namespace TileEngine.Canvas.Planes;
 
 /// <summary>A plane and where it goes in a larger one.</summary>
-internal readonly record struct Piece(Plane Plane, PixelRect Place);
+internal readonly record struct PlacedPlane(Plane Plane, PixelRect Place);
 
 /// <summary>
 /// One immutable band of numbers, in the cheapest form that holds it exactly: a constant of no particular size, whole
@@ -61,7 +61,7 @@ internal sealed class Plane
     public static Plane[] Repeat(Plane plane, int count) => [.. Enumerable.Repeat(plane, count)];
 
     /// <summary>A plane for a window, from pieces that do not overlap; what they leave is zero.</summary>
-    public static Plane Assemble(PixelRect window, IReadOnlyList<Piece> pieces)
+    public static Plane Assemble(PixelRect window, IReadOnlyList<PlacedPlane> pieces)
     {
         bool covered = pieces.Sum(piece => piece.Place.Intersect(window).Area) == window.Area;
         double flat = covered ? pieces[0].Plane.Value : 0;
@@ -119,10 +119,10 @@ internal sealed class Plane
 
     public Plane Crop(int x, int y, int width, int height) => IsConstant
         ? this
-        : Assemble(new PixelRect(x, y, width, height), [new Piece(this, new PixelRect(0, 0, Width, Length / Width))]);
+        : Assemble(new PixelRect(x, y, width, height), [new PlacedPlane(this, new PixelRect(0, 0, Width, Length / Width))]);
 
     /// <summary>A part of the plane, which covers <paramref name="whole"/>.</summary>
-    public Plane Crop(PixelRect whole, PixelRect part) => IsConstant ? this : Assemble(part, [new Piece(this, whole)]);
+    public Plane Crop(PixelRect whole, PixelRect part) => IsConstant ? this : Assemble(part, [new PlacedPlane(this, whole)]);
 
     public (double Min, double Max) Range()
     {
@@ -167,7 +167,7 @@ internal sealed class Plane
             : With(As<double>(Length));
     }
 
-    private static Plane Assemble<T>(PixelRect window, IReadOnlyList<Piece> pieces, bool covered) where T : unmanaged, INumber<T>
+    private static Plane Assemble<T>(PixelRect window, IReadOnlyList<PlacedPlane> pieces, bool covered) where T : unmanaged, INumber<T>
     {
         int width = (int)window.Width, length = width * (int)window.Height;
         var result = covered ? Allocate<T>(length) : new T[length];

@@ -128,7 +128,7 @@ internal static class PlaneMath
 
     /// <summary>Assembles each band from tiles that hold all the bands.</summary>
     public static Plane[] Assemble(PixelRect window, int count, IReadOnlyList<(Plane[] Planes, PixelRect Place)> parts) =>
-        [.. Enumerable.Range(0, count).Select(i => Plane.Assemble(window, [.. parts.Select(part => new Piece(part.Planes[i], part.Place))]))];
+        [.. Enumerable.Range(0, count).Select(i => Plane.Assemble(window, [.. parts.Select(part => new PlacedPlane(part.Planes[i], part.Place))]))];
 
     private static int Period(Plane plane) => plane.IsConstant ? int.MaxValue : plane.Length;
 

@@ -6,27 +6,27 @@ namespace TileEngine.Canvas.Reading;
 /// <summary>The pixels of a whole level.</summary>
 internal static class LevelView
 {
-    public static Picture Read(Pyramid image, int level, PixelRect area)
+    public static PlaneSet Read(Pyramid image, int level, PixelRect area)
     {
         var (transform, bounds) = (image.Shape.Transform, image.Shape.Bounds);
         var (width, height) = ((int)area.Width, (int)area.Height);
         if (image.Shape.Format.Basis == Basis.Haar || level == 0)
         {
-            return new Picture(width, height, image.Window(level, area), transform.Inside(bounds, level, area));
+            return new PlaneSet(width, height, image.Window(level, area), transform.Inside(bounds, level, area));
         }
 
-        var inside = Plane.Assemble(area, [new Piece(Plane.One, bounds.Coarser(level))]);
+        var inside = Plane.Assemble(area, [new PlacedPlane(Plane.One, bounds.Coarser(level))]);
         if (inside.IsZero)
         {
-            return new Picture(width, height, Plane.Repeat(Plane.Zero, image.Shape.Planes), inside);
+            return new PlaneSet(width, height, Plane.Repeat(Plane.Zero, image.Shape.Planes), inside);
         }
 
         Taps across = SplineTaps(transform, level, area.X, width, bounds.X, bounds.Right);
         Taps down = SplineTaps(transform, level, area.Y, height, bounds.Y, bounds.Bottom);
         var samples = Taps.Input(across, down);
-        var picture = new Picture(0, 0, image.Window(level, samples), transform.Inside(bounds, level, samples))
+        var picture = new PlaneSet(0, 0, image.Window(level, samples), transform.Inside(bounds, level, samples))
             .Map(width, height, plane => Taps.Apply(across, down, plane));
-        return new Picture(width, height, picture.Normalised().Map(plane => plane.Times(inside)), inside);
+        return new PlaneSet(width, height, picture.Normalised().Map(plane => plane.Times(inside)), inside);
     }
 
     /// <summary>Whether the pixels are exactly one node's tile, as they are for nearly all of an export and of tile serving.</summary>
@@ -38,7 +38,7 @@ internal static class LevelView
         var inside = image.Shape.Transform.Inside(image.Shape.Bounds, level, area);
         return image.Borrow(
             new TileAddress(level, area.X >> 8, area.Y >> 8), tile =>
-                new Picture(PixelRect.TileSize, PixelRect.TileSize, tile, inside).ToRaster(type));
+                new PlaneSet(PixelRect.TileSize, PixelRect.TileSize, tile, inside).ToRaster(type));
     }
 
     /// <summary>

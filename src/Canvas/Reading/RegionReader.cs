@@ -34,7 +34,7 @@ internal static class RegionReader
     /// <summary>
     /// A fractional level shows the next finer level's squares, each pixel the mean of what it covers (Berman et al., 2.4).
     /// </summary>
-    private static Picture ReadPicture(Pyramid image, ImageState state, FractionalLevel level, PixelRect area, bool smooth)
+    private static PlaneSet ReadPicture(Pyramid image, ImageState state, FractionalLevel level, PixelRect area, bool smooth)
     {
         if (level.IsWhole)
         {
@@ -48,6 +48,6 @@ internal static class RegionReader
         var down = Taps.Box((int)area.Height, top.Pixel, top.Fraction, level.Scale);
         var picture = ReadPicture(image, state, level with { Scale = 1 }, Taps.Input(across, down), smooth)
             .Map((int)area.Width, (int)area.Height, plane => Taps.Apply(across, down, plane));
-        return picture with { Inside = picture.Inside.Times(Plane.Assemble(area, [new Piece(Plane.One, level.Touching(image.Shape.Bounds))])) };
+        return picture with { Inside = picture.Inside.Times(Plane.Assemble(area, [new PlacedPlane(Plane.One, level.Touching(image.Shape.Bounds))])) };
     }
 }

@@ -13,7 +13,7 @@ internal static class SmoothView
     /// <param name="level">The level to read.</param>
     /// <param name="area">Its pixels.</param>
     /// <param name="coarsest">The level that is taken as it is.</param>
-    public static Picture Read(Pyramid image, int level, PixelRect area, int coarsest)
+    public static PlaneSet Read(Pyramid image, int level, PixelRect area, int coarsest)
     {
         var bounds = image.Shape.Bounds.Coarser(level);
         if (level >= coarsest || !area.Intersects(bounds))
@@ -37,7 +37,7 @@ internal static class SmoothView
                 PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp))];
         }
 
-        return new Picture((int)area.Width, (int)area.Height, planes.Map(plane => plane.Times(inside)), inside);
+        return new PlaneSet((int)area.Width, (int)area.Height, planes.Map(plane => plane.Times(inside)), inside);
     }
 
     private static Taps Doubling(long start, int count, long first, long end) => new(count, 2, (i, weights) =>

@@ -1,4 +1,3 @@
-using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Shapes;

@@ -1,5 +1,3 @@
-using TileEngine.Canvas.Planes;
-
 namespace TileEngine.Canvas.Tree;
 
 internal enum InkKind : byte

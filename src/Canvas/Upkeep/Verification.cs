@@ -73,7 +73,7 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
 
         if (Try(log.Folder, () => head = log.Latest()))
         {
-            Try(log.Folder, () => Survey.RequireNoLostHead(log, keys));
+            Try(log.Folder, () => SegmentUsage.RequireNoLostHead(log, keys));
             if (head.Sequence > 0 && !log.Blobs.Exists(log.HeadKey(head.Sequence)) && log.Latest() == head)
             {
                 report.Add(log.HeadKey(head.Sequence),

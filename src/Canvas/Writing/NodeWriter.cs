@@ -136,8 +136,8 @@ internal sealed class NodeWriter(WriteContext context)
         interior = PixelRect.FromEdges(
             interior.X >> address.Level, interior.Y >> address.Level, interior.Right >> address.Level,
             interior.Bottom >> address.Level);
-        var near = Plane.Assemble(window, [new Piece(Plane.One, Shape.Domain(address.Level))])
-            .Minus(Plane.Assemble(window, [new Piece(Plane.One, interior.Inflate(-spread))])).Simplified();
+        var near = Plane.Assemble(window, [new PlacedPlane(Plane.One, Shape.Domain(address.Level))])
+            .Minus(Plane.Assemble(window, [new PlacedPlane(Plane.One, interior.Inflate(-spread))])).Simplified();
         var edge = new Ink(
             new InkSource(InkKind.Edge, "", 0, 0, bounds),
                 stamp.Fill.Map(plane => plane.IsConstant && !near.IsZero ? plane : plane.Times(near)));

@@ -93,7 +93,7 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
         var near = address.Pixels.Coarser(FirstLevel - address.Level).Inflate(PixelRect.TileSize / 4);
         near = address.Level == FirstLevel ? Transform.FieldWindow(address).Inflate(1) : near;
         bool isFelt = near.Intersects(Shape.Domain(FirstLevel))
-            && foreground!.Classify(Sampler.Clamp(near, Shape.Bounds.Coarser(FirstLevel))) != Cover.None;
+            && foreground!.Classify(BasisSampler.Clamp(near, Shape.Bounds.Coarser(FirstLevel))) != Cover.None;
         return !isFelt ? [] : address.Level == FirstLevel
             ? [address]
             : Enumerable.Range(0, 4).Select(address.Child).SelectMany(Descend);
@@ -146,11 +146,11 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
             {
                 // The old top's low band moves up to the levels that are added.
                 low = details[band].Crop(allBands, lowBand);
-                added = Plane.Assemble(allBands, [new Piece(low.Times(-1), lowBand)]);
+                added = Plane.Assemble(allBands, [new PlacedPlane(low.Times(-1), lowBand)]);
             }
 
             details[band] = details[band].Plus(added)
-                .Plus(address.Level == context.Top ? Plane.Assemble(allBands, [new Piece(low, lowBand)]) : Plane.Zero);
+                .Plus(address.Level == context.Top ? Plane.Assemble(allBands, [new PlacedPlane(low, lowBand)]) : Plane.Zero);
             lows[band] = low.Crop(Transform.Apron, Transform.Apron, TileAddress.Half, TileAddress.Half).Simplified();
         }
 

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using TileEngine.Canvas;
+using TileEngine.Imaging.Demo;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
 using TileEngine.Worker;
-using TileEngine.Worker.Demo;
-using TileEngine.Worker.Ingest;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cli.Commands;
 

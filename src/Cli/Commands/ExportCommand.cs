@@ -1,8 +1,8 @@
 using System.CommandLine;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Rendering;
+using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Rendering;
 
 namespace TileEngine.Cli.Commands;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using TileEngine.Worker;
+using TileEngine.Imaging;
 
 namespace TileEngine.Cli.Commands;
 

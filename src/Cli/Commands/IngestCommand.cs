@@ -1,7 +1,7 @@
 using System.CommandLine;
 using TileEngine.Canvas;
-using TileEngine.Worker;
-using TileEngine.Worker.Ingest;
+using TileEngine.Imaging;
+using TileEngine.Imaging.Ingest;
 
 namespace TileEngine.Cli.Commands;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using TileEngine.Worker.Mosaic;
+using TileEngine.Mosaic;
 
 namespace TileEngine.Cli.Commands;
 

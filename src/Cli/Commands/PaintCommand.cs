@@ -1,7 +1,7 @@
 using System.CommandLine;
 using TileEngine.Canvas;
-using TileEngine.Worker.Edits;
-using TileEngine.Worker.Scenes;
+using TileEngine.Imaging.Edits;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Cli.Commands;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using TileEngine.Canvas;
 using TileEngine.Formats.Geo.Warping;
-using TileEngine.Worker.Scenes;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Cli.Commands;
 

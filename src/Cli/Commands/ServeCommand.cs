@@ -4,7 +4,8 @@ using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Builder;
 using TileEngine.Canvas;
 using TileEngine.Cluster;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Server;
+using TileEngine.Serving;
 using TileEngine.Worker;
 
 namespace TileEngine.Cli.Commands;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Serving;
 
 namespace TileEngine.Cli.Commands;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using TileEngine.Canvas;
-using TileEngine.Worker.Edits;
+using TileEngine.Imaging.Edits;
 
 namespace TileEngine.Cli.Commands;
 

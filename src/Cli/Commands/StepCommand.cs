@@ -1,5 +1,5 @@
 using System.CommandLine;
-using TileEngine.Worker.Edits;
+using TileEngine.Imaging.Edits;
 
 namespace TileEngine.Cli.Commands;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using TileEngine.Worker;
+using TileEngine.Imaging;
 
 namespace TileEngine.Cli.Commands;
 

@@ -1,6 +1,6 @@
 using TileEngine.Client;
 using TileEngine.Formats.Writing;
-using TileEngine.Worker.Export;
+using TileEngine.Imaging.Export;
 using TileEngine.Worker.Jobs;
 
 namespace TileEngine.Cli.Remote;

@@ -6,12 +6,12 @@ using TileEngine.Formats.Reading;
 using TileEngine.Formats.Writing;
 using TileEngine.GrpcApi;
 using TileEngine.GrpcApi.Mapping;
-using TileEngine.Worker;
-using TileEngine.Worker.Edits;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Ingest;
+using TileEngine.Imaging;
+using TileEngine.Imaging.Edits;
+using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
 using TileEngine.Worker.Jobs;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cli.Remote;
 

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Hosting;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Serving;
 using TileEngine.Worker.Jobs;
 
 namespace TileEngine.Cluster.Jobs;

@@ -111,7 +111,7 @@ internal sealed class Coordinator(
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            log.Doubt(JobLog.Text(error.Message));
+            log.Warning(JobLog.Text(error.Message));
         }
         finally
         {

@@ -96,11 +96,11 @@ internal sealed class Dispatcher(
             // Closing a session too soon costs only its opening.
             host.Close(IsOver);
 
-            bool IsOver(string run) => !open.Value.Contains(SharedCrew.OwnerOf(run));
+            bool IsOver(string run) => !open.Value.Contains(PoolExecutor.OwnerOf(run));
         }
         catch (TileEngineException error)
         {
-            log.Doubt(JobLog.Text(error.Message));
+            log.Warning(JobLog.Text(error.Message));
         }
     }
 }

@@ -1,5 +1,5 @@
 using TileEngine.Formats.Writing;
-using TileEngine.Worker.Rendering;
+using TileEngine.Imaging.Rendering;
 
 namespace TileEngine.GrpcApi.Mapping;
 

@@ -1,6 +1,6 @@
 using TileEngine.Canvas;
-using TileEngine.Worker.Edits;
-using TileEngine.Worker.Scenes;
+using TileEngine.Imaging.Edits;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.GrpcApi.Mapping;
 

@@ -1,6 +1,6 @@
 using Google.Protobuf.WellKnownTypes;
 using TileEngine.Canvas;
-using TileEngine.Worker;
+using TileEngine.Imaging;
 
 namespace TileEngine.GrpcApi.Mapping;
 

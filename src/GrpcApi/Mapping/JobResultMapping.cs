@@ -1,10 +1,10 @@
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
 using TileEngine.Canvas;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Ingest;
+using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
 using TileEngine.Worker.Jobs;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.GrpcApi.Mapping;
 

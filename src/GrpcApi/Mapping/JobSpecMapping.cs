@@ -3,11 +3,11 @@ using TileEngine.Canvas;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Ingest;
+using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Imaging.Scenes;
+using TileEngine.Mosaic;
 using TileEngine.Worker.Jobs;
-using TileEngine.Worker.Mosaic;
-using TileEngine.Worker.Scenes;
 
 namespace TileEngine.GrpcApi.Mapping;
 

@@ -2,8 +2,7 @@ using System.Diagnostics;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
 using Microsoft.Extensions.Logging;
-using TileEngine.GrpcApi.Hosting;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Serving;
 
 namespace TileEngine.GrpcApi.Services;
 

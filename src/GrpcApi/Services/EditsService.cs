@@ -1,11 +1,10 @@
 using System.Collections.Concurrent;
 using Grpc.Core;
 using TileEngine.Canvas;
-using TileEngine.GrpcApi.Hosting;
 using TileEngine.GrpcApi.Mapping;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Imaging.Edits;
+using TileEngine.Serving;
 using TileEngine.V1;
-using TileEngine.Worker.Edits;
 using TileEngine.Worker.Jobs;
 
 namespace TileEngine.GrpcApi.Services;
@@ -27,7 +26,7 @@ internal sealed class EditsService(ServerSettings settings, ImageStore store, Co
             Cancellation = cancellation,
         };
         var made = await commits.MakeAsync(
-            request.Image, () => paths.Plainly(() => EditJob.Run(store, request, context)), cancellation);
+            request.Image, () => paths.WithClientNames(() => EditJob.Run(store, request, context)), cancellation);
         return new ApplyEditsResponse { Image = made!.ToMessage(), Warnings = { warnings.Distinct().Take(JobRecord.WarningsMax) } };
     }
 }

@@ -1,6 +1,6 @@
 using Google.Protobuf;
 using Grpc.Core;
-using TileEngine.GrpcApi.Hosting;
+using TileEngine.Serving;
 using TileEngine.V1;
 using TileEngine.Worker.Jobs;
 
@@ -58,7 +58,7 @@ internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Fi
     }
 
     /// <summary>Waits for a client's next bytes, but not for ever.</summary>
-    public async Task<T> Patiently<T>(Task<T> read)
+    public async Task<T> WithIdleTimeout<T>(Task<T> read)
     {
         try
         {
@@ -74,7 +74,7 @@ internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Fi
     {
         try
         {
-            return await Patiently(requests.MoveNext(context.CancellationToken));
+            return await WithIdleTimeout(requests.MoveNext(context.CancellationToken));
         }
         catch (IOException)
         {

@@ -3,7 +3,7 @@ using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 using TileEngine.Canvas;
 using TileEngine.GrpcApi.Mapping;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Serving;
 using TileEngine.V1;
 
 namespace TileEngine.GrpcApi.Services;
@@ -70,7 +70,7 @@ internal sealed class ImagesService(
     public async Task<ListImagesResponse> List(
         ListImagesRequest request, CancellationToken cancellation) => await gates.Reads.RunAsync(() =>
     {
-        var (images, next) = store.Versions.Names().Where(name => string.CompareOrdinal(name, request.PageToken) > 0)
+        var (images, next) = store.Names().Where(name => string.CompareOrdinal(name, request.PageToken) > 0)
             .Select(Describe).OfType<Image>().Page(request.PageSize, image => image.Name);
         return new ListImagesResponse { Images = { images }, NextPageToken = next };
     }, cancellation);
@@ -111,7 +111,7 @@ internal sealed class ImagesService(
 
     private IEnumerable<Image> Older(string name, long from)
     {
-        for (long version = from; version >= store.Get(name).Head.OldestVersion; version--)
+        for (long version = from; version >= store.Get(name).OldestVersion; version--)
         {
             yield return store.Get(name, version).ToMessage();
         }

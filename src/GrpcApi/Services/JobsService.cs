@@ -1,7 +1,7 @@
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 using TileEngine.GrpcApi.Mapping;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Serving;
 using TileEngine.V1;
 using TileEngine.Worker.Jobs;
 

@@ -3,7 +3,8 @@ using Google.Protobuf;
 using TileEngine.Canvas;
 using TileEngine.Formats.Writing;
 using TileEngine.GrpcApi.Mapping;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Serving;
+using TileEngine.Serving.Drawing;
 
 namespace TileEngine.GrpcApi.Services;
 
@@ -13,11 +14,11 @@ internal sealed class PixelReader
     public PixelReader(ServedImage image, V1.Encoding encoding, V1.ReadOptions? options, CancellationToken cancellation)
     {
         (Image, Format) = (image, encoding.ToFormat());
-        Look = options is null ? Look.Default
-            : new Look(options.Display?.ToOptions(), options.Quality == 0 ? ImageEncoder.DefaultQuality : options.Quality,
+        DrawOptions = options is null ? DrawOptions.Default
+            : new DrawOptions(options.Display?.ToOptions(), options.Quality == 0 ? ImageEncoder.DefaultQuality : options.Quality,
                 options.Smooth);
-        Settings = new ReadSettings { Smooth = Look.Smooth, Type = options?.Type.As<SampleType>(), Cancellation = cancellation };
-        if (Format is null ? Look.Display is not null : Settings.Type is not null)
+        Settings = new ReadSettings { Smooth = DrawOptions.Smooth, Type = options?.Type.As<SampleType>(), Cancellation = cancellation };
+        if (Format is null ? DrawOptions.Display is not null : Settings.Type is not null)
         {
             throw TileEngineException.Invalid("a display goes with PNG, JPEG and WebP, and a sample type with raw samples");
         }
@@ -34,7 +35,7 @@ internal sealed class PixelReader
     /// <summary>Null for raw samples.</summary>
     public PictureFormat? Format { get; }
 
-    public Look Look { get; }
+    public DrawOptions DrawOptions { get; }
 
     public ReadSettings Settings { get; }
 

@@ -1,7 +1,8 @@
 using Google.Protobuf;
 using Grpc.Core;
 using TileEngine.GrpcApi.Mapping;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Serving;
+using TileEngine.Serving.Drawing;
 using TileEngine.V1;
 
 namespace TileEngine.GrpcApi.Services;
@@ -157,7 +158,7 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         if (reader.Format is { } format)
         {
             byte[] file = await pictures.GetAsync(
-                new RegionPicture(reader.Image, format, reader.Look, level, region), cancellation);
+                new RegionPicture(reader.Image, format, reader.DrawOptions, level, region), cancellation);
             await SendParts(reader, level, region, file, stream);
             return;
         }
@@ -187,7 +188,7 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         (tile.Encoding, tile.Bands, tile.Type) = (reader.Encoding, reader.Bands, reader.Type);
         if (reader.Format is { } format)
         {
-            byte[] file = await pictures.GetAsync(new RegionPicture(reader.Image, format, reader.Look, level, area), cancellation);
+            byte[] file = await pictures.GetAsync(new RegionPicture(reader.Image, format, reader.DrawOptions, level, area), cancellation);
             tile.Data = UnsafeByteOperations.UnsafeWrap(file);
         }
         else

@@ -27,7 +27,7 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
             old = empty;
         }
 
-        var present = new Survey(target, old, old.OldestVersion, job).LiveBytes.Keys.ToHashSet();
+        var present = new SegmentUsage(target, old, old.OldestVersion, job).LiveBytes.Keys.ToHashSet();
         var publication = new Publication(target, old, turn);
         try
         {
@@ -60,9 +60,9 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         }
     }
 
-    private Survey Copy(Head head, Head old, HashSet<SegmentId> present)
+    private SegmentUsage Copy(Head head, Head old, HashSet<SegmentId> present)
     {
-        var survey = new Survey(source, head, head.OldestVersion, job);
+        var survey = new SegmentUsage(source, head, head.OldestVersion, job);
         if (!head.HasImage)
         {
             return survey;

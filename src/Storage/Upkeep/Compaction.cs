@@ -86,7 +86,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         throw new TileEngineException(FailureKind.Conflict, $"image '{log.Name}' kept changing under the compaction; try again");
     }
 
-    private bool TryRewrite(Survey survey, HashSet<SegmentId> emptying)
+    private bool TryRewrite(SegmentUsage survey, HashSet<SegmentId> emptying)
     {
         using var rewrite = new Rewrite(log, survey, emptying, job);
         try
@@ -104,11 +104,11 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         }
     }
 
-    private Survey Look(Func<Head, long> oldest) => log.ReadLatest(_ =>
+    private SegmentUsage Look(Func<Head, long> oldest) => log.ReadLatest(_ =>
     {
         var head = log.LatestDurable();
-        var survey = new Survey(log, head, oldest(head), job);
-        Survey.RequireNoLostHead(log, survey.Files.Select(file => file.Key));
+        var survey = new SegmentUsage(log, head, oldest(head), job);
+        SegmentUsage.RequireNoLostHead(log, survey.Files.Select(file => file.Key));
         return survey;
     });
 

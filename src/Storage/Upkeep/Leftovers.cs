@@ -1,5 +1,4 @@
 using TileEngine.Storage.Blobs;
-using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;
 
 namespace TileEngine.Storage.Upkeep;
@@ -16,7 +15,7 @@ internal static class Leftovers
 
     /// <param name="log">The image.</param>
     /// <param name="survey">Of all the versions of a durable head.</param>
-    public static void Delete(ImageLog log, Survey survey)
+    public static void Delete(ImageLog log, SegmentUsage survey)
     {
         var head = survey.Head;
 
@@ -61,7 +60,7 @@ internal static class Leftovers
     public static bool IsDraft(BlobInfo file) => file.Key.Contains("/" + FolderBlobStore.DraftPrefix, StringComparison.Ordinal);
 
     /// <summary>Commits the same state in a new epoch, after which no writer from before can commit.</summary>
-    private static void Fence(ImageLog log, Survey survey, IDisposable turn, List<BlobInfo> undecided)
+    private static void Fence(ImageLog log, SegmentUsage survey, IDisposable turn, List<BlobInfo> undecided)
     {
         var publication = new Publication(log, survey.Head, turn);
         var fence = survey.Head.Next() with { Epoch = survey.Head.Epoch + 1 };

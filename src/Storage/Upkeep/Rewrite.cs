@@ -11,7 +11,7 @@ internal sealed class Rewrite : IDisposable
 {
     private const int CommitAttemptsMax = 50;
     private readonly ImageLog log;
-    private readonly Survey survey;
+    private readonly SegmentUsage survey;
     private readonly JobContext job;
     private readonly SegmentWriter segments;
     private readonly PageMover mover;
@@ -19,7 +19,7 @@ internal sealed class Rewrite : IDisposable
     private long newestMoved;
     private Publication? publication;
 
-    public Rewrite(ImageLog log, Survey survey, IReadOnlySet<SegmentId> emptying, JobContext job)
+    public Rewrite(ImageLog log, SegmentUsage survey, IReadOnlySet<SegmentId> emptying, JobContext job)
     {
         (this.log, this.survey, this.job, newestMoved) = (log, survey, job, survey.Oldest - 1);
         segments = new SegmentWriter(log.Blobs, log.Folder, survey.Head.Sequence, isCompaction: true);

@@ -3,9 +3,9 @@ using System.Numerics;
 namespace TileEngine.Wavelet.Blending;
 
 /// <summary>A field of wanted differences: from each pixel to the one on its right, and to the one below it.</summary>
-internal sealed record GradientField(Plane East, Plane South) : IDisposable
+internal sealed record GradientField(Field East, Field South) : IDisposable
 {
-    public static GradientField Zero(int width, int height) => new(Plane.Filled(width, height), Plane.Filled(width, height));
+    public static GradientField Zero(int width, int height) => new(Field.Filled(width, height), Field.Filled(width, height));
 
     public void Dispose()
     {
@@ -24,7 +24,7 @@ internal static class CurlFreeProjection
     public const int HaloCells = 5;
 
     /// <summary>Uses the field up. Its sides must be multiples of 2^levels.</summary>
-    public static (Plane Detail, GradientField Coarse) Project(GradientField field, int levelsX, int levelsY)
+    public static (Field Detail, GradientField Coarse) Project(GradientField field, int levelsX, int levelsY)
     {
         // cdf2.6 of a derivative is cdf3.5 of its running sum, so each component gives its own view of the image's coefficients.
         SplineWavelet.Forward(field.East, levelsY);
@@ -48,7 +48,7 @@ internal static class CurlFreeProjection
     /// <summary>
     /// The paper's own algorithm: padded to powers of two and transformed to full depth. Right up to a constant.
     /// </summary>
-    public static Plane ProjectFully(GradientField field)
+    public static Field ProjectFully(GradientField field)
     {
         var (width, height) = (field.East.Width, field.East.Height);
         var (paddedWidth, paddedHeight) =
@@ -73,18 +73,18 @@ internal static class CurlFreeProjection
     }
 
     /// <summary>Replaces each row by the sum of the rows above it.</summary>
-    private static void SumDown(Plane plane)
+    private static void SumDown(Field field)
     {
-        plane.Values[..^plane.Width].CopyTo(plane.Values[plane.Width..]);
-        plane.Row(0).Clear();
-        for (int y = 2; y < plane.Height; y++)
+        field.Values[..^field.Width].CopyTo(field.Values[field.Width..]);
+        field.Row(0).Clear();
+        for (int y = 2; y < field.Height; y++)
         {
-            RowMath.Add(plane.Row(y - 1), 1, plane.Row(y));
+            RowMath.Add(field.Row(y - 1), 1, field.Row(y));
         }
     }
 
     /// <summary>The two views are transposed: their rows run along y.</summary>
-    private static GradientField SmoothDifferences(Plane byEast, Plane bySouth, int columns, int rows)
+    private static GradientField SmoothDifferences(Field byEast, Field bySouth, int columns, int rows)
     {
         var coarse = GradientField.Zero(columns, rows);
         for (int x = 0; x < columns; x++)
@@ -100,7 +100,7 @@ internal static class CurlFreeProjection
     }
 
     /// <summary>Weighs each view by the square of the coefficient's frequency along its axis, into the first view.</summary>
-    private static void MergeViews(Plane byEast, Plane bySouth, int levelsX, int levelsY)
+    private static void MergeViews(Field byEast, Field bySouth, int levelsX, int levelsY)
     {
         foreach (var (left, right, frequencyX) in Subbands(byEast.Height, levelsX))
         {

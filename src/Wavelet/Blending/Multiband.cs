@@ -23,16 +23,16 @@ internal sealed class Multiband : IDisposable
     public const int HaloCells = 4;
 
     /// <summary>Transposed, as the coefficients are when they are weighted.</summary>
-    private readonly Plane[] masks;
+    private readonly Field[] masks;
     private readonly Subbands subbands;
 
     /// <param name="mask">From 0 to 1, with sides that are multiples of 2^depth.</param>
     /// <param name="depth">The number of levels.</param>
     /// <param name="subbands">What the mask lets through; the rest stays the first image's.</param>
-    public Multiband(Plane mask, int depth, Subbands subbands)
+    public Multiband(Field mask, int depth, Subbands subbands)
     {
         this.subbands = subbands;
-        masks = new Plane[depth];
+        masks = new Field[depth];
         using var turned = mask.Transposed();
         for (int level = 0; level < depth; level++)
         {
@@ -41,15 +41,15 @@ internal sealed class Multiband : IDisposable
     }
 
     /// <summary>Turns the second image minus the first into the blend minus the first.</summary>
-    public void Blend(Plane difference) => Blend(difference, 0);
+    public void Blend(Field difference) => Blend(difference, 0);
 
     public void Dispose() => Array.ForEach(masks, mask => mask.Dispose());
 
-    private void Blend(Plane plane, int level)
+    private void Blend(Field field, int level)
     {
         var mask = masks[level];
-        SplineWavelet.Forward(plane, 1);
-        using var turned = plane.Transposed();
+        SplineWavelet.Forward(field, 1);
+        using var turned = field.Transposed();
         SplineWavelet.Forward(turned, 1);
         Weigh(turned, mask, mask.Width, 0, Subbands.Horizontal);
         Weigh(turned, mask, 0, mask.Height, Subbands.Vertical);
@@ -66,10 +66,10 @@ internal sealed class Multiband : IDisposable
         SplineWavelet.Inverse(turned, 1);
         using var upright = turned.Transposed();
         SplineWavelet.Inverse(upright, 1);
-        upright.Values.CopyTo(plane.Values);
+        upright.Values.CopyTo(field.Values);
     }
 
-    private void BlendSmoothQuarter(Plane turned, int level)
+    private void BlendSmoothQuarter(Field turned, int level)
     {
         using var quarter = turned.Crop(0, 0, turned.Width / 2, turned.Height / 2);
         using var upright = quarter.Transposed();
@@ -81,7 +81,7 @@ internal sealed class Multiband : IDisposable
         }
     }
 
-    private void Weigh(Plane coefficients, Plane mask, int left, int top, Subbands subband)
+    private void Weigh(Field coefficients, Field mask, int left, int top, Subbands subband)
     {
         for (int y = 0; y < mask.Height; y++)
         {
@@ -100,7 +100,7 @@ internal sealed class Multiband : IDisposable
     /// <summary>
     /// Halves with the B-spline (1, 3, 3, 1) / 8, which keeps a mask between 0 and 1 as the wavelet's own filter would not.
     /// </summary>
-    private static Plane Reduce(Plane mask)
+    private static Field Reduce(Field mask)
     {
         using var shorter = ReduceColumns(mask);
         using var turned = shorter.Transposed();
@@ -108,9 +108,9 @@ internal sealed class Multiband : IDisposable
         return smaller.Transposed();
     }
 
-    private static Plane ReduceColumns(Plane mask)
+    private static Field ReduceColumns(Field mask)
     {
-        var half = new Plane(mask.Width, mask.Height / 2);
+        var half = new Field(mask.Width, mask.Height / 2);
         for (int y = 0; y < half.Height; y++)
         {
             RowMath.Mix(mask.Row(2 * y), 0.375f, mask.Row((2 * y) + 1), 0.375f, half.Row(y));

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace TileEngine.Wavelet.Blending;
 
 /// <summary>
-/// The quadratic B-spline wavelet cdf3.5, down the columns of a plane. Edges mirror about the half sample. A transformed
-/// plane holds the smooth rows first, then the details from the coarsest to the finest.
+/// The quadratic B-spline wavelet cdf3.5, down the columns of a field. Edges mirror about the half sample. A transformed
+/// field holds the smooth rows first, then the details from the coarsest to the finest.
 /// </summary>
 internal static unsafe class SplineWavelet
 {
@@ -16,26 +16,26 @@ internal static unsafe class SplineWavelet
     private static ReadOnlySpan<float> HighPass => [0.125f, -0.375f, 0.375f, -0.125f];
 
     /// <summary>Transforms in place. The height must be a multiple of 2^levels.</summary>
-    public static void Forward(Plane plane, int levels)
+    public static void Forward(Field field, int levels)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(plane.Height % (1 << levels), 0, nameof(levels));
-        using var spare = new Plane(plane.Width, plane.Height);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(field.Height % (1 << levels), 0, nameof(levels));
+        using var spare = new Field(field.Width, field.Height);
         for (int level = 0; level < levels; level++)
         {
-            int length = plane.Height >> level;
-            Split(plane, length, spare);
-            spare.Values[..(length * plane.Width)].CopyTo(plane.Values);
+            int length = field.Height >> level;
+            Split(field, length, spare);
+            spare.Values[..(length * field.Width)].CopyTo(field.Values);
         }
     }
 
-    public static void Inverse(Plane plane, int levels)
+    public static void Inverse(Field field, int levels)
     {
-        using var spare = new Plane(plane.Width, plane.Height);
+        using var spare = new Field(field.Width, field.Height);
         for (int level = levels - 1; level >= 0; level--)
         {
-            int length = plane.Height >> level;
-            Merge(plane, length, spare);
-            spare.Values[..(length * plane.Width)].CopyTo(plane.Values);
+            int length = field.Height >> level;
+            Merge(field, length, spare);
+            spare.Values[..(length * field.Width)].CopyTo(field.Values);
         }
     }
 
@@ -46,14 +46,14 @@ internal static unsafe class SplineWavelet
     public static float[] SubdivisionWeights(int levels)
     {
         int side = 1 << levels;
-        using var impulse = Plane.Filled(1, 5 * side);
+        using var impulse = Field.Filled(1, 5 * side);
         impulse[0, 2] = 1;
         Inverse(impulse, levels);
         return [.. Enumerable.Range(0, 3 * side).Select(i => impulse[0, ((3 - (i % 3)) * side) + (i / 3)])];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Split(Plane source, int length, Plane target)
+    private static void Split(Field source, int length, Field target)
     {
         float** rows = stackalloc float*[Taps];
         float* low = stackalloc float[Taps];
@@ -79,7 +79,7 @@ internal static unsafe class SplineWavelet
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Merge(Plane source, int length, Plane target)
+    private static void Merge(Field source, int length, Field target)
     {
         const int Count = 2 + (Taps / 2);
         float** rows = stackalloc float*[Count];

@@ -1,7 +1,7 @@
 using TileEngine.Canvas.Distribution;
+using TileEngine.Mosaic.Stages;
 using TileEngine.Storage;
 using TileEngine.Storage.Pages;
-using TileEngine.Worker.Mosaic.Stages;
 
 namespace TileEngine.Worker.Distribution;
 

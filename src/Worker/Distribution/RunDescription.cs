@@ -3,9 +3,9 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using TileEngine.Formats.Reading;
-using TileEngine.Worker.Ingest;
-using TileEngine.Worker.Mosaic;
-using TileEngine.Worker.Mosaic.Stages;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
+using TileEngine.Mosaic.Stages;
 
 namespace TileEngine.Worker.Distribution;
 

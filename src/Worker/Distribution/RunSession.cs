@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using TileEngine.Canvas;
+using TileEngine.Imaging.Scenes;
+using TileEngine.Mosaic;
+using TileEngine.Mosaic.Stages;
 using TileEngine.Storage;
 using TileEngine.Worker.Jobs;
-using TileEngine.Worker.Mosaic;
-using TileEngine.Worker.Mosaic.Stages;
-using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Distribution;
 
@@ -78,7 +78,7 @@ internal sealed class RunSession : IDisposable
         {
             var level = mosaic?.Pipeline.Levels.Single(level => level.Level == subtree.Level);
             var source = level is null ? stacks.Single(stack => stack.Level == subtree.Level)
-                : subtree.Laying.Op is null ? level.BackdropChanges
+                : subtree.SourceOperation.Op is null ? level.BackdropChanges
                 : level.Pixels;
             subtree.Run(store, image, source, context with { Cancellation = cancellation }).Write(writer);
         }

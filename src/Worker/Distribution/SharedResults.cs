@@ -1,6 +1,6 @@
+using TileEngine.Mosaic.Stages;
 using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Pages;
-using TileEngine.Worker.Mosaic.Stages;
 
 namespace TileEngine.Worker.Distribution;
 

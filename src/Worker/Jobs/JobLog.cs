@@ -14,5 +14,5 @@ internal static partial class JobLog
     public static partial void JobFailed(this ILogger log, Exception? fault, string job, string cause);
 
     [LoggerMessage(22, LogLevel.Warning, "{Problem}")]
-    public static partial void Doubt(this ILogger log, string problem);
+    public static partial void Warning(this ILogger log, string problem);
 }

@@ -63,7 +63,7 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
         Regex.Replace(message, Regex.Escape(sets.Folder) + @"[/\\][0-9a-f]{32}[/\\](\d+[/\\])?", "");
 
     /// <summary>Runs work whose failures may name uploaded files.</summary>
-    public T Plainly<T>(Func<T> work)
+    public T WithClientNames<T>(Func<T> work)
     {
         try
         {

@@ -1,10 +1,10 @@
 using TileEngine.Canvas;
 using TileEngine.Formats.Reading;
 using TileEngine.Formats.Reading.Files;
+using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
 using TileEngine.Storage.Versions;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Ingest;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Worker.Jobs;
 
@@ -49,7 +49,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         string? outputFiles = spec.Output is { } output && FileSets.IsReference(output) ? FileSets.Scheme + id : null;
         try
         {
-            var result = paths.Plainly(() => RunResolved(Resolve(id, spec), confined, checkpointPath));
+            var result = paths.WithClientNames(() => RunResolved(Resolve(id, spec), confined, checkpointPath));
             return result with
             {
                 OutputFiles = outputFiles,

@@ -1,8 +1,8 @@
 using System.Text.Json.Serialization;
 using TileEngine.Canvas;
-using TileEngine.Worker.Export;
-using TileEngine.Worker.Ingest;
-using TileEngine.Worker.Mosaic;
+using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Mosaic;
 
 namespace TileEngine.Worker.Jobs;
 

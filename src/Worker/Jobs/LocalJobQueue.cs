@@ -117,7 +117,7 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         {
             journal = isClosed ? throw new TileEngineException(FailureKind.StorageUnavailable, "the server is stopping")
                 : JobJournal.Open(options.Folder);
-            foreach (var job in journal.Recover(problem => log.Doubt(JobLog.Text(problem))))
+            foreach (var job in journal.Recover(problem => log.Warning(JobLog.Text(problem))))
             {
                 jobs[job.Id] = job.HasEnded ? job : job with { State = JobState.Queued, Progress = null };
             }
@@ -235,7 +235,7 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         }
         catch (Exception error) when (error is TileEngineException or IOException or UnauthorizedAccessException)
         {
-            log.Doubt(JobLog.Text(error.Message));
+            log.Warning(JobLog.Text(error.Message));
         }
     }
 }

@@ -1,9 +1,9 @@
 using System.IO.Hashing;
 using System.Text;
 using TileEngine.Canvas;
+using TileEngine.Imaging.Ingest;
+using TileEngine.Imaging.Scenes;
 using TileEngine.Storage.Versions;
-using TileEngine.Worker.Ingest;
-using TileEngine.Worker.Scenes;
 
 namespace TileEngine.Worker.Jobs;
 

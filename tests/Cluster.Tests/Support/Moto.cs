@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using TileEngine.Cluster.Tests.Support;
 using TileEngine.S3;
 
 [assembly: AssemblyFixture(typeof(Moto))]

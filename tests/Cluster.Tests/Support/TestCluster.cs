@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using TileEngine.Canvas;
+using TileEngine.Mosaic;
 using TileEngine.S3;
 using TileEngine.V1;
-using TileEngine.Worker.Mosaic;
 
 namespace TileEngine.Cluster.Tests.Support;
 

@@ -1,4 +1,3 @@
-using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 
 namespace TileEngine.Formats.Tests.Geo;

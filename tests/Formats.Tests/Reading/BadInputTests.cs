@@ -47,7 +47,7 @@ public sealed class BadInputTests : ReadingTest
     [Fact]
     public void Cut_off_webp_is_refused()
     {
-        byte[] file = Seeds.ToVips(new Picture(300, 70, 3)).WebpsaveBuffer(keep: NetVips.Enums.ForeignKeep.None);
+        byte[] file = Seeds.ToVips(new TestImage(300, 70, 3)).WebpsaveBuffer(keep: NetVips.Enums.ForeignKeep.None);
         AssertRefused(file[..^200], "cut off");
         BitConverter.GetBytes(file.Length - 208).CopyTo(file, 4);
         AssertRefused(file[..^200], "cut off");
@@ -63,7 +63,7 @@ public sealed class BadInputTests : ReadingTest
     {
         foreach (int rows in new[] { 100, 1 << 29 })
         {
-            var sample = new TiffSample(new Picture(90, 40, 3)) { Compression = (TiffCompression)compression, RowsPerStrip = 40 };
+            var sample = new TiffSample(new TestImage(90, 40, 3)) { Compression = (TiffCompression)compression, RowsPerStrip = 40 };
             sample.Tags[TiffTag.ImageLength] = sample.Tags[TiffTag.RowsPerStrip] = rows;
             using var reader = Files.Open(Save(sample.ToBytes()), new ReadOptions());
             Assert.Contains(
@@ -78,7 +78,7 @@ public sealed class BadInputTests : ReadingTest
     [InlineData(322, 1 << 29, "bytes in one row")]
     public void A_header_past_a_limit_is_refused_before_anything_is_allocated(int tag, int value, string words)
     {
-        byte[] file = new TiffSample(new Picture(16, 16, 3)) { TileSide = 16, Tags = new() { [(TiffTag)tag] = value } }.ToBytes();
+        byte[] file = new TiffSample(new TestImage(16, 16, 3)) { TileSide = 16, Tags = new() { [(TiffTag)tag] = value } }.ToBytes();
         long before = GC.GetAllocatedBytesForCurrentThread();
         Assert.Equal(FailureKind.LimitExceeded, AssertRefused(file, words).Kind);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
@@ -87,7 +87,7 @@ public sealed class BadInputTests : ReadingTest
     [Fact]
     public void Refusals_name_their_cause()
     {
-        AssertRefused(new TiffSample(new Picture(4, 4, 1, 32)) { Tags = new() { [TiffTag.SampleFormat] = 5 } }.ToBytes(), "complex");
+        AssertRefused(new TiffSample(new TestImage(4, 4, 1, 32)) { Tags = new() { [TiffTag.SampleFormat] = 5 } }.ToBytes(), "complex");
         AssertRefused([], "empty");
         Assert.Equal(FailureKind.NotFound, Assert.Throws<TileEngineException>(() => Read(Folder["absent.tif"])).Kind);
     }

@@ -5,7 +5,7 @@ namespace TileEngine.Formats.Tests.Reading;
 
 public sealed class GdalTests : ReadingTest
 {
-    private static readonly Picture Scene = new(600, 300, 3, 16);
+    private static readonly TestImage Scene = new(600, 300, 3, 16);
 
     [Theory]
     [InlineData("-of JP2OpenJPEG -co REVERSIBLE=YES -co QUALITY=100 -co BLOCKXSIZE=256 -co BLOCKYSIZE=256")]
@@ -44,15 +44,15 @@ public sealed class GdalTests : ReadingTest
     [Fact]
     public void The_mask_that_gdal_appends_to_a_jpeg_is_applied()
     {
-        var raster = Read(Translate("-of JPEG -ot Byte -mask 1", new Picture(90, 70, 1, 1)));
-        AssertPixels(raster, (_, _, _) => 0, (x, y) => new Picture(90, 70, 1, 1)[x, y, 0], tolerance: 255);
+        var raster = Read(Translate("-of JPEG -ot Byte -mask 1", new TestImage(90, 70, 1, 1)));
+        AssertPixels(raster, (_, _, _) => 0, (x, y) => new TestImage(90, 70, 1, 1)[x, y, 0], tolerance: 255);
     }
 
     [Fact]
     public void Gdal_writes_24_bit_integers_in_its_own_byte_order() =>
         AssertPicture(Scene, Read(Translate("-of GTiff -ot UInt32 -co NBITS=24")));
 
-    private string Translate(string options, Picture? picture = null)
+    private string Translate(string options, TestImage? picture = null)
     {
         string program = Tools.RequireProgram("gdal_translate"), target = Folder["translated"];
         Tools.Run(program, [.. options.Split(' '), Save(new TiffSample(picture ?? Scene).ToBytes()), target]).Succeeded();

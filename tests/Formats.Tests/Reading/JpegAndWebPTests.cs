@@ -15,7 +15,7 @@ public sealed class JpegAndWebPTests : ReadingTest
     [InlineData(1, 1, 3)]
     public void Jpeg_gives_exactly_the_samples_of_libjpeg(int width, int height, int channels)
     {
-        using var image = Seeds.ToVips(new Picture(width, height, channels));
+        using var image = Seeds.ToVips(new TestImage(width, height, channels));
         for (int choice = 0; choice < 16; choice++)
         {
             byte[] file = image.JpegsaveBuffer(
@@ -28,7 +28,7 @@ public sealed class JpegAndWebPTests : ReadingTest
     [Fact]
     public void Cmyk_jpeg_becomes_rgb()
     {
-        using var inks = Seeds.ToVips(new Picture(90, 40, 4)).Copy(interpretation: Enums.Interpretation.Cmyk);
+        using var inks = Seeds.ToVips(new TestImage(90, 40, 4)).Copy(interpretation: Enums.Interpretation.Cmyk);
         byte[] file = inks.JpegsaveBuffer();
         var light = Image.NewFromBuffer(file).Invert();
         AssertSame((light.ExtractBand(0, 3) * light[3] / 255).Cast(Enums.BandFormat.Uchar), Read(file));
@@ -40,7 +40,7 @@ public sealed class JpegAndWebPTests : ReadingTest
     [InlineData(".webp")]
     public void Exif_orientation_is_applied_once(string suffix)
     {
-        using var image = Seeds.ToVips(new Picture(300, 40, 3)).Mutate(copy => copy.Set(GValue.GIntType, "orientation", 6));
+        using var image = Seeds.ToVips(new TestImage(300, 40, 3)).Mutate(copy => copy.Set(GValue.GIntType, "orientation", 6));
         byte[] file = image.WriteToBuffer(suffix);
         AssertSame(Image.NewFromBuffer(file).Rot90(), Read(file));
         AssertSame(Image.NewFromBuffer(file), Read(file, new ReadOptions { IgnoreOrientation = true }));
@@ -51,14 +51,14 @@ public sealed class JpegAndWebPTests : ReadingTest
     [InlineData(".webp")]
     public void The_profile_is_kept(string suffix)
     {
-        byte[] file = Seeds.ToVips(new Picture(9, 9, 3)).WriteToBuffer(suffix + "[profile=p3]");
+        byte[] file = Seeds.ToVips(new TestImage(9, 9, 3)).WriteToBuffer(suffix + "[profile=p3]");
         Assert.Equal((byte[])Image.NewFromBuffer(file).Get("icc-profile-data"), InfoOf(file).IccProfile);
     }
 
     [Fact]
     public void Lossless_webp_keeps_colour_and_alpha()
     {
-        var picture = new Picture(300, 70, 4);
+        var picture = new TestImage(300, 70, 4);
         AssertPixels(Read(Seeds.ToVips(picture).WebpsaveBuffer(lossless: true)), (x, y, band) => picture[x, y, band],
             (x, y) => picture[x, y, 3] / 255.0);
     }
@@ -72,7 +72,7 @@ public sealed class JpegAndWebPTests : ReadingTest
     [InlineData(3, "compression=lzw,tile")]
     public void Tiff_codecs_give_what_libtiff_gives(int channels, string options)
     {
-        byte[] file = Seeds.ToVips(new Picture(301, 275, channels)).WriteToBuffer($".tif[{options}]");
+        byte[] file = Seeds.ToVips(new TestImage(301, 275, channels)).WriteToBuffer($".tif[{options}]");
         AssertSame(Image.NewFromBuffer(file), Read(file));
     }
 

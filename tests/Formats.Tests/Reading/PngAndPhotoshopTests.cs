@@ -15,7 +15,7 @@ public sealed class PngAndPhotoshopTests : ReadingTest
         {
             foreach (var (width, height, interlaced) in new[] { (261, 43, false), (261, 43, true), (1, 1, true), (3, 9, true) })
             {
-                var picture = new Picture(width, height, channels, bits);
+                var picture = new TestImage(width, height, channels, bits);
                 double full = (1 << bits) - 1;
                 AssertPixels(Read(new PngSample(picture, colourType, interlaced).ToBytes()),
                     (x, y, band) => picture[x, y, band] * (bits < 8 ? 255 / full : 1.0), (x, y) =>
@@ -27,7 +27,7 @@ public sealed class PngAndPhotoshopTests : ReadingTest
     [Fact]
     public void Png_transparency_by_palette_and_by_colour()
     {
-        Picture indexes = new(90, 40, 1, 2), rgb = new(90, 40, 3);
+        TestImage indexes = new(90, 40, 1, 2), rgb = new(90, 40, 3);
         byte[] palette = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
         AssertPixels(Read(new PngSample(indexes, 3) { Chunks = [("PLTE", palette), ("tRNS", [51, 0])] }.ToBytes()),
             (x, y, band) => palette[((int)indexes[x, y, 0] * 3) + band], (x, y) =>
@@ -40,7 +40,7 @@ public sealed class PngAndPhotoshopTests : ReadingTest
     [Fact]
     public void Profiles_are_kept()
     {
-        var picture = new Picture(4, 4, 3);
+        var picture = new TestImage(4, 4, 3);
         Assert.Equal([7, 8, 9], InfoOf(new PngSample(
             picture, 2)
         { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([7, 8, 9])])] }.ToBytes()).IccProfile!);
@@ -54,7 +54,7 @@ public sealed class PngAndPhotoshopTests : ReadingTest
         for (int choice = 0; choice < 16; choice++)
         {
             // The fourth channel is a saved selection.
-            var picture = new Picture(270, 100, 4, choice < 8 ? 8 : 16);
+            var picture = new TestImage(270, 100, 4, choice < 8 ? 8 : 16);
             var raster = Read(new PhotoshopSample(picture, 3, choice % 4, (choice & 4) != 0).ToBytes());
             Assert.Equal(3, raster.Bands);
             AssertPixels(raster, (x, y, band) => picture[x, y, band]);
@@ -66,7 +66,7 @@ public sealed class PngAndPhotoshopTests : ReadingTest
     [InlineData(16)]
     public void Photoshop_transparency_is_lifted_off_its_white_background(int bits)
     {
-        var picture = new Picture(130, 40, 2, bits);
+        var picture = new TestImage(130, 40, 2, bits);
         double white = (1 << bits) - 1;
         AssertPixels(Read(new PhotoshopSample(picture, 1, 1, true) { Transparent = true }.ToBytes()),
             (x, y, _) => Math.Max(0, white - ((white - picture[x, y, 0]) * white / picture[x, y, 1])), (x, y) =>
@@ -76,7 +76,7 @@ public sealed class PngAndPhotoshopTests : ReadingTest
     [Fact]
     public void Photoshop_colour_modes_become_grey_or_rgb()
     {
-        Picture bitmap = new(130, 40, 1, 1), indexes = new(130, 40, 1), inks = new(130, 40, 4);
+        TestImage bitmap = new(130, 40, 1, 1), indexes = new(130, 40, 1), inks = new(130, 40, 4);
         byte[] table = [.. Enumerable.Range(0, 768).Select(i => (byte)(i * 7 % 251))];
         AssertPixels(Read(new PhotoshopSample(bitmap, 0, 0, false).ToBytes()), (x, y, _) => bitmap[x, y, 0] == 1 ? 0 : 255);
         AssertPixels(Read(new PhotoshopSample(indexes, 2, 1, false) { ColourTable = table }.ToBytes()),

@@ -45,7 +45,7 @@ public abstract class ReadingTest : IDisposable
         }
     }
 
-    private protected static void AssertPicture(Picture picture, Raster raster)
+    private protected static void AssertPicture(TestImage picture, Raster raster)
     {
         Assert.Equal((picture.Width, picture.Height, picture.Channels), (raster.Width, raster.Height, raster.Bands));
         AssertPixels(raster, (x, y, band) => picture[x, y, band]);

@@ -16,7 +16,7 @@ public sealed class TiffLayoutTests : ReadingTest
     {
         for (int choice = 0; choice < 16; choice++)
         {
-            var picture = new Picture(270, 41, 1 + (choice % 5), 8 << (choice % 3));
+            var picture = new TestImage(270, 41, 1 + (choice % 5), 8 << (choice % 3));
             var sample = new TiffSample(picture)
             {
                 Compression = (TiffCompression)compression,
@@ -37,7 +37,7 @@ public sealed class TiffLayoutTests : ReadingTest
     [InlineData(50000)]
     public void A_strip_larger_than_the_cache_is_decoded_once_and_can_be_read_again(int compression)
     {
-        var picture = new Picture(1100, 1050, 1, 32);
+        var picture = new TestImage(1100, 1050, 1, 32);
         string path = Save(new TiffSample(picture) { Compression = (TiffCompression)compression, RowsPerStrip = 1050 }.ToBytes());
         using var reader = Files.Open(path, new ReadOptions { SinglePass = true });
         AssertPicture(picture, ReadWindows(reader));
@@ -53,7 +53,7 @@ public sealed class TiffLayoutTests : ReadingTest
     [InlineData(112, 1)]
     public void Overlapping_windows_come_from_scratch_not_from_decoding_again(int? tileSide, int megabytes)
     {
-        var picture = new Picture(700, 500, 3);
+        var picture = new TestImage(700, 500, 3);
         using var files = new RasterFiles(new JobContext { Memory = new MemoryBudget(megabytes << 20) });
         using var reader = files.Open(Save(
             new TiffSample(picture) { Compression = TiffCompression.Deflate, TileSide = tileSide }.ToBytes()), new ReadOptions());
@@ -75,7 +75,7 @@ public sealed class TiffLayoutTests : ReadingTest
         // The byte order of 24 bits is a matter of custom, and is tested against GDAL.
         foreach (int bits in Enumerable.Range(1, 64).Where(bits => bits != 24))
         {
-            var picture = new Picture(83, 9, 2, bits);
+            var picture = new TestImage(83, 9, 2, bits);
             var sample = new TiffSample(picture) { BigEndian = bits % 3 == 1, TileSide = bits % 2 == 0 ? 16 : null };
             double scale = bits < 8 ? 255.0 / ((1 << bits) - 1) : 1;
             AssertPixels(Read(sample.ToBytes()), (x, y, band) => Math.Round(picture[x, y, band] * scale));
@@ -94,7 +94,7 @@ public sealed class TiffLayoutTests : ReadingTest
         static float Value(int x, int y, int band) => (x - 20.5f + (y * 8) + band) / 4;
         for (int choice = 0; choice < 4; choice++)
         {
-            var sample = new TiffSample(new Picture(50, 9, 3, bits))
+            var sample = new TiffSample(new TestImage(50, 9, 3, bits))
             {
                 Compression = TiffCompression.Deflate,
                 Predictor = choice < 2 ? 1 : 3,
@@ -118,7 +118,7 @@ public sealed class TiffLayoutTests : ReadingTest
     public void A_segment_that_is_left_out_is_nodata_or_else_black(int? tileSide)
     {
         var sample = new TiffSample(
-            new Picture(16, 48, 2, 16))
+            new TestImage(16, 48, 2, 16))
         { TileSide = tileSide, RowsPerStrip = 16, Sparse = 1, Values = (_, _, _) => 5 };
         AssertPixels(Read(sample.ToBytes()), (_, y, _) => y / 16 == 1 ? 0 : 5);
         sample.Tags[TiffTag.GdalNoData] = "999";
@@ -128,10 +128,10 @@ public sealed class TiffLayoutTests : ReadingTest
     [Fact]
     public void Pages_are_counted_without_reduced_copies_and_keep_their_own_masks()
     {
-        Picture first = new(50, 40, 3), second = new(60, 35, 1), mask = new(60, 35, 1, 1);
+        TestImage first = new(50, 40, 3), second = new(60, 35, 1), mask = new(60, 35, 1, 1);
         byte[] file = new TiffSample(first)
         {
-            Next = new(new Picture(25, 20, 3))
+            Next = new(new TestImage(25, 20, 3))
             {
                 Tags = new() { [TiffTag.NewSubfileType] = 1 },
                 Next = new(second) { Next = new(mask) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } } },
@@ -147,7 +147,7 @@ public sealed class TiffLayoutTests : ReadingTest
     [Fact]
     public void A_thousand_open_files_hold_few_handles()
     {
-        var picture = new Picture(8, 8, 1);
+        var picture = new TestImage(8, 8, 1);
         byte[] file = new TiffSample(picture).ToBytes();
         var readers = Enumerable.Range(0, 1000).Select(_ => Files.Open(Save(file), new ReadOptions())).ToList();
         readers.ForEach(reader => AssertPicture(picture, reader.Read(0, 0, 8, 8)));

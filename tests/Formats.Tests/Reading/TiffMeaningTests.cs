@@ -6,7 +6,7 @@ namespace TileEngine.Formats.Tests.Reading;
 
 public sealed class TiffMeaningTests : ReadingTest
 {
-    private static readonly Picture Rgba = new(301, 70, 4), Grey = new(301, 70, 1);
+    private static readonly TestImage Rgba = new(301, 70, 4), Grey = new(301, 70, 1);
 
     [Fact]
     public void A_fourth_band_is_alpha_only_when_tagged_so_and_not_overridden()
@@ -40,7 +40,7 @@ public sealed class TiffMeaningTests : ReadingTest
     [InlineData(255f)]
     public void Float_alpha_may_run_to_one_or_to_255(float opaque)
     {
-        var sample = new TiffSample(new Picture(600, 9, 2, 32))
+        var sample = new TiffSample(new TestImage(600, 9, 2, 32))
         {
             Values = (x, _, band) => BitConverter.SingleToUInt32Bits(band == 0 ? 3 : x < 300 ? opaque / 256 : opaque),
             Tags = new() { [TiffTag.ExtraSamples] = 2, [TiffTag.SampleFormat] = 3 },
@@ -51,7 +51,7 @@ public sealed class TiffMeaningTests : ReadingTest
     [Fact]
     public void A_pixel_is_empty_only_when_all_its_bands_are_nodata()
     {
-        var noise = new Picture(301, 70, 3, 1);
+        var noise = new TestImage(301, 70, 3, 1);
         var sample = new TiffSample(noise with { Bits = 8 }) { Values = (x, y, band) => noise[x, y, band] };
         AssertPicture(noise, Read(sample.ToBytes()));
         sample.Tags[TiffTag.GdalNoData] = "-10000";
@@ -73,7 +73,7 @@ public sealed class TiffMeaningTests : ReadingTest
     [InlineData("-9999,9", -9999.9f)]
     public void Float_nodata_is_found_however_it_was_printed(string text, float stored)
     {
-        var sample = new TiffSample(new Picture(301, 5, 1, 32))
+        var sample = new TiffSample(new TestImage(301, 5, 1, 32))
         {
             Values = (x, y, _) => BitConverter.SingleToUInt32Bits(x == 70 * y ? stored : -9999),
             Tags = new() { [TiffTag.SampleFormat] = 3, [TiffTag.GdalNoData] = text },
@@ -119,7 +119,7 @@ public sealed class TiffMeaningTests : ReadingTest
     public void Subsampled_YCbCr_becomes_rgb()
     {
         // Each stored row is two units of four lumas, and chromas that add 70 to red and take 36 from green.
-        var sample = new TiffSample(new Picture(12, 2, 1))
+        var sample = new TiffSample(new TestImage(12, 2, 1))
         {
             Values = (x, y, _) =>
                 (ulong)((x % 6) switch { 4 => 128, 5 => 178, var i => 100 + (x / 6 * 2) + (i % 2) + (10 * ((2 * y) + (i / 2))) }),
@@ -169,7 +169,7 @@ public sealed class TiffMeaningTests : ReadingTest
     [InlineData(53, 53)]
     public void Nodata_is_taken_from_an_auxiliary_file(int first, int second)
     {
-        var picture = new Picture(301, 70, 2);
+        var picture = new TestImage(301, 70, 2);
         string path = Save(new TiffSample(picture) { Values = (x, _, band) => (ulong)(53 + (53 * band * (x % 2))) }.ToBytes());
         File.WriteAllText(path + ".aux.xml", $"""
             <PAMDataset>

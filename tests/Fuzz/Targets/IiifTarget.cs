@@ -1,6 +1,6 @@
 using System.Text;
-using TileEngine.GrpcApi.Http;
-using TileEngine.GrpcApi.Serving;
+using TileEngine.Server.Http.Iiif;
+using TileEngine.Serving.Drawing;
 
 namespace TileEngine.Fuzz.Targets;
 

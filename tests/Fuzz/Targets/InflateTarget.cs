@@ -10,7 +10,7 @@ internal sealed class InflateTarget : IFuzzTarget
     private const int Room = 4096, Guard = 64;
 
     public IEnumerable<byte[]> CreateSeeds() => Enum.GetValues<ZLibCompressionStrategy>().Select((strategy, i) =>
-        Compressors.Deflate(new TiffSample(new Picture(90, 4, 3)).ToBytes(), level: 2 * i, strategy));
+        Compressors.Deflate(new TiffSample(new TestImage(90, 4, 3)).ToBytes(), level: 2 * i, strategy));
 
     public void Run(byte[] input)
     {

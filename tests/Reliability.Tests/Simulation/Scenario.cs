@@ -62,7 +62,7 @@ internal sealed record Scenario(SimulatedDisk Disk, Action<SimulatedDisk> Run)
         using var store = disk.Open();
         var log = store.Versions.Log(Ledger.Name);
         var head = log.Latest();
-        var segments = new Survey(log, head, head.OldestVersion, new JobContext()).LiveBytes.Keys;
+        var segments = new SegmentUsage(log, head, head.OldestVersion, new JobContext()).LiveBytes.Keys;
         return [.. disk.Files.Select(file => Path.GetFileName(file))
             .Except([Head.NameOf(head.Sequence), Head.NameOf(head.Sequence, Head.CopyPrefix),
                 .. segments.Select(segment => segment.Name)])];

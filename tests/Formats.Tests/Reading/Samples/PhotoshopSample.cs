@@ -1,7 +1,7 @@
 namespace TileEngine.Formats.Tests.Reading.Samples;
 
 /// <summary>Writes a PSD or PSB file with a merged image.</summary>
-internal sealed record PhotoshopSample(Picture Picture, int Mode, int Compression, bool Large)
+internal sealed record PhotoshopSample(TestImage Picture, int Mode, int Compression, bool Large)
 {
     public bool Transparent { get; init; }
 
@@ -9,7 +9,7 @@ internal sealed record PhotoshopSample(Picture Picture, int Mode, int Compressio
 
     public (int Id, byte[] Data)[] Resources { get; init; } = [];
 
-    public static byte[] Number(long value, int size) => new Picture(0, 0, 0, 8 * size).Pack([(ulong)value]);
+    public static byte[] Number(long value, int size) => new TestImage(0, 0, 0, 8 * size).Pack([(ulong)value]);
 
     public byte[] ToBytes()
     {

@@ -5,7 +5,7 @@ using static TileEngine.Formats.Tests.Reading.Samples.PhotoshopSample;
 namespace TileEngine.Formats.Tests.Reading.Samples;
 
 /// <summary>Writes a PNG whose rows take each filter in turn, in several data chunks.</summary>
-internal sealed record PngSample(Picture Picture, int ColourType, bool Interlaced = false)
+internal sealed record PngSample(TestImage Picture, int ColourType, bool Interlaced = false)
 {
     private static readonly string[] Adam7 =
         ["16462646", "77777777", "56565656", "77777777", "36463646", "77777777", "56565656", "77777777"];

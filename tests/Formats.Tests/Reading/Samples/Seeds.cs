@@ -8,8 +8,8 @@ internal static class Seeds
 {
     public static IEnumerable<byte[]> Tiff()
     {
-        var rgb = new TiffSample(new Picture(45, 17, 3));
-        var grey = new TiffSample(new Picture(45, 17, 1, 4));
+        var rgb = new TiffSample(new TestImage(45, 17, 3));
+        var grey = new TiffSample(new TestImage(45, 17, 1, 4));
         TiffSample[] samples =
         [
             rgb,
@@ -21,15 +21,15 @@ internal static class Seeds
                 Tags = new() { [TiffTag.XPosition] = new[] { 1.5 }, [TiffTag.ModelPixelScale] = new[] { 1.0, 1, 0 } } },
             rgb with { Tags = new() { [TiffTag.Photometric] = 6, [TiffTag.YCbCrSubsampling] = new long[] { 1, 1 } } },
             rgb with { Next = new(
-                new Picture(45, 17, 1, 1)) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } } },
+                new TestImage(45, 17, 1, 1)) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } } },
             grey with { Compression = TiffCompression.PackBits,
                 Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = new long[48] } },
-            new(new Picture(45, 5, 2, 12)) { Tags = new() { [TiffTag.ExtraSamples] = 1, [TiffTag.Photometric] = 0 } },
-            new(new Picture(45, 5, 5)) { Tags = new() { [TiffTag.ExtraSamples] = 2, [TiffTag.Photometric] = 5 } },
-            new(new Picture(45, 5, 2, 32)) { Compression = TiffCompression.Lzw, Predictor = 3,
+            new(new TestImage(45, 5, 2, 12)) { Tags = new() { [TiffTag.ExtraSamples] = 1, [TiffTag.Photometric] = 0 } },
+            new(new TestImage(45, 5, 5)) { Tags = new() { [TiffTag.ExtraSamples] = 2, [TiffTag.Photometric] = 5 } },
+            new(new TestImage(45, 5, 2, 32)) { Compression = TiffCompression.Lzw, Predictor = 3,
                 Tags = new() { [TiffTag.SampleFormat] = 3, [TiffTag.ExtraSamples] = 2 } },
         ];
-        using var image = ToVips(new Picture(45, 17, 3));
+        using var image = ToVips(new TestImage(45, 17, 3));
         using var band = image[0];
         return
         [
@@ -41,30 +41,30 @@ internal static class Seeds
 
     public static IEnumerable<byte[]> Photoshop() => new PhotoshopSample[]
     {
-        new(new Picture(45, 6, 3), 3, 0, false) { Resources = [(1039, [1, 2, 3]), (1057, [0, 0, 0, 1, 1])] },
-        new(new Picture(45, 6, 4), 3, 1, true) { Transparent = true },
-        new(new Picture(45, 6, 5, 16), 4, 3, true) { Transparent = true },
-        new(new Picture(45, 6, 1, 32), 1, 2, true),
-        new(new Picture(45, 6, 1, 1), 0, 1, false),
-        new(new Picture(45, 6, 1), 2, 1, false) { ColourTable = new byte[768] },
+        new(new TestImage(45, 6, 3), 3, 0, false) { Resources = [(1039, [1, 2, 3]), (1057, [0, 0, 0, 1, 1])] },
+        new(new TestImage(45, 6, 4), 3, 1, true) { Transparent = true },
+        new(new TestImage(45, 6, 5, 16), 4, 3, true) { Transparent = true },
+        new(new TestImage(45, 6, 1, 32), 1, 2, true),
+        new(new TestImage(45, 6, 1, 1), 0, 1, false),
+        new(new TestImage(45, 6, 1), 2, 1, false) { ColourTable = new byte[768] },
     }.Select(sample => sample.ToBytes());
 
     public static IEnumerable<byte[]> Png() => new PngSample[]
     {
-        new(new Picture(45, 9, 3), 2) { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([1, 2, 3])]), ("tRNS", new byte[6])] },
-        new(new Picture(45, 9, 2, 16), 4, Interlaced: true),
-        new(new Picture(45, 9, 1, 2), 3, Interlaced: true) { Chunks = [("PLTE", new byte[12]), ("tRNS", [9])] },
+        new(new TestImage(45, 9, 3), 2) { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([1, 2, 3])]), ("tRNS", new byte[6])] },
+        new(new TestImage(45, 9, 2, 16), 4, Interlaced: true),
+        new(new TestImage(45, 9, 1, 2), 3, Interlaced: true) { Chunks = [("PLTE", new byte[12]), ("tRNS", [9])] },
     }.Select(sample => sample.ToBytes());
 
     public static IEnumerable<byte[]> Jpeg()
     {
-        using var image = ToVips(new Picture(45, 35, 3));
+        using var image = ToVips(new TestImage(45, 35, 3));
         using var band = image[0];
         return [image.JpegsaveBuffer(), image.JpegsaveBuffer(interlace: true),
             band.JpegsaveBuffer(interlace: true, restartInterval: 2)];
     }
 
-    public static Image ToVips(Picture picture)
+    public static Image ToVips(TestImage picture)
     {
         byte[] samples = [.. new PixelRect(0, 0, picture.Width, picture.Height).Cells().SelectMany(cell =>
             Enumerable.Range(0, picture.Channels).Select(channel => (byte)picture[(int)cell.X, (int)cell.Y, channel]))];

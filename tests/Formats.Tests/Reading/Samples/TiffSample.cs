@@ -3,7 +3,7 @@ using TileEngine.Formats.Reading.Tiff;
 namespace TileEngine.Formats.Tests.Reading.Samples;
 
 /// <summary>Writes a TIFF of any layout, sound or not, without any of the product's code.</summary>
-internal sealed record TiffSample(Picture Picture)
+internal sealed record TiffSample(TestImage Picture)
 {
     public TiffCompression Compression { get; init; } = TiffCompression.None;
 
@@ -44,7 +44,7 @@ internal sealed record TiffSample(Picture Picture)
         return [.. file];
     }
 
-    private byte[] Number(long value, int size) => new Picture(0, 0, 0, 8 * size).Pack([(ulong)value], BigEndian);
+    private byte[] Number(long value, int size) => new TestImage(0, 0, 0, 8 * size).Pack([(ulong)value], BigEndian);
 
     private void AppendTo(List<byte> file)
     {

@@ -1,0 +1,45 @@
+using TileEngine.Formats.Writing;
+using TileEngine.Formats.Writing.Tiff;
+using TileEngine.Imaging.Rendering;
+
+namespace TileEngine.Imaging.Export;
+
+/// <param name="Image">The image's name.</param>
+/// <param name="Output">The file or folder to write.</param>
+internal sealed record ExportRequest(string Image, string Output)
+{
+    /// <summary>The latest if null.</summary>
+    public long? Version { get; init; }
+
+    /// <summary>It may be fractional. The default is 0, and for XYZ tiles the finest stored.</summary>
+    public double? Level { get; init; }
+
+    /// <summary>In pixels of <see cref="Level"/>; the whole image if null.</summary>
+    public PixelRect? Region { get; init; }
+
+    /// <summary>If null, the output's extension decides.</summary>
+    public ExportFormat? Format { get; init; }
+
+    /// <summary>The format of the tiles of Deep Zoom and XYZ. The default is JPEG for an opaque Deep Zoom, else PNG.</summary>
+    public PictureFormat? TileFormat { get; init; }
+
+    public int Quality { get; init; } = ImageEncoder.DefaultQuality;
+
+    public TiffCompression Compression { get; init; }
+
+    public AlphaChoice Alpha { get; init; }
+
+    /// <summary>If null, the samples are written as they are wherever the format can hold them.</summary>
+    public DisplayOptions? Display { get; init; }
+
+    /// <summary>Magnifies smoothly where the image has no detail at this level.</summary>
+    public bool Smooth { get; init; }
+
+    /// <summary>Writes the finest stored level of each place instead of its samples.</summary>
+    public bool DetailMap { get; init; }
+
+    /// <summary>The first and last zoom of XYZ tiles.</summary>
+    public ZoomRange? Zooms { get; init; }
+}
+
+internal readonly record struct ZoomRange(int Min, int Max);

@@ -1,0 +1,46 @@
+using TileEngine.Canvas;
+using TileEngine.Imaging.Scenes;
+
+namespace TileEngine.Imaging;
+
+/// <summary>What people are told about one version of an image.</summary>
+internal sealed record ImageSummary(string Name, long Version, ImageFormat Format, PixelRect Bounds)
+{
+    public DateTimeOffset Time { get; init; }
+
+    public string Description { get; init; } = "";
+
+    public PixelRect ChangedArea { get; init; }
+
+    public long OldestVersion { get; init; }
+
+    public long StoredBytes { get; init; }
+
+    public int FinestLevel { get; init; }
+
+    /// <summary>The name of the coordinate system, if there is one.</summary>
+    public string? Crs { get; init; }
+
+    /// <summary>From pixels of level 0 to coordinates, in GDAL's order; null if the image is not georeferenced.</summary>
+    public double[]? GeoTransform { get; init; }
+
+    /// <summary>The first level on which the image is at most a tile wide and high.</summary>
+    public int OverviewLevel => Enumerable.Range(0, Limits.LevelMax)
+        .First(level => Bounds.Coarser(level) is { Width: <= PixelRect.TileSize, Height: <= PixelRect.TileSize });
+
+    public static ImageSummary Of(ImageSnapshot image)
+    {
+        var place = ImageGeoreference.Of(image);
+        return new ImageSummary(image.Name, image.Version, image.Format, image.Bounds)
+        {
+            Time = image.Time,
+            Description = image.Description,
+            ChangedArea = image.ChangedArea,
+            OldestVersion = image.OldestVersion,
+            StoredBytes = image.StoredBytes,
+            FinestLevel = image.FinestLevel,
+            Crs = place?.Crs?.Name,
+            GeoTransform = place?.Transform is { } t ? [t.X0, t.Xx, t.Xy, t.Y0, t.Yx, t.Yy] : null,
+        };
+    }
+}

@@ -1,0 +1,78 @@
+using TileEngine.Canvas;
+
+namespace TileEngine.Imaging.Rendering;
+
+/// <summary>Statistics of each band of a whole image, from one overview, worked out once for a version.</summary>
+internal sealed class ImageSurvey
+{
+    private const int Steps = 200;
+    private const int SamplesMax = 1 << 20, SideMax = 512;
+
+    private static readonly LruCache<Guid, ImageSurvey> Recent = new(weightMax: 2 << 20);
+
+    private readonly double[][] quantiles;
+    private readonly double[] slopes;
+
+    private ImageSurvey(ImageSnapshot image)
+    {
+        int level = image.FinestLevel, bands = image.Format.Bands;
+        while (level < Limits.LevelMax && image.Bounds.Coarser(level) is var size
+            && (Math.Max(size.Width, size.Height) > 4 * SideMax || size.Area > SideMax * SideMax || size.Area * bands > SamplesMax))
+        {
+            level++;
+        }
+
+        using var overview = image.ReadRegion(level, image.Bounds.Coarser(level));
+        (quantiles, slopes) = (new double[bands][], new double[bands]);
+        double[] values = new double[overview.Width * overview.Height];
+        for (int band = 0; band < bands; band++)
+        {
+            overview.Read(band, bands, values);
+            for (int i = 0; i < overview.Coverage.Length; i++)
+            {
+                values[i] = overview.Coverage[i] > 0 ? values[i] : double.NaN;
+            }
+
+            slopes[band] = Math.ScaleB(TypicalStep(values, overview.Width), -level);
+            quantiles[band] = Quantiles(values);
+        }
+    }
+
+    public static ImageSurvey Of(ImageSnapshot image)
+    {
+        if (!Recent.TryGet(image.Id, out var survey))
+        {
+            survey = new ImageSurvey(image);
+            Recent.Set(image.Id, survey, weight: image.Format.Bands * Steps * sizeof(double));
+        }
+
+        return survey;
+    }
+
+    /// <summary>The value that this share of a band's covered pixels lie below, in steps of half a percent.</summary>
+    public double Quantile(int band, double share) => quantiles[band][(int)Math.Round(share * Steps)];
+
+    /// <summary>The root mean square change of a band from one level-0 pixel to the next, at the overview's scale.</summary>
+    public double Slope(int band) => slopes[band];
+
+    private static double[] Quantiles(double[] values)
+    {
+        double[] sorted = Array.FindAll(values, double.IsFinite);
+        Array.Sort(sorted);
+        return [.. Enumerable.Range(0, Steps + 1)
+            .Select(step => sorted.Length == 0 ? 0 : sorted[(long)step * (sorted.Length - 1) / Steps])];
+    }
+
+    private static double TypicalStep(double[] values, int width)
+    {
+        double sum = 0, count = 0;
+        for (int i = 0; i + width + 1 < values.Length; i++)
+        {
+            double across = values[i + 1] - values[i], down = values[i + width] - values[i];
+            double square = (across * across) + (down * down);
+            (sum, count) = (i + 1) % width != 0 && double.IsFinite(square) ? (sum + square, count + 1) : (sum, count);
+        }
+
+        return count == 0 ? 0 : Math.Sqrt(sum / count);
+    }
+}

@@ -1,0 +1,61 @@
+using System.Text.RegularExpressions;
+
+namespace TileEngine.Imaging.Scenes;
+
+/// <summary>Decides which files are bands of one scene.</summary>
+internal static partial class BandGroups
+{
+    /// <summary>
+    /// Files belong together if their paths differ only in a band's name, such as _B4 or _red; if some path has none, if
+    /// they cover the same ground. Bands keep the order in which they first appear.
+    /// </summary>
+    public static List<Footprint[]> Of(IReadOnlyList<Footprint> footprints)
+    {
+        var named = footprints.Select(
+            footprint => (Footprint: footprint, Band: BandName().Match(Path.GetFileName(footprint.File.Path)))).ToList();
+        if (!named.TrueForAll(file => file.Band.Success))
+        {
+            return ByGround(footprints);
+        }
+
+        var order = named.Select(file => file.Band.Groups["band"].Value).Distinct(StringComparer.OrdinalIgnoreCase).ToList();
+        return [.. named
+            .GroupBy(file => (Path.GetDirectoryName(file.Footprint.File.Path), file.Band.Result("$`/$'")))
+            .Select(scene => order.Select(band =>
+                scene.Where(file => band.Equals(file.Band.Groups["band"].Value, StringComparison.OrdinalIgnoreCase)).ToList() switch
+                {
+                    [var only] => only.Footprint,
+                    [] => throw scene.First().Footprint.File.Refusal(
+                        $"its scene has no file for the band {band}, which other files have"),
+                    [_, var second, ..] => throw second.Footprint.File.Refusal($"its scene has the band {band} twice"),
+                }).ToArray())];
+    }
+
+    private static List<Footprint[]> ByGround(IReadOnlyList<Footprint> footprints)
+    {
+        var groups = new List<List<Footprint>>();
+        foreach (var footprint in footprints)
+        {
+            if (groups.FindLast(group => SameGround(group[0], footprint)) is { } found)
+            {
+                found.Add(footprint);
+            }
+            else
+            {
+                groups.Add([footprint]);
+            }
+        }
+
+        return groups.Count > 1 && groups.Find(group => group.Count == 1) is [var alone]
+            ? throw alone.File.Refusal("no other file covers the same ground, so there is nothing to stack it with")
+            : [.. groups.Select(group => group.ToArray())];
+    }
+
+    private static bool SameGround(Footprint a, Footprint b) =>
+        a.Extent.DistanceTo(b.Extent) < 0.9 * Math.Max(a.PixelSize, b.PixelSize);
+
+    /// <summary>The last such word in a file's name, with the resolution that Sentinel-2 puts after it.</summary>
+    [GeneratedRegex(@"(?<![a-z0-9])(?<band>(b|band_?)[0-9]{1,3}a?|red|green|blue|nir)(_[0-9]+m)?(?![a-z0-9])",
+        RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
+    private static partial Regex BandName();
+}

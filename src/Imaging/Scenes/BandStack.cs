@@ -1,0 +1,56 @@
+using System.Numerics;
+
+namespace TileEngine.Imaging.Scenes;
+
+/// <summary>One scene whose bands come from several files. A pixel is empty only where it is in all of them.</summary>
+/// <param name="parts">Scenes of one level and sample type, each with its number of bands and what its empty pixels hold.</param>
+/// <param name="type">Their sample type.</param>
+internal sealed class BandStack(IReadOnlyList<(IScene Scene, int Bands, double Fill)> parts, SampleType type) : IScene
+{
+    private readonly int bands = parts.Sum(part => part.Bands);
+
+    public string Name => parts[0].Scene.Name;
+
+    public int Level => parts[0].Scene.Level;
+
+    public PixelRect Area { get; } = parts.Aggregate(default(PixelRect), (all, part) => all.Union(part.Scene.Area));
+
+    public Raster? Read(PixelRect area)
+    {
+        var result = Raster.Transparent((int)area.Width, (int)area.Height, bands, type);
+        int first = 0;
+        foreach (var part in parts)
+        {
+            using var pixels = part.Scene.Read(area);
+            type.Dispatch(new Interleave(pixels, result, first, part.Bands, part.Fill));
+            first += part.Bands;
+        }
+
+        if (result.IsTransparent)
+        {
+            result.Dispose();
+            return null;
+        }
+
+        return result;
+    }
+
+    private readonly struct Interleave(Raster? part, Raster whole, int first, int bands, double fill) : ISampleAction
+    {
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            Span<T> from = part is null ? default : part.Samples<T>(), to = whole.Samples<T>();
+            Span<float> covers = part is null ? default : part.Coverage, coverage = whole.Coverage;
+            T missing = T.CreateSaturating(fill);
+            for (int i = 0, stride = whole.Bands; i < coverage.Length; i++)
+            {
+                float cover = part is null ? 0 : covers.IsEmpty ? 1 : covers[i];
+                coverage[i] = float.MaxNative(coverage[i], cover);
+                for (int band = 0; band < bands; band++)
+                {
+                    to[(i * stride) + first + band] = cover > 0 ? from[(i * bands) + band] : missing;
+                }
+            }
+        }
+    }
+}

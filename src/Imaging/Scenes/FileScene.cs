@@ -1,0 +1,43 @@
+using TileEngine.Formats.Geo.Warping;
+using TileEngine.Formats.Reading;
+
+namespace TileEngine.Imaging.Scenes;
+
+/// <summary>One file on an image's grid: read as it is if its pixels are the grid's, else through a warp.</summary>
+internal sealed class FileScene : IScene
+{
+    private readonly IRasterReader reader;
+    private readonly Warper? warper;
+
+    public FileScene(IRasterReader reader, Placement placement, Resampling resampling)
+    {
+        (this.reader, Level, Area) = (reader, placement.Level, placement.Area);
+        if (placement.ToFile is { } toFile)
+        {
+            var source = new PixelSource(
+                new PixelRect(0, 0, reader.Info.Width, reader.Info.Height), reader.Info.Bands, reader.Info.Type, ReadFile);
+            warper = new Warper(source, toFile, placement.IsMirror ? Resampling.Nearest : resampling) { Limits = placement.Limits };
+        }
+    }
+
+    public string Name => reader.Info.Path;
+
+    public int Level { get; }
+
+    public PixelRect Area { get; }
+
+    public Raster? Read(PixelRect area)
+    {
+        var inside = area.Intersect(Area);
+        var pixels = inside.IsEmpty ? null : warper is null ? ReadFile(inside.Offset(-Area.X, -Area.Y)) : warper.Render(inside);
+        if (pixels is null or { IsTransparent: true })
+        {
+            pixels?.Dispose();
+            return null;
+        }
+
+        return pixels.PaddedTo(inside, area);
+    }
+
+    private Raster ReadFile(PixelRect window) => reader.Read((int)window.X, (int)window.Y, (int)window.Width, (int)window.Height);
+}

@@ -1,0 +1,85 @@
+using TileEngine.Canvas;
+using TileEngine.Formats.Geo;
+using TileEngine.Formats.Geo.Warping;
+using TileEngine.Formats.Reading;
+
+namespace TileEngine.Imaging.Scenes;
+
+/// <summary>
+/// One file as paint, at a place that the user gives. At a fractional level it is resampled to the next finer whole one.
+/// A grey file paints every band, and 8 bits are scaled to 16 or back.
+/// </summary>
+internal sealed class PaintedFile : ITileSource, IDisposable
+{
+    private readonly RasterFiles files;
+    private readonly IRasterReader reader;
+    private readonly FileScene scene;
+    private readonly ImageFormat format;
+
+    private PaintedFile(RasterFiles files, IRasterReader reader, FileScene scene, ImageFormat format) =>
+        (this.files, this.reader, this.scene, this.format) = (files, reader, scene, format);
+
+    public int Level => scene.Level;
+
+    public PixelRect Area => scene.Area;
+
+    /// <summary>
+    /// Opens a file for an image of the given format; <paramref name="at"/> is in pixels of <paramref name="level"/>.
+    /// </summary>
+    public static PaintedFile Open(string path, Corner at, double level, ImageFormat format, JobContext context)
+    {
+        Limits.CheckLevel(level);
+        var files = new RasterFiles(context);
+        try
+        {
+            var file = new SceneFile(files.Open(path, new ReadOptions()), new FileGeoreference(null, null, false));
+            return file.Info.Bands == format.Bands || file.Info.Bands == 1
+                ? new(files, file.Reader,
+                    new FileScene(file.Reader, Placement.Of(Footprint.At(file, at, level), []), Resampling.Bilinear), format)
+                : throw file.Refusal($"it has {file.Info.Bands} bands, but the image has {format.Bands}");
+        }
+        catch
+        {
+            files.Dispose();
+            throw;
+        }
+    }
+
+    public bool Touches(PixelRect area) => Area.Intersects(area);
+
+    public Raster? ReadTile(long x, long y)
+    {
+        var own = scene.Read(PixelRect.OfTile(x, y));
+        double gain = (reader.Info.Type, format.Type) switch
+        {
+            (SampleType.UInt8, SampleType.UInt16) => 257,
+            (SampleType.UInt16, SampleType.UInt8) => 1.0 / 257,
+            _ => 1,
+        };
+        if (own is null || (own.Bands == format.Bands && gain == 1))
+        {
+            return own;
+        }
+
+        using (own)
+        {
+            var tile = new Raster(own.Width, own.Height, format.Bands, format.Type);
+            double[] values = new double[own.Width * own.Height];
+            for (int band = 0; band < tile.Bands; band++)
+            {
+                own.Read(band % own.Bands, own.Bands, values);
+                System.Numerics.Tensors.TensorPrimitives.Multiply(values, gain, values);
+                tile.Write(band, tile.Bands, values);
+            }
+
+            tile.CopyCoverageOf(own);
+            return tile;
+        }
+    }
+
+    public void Dispose()
+    {
+        reader.Dispose();
+        files.Dispose();
+    }
+}

@@ -1,0 +1,235 @@
+using System.Runtime.CompilerServices;
+using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Seams;
+using TileEngine.Mosaic.Solvers;
+using TileEngine.Wavelet.Blending;
+
+namespace TileEngine.Mosaic.Corrections;
+
+/// <summary>The step from a pixel to the next one east or south.</summary>
+internal readonly record struct Edge(int X, int Y, bool South)
+{
+    public int NextX => South ? X : X + 1;
+
+    public int NextY => South ? Y + 1 : Y;
+}
+
+/// <summary>The wanted gradient less the composite's, which is zero except across the seams of a window.</summary>
+internal sealed class SeamJumps
+{
+    /// <summary>Scenes that overlap within this many pixels are not taken to be merely abutting.</summary>
+    public const int OverlapReach = 12;
+
+    private readonly Patchwork patchwork;
+    private readonly int bands;
+    private readonly List<Jump> jumps = [];
+
+    /// <param name="patchwork">The window.</param>
+    /// <param name="cellSide">Of the coarse grid, in pixels.</param>
+    public SeamJumps(Patchwork patchwork, int cellSide)
+    {
+        (this.patchwork, bands) = (patchwork, patchwork.Stack.Inputs.Bands);
+        HashSet<int> shown = [];
+        foreach (var (edge, from, to) in Boundaries(patchwork.Labels, patchwork.Width))
+        {
+            shown.Add(from == Patchwork.Hole ? to : from);
+            shown.Add(to == Patchwork.Hole ? from : to);
+            if (from != Patchwork.Hole && to != Patchwork.Hole)
+            {
+                jumps.Add(new Jump(edge, from, to, Measure(edge, patchwork.Pieces[from], patchwork.Pieces[to])));
+            }
+        }
+
+        if (patchwork.Labels.Contains(Patchwork.Hole) && shown.Count > 1)
+        {
+            ContinueIntoHoles(cellSide);
+        }
+
+        jumps.RemoveAll(jump => !jump.Values.AsSpan().ContainsAnyExcept(0f));
+        Extent = jumps.Aggregate(default(PixelRect), (all, jump) => all.Union(new PixelRect(jump.Edge.X, jump.Edge.Y, 1, 1)));
+    }
+
+    /// <summary>The rectangle of the window outside which the field is zero.</summary>
+    public PixelRect Extent { get; }
+
+    /// <summary>Edges in gaps between scenes, where nothing says how the two sides relate.</summary>
+    public List<Edge> Gaps { get; } = [];
+
+    /// <summary>One band, in a part of the window that holds the <see cref="Extent"/>.</summary>
+    public GradientField Field(int band, PixelRect part)
+    {
+        var field = GradientField.Zero((int)part.Width, (int)part.Height);
+        foreach (var jump in jumps)
+        {
+            (jump.Edge.South ? field.South : field.East)[jump.Edge.X - (int)part.X, jump.Edge.Y - (int)part.Y] = jump.Values[band];
+        }
+
+        return field;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static List<(Edge Edge, int From, int To)> Boundaries(ReadOnlySpan<int> labels, int width)
+    {
+        List<(Edge, int, int)> found = [];
+        for (int y = 0, height = labels.Length / width; y < height; y++)
+        {
+            var row = labels.Slice(y * width, width);
+            for (int direction = 0; direction < (y + 1 < height ? 2 : 1); direction++)
+            {
+                var next = direction == 0 ? row[1..] : labels.Slice((y + 1) * width, width);
+                for (int x = 0; (x += row[x..].CommonPrefixLength(next[x..])) < next.Length; x++)
+                {
+                    found.Add((new Edge(x, y, direction == 1), row[x], next[x]));
+                }
+            }
+        }
+
+        return found;
+    }
+
+    /// <summary>The wanted gradient is the mean of those scenes' that cover both pixels.</summary>
+    private float[] Measure(Edge edge, Piece from, Piece to)
+    {
+        var (x, y, nextX, nextY) = (edge.X, edge.Y, edge.NextX, edge.NextY);
+        bool overlapsHere = to.Covers(x, y), overlapsNext = from.Covers(nextX, nextY);
+        if (from.IsBackdrop && to.IsBackdrop)
+        {
+            return new float[bands];
+        }
+
+        if (overlapsHere || overlapsNext)
+        {
+            var (first, second) = (overlapsHere ? (x, y) : (nextX, nextY), overlapsNext ? (nextX, nextY) : (x, y));
+            return PerBand(band => (Apart(from, first, to, first, band) + Apart(from, second, to, second, band)) / 2);
+        }
+
+        if (Array.FindLast(patchwork.Pieces, piece => piece.Covers(x, y) && piece.Covers(nextX, nextY)) is { } third)
+        {
+            return PerBand(
+                band => Apart(from, (x, y), third, (x, y), band) + Apart(third, (nextX, nextY), to, (nextX, nextY), band));
+        }
+
+        // Where two outlines cross, a few pixels abut although the scenes overlap. Elsewhere the wanted gradient is zero.
+        // On the window's rim, which hardly bears on its middle, the two cases cannot be told apart.
+        var shared = NearestShared(from, to, x, y);
+        bool isOnRim = Math.Min(Math.Min(x, patchwork.Width - 1 - x), Math.Min(y, patchwork.Height - 1 - y)) < OverlapReach;
+        return shared is null && isOnRim && from.Placement.Area.Intersects(to.Placement.Area)
+            ? new float[bands]
+            : PerBand(band => Apart(from, shared ?? (x, y), to, shared ?? (nextX, nextY), band));
+    }
+
+    private static double Apart(Piece a, (int X, int Y) atA, Piece b, (int X, int Y) atB, int band) =>
+        a.ValueAt(atA.X, atA.Y, band) - b.ValueAt(atB.X, atB.Y, band);
+
+    private float[] PerBand(Func<int, double> jump)
+    {
+        var values = new float[bands];
+        for (int band = 0; band < bands; band++)
+        {
+            values[band] = jump(band) is var value && Math.Abs(value) < SampleRows.MagnitudeMax ? (float)value : 0;
+        }
+
+        return values;
+    }
+
+    private static (int, int)? NearestShared(Piece a, Piece b, int x, int y)
+    {
+        for (int radius = 1; radius <= OverlapReach && a.Area.Intersects(b.Area); radius++)
+        {
+            for (int v = y - radius; v <= y + radius; v++)
+            {
+                for (int u = x - radius; u <= x + radius; u += Math.Abs(v - y) == radius ? 1 : 2 * radius)
+                {
+                    if (a.Covers(u, v) && b.Covers(u, v))
+                    {
+                        return (u, v);
+                    }
+                }
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>A seam that just stopped at an outline would be a vortex. It goes on between the nearest covered pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ContinueIntoHoles(int cellSide)
+    {
+        var labels = patchwork.Labels;
+        int width = patchwork.Width;
+        using Field nearestRoom = new(width, patchwork.Height), filledRoom = new(width, patchwork.Height);
+        Span<int> nearest = nearestRoom.Integers, filled = filledRoom.Integers;
+        for (int i = 0; i < labels.Length; i++)
+        {
+            nearest[i] = labels[i] == Patchwork.Hole ? -1 : i;
+        }
+
+        NearestSites.Find(nearest, width);
+        for (int i = 0; i < labels.Length; i++)
+        {
+            filled[i] = nearest[i] < 0 ? Patchwork.Hole : labels[nearest[i]];
+        }
+
+        var ends = jumps.FindAll(jump => IsBesideHole(jump.Edge));
+        foreach (var (edge, from, to) in Boundaries(filled, width))
+        {
+            int here = (edge.Y * width) + edge.X, next = (edge.NextY * width) + edge.NextX;
+            if (labels[here] != Patchwork.Hole && labels[next] != Patchwork.Hole)
+            {
+                continue;
+            }
+
+            (int X, int Y) left = (nearest[here] % width, nearest[here] / width),
+                right = (nearest[next] % width, nearest[next] / width);
+            var (a, b) = (patchwork.Pieces[from], patchwork.Pieces[to]);
+            if (a.Placement.Shift != b.Placement.Shift && Math.Abs(left.X - right.X) <= 2 * cellSide)
+            {
+                // Not a real gap: a panorama's width was rounded up to whole cells.
+                jumps.Add(new Jump(edge, from, to, PerBand(band => Apart(a, left, b, right, band))));
+                continue;
+            }
+
+            var (end, squaredDistance) = NearestEnd(ends, edge, from, to);
+            if (end is not null)
+            {
+                jumps.Add(new Jump(edge, from, to, end.From == from ? end.Values : Array.ConvertAll(end.Values, value => -value)));
+            }
+
+            if (squaredDistance > cellSide * cellSide)
+            {
+                Gaps.Add(edge);
+            }
+        }
+    }
+
+    private bool IsBesideHole(Edge edge)
+    {
+        int left = Math.Max(0, edge.X - 1), right = Math.Min(patchwork.Width, edge.NextX + 2);
+        bool found = false;
+        for (int y = Math.Max(0, edge.Y - 1); y < Math.Min(patchwork.Height, edge.NextY + 2); y++)
+        {
+            found |= patchwork.LabelRow(y)[left..right].Contains(Patchwork.Hole);
+        }
+
+        return found;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (Jump? End, int SquaredDistance) NearestEnd(List<Jump> ends, Edge edge, int from, int to)
+    {
+        Jump? best = null;
+        int least = int.MaxValue;
+        foreach (var end in ends)
+        {
+            int across = end.Edge.X - edge.X, down = end.Edge.Y - edge.Y, distance = (across * across) + (down * down);
+            if (distance < least && ((end.From == from && end.To == to) || (end.From == to && end.To == from)))
+            {
+                (best, least) = (end, distance);
+            }
+        }
+
+        return (best, least);
+    }
+
+    private sealed record Jump(Edge Edge, int From, int To, float[] Values);
+}

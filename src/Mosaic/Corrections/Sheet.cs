@@ -1,0 +1,95 @@
+using TileEngine.Mosaic.Seams;
+using TileEngine.Mosaic.Stages;
+using TileEngine.Wavelet.Blending;
+
+namespace TileEngine.Mosaic.Corrections;
+
+/// <summary>Layers that touch each other, and the geometry of their blend. Nothing in it depends on the machine.</summary>
+internal sealed class Sheet
+{
+    /// <summary>From these sizes on, the gradient blend goes a level deeper, which quarters the coarse problem.</summary>
+    private const double MediumPixels = 1 << 21, LargePixels = 1 << 26, VastPixels = 1L << 32;
+
+    /// <summary>Leaves the projection room past the rim in which seams cannot be measured.</summary>
+    private const int HaloMin = 32;
+
+    /// <param name="level">Of the layers.</param>
+    /// <param name="members">Without copies for wrapping.</param>
+    /// <param name="inputs">The mosaic's.</param>
+    public Sheet(int level, IReadOnlyList<PlacedLayer> members, MosaicInputs inputs)
+    {
+        var options = inputs.Options;
+        (Id, Area) = (members[0].Sheet, members.Aggregate(default(PixelRect), (all, member) => all.Union(member.Area)));
+        Wraps = inputs.Wraps && Area.Width >= inputs.Bounds.Coarser(level).Width;
+        IsBlended = options.Method != BlendMethod.None && (members.Count > 1 || Wraps);
+        int gradientDepth = members.Any(member => member.Layer.IsBackdrop) ? MosaicInputs.GradientDepthUsual
+            : Area.Area >= VastPixels ? 5
+            : Area.Area >= LargePixels ? 4
+            : Area.Area >= MediumPixels ? 3
+            : 2;
+        long thinnest = members.Where(member => !member.Layer.IsBackdrop)
+            .Min(member => Math.Min(member.Area.Width, member.Area.Height));
+        Depth = options.Depth ?? (options.IsGradient ? gradientDepth
+            : options.Method != BlendMethod.Multiband ? 0
+            : options.Grain != Grain.None ? 3
+            : Math.Clamp((int)long.Log2(thinnest) - 3, 1, MosaicInputs.MultibandDepthUsual));
+        Halo = options.IsGradient ? Math.Max(HaloMin, CurlFreeProjection.HaloCells << Depth)
+            : Depth > 0 ? Multiband.HaloCells << Depth
+            : 0;
+        int side = !options.IsGradient && Depth >= 5 && inputs.Bands <= 8 ? 2 * PixelRect.TileSize : PixelRect.TileSize;
+        Layout = new CorrectionLayout(side, options.IsGradient ? side >> Depth : 0, inputs.Bands, inputs.Type.Size() == 1);
+        var padded = Area.Inflate(Wraps || options.IsGradient ? Halo : 2 << Depth);
+        long windowPixels = Math.Min(side + (2 * Halo), padded.Width) * Math.Min(side + (2 * Halo), padded.Height);
+        TaskBytes = windowPixels * ((options.IsGradient ? 40 : 80) + (8 * inputs.Bands));
+
+        // A spline reaches one cell past the pixels. A panorama closes after a whole number of cells instead.
+        var cells = Area.Coarser(Depth);
+        Cells = Wraps ? cells with { Y = cells.Y - 1, Height = cells.Height + 2 } : cells.Inflate(1);
+        Period = options.IsGradient ? cells.Width << Depth : Area.Width;
+        CoarseStage = FormattableString.Invariant($"coarse-{level - Limits.LevelMin}-{Id}");
+    }
+
+    public int Id { get; }
+
+    public PixelRect Area { get; }
+
+    public bool Wraps { get; }
+
+    /// <summary>The distance after which a wrapping sheet repeats.</summary>
+    public long Period { get; }
+
+    /// <summary>False when the plain composite is the result.</summary>
+    public bool IsBlended { get; }
+
+    /// <summary>The number of wavelet levels.</summary>
+    public int Depth { get; }
+
+    /// <summary>How far past its block a task looks.</summary>
+    public int Halo { get; }
+
+    public CorrectionLayout Layout { get; }
+
+    /// <summary>About the memory that one task needs: a dozen or two planes the size of its window.</summary>
+    public long TaskBytes { get; }
+
+    public int BlockBits => int.Log2(Layout.Side);
+
+    /// <summary>The gradient blend's coarse grid.</summary>
+    public PixelRect Cells { get; }
+
+    /// <summary>Where the coarse solution is saved.</summary>
+    public string CoarseStage { get; }
+}
+
+/// <summary>The square of one sheet that one correction task works on. Tasks are numbered in this order.</summary>
+internal readonly record struct SheetBlock(long Sheet, long Y, long X) : IComparable<SheetBlock>
+{
+    public int CompareTo(SheetBlock other) => (Sheet, Y, X).CompareTo((other.Sheet, other.Y, other.X));
+}
+
+/// <summary>The correction tasks of one level.</summary>
+internal sealed record BlockList(string Stage, SheetBlock[] Blocks)
+{
+    public StageKey? Find(Sheet sheet, long x, long y) =>
+        Array.BinarySearch(Blocks, new SheetBlock(sheet.Id, y, x)) is >= 0 and int index ? new StageKey(Stage, index) : null;
+}

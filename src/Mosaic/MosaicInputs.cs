@@ -1,0 +1,47 @@
+using TileEngine.Imaging.Scenes;
+using TileEngine.Mosaic.Layers;
+using TileEngine.Wavelet.Blending;
+
+namespace TileEngine.Mosaic;
+
+/// <summary>What an image held before a mosaic.</summary>
+/// <param name="Bounds">On level 0.</param>
+/// <param name="Read">The pixels of a rectangle of a level, in the image's type. Thread-safe.</param>
+internal sealed record ExistingImage(PixelRect Bounds, Func<int, PixelRect, Raster> Read);
+
+/// <summary>All that a mosaic's pixels depend on.</summary>
+/// <param name="Scenes">In the order given: where that matters, later lies over earlier.</param>
+/// <param name="Bands">Of the image and of every scene.</param>
+/// <param name="Type">Of the image and of every scene.</param>
+/// <param name="Options">The user's choices.</param>
+internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, SampleType Type, BlendOptions Options)
+{
+    /// <summary>The depths that a blend into an existing image does not pass unless it is told to.</summary>
+    public const int GradientDepthUsual = 3, MultibandDepthUsual = 6;
+
+    public ExistingImage? Existing { get; init; }
+
+    /// <summary>A value that no sample is changed into.</summary>
+    public double? NoData { get; init; }
+
+    /// <summary>The index of the scene whose exposure the others take.</summary>
+    public int? Reference { get; init; }
+
+    /// <summary>The share of the last scene, from 0 to 1, in a rectangle inside that scene. Thread-safe.</summary>
+    public Func<PixelRect, Field>? Mask { get; init; }
+
+    /// <summary>The scenes and the existing image together, on level 0.</summary>
+    public PixelRect Bounds =>
+        Scenes.Aggregate(Existing?.Bounds ?? default, (all, scene) => all.Union(scene.Area.Coarser(-scene.Level)));
+
+    /// <summary>Only blends that need no overlap can close a panorama.</summary>
+    public bool Wraps => Options.Wrap && (Options.IsGradient || Options.Method == BlendMethod.Multiband);
+
+    /// <summary>Pixels of the existing image farther than this from a scene, on the scene's level, do not change.</summary>
+    public int Margin => Options.IsGradient ? 16 << (Options.Depth ?? GradientDepthUsual)
+        : Options.Method == BlendMethod.Multiband ? Multiband.HaloCells << (Options.Depth ?? MultibandDepthUsual)
+        : 16;
+
+    /// <summary>True for the layers whose colours the rest must follow.</summary>
+    public bool IsDatum(Layer layer) => layer.IsBackdrop || layer.Input == Reference;
+}

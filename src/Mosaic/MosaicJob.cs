@@ -1,0 +1,58 @@
+using TileEngine.Canvas;
+using TileEngine.Imaging;
+using TileEngine.Imaging.Scenes;
+using TileEngine.Mosaic.Stages;
+
+namespace TileEngine.Mosaic;
+
+/// <summary>Adds files to an image without visible seams, in one version.</summary>
+internal static class MosaicJob
+{
+    public static MosaicResult Run(
+        ImageStore store, MosaicRequest request, JobContext context, ExecutorFactory<MosaicExecutor>? executors = null)
+    {
+        IReadOnlyList<BalancedScene> scenes = [];
+        var options =
+            EditOptions.For(context, "storing") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
+        context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
+        var image = store.Edit(request.Image, Describe(request), editor =>
+        {
+            using var executor = executors?.Invoke(editor, context) ?? new MosaicExecutor(editor, context);
+            using var mosaic = new OpenMosaic(request, editor.Base, executor.Results, context);
+            mosaic.Plan.Prepare(editor);
+            mosaic.Pipeline.Prepare(executor.Stages, context);
+            foreach (var level in mosaic.Pipeline.Levels)
+            {
+                if (!level.BackdropChanges.Area.IsEmpty)
+                {
+                    executor.AddColour(level.BackdropChanges);
+                }
+
+                executor.Composite(level.Pixels, CompositeOp.Over);
+            }
+
+            mosaic.WriteLabels();
+            scenes = mosaic.Scenes;
+        }, options);
+        return ResultOf(request, image, scenes);
+    }
+
+    /// <summary>The line in the image's history.</summary>
+    public static string Describe(MosaicRequest request) =>
+        "mosaic "
+        + string.Join(' ', request.Inputs.Take(3).Select(input => Path.GetFileName(Path.TrimEndingDirectorySeparator(input))))
+        + (request.Inputs.Count > 3 ? $" and {request.Inputs.Count - 3} more" : "");
+
+    public static MosaicResult ResultOf(MosaicRequest request, ImageSnapshot image, IReadOnlyList<BalancedScene> scenes) => new()
+    {
+        Image = image.Name,
+        Version = image.Version,
+        Bounds = image.Bounds,
+        Bands = image.Format.Bands,
+        Type = image.Format.Type,
+        StoredBytes = image.StoredBytes,
+        Blend = request.Blending.Method,
+        Scenes = scenes,
+        Georeference = ImageGeoreference.Of(image)?.Description,
+    };
+}

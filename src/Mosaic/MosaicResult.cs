@@ -1,0 +1,15 @@
+using TileEngine.Imaging;
+
+namespace TileEngine.Mosaic;
+
+/// <summary>The version that a mosaic made.</summary>
+internal sealed record MosaicResult : ScenesAdded
+{
+    public required BlendMethod Blend { get; init; }
+
+    /// <summary>In the order of the label map's numbers, which start at 1.</summary>
+    public required IReadOnlyList<BalancedScene> Scenes { get; init; }
+}
+
+/// <summary>A scene, the level that it went to, and the gain and offset that each of its bands was given.</summary>
+internal sealed record BalancedScene(string Name, int Level, double[] Gains, double[] Offsets);

@@ -1,0 +1,96 @@
+using System.Runtime.CompilerServices;
+using TileEngine.Mosaic.Layers;
+using TileEngine.Wavelet.Blending;
+
+namespace TileEngine.Mosaic.Seams;
+
+/// <summary>What a mask says of a whole area.</summary>
+internal readonly record struct MaskSummary(bool IsEmpty, bool IsFull, byte LeastClaim, byte GreatestClaim);
+
+/// <summary>
+/// For each cell of a layer, how much of it is covered and how strongly the layer claims it from the layers before.
+/// The seam runs where the claim, interpolated between cells, is half; a feather takes the claim as its weight.
+/// </summary>
+internal sealed class SeamMask(Layer layer, byte[] bytes)
+{
+    public const byte Empty = 0, Partial = 1, Full = 2;
+    public const byte Half = 128;
+
+    public SeamMask(Layer layer)
+        : this(layer, new byte[2 * (int)CellsOf(layer).Area])
+    {
+    }
+
+    public PixelRect Cells { get; } = CellsOf(layer);
+
+    public byte[] Bytes => bytes;
+
+    public Span<byte> Cover => bytes.AsSpan(0, bytes.Length / 2);
+
+    public Span<byte> Claim => bytes.AsSpan(bytes.Length / 2);
+
+    public int IndexOf(long x, long y) => (int)(((y - Cells.Y) * Cells.Width) + x - Cells.X);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public MaskSummary Summarise(PixelRect pixels)
+    {
+        var touched = pixels.Coarser(layer.CellBits);
+        PixelRect inner = touched.Intersect(Cells), outer = touched.Inflate(1).Intersect(Cells);
+        var (isEmpty, isFull, least, greatest) = (true, inner == touched, byte.MaxValue, byte.MinValue);
+        for (long y = inner.Y; y < inner.Bottom; y++)
+        {
+            var row = Cover.Slice(IndexOf(inner.X, y), (int)inner.Width);
+            (isEmpty, isFull) = (isEmpty && !row.ContainsAnyExcept(Empty), isFull && !row.ContainsAnyExcept(Full));
+        }
+
+        for (long y = outer.Y; y < outer.Bottom; y++)
+        {
+            foreach (byte claim in Claim.Slice(IndexOf(outer.X, y), (int)outer.Width))
+            {
+                (least, greatest) = (Math.Min(least, claim), Math.Max(greatest, claim));
+            }
+        }
+
+        return new MaskSummary(isEmpty, isFull, least, greatest);
+    }
+
+    /// <summary>The claim on each pixel of a rectangle inside the layer's own, from 0 to 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Field Claims(PixelRect pixels)
+    {
+        var (top, _) = Between(pixels.Y);
+        using var rows = new Field((int)pixels.Width, (int)(Between(pixels.Bottom - 1).Cell - top + 2));
+        for (int y = 0; y < rows.Height; y++)
+        {
+            var claims = Claim.Slice(IndexOf(Cells.X, top + y), (int)Cells.Width);
+            var row = rows.Row(y);
+            for (int x = 0; x < row.Length; x++)
+            {
+                var (cell, share) = Between(pixels.X + x);
+                int left = claims[(int)(cell - Cells.X)], right = claims[(int)(cell - Cells.X) + 1];
+                row[x] = (left + ((right - left) * share)) / byte.MaxValue;
+            }
+        }
+
+        var result = new Field(rows.Width, (int)pixels.Height);
+        for (int y = 0; y < result.Height; y++)
+        {
+            var (cell, share) = Between(pixels.Y + y);
+            RowMath.Mix(rows.Row((int)(cell - top)), 1 - share, rows.Row((int)(cell - top) + 1), share, result.Row(y));
+        }
+
+        return result;
+    }
+
+    /// <summary>The margin shows what the layer abuts, and spares the loops their edge cases.</summary>
+    public static PixelRect CellsOf(Layer layer) => layer.Cells.Inflate(2);
+
+    /// <summary>The cell whose centre is at or before a pixel's, and how far the pixel is on towards the next.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (long Cell, float Share) Between(long pixel)
+    {
+        int bits = layer.CellBits;
+        long halves = (2 * pixel) + 1 - (1L << bits);
+        return (halves >> (bits + 1), (float)(halves & ((2L << bits) - 1)) / (2 << bits));
+    }
+}

@@ -1,0 +1,44 @@
+using TileEngine.Imaging.Scenes;
+using TileEngine.Mosaic.Layers;
+
+namespace TileEngine.Mosaic.Seams;
+
+/// <summary>
+/// Numbers layers as tasks in waves, each layer in the first wave after those of the earlier layers near it. The tasks of a
+/// wave can run at once, and the outcome is that of taking the layers one by one.
+/// </summary>
+internal sealed class SeamRounds
+{
+    private readonly IReadOnlyList<Layer> layers;
+    private readonly RectIndex index;
+    private readonly int[] positions, tasks;
+
+    public SeamRounds(IReadOnlyList<Layer> layers)
+    {
+        (this.layers, index, tasks) = (layers, new RectIndex(layers.Select(layer => layer.Cells.Inflate(2))), new int[layers.Count]);
+        int[] waveOf = new int[layers.Count];
+        for (int position = 0; position < layers.Count; position++)
+        {
+            waveOf[position] = Before(position).Select(before => waveOf[before] + 1).DefaultIfEmpty().Max();
+        }
+
+        positions = [.. Enumerable.Range(0, layers.Count).OrderBy(position => waveOf[position])];
+        foreach (var (task, position) in positions.Index())
+        {
+            tasks[position] = task;
+        }
+
+        Ranges = [.. positions.GroupBy(position => waveOf[position]).Select(wave => (tasks[wave.First()], wave.Count()))];
+    }
+
+    /// <summary>The tasks of each wave, in order.</summary>
+    public IReadOnlyList<(int First, int Count)> Ranges { get; }
+
+    public int PositionOf(int task) => positions[task];
+
+    public int TaskOf(int position) => tasks[position];
+
+    /// <summary>The earlier layers near one, in order.</summary>
+    public IEnumerable<int> Before(int position) =>
+        index.Find(SeamMask.CellsOf(layers[position])).TakeWhile(before => before < position);
+}

@@ -1,0 +1,67 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using TileEngine.Canvas;
+using TileEngine.GrpcApi;
+using TileEngine.GrpcApi.Services;
+using TileEngine.Server.Http;
+using TileEngine.Server.Http.Iiif;
+using TileEngine.Serving;
+using TileEngine.Serving.Caching;
+using TileEngine.Serving.Drawing;
+using TileEngine.Worker.Jobs;
+
+namespace TileEngine.Server;
+
+/// <summary>The parts of a single server.</summary>
+internal static class Registrations
+{
+    public static void AddTileEngine(this IServiceCollection services, ServerSettings settings, ImageStore store)
+    {
+        services.AddSingleton(settings).AddSingleton(store);
+        services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("TileEngine"));
+        services.Configure<ConsoleLifetimeOptions>(lifetime => lifetime.SuppressStatusMessages = true);
+        services.Configure<HostOptions>(host =>
+        {
+            host.ShutdownTimeout = settings.DrainTime;
+            host.ServicesStopConcurrently = true;
+        });
+
+        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>()
+            .AddSingleton<PlainTiles>();
+        services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
+        services.AddSingleton<HttpRouter>().AddSingleton<PictureResponses>().AddSingleton<ImageRoutes>()
+            .AddSingleton<StatusRoutes>();
+        services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
+        services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
+        services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>();
+
+        string state = StateFolder(settings);
+        services.AddSingleton(provider => new DiskCache(
+            () => new ScratchFile(state), settings.DiskCacheBytes, provider.GetRequiredService<ServerMetrics>(),
+            provider.GetRequiredService<ILogger>()));
+        services.AddSingleton(new JobPaths(
+            new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax), settings.InputFolders, settings.OutputFolders));
+        services.AddSingleton(
+            new JobQueueOptions(Path.Combine(state, "jobs"), settings.JobsRunningMax, settings.JobsQueuedMax, settings.Memory));
+        services.AddSingleton<JobRunner>().AddSingleton<IJobQueue, LocalJobQueue>();
+
+        // Whichever queue is registered last is started and stopped with the server.
+        services.AddSingleton(provider => (IHostedService)provider.GetRequiredService<IJobQueue>());
+        services.AddHostedService<Housekeeping>();
+
+        services.AddRoutingCore();
+        services.AddGrpc(grpc => grpc.Interceptors.Add<CallGuard>());
+        services.AddGrpcReflection();
+        services.AddGrpcHealthChecks().AddCheck<StoreHealthCheck>("store", null, null, TimeSpan.FromSeconds(5));
+    }
+
+    /// <summary>A store that is not a folder gets one of its own among the user's application data.</summary>
+    private static string StateFolder(ServerSettings settings) => Path.GetFullPath(settings.StateFolder
+        ?? (!settings.Store.Contains("://", StringComparison.Ordinal)
+            ? Path.Combine(settings.Store, ".server")
+            : Path.Combine(
+                Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+                "tileengine", Uri.EscapeDataString(settings.Store))));
+}

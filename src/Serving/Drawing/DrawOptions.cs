@@ -1,0 +1,28 @@
+using TileEngine.Formats.Writing;
+using TileEngine.Imaging.Rendering;
+
+namespace TileEngine.Serving.Drawing;
+
+/// <summary>All that a client can say about how a picture is drawn, besides its place and format.</summary>
+internal sealed class DrawOptions
+{
+    public DrawOptions(DisplayOptions? display, int quality = ImageEncoder.DefaultQuality, bool smooth = false)
+    {
+        ImageEncoder.CheckQuality(quality);
+        (Display, Quality, Smooth) = (display == new DisplayOptions() ? null : display, quality, smooth);
+        DisplayKey = Display is not { } set ? ""
+            : $"{string.Join(',', set.Bands ?? [])};{string.Join(',', set.Range ?? [])};"
+                + $"{set.Stretch};{set.Relief};{set.Exaggeration};{set.ColourMap}";
+    }
+
+    public static DrawOptions Default { get; } = new(null);
+
+    public DisplayOptions? Display { get; }
+
+    /// <summary>Equal for equal display options.</summary>
+    public string DisplayKey { get; }
+
+    public int Quality { get; }
+
+    public bool Smooth { get; }
+}

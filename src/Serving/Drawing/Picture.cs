@@ -1,0 +1,92 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using TileEngine.Canvas;
+using TileEngine.Formats.Writing;
+using TileEngine.Imaging.Rendering;
+
+namespace TileEngine.Serving.Drawing;
+
+/// <summary>
+/// A picture that a client asks for. Its key stands for its bytes, so it serves caches and ETags without drawing it.
+/// </summary>
+internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOptions DrawOptions)
+{
+    public const int PixelsMax = 1 << 24, SideMax = 16_000, SmallPixelsMax = 1 << 20;
+
+    /// <summary>Another build may draw other bytes.</summary>
+    private static readonly long Build = BitConverter.ToInt64(typeof(Picture).Module.ModuleVersionId.ToByteArray());
+
+    public virtual double Pixels => PixelRect.TileSize * PixelRect.TileSize;
+
+    public bool IsLarge => Pixels > SmallPixelsMax;
+
+    public abstract UInt128 Key { get; }
+
+    public byte[] Encode(CancellationToken cancellation)
+    {
+        using var pixels = Draw(Image.Style(DrawOptions), new ReadSettings { Smooth = DrawOptions.Smooth, Cancellation = cancellation });
+        cancellation.ThrowIfCancellationRequested();
+        byte[]? profile = Image.Profile(DrawOptions, pixels.Bands);
+        return (Format == PictureFormat.Jpeg && profile is null ? TileJpeg.TryEncode(pixels, DrawOptions.Quality) : null)
+            ?? ImageEncoder.Encode(pixels, Format, DrawOptions.Quality, profile);
+    }
+
+    /// <summary>Puts a picture together from blocks, so that an image's many bands are never in memory for all of it.</summary>
+    protected static Raster Assemble(PixelRect area, int bands, Func<PixelRect, Raster?> draw)
+    {
+        if (area.Area <= PixelRect.TileSize * PixelRect.TileSize)
+        {
+            return DrawOrClear(area);
+        }
+
+        var whole = new Raster((int)area.Width, (int)area.Height, bands, SampleType.UInt8);
+        foreach (var (x, y) in area.Tiles().Cells())
+        {
+            var part = PixelRect.OfTile(x, y).Intersect(area);
+            using var block = DrawOrClear(part);
+            whole.Paste(block, part.X - area.X, part.Y - area.Y);
+        }
+
+        return whole;
+
+        Raster DrawOrClear(PixelRect part) =>
+            draw(part) ?? Raster.Transparent((int)part.Width, (int)part.Height, bands, SampleType.UInt8);
+    }
+
+    protected abstract Raster Draw(DisplayStyle style, ReadSettings settings);
+
+    /// <param name="place">Numbers that tell this picture from all others of the snapshot; the first names the kind.</param>
+    protected UInt128 KeyOf(params ReadOnlySpan<long> place)
+    {
+        var id = Image.Snapshot.Id;
+        var halves = MemoryMarshal.Cast<Guid, long>(new ReadOnlySpan<Guid>(in id));
+        long display = (long)XxHash3.HashToUInt64(MemoryMarshal.AsBytes(DrawOptions.DisplayKey.AsSpan()));
+        Span<long> all = stackalloc long[place.Length + 6];
+        (all[0], all[1], all[2], all[3], all[4], all[5]) =
+            (halves[0], halves[1], display, (long)Format, DrawOptions.Quality, DrawOptions.Smooth ? 1 : 0);
+        place.CopyTo(all[6..]);
+        return XxHash128.HashToUInt128(MemoryMarshal.AsBytes(all), Build);
+    }
+}
+
+/// <summary>A rectangle of the image's own grid.</summary>
+internal sealed record RegionPicture(ServedImage Image, PictureFormat Format, DrawOptions DrawOptions, double Level, PixelRect Area)
+    : Picture(Image, Format, DrawOptions)
+{
+    public override double Pixels => Area.Area;
+
+    public override UInt128 Key => KeyOf('R', BitConverter.DoubleToInt64Bits(Level), Area.X, Area.Y, Area.Width, Area.Height);
+
+    protected override Raster Draw(DisplayStyle style, ReadSettings settings) =>
+        Assemble(Area, style.Bands, part => Image.Render(style, Level, part, settings));
+}
+
+/// <summary>A Web Mercator tile; transparent where the image is not.</summary>
+internal sealed record MapPicture(ServedImage Image, PictureFormat Format, DrawOptions DrawOptions, int Zoom, long X, long Y)
+    : Picture(Image, Format, DrawOptions)
+{
+    public override UInt128 Key => KeyOf('M', Zoom, X, Y);
+
+    protected override Raster Draw(DisplayStyle style, ReadSettings settings) =>
+        Assemble(PixelRect.OfTile(0, 0), style.Bands, _ => Image.Mercator.Render(Zoom, X, Y, style, settings));
+}

@@ -1,0 +1,72 @@
+using TileEngine.Canvas;
+using TileEngine.Serving.Caching;
+
+namespace TileEngine.Serving;
+
+/// <summary>
+/// Finds images without asking the store for every tile, and with one request asking at a time, since an object store is slow
+/// to answer. This process's changes show at once, and others' within a second.
+/// </summary>
+internal sealed class ImageCatalog(ImageStore store, PlainTiles plainTiles)
+{
+    /// <summary>Past the first age an entry is looked up again; up to the second, it serves others meanwhile.</summary>
+    private const int FreshMilliseconds = 100, UsableMilliseconds = 800;
+
+    private readonly LruCache<(string Name, long Version), Entry> recent = new(weightMax: 512);
+    private readonly Lock[] turns = [.. Enumerable.Range(0, 64).Select(_ => new Lock())];
+    private long changes;
+
+    /// <param name="name">The image's name.</param>
+    /// <param name="version">0 for the newest.</param>
+    public ServedImage Get(string name, long version = 0)
+    {
+        var key = (name, version >= 0 ? version : throw TileEngineException.Invalid($"there is no version {version}"));
+        var (seen, askedAt) = (Interlocked.Read(ref changes), Environment.TickCount64);
+        if (Known(FreshMilliseconds) is { } fresh)
+        {
+            return fresh;
+        }
+
+        var turn = turns[(uint)key.GetHashCode() % turns.Length];
+        if (!turn.TryEnter())
+        {
+            if (Known(UsableMilliseconds) is { } usable)
+            {
+                return usable;
+            }
+
+            using var blocked = new BlockedThread();
+            lock (turn)
+            {
+                return Known(UsableMilliseconds) ?? LookUp(key);
+            }
+        }
+
+        try
+        {
+            return LookUp(key);
+        }
+        finally
+        {
+            turn.Exit();
+        }
+
+        ServedImage? Known(int ageMax) =>
+            recent.TryGet(key, out var entry) && entry.Changes >= seen && askedAt - entry.CheckedAt < ageMax ? entry.Image : null;
+    }
+
+    /// <summary>Call after a commit, before its author hears of it.</summary>
+    public void NoteChange() => Interlocked.Increment(ref changes);
+
+    private ServedImage LookUp((string Name, long Version) key)
+    {
+        // Read first: a change that lands during the look-up then leaves the entry stale, not wrongly fresh.
+        long seen = Interlocked.Read(ref changes), now = Environment.TickCount64;
+        var snapshot = store.Get(key.Name, key.Version == 0 ? null : key.Version);
+        var image = recent.TryGet(key, out var old) && old.Image.Snapshot == snapshot ? old.Image : new(snapshot, plainTiles);
+        recent.Set(key, new Entry(image, seen, now), 1);
+        return image;
+    }
+
+    private sealed record Entry(ServedImage Image, long Changes, long CheckedAt);
+}

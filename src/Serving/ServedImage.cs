@@ -1,0 +1,69 @@
+using TileEngine.Canvas;
+using TileEngine.Imaging;
+using TileEngine.Imaging.Rendering;
+using TileEngine.Imaging.Scenes;
+using TileEngine.Serving.Caching;
+using TileEngine.Serving.Drawing;
+
+namespace TileEngine.Serving;
+
+/// <summary>A snapshot, with what is worth working out only once for all its tiles. A race just works it out twice.</summary>
+internal sealed class ServedImage(ImageSnapshot snapshot, PlainTiles? plainTiles = null)
+{
+    /// <summary>A larger colour profile would outweigh the tile that carries it.</summary>
+    private const int ProfileBytesMax = 8 << 10;
+
+    private readonly LruCache<string, DisplayStyle> styles = new(weightMax: 8);
+
+    public ImageSnapshot Snapshot => snapshot;
+
+    public WebMercatorTiles Mercator => field ??= new WebMercatorTiles(snapshot);
+
+    /// <summary>The first level on which the image fits a tile.</summary>
+    public int OverviewLevel => new ImageSummary(snapshot.Name, snapshot.Version, snapshot.Format, snapshot.Bounds).OverviewLevel;
+
+    private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
+
+    public Raster Read(double level, PixelRect area, ReadSettings settings) =>
+        (settings is { Smooth: false, Type: null } && double.IsInteger(level)
+            ? plainTiles?.TryRead(snapshot, (int)level, area)
+            : null)
+        ?? snapshot.ReadRegion(level, area, settings);
+
+    public Raster Render(DisplayStyle style, double level, PixelRect area, ReadSettings settings) =>
+        style.IsPassThrough ? Read(level, area, settings) : style.Render(level, area, settings);
+
+    public DisplayStyle Style(DrawOptions look)
+    {
+        if (!styles.TryGet(look.DisplayKey, out var style))
+        {
+            styles.Set(look.DisplayKey, style = new DisplayStyle(snapshot, look.Display), 1);
+        }
+
+        return style;
+    }
+
+    /// <summary>The colour profile, if it still describes the picture.</summary>
+    public byte[]? Profile(DrawOptions look, int bands) =>
+        look.Display is null && bands == snapshot.Format.Bands && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
+            ? profile
+            : null;
+
+    public PixelRect TileRange(int level)
+    {
+        Limits.CheckLevel(level);
+        return snapshot.Bounds.Coarser(level).Tiles();
+    }
+
+    public PixelRect TileArea(int level, long x, long y)
+    {
+        var range = TileRange(level);
+        if (x < range.X || y < range.Y || x >= range.Right || y >= range.Bottom)
+        {
+            string tiles = $"{range.X},{range.Y} to {range.Right - 1},{range.Bottom - 1}";
+            throw new TileOutOfRangeException($"level {level} of '{snapshot.Name}' has tiles {tiles}, not {x},{y}");
+        }
+
+        return PixelRect.OfTile(x, y);
+    }
+}
