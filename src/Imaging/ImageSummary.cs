@@ -6,6 +6,8 @@ namespace TileEngine.Imaging;
 /// <summary>What people are told about one version of an image.</summary>
 internal sealed record ImageSummary(string Name, long Version, ImageFormat Format, PixelRect Bounds)
 {
+    public ImageKind Kind { get; init; }
+
     public DateTimeOffset Time { get; init; }
 
     public string Description { get; init; } = "";
@@ -33,6 +35,7 @@ internal sealed record ImageSummary(string Name, long Version, ImageFormat Forma
         var place = ImageGeoreference.Of(image);
         return new ImageSummary(image.Name, image.Version, image.Format, image.Bounds)
         {
+            Kind = ImageKinds.Of(image),
             Time = image.Time,
             Description = image.Description,
             ChangedArea = image.ChangedArea,

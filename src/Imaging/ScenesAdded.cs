@@ -1,3 +1,5 @@
+using TileEngine.Imaging.Scenes;
+
 namespace TileEngine.Imaging;
 
 /// <summary>The version that adding files made, with or without blending.</summary>
@@ -12,6 +14,8 @@ internal abstract record ScenesAdded
     public required int Bands { get; init; }
 
     public required SampleType Type { get; init; }
+
+    public ImageKind Kind { get; init; }
 
     public required long StoredBytes { get; init; }
 

@@ -50,6 +50,7 @@ internal static class MosaicJob
         Bounds = image.Bounds,
         Bands = image.Format.Bands,
         Type = image.Format.Type,
+        Kind = ImageKinds.Of(image),
         StoredBytes = image.StoredBytes,
         Blend = request.Blending.Method,
         Scenes = scenes,

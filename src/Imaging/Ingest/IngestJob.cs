@@ -60,6 +60,7 @@ internal static class IngestJob
             Bounds = image.Bounds,
             Bands = image.Format.Bands,
             Type = image.Format.Type,
+            Kind = ImageKinds.Of(image),
             StoredBytes = image.StoredBytes,
             Files = files,
             Resampled = resampled,

@@ -8,7 +8,7 @@ internal sealed record ImageProperties
 {
     private const string TransformKey = "geo.transform", WktKey = "geo.wkt";
     private const string DirectoryKey = "geo.keys", DoublesKey = "geo.doubles", AsciiKey = "geo.ascii";
-    private const string PositionKey = "position", NoDataKey = "nodata", IccKey = "icc";
+    private const string PositionKey = "position", NoDataKey = "nodata", IccKey = "icc", KindKey = "samples.kind";
 
     /// <summary>From level-0 pixels to coordinates.</summary>
     public Affine? Transform { get; init; }
@@ -22,6 +22,9 @@ internal sealed record ImageProperties
 
     public byte[]? IccProfile { get; init; }
 
+    /// <summary>Null where none is stored; <see cref="ImageKinds.Of"/> then gives the default.</summary>
+    public ImageKind? Kind { get; init; }
+
     public static ImageProperties Read(IReadOnlyDictionary<string, string> stored)
     {
         return new ImageProperties
@@ -34,6 +37,7 @@ internal sealed record ImageProperties
             Position = Numbers<long>(PositionKey) is [var x, var y] ? new Corner(x, y) : null,
             NoData = Numbers<double>(NoDataKey) is [var value] ? value : null,
             IccProfile = stored.TryGetValue(IccKey, out string? profile) ? Convert.FromBase64String(profile) : null,
+            Kind = stored.TryGetValue(KindKey, out string? kind) ? ImageKinds.Parse(kind) : null,
         };
 
         T[] Numbers<T>(string key) where T : IParsable<T> =>
@@ -54,6 +58,7 @@ internal sealed record ImageProperties
             (PositionKey, Position is { } position ? Join([position.X, position.Y]) : null),
             (NoDataKey, NoData is { } value ? Join([value]) : null),
             (IccKey, IccProfile is null ? null : Convert.ToBase64String(IccProfile)),
+            (KindKey, Kind?.Name()),
         ];
         return all.Where(entry => !string.IsNullOrEmpty(entry.Value)).Select(entry => (entry.Key, entry.Value!));
     }

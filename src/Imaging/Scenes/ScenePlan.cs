@@ -30,6 +30,9 @@ internal sealed class ScenePlan : IDisposable
     /// <summary>What the image will remember, once prepared.</summary>
     public ImageProperties Properties { get; private set; } = new();
 
+    /// <summary>The image's own kind, or the one that a new image gets.</summary>
+    public ImageKind Kind { get; private set; }
+
     public int FileCount { get; private set; }
 
     /// <summary>How many of the files were off the grid.</summary>
@@ -72,7 +75,7 @@ internal sealed class ScenePlan : IDisposable
             .GroupBy(entry => entry.Scene.Level, entry => entry.Scene).Select(level => new SceneStack([.. level]))];
     }
 
-    /// <summary>Defines a new image, grows the bounds, and stores the georeference, nodata value and colour profile.</summary>
+    /// <summary>Defines a new image, grows the bounds, and stores the kind, georeference, nodata value and colour profile.</summary>
     public void Prepare(ImageEditor editor)
     {
         if (editor.Base is null)
@@ -154,7 +157,8 @@ internal sealed class ScenePlan : IDisposable
             ? BandGroups.Of(layout.Footprints)
             : [.. layout.Footprints.Select(footprint => new[] { footprint })];
         (Format, FileCount) = (CommonFormat(groups, options, existing), opened.Count);
-        Properties = WithTagsOf(opened, layout.Properties, options, context);
+        Kind = ImageKinds.Resolve(options.Kind, existing, Format, layout.Properties);
+        Properties = WithTagsOf(opened, layout.Properties, options, context) with { Kind = Kind };
         var extents = layout.Footprints.ToLookup(footprint => footprint.Level, footprint => footprint.Extent);
         foreach (var group in groups)
         {
