@@ -9,15 +9,36 @@ internal static class CommandLine
     private const int Failed = 1;
     private const int WrongUsage = 2;
 
+    /// <summary>Every command, in the order of the help.</summary>
+    public static RootCommand Root()
+    {
+        var root = new RootCommand("TileEngine stores, blends, paints and serves images of any size.")
+        {
+            new DemoCommand(),
+            new ServeCommand(),
+            new IngestCommand(),
+            new ExportCommand(),
+            new MosaicCommand(),
+            new CreateCommand(),
+            new PaintCommand(),
+            new AdjustCommand(),
+            new EditCommand(),
+            new InfoCommand(),
+            new ListCommand(),
+            new HistoryCommand(),
+            new RevertCommand(),
+            new DeleteCommand(),
+            new VerifyCommand(),
+            new CompactCommand(),
+            new BackupCommand(),
+        };
+        CommonOptions.AddTo(root);
+        return root;
+    }
+
     public static int Run(string[] args)
     {
-        var root = new RootCommand("TileEngine stores, blends, paints and serves images of any size.");
-        CommonOptions.AddTo(root);
-        foreach (var command in (
-            Command[])[.. ServerCommands.All(), .. FileCommands.All(), .. BlendCommands.All(), .. ImageCommands.All()])
-        {
-            root.Subcommands.Add(command);
-        }
+        var root = Root();
 
         // An @list argument names input files; it is not a file of further arguments.
         var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -1,5 +1,4 @@
 using TileEngine.Canvas;
-using TileEngine.Cli.Commands;
 using TileEngine.Imaging;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;

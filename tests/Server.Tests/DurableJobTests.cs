@@ -148,14 +148,14 @@ public sealed class DurableJobTests : IDisposable
     public void A_damaged_journal_is_reported_and_gives_the_jobs_before_the_damage()
     {
         var jobs = Enumerable.Range(0, 20).Select(i => JobRecord.New(new() { Verify = new($"image-{i}") }, null)).ToList();
-        using (var journal = JobJournal.Open(folder["jobs"]))
+        using (var journal = JobJournal.Open(folder["jobs"], Assert.Fail).Journal)
         {
             jobs.ForEach(job => journal.Write(job, () => []));
-            using var second = JobJournal.Open(folder["jobs"]);
+            using var second = JobJournal.Open(folder["jobs"], Assert.Fail).Journal;
             Assert.NotEqual(journal.Folder, second.Folder);
         }
 
-        Assert.Equal(jobs.Select(job => job.ToJson()), Recover(out var warnings).Select(job => job.ToJson()));
+        Assert.Equal(jobs.Select(JobFormat.Write), Recover(out var warnings).Select(JobFormat.Write));
         Assert.Empty(warnings);
 
         string log = Directory.GetFiles(folder["jobs"], "jobs.0", SearchOption.AllDirectories).Single();
@@ -167,8 +167,9 @@ public sealed class DurableJobTests : IDisposable
 
         IReadOnlyCollection<JobRecord> Recover(out List<string> problems)
         {
-            using var journal = JobJournal.Open(folder["jobs"]);
-            return journal.Recover((problems = []).Add);
+            var (journal, recovered) = JobJournal.Open(folder["jobs"], (problems = []).Add);
+            journal.Dispose();
+            return recovered;
         }
     }
 

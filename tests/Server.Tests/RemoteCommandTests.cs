@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Text.Json;
 using TileEngine.Canvas;
 using TileEngine.Cli;
@@ -5,6 +6,7 @@ using TileEngine.Cli.Remote;
 using TileEngine.Formats.Writing;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic;
 using static TileEngine.Server.Tests.Fixtures;
 
@@ -38,17 +40,16 @@ public sealed class RemoteCommandTests(SharedServer server)
             };
             var mosaic = backend.Mosaic(
                 new("twin", scenes) { Blending = blending, Labels = Path.Combine(output, "labels.tif") }, new());
-            var ingest = backend.Ingest(new("twin",
-                [folder["placed.png"]])
-            { Op = CompositeOp.Under, Options = new() { NoData = 7, Crs = "EPSG:32618" } }, new());
+            var placing = new SceneOptions { NoData = 7, Crs = "EPSG:32618" };
+            var ingest = backend.Ingest(new("twin", [folder["placed.png"]]) { Op = CompositeOp.Under, Options = placing }, new());
+            var stroke = new Paint(Shape.Stroke([new(5, 5), new(90, 40)], 9, 0.3)) { Level = 0.5, Color = [200, 9, 9] };
+            var brush = new RegionSpec("twin", 1, new(9, 9, 16, 16), 1);
             var edited = backend.Edit(new("twin",
             [
-                new PaintStep(new StrokeSpec([new(5, 5), new(90, 40)], 9,
-                    0.3)) { Level = 0.5, Color = [200, 9, 9], Opacity = 0.7, Textures = [new("rock", 2)], Seed = 4 },
-                new PaintStep(new PolygonSpec([new(0, 0), new(30, 5), new(9, 40)])) { Op = CompositeOp.Erase },
-                new PaintStep(new RectSpec(
-                    new(100, 9, 40, 40))) { Brush = new("twin", 1, new(9, 9, 16, 16), 1), Op = CompositeOp.In },
-                new AdjustStep([1.1], [1, 2, 3], new RectSpec(new(0, 0, 60, 60))) { Level = 1 },
+                new PaintStep(stroke with { Opacity = 0.7, Textures = [new("rock", 2)], Seed = 4 }),
+                new PaintStep(new(Shape.Polygon([new(0, 0), new(30, 5), new(9, 40)])) { Op = CompositeOp.Erase }),
+                new PaintStep(new(Shape.Rectangle(new(100, 9, 40, 40))) { Op = CompositeOp.In }, brush),
+                new AdjustStep(new() { Gain = [1.1], Offset = [1, 2, 3], Shape = Shape.Rectangle(new(0, 0, 60, 60)), Level = 1 }),
                 new PictureStep(new(300, 20)) { File = folder["placed.png"], Opacity = 0.5, Level = -1 },
                 new PictureStep(new(20, 100)) { Region = new("twin", 2) },
             ]), new());
@@ -59,8 +60,11 @@ public sealed class RemoteCommandTests(SharedServer server)
                 To("all.tif") with { Alpha = Formats.Writing.Tiff.AlphaChoice.Never },
                 To("part.jpg") with
                 {
-                    Level = -0.5, Region = new(9, 9, 99, 99), Quality = 50, Smooth = true,
-                        Display = new() { Bands = [2], ColourMap = "magma" },
+                    Level = -0.5,
+                    Region = new(9, 9, 99, 99),
+                    Quality = 50,
+                    Smooth = true,
+                    Display = new() { Bands = [2], ColourMap = "magma" },
                 },
                 To("zoom.dzi") with { TileFormat = PictureFormat.Jpeg },
                 To("map/") with { Zooms = new(11, 12) },
@@ -74,14 +78,13 @@ public sealed class RemoteCommandTests(SharedServer server)
             return JsonSerializer.Serialize<object[]>(
             [
                 mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!,
-                    ingest with { StoredBytes = 0 },
-                edited.ChangedArea, exports, history, compacted.VersionsDropped, verified.Versions,
+                ingest with { StoredBytes = 0 }, edited.ChangedArea, exports, history, compacted.VersionsDropped, verified.Versions,
                 backend.Create("twin", 5, 6, new(2, SampleType.Int16, Basis.Cubic)).Format,
             ]);
         }
 
         static List<string> Files(string root) => [.. Directory.GetFiles(root, "*", SearchOption.AllDirectories).Order()
-            .Select(path => $"{Path.GetRelativePath(root, path)} {System.IO.Hashing.XxHash3.HashToUInt64(File.ReadAllBytes(path))}")];
+            .Select(path => $"{Path.GetRelativePath(root, path)} {XxHash3.HashToUInt64(File.ReadAllBytes(path))}")];
     }
 
     [Theory]
@@ -106,8 +109,10 @@ public sealed class RemoteCommandTests(SharedServer server)
     public void A_local_command_needs_none_of_the_server_s_assemblies()
     {
         using var folder = new TempFolder();
-        foreach (var file in new DirectoryInfo(AppContext.BaseDirectory).GetFiles().Where(file => file.Name.Split('.') is
-            ["tileengine", ..] or ["System", ..] or ["TileEngine", "Core" or "Wavelet" or "Storage" or "Canvas" or "Formats" or "Worker", "dll"]))
+        string[] local = ["Core", "Wavelet", "Storage", "Canvas", "Formats", "Imaging", "Mosaic", "Worker"];
+        var needed = new DirectoryInfo(AppContext.BaseDirectory).GetFiles().Where(file =>
+            file.Name.Split('.')[0] is "tileengine" or "System" || local.Any(name => file.Name == $"TileEngine.{name}.dll"));
+        foreach (var file in needed)
         {
             file.CopyTo(folder[file.Name]);
         }

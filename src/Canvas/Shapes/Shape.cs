@@ -14,21 +14,22 @@ public sealed class Shape
     /// <summary>Past this, a double no longer places a point to a fraction of a pixel.</summary>
     private const double CoordinateMax = 1L << 48;
 
-    private readonly Func<FractionalLevel, IMask> toMask;
-    private readonly string text;
+    private Shape(Outline outline) => Outline = outline;
 
-    private Shape(string text, Func<FractionalLevel, IMask> toMask) => (this.text, this.toMask) = (text, toMask);
+    internal Outline Outline { get; }
 
-    public static Shape Rectangle(PixelRect area) => area.IsEmpty || !area.IsAddressable
-        ? throw TileEngineException.Invalid($"the rectangle {area} is empty, or more than 2^61 pixels from the origin")
-        : new Shape($"rectangle {area}", level => new RectMask(area, level));
+    public static Shape Rectangle(PixelRect area)
+    {
+        if (area.IsEmpty || !area.IsAddressable)
+        {
+            throw TileEngineException.Invalid($"the rectangle {area} is empty, or more than 2^61 pixels from the origin");
+        }
+
+        return new Shape(new RectOutline(area));
+    }
 
     /// <summary>A closed outline, filled wherever it winds round.</summary>
-    public static Shape Polygon(IEnumerable<PixelPoint> corners)
-    {
-        var points = Checked("polygon", corners, 3);
-        return new Shape($"polygon of {points.Length} points", level => new PolygonMask(Scaled(points, level)));
-    }
+    public static Shape Polygon(IEnumerable<PixelPoint> corners) => new(new PolygonOutline(Checked("polygon", corners, 3)));
 
     /// <summary>A round brush drawn along a path; one point makes a dab.</summary>
     /// <param name="path">Where its centre goes.</param>
@@ -37,29 +38,38 @@ public sealed class Shape
     public static Shape Stroke(IEnumerable<PixelPoint> path, double radius, double softness = 0.5)
     {
         var points = Checked("stroke", path, 1);
-        return !(radius > 0 && radius <= CoordinateMax)
-            ? throw TileEngineException.Invalid($"a stroke's radius must be above 0 and at most 2^48, not {radius}")
-            : !(softness is >= 0 and <= 1)
-                ? throw TileEngineException.Invalid($"a stroke's softness must be from 0 to 1, not {softness}")
-            : new Shape($"stroke of {points.Length} points", level =>
-                new StrokeMask(Scaled(points, level), radius * level.Scale, softness));
+        if (radius is not (> 0 and <= CoordinateMax))
+        {
+            throw TileEngineException.Invalid($"a stroke's radius must be above 0 and at most 2^48, not {radius}");
+        }
+
+        if (softness is not (>= 0 and <= 1))
+        {
+            throw TileEngineException.Invalid($"a stroke's softness must be from 0 to 1, not {softness}");
+        }
+
+        return new Shape(new StrokeOutline(points, radius, softness));
     }
 
-    public override string ToString() => text;
+    public override string ToString() => Outline.Description;
 
-    internal IMask ToMask(FractionalLevel level) => toMask(level);
+    internal IMask ToMask(FractionalLevel level) => Outline.ToMask(level);
 
     private static PixelPoint[] Checked(string name, IEnumerable<PixelPoint> given, int countMin)
     {
         PixelPoint[] points = [.. given.Take(PointsMax + 1)];
-        return points.Length < countMin || points.Length > PointsMax
-            ? throw TileEngineException.Invalid($"a {name} needs {countMin} to {PointsMax} points")
-            : Array.TrueForAll(points, point => Math.Abs(point.X) <= CoordinateMax && Math.Abs(point.Y) <= CoordinateMax) ? points
-            : throw TileEngineException.Invalid($"a {name}'s points must be numbers within 2^48 of the origin");
-    }
+        if (points.Length < countMin || points.Length > PointsMax)
+        {
+            throw TileEngineException.Invalid($"a {name} needs {countMin} to {PointsMax} points");
+        }
 
-    private static PixelPoint[] Scaled(PixelPoint[] points, FractionalLevel level) =>
-        Array.ConvertAll(points, point => new PixelPoint(point.X * level.Scale, point.Y * level.Scale));
+        if (!Array.TrueForAll(points, point => Math.Abs(point.X) <= CoordinateMax && Math.Abs(point.Y) <= CoordinateMax))
+        {
+            throw TileEngineException.Invalid($"a {name}'s points must be numbers within 2^48 of the origin");
+        }
+
+        return points;
+    }
 }
 
 /// <summary>A shape's coverage on a whole level.</summary>

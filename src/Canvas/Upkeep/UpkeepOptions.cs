@@ -9,6 +9,16 @@ public record UpkeepOptions
     public CancellationToken Cancellation { get; init; }
 }
 
+internal static class UpkeepOptionsExtensions
+{
+    /// <summary>The same options, with a job's progress and cancellation.</summary>
+    public static T For<T>(this T options, JobContext job) where T : UpkeepOptions => (T)(options with
+    {
+        Progress = (stage, fraction) => job.Report(new JobProgress(stage, fraction)),
+        Cancellation = job.Cancellation,
+    });
+}
+
 /// <summary>
 /// Which versions a compaction keeps: those that either rule keeps. With neither given, <see cref="DefaultKeepFor"/> holds.
 /// </summary>

@@ -1,25 +1,33 @@
 using System.CommandLine;
+using TileEngine.Canvas;
 using TileEngine.Imaging.Edits;
 
 namespace TileEngine.Cli.Commands;
 
 internal sealed class AdjustCommand : StepCommand
 {
-    private readonly Option<string> gain, offset;
+    private readonly Flags<Adjustment> flags;
+    private readonly Option gain, offset;
     private readonly ShapeFlags shape;
 
     public AdjustCommand(bool inScript = false)
         : base("adjust", "Correct colour, everywhere or in a shape: gain x sample + offset.", inScript)
     {
-        gain = this.Flag("--gain", "G[,G...]", "One for each band, or one for all. Default: 1.");
-        offset = this.Flag("--offset", "O[,O...]", "In the image's sample values: one for each band, or one for all. Default: 0.");
+        flags = new(this);
+        gain = flags.Add("--gain", "G[,G...]", "One for each band, or one for all. Default: 1.",
+            (adjustment, value) => adjustment with { Gain = value.Numbers() });
+        offset = flags.Add("--offset", "O[,O...]", "In the image's sample values: one for each band, or one for all. Default: 0.",
+            (adjustment, value) => adjustment with { Offset = value.Numbers() });
         shape = new ShapeFlags(this);
     }
 
-    public override EditStep Step(ParseResult parsed) =>
-        (parsed.GetValue(gain), parsed.GetValue(offset)) is var (gains, offsets) and not (null, null)
-        ? new AdjustStep(Values.Numbers(gain.Name, gains ?? "1"), Values.Numbers(offset.Name, offsets ?? "0"),
-            shape.Shape(parsed))
-        { Level = shape.Level(parsed) }
-        : throw TileEngineException.Invalid("adjust needs --gain, --offset or both");
+    public override EditStep Request(ParseResult parsed)
+    {
+        if (!parsed.IsGiven(gain) && !parsed.IsGiven(offset))
+        {
+            throw TileEngineException.Invalid("adjust needs --gain, --offset or both");
+        }
+
+        return new AdjustStep(flags.Apply(parsed, new Adjustment { Shape = shape.Read(parsed), Level = shape.Level(parsed) }));
+    }
 }

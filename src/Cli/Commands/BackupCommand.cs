@@ -6,10 +6,10 @@ namespace TileEngine.Cli.Commands;
 
 internal sealed class BackupCommand : Command
 {
-    public BackupCommand() : base("backup", "Copy a store, even a live one, to another. A later backup copies only what is new.")
+    public BackupCommand()
+        : base("backup", "Copy a store, even a live one, to another. A later backup copies only what is new.")
     {
-        var destination = new Argument<string>("DESTINATION") { Description = "The store to make or bring up to date." };
-        Arguments.Add(destination);
+        var destination = this.Argument("DESTINATION", "The store to make or bring up to date.");
         var image = this.OptionalImage();
         SetAction(parsed =>
         {
@@ -19,9 +19,9 @@ internal sealed class BackupCommand : Command
                     "backup reads the store itself: give --store, not --server; the server can keep running");
             }
 
-            using var store = UpkeepCommands.OpenExisting(parsed);
+            using var store = Backends.OpenExistingStore(parsed);
             using var target = Stores.Open(parsed.GetValue(destination)!, parsed.MemoryBudget());
-            return UpkeepCommands.Print(
+            return Reports.PrintEach(
                 TerminalJob.Run(parsed, job => store.BackUp(target, parsed.GetValue(image), new UpkeepOptions().For(job))),
                 result => result.Failure,
                 result => $"{result.Image}: version {result.Version}, {Values.FormatSize(result.BytesCopied)} copied");

@@ -17,11 +17,11 @@ internal sealed class CreateCommand : Command
         {
             long[] sides = Values.Integers(size.Name, parsed.GetValue(size)!, "WxH");
             var format = new ImageFormat(
-                parsed.Read(bands, FileCommands.WholeNumber) ?? 3,
+                parsed.Read(bands, Values.Integer) ?? 3,
                 parsed.Read(type, (_, text) => SampleTypes.Parse(text)) ?? SampleType.UInt8,
                 parsed.Read(basis, Values.Choice<Basis>) ?? Basis.Haar);
             using var backend = Backends.Open(parsed);
-            ImageCommands.PrintCommit(backend.Create(parsed.GetValue(image)!, sides[0], sides[1], format));
+            Reports.PrintCommit(backend.Create(parsed.GetValue(image)!, sides[0], sides[1], format));
         });
     }
 }

@@ -8,11 +8,8 @@ internal sealed class EditCommand : Command
 {
     public EditCommand() : base("edit", "Run a script of paint and adjust lines as one version.")
     {
-        var script = new Argument<string>(
-            "SCRIPT")
-        { Description = "A file with one command a line, without the image's name; - for standard input." };
-        Commit(this, parsed => ReadScript(parsed.GetValue(script)!));
-        Arguments.Add(script);
+        Commit(this, parsed => ReadScript(parsed.GetRequiredValue<string>("SCRIPT")));
+        this.Argument("SCRIPT", "A file with one command a line, without the image's name; - for standard input.");
     }
 
     /// <summary>Makes a command take an image and commit some steps to it.</summary>
@@ -22,11 +19,11 @@ internal sealed class EditCommand : Command
         var expected = command.Flag("--expect-version", "N", "Fail, changing nothing, unless the image is at this version.");
         command.SetAction(parsed =>
         {
-            var request = new EditRequest(
-                parsed.GetValue(image)!, steps(parsed))
-            { ExpectedVersion = parsed.Read(expected, ImageCommands.Long) };
-            using var backend = Backends.Open(parsed);
-            ImageCommands.PrintCommit(TerminalJob.Run(parsed, context => backend.Edit(request, context)));
+            var request = new EditRequest(parsed.GetValue(image)!, steps(parsed))
+            {
+                ExpectedVersion = parsed.Read(expected, Values.Long),
+            };
+            Reports.PrintCommit(Backends.Run(parsed, (backend, context) => backend.Edit(request, context)));
         });
     }
 
@@ -44,12 +41,7 @@ internal sealed class EditCommand : Command
 
             try
             {
-                var parsed = language.Parse(
-                    [.. CommandLineParser.SplitCommandLine(line)], new ParserConfiguration { ResponseFileTokenReplacer = null });
-                steps.Add(parsed.CommandResult.Command is not StepCommand command
-                    ? throw TileEngineException.Invalid("a line starts with paint or adjust")
-                    : parsed.Errors.Count > 0 ? throw TileEngineException.Invalid(parsed.Errors[0].Message)
-                    : command.Step(parsed));
+                steps.Add(ReadStep(language, line));
             }
             catch (TileEngineException error)
             {
@@ -58,5 +50,22 @@ internal sealed class EditCommand : Command
         }
 
         return steps;
+    }
+
+    private static EditStep ReadStep(Command language, string line)
+    {
+        string[] words = [.. CommandLineParser.SplitCommandLine(line)];
+        var parsed = language.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.CommandResult.Command is not StepCommand command)
+        {
+            throw TileEngineException.Invalid("a line starts with paint or adjust");
+        }
+
+        if (parsed.Errors.Count > 0)
+        {
+            throw TileEngineException.Invalid(parsed.Errors[0].Message);
+        }
+
+        return command.Request(parsed);
     }
 }

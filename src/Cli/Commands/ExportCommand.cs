@@ -6,80 +6,82 @@ using TileEngine.Imaging.Rendering;
 
 namespace TileEngine.Cli.Commands;
 
-internal sealed class ExportCommand : Command
+internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
 {
-    private readonly Argument<string> image = CommonOptions.Image();
-
-    private readonly Argument<string> output = new("OUT")
-    {
-        Description = "A .tif, .png, .jpg, .webp or .dzi file, or a name ending in / for a folder of XYZ tiles.",
-    };
-
-    private readonly Option<string> level, region, version, format, quality, compression, alpha, tileFormat, zoom;
-    private readonly Option<string> bands, range, colourMap, exaggeration;
-    private readonly Option<bool> smooth, detailMap, relief;
+    private readonly Argument<string> image, output;
+    private readonly Flags<ExportRequest> flags;
+    private readonly Flags<DisplayOptions> displayFlags;
 
     public ExportCommand() : base("export", "Write an image, or any region and level of it, to a file or a folder of tiles.")
     {
-        Arguments.Add(image);
-        Arguments.Add(output);
-        level = this.Flag("--level", "L", "The level to write; may be negative or fractional. Default: 0.");
-        region = this.Flag("--region", "X,Y,W,H", "The part to write, in pixels of --level. Default: all.");
-        version = this.Flag("--version", "N", "The version to write. Default: the latest.");
-        smooth = this.Switch("--smooth", "Magnify smoothly, not in squares, where the image has no finer detail.");
-        format = this.Flag("--format", "tiff|png|jpeg|webp|dzi|xyz", "The format, whatever the extension.");
-        quality = this.Flag("--quality", "1..100", "For JPEG and WebP, which is lossless at 100. Default: 85.");
-        compression = this.Flag("--compression", "deflate|zstd|none", "For TIFF. Default: deflate.");
-        alpha = this.Flag("--alpha", "auto|always|never", "Whether to write an alpha band. Default: where the pixels need one.");
-        tileFormat = this.Flag(
-            "--tile-format", "png|jpg|webp", "For Deep Zoom and XYZ. Default: png, or jpg for an opaque Deep Zoom.");
-        zoom = this.Flag("--zoom", "MIN-MAX", "The zooms of XYZ tiles. Default: from one tile to full detail.");
-        bands = this.Flag("--bands", "N|R,G,B", "Make a picture of these bands, counted from 1.");
-        range = this.Flag("--range", "MIN,MAX|auto", "Make a picture in which these samples are black and white.");
-        colourMap = this.Flag("--colormap", "NAME", "Colour one band: gray, viridis, magma, terrain or diverging.");
-        relief = this.Switch("--relief", "Make a shaded relief of one band.");
-        exaggeration = this.Flag("--exaggeration", "FACTOR", "Multiply the heights of a relief. Default: 1.");
-        detailMap = this.Switch("--detail-map", "Colour each place by the finest level stored there.");
-        SetAction(parsed => Print(Run(parsed, Request(parsed))));
+        (image, flags, displayFlags) = (this.ImageArgument(), new(this), new(this));
+        output = this.Argument("OUT", "A .tif, .png, .jpg, .webp or .dzi file, or a name ending in / for a folder of XYZ tiles.");
+        AddFlags();
+        AddDisplayFlags();
+        SetAction(parsed =>
+        {
+            var request = Request(parsed);
+            var result = Backends.Run(parsed, (backend, context) => backend.Export(request, context));
+            Console.WriteLine(Terminal.Printable($"{result.Output}: {result.Summary}; {Values.FormatSize(result.Bytes)}"));
+        });
     }
 
-    private static ExportResult Run(ParseResult parsed, ExportRequest request) => TerminalJob.Run(parsed, context =>
+    public ExportRequest Request(ParseResult parsed)
     {
-        using var backend = Backends.Open(parsed);
-        return backend.Export(request, context);
-    });
+        var display = displayFlags.Options.Any(parsed.IsGiven) ? displayFlags.Apply(parsed, new()) : null;
+        return flags.Apply(parsed, new(parsed.GetValue(image)!, parsed.GetValue(output)!) { Display = display });
+    }
 
-    private static void Print(ExportResult result) =>
-        Console.WriteLine(Terminal.Printable($"{result.Output}: {result.Summary}; {Values.FormatSize(result.Bytes)}"));
-
-    private static ZoomRange Zooms(string option, string text) => text.Split('-', ',') is { Length: 1 or 2 } ends
-        ? new ZoomRange(FileCommands.WholeNumber(option, ends[0]), FileCommands.WholeNumber(option, ends[^1]))
-        : throw TileEngineException.Invalid($"{option} needs one zoom or MIN-MAX, not '{text}'");
-
-    private ExportRequest Request(ParseResult parsed) => new(parsed.GetValue(image)!, parsed.GetValue(output)!)
+    private static ZoomRange Zooms(FlagValue value)
     {
-        Level = parsed.Read(level, Values.Number),
-        Region = parsed.Read(region, Values.Rect),
-        Version = parsed.Read(version, FileCommands.WholeNumber),
-        Smooth = parsed.GetValue(smooth),
-        Format = parsed.Read(format, Values.Choice<ExportFormat>),
-        Quality = parsed.Read(quality, FileCommands.WholeNumber) ?? ImageEncoder.DefaultQuality,
-        Compression = parsed.Read(compression, Values.Choice<TiffCompression>) ?? default,
-        Alpha = parsed.Read(alpha, Values.Choice<AlphaChoice>) ?? default,
-        TileFormat = parsed.Read(
-            tileFormat, (name, text) => PictureFormats.FromExtension(text) ?? Values.Choice<PictureFormat>(name, text)),
-        Zooms = parsed.Read(zoom, Zooms),
-        Display = Display(parsed) is var display && display != new DisplayOptions() ? display : null,
-        DetailMap = parsed.GetValue(detailMap),
-    };
+        if (value.Text.Split('-', ',') is not { Length: 1 or 2 } ends)
+        {
+            throw TileEngineException.Invalid($"{value.Flag} needs one zoom or MIN-MAX, not '{value.Text}'");
+        }
 
-    private DisplayOptions Display(ParseResult parsed) => new()
+        return new ZoomRange(Values.Integer(value.Flag, ends[0]), Values.Integer(value.Flag, ends[^1]));
+    }
+
+    private static PictureFormat TileFormat(FlagValue value) =>
+        PictureFormats.FromExtension(value.Text) ?? value.Choice<PictureFormat>();
+
+    private void AddFlags()
     {
-        Bands = parsed.GetValue(bands)?.Split(',').Select(band => FileCommands.WholeNumber(bands.Name, band)).ToArray(),
-        Stretch = parsed.GetValue(range) == "auto",
-        Range = parsed.GetValue(range) is { } text and not "auto" ? Values.Numbers(range.Name, text) : null,
-        ColourMap = parsed.GetValue(colourMap),
-        Relief = parsed.GetValue(relief),
-        Exaggeration = parsed.Read(exaggeration, Values.Number),
-    };
+        flags.Add("--level", "L", "The level to write; may be negative or fractional. Default: 0.",
+            (request, value) => request with { Level = value.Number() });
+        flags.Add("--region", "X,Y,W,H", "The part to write, in pixels of --level. Default: all.",
+            (request, value) => request with { Region = value.Rect() });
+        flags.Add("--version", "N", "The version to write. Default: the latest.",
+            (request, value) => request with { Version = value.Long() });
+        flags.Switch("--smooth", "Magnify smoothly, not in squares, where the image has no finer detail.",
+            request => request with { Smooth = true });
+        flags.Add("--format", "tiff|png|jpeg|webp|dzi|xyz", "The format, whatever the extension.",
+            (request, value) => request with { Format = value.Choice<ExportFormat>() });
+        flags.Add("--quality", "1..100", "For JPEG and WebP, which is lossless at 100. Default: 85.",
+            (request, value) => request with { Quality = value.Integer() });
+        flags.Add("--compression", "deflate|zstd|none", "For TIFF. Default: deflate.",
+            (request, value) => request with { Compression = value.Choice<TiffCompression>() });
+        flags.Add("--alpha", "auto|always|never", "Whether to write an alpha band. Default: where the pixels need one.",
+            (request, value) => request with { Alpha = value.Choice<AlphaChoice>() });
+        flags.Add("--tile-format", "png|jpg|webp", "For Deep Zoom and XYZ. Default: png, or jpg for an opaque Deep Zoom.",
+            (request, value) => request with { TileFormat = TileFormat(value) });
+        flags.Add("--zoom", "MIN-MAX", "The zooms of XYZ tiles. Default: from one tile to full detail.",
+            (request, value) => request with { Zooms = Zooms(value) });
+        flags.Switch("--detail-map", "Colour each place by the finest level stored there.",
+            request => request with { DetailMap = true });
+    }
+
+    private void AddDisplayFlags()
+    {
+        displayFlags.Add("--bands", "N|R,G,B", "Make a picture of these bands, counted from 1.",
+            (display, value) => display with { Bands = [.. value.Parts().Select(band => band.Integer())] });
+        displayFlags.Add("--range", "MIN,MAX|auto", "Make a picture in which these samples are black and white.",
+            (shown, value) => value.Text == "auto" ? shown with { Stretch = true } : shown with { Range = value.Numbers() });
+        displayFlags.Add("--colormap", "NAME", "Colour one band: gray, viridis, magma, terrain or diverging.",
+            (display, value) => display with { ColourMap = value.Text });
+        displayFlags.Switch("--relief", "Make a shaded relief of one band.",
+            display => display with { Relief = true });
+        displayFlags.Add("--exaggeration", "FACTOR", "Multiply the heights of a relief. Default: 1.",
+            (display, value) => display with { Exaggeration = value.Number() });
+    }
 }

@@ -13,7 +13,7 @@ internal sealed class InfoCommand : Command
         SetAction(parsed =>
         {
             using var backend = Backends.Open(parsed);
-            var summary = backend.Get(parsed.GetValue(image)!, parsed.Read(version, ImageCommands.Long));
+            var summary = backend.Get(parsed.GetValue(image)!, parsed.Read(version, Values.Long));
             if (parsed.GetValue(json))
             {
                 SummaryJson.Print(summary);

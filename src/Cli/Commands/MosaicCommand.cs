@@ -3,36 +3,44 @@ using TileEngine.Mosaic;
 
 namespace TileEngine.Cli.Commands;
 
-internal sealed class MosaicCommand : Command
+internal sealed class MosaicCommand : Command, IRequestCommand<MosaicRequest>
 {
-    private readonly Argument<string> image = CommonOptions.Image();
+    private readonly Argument<string> image;
     private readonly SceneFlags scenes;
-    private readonly Option<string> blend, seams, balance, reference, depth, mask, grain, labels;
-    private readonly Option<bool> wrap;
+    private readonly Flags<BlendOptions> blendFlags;
+    private readonly Flags<MosaicRequest> flags;
 
     public MosaicCommand()
         : base("mosaic", "Add files to an image without visible seams, in one version. Creates the image if need be.")
     {
-        Arguments.Add(image);
-        blend = this.Flag("--blend", "gradient|multiband|feather|none|mixed",
-            "Default: gradient. Mixed lays lettering or a texture into a picture.");
-        seams =
-            this.Flag("--seams", "optimal|nearest|order", "Where scenes agree (the default), down the middle, or later on top.");
-        balance = this.Flag(
-            "--balance", "on|off", "Match the scenes' gains and offsets. Default: on, but off for mixed, --mask and --grain.");
-        reference = this.Flag("--reference", "FILE", "The scene whose exposure the others take.");
-        wrap = this.Switch("--wrap", "Join the left and right edges of a 360° panorama.");
-        depth =
-            this.Flag("--depth", "N", "Wavelet levels: 1 to 8 for multiband and --grain, 2 to 5 for gradient. Default: by size.");
-        mask = this.Flag("--mask", "FILE", "An image of the last file's size, white where that file is to show.");
-        grain = this.Flag(
-            "--grain", "all|horizontal,vertical,diagonal", "Take only the last file's fine detail, in these orientations.");
-        labels = this.Flag("--labels", "OUT.tif", "Also write which scene each pixel comes from, and list the scenes.");
+        (image, blendFlags, flags) = (this.ImageArgument(), new(this), new(this));
+        blendFlags.Add("--blend", "gradient|multiband|feather|none|mixed",
+            "Default: gradient. Mixed lays lettering or a texture into a picture.",
+            (options, value) => options with { Blend = value.Choice<BlendMethod>() });
+        blendFlags.Add("--seams", "optimal|nearest|order", "Where scenes agree (the default), down the middle, or later on top.",
+            (options, value) => options with { Seams = value.Choice<SeamMethod>() });
+        blendFlags.Add("--balance", "on|off",
+            "Match the scenes' gains and offsets. Default: on, but off for mixed, --mask and --grain.",
+            (options, value) => options with { Balance = value.Choice<Setting>() == Setting.On });
+        blendFlags.Add("--reference", "FILE", "The scene whose exposure the others take.",
+            (options, value) => options with { Reference = value.Text });
+        blendFlags.Switch("--wrap", "Join the left and right edges of a 360° panorama.",
+            options => options with { Wrap = true });
+        blendFlags.Add("--depth", "N", "Wavelet levels: 1 to 8 for multiband and --grain, 2 to 5 for gradient. Default: by size.",
+            (options, value) => options with { Depth = value.Integer() });
+        blendFlags.Add("--mask", "FILE", "An image of the last file's size, white where that file is to show.",
+            (options, value) => options with { Mask = value.Text });
+        blendFlags.Add("--grain", "all|horizontal,vertical,diagonal",
+            "Take only the last file's fine detail, in these orientations.",
+            (options, value) => options with { Grain = Orientations(value) });
+        flags.Add("--labels", "OUT.tif", "Also write which scene each pixel comes from, and list the scenes.",
+            (request, value) => request with { Labels = value.Text });
         scenes = new SceneFlags(this);
         SetAction(parsed =>
         {
             var request = Request(parsed);
-            Print(Run(parsed, request), listsScenes: request.Labels is not null);
+            var result = Backends.Run(parsed, (backend, context) => backend.Mosaic(request, context));
+            Print(result, listsScenes: request.Labels is not null);
         });
     }
 
@@ -42,10 +50,10 @@ internal sealed class MosaicCommand : Command
         Off,
     }
 
-    private static MosaicResult Run(ParseResult parsed, MosaicRequest request) => TerminalJob.Run(parsed, context =>
+    public MosaicRequest Request(ParseResult parsed) => flags.Apply(parsed, new(parsed.GetValue(image)!, scenes.Inputs(parsed))
     {
-        using var backend = Backends.Open(parsed);
-        return backend.Mosaic(request, context);
+        Options = scenes.Options(parsed),
+        Blending = blendFlags.Apply(parsed, new()),
     });
 
     private static void Print(MosaicResult result, bool listsScenes)
@@ -53,7 +61,7 @@ internal sealed class MosaicCommand : Command
         int count = result.Scenes.Count;
         Console.WriteLine($"{result.Image} version {result.Version}: mosaic of {count} scene{(count == 1 ? "" : "s")}, "
             + (result.Blend == BlendMethod.None ? "not blended" : $"{result.Blend.ToString().ToLowerInvariant()} blend"));
-        IngestCommand.PrintImage(result);
+        Reports.PrintImage(result);
         foreach (var (index, scene) in result.Scenes.Index().Where(_ => listsScenes))
         {
             Console.WriteLine(
@@ -64,27 +72,6 @@ internal sealed class MosaicCommand : Command
     /// <summary>In the form that the adjust command takes.</summary>
     private static string List(double[] numbers) => string.Join(',', numbers.Select(number => $"{number:G5}"));
 
-    private static Grain Orientations(string option, string text) =>
-        text.Split(',').Aggregate(Grain.None, (all, name) => all | Values.Choice<Grain>(option, name));
-
-    private MosaicRequest Request(ParseResult parsed)
-    {
-        var blending = new BlendOptions
-        {
-            Blend = parsed.Read(blend, Values.Choice<BlendMethod>),
-            Seams = parsed.Read(seams, Values.Choice<SeamMethod>) ?? SeamMethod.Optimal,
-            Balance = parsed.Read(balance, Values.Choice<Setting>) is { } setting ? setting == Setting.On : null,
-            Reference = parsed.GetValue(reference),
-            Wrap = parsed.GetValue(wrap),
-            Depth = parsed.Read(depth, FileCommands.WholeNumber),
-            Mask = parsed.GetValue(mask),
-            Grain = parsed.Read(grain, Orientations) ?? Grain.None,
-        };
-        return new MosaicRequest(parsed.GetValue(image)!, scenes.Inputs(parsed))
-        {
-            Options = scenes.Options(parsed),
-            Blending = blending,
-            Labels = parsed.GetValue(labels),
-        };
-    }
+    private static Grain Orientations(FlagValue value) =>
+        value.Parts().Aggregate(Grain.None, (all, name) => all | name.Choice<Grain>());
 }

@@ -1,89 +1,85 @@
 using System.CommandLine;
 using TileEngine.Canvas;
 using TileEngine.Imaging.Edits;
-using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Cli.Commands;
 
 internal sealed class PaintCommand : StepCommand
 {
     private readonly ShapeFlags shape;
-    private readonly Option<string> op, colour, opacity, texture, seed, brush, file, from, at, sourceRegion, sourceLevel,
-        sourceVersion;
-    private readonly Option<bool> smooth;
+    private readonly Flags<Paint> flags;
+    private readonly Flags<RegionSpec> sourceFlags;
+    private readonly Option<string> brush, file, from, at;
+    private readonly Option op, opacity, colour, texture, seed, smooth;
 
     public PaintCommand(bool inScript = false)
         : base("paint", "Paint a shape or a picture at any level. Finer detail shows through.", inScript)
     {
-        shape = new ShapeFlags(this);
-        op = this.Flag("--op", "over|under|in|erase", "How the paint meets the image. Default: over.");
-        colour = this.Flag("--color", "R,G,B", "In the image's sample values: one for each band, or one for all. Default: white.");
-        opacity = this.Flag("--opacity", "0..1", "Default: 1.");
-        texture = this.Flag(
-            "--texture", "NAME[:WEIGHT],...", "Procedural ink, tinted by --color: white, rock, stripes, sawtooth, squares.");
-        seed = this.Flag("--seed", "N", "Picks a variation of a random texture. Default: 0.");
+        (shape, flags, sourceFlags) = (new(this), new(this), new(this));
+        string textures = string.Join(", ", Paint.TextureNames);
+        op = flags.Add("--op", "over|under|in|erase", "How the paint meets the image. Default: over.",
+            (paint, value) => paint with { Op = value.Choice<CompositeOp>() });
+        colour = flags.Add("--color", "R,G,B", "In the image's sample values: one for each band, or one for all. Default: white.",
+            (paint, value) => paint with { Color = value.Numbers() });
+        opacity = flags.Add("--opacity", "0..1", "Default: 1.",
+            (paint, value) => paint with { Opacity = value.Number() });
+        texture = flags.Add("--texture", "NAME[:WEIGHT],...", $"Procedural ink, tinted by --color: {textures}.",
+            (paint, value) => paint with { Textures = [.. value.Parts().Select(Weighted)] });
+        seed = flags.Add("--seed", "N", "Picks a variation of a random texture. Default: 0.",
+            (paint, value) => paint with { Seed = value.Long() });
         brush = this.Flag("--brush", "IMAGE", "Fill the shape with a stored image, tiled, with its own finer levels.");
-        smooth = this.Switch("--smooth", "Smooth what lies in the shape, taking away finer detail and ink.");
+        smooth = flags.Switch("--smooth", "Smooth what lies in the shape, taking away finer detail and ink.",
+            paint => paint with { Smooth = true });
         file = this.Flag("--image", "FILE", "Composite an image file, with its own alpha, in place of a shape.");
         from = this.Flag("--from", "IMAGE", "Composite a stored image in place of a shape.");
         at = this.Flag("--at", "X,Y", "Where the top left of --image or --from goes, in pixels of --level. Default: 0,0.");
-        sourceRegion = this.Flag(
-            "--source-region", "X,Y,W,H", "The part of --from or --brush to use, in pixels of --source-level. Default: all.");
-        sourceLevel =
-            this.Flag("--source-level", "L", "The level of --from or --brush whose pixels become those of --level. Default: 0.");
-        sourceVersion = this.Flag("--source-version", "N", "The version of --from or --brush. Default: the latest.");
+        sourceFlags.Add("--source-region", "X,Y,W,H",
+            "The part of --from or --brush to use, in pixels of --source-level. Default: all.",
+            (source, value) => source with { Area = value.Rect() });
+        sourceFlags.Add("--source-level", "L", "The level of --from or --brush whose pixels become those of --level. Default: 0.",
+            (source, value) => source with { Level = value.Integer() });
+        sourceFlags.Add("--source-version", "N", "The version of --from or --brush. Default: the latest.",
+            (source, value) => source with { Version = value.Long() });
     }
 
-    public override EditStep Step(ParseResult parsed)
+    public override EditStep Request(ParseResult parsed)
     {
-        var filling = OnlyOne(parsed, texture, brush, smooth, file, from);
+        var filling = parsed.OnlyOne(texture, brush, smooth, file, from);
         bool isPicture = filling == file || filling == from;
-        OnlyWith(parsed, filling == texture, "--texture", seed);
-        OnlyWith(parsed, isPicture, "--image or --from", at);
-        OnlyWith(parsed, filling == from || filling == brush, "--from or --brush", sourceRegion, sourceLevel, sourceVersion);
-        OnlyWith(parsed, !isPicture && filling != smooth, "a shape to fill", colour);
-        OnlyWith(parsed, filling != smooth, "paint, not with --smooth", op);
-        var outline = shape.Shape(parsed);
+        parsed.OnlyWith(filling == texture, "--texture", seed);
+        parsed.OnlyWith(isPicture, "--image or --from", at);
+        parsed.OnlyWith(filling == from || filling == brush, "--from or --brush", [.. sourceFlags.Options]);
+        parsed.OnlyWith(!isPicture, "a shape to fill", [.. flags.Options.Except([op, opacity])]);
+        parsed.OnlyWith(filling != smooth, "a shape to fill", colour);
+        parsed.OnlyWith(filling != smooth, "paint, not with --smooth", op);
+        var outline = shape.Read(parsed);
         if (isPicture == outline is not null)
         {
             throw TileEngineException.Invalid("paint needs exactly one of --rect, --polygon, --stroke, --image and --from");
         }
 
-        var (operation, strength) = (parsed.Read(op, Values.Choice<CompositeOp>)
-            ?? CompositeOp.Over, parsed.Read(opacity, Values.Number) ?? 1);
-        if (outline is null)
+        // A picture has no shape, and takes from the paint only how it meets the image.
+        var paint = flags.Apply(parsed, new Paint(outline!) { Level = shape.Level(parsed) });
+        if (!isPicture)
         {
-            long[] corner = Values.Integers(at.Name, parsed.GetValue(at) ?? "0,0", "X,Y");
-            return new PictureStep(new Corner(corner[0], corner[1]))
-            {
-                Level = shape.Level(parsed),
-                File = parsed.GetValue(file),
-                Region = Region(parsed, from),
-                Op = operation,
-                Opacity = strength,
-            };
+            return new PaintStep(paint, Source(parsed, brush));
         }
 
-        return new PaintStep(outline)
+        return new PictureStep(parsed.Read(at, Values.Corner) ?? default)
         {
-            Level = shape.Level(parsed),
-            Op = operation,
-            Color = parsed.GetValue(colour) is { } values ? Values.Numbers(colour.Name, values) : null,
-            Opacity = strength,
-            Textures = [.. parsed.GetValue(texture)?.Split(',').Select(Weighted) ?? []],
-            Seed = parsed.Read(seed, ImageCommands.Long) ?? 0,
-            Brush = Region(parsed, brush),
-            Smooth = parsed.GetValue(smooth),
+            File = parsed.GetValue(file),
+            Region = Source(parsed, from),
+            Level = paint.Level,
+            Op = paint.Op,
+            Opacity = paint.Opacity,
         };
     }
 
-    private TextureWeight Weighted(string text) => text.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var weight]
-        ? new TextureWeight(name, Values.Number(texture.Name, weight))
-        : new TextureWeight(text.Trim());
+    private static TextureWeight Weighted(FlagValue value) =>
+        value.Text.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var weight]
+            ? new TextureWeight(name, Values.Number(value.Flag, weight))
+            : new TextureWeight(value.Text.Trim());
 
-    private RegionSpec? Region(ParseResult parsed, Option<string> image) => parsed.GetValue(image) is { } name
-        ? new RegionSpec(
-            name, parsed.Read(sourceLevel, FileCommands.WholeNumber)
-            ?? 0, parsed.Read(sourceRegion, Values.Rect), parsed.Read(sourceVersion, ImageCommands.Long))
-        : null;
+    private RegionSpec? Source(ParseResult parsed, Option<string> image) =>
+        parsed.GetValue(image) is { } name ? sourceFlags.Apply(parsed, new RegionSpec(name)) : null;
 }

@@ -7,20 +7,16 @@ internal sealed class RevertCommand : Command
     public RevertCommand() : base("revert", "Make a new version that equals an earlier one.")
     {
         var image = this.ImageArgument();
-        var wanted = new Argument<string>(
-            "VERSION")
-        { Description = "Default: the version before the latest.", Arity = ArgumentArity.ZeroOrOne };
-        Arguments.Add(wanted);
+        var wanted = this.OptionalArgument("VERSION", "Default: the version before the latest.");
         var flag = this.Flag("--version", "N", "The same as VERSION.");
         SetAction(parsed =>
         {
-            StepCommand.OnlyWith(parsed, parsed.GetValue(wanted) is null, "no VERSION argument", flag);
+            parsed.OnlyWith(parsed.GetValue(wanted) is null, "no VERSION argument", flag);
             string name = parsed.GetValue(image)!;
-            long? version = (parsed.GetValue(wanted) ?? parsed.GetValue(flag)) is { } text
-                ? ImageCommands.Long("the version", text)
-                : null;
+            string? text = parsed.GetValue(wanted) ?? parsed.GetValue(flag);
+            long? version = text is null ? null : Values.Long("the version", text);
             using var backend = Backends.Open(parsed);
-            ImageCommands.PrintCommit(backend.Revert(name, version ?? backend.Get(name, null).Version - 1));
+            Reports.PrintCommit(backend.Revert(name, version ?? backend.Get(name, null).Version - 1));
         });
     }
 }

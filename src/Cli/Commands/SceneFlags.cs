@@ -14,21 +14,30 @@ internal sealed class SceneFlags
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<string> at, level, noData, alpha, page, resampling, basis, crs;
-    private readonly Option<bool> stack;
+    private readonly Flags<SceneOptions> flags;
 
     public SceneFlags(Command command)
     {
         command.Arguments.Add(files);
-        at = command.Flag("--at", "X,Y", "Where the top left corner goes, in pixels of --level.");
-        level = command.Flag("--level", "L", "The level whose pixels the file's are; may be negative or fractional. Default: 0.");
-        noData = command.Flag("--nodata", "V", "The value of empty pixels, in place of the files' own; may be nan.");
-        alpha = command.Flag("--alpha", "auto|none", "With none, a band that is tagged alpha is read as data.");
-        page = command.Flag("--page", "N", "The page to read from files that have several, from 0.");
-        resampling = command.Flag("--resampling", "nearest|bilinear|cubic", "For files that are off the grid. Default: bilinear.");
-        stack = command.Switch("--stack", "Join files that each hold one band of a scene, in the order given.");
-        basis = command.Flag("--basis", "haar|linear|quadratic|cubic", "The wavelet basis of a new image. Default: haar.");
-        crs = command.Flag("--crs", "CRS", "The coordinate system of a new image, and of files that name none, such as EPSG:3857.");
+        flags = new(command);
+        flags.Add("--at", "X,Y", "Where the top left corner goes, in pixels of --level.",
+            (options, value) => options with { At = Values.Corner(value.Flag, value.Text) });
+        flags.Add("--level", "L", "The level whose pixels the file's are; may be negative or fractional. Default: 0.",
+            (options, value) => options with { Level = value.Number() });
+        flags.Add("--nodata", "V", "The value of empty pixels, in place of the files' own; may be nan.",
+            (options, value) => options with { NoData = Sample(value) });
+        flags.Add("--alpha", "auto|none", "With none, a band that is tagged alpha is read as data.",
+            (options, value) => options with { IgnoreAlpha = value.Choice<AlphaUse>() == AlphaUse.None });
+        flags.Add("--page", "N", "The page to read from files that have several, from 0.",
+            (options, value) => options with { Page = value.Integer() });
+        flags.Add("--resampling", "nearest|bilinear|cubic", "For files that are off the grid. Default: bilinear.",
+            (options, value) => options with { Resampling = value.Choice<Resampling>() });
+        flags.Switch("--stack", "Join files that each hold one band of a scene, in the order given.",
+            options => options with { Stack = true });
+        flags.Add("--basis", "haar|linear|quadratic|cubic", "The wavelet basis of a new image. Default: haar.",
+            (options, value) => options with { Basis = value.Choice<Basis>() });
+        flags.Add("--crs", "CRS", "The coordinate system of a new image, and of files that name none, such as EPSG:3857.",
+            (options, value) => options with { Crs = value.Text });
     }
 
     private enum AlphaUse
@@ -41,29 +50,22 @@ internal sealed class SceneFlags
     {
         // The parser hands an unknown flag on as a file.
         string[] inputs = parsed.GetValue(files)!;
-        return Array.Find(inputs, input => input.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(input)) is { } flag
-            ? throw TileEngineException.Invalid(
-                $"unknown option '{flag}'; see 'tileengine {parsed.CommandResult.Command.Name} --help'")
-            : inputs;
+        if (Array.Find(inputs, input => input.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(input)) is { } flag)
+        {
+            string command = parsed.CommandResult.Command.Name;
+            throw TileEngineException.Invalid($"unknown option '{flag}'; see 'tileengine {command} --help'");
+        }
+
+        return inputs;
     }
 
-    public SceneOptions Options(ParseResult parsed) => new()
+    public SceneOptions Options(ParseResult parsed) => flags.Apply(parsed, new SceneOptions());
+
+    private static double Sample(FlagValue value) => value.Text.ToUpperInvariant() switch
     {
-        At = parsed.Read(
-            at, (name, text) => Values.Integers(name, text, "X,Y") is var parts ? new Corner(parts[0], parts[1]) : default),
-        Level = parsed.Read(level, Values.Number),
-        NoData = parsed.Read(noData, (name, text) => text.ToUpperInvariant() switch
-        {
-            "NAN" => double.NaN,
-            "INF" => double.PositiveInfinity,
-            "-INF" => double.NegativeInfinity,
-            _ => Values.Number(name, text),
-        }),
-        IgnoreAlpha = parsed.Read(alpha, Values.Choice<AlphaUse>) == AlphaUse.None,
-        Page = parsed.Read(page, FileCommands.WholeNumber) ?? 0,
-        Resampling = parsed.Read(resampling, Values.Choice<Resampling>) ?? default,
-        Stack = parsed.GetValue(stack),
-        Basis = parsed.Read(basis, Values.Choice<Basis>),
-        Crs = parsed.GetValue(crs),
+        "NAN" => double.NaN,
+        "INF" => double.PositiveInfinity,
+        "-INF" => double.NegativeInfinity,
+        _ => value.Number(),
     };
 }

@@ -89,7 +89,7 @@ internal sealed class SettingValues(Dictionary<string, string[]> values)
     private T Read<T>(string flag, Func<string, string, T> parse, T usual) => this[flag] is { } text ? parse(flag, text) : usual;
 
     private int Count(string flag, int least, int most, int usual) =>
-        Read(flag, FileCommands.WholeNumber, usual) is var count && count >= least && count <= most
+        Read(flag, Values.Integer, usual) is var count && count >= least && count <= most
         ? count
         : throw TileEngineException.Invalid($"{flag} must be from {least} to {most}");
 }

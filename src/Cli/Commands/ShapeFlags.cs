@@ -1,6 +1,5 @@
 using System.CommandLine;
 using TileEngine.Canvas;
-using TileEngine.Imaging.Edits;
 
 namespace TileEngine.Cli.Commands;
 
@@ -12,7 +11,8 @@ internal sealed class ShapeFlags(Command command)
     private readonly Option<string> rect = command.Flag("--rect", "X,Y,W,H", "A rectangle, in pixels of --level.");
     private readonly Option<string> polygon = command.Flag("--polygon", "X,Y,X,Y,...", "The corners of an outline to fill.");
     private readonly Option<string> stroke = command.Flag("--stroke", "X,Y,X,Y,...", "The path of a round brush.");
-    private readonly Option<string> radius = command.Flag("--radius", "R", "The stroke's radius, in pixels of --level. Default: 8.");
+    private readonly Option<string> radius =
+        command.Flag("--radius", "R", "The stroke's radius, in pixels of --level. Default: 8.");
     private readonly Option<string> softness =
         command.Flag("--softness", "0..1", "The share of the radius over which the stroke fades. Default: 0.5.");
     private readonly Option<string> level =
@@ -21,24 +21,26 @@ internal sealed class ShapeFlags(Command command)
     public double Level(ParseResult parsed) => parsed.Read(level, Values.Number) ?? 0;
 
     /// <summary>Null if no shape was given.</summary>
-    public ShapeSpec? Shape(ParseResult parsed)
+    public Shape? Read(ParseResult parsed)
     {
-        var given = StepCommand.OnlyOne(parsed, rect, polygon, stroke);
-        StepCommand.OnlyWith(parsed, given == stroke, "--stroke", radius, softness);
+        var given = parsed.OnlyOne(rect, polygon, stroke);
+        parsed.OnlyWith(given == stroke, "--stroke", radius, softness);
+        double strokeRadius = parsed.Read(radius, Values.Number) ?? RadiusDefault;
+        double strokeSoftness = parsed.Read(softness, Values.Number) ?? SoftnessDefault;
         return given is null ? null
-            : given == rect ? new RectSpec(Values.Rect(rect.Name, parsed.GetValue(rect)!))
-            : given == polygon ? new PolygonSpec(Points(parsed, polygon))
-            : new StrokeSpec(
-                Points(parsed, stroke), parsed.Read(radius, Values.Number) ?? RadiusDefault, parsed.Read(softness, Values.Number)
-                ?? SoftnessDefault);
+            : given == rect ? Shape.Rectangle(Values.Rect(rect.Name, parsed.GetValue(rect)!))
+            : given == polygon ? Shape.Polygon(Points(parsed, polygon))
+            : Shape.Stroke(Points(parsed, stroke), strokeRadius, strokeSoftness);
     }
 
-    private static PixelPoint[] Points(ParseResult parsed, Option<string> option)
+    private static IEnumerable<PixelPoint> Points(ParseResult parsed, Option<string> option)
     {
         string[] parts = parsed.GetValue(option)!.Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries);
-        return parts.Length % 2 == 0
-            ? [.. parts.Chunk(2)
-                .Select(pair => new PixelPoint(Values.Number(option.Name, pair[0]), Values.Number(option.Name, pair[1])))]
-            : throw TileEngineException.Invalid($"{option.Name} needs pairs of X,Y, not {parts.Length} numbers");
+        if (parts.Length % 2 != 0)
+        {
+            throw TileEngineException.Invalid($"{option.Name} needs pairs of X,Y, not {parts.Length} numbers");
+        }
+
+        return parts.Select(part => Values.Number(option.Name, part)).Chunk(2).Select(pair => new PixelPoint(pair[0], pair[1]));
     }
 }

@@ -11,24 +11,18 @@ internal sealed class VerifyCommand : Command
         var image = this.OptionalImage();
         SetAction(parsed =>
         {
-            var results = TerminalJob.Run(parsed, job => Run(parsed, parsed.GetValue(image), job));
-            UpkeepCommands.Print(results, _ => null, result => string.Join('\n', Describe(result).Select(Terminal.Printable)));
+            var results = Backends.Run(parsed, (backend, job) => backend.Verify(parsed.GetValue(image), job), mustExist: true);
+            Reports.PrintEach(results, _ => null, result => string.Join('\n', Describe(result).Select(Terminal.Printable)));
             return results.Any(result => result.Damage.Count > 0) ? 1 : 0;
         });
     }
 
-    private static IReadOnlyList<VerifyResult> Run(ParseResult parsed, string? image, JobContext job)
-    {
-        using var backend = Backends.Open(parsed, mustExist: true);
-        return backend.Verify(image, job);
-    }
-
     private static IEnumerable<string> Describe(VerifyResult result)
     {
+        string versions = Reports.Count(result.Versions, "version"), pages = Reports.Count(result.Pages, "page");
         yield return result.Damage.Count == 0
-            ? $"{result.Image}: ok, {UpkeepCommands.Count(result.Versions, "version")}, {UpkeepCommands.Count(result.Pages, "page")}, " +
-              Values.FormatSize(result.Bytes)
-            : $"{result.Image}: FAILED, {UpkeepCommands.Count(result.Damage.Count, "file")}";
+            ? $"{result.Image}: ok, {versions}, {pages}, {Values.FormatSize(result.Bytes)}"
+            : $"{result.Image}: FAILED, {Reports.Count(result.Damage.Count, "file")}";
         foreach (var file in result.Damage)
         {
             yield return "  " + file.Message;
@@ -43,5 +37,6 @@ internal sealed class VerifyCommand : Command
         }
     }
 
-    private static string Describe(VersionRange range) => range.First == range.Last ? $"{range.First}" : $"{range.First}-{range.Last}";
+    private static string Describe(VersionRange range) =>
+        range.First == range.Last ? $"{range.First}" : $"{range.First}-{range.Last}";
 }

@@ -61,7 +61,8 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
     public async Task<string?> SubmitAsync(JobRecord job, SiloAddress? home, int openMax)
     {
         string entry = $"{job.Id} {home?.ToParsableString()} {job.Image}";
-        RedisValue[] arguments = [job.Id, (job with { Spec = null }).ToJson(), job.ToJson(), entry, job.RequestId ?? "", openMax];
+        byte[] record = JobFormat.Write(job with { Spec = null }), withSpec = JobFormat.Write(job);
+        RedisValue[] arguments = [job.Id, record, withSpec, entry, job.RequestId ?? "", openMax];
         return (string?)await Ask(() => redis.ScriptEvaluateAsync(SubmitScript, keys, arguments));
     }
 
@@ -69,12 +70,12 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
     public async Task<(JobRecord Job, SiloAddress? Owner)> GetAsync(string id)
     {
         var (json, owner) = await ReadAsync(id);
-        return (JobRecord.FromJson(json), owner);
+        return (JobFormat.Read(json), owner);
     }
 
     /// <summary>Null once the job has ended.</summary>
     public async Task<JobSpec?> SpecAsync(string id) =>
-        (byte[]?)await Ask(() => redis.HashGetAsync(Jobs, id + ":spec")) is { } json ? JobRecord.FromJson(json).Spec : null;
+        (byte[]?)await Ask(() => redis.HashGetAsync(Jobs, id + ":spec")) is { } json ? JobFormat.Read(json).Spec : null;
 
     /// <summary>In the order of their submission.</summary>
     public async Task<List<OpenJob>> OpenAsync() => [.. (await Ask(() => redis.ListRangeAsync(keys[1])))
@@ -87,7 +88,7 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         var open = (await OpenAsync()).Select(job => (RedisValue)job.Id);
         RedisValue[] ids = [.. open.Union(await Ask(() => redis.ListRangeAsync(keys[2])))];
         var jobs = (await Ask(() => redis.HashGetAsync(Jobs, ids))).Where(json => !json.IsNull)
-            .Select(json => JobRecord.FromJson((byte[])json!));
+            .Select(json => JobFormat.Read((byte[])json!));
         return await Task.WhenAll(jobs.Select(async job => job.HasEnded ? job : job with { Spec = await SpecAsync(job.Id) }));
     }
 
@@ -101,14 +102,14 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         while (true)
         {
             var (before, _) = await ReadAsync(id);
-            var job = JobRecord.FromJson(before);
+            var job = JobFormat.Read(before);
             if (job.HasEnded || change(job) is not { } changed)
             {
                 return (job, false);
             }
 
             RedisValue[] arguments =
-                [id, before, changed.ToJson(), newOwner?.ToParsableString() ?? "", changed.HasEnded ? 1 : 0, EndedJobsMax];
+                [id, before, JobFormat.Write(changed), newOwner?.ToParsableString() ?? "", changed.HasEnded ? 1 : 0, EndedJobsMax];
             if ((int)await Ask(() => redis.ScriptEvaluateAsync(SwapScript, keys, arguments)) == 1)
             {
                 return (changed, true);

@@ -11,15 +11,21 @@ internal static class CommonMapping
 
     public static PixelRect ToRect(this V1.Rect rect) => new(rect.X, rect.Y, rect.Width, rect.Height);
 
-    /// <summary>The member of another enum that has the same name, in any case; null for "unspecified".</summary>
-    public static T? As<T>(this Enum value) where T : struct, Enum => value.ToString() switch
+    /// <summary>
+    /// The member of another enum that has the same name, in any case; null for "unspecified". The tests of options send every
+    /// member there and back, so a name that changes on one side alone fails them.
+    /// </summary>
+    public static object? As(this Enum value, Type other) => value.ToString() switch
     {
         "Unspecified" => null,
-        var name when char.IsLetter(name[0]) && Enum.TryParse(name, ignoreCase: true, out T twin) => twin,
+        var name when char.IsLetter(name[0]) && Enum.TryParse(other, name, ignoreCase: true, out object? twin) => twin,
         var name => throw TileEngineException.Invalid($"{name} is not a {value.GetType().Name} that can be used here"),
     };
 
-    /// <summary>As <see cref="As"/>, with the first member for what is unset.</summary>
+    /// <inheritdoc cref="As(Enum, Type)"/>
+    public static T? As<T>(this Enum value) where T : struct, Enum => (T?)value.As(typeof(T));
+
+    /// <summary>As <see cref="As{T}"/>, with the first member for what is unset.</summary>
     public static T To<T>(this Enum? value) where T : struct, Enum => value?.As<T>() ?? default;
 
     /// <summary>Null for raw samples.</summary>
@@ -27,29 +33,21 @@ internal static class CommonMapping
         encoding == V1.Encoding.Raw ? null : encoding.As<PictureFormat>();
 
     /// <summary>On the wire, 0 stands for the newest version, so asking for a version 0 must fail before it gets there.</summary>
-    public static long Named(this long? version) =>
-        version == 0 ? throw new TileEngineException(FailureKind.NotFound, "there is no version 0; versions count from 1")
-            : version ?? 0;
+    public static long Named(this long? version)
+    {
+        if (version == 0)
+        {
+            throw new TileEngineException(FailureKind.NotFound, "there is no version 0; versions count from 1");
+        }
+
+        return version ?? 0;
+    }
 
     public static string? OrNull(this string text) => text.Length == 0 ? null : text;
 
-    public static DisplayOptions ToOptions(this V1.Display display) => new()
-    {
-        Bands = display.Bands.Count > 0 ? [.. display.Bands] : null,
-        Range = display.Range.Count > 0 ? [.. display.Range] : null,
-        Stretch = display.Stretch,
-        ColourMap = display.Colormap.OrNull(),
-        Relief = display.Relief,
-        Exaggeration = display.Exaggeration,
-    };
+    public static DisplayOptions ToOptions(this V1.Display display) =>
+        ByName.ToRecord<DisplayOptions>(display) with { ColourMap = display.Colormap.OrNull() };
 
-    public static V1.Display ToMessage(this DisplayOptions options) => new()
-    {
-        Bands = { options.Bands ?? [] },
-        Range = { options.Range ?? [] },
-        Stretch = options.Stretch,
-        Colormap = options.ColourMap ?? "",
-        Relief = options.Relief,
-        Exaggeration = options.Exaggeration,
-    };
+    public static V1.Display ToMessage(this DisplayOptions options) =>
+        new(ByName.ToMessage<V1.Display>(options)) { Colormap = options.ColourMap ?? "" };
 }

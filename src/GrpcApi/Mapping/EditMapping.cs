@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Canvas.Shapes;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Scenes;
 
@@ -8,113 +9,74 @@ namespace TileEngine.GrpcApi.Mapping;
 internal static class EditMapping
 {
     public static EditRequest ToRequest(this V1.ApplyEditsRequest message, Func<string, string> locate) =>
-        new(message.Image, [.. message.Edits.Select(edit => ToStep(edit, locate) with { Level = edit.Level })])
-        {
-            ExpectedVersion = message.ExpectedVersion,
-            RequestId = message.RequestId.OrNull(),
-        };
+        ByName.ToRecord<EditRequest>(message) with { Steps = [.. message.Edits.Select(edit => ToStep(edit, locate))] };
 
-    public static V1.ApplyEditsRequest ToMessage(this EditRequest request, Func<string, string> refer) => new()
-    {
-        Image = request.Image,
-        Edits = { request.Steps.Select(step => ToMessage(step, refer)) },
-        ExpectedVersion = request.ExpectedVersion,
-        RequestId = request.RequestId ?? "",
-    };
+    public static V1.ApplyEditsRequest ToMessage(this EditRequest request, Func<string, string> refer) =>
+        new(ByName.ToMessage<V1.ApplyEditsRequest>(request)) { Edits = { request.Steps.Select(step => ToEdit(step, refer)) } };
 
     private static EditStep ToStep(V1.Edit edit, Func<string, string> locate) => edit switch
     {
-        { Paint: { } paint } => new PaintStep(ToSpec(paint.Shape))
+        { Paint: { } paint } => new PaintStep(
+            ByName.ToRecord<Paint>(paint) with { Level = edit.Level, Shape = ToShape(paint.Shape) },
+            paint.Brush is null ? null : ByName.ToRecord<RegionSpec>(paint.Brush)),
+        { Adjust: { } adjust } => new AdjustStep(ByName.ToRecord<Adjustment>(adjust) with
         {
-            Op = paint.Op.To<CompositeOp>(),
-            Color = paint.Color.Count > 0 ? [.. paint.Color] : null,
-            Opacity = paint.Opacity ?? 1,
-            Textures = [.. paint.Textures.Select(texture => new TextureWeight(texture.Name, texture.Weight ?? 1))],
-            Seed = paint.Seed,
-            Brush = ToSpec(paint.Brush),
-            Smooth = paint.Smooth,
-        },
-        { Adjust: { } adjust } =>
-            new AdjustStep([.. adjust.Gain.DefaultIfEmpty(1)], [.. adjust.Offset.DefaultIfEmpty(0)],
-                adjust.Shape is null ? null : ToSpec(adjust.Shape)),
-        { Composite: { } picture } => new PictureStep(new Corner(picture.X, picture.Y))
+            Level = edit.Level,
+            Shape = adjust.Shape is null ? null : ToShape(adjust.Shape),
+        }),
+        { Composite: { } picture } => ByName.ToRecord<PictureStep>(picture) with
         {
+            Level = edit.Level,
+            At = new Corner(picture.X, picture.Y),
             File = picture.HasFile ? locate(picture.File) : null,
-            Region = ToSpec(picture.Region),
-            Op = picture.Op.To<CompositeOp>(),
-            Opacity = picture.Opacity ?? 1,
         },
         _ => throw TileEngineException.Invalid("an edit is a paint, an adjust or a composite"),
     };
 
-    private static ShapeSpec ToSpec(V1.Shape? shape) => shape switch
+    private static V1.Edit ToEdit(EditStep step, Func<string, string> refer)
     {
-        { Rect: { } rect } => new RectSpec(rect.ToRect()),
-        { Polygon: { } polygon } => new PolygonSpec([.. polygon.Corners.Select(ToPoint)]),
-        { Stroke: { } stroke } => new StrokeSpec([.. stroke.Path.Select(ToPoint)], stroke.Radius, stroke.Softness),
+        switch (step)
+        {
+            case PaintStep(var paint, var brush):
+                var painting = ByName.ToMessage<V1.Paint>(paint);
+                (painting.Shape, painting.Brush) = (ToMessage(paint.Shape), ToMessage(brush));
+                return new() { Level = paint.Level, Paint = painting };
+            case AdjustStep(var adjustment):
+                var adjusting = ByName.ToMessage<V1.Adjust>(adjustment);
+                adjusting.Shape = ToMessage(adjustment.Shape);
+                return new() { Level = adjustment.Level, Adjust = adjusting };
+            case PictureStep picture:
+                _ = picture.Region?.Version.Named();
+                string? reference = picture.File is null ? null : refer(picture.File);
+                var composite = ByName.ToMessage<V1.Composite>(picture with { File = reference });
+                (composite.X, composite.Y) = picture.At;
+                return new() { Level = picture.Level, Composite = composite };
+            default:
+                throw new ArgumentOutOfRangeException(nameof(step));
+        }
+    }
+
+    private static Shape ToShape(V1.Shape? shape) => shape switch
+    {
+        { Rect: { } rect } => Shape.Rectangle(rect.ToRect()),
+        { Polygon: { } polygon } => Shape.Polygon(polygon.Corners.Select(ToPoint)),
+        { Stroke: { } stroke } => Shape.Stroke(stroke.Path.Select(ToPoint), stroke.Radius, stroke.Softness),
         _ => throw TileEngineException.Invalid("a shape is needed: a rect, a polygon or a stroke"),
     };
 
-    private static RegionSpec? ToSpec(V1.ImageRegion? region) =>
-        region is null ? null : new(region.Image, region.Level, region.Area?.ToRect(), region.Version == 0 ? null : region.Version);
-
     private static PixelPoint ToPoint(V1.Point point) => new(point.X, point.Y);
 
-    private static V1.Edit ToMessage(EditStep step, Func<string, string> refer) => step switch
+    private static V1.Shape? ToMessage(Shape? shape) => shape?.Outline switch
     {
-        PaintStep paint => new()
-        {
-            Level = step.Level,
-            Paint = new()
-            {
-                Shape = ToMessage(paint.Shape),
-                Op = paint.Op.To<V1.CompositeOp>(),
-                Color = { paint.Color ?? [] },
-                Opacity = paint.Opacity,
-                Textures = { paint.Textures.Select(texture => new V1.Texture { Name = texture.Name, Weight = texture.Weight }) },
-                Seed = paint.Seed,
-                Brush = ToMessage(paint.Brush),
-                Smooth = paint.Smooth,
-            },
-        },
-        AdjustStep adjust => new()
-        {
-            Level = step.Level,
-            Adjust = new() { Gain = { adjust.Gain }, Offset = { adjust.Offset }, Shape = ToMessage(adjust.Shape) },
-        },
-        PictureStep picture => new()
-        {
-            Level = step.Level,
-            Composite = new(picture.File is { } file ? new() { File = refer(file) } : new() { Region = ToMessage(picture.Region) })
-            {
-                X = picture.At.X,
-                Y = picture.At.Y,
-                Op = picture.Op.To<V1.CompositeOp>(),
-                Opacity = picture.Opacity,
-            },
-        },
-        _ => throw new ArgumentOutOfRangeException(nameof(step)),
-    };
-
-    private static V1.Shape? ToMessage(ShapeSpec? shape) => shape switch
-    {
-        RectSpec rect => new() { Rect = rect.Area.ToMessage() },
-        PolygonSpec polygon => new() { Polygon = new() { Corners = { polygon.Corners.Select(ToMessage) } } },
-        StrokeSpec stroke => new()
-        {
-            Stroke = new() { Path = { stroke.Path.Select(ToMessage) }, Radius = stroke.Radius, Softness = stroke.Softness },
-        },
+        RectOutline rect => new() { Rect = rect.Area.ToMessage() },
+        PolygonOutline polygon => new() { Polygon = ByName.ToMessage<V1.Polygon>(polygon) },
+        StrokeOutline stroke => new() { Stroke = ByName.ToMessage<V1.Stroke>(stroke) },
         _ => null,
     };
 
-    private static V1.ImageRegion? ToMessage(RegionSpec? region) =>
-        region is null ? null : new()
-        {
-            Image = region.Image,
-            Level = region.Level,
-            Area = region.Area?.ToMessage(),
-            Version = region.Version.Named(),
-        };
-
-    private static V1.Point ToMessage(PixelPoint point) => new() { X = point.X, Y = point.Y };
+    private static V1.ImageRegion? ToMessage(RegionSpec? region)
+    {
+        _ = region?.Version.Named();
+        return region is null ? null : ByName.ToMessage<V1.ImageRegion>(region);
+    }
 }

@@ -14,8 +14,11 @@ internal static class EditJob
             throw TileEngineException.Invalid($"an edit has 1 to {StepsMax} steps, not {request.Steps.Count}");
         }
 
-        var options =
-            EditOptions.For(context, "painting") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
+        var options = EditOptions.For(context, "painting") with
+        {
+            ExpectedVersion = request.ExpectedVersion,
+            RequestId = request.RequestId,
+        };
         string description = request.Steps is [var only] ? Describe(only) : $"{request.Steps.Count} edits";
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
         return store.Edit(request.Image, description, editor =>
@@ -31,24 +34,14 @@ internal static class EditJob
     {
         switch (step)
         {
-            case PaintStep paint:
-                editor.Paint(new Paint(paint.Shape.ToShape())
-                {
-                    Level = paint.Level,
-                    Op = paint.Op,
-                    Color = paint.Color,
-                    Opacity = paint.Opacity,
-                    Textures = paint.Textures,
-                    Seed = paint.Seed,
-                    Brush = paint.Brush is null ? null : Resolve(store, paint.Brush),
-                    Smooth = paint.Smooth,
-                });
+            case PaintStep(var paint, var brush):
+                editor.Paint(paint with { Brush = brush is null ? null : Resolve(store, brush) });
                 break;
-            case AdjustStep adjust:
-                editor.Adjust(new Adjustment { Gain = adjust.Gain, Offset = adjust.Offset, Shape = adjust.Shape?.ToShape(), Level = adjust.Level });
+            case AdjustStep(var adjustment):
+                editor.Adjust(adjustment);
                 break;
-            case PictureStep { File: null, Region: { } region } picture:
-                editor.CompositeRegion(Resolve(store, region), picture.At.X, picture.At.Y, picture.Level, picture.Op, picture.Opacity);
+            case PictureStep { File: null, Region: { } region, At: var (x, y) } picture:
+                editor.CompositeRegion(Resolve(store, region), x, y, picture.Level, picture.Op, picture.Opacity);
                 break;
             case PictureStep { File: { } path, Region: null } picture:
                 using (var file = PaintedFile.Open(path, picture.At, picture.Level, editor.Draft.Image.Shape.Format, context))
@@ -70,15 +63,29 @@ internal static class EditJob
 
     private static string Describe(EditStep step) => step switch
     {
-        PaintStep { Smooth: true } paint => $"smooth {paint.Shape.ToShape()}",
-        PaintStep paint => $"paint {Name(paint.Op)} {paint.Shape.ToShape()}"
-            + (paint.Textures.Count > 0 ? $" with {string.Join(", ", paint.Textures.Select(texture => texture.Name))}" : "")
-            + (paint.Brush is null ? "" : $" with brush {paint.Brush.Image}"),
-        AdjustStep adjust => $"adjust gain {string.Join(',', adjust.Gain)} offset {string.Join(',', adjust.Offset)} {adjust.Shape?.ToShape()}".TrimEnd(),
-        PictureStep picture =>
-            $"paint {Name(picture.Op)} {picture.Region?.Image ?? Path.GetFileName(picture.File)} at {picture.At.X},{picture.At.Y}",
+        PaintStep(var paint, var brush) => Describe(paint, brush) + AtLevel(paint.Level),
+        AdjustStep(var adjustment) => Describe(adjustment) + AtLevel(adjustment.Level),
+        PictureStep picture => Describe(picture) + AtLevel(picture.Level),
         _ => "edit",
-    } + (step.Level == 0 ? "" : $" at level {step.Level}");
+    };
+
+    private static string Describe(Paint paint, RegionSpec? brush)
+    {
+        string textures = paint.Textures.Count > 0 ? $" with {string.Join(", ", paint.Textures.Select(one => one.Name))}" : "";
+        string picture = brush is null ? "" : $" with brush {brush.Image}";
+        return paint.Smooth ? $"smooth {paint.Shape}" : $"paint {Name(paint.Op)} {paint.Shape}{textures}{picture}";
+    }
+
+    private static string Describe(Adjustment adjustment)
+    {
+        string gain = string.Join(',', adjustment.Gain), offset = string.Join(',', adjustment.Offset);
+        return $"adjust gain {gain} offset {offset} {adjustment.Shape}".TrimEnd();
+    }
+
+    private static string Describe(PictureStep picture) =>
+        $"paint {Name(picture.Op)} {picture.Region?.Image ?? Path.GetFileName(picture.File)} at {picture.At.X},{picture.At.Y}";
+
+    private static string AtLevel(double level) => level == 0 ? "" : $" at level {level}";
 
     private static string Name(CompositeOp op) => op.ToString().ToLowerInvariant();
 }

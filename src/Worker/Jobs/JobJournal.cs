@@ -22,21 +22,35 @@ internal sealed class JobJournal : IDisposable
 
     public string Folder { get; }
 
-    /// <summary>Takes the first journal that no other server holds, so a restarted server finds the one that it left.</summary>
-    public static JobJournal Open(string root)
+    /// <summary>
+    /// Takes the first journal that no other server holds, so a restarted server finds the one that it left. One that a newer
+    /// release wrote is reported, and left as it is for that release.
+    /// </summary>
+    public static (JobJournal Journal, IReadOnlyCollection<JobRecord> Jobs) Open(string root, Action<string> warn)
     {
         for (int slot = 1; ; slot++)
         {
             string folder = Directory.CreateDirectory(Path.Combine(root, slot.ToString(CultureInfo.InvariantCulture))).FullName;
-            if (LocalFileSystem.Instance.TryLockFolder(folder) is { } held)
+            if (LocalFileSystem.Instance.TryLockFolder(folder) is not { } held)
             {
-                return new JobJournal(folder, held);
+                continue;
+            }
+
+            var journal = new JobJournal(folder, held);
+            try
+            {
+                return (journal, journal.Recover(warn));
+            }
+            catch (TileEngineException error) when (error.Kind == FailureKind.NewerFormat)
+            {
+                journal.Dispose();
+                warn($"the jobs in {folder} will not run here: {error.Message}");
             }
         }
     }
 
     /// <summary>The jobs as last written. A damaged log gives what it can, and is reported.</summary>
-    public IReadOnlyCollection<JobRecord> Recover(Action<string> warn)
+    private Dictionary<string, JobRecord>.ValueCollection Recover(Action<string> warn)
     {
         var jobs = new Dictionary<string, JobRecord>();
         foreach (string path in Generations())
@@ -52,7 +66,7 @@ internal sealed class JobJournal : IDisposable
                     jobs[job.Id] = job;
                 }
             }
-            catch (Exception error) when (error is not OutOfMemoryException)
+            catch (Exception error) when (error is not (OutOfMemoryException or TileEngineException))
             {
                 warn($"the job journal {path} is damaged, so jobs that it held may be lost: {error.Message}");
             }
@@ -101,7 +115,7 @@ internal sealed class JobJournal : IDisposable
         using var bytes = new MemoryStream();
         using (var packer = new ZLibStream(bytes, CompressionLevel.Optimal, leaveOpen: true))
         {
-            packer.Write(job.ToJson());
+            packer.Write(JobFormat.Write(job));
         }
 
         return bytes.Length <= RecordBytesMax ? bytes.ToArray()
@@ -115,7 +129,7 @@ internal sealed class JobJournal : IDisposable
         using var unpacker = new ZLibStream(new MemoryStream(entry, 0, length), CompressionMode.Decompress);
         using var json = new MemoryStream();
         unpacker.CopyTo(json);
-        return JobRecord.FromJson(json.ToArray());
+        return JobFormat.Read(json.ToArray());
     }
 
     private string[] Generations() => [.. Directory.GetDirectories(Folder, "log-*").Order(StringComparer.Ordinal)];

@@ -1,7 +1,3 @@
-using System.Security.Cryptography;
-using System.Text.Json;
-using System.Text.Json.Serialization;
-
 namespace TileEngine.Worker.Jobs;
 
 internal enum JobState
@@ -16,20 +12,15 @@ internal enum JobState
 /// <summary>Why a job failed. No kind means a fault of the program's own.</summary>
 internal sealed record JobFailure(FailureKind? Kind, string Message);
 
-/// <summary>All that is known of a job at one moment.</summary>
+/// <summary>All that is known of a job at one moment. It is stored: see <see cref="JobFormat"/>.</summary>
 internal sealed record JobRecord
 {
     public const int WarningsMax = 100;
 
     private const int RequestIdLengthMax = 200, TextLengthMax = 2000;
 
-    private static readonly JsonSerializerOptions Json = new()
-    {
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        IgnoreReadOnlyProperties = true,
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        Converters = { new JsonStringEnumConverter() },
-    };
+    /// <summary>The <see cref="JobFormat.Version"/> that the job was accepted under.</summary>
+    public int Format { get; init; } = 1;
 
     public required string Id { get; init; }
 
@@ -65,31 +56,39 @@ internal sealed record JobRecord
 
     public bool HasEnded => State > JobState.Running;
 
-    public static JobRecord New(JobSpec spec, string? requestId) => requestId?.Length > RequestIdLengthMax
-        ? throw TileEngineException.Invalid($"a job's request id has at most {RequestIdLengthMax} characters")
-        : new()
+    public static JobRecord New(JobSpec spec, string? requestId)
+    {
+        if (requestId?.Length > RequestIdLengthMax)
         {
+            throw TileEngineException.Invalid($"a job's request id has at most {RequestIdLengthMax} characters");
+        }
+
+        return new()
+        {
+            Format = JobFormat.Version,
             Id = Guid.NewGuid().ToString("N"),
             Kind = spec.Kind,
             Image = spec.Image,
             SubmitTime = DateTimeOffset.UtcNow,
-            SpecDigest = Convert.ToHexString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(spec, Json))),
+            SpecDigest = JobFormat.Digest(spec),
             Spec = spec,
             RequestId = requestId,
         };
-
-    public static JobRecord FromJson(ReadOnlySpan<byte> json) =>
-        JsonSerializer.Deserialize<JobRecord>(json, Json) ?? throw new JsonException();
+    }
 
     public static TileEngineException Unknown(string id) => new(FailureKind.NotFound, $"there is no job '{id}'");
 
-    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
-
     /// <summary>This job, if another submission under its request id is the same work.</summary>
-    public JobRecord RetriedBy(JobRecord again) => again.SpecDigest == SpecDigest
-        ? this
-        : throw new TileEngineException(
-            FailureKind.AlreadyExists, $"the request id '{RequestId}' belongs to job {Id}, which is other work");
+    public JobRecord RetriedBy(JobRecord again)
+    {
+        if (again.SpecDigest != SpecDigest)
+        {
+            string problem = $"the request id '{RequestId}' belongs to job {Id}, which is other work";
+            throw new TileEngineException(FailureKind.AlreadyExists, problem);
+        }
+
+        return this;
+    }
 
     public JobRecord Warned(string warning) =>
         Warnings.Count < WarningsMax ? this with { Warnings = [.. Warnings, Cut(warning)] } : this;

@@ -85,17 +85,10 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         },
         { Mosaic: { } mosaic } => new() { Mosaic = MosaicJob.Run(store, mosaic, context) },
         { Export: { } export } => new() { Export = ExportJob.Run(store, export, context) },
-        { Compact: { } compact } => new() { Compact = store.Compact(compact.Image, Watched(compact.ToOptions(), context)) },
-        { Verify: { } verify } => new() { Verify = store.Verify(verify.Image, Watched(new UpkeepOptions(), context)) },
+        { Compact: { } compact } => new() { Compact = store.Compact(compact.Image, compact.ToOptions().For(context)) },
+        { Verify: { } verify } => new() { Verify = store.Verify(verify.Image, new UpkeepOptions().For(context)) },
         _ => throw TileEngineException.Invalid("the job names no work"),
     };
-
-    private static T Watched<T>(T options, JobContext context) where T : UpkeepOptions =>
-        options with
-        {
-            Progress = (stage, fraction) => context.Report(new JobProgress(stage, fraction)),
-            Cancellation = context.Cancellation,
-        };
 
     private JobSpec Resolve(string id, JobSpec spec) => spec switch
     {

@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using TileEngine.Canvas;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -23,18 +22,19 @@ internal sealed record JobSpec
 
     public bool KeepUploads { get; init; }
 
-    [JsonIgnore]
-    public string Kind =>
-        Ingest is not null ? "ingest"
-            : Mosaic is not null ? "mosaic" : Export is not null ? "export" : Compact is not null ? "compact" : "verify";
+    public string Kind => this switch
+    {
+        { Ingest: not null } => "ingest",
+        { Mosaic: not null } => "mosaic",
+        { Export: not null } => "export",
+        { Compact: not null } => "compact",
+        _ => "verify",
+    };
 
-    [JsonIgnore]
     public string Image => Ingest?.Image ?? Mosaic?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
 
-    [JsonIgnore]
     public IEnumerable<string> Inputs => (Ingest?.Inputs ?? Mosaic?.Inputs ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
 
-    [JsonIgnore]
     public string? Output => Export?.Output ?? Mosaic?.Labels;
 }
 

@@ -115,9 +115,13 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
     {
         if (journal is null)
         {
-            journal = isClosed ? throw new TileEngineException(FailureKind.StorageUnavailable, "the server is stopping")
-                : JobJournal.Open(options.Folder);
-            foreach (var job in journal.Recover(problem => log.Warning(JobLog.Text(problem))))
+            if (isClosed)
+            {
+                throw new TileEngineException(FailureKind.StorageUnavailable, "the server is stopping");
+            }
+
+            (journal, var recovered) = JobJournal.Open(options.Folder, problem => log.Warning(JobLog.Text(problem)));
+            foreach (var job in recovered)
             {
                 jobs[job.Id] = job.HasEnded ? job : job with { State = JobState.Queued, Progress = null };
             }

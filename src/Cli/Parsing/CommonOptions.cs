@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace TileEngine.Cli;
+namespace TileEngine.Cli.Parsing;
 
 /// <summary>The options that every command takes.</summary>
 internal static class CommonOptions
@@ -25,8 +25,6 @@ internal static class CommonOptions
         HelpName = "SIZE",
         Recursive = true,
     };
-
-    public static Argument<string> Image() => new("IMAGE") { Description = "The image's name." };
 
     public static void AddTo(RootCommand root)
     {

@@ -1,6 +1,7 @@
 using System.Globalization;
+using TileEngine.Imaging.Scenes;
 
-namespace TileEngine.Cli;
+namespace TileEngine.Cli.Parsing;
 
 /// <summary>Reads options' values. A bad one is refused with the option's name.</summary>
 internal static class Values
@@ -12,15 +13,27 @@ internal static class Values
 
     public static double[] Numbers(string option, string text) => [.. text.Split(',').Select(part => Number(option, part))];
 
+    public static long Long(string option, string text) => Integers(option, text, "N")[0];
+
+    /// <summary>What is too large for an int becomes the largest, and so fails the check of its range.</summary>
+    public static int Integer(string option, string text) => (int)Math.Clamp(Long(option, text), int.MinValue, int.MaxValue);
+
+    public static Corner Corner(string option, string text)
+    {
+        long[] parts = Integers(option, text, "X,Y");
+        return new Corner(parts[0], parts[1]);
+    }
+
     /// <summary>Whole numbers in the given form, such as "X,Y" or "WxH".</summary>
     public static long[] Integers(string option, string text, string form)
     {
         char separator = form.Contains(',') ? ',' : 'x';
         string[] parts = text.ToLowerInvariant().Split(separator);
         var values = new long[parts.Length];
+        int count = form.Split(separator).Length;
         for (int i = 0; i < parts.Length; i++)
         {
-            if (parts.Length != form.Split(separator).Length || !long.TryParse(parts[i], CultureInfo.InvariantCulture, out values[i]))
+            if (parts.Length != count || !long.TryParse(parts[i], CultureInfo.InvariantCulture, out values[i]))
             {
                 throw Bad(option, text, $"{form} in whole numbers");
             }
@@ -33,9 +46,17 @@ internal static class Values
     {
         long[] parts = Integers(option, text, "X,Y,W,H");
         var rect = new PixelRect(parts[0], parts[1], parts[2], parts[3]);
-        return rect.IsEmpty ? throw Bad(option, text, "a rectangle with a width and a height of at least 1")
-            : rect.IsAddressable ? rect
-            : throw Bad(option, text, "a rectangle within 2^61 pixels of the origin");
+        if (rect.IsEmpty)
+        {
+            throw Bad(option, text, "a rectangle with a width and a height of at least 1");
+        }
+
+        if (!rect.IsAddressable)
+        {
+            throw Bad(option, text, "a rectangle within 2^61 pixels of the origin");
+        }
+
+        return rect;
     }
 
     /// <summary>The member of an enum that is named, in any case.</summary>
@@ -53,12 +74,15 @@ internal static class Values
     {
         string trimmed = text.Trim().ToUpperInvariant().TrimEnd('B').TrimEnd('I');
         int power = trimmed.Length == 0 ? 0 : "KMGT".IndexOf(trimmed[^1]) + 1;
-        return double.TryParse(power == 0
-            ? trimmed
-            : trimmed[..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && value >= 0 && Math.ScaleB(value, 10 * power) < 1e18
-            ? (long)Math.ScaleB(value, 10 * power)
-            : throw Bad(option, text, "a size such as 512MB or 2GB");
+        string number = power == 0 ? trimmed : trimmed[..^1];
+        bool isNumber = double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        double bytes = Math.ScaleB(value, 10 * power);
+        if (!isNumber || bytes is not (>= 0 and < 1e18))
+        {
+            throw Bad(option, text, "a size such as 512MB or 2GB");
+        }
+
+        return (long)bytes;
     }
 
     public static string FormatSize(long bytes)

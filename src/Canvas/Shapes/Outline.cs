@@ -1,0 +1,33 @@
+namespace TileEngine.Canvas.Shapes;
+
+/// <summary>What a <see cref="Shape"/> is, as plain data that a remote call can carry.</summary>
+internal abstract record Outline
+{
+    public abstract string Description { get; }
+
+    public abstract IMask ToMask(FractionalLevel level);
+
+    protected static PixelPoint[] Scaled(PixelPoint[] points, FractionalLevel level) =>
+        Array.ConvertAll(points, point => new PixelPoint(point.X * level.Scale, point.Y * level.Scale));
+}
+
+internal sealed record RectOutline(PixelRect Area) : Outline
+{
+    public override string Description => $"rectangle {Area}";
+
+    public override IMask ToMask(FractionalLevel level) => new RectMask(Area, level);
+}
+
+internal sealed record PolygonOutline(PixelPoint[] Corners) : Outline
+{
+    public override string Description => $"polygon of {Corners.Length} points";
+
+    public override IMask ToMask(FractionalLevel level) => new PolygonMask(Scaled(Corners, level));
+}
+
+internal sealed record StrokeOutline(PixelPoint[] Path, double Radius, double Softness) : Outline
+{
+    public override string Description => $"stroke of {Path.Length} points";
+
+    public override IMask ToMask(FractionalLevel level) => new StrokeMask(Scaled(Path, level), Radius * level.Scale, Softness);
+}
