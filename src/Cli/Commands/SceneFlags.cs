@@ -38,6 +38,8 @@ internal sealed class SceneFlags
             (options, value) => options with { Basis = value.Choice<Basis>() });
         flags.Add("--crs", "CRS", "The coordinate system of a new image, and of files that name none, such as EPSG:3857.",
             (options, value) => options with { Crs = value.Text });
+        flags.Add("--kind", "photo|measurements|imagery|classes", "What a new image's samples are. Default: by the files.",
+            (options, value) => options with { Kind = value.Choice<ImageKind>() });
     }
 
     private enum AlphaUse
