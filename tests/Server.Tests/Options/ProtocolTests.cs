@@ -3,6 +3,7 @@ using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using TileEngine.Canvas;
 using TileEngine.GrpcApi.Mapping;
+using TileEngine.Imaging;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -46,6 +47,11 @@ public sealed class ProtocolTests
 
         static V1.Job Told(JobResult result) => JobRecord.New(new(), null).Succeeded(result).ToMessage();
     }
+
+    [Fact]
+    public void Every_part_of_an_image_s_summary_crosses_the_wire() => AssertCarried(
+        Variants.Of<ImageSummary>(), ImageMapping.ToMessage, ImageMapping.ToSummary,
+        "Image.id", "Image.error", "Image.overview_level");
 
     [Fact]
     public void Every_state_of_a_job_has_a_name_on_the_wire() =>

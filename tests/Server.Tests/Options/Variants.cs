@@ -50,6 +50,7 @@ internal static class Variants
             TypeCode.Double => [0.25, 3.5],
             not TypeCode.Object => [Convert.ChangeType(2, type, null), Convert.ChangeType(7, type, null)],
             _ when type == typeof(TimeSpan) => [TimeSpan.FromSeconds(90), TimeSpan.FromDays(2)],
+            _ when type == typeof(DateTimeOffset) => [DateTimeOffset.UnixEpoch.AddDays(2)],
             _ when type == typeof(Guid) => [Guid.AllBitsSet],
             _ when type == typeof(Shape) => Shapes(),
             _ when type.IsAssignableTo(typeof(IEnumerable)) => Lists(type.GetElementType() ?? type.GenericTypeArguments[0]),
@@ -111,7 +112,8 @@ internal static class Variants
         type.GetProperties(Any).Where(property => property.CanWrite && property.PropertyType != typeof(ImageRegion));
 
     private static bool IsSimple(Type type) =>
-        Type.GetTypeCode(type) != TypeCode.Object || type == typeof(TimeSpan) || type == typeof(Guid);
+        Type.GetTypeCode(type) != TypeCode.Object || type == typeof(TimeSpan) || type == typeof(Guid)
+        || type == typeof(DateTimeOffset);
 
     /// <param name="Path">From the outermost record.</param>
     /// <param name="Property">The innermost record's type and property.</param>
