@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 using System.Runtime.InteropServices;
 
@@ -20,7 +19,7 @@ public sealed class Raster : IDisposable
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(height);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bands);
         (Width, Height, Bands, Type) = (width, height, bands, type);
-        samples = ArrayPool<byte>.Shared.Rent(checked(width * height * bands * type.Size()));
+        samples = Pool.Rent<byte>(checked(width * height * bands * type.Size()));
     }
 
     public int Width { get; }
@@ -55,14 +54,22 @@ public sealed class Raster : IDisposable
     }
 
     /// <summary>The samples as numbers; <typeparamref name="T"/> must match <see cref="Type"/>.</summary>
-    public Span<T> Samples<T>() where T : unmanaged => MemoryMarshal.Cast<byte, T>(Bytes);
+    public Span<T> Samples<T>() where T : unmanaged
+    {
+        if (SampleTypes.Of<T>() != Type)
+        {
+            throw new ArgumentException($"The samples are {Type.Name()}, not {typeof(T).Name}.", nameof(T));
+        }
+
+        return MemoryMarshal.Cast<byte, T>(Bytes);
+    }
 
     /// <summary>The coverage, to write to. It starts opaque.</summary>
     public Span<float> EnsureCoverage()
     {
         if (coverage is null)
         {
-            coverage = ArrayPool<float>.Shared.Rent(Width * Height);
+            coverage = Pool.Rent<float>(Width * Height);
             Coverage.Fill(1f);
         }
 
@@ -73,17 +80,21 @@ public sealed class Raster : IDisposable
     public double SampleAt(int x, int y, int band)
     {
         Span<double> value = stackalloc double[1];
-        Read((((y * Width) + x) * Bands) + band, 1, value);
+        Read(SampleIndex(x, y, band), 1, value);
         return value[0];
     }
 
-    public float CoverageAt(int x, int y) => coverage is null ? 1f : Coverage[(y * Width) + x];
+    public float CoverageAt(int x, int y)
+    {
+        int pixel = PixelIndex(x, y);
+        return coverage is null ? 1f : coverage[pixel];
+    }
 
     public void Dispose()
     {
         if (samples.Length > 0)
         {
-            ArrayPool<byte>.Shared.Return(samples);
+            Pool.Return(samples);
             samples = [];
         }
 
@@ -95,7 +106,7 @@ public sealed class Raster : IDisposable
     {
         if (coverage is not null)
         {
-            ArrayPool<float>.Shared.Return(coverage);
+            Pool.Return(coverage);
             coverage = null;
         }
     }
@@ -130,24 +141,17 @@ public sealed class Raster : IDisposable
         }
     }
 
-    /// <summary>A copy with the same values in another type, rounded and clamped.</summary>
-    internal Raster ConvertTo(SampleType type)
+    private int PixelIndex(int x, int y)
     {
-        var result = new Raster(Width, Height, Bands, type);
-        Span<double> chunk = stackalloc double[1024];
-        for (int start = 0, count = Width * Height * Bands; start < count; start += chunk.Length)
-        {
-            var values = chunk[..Math.Min(chunk.Length, count - start)];
-            Read(start, 1, values);
-            result.Write(start, 1, values);
-        }
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)x, (uint)Width, nameof(x));
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)y, (uint)Height, nameof(y));
+        return (y * Width) + x;
+    }
 
-        if (coverage is not null)
-        {
-            Coverage.CopyTo(result.EnsureCoverage());
-        }
-
-        return result;
+    private int SampleIndex(int x, int y, int band)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)band, (uint)Bands, nameof(band));
+        return (PixelIndex(x, y) * Bands) + band;
     }
 
     /// <summary>Compares bits, since .NET vectorises that search for integers only.</summary>

@@ -20,6 +20,18 @@ internal static class SampleTypes
         _ => 4,
     };
 
+    /// <summary>The sample type that a number type is, if it is one.</summary>
+    public static SampleType? Of<T>() =>
+        typeof(T) == typeof(byte) ? SampleType.UInt8
+        : typeof(T) == typeof(sbyte) ? SampleType.Int8
+        : typeof(T) == typeof(ushort) ? SampleType.UInt16
+        : typeof(T) == typeof(short) ? SampleType.Int16
+        : typeof(T) == typeof(uint) ? SampleType.UInt32
+        : typeof(T) == typeof(int) ? SampleType.Int32
+        : typeof(T) == typeof(float) ? SampleType.Float32
+        : typeof(T) == typeof(double) ? SampleType.Float64
+        : null;
+
     public static bool IsFloat(this SampleType type) => type >= SampleType.Float32;
 
     public static double MinValue(this SampleType type) => type switch

@@ -27,8 +27,7 @@ internal static class Registrations
             host.ServicesStopConcurrently = true;
         });
 
-        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>()
-            .AddSingleton<PlainTiles>();
+        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>();
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
         services.AddSingleton<HttpRouter>().AddSingleton<PictureResponses>().AddSingleton<ImageRoutes>()
             .AddSingleton<StatusRoutes>();
@@ -37,9 +36,13 @@ internal static class Registrations
         services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>();
 
         string state = StateFolder(settings);
-        services.AddSingleton(provider => new DiskCache(
-            () => new ScratchFile(state), settings.DiskCacheBytes, provider.GetRequiredService<ServerMetrics>(),
-            provider.GetRequiredService<ILogger>()));
+        services.AddSingleton(provider =>
+        {
+            var (metrics, log) = (provider.GetRequiredService<ServerMetrics>(), provider.GetRequiredService<ILogger>());
+            var disk = new DiskCache(() => new ScratchFile(state), settings.DiskCacheBytes, metrics, log);
+            store.Cache.Overflow = disk;
+            return disk;
+        });
         services.AddSingleton(new JobPaths(
             new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax), settings.InputFolders, settings.OutputFolders));
         services.AddSingleton(

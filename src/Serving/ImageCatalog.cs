@@ -1,5 +1,4 @@
 using TileEngine.Canvas;
-using TileEngine.Serving.Caching;
 
 namespace TileEngine.Serving;
 
@@ -7,7 +6,7 @@ namespace TileEngine.Serving;
 /// Finds images without asking the store for every tile, and with one request asking at a time, since an object store is slow
 /// to answer. This process's changes show at once, and others' within a second.
 /// </summary>
-internal sealed class ImageCatalog(ImageStore store, PlainTiles plainTiles)
+internal sealed class ImageCatalog(ImageStore store)
 {
     /// <summary>Past the first age an entry is looked up again; up to the second, it serves others meanwhile.</summary>
     private const int FreshMilliseconds = 100, UsableMilliseconds = 800;
@@ -63,7 +62,7 @@ internal sealed class ImageCatalog(ImageStore store, PlainTiles plainTiles)
         // Read first: a change that lands during the look-up then leaves the entry stale, not wrongly fresh.
         long seen = Interlocked.Read(ref changes), now = Environment.TickCount64;
         var snapshot = store.Get(key.Name, key.Version == 0 ? null : key.Version);
-        var image = recent.TryGet(key, out var old) && old.Image.Snapshot == snapshot ? old.Image : new(snapshot, plainTiles);
+        var image = recent.TryGet(key, out var old) && old.Image.Snapshot == snapshot ? old.Image : new(snapshot);
         recent.Set(key, new Entry(image, seen, now), 1);
         return image;
     }

@@ -2,13 +2,12 @@ using TileEngine.Canvas;
 using TileEngine.Imaging;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes;
-using TileEngine.Serving.Caching;
 using TileEngine.Serving.Drawing;
 
 namespace TileEngine.Serving;
 
 /// <summary>A snapshot, with what is worth working out only once for all its tiles. A race just works it out twice.</summary>
-internal sealed class ServedImage(ImageSnapshot snapshot, PlainTiles? plainTiles = null)
+internal sealed class ServedImage(ImageSnapshot snapshot)
 {
     /// <summary>A larger colour profile would outweigh the tile that carries it.</summary>
     private const int ProfileBytesMax = 8 << 10;
@@ -24,28 +23,21 @@ internal sealed class ServedImage(ImageSnapshot snapshot, PlainTiles? plainTiles
 
     private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
 
-    public Raster Read(double level, PixelRect area, ReadSettings settings) =>
-        (settings is { Smooth: false, Type: null } && double.IsInteger(level)
-            ? plainTiles?.TryRead(snapshot, (int)level, area)
-            : null)
-        ?? snapshot.ReadRegion(level, area, settings);
+    public Raster Read(double level, PixelRect area, ReadSettings settings) => snapshot.ReadRegion(level, area, settings);
 
-    public Raster Render(DisplayStyle style, double level, PixelRect area, ReadSettings settings) =>
-        style.IsPassThrough ? Read(level, area, settings) : style.Render(level, area, settings);
-
-    public DisplayStyle Style(DrawOptions look)
+    public DisplayStyle Style(DrawOptions options)
     {
-        if (!styles.TryGet(look.DisplayKey, out var style))
+        if (!styles.TryGet(options.DisplayKey, out var style))
         {
-            styles.Set(look.DisplayKey, style = new DisplayStyle(snapshot, look.Display), 1);
+            styles.Set(options.DisplayKey, style = new DisplayStyle(snapshot, options.Display), 1);
         }
 
         return style;
     }
 
     /// <summary>The colour profile, if it still describes the picture.</summary>
-    public byte[]? Profile(DrawOptions look, int bands) =>
-        look.Display is null && bands == snapshot.Format.Bands && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
+    public byte[]? Profile(DrawOptions options, int bands) =>
+        options.Display is null && bands == snapshot.Format.Bands && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
             ? profile
             : null;
 

@@ -46,8 +46,10 @@ internal static class Pixels
     public static double Difference(Raster expected, Raster actual)
     {
         Assert.Equal((expected.Width, expected.Height, expected.Bands), (actual.Width, actual.Height, actual.Bands));
-        using Raster a = expected.ConvertTo(SampleType.Float64), b = actual.ConvertTo(SampleType.Float64);
-        Span<double> wanted = a.Samples<double>(), got = b.Samples<double>();
+        var (a, b) = (expected, actual);
+        double[] wanted = new double[a.Width * a.Height * a.Bands], got = new double[wanted.Length];
+        a.Read(0, 1, wanted);
+        b.Read(0, 1, got);
         double largest = 0;
         for (int i = 0; i < wanted.Length; i++)
         {

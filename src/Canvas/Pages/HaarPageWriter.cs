@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
 
@@ -31,26 +32,6 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
         return Array.TrueForAll(units, unit => unit.FitsShort)
             ? Write<short>(writer, PageKind.Haar16, tile, units)
             : Write<int>(writer, PageKind.Haar32, tile, units);
-    }
-
-    private static Plane BlockMeans(Plane plane)
-    {
-        if (plane.IsConstant)
-        {
-            return plane;
-        }
-
-        using var scratch = new Scratch<double>(4 * Blocks);
-        var values = scratch.Span;
-        plane.CopyTo(0, values);
-        double[] means = Plane.Allocate<double>(Blocks);
-        for (int i = 0; i < Blocks; i++)
-        {
-            int at = (i / Half * 2 * Side) + (i % Half * 2);
-            means[i] = (values[at] + values[at + 1] + (values[at + Side] + values[at + Side + 1])) * 0.25;
-        }
-
-        return new Plane(means, Half);
     }
 
     private bool IsFlat(Plane plane) => isTop ? plane.IsZero : plane.IsConstant;
@@ -85,7 +66,7 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
                 inside ??= findParentInside();
                 var fineness = isAlpha
                     ? precision.Fineness(Plane.One, inside)
-                    : colourFineness ??= precision.Fineness(BlockMeans(tile[^1]), inside);
+                    : colourFineness ??= precision.Fineness(Transform.Of(Basis.Haar).Analyse(tile[^1]).Low, inside);
                 double step = isAlpha ? Premultiplier.AlphaStep : precision.Step(units[i].Magnitude);
                 parent[i] = WriteReal(writer, coder, phases.Span, tile[i], new RealBand(units[i], step, fineness, roundsWhole));
             }

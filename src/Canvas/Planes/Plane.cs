@@ -56,7 +56,7 @@ internal sealed class Plane
 
     public static Plane Constant(double value) => value == 0 ? Zero : value == 1 ? One : new Plane(value);
 
-    public static T[] Allocate<T>(int length) => PlanePool<T>.Take(length);
+    public static T[] Allocate<T>(int length) where T : unmanaged => PlanePool<T>.Take(length);
 
     public static Plane[] Repeat(Plane plane, int count) => [.. Enumerable.Repeat(plane, count)];
 

@@ -4,7 +4,7 @@ namespace TileEngine.Canvas.Planes;
 /// A few arrays of a tile's and a quarter tile's size, for planes whose last use is certain. Sweeps over whole images
 /// then allocate nothing for a page, and stay in the processor's cache. All other planes are left to the collector.
 /// </summary>
-internal static class PlanePool<T>
+internal static class PlanePool<T> where T : unmanaged
 {
     private const int TileLength = PixelRect.TileSize * PixelRect.TileSize;
     private const int ShelfArraysPerCore = 8;
@@ -23,11 +23,12 @@ internal static class PlanePool<T>
             }
         }
 
-        return GC.AllocateUninitializedArray<T>(length);
+        return Pool.Poisoned(GC.AllocateUninitializedArray<T>(length));
     }
 
     public static void Give(T[] array)
     {
+        Pool.Poisoned(array);
         if (Shelf(array.Length) is { } shelf)
         {
             lock (shelf)

@@ -36,9 +36,8 @@ internal static class LevelView
     public static Raster ReadStoredTile(Pyramid image, int level, PixelRect area, SampleType type)
     {
         var inside = image.Shape.Transform.Inside(image.Shape.Bounds, level, area);
-        return image.Borrow(
-            new TileAddress(level, area.X >> 8, area.Y >> 8), tile =>
-                new PlaneSet(PixelRect.TileSize, PixelRect.TileSize, tile, inside).ToRaster(type));
+        var address = new TileAddress(level, area.X >> 8, area.Y >> 8);
+        return image.Borrow(address, node => new PlaneSet((int)area.Width, (int)area.Height, node.Tile, inside).ToRaster(type));
     }
 
     /// <summary>

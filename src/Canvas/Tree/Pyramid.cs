@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
@@ -33,22 +34,30 @@ internal sealed record Pyramid(
             .Select(entry => (new TileAddress(level, entry.X, entry.Y), entry.Slot));
 
     /// <summary>Above the top every tile is zero; <see cref="Window"/> gives the true values there.</summary>
-    public Node NodeAt(TileAddress address) => NodeAt(address, asParent: false);
-
-    /// <summary>Lends a tile for one use. One that is not cached already and has nothing beneath it is not kept.</summary>
-    public T Borrow<T>(TileAddress address, Func<Plane[], T> use)
+    public Node NodeAt(TileAddress address)
     {
-        var key = new NodeKey(Id, Shape.Number, address);
-        if (Cache.TryGet(key, out var node))
+        if (!TryGetKnown(address, out var node))
         {
-            return use(node.Tile);
+            node = Reconstruct(address);
+            Cache.Add(KeyOf(address), node, isParent: node.Tag.HasChildren);
         }
 
-        node = Reconstruct(NodeAt(address.Parent, asParent: true), address);
-        var result = use(node.Tile);
+        return node;
+    }
+
+    /// <summary>Lends a node for one use. If it is not cached already, only what its children need is kept.</summary>
+    public T Borrow<T>(TileAddress address, Func<Node, T> use)
+    {
+        if (TryGetKnown(address, out var node))
+        {
+            return use(node);
+        }
+
+        node = Reconstruct(address);
+        var result = use(node);
         if (node.Tag.HasChildren)
         {
-            Cache.Add(key, node, isParent: true);
+            KeepForChildren(address, node);
         }
         else
         {
@@ -119,35 +128,73 @@ internal sealed record Pyramid(
         return PlaneMath.Assemble(window, Shape.Planes, parts);
     }
 
-    private Node NodeAt(TileAddress address, bool asParent)
+    private NodeKey KeyOf(TileAddress address) => new(Id, Shape.Number, address);
+
+    private bool TryGetKnown(TileAddress address, [MaybeNullWhen(false)] out Node node)
     {
-        if (address.Level > Shape.Top)
+        if (address.Level <= Shape.Top)
         {
-            return new Node(
-                Plane.Repeat(Plane.Zero, Shape.Planes), Pending.Nothing(Shape.Planes), NodeTag.None with { HasChildren = true });
+            return Cache.TryGet(KeyOf(address), out node);
         }
 
-        var key = new NodeKey(Id, Shape.Number, address);
-        if (!Cache.TryGet(key, out var node))
-        {
-            node = Reconstruct(NodeAt(address.Parent, asParent: true), address);
-            Cache.Add(key, node, asParent || node.Tag.HasChildren);
-        }
-
-        return node;
+        node = PlainParent(Plane.Repeat(Plane.Zero, Shape.Planes));
+        return true;
     }
 
-    private Node Reconstruct(Node parent, TileAddress address)
+    private Node PlainParent(Plane[] tile) => new(tile, Pending.Nothing(Shape.Planes), NodeTag.None with { HasChildren = true });
+
+    /// <summary>A node's parent, with its tile cut down to the node's quarter. Those planes are the caller's own.</summary>
+    private Node Above(TileAddress address)
     {
+        if (TryGetKnown(address.Parent, out var parent))
+        {
+            return QuarterOf(parent, address.Quarter);
+        }
+
+        if (Cache.FindQuarter(KeyOf(address)) is { } packed)
+        {
+            return PlainParent(PackedQuarter.Unpack(packed));
+        }
+
+        parent = Reconstruct(address.Parent);
+        var above = QuarterOf(parent, address.Quarter);
+        KeepForChildren(address.Parent, parent);
+        return above;
+    }
+
+    private Node QuarterOf(Node node, int quarter) =>
+        node with { Tile = node.Tile.Map(plane => Transform.Quarter(plane, quarter)) };
+
+    /// <summary>Caches a node that nothing else refers to, as quarters if it can be.</summary>
+    private void KeepForChildren(TileAddress address, Node node)
+    {
+        if (Shape.Format.Basis != Basis.Haar || !PackedQuarter.CanHold(node))
+        {
+            Cache.Add(KeyOf(address), node, isParent: true);
+            return;
+        }
+
+        for (int quarter = 0; quarter < 4; quarter++)
+        {
+            var planes = QuarterOf(node, quarter).Tile;
+            Cache.AddQuarter(KeyOf(address.Child(quarter)), PackedQuarter.Pack(planes));
+            Plane.Recycle(planes);
+        }
+
+        Plane.Recycle(node.Tile);
+    }
+
+    private Node Reconstruct(TileAddress address)
+    {
+        var parent = Above(address);
         var slot = parent.Tag.HasChildren ? SlotAt(address) : default;
-        var above = parent.Tile.Map(plane => Transform.Quarter(plane, address.Quarter));
         var pending = slot.IsEmpty && parent.Pending.Inks.Length == 0
             ? Pending.Nothing(Shape.Planes)
             : PendingAt(address, slot, Inherited(parent, address));
         var tile = pending.IsNothing && !slot.Primary.IsEmpty
-            ? Pages.Read(slot.Primary, (ref ByteReader page) => Transform.ReadTile(ref page, above, address.Level))
-            : Synthesize(above, DetailsAt(address, slot, pending), address.Level);
-        Plane.Recycle(above);
+            ? Pages.Read(slot.Primary, (ref ByteReader page) => Transform.ReadTile(ref page, parent.Tile, address.Level))
+            : Synthesize(parent.Tile, DetailsAt(address, slot, pending), address.Level);
+        Plane.Recycle(parent.Tile);
         return new Node(tile, pending, NodeTag.Of(slot), parent.IsComputed || !pending.IsNothing);
     }
 

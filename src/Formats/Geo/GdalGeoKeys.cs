@@ -45,16 +45,16 @@ internal static unsafe partial class GdalGeoKeys
 
     private static byte[] OnePixelTiff(GeoKeys keys)
     {
-        var directory = new TiffDirectory();
-        directory.Longs(TiffField.Width, 1);
-        directory.Longs(TiffField.Height, 1);
-        directory.Shorts(TiffField.BitsPerSample, 8);
-        directory.Shorts(TiffField.Photometric, 1);
-        directory.Longs(TiffField.StripOffsets, 8);
-        directory.Longs(TiffField.StripByteCounts, 1);
+        var directory = new TiffDirectoryWriter();
+        directory.Longs(TiffTag.ImageWidth, 1);
+        directory.Longs(TiffTag.ImageLength, 1);
+        directory.Shorts(TiffTag.BitsPerSample, 8);
+        directory.Shorts(TiffTag.Photometric, 1);
+        directory.Longs(TiffTag.StripOffsets, 8);
+        directory.Longs(TiffTag.StripByteCounts, 1);
         GeoTiffFields.AddTo(directory, null, keys);
         using var stream = new MemoryStream();
-        TiffDirectory.WriteAll(stream, [directory], big: false, preamble: [0, 0]);
+        TiffDirectoryWriter.WriteAll(stream, [directory], big: false, preamble: [0, 0]);
         return stream.ToArray();
     }
 

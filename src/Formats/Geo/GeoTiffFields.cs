@@ -5,17 +5,17 @@ namespace TileEngine.Formats.Geo;
 /// <summary>Writes a georeference as GeoTIFF tags.</summary>
 internal static class GeoTiffFields
 {
-    public static void AddTo(TiffDirectory directory, Affine? transform, GeoKeys? keys)
+    public static void AddTo(TiffDirectoryWriter directory, Affine? transform, GeoKeys? keys)
     {
         if (transform is { Xy: 0, Yx: 0, Xx: > 0, Yy: < 0 } upright)
         {
-            directory.Doubles(TiffField.ModelPixelScale, upright.Xx, -upright.Yy, 0);
-            directory.Doubles(TiffField.ModelTiePoint, 0, 0, 0, upright.X0, upright.Y0, 0);
+            directory.Doubles(TiffTag.ModelPixelScale, upright.Xx, -upright.Yy, 0);
+            directory.Doubles(TiffTag.ModelTiePoints, 0, 0, 0, upright.X0, upright.Y0, 0);
         }
         else if (transform is { } any)
         {
             directory.Doubles(
-                TiffField.ModelTransformation, any.Xx, any.Xy, 0, any.X0, any.Yx, any.Yy, 0, any.Y0, 0, 0, 0, 0, 0, 0, 0, 1);
+                TiffTag.ModelTransformation, any.Xx, any.Xy, 0, any.X0, any.Yx, any.Yy, 0, any.Y0, 0, 0, 0, 0, 0, 0, 0, 1);
         }
 
         if (keys is null)
@@ -23,15 +23,15 @@ internal static class GeoTiffFields
             return;
         }
 
-        directory.Shorts(TiffField.GeoKeyDirectory, keys.Directory);
+        directory.Shorts(TiffTag.GeoKeyDirectory, keys.Directory);
         if (keys.Doubles.Length > 0)
         {
-            directory.Doubles(TiffField.GeoDoubleParams, keys.Doubles);
+            directory.Doubles(TiffTag.GeoDoubleParams, keys.Doubles);
         }
 
         if (keys.Ascii.Length > 0)
         {
-            directory.Text(TiffField.GeoAsciiParams, keys.Ascii);
+            directory.Text(TiffTag.GeoAsciiParams, keys.Ascii);
         }
     }
 }

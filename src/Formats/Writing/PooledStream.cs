@@ -1,11 +1,9 @@
-using System.Buffers;
-
 namespace TileEngine.Formats.Writing;
 
 /// <summary>Collects an encoder's output in pooled memory.</summary>
 internal sealed class PooledStream : Stream
 {
-    private byte[] buffer = ArrayPool<byte>.Shared.Rent(1 << 16);
+    private byte[] buffer = Pool.Rent<byte>(1 << 16);
     private int length;
 
     /// <summary>Valid until the next write.</summary>
@@ -27,9 +25,9 @@ internal sealed class PooledStream : Stream
     {
         if (length + bytes.Length > buffer.Length)
         {
-            byte[] larger = ArrayPool<byte>.Shared.Rent(Math.Max(2 * buffer.Length, length + bytes.Length));
+            byte[] larger = Pool.Rent<byte>(Math.Max(2 * buffer.Length, length + bytes.Length));
             Written.CopyTo(larger);
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
             buffer = larger;
         }
 
@@ -51,7 +49,7 @@ internal sealed class PooledStream : Stream
     {
         if (buffer.Length > 0)
         {
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
             (buffer, length) = ([], 0);
         }
 

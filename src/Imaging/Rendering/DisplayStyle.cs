@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 using TileEngine.Canvas;
 using TileEngine.Imaging.Scenes;
@@ -137,7 +136,7 @@ internal sealed class DisplayStyle
         using var inner = new Raster((int)area.Width, (int)area.Height, heights.Bands, heights.Type);
         inner.Paste(heights, -1, -1);
         var picture = Colour(inner);
-        float[] light = ArrayPool<float>.Shared.Rent((int)area.Area);
+        float[] light = Pool.Rent<float>((int)area.Area);
         shade.Light(heights, area, level, light);
         var bytes = picture.Bytes;
         for (int at = 0, bands = Bands; at < bytes.Length; at++)
@@ -147,7 +146,7 @@ internal sealed class DisplayStyle
                 255, 0.5f + (colours is null ? 255 * light[at] : bytes[at] * (0.25f + (0.95f * light[at / bands]))));
         }
 
-        ArrayPool<float>.Shared.Return(light);
+        Pool.Return(light);
         return picture;
     }
 

@@ -26,7 +26,7 @@ internal sealed class Hillshade
     public void Light(Raster heights, PixelRect area, double level, Span<float> light)
     {
         int stride = heights.Width;
-        double[] z = System.Buffers.ArrayPool<double>.Shared.Rent(stride * heights.Height);
+        double[] z = Pool.Rent<double>(stride * heights.Height);
         heights.Read(band, heights.Bands, z.AsSpan(0, stride * heights.Height));
         for (int i = 0; i < heights.Coverage.Length; i++)
         {
@@ -46,7 +46,7 @@ internal sealed class Hillshade
             }
         }
 
-        System.Buffers.ArrayPool<double>.Shared.Return(z);
+        Pool.Return(z);
 
         // The rise between two opposite neighbours. Beside a hole, the slope on the other side carries on.
         double Across(int at, int step)

@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
+using TileEngine.Canvas.Tree;
 using TileEngine.Worker.Jobs;
 
 namespace TileEngine.Serving.Caching;
@@ -8,7 +9,7 @@ namespace TileEngine.Serving.Caching;
 /// Encoded tiles on disk, written off the path of requests. Its file has no name, so it ends with the process however that
 /// ends. At the first sign of damage it is thrown away and begun again. Thread-safe.
 /// </summary>
-internal sealed class DiskCache : IDisposable
+internal sealed class DiskCache : ICacheOverflow, IDisposable
 {
     /// <summary>Larger pictures are seldom asked for twice, and would push many tiles out.</summary>
     public const int EntryBytesMax = 400 << 10;

@@ -24,11 +24,10 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
 
     public byte[] Encode(CancellationToken cancellation)
     {
-        using var pixels = Draw(Image.Style(DrawOptions), new ReadSettings { Smooth = DrawOptions.Smooth, Cancellation = cancellation });
+        var settings = new ReadSettings { Smooth = DrawOptions.Smooth, Cancellation = cancellation };
+        using var pixels = Draw(Image.Style(DrawOptions), settings);
         cancellation.ThrowIfCancellationRequested();
-        byte[]? profile = Image.Profile(DrawOptions, pixels.Bands);
-        return (Format == PictureFormat.Jpeg && profile is null ? TileJpeg.TryEncode(pixels, DrawOptions.Quality) : null)
-            ?? ImageEncoder.Encode(pixels, Format, DrawOptions.Quality, profile);
+        return ImageEncoder.Encode(pixels, Format, DrawOptions.Quality, Image.Profile(DrawOptions, pixels.Bands));
     }
 
     /// <summary>Puts a picture together from blocks, so that an image's many bands are never in memory for all of it.</summary>
@@ -70,15 +69,15 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
 }
 
 /// <summary>A rectangle of the image's own grid.</summary>
-internal sealed record RegionPicture(ServedImage Image, PictureFormat Format, DrawOptions DrawOptions, double Level, PixelRect Area)
-    : Picture(Image, Format, DrawOptions)
+internal sealed record RegionPicture(
+    ServedImage Image, PictureFormat Format, DrawOptions DrawOptions, double Level, PixelRect Area) : Picture(Image, Format, DrawOptions)
 {
     public override double Pixels => Area.Area;
 
     public override UInt128 Key => KeyOf('R', BitConverter.DoubleToInt64Bits(Level), Area.X, Area.Y, Area.Width, Area.Height);
 
     protected override Raster Draw(DisplayStyle style, ReadSettings settings) =>
-        Assemble(Area, style.Bands, part => Image.Render(style, Level, part, settings));
+        Assemble(Area, style.Bands, part => style.Render(Level, part, settings));
 }
 
 /// <summary>A Web Mercator tile; transparent where the image is not.</summary>

@@ -19,7 +19,9 @@ internal sealed class Pictures(Gates gates, ByteCache cache, ServerMetrics metri
 
     private ValueTask<byte[]> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
     {
-        return picture.IsLarge ? new(gates.LargeReads.RunApartAsync(Make, cancellation)) : gates.Reads.RunAsync(Make, cancellation);
+        return picture.IsLarge
+            ? new(gates.LargeReads.RunApartAsync(Make, cancellation))
+            : gates.Reads.RunAsync(Make, cancellation);
 
         byte[] Make()
         {

@@ -1,19 +1,23 @@
 using System.Runtime.CompilerServices;
+using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Wavelet.Blending;
 
 /// <summary>
-/// The quadratic B-spline wavelet cdf3.5, down the columns of a field. Edges mirror about the half sample. A transformed
-/// field holds the smooth rows first, then the details from the coarsest to the finest.
+/// <see cref="LiftingScheme.Quadratic"/> as filters, down the columns of a field. Edges mirror about the half sample. A
+/// transformed field holds the smooth rows first, then the details from the coarsest to the finest.
 /// </summary>
 internal static unsafe class SplineWavelet
 {
     private const int Taps = 12;
 
-    /// <summary>The analysis low-pass times 512. With every other sign turned it is also the synthesis high-pass.</summary>
-    private static ReadOnlySpan<float> LowPass => [-5, 15, 19, -97, -26, 350, 350, -26, -97, 19, 15, -5];
+    private static readonly (double[] Low, double[] High) Filters = LiftingScheme.Quadratic.AnalysisFilters(first: -5, Taps);
 
-    private static ReadOnlySpan<float> HighPass => [0.125f, -0.375f, 0.375f, -0.125f];
+    /// <summary>The analysis low-pass. Doubled, and with every other sign turned, it is also the synthesis high-pass.</summary>
+    private static readonly float[] LowPass = [.. Filters.Low.Select(weight => (float)weight)];
+
+    /// <summary>The middle four taps, which are all it has, scaled to be the third difference over 8.</summary>
+    private static readonly float[] HighPass = [.. Filters.High[4..8].Select(weight => (float)(weight / 3))];
 
     /// <summary>Transforms in place. The height must be a multiple of 2^levels.</summary>
     public static void Forward(Field field, int levels)
@@ -56,14 +60,8 @@ internal static unsafe class SplineWavelet
     private static void Split(Field source, int length, Field target)
     {
         float** rows = stackalloc float*[Taps];
-        float* low = stackalloc float[Taps];
         int width = source.Width, half = length / 2;
-        for (int tap = 0; tap < Taps; tap++)
-        {
-            low[tap] = LowPass[tap] / 512;
-        }
-
-        fixed (float* from = source.Values, to = target.Values, high = HighPass)
+        fixed (float* from = source.Values, to = target.Values, low = LowPass, high = HighPass)
         {
             for (int i = 0; i < half; i++)
             {
@@ -97,7 +95,7 @@ internal static unsafe class SplineWavelet
                 {
                     // Details are antisymmetric: a mirrored one changes its sign.
                     rows[slot] = from + ((half + Mirror((y + 5 - tap) >> 1, half, out bool mirrored)) * width);
-                    weights[slot] = LowPass[tap] / (mirrored == (odd == 0) ? 256 : -256);
+                    weights[slot] = LowPass[tap] * (mirrored == (odd == 0) ? 2 : -2);
                 }
 
                 RowMath.Combine(rows, weights, Count, to + (y * width), width);

@@ -79,6 +79,25 @@ internal sealed record LiftingScheme(int Degree, double Gain, int Reach, Lifting
         }
     }
 
+    /// <summary>
+    /// The steps as two filters: the weights of samples 2i + first onwards in low coefficient i and in detail i.
+    /// </summary>
+    public (double[] Low, double[] High) AnalysisFilters(int first, int count)
+    {
+        int centre = count + Reach;
+        double[] low = new double[count], high = new double[count];
+        for (int tap = 0; tap < count; tap++)
+        {
+            double[] even = new double[2 * centre], odd = new double[2 * centre];
+            int sample = (2 * centre) + first + tap;
+            (sample % 2 == 0 ? even : odd)[sample / 2] = 1;
+            Forward(even, odd, 1);
+            (low[tap], high[tap]) = (even[centre], odd[centre]);
+        }
+
+        return (low, high);
+    }
+
     /// <summary>The value of the centred B-spline at a distance from its centre.</summary>
     public double Spline(double distance)
     {

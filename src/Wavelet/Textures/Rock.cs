@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Lifting;
@@ -37,9 +36,9 @@ internal sealed class Rock : Texture
     public override bool TryRenderOffsets(TextureWindow window, Span<double> phases)
     {
         int columns = window.Width / 2, rows = window.Height / 2;
-        double[] parent = ArrayPool<double>.Shared.Rent((columns + 2) * (rows + 2));
+        double[] parent = Pool.Rent<double>((columns + 2) * (rows + 2));
         Offsets(window, window.Depth, window.X >> 1, window.Y >> 1, columns, rows, parent, phases);
-        ArrayPool<double>.Shared.Return(parent);
+        Pool.Return(parent);
         return true;
     }
 
@@ -59,7 +58,7 @@ internal sealed class Rock : Texture
 
         long left = x >> 1, top = y >> 1;
         int columns = (int)(((x + width + 1) >> 1) - left), rows = (int)(((y + height + 1) >> 1) - top), n = columns * rows;
-        double[] scratch = ArrayPool<double>.Shared.Rent((8 * n) + ((columns + 2) * (rows + 2)));
+        double[] scratch = Pool.Rent<double>((8 * n) + ((columns + 2) * (rows + 2)));
         Span<double> phases = scratch.AsSpan(0, 4 * n), fine = scratch.AsSpan(4 * n, 4 * n), parent = scratch.AsSpan(8 * n);
         Offsets(window, depth, left, top, columns, rows, parent, phases);
         for (int row = 0; row < rows; row++)
@@ -73,7 +72,7 @@ internal sealed class Rock : Texture
             fine.Slice((((int)(y & 1) + row) * 2 * columns) + (int)(x & 1), width).CopyTo(values[(row * width)..]);
         }
 
-        ArrayPool<double>.Shared.Return(scratch);
+        Pool.Return(scratch);
     }
 
     /// <summary>The offsets in some blocks. It leaves their means in <paramref name="parent"/>, with one more all round.</summary>

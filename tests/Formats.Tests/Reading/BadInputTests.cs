@@ -63,7 +63,7 @@ public sealed class BadInputTests : ReadingTest
     {
         foreach (int rows in new[] { 100, 1 << 29 })
         {
-            var sample = new TiffSample(new TestImage(90, 40, 3)) { Compression = (TiffCompression)compression, RowsPerStrip = 40 };
+            var sample = new TiffSample(new TestImage(90, 40, 3)) { Compression = (CompressionCode)compression, RowsPerStrip = 40 };
             sample.Tags[TiffTag.ImageLength] = sample.Tags[TiffTag.RowsPerStrip] = rows;
             using var reader = Files.Open(Save(sample.ToBytes()), new ReadOptions());
             Assert.Contains(

@@ -19,7 +19,7 @@ public sealed class TiffLayoutTests : ReadingTest
             var picture = new TestImage(270, 41, 1 + (choice % 5), 8 << (choice % 3));
             var sample = new TiffSample(picture)
             {
-                Compression = (TiffCompression)compression,
+                Compression = (CompressionCode)compression,
                 TileSide = (choice & 1) == 0 ? null : 48,
                 Planar = (choice & 2) != 0,
                 BigEndian = (choice & 4) != 0,
@@ -38,7 +38,7 @@ public sealed class TiffLayoutTests : ReadingTest
     public void A_strip_larger_than_the_cache_is_decoded_once_and_can_be_read_again(int compression)
     {
         var picture = new TestImage(1100, 1050, 1, 32);
-        string path = Save(new TiffSample(picture) { Compression = (TiffCompression)compression, RowsPerStrip = 1050 }.ToBytes());
+        string path = Save(new TiffSample(picture) { Compression = (CompressionCode)compression, RowsPerStrip = 1050 }.ToBytes());
         using var reader = Files.Open(path, new ReadOptions { SinglePass = true });
         AssertPicture(picture, ReadWindows(reader));
         Assert.Equal(1100 * 1050, Files.Cache.DecodedPixels);
@@ -56,7 +56,7 @@ public sealed class TiffLayoutTests : ReadingTest
         var picture = new TestImage(700, 500, 3);
         using var files = new RasterFiles(new JobContext { Memory = new MemoryBudget(megabytes << 20) });
         using var reader = files.Open(Save(
-            new TiffSample(picture) { Compression = TiffCompression.Deflate, TileSide = tileSide }.ToBytes()), new ReadOptions());
+            new TiffSample(picture) { Compression = CompressionCode.Deflate, TileSide = tileSide }.ToBytes()), new ReadOptions());
         Workers.ForEach(Enumerable.Range(0, 60), 4, seed =>
         {
             var random = new Random(seed);
@@ -96,7 +96,7 @@ public sealed class TiffLayoutTests : ReadingTest
         {
             var sample = new TiffSample(new TestImage(50, 9, 3, bits))
             {
-                Compression = TiffCompression.Deflate,
+                Compression = CompressionCode.Deflate,
                 Predictor = choice < 2 ? 1 : 3,
                 BigEndian = choice % 2 == 0,
                 Tags = new() { [TiffTag.SampleFormat] = 3 },

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace TileEngine.Formats.Geo.Warping;
 
 /// <summary>
@@ -19,8 +17,8 @@ internal sealed class CoordinateField : IDisposable
     public CoordinateField(PixelRect block, PointMap toSource)
     {
         Block = block;
-        X = ArrayPool<double>.Shared.Rent((int)block.Area);
-        Y = ArrayPool<double>.Shared.Rent((int)block.Area);
+        X = Pool.Rent<double>((int)block.Area);
+        Y = Pool.Rent<double>((int)block.Area);
         var cells = block.Coarser(StepLog2);
         int stride = (int)cells.Width + 1, corners = stride * ((int)cells.Height + 1);
 
@@ -85,8 +83,8 @@ internal sealed class CoordinateField : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<double>.Shared.Return(X);
-        ArrayPool<double>.Shared.Return(Y);
+        Pool.Return(X);
+        Pool.Return(Y);
     }
 
     private void Interpolate(PixelRect cell, double[] corners, int at, int stride, double[] values)

@@ -1,5 +1,3 @@
-using TileEngine.Formats.Reading.Files;
-
 namespace TileEngine.Formats.Reading.Blocks;
 
 /// <summary>
@@ -64,7 +62,7 @@ internal sealed class Block(BlockedPixels owner, PixelRect area, byte[] pixels)
             }
             else
             {
-                using var buffer = new Rented(length);
+                using var buffer = new Scratch<byte>(length);
                 scratch.Read(offset, buffer.Span);
                 Copy(buffer.Span, rows, target, window, PixelBytes);
             }
@@ -81,7 +79,7 @@ internal sealed class Block(BlockedPixels owner, PixelRect area, byte[] pixels)
 
         // A few panels at a time stay in the processor's cache between the copy and the write.
         int panelBytes = PanelOffset(area.X + Math.Min(PanelWidth, area.Width));
-        using var buffer = new Rented(Math.Max(panelBytes, 1 << 18));
+        using var buffer = new Scratch<byte>(Math.Max(panelBytes, 1 << 18));
         int filled = 0;
         for (long x = area.X; x < area.Right; x += PanelWidth)
         {

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace TileEngine.Formats.Reading.Blocks;
 
 /// <summary>
@@ -97,7 +95,7 @@ internal sealed class BlockCache(JobContext context) : IDisposable
         if (block.Node is null && block.Pixels is { } pixels)
         {
             block.Pixels = null;
-            ArrayPool<byte>.Shared.Return(pixels);
+            Pool.Return(pixels);
         }
 
         if (block.Node is null && block.ScratchOffset is null)

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.ExceptionServices;
 using TileEngine.Formats.Reading.Pixels;
 
@@ -152,7 +151,7 @@ internal sealed class BlockedPixels(BlockDecoder decoder, BlockCache cache, bool
             {
                 cache.Cancellation.ThrowIfCancellationRequested();
                 var area = Grid.BlockAt(wanted.X, y);
-                byte[] pixels = ArrayPool<byte>.Shared.Rent(Grid.RowBytes * Grid.BlockHeight);
+                byte[] pixels = Pool.Rent<byte>(Grid.RowBytes * Grid.BlockHeight);
                 (decoder as RandomDecoder)?.Decode(area, pixels.AsSpan(0, Grid.RowBytes * Grid.BlockHeight));
                 rows?.Read(pixels.AsSpan(0, Grid.RowBytes * (int)area.Height));
                 cache.CountDecoded(area);
@@ -192,7 +191,7 @@ internal sealed class BlockedPixels(BlockDecoder decoder, BlockCache cache, bool
             }
             else
             {
-                ArrayPool<byte>.Shared.Return(block.Pixels!);
+                Pool.Return(block.Pixels!);
             }
 
             block.Users += hold ? 1 : 0;

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
@@ -119,7 +118,7 @@ internal sealed class LzwCodec : Codec
     private sealed class Expander(Stream source) : PieceStream
     {
         private readonly byte[] input = new byte[1 << 16];
-        private readonly byte[] output = ArrayPool<byte>.Shared.Rent(SegmentOutputMax);
+        private readonly byte[] output = Pool.Rent<byte>(SegmentOutputMax);
         private int held;
         private long bit;
         private bool? old;
@@ -151,7 +150,7 @@ internal sealed class LzwCodec : Codec
             if (!disposed)
             {
                 disposed = true;
-                ArrayPool<byte>.Shared.Return(output);
+                Pool.Return(output);
             }
 
             base.Dispose(disposing);

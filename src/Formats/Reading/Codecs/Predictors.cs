@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using TileEngine.Formats.Reading.Files;
 using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Codecs;
@@ -25,7 +24,7 @@ internal static class Predictors
     public static void AccumulateFloats(Span<byte> rows, int rowBytes, int channels, int sampleBytes)
     {
         Accumulate(rows, rowBytes, channels);
-        using var planes = new Rented(rowBytes);
+        using var planes = new Scratch<byte>(rowBytes);
         int count = rowBytes / sampleBytes;
         for (; !rows.IsEmpty; rows = rows[rowBytes..])
         {

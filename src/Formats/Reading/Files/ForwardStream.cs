@@ -89,7 +89,7 @@ internal static class DecodedStreams
     /// <summary>Reads and drops up to that many bytes.</summary>
     public static void Skip(this Stream stream, long bytes)
     {
-        using var chunk = new Rented(1 << 16);
+        using var chunk = new Scratch<byte>(1 << 16);
         for (int count = 1; bytes > 0 && count > 0; bytes -= count)
         {
             count = stream.Read(chunk.Span[..(int)Math.Min(bytes, chunk.Span.Length)]);

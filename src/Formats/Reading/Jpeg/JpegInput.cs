@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using TileEngine.Formats.Reading.Files;
@@ -36,7 +35,7 @@ internal sealed class JpegInput(Stream source) : IDisposable
     /// <summary>Encoders leave a few stray bytes after a scan. More than that means that decoding lost its way.</summary>
     private const int StrayBytesMax = 4;
 
-    private byte[] buffer = ArrayPool<byte>.Shared.Rent(1 << 14);
+    private byte[] buffer = Pool.Rent<byte>(1 << 14);
     private int at, end;
     private long dropped;
 
@@ -121,7 +120,7 @@ internal sealed class JpegInput(Stream source) : IDisposable
     {
         if (buffer.Length > 0)
         {
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
             buffer = [];
         }
 

@@ -29,7 +29,7 @@ internal static class PhotoshopPlanes
     {
         if (header.Bits == 1)
         {
-            using var packed = new Rented(header.PackedRowBytes);
+            using var packed = new Scratch<byte>(header.PackedRowBytes);
             row[..header.PackedRowBytes].CopyTo(packed.Span);
             Samples.UnpackToBytes(packed.Span, 1, row);
         }
@@ -84,7 +84,7 @@ internal static class PhotoshopPlanes
         public override void Decode(PixelRect block, Span<byte> pixels)
         {
             int[] counts = CountsOf(block);
-            using var input = new Rented(counts.Sum());
+            using var input = new Scratch<byte>(counts.Sum());
             header.File.Read(bandOffsets.Value[(int)(block.Y / Grid.BlockHeight)], input.Span);
             for (int y = 0, at = 0; y < counts.Length; at += counts[y++])
             {

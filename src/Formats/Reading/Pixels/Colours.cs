@@ -88,7 +88,7 @@ internal static class Colours
                 if (entry >= palette.Length)
                 {
                     // A nodata value need not have a colour.
-                    entry = result.CoverageAt(pixel, 0) == 0
+                    entry = result.CoverageAt(pixel % result.Width, pixel / result.Width) == 0
                         ? 0
                         : throw new InvalidDataException($"colour {entry / 4} is not in the palette");
                 }

@@ -1,5 +1,3 @@
-using TileEngine.Formats.Reading.Files;
-
 namespace TileEngine.Formats.Reading.Pixels;
 
 /// <summary>Interleaves channels that are stored apart. A plane starts at some row of its source, which planes may share.</summary>
@@ -7,7 +5,7 @@ internal sealed class PlanarPixels(IReadOnlyList<(IPixelSource Source, int Top)>
 {
     public void Read(PixelRect window, Span<byte> pixels, bool peek)
     {
-        using var plane = new Rented(pixels.Length / planes.Count);
+        using var plane = new Scratch<byte>(pixels.Length / planes.Count);
         for (int i = 0; i < planes.Count; i++)
         {
             planes[i].Source.Read(window.Offset(0, planes[i].Top), plane.Span, peek);

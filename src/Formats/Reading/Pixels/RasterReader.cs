@@ -1,5 +1,3 @@
-using TileEngine.Formats.Reading.Files;
-
 namespace TileEngine.Formats.Reading.Pixels;
 
 /// <summary>Gives stored samples their meaning, in the same way for every format.</summary>
@@ -97,7 +95,7 @@ internal sealed class RasterReader : IRasterReader
 
         if (image.Mask is not null)
         {
-            using var mask = new Rented(raster.Width * raster.Height);
+            using var mask = new Scratch<byte>(raster.Width * raster.Height);
             image.Mask.Read(window, mask.Span);
             EmptyPixels.ApplyMask(raster, mask.Span);
         }

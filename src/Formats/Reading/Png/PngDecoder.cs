@@ -70,7 +70,7 @@ internal sealed class PngDecoder(int width, int height, int channels, int bits, 
 
         public void Read(Span<byte> rows)
         {
-            using var unpacked = new Rented(bits < 8 ? grid.Width : 0);
+            using var unpacked = new Scratch<byte>(bits < 8 ? grid.Width : 0);
             for (var rest = rows; !rest.IsEmpty; rest = rest[grid.RowBytes..], y++)
             {
                 foreach (var pass in passes)

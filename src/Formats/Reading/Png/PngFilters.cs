@@ -36,7 +36,7 @@ internal static class PngFilters
     private static void UndoPaeth(Span<byte> row, ReadOnlySpan<byte> aboveRow, int pixelBytes)
     {
         // A store spoils the bytes after its pixel, so differences are loaded from a copy.
-        using var copy = new Files.Rented(row.Length);
+        using var copy = new Scratch<byte>(row.Length);
         var differences = copy.Span;
         row.CopyTo(differences);
         Vector128<short> left = default, corner = default;

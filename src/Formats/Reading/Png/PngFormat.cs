@@ -78,7 +78,7 @@ internal static class PngFormat
     {
         int start = Math.Min(chunk.Length, Array.IndexOf(chunk, (byte)0) + 2);
         using var stream = new DeflateCodec().Open(new MemoryStream(chunk, start, chunk.Length - start));
-        using var buffer = new Rented(InputLimits.MetadataBytesMax);
+        using var buffer = new Scratch<byte>(InputLimits.MetadataBytesMax);
         int count = stream.ReadUpTo(buffer.Span);
         return count < buffer.Span.Length
             ? buffer.Span[..count].ToArray()

@@ -15,7 +15,7 @@ internal sealed class FaxCodec(TiffLayout layout) : Codec
         InputLimits.Check(layout.Tags.File.Path, layout.SegmentWidth, WidthMax, "pixels in a row of fax data");
         var file = new MemoryStream { Position = DataOffset };
         input.CopyTo(file);
-        var optionsTag = layout.Compression == TiffCompression.Fax4 ? TiffTag.T6Options : TiffTag.T4Options;
+        var optionsTag = layout.Compression == CompressionCode.Fax4 ? TiffTag.T6Options : TiffTag.T4Options;
         (TiffTag Tag, long Value)[] tags =
         [
             (TiffTag.ImageWidth, layout.SegmentWidth), (TiffTag.ImageLength, layout.SegmentHeight), (TiffTag.BitsPerSample, 1),

@@ -1,4 +1,3 @@
-using TileEngine.Formats.Reading.Files;
 using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Tiff;
@@ -34,7 +33,7 @@ internal sealed class AnyBandMask(IPixelSource masks, int bands) : IPixelSource
 {
     public void Read(PixelRect window, Span<byte> pixels, bool peek)
     {
-        using var all = new Rented(pixels.Length * bands);
+        using var all = new Scratch<byte>(pixels.Length * bands);
         masks.Read(window, all.Span, peek);
         for (int i = 0; i < pixels.Length; i++)
         {

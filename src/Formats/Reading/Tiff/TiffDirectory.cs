@@ -96,7 +96,7 @@ internal sealed class TiffDirectory
             throw new InvalidDataException($"the TIFF tag {tag} has the wrong type or too few values");
         }
 
-        using var bytes = new Rented(values.Length * field.Size);
+        using var bytes = new Scratch<byte>(values.Length * field.Size);
         Read(field, first, bytes.Span);
         for (int i = 0; i < values.Length; i++)
         {

@@ -15,7 +15,7 @@ internal sealed class TiffLayout
         long channels = tags.Integer(TiffTag.SamplesPerPixel, 1);
         InputLimits.CheckImage(path, width, height, channels);
         (Width, Height, Channels) = ((int)width, (int)height, (int)channels);
-        Compression = (TiffCompression)tags.Integer(TiffTag.Compression, 1);
+        Compression = (CompressionCode)tags.Integer(TiffTag.Compression, 1);
         Photometric = (TiffPhotometric)tags.Integer(TiffTag.Photometric, IsFax ? 0 : 1);
         Planes = tags.Integer(TiffTag.PlanarConfiguration, 1) == 2 ? Channels : 1;
         Samples = new TiffSamples(this);
@@ -29,7 +29,7 @@ internal sealed class TiffLayout
         (OffsetsTag, countsTag) = tags.Has(TiffTag.TileOffsets)
             ? (TiffTag.TileOffsets, TiffTag.TileByteCounts)
             : (TiffTag.StripOffsets, TiffTag.StripByteCounts);
-        if (Compression != TiffCompression.OldJpeg && tags.CountOf(OffsetsTag) / Planes < SegmentsAcross * SegmentsDown)
+        if (Compression != CompressionCode.OldJpeg && tags.CountOf(OffsetsTag) / Planes < SegmentsAcross * SegmentsDown)
         {
             throw new InvalidDataException($"the TIFF lists {tags.CountOf(OffsetsTag)} strips or tiles, too few for its size");
         }
@@ -52,7 +52,7 @@ internal sealed class TiffLayout
 
     public int Planes { get; }
 
-    public TiffCompression Compression { get; }
+    public CompressionCode Compression { get; }
 
     public TiffPhotometric Photometric { get; }
 
@@ -65,7 +65,7 @@ internal sealed class TiffLayout
     public int SegmentHeight { get; }
 
     public bool IsFax =>
-        Compression is TiffCompression.FaxRle or TiffCompression.Fax3 or TiffCompression.Fax4 or TiffCompression.FaxRleWords;
+        Compression is CompressionCode.FaxRle or CompressionCode.Fax3 or CompressionCode.Fax4 or CompressionCode.FaxRleWords;
 
     public int PlaneChannels => Channels / Planes;
 
@@ -105,7 +105,7 @@ internal sealed class TiffLayout
             }
 
             // Writers of a single plain strip often get its count wrong, and the size of the image says it anyway.
-            bool unknown = counts[i] == 0 || (Compression == TiffCompression.None && !IsTiled && SegmentsDown * Planes == 1);
+            bool unknown = counts[i] == 0 || (Compression == CompressionCode.None && !IsTiled && SegmentsDown * Planes == 1);
             counts[i] = offsets[i] != 0 && unknown ? Math.Max(1, Tags.File.Length - offsets[i]) : counts[i];
         }
     }

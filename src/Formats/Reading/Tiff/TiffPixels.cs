@@ -12,13 +12,13 @@ internal static class TiffPixels
     public static StoredImage Open(OpenRequest request, TiffLayout layout, double? noData)
     {
         var codec = CodecOf(layout);
-        if (layout.Compression == TiffCompression.OldJpeg)
+        if (layout.Compression == CompressionCode.OldJpeg)
         {
             return RenderedTiff.Open(request, layout);
         }
 
         bool isYCbCr = layout.Photometric == TiffPhotometric.YCbCr && layout.Channels > 1 &&
-            layout.Compression != TiffCompression.Jpeg;
+            layout.Compression != CompressionCode.Jpeg;
         bool isLab = layout is { Photometric: TiffPhotometric.CieLab, Channels: 3, Samples.Bits: 8 };
         if (isYCbCr && codec is not null && layout is { PlaneChannels: 3, Samples.Bits: 8 })
         {
@@ -39,10 +39,10 @@ internal static class TiffPixels
 
     private static string NameOf(TiffLayout layout) => layout.Compression switch
     {
-        TiffCompression.Lerc => "LERC compression",
-        TiffCompression.Lzma => "LZMA compression",
-        TiffCompression.JpegXL => "JPEG XL compression",
-        TiffCompression.Jpeg => $"{layout.Samples.Bits}-bit JPEG compression",
+        CompressionCode.Lerc => "LERC compression",
+        CompressionCode.Lzma => "LZMA compression",
+        CompressionCode.JpegXL => "JPEG XL compression",
+        CompressionCode.Jpeg => $"{layout.Samples.Bits}-bit JPEG compression",
         _ => $"TIFF compression {layout.Compression}",
     };
 
@@ -59,15 +59,15 @@ internal static class TiffPixels
 
     private static Codec? CodecOf(TiffLayout layout) => layout.Compression switch
     {
-        TiffCompression.None => new StoredCodec(),
-        TiffCompression.Deflate or TiffCompression.OldDeflate => new DeflateCodec(),
-        TiffCompression.Lzw => new LzwCodec(),
-        TiffCompression.PackBits => new PackBitsCodec(),
-        TiffCompression.Zstd => new ZstdCodec(),
-        TiffCompression.Jpeg when layout.Samples.Bits == 8 => new JpegCodec(
+        CompressionCode.None => new StoredCodec(),
+        CompressionCode.Deflate or CompressionCode.OldDeflate => new DeflateCodec(),
+        CompressionCode.Lzw => new LzwCodec(),
+        CompressionCode.PackBits => new PackBitsCodec(),
+        CompressionCode.Zstd => new ZstdCodec(),
+        CompressionCode.Jpeg when layout.Samples.Bits == 8 => new JpegCodec(
             layout.SegmentWidth, layout.PlaneChannels, layout.Photometric == TiffPhotometric.YCbCr,
             () => layout.Tags.Bytes(TiffTag.JpegTables)),
-        TiffCompression.WebP when layout.Samples.Bits == 8 => new WebPCodec(layout.SegmentWidth, layout.PlaneChannels),
+        CompressionCode.WebP when layout.Samples.Bits == 8 => new WebPCodec(layout.SegmentWidth, layout.PlaneChannels),
         _ when layout is { IsFax: true, PlaneChannels: 1, Samples.Bits: 1 } => new FaxCodec(layout),
         _ => null,
     };

@@ -13,7 +13,7 @@ namespace TileEngine.Formats.Reading.Tiff;
 internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte[] Fill)
 {
     private readonly bool reversedBits =
-        Layout.Compression is not (TiffCompression.Jpeg or TiffCompression.WebP) && Layout.Tags.Integer(TiffTag.FillOrder, 1) == 2;
+        Layout.Compression is not (CompressionCode.Jpeg or CompressionCode.WebP) && Layout.Tags.Integer(TiffTag.FillOrder, 1) == 2;
 
     private InputFile File => Layout.Tags.File;
 
@@ -56,7 +56,7 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
 
         File.CheckRange(offset, count);
         bool native = Layout.Samples.IsNative;
-        using var narrow = new Rented(native ? 0 : pixels.Length / Layout.RowBytes * Layout.PackedRowBytes);
+        using var narrow = new Scratch<byte>(native ? 0 : pixels.Length / Layout.RowBytes * Layout.PackedRowBytes);
         var packed = native ? pixels : narrow.Span;
         int decoded, needed = rows * Layout.PackedRowBytes;
         if (IsPlain)
@@ -67,7 +67,7 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
         else
         {
             // No codec expands its input this much, so a wild count cannot claim much memory.
-            using var input = new Rented((int)Math.Min(count, (3L * packed.Length) + (1 << 20)));
+            using var input = new Scratch<byte>((int)Math.Min(count, (3L * packed.Length) + (1 << 20)));
             File.Read(offset, input.Span);
             ReverseBits(reversedBits ? input.Span : default);
             decoded = Codec.Decode(new ArraySegment<byte>(input.Array, 0, input.Span.Length), packed);
@@ -142,7 +142,7 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
         public void Read(Span<byte> rows)
         {
             bool native = layout.Samples.IsNative;
-            using var narrow = new Rented(native ? 0 : rows.Length / layout.RowBytes * layout.PackedRowBytes);
+            using var narrow = new Scratch<byte>(native ? 0 : rows.Length / layout.RowBytes * layout.PackedRowBytes);
             var packed = native ? rows : narrow.Span;
             decoded.Fill(packed);
             layout.Samples.Restore(packed);
@@ -154,7 +154,7 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
 
         public void Finish()
         {
-            if (layout.Compression is not (TiffCompression.None or TiffCompression.PackBits) && !layout.IsFax)
+            if (layout.Compression is not (CompressionCode.None or CompressionCode.PackBits) && !layout.IsFax)
             {
                 decoded.Finish(Math.Max(0L, (long)top + layout.SegmentHeight - layout.Height) * layout.PackedRowBytes);
             }

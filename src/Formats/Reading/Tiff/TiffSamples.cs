@@ -29,7 +29,7 @@ internal sealed class TiffSamples
             _ => SampleType.Float64,
         };
         bool predicts = layout.Compression is
-            TiffCompression.Lzw or TiffCompression.Deflate or TiffCompression.OldDeflate or TiffCompression.Zstd;
+            CompressionCode.Lzw or CompressionCode.Deflate or CompressionCode.OldDeflate or CompressionCode.Zstd;
         predictor = predicts ? (int)layout.Tags.Integer(TiffTag.Predictor, 1) : 1;
         if (!(predictor is 0 or 1 || (predictor == 2 && Bits is 8 or 16 or 32 or 64) || (predictor == 3 && format == Float)))
         {

@@ -15,14 +15,21 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
     /// <summary>The format allows 65,535, but libjpeg reads no more than this.</summary>
     public const int SideMax = 65_500;
 
-    private const byte BaselineFrame = 0xc0, StartOfScan = 0xda, RestartInterval = 0xdd, FirstRestart = 0xd0, IccSegment = 0xe2;
-    private const int FullChromaQuality = 90;
+    public const int FullChromaQuality = 90;
+    public const byte BaselineFrame = 0xc0, StartOfScan = 0xda;
+
+    private const byte RestartInterval = 0xdd, FirstRestart = 0xd0, IccSegment = 0xe2;
     private const int IccBytesPerSegment = 65_000;
 
     // The default configuration would load every decoder.
     private static readonly Configuration Bare = new();
 
     private int strips;
+
+    public static ReadOnlySpan<byte> EndOfImage => [0xff, 0xd9];
+
+    /// <summary>The size of the segment that starts at an offset, with its marker.</summary>
+    public static int SegmentBytes(ReadOnlySpan<byte> file, int at) => 2 + BinaryPrimitives.ReadUInt16BigEndian(file[(at + 2)..]);
 
     public Raster? Flatten(Raster pixels)
     {
@@ -45,7 +52,10 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
         return overBlack;
     }
 
-    public unsafe PooledStream Encode(Raster strip)
+    public PooledStream Encode(Raster strip) =>
+        SubsampledJpeg.CanEncode(strip, quality) ? SubsampledJpeg.Encode(strip, quality) : EncodeWithImageSharp(strip, quality);
+
+    public static unsafe PooledStream EncodeWithImageSharp(Raster strip, int quality)
     {
         var encoded = new PooledStream();
         fixed (byte* pixels = strip.Bytes)
@@ -98,9 +108,7 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
         strips++;
     }
 
-    public void Finish() => output.Write([0xff, 0xd9]);
-
-    private static int SegmentBytes(ReadOnlySpan<byte> file, int at) => 2 + BinaryPrimitives.ReadUInt16BigEndian(file[(at + 2)..]);
+    public void Finish() => output.Write(EndOfImage);
 
     private void WriteProfile()
     {

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.IO.Compression;
 using System.IO.Hashing;
@@ -48,7 +47,7 @@ internal sealed class PngEncoder : IStripEncoder
     public PooledStream Encode(Raster strip)
     {
         int rowBytes = strip.RowBytes, step = strip.PixelBytes, length = strip.Height * (rowBytes + 1);
-        byte[] filtered = ArrayPool<byte>.Shared.Rent(length);
+        byte[] filtered = Pool.Rent<byte>(length);
         for (int y = 0; y < strip.Height; y++)
         {
             filtered[y * (rowBytes + 1)] = SubFilter;
@@ -71,7 +70,7 @@ internal sealed class PngEncoder : IStripEncoder
             flushed = (int)encoded.Length;
         }
 
-        ArrayPool<byte>.Shared.Return(filtered);
+        Pool.Return(filtered);
         encoded.Write(BitConverter.GetBytes(flushed));
         return encoded;
     }

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using TileEngine.Formats.Geo.Warping;
 
@@ -77,10 +76,10 @@ internal sealed class CogTiles : IDisposable
         {
             context.Cancellation.ThrowIfCancellationRequested();
             int length = (int)BytesOf(block);
-            byte[] buffer = ArrayPool<byte>.Shared.Rent(length);
+            byte[] buffer = Pool.Rent<byte>(length);
             scratch.Read(block.Offset, buffer.AsSpan(0, length));
             output.Write(buffer, 0, length);
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
             context.Report(new JobProgress("arranging", ++done / total));
         }
     }

@@ -38,16 +38,16 @@ internal static class CogWriter
             byte[] preamble = Preamble(tiles.HasMask);
             long[] levelBytes = [.. tiles.Blocks.Select(level => level.Sum(tiles.BytesOf))];
             bool big = HeaderBytes(false) + levelBytes.Sum() > options.ClassicBytesMax;
-            TiffDirectory.WriteAll(output, Directories(big, HeaderBytes(big)), big, preamble);
+            TiffDirectoryWriter.WriteAll(output, Directories(big, HeaderBytes(big)), big, preamble);
             tiles.CopyTo(output, context);
             return tiles.HasAlpha ? "alpha"
                 : tiles.HasMask ? "a mask"
                 : tiles.NoData is { } value ? $"nodata {NoDataText(value)}"
                 : null;
 
-            long HeaderBytes(bool big) => TiffDirectory.SizeOfAll(Directories(big, 0), big, preamble.Length);
+            long HeaderBytes(bool big) => TiffDirectoryWriter.SizeOfAll(Directories(big, 0), big, preamble.Length);
 
-            List<TiffDirectory> Directories(bool big, long start)
+            List<TiffDirectoryWriter> Directories(bool big, long start)
             {
                 var all = Enumerable.Range(0, levelBytes.Length)
                     .SelectMany(
@@ -62,7 +62,7 @@ internal static class CogWriter
                 GeoTiffFields.AddTo(all[0], options.Transform, keys);
                 if (options.IccProfile is { } profile)
                 {
-                    all[0].Blob(TiffField.IccProfile, profile);
+                    all[0].Blob(TiffTag.IccProfile, profile);
                 }
 
                 return all;
@@ -83,62 +83,62 @@ internal static class CogWriter
         return Encoding.ASCII.GetBytes($"GDAL_STRUCTURAL_METADATA_SIZE={layout.Length:000000} bytes\n{layout}");
     }
 
-    private static TiffDirectory PixelDirectory(PixelSource source, GeoTiffOptions options, CogTiles tiles)
+    private static TiffDirectoryWriter PixelDirectory(PixelSource source, GeoTiffOptions options, CogTiles tiles)
     {
-        var directory = new TiffDirectory();
+        var directory = new TiffDirectoryWriter();
         int samples = source.Bands + (tiles.HasAlpha ? 1 : 0);
         bool isRgb = source.Bands >= 3 && (source.Type == SampleType.UInt8 || (source.Bands == 3 && source.Type.MinValue() == 0))
             || (source.Bands == 3 && options.Transform is null);
         ushort format = source.Type.IsFloat() ? (ushort)3 : source.Type.MinValue() < 0 ? (ushort)2 : (ushort)1;
-        directory.Shorts(TiffField.SamplesPerPixel, (ushort)samples);
-        directory.Shorts(TiffField.BitsPerSample, [.. Enumerable.Repeat((ushort)(8 * source.Type.Size()), samples)]);
-        directory.Shorts(TiffField.SampleFormat, [.. Enumerable.Repeat(format, samples)]);
-        directory.Shorts(TiffField.Photometric, isRgb ? Rgb : MinIsBlack);
-        directory.Shorts(TiffField.Compression, TileCodec.Code(options.Compression));
+        directory.Shorts(TiffTag.SamplesPerPixel, (ushort)samples);
+        directory.Shorts(TiffTag.BitsPerSample, [.. Enumerable.Repeat((ushort)(8 * source.Type.Size()), samples)]);
+        directory.Shorts(TiffTag.SampleFormat, [.. Enumerable.Repeat(format, samples)]);
+        directory.Shorts(TiffTag.Photometric, isRgb ? Rgb : MinIsBlack);
+        directory.Shorts(TiffTag.Compression, TileCodec.Code(options.Compression));
         if (options.Compression != TiffCompression.None)
         {
-            directory.Shorts(TiffField.Predictor, TileCodec.Predictor(source.Type));
+            directory.Shorts(TiffTag.Predictor, TileCodec.Predictor(source.Type));
         }
 
         if (new ushort[samples - (isRgb ? 3 : 1)] is { Length: > 0 } extras)
         {
             extras[^1] = tiles.HasAlpha ? UnassociatedAlpha : default;
-            directory.Shorts(TiffField.ExtraSamples, extras);
+            directory.Shorts(TiffTag.ExtraSamples, extras);
         }
 
         if (tiles.NoData is { } value)
         {
-            directory.Text(TiffField.GdalNoData, NoDataText(value));
+            directory.Text(TiffTag.GdalNoData, NoDataText(value));
         }
 
         return directory;
     }
 
-    private static TiffDirectory MaskDirectory()
+    private static TiffDirectoryWriter MaskDirectory()
     {
-        var directory = new TiffDirectory();
-        directory.Shorts(TiffField.SamplesPerPixel, 1);
-        directory.Shorts(TiffField.BitsPerSample, 1);
-        directory.Shorts(TiffField.Photometric, TransparencyMask);
-        directory.Shorts(TiffField.Compression, TileCodec.Code(TiffCompression.Deflate));
+        var directory = new TiffDirectoryWriter();
+        directory.Shorts(TiffTag.SamplesPerPixel, 1);
+        directory.Shorts(TiffTag.BitsPerSample, 1);
+        directory.Shorts(TiffTag.Photometric, TransparencyMask);
+        directory.Shorts(TiffTag.Compression, TileCodec.Code(TiffCompression.Deflate));
         return directory;
     }
 
-    private static void AddLayout(TiffDirectory directory, CogTiles tiles, int level, bool mask, long start, bool big)
+    private static void AddLayout(TiffDirectoryWriter directory, CogTiles tiles, int level, bool mask, long start, bool big)
     {
         var (size, blocks) = (tiles.Pyramid.SizeAt(level), tiles.Blocks[level]);
         if (level > 0 || mask)
         {
-            directory.Longs(TiffField.SubfileType, (level > 0 ? ReducedImage : 0) | (mask ? MaskImage : 0));
+            directory.Longs(TiffTag.NewSubfileType, (level > 0 ? ReducedImage : 0) | (mask ? MaskImage : 0));
         }
 
-        directory.Longs(TiffField.Width, (uint)size.Width);
-        directory.Longs(TiffField.Height, (uint)size.Height);
-        directory.Shorts(TiffField.PlanarConfiguration, 1);
-        directory.Shorts(TiffField.TileWidth, PixelRect.TileSize);
-        directory.Shorts(TiffField.TileHeight, PixelRect.TileSize);
-        directory.Sequence(TiffField.TileOffsets, blocks.Length, big, Offsets());
-        directory.Sequence(TiffField.TileByteCounts, blocks.Length, wide: false,
+        directory.Longs(TiffTag.ImageWidth, (uint)size.Width);
+        directory.Longs(TiffTag.ImageLength, (uint)size.Height);
+        directory.Shorts(TiffTag.PlanarConfiguration, 1);
+        directory.Shorts(TiffTag.TileWidth, PixelRect.TileSize);
+        directory.Shorts(TiffTag.TileLength, PixelRect.TileSize);
+        directory.Sequence(TiffTag.TileOffsets, blocks.Length, big, Offsets());
+        directory.Sequence(TiffTag.TileByteCounts, blocks.Length, wide: false,
             blocks.Select(block => (long)(mask ? block.MaskBytes : block.Bytes)));
 
         IEnumerable<long> Offsets()

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.IO.Compression;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -13,8 +12,12 @@ internal static class TileCodec
     [ThreadStatic]
     private static ZstdSharp.Compressor? zstd;
 
-    public static ushort Code(TiffCompression compression) =>
-        compression switch { TiffCompression.Deflate => 8, TiffCompression.Zstd => 50000, _ => 1 };
+    public static ushort Code(TiffCompression compression) => (ushort)(compression switch
+    {
+        TiffCompression.Deflate => CompressionCode.Deflate,
+        TiffCompression.Zstd => CompressionCode.Zstd,
+        _ => CompressionCode.None,
+    });
 
     /// <summary>Horizontal differences for integers, and the byte-plane predictor for floats.</summary>
     public static ushort Predictor(SampleType type) => type.IsFloat() ? (ushort)3 : (ushort)2;
@@ -22,13 +25,12 @@ internal static class TileCodec
     /// <summary>Encodes a whole tile, whose samples it overwrites.</summary>
     public static byte[] Encode(Raster tile, TiffCompression compression)
     {
-        byte[] copy = ArrayPool<byte>.Shared.Rent(tile.RowBytes);
+        using var copy = new Scratch<byte>(tile.RowBytes);
         for (int y = 0; compression != TiffCompression.None && y < Side; y++)
         {
-            Predict(tile.Row(y), copy.AsSpan(0, tile.RowBytes), tile.Type, tile.Bands);
+            Predict(tile.Row(y), copy.Span, tile.Type, tile.Bands);
         }
 
-        ArrayPool<byte>.Shared.Return(copy);
         return Compress(tile.Bytes, compression);
     }
 

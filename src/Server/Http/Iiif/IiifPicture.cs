@@ -59,7 +59,7 @@ internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, I
         var (region, width, height) = (Region, Request.Width, Request.Height);
         if (Request is { Mirror: false, QuarterTurns: 0 } && WholeLevel() is { } exact)
         {
-            return Assemble(region.Coarser(exact), style.Bands, part => Image.Render(style, exact, part, settings));
+            return Assemble(region.Coarser(exact), style.Bands, part => style.Render(exact, part, settings));
         }
 
         double across = Math.Log2((double)region.Width / width), down = Math.Log2((double)region.Height / height);

@@ -13,20 +13,20 @@ internal static class Seeds
         TiffSample[] samples =
         [
             rgb,
-            rgb with { Compression = TiffCompression.Deflate, Predictor = 2, TileSide = 16, Sparse = 1,
+            rgb with { Compression = CompressionCode.Deflate, Predictor = 2, TileSide = 16, Sparse = 1,
                 Tags = new() { [TiffTag.GdalNoData] = "7" } },
-            rgb with { Compression = TiffCompression.Lzw, Planar = true, BigEndian = true,
+            rgb with { Compression = CompressionCode.Lzw, Planar = true, BigEndian = true,
                 Tags = new() { [TiffTag.Orientation] = 6 } },
-            rgb with { Compression = TiffCompression.Zstd, BigTiff = true,
+            rgb with { Compression = CompressionCode.Zstd, BigTiff = true,
                 Tags = new() { [TiffTag.XPosition] = new[] { 1.5 }, [TiffTag.ModelPixelScale] = new[] { 1.0, 1, 0 } } },
             rgb with { Tags = new() { [TiffTag.Photometric] = 6, [TiffTag.YCbCrSubsampling] = new long[] { 1, 1 } } },
             rgb with { Next = new(
                 new TestImage(45, 17, 1, 1)) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } } },
-            grey with { Compression = TiffCompression.PackBits,
+            grey with { Compression = CompressionCode.PackBits,
                 Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = new long[48] } },
             new(new TestImage(45, 5, 2, 12)) { Tags = new() { [TiffTag.ExtraSamples] = 1, [TiffTag.Photometric] = 0 } },
             new(new TestImage(45, 5, 5)) { Tags = new() { [TiffTag.ExtraSamples] = 2, [TiffTag.Photometric] = 5 } },
-            new(new TestImage(45, 5, 2, 32)) { Compression = TiffCompression.Lzw, Predictor = 3,
+            new(new TestImage(45, 5, 2, 32)) { Compression = CompressionCode.Lzw, Predictor = 3,
                 Tags = new() { [TiffTag.SampleFormat] = 3, [TiffTag.ExtraSamples] = 2 } },
         ];
         using var image = ToVips(new TestImage(45, 17, 3));

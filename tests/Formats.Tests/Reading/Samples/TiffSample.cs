@@ -5,7 +5,7 @@ namespace TileEngine.Formats.Tests.Reading.Samples;
 /// <summary>Writes a TIFF of any layout, sound or not, without any of the product's code.</summary>
 internal sealed record TiffSample(TestImage Picture)
 {
-    public TiffCompression Compression { get; init; } = TiffCompression.None;
+    public CompressionCode Compression { get; init; } = CompressionCode.None;
 
     public int RowsPerStrip { get; init; } = 7;
 
@@ -109,10 +109,10 @@ internal sealed record TiffSample(TestImage Picture)
                         .SelectMany(y => Row(left, y, width, plane))];
                     yield return Compression switch
                     {
-                        TiffCompression.Deflate => Compressors.Deflate(data, level: 2),
-                        TiffCompression.Lzw => Compressors.Lzw(data),
-                        TiffCompression.PackBits => Compressors.PackBits(data),
-                        TiffCompression.Zstd => Compressors.Zstd(data),
+                        CompressionCode.Deflate => Compressors.Deflate(data, level: 2),
+                        CompressionCode.Lzw => Compressors.Lzw(data),
+                        CompressionCode.PackBits => Compressors.PackBits(data),
+                        CompressionCode.Zstd => Compressors.Zstd(data),
                         _ => data,
                     };
                 }

@@ -1,26 +1,28 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using TileEngine.Formats.Writing;
 using Row = System.Runtime.Intrinsics.Vector256<float>;
 
-namespace TileEngine.Serving.Drawing;
+namespace TileEngine.Formats.Writing.Pictures;
 
 /// <summary>
-/// Baseline JPEG for the one picture that a server draws most: an opaque RGB tile with halved chroma. The general encoder
-/// is half of such a tile's cost. This one takes its header and tables from it, and visits only coefficients that are not zero.
+/// Baseline JPEG for RGB with halved chroma, which most tiles and exports are. ImageSharp's encoder would be half of a
+/// served tile's cost. This one takes its header and tables from it, and visits only coefficients that are not zero.
 /// </summary>
-internal sealed class TileJpeg
+internal sealed class SubsampledJpeg
 {
-    private const int Side = PixelRect.TileSize, FullChromaQuality = 90, Unit = 16;
+    /// <summary>A unit is 16 × 16 pixels: four blocks of luma and two of chroma.</summary>
+    private const int Unit = 16, UnitRowBytes = 3 * Unit;
 
-    /// <summary>Six blocks to a unit, of 64 codes of at most 27 bits.</summary>
-    private const int ScanBytesMax = Side / Unit * (Side / Unit) * 6 * 64 * 27 / 8;
+    /// <summary>Six blocks of 64 codes of at most 27 bits, and the word that <see cref="Bits"/> writes ahead.</summary>
+    private const int UnitBytesMax = (6 * 64 * 27 / 8) + 16;
 
-    private static readonly TileJpeg?[] ByQuality = new TileJpeg?[FullChromaQuality];
+    private const int ScanBufferBytes = 1 << 15;
+    private const byte StepTables = 0xdb, CodeTables = 0xc4;
+
+    private static readonly SubsampledJpeg?[] ByQuality = new SubsampledJpeg?[JpegEncoder.FullChromaQuality];
 
     /// <summary>Where each coefficient of the zigzag lies in a block.</summary>
     private static readonly byte[] Zigzag = [.. Enumerable.Range(0, 64)
@@ -37,35 +39,40 @@ internal sealed class TileJpeg
 
     private readonly byte[] header;
 
+    /// <summary>Where the header has the height, and after it the width.</summary>
+    private readonly int sizeOffset;
+
     /// <summary>
     /// For luma and for chroma: the reciprocal of each step, and each symbol's code above its length. DC symbols follow AC.
     /// </summary>
     private readonly (float[] Scales, uint[] Codes)[] tables = [(new float[64], new uint[512]), (new float[64], new uint[512])];
 
-    private TileJpeg(int quality)
+    private SubsampledJpeg(int quality)
     {
-        using var blank = new Raster(Side, Side, 3, SampleType.UInt8);
-        blank.Bytes.Clear();
-        byte[] file = ImageEncoder.Encode(blank, PictureFormat.Jpeg, quality);
+        using var blank = Raster.Transparent(Unit, Unit, 3, SampleType.UInt8);
+        using var encoded = JpegEncoder.EncodeWithImageSharp(blank, quality);
+        var file = encoded.Written;
         int at = 2;
-        for (byte marker = 0; marker != 0xda; at += 2 + BinaryPrimitives.ReadUInt16BigEndian(file.AsSpan(at + 2)))
+        for (byte marker = 0; marker != JpegEncoder.StartOfScan; at += JpegEncoder.SegmentBytes(file, at))
         {
             marker = file[at + 1];
-            for (var rest = file.AsSpan(at + 4, BinaryPrimitives.ReadUInt16BigEndian(file.AsSpan(at + 2)) - 2); rest.Length > 0;)
+            sizeOffset = marker == JpegEncoder.BaselineFrame ? at + 5 : sizeOffset;
+            var rest = file[(at + 4)..(at + JpegEncoder.SegmentBytes(file, at))];
+            while (marker is StepTables or CodeTables && !rest.IsEmpty)
             {
-                rest = rest[(marker == 0xdb ? ReadSteps(rest) : marker == 0xc4 ? ReadCodes(rest) : rest.Length)..];
+                rest = rest[(marker == StepTables ? ReadSteps(rest) : ReadCodes(rest))..];
             }
         }
 
-        header = file[..at];
+        header = file[..at].ToArray();
     }
 
-    /// <summary>Null for a picture that needs the general encoder.</summary>
-    public static byte[]? TryEncode(Raster pixels, int quality) =>
-        pixels is { Width: Side, Height: Side, Bands: 3, Type: SampleType.UInt8, IsOpaque: true }
-        && quality < FullChromaQuality && Vector128.IsHardwareAccelerated
-            ? (ByQuality[quality] ??= new TileJpeg(quality)).Encode(pixels.Bytes)
-            : null;
+    public static bool CanEncode(Raster pixels, int quality) =>
+        pixels.Bands == 3 && quality < JpegEncoder.FullChromaQuality && Vector128.IsHardwareAccelerated;
+
+    /// <summary>A whole file. The coverage is ignored.</summary>
+    public static PooledStream Encode(Raster pixels, int quality) =>
+        (ByQuality[quality] ??= new SubsampledJpeg(quality)).Encode(pixels);
 
     /// <summary>Eight pixels, as luma around zero and as chroma at a quarter of its size, to be summed over 2 × 2.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -151,37 +158,74 @@ internal sealed class TileJpeg
     }
 
     [SkipLocalsInit]
-    private byte[] Encode(ReadOnlySpan<byte> pixels)
+    private PooledStream Encode(Raster pixels)
     {
-        byte[] scan = ArrayPool<byte>.Shared.Rent(ScanBytesMax + 16);
+        var file = new PooledStream();
+        file.Write(header);
+        BinaryPrimitives.WriteUInt16BigEndian(file.Written[sizeOffset..], (ushort)pixels.Height);
+        BinaryPrimitives.WriteUInt16BigEndian(file.Written[(sizeOffset + 2)..], (ushort)pixels.Width);
+
+        using var scan = new Scratch<byte>(ScanBufferBytes);
         Span<Row> blocks = stackalloc Row[6 * 8];
         Span<int> coefficients = stackalloc int[64], lastMeans = [0, 0, 0];
+        Span<byte> padded = stackalloc byte[Unit * UnitRowBytes];
         var bits = default(Bits);
-        for (int unit = 0; unit < Side / Unit * (Side / Unit); unit++)
+        for (int top = 0; top < pixels.Height; top += Unit)
         {
-            Gather(pixels[(3 * Unit * ((unit / (Side / Unit) * Side) + (unit % (Side / Unit))))..], blocks);
-            for (int block = 0; block < 6; block++)
+            for (int left = 0; left < pixels.Width; left += Unit)
             {
-                var (scales, codes) = tables[block < 4 ? 0 : 1];
-                ulong present = Quantise(blocks.Slice(8 * block, 8), scales, coefficients);
-                ref int lastMean = ref lastMeans[Math.Max(0, block - 3)];
-                (coefficients[0], lastMean) = (coefficients[0] - lastMean, coefficients[0]);
-                bits = Write(bits, scan, coefficients, present, codes);
+                if (left + Unit <= pixels.Width && top + Unit <= pixels.Height)
+                {
+                    Gather(pixels.Bytes[(3 * ((top * pixels.Width) + left))..], 3 * pixels.Width, blocks);
+                }
+                else
+                {
+                    Pad(pixels, left, top, padded);
+                    Gather(padded, UnitRowBytes, blocks);
+                }
+
+                for (int block = 0; block < 6; block++)
+                {
+                    var (scales, codes) = tables[block < 4 ? 0 : 1];
+                    ulong present = Quantise(blocks.Slice(8 * block, 8), scales, coefficients);
+                    ref int lastMean = ref lastMeans[Math.Max(0, block - 3)];
+                    (coefficients[0], lastMean) = (coefficients[0] - lastMean, coefficients[0]);
+                    bits = Write(bits, scan.Array, coefficients, present, codes);
+                }
+
+                if (bits.Length > ScanBufferBytes - UnitBytesMax)
+                {
+                    WriteStuffed(file, scan.Span[..bits.Length]);
+                    bits.Length = 0;
+                }
             }
         }
 
-        bits.Put(scan, 0x7f, 7);
-        byte[] file = Wrap(scan.AsSpan(0, bits.Length));
-        ArrayPool<byte>.Shared.Return(scan);
+        bits.Put(scan.Array, 0x7f, 7);
+        WriteStuffed(file, scan.Span[..bits.Length]);
+        file.Write(JpegEncoder.EndOfImage);
         return file;
     }
 
-    /// <summary>The four luma blocks and two chroma blocks of 16 × 16 pixels.</summary>
-    private static void Gather(ReadOnlySpan<byte> corner, Span<Row> blocks)
+    /// <summary>Copies a unit that the picture's edge cuts, repeating the last row and column.</summary>
+    private static void Pad(Raster pixels, int left, int top, Span<byte> unit)
     {
         for (int y = 0; y < Unit; y++)
         {
-            var line = corner.Slice(3 * Side * y, 3 * Unit);
+            var row = pixels.Row(Math.Min(top + y, pixels.Height - 1));
+            for (int x = 0; x < Unit; x++)
+            {
+                row.Slice(3 * Math.Min(left + x, pixels.Width - 1), 3).CopyTo(unit[((y * UnitRowBytes) + (3 * x))..]);
+            }
+        }
+    }
+
+    /// <summary>The four luma blocks and two chroma blocks of 16 × 16 pixels.</summary>
+    private static void Gather(ReadOnlySpan<byte> corner, int rowBytes, Span<Row> blocks)
+    {
+        for (int y = 0; y < Unit; y++)
+        {
+            var line = corner.Slice(y * rowBytes, UnitRowBytes);
             var (leftLuma, leftBlue, leftRed) = Convert(line[..24]);
             var (rightLuma, rightBlue, rightRed) = Convert(line[24..]);
             int at = y + (y & 8), half = 32 + (y >> 1);
@@ -216,21 +260,16 @@ internal sealed class TileJpeg
         return bits;
     }
 
-    /// <summary>Adds the header and the end, and a zero after each 0xFF, which would otherwise start a marker.</summary>
-    private byte[] Wrap(ReadOnlySpan<byte> scan)
+    /// <summary>Puts a zero after each 0xFF, which would otherwise start a marker.</summary>
+    private static void WriteStuffed(PooledStream file, ReadOnlySpan<byte> scan)
     {
-        byte[] file = new byte[header.Length + scan.Length + scan.Count((byte)0xff) + 2];
-        header.CopyTo(file, 0);
-        for (int at = header.Length; scan.Length > 0;)
+        for (int found; (found = scan.IndexOf((byte)0xff)) >= 0; scan = scan[(found + 1)..])
         {
-            int count = scan.IndexOf((byte)0xff) is >= 0 and var found ? found + 1 : scan.Length;
-            scan[..count].CopyTo(file.AsSpan(at));
-            scan = scan[count..];
-            at += count + 1;
+            file.Write(scan[..(found + 1)]);
+            file.Write([0]);
         }
 
-        (file[^2], file[^1]) = (0xff, 0xd9);
-        return file;
+        file.Write(scan);
     }
 
     /// <summary>Writes eight bytes at every step and advances by the whole ones, so that it never branches.</summary>

@@ -4,9 +4,9 @@ using System.Text;
 namespace TileEngine.Formats.Writing.Tiff;
 
 /// <summary>One image's tags, for a little-endian TIFF or BigTIFF whose directories all come before its pixels.</summary>
-internal sealed class TiffDirectory
+internal sealed class TiffDirectoryWriter
 {
-    private readonly SortedDictionary<TiffField, Entry> entries = [];
+    private readonly SortedDictionary<TiffTag, Entry> entries = [];
 
     private enum FieldType : ushort
     {
@@ -19,12 +19,12 @@ internal sealed class TiffDirectory
     }
 
     /// <summary>The number of bytes that <see cref="WriteAll"/> writes.</summary>
-    public static long SizeOfAll(IReadOnlyList<TiffDirectory> directories, bool big, int preambleBytes) =>
+    public static long SizeOfAll(IReadOnlyList<TiffDirectoryWriter> directories, bool big, int preambleBytes) =>
         (big ? 16 : 8) + Even(preambleBytes) + directories.Sum(directory => directory.TableBytes(big))
         + Outside(directories, big).Sum(entry => Even(entry.Bytes));
 
     /// <summary>Writes the header, the preamble, the tables, and then their values, the shortest first.</summary>
-    public static void WriteAll(Stream stream, IReadOnlyList<TiffDirectory> directories, bool big, byte[] preamble)
+    public static void WriteAll(Stream stream, IReadOnlyList<TiffDirectoryWriter> directories, bool big, byte[] preamble)
     {
         using var writer = new BinaryWriter(stream, Encoding.Latin1, leaveOpen: true);
         long table = (big ? 16 : 8) + Even(preamble.Length);
@@ -46,9 +46,9 @@ internal sealed class TiffDirectory
         {
             writer.Write((ushort)directory.entries.Count);
             Pad(big ? 6 : 0);
-            foreach (var (field, entry) in directory.entries)
+            foreach (var (tag, entry) in directory.entries)
             {
-                writer.Write((ushort)field);
+                writer.Write((ushort)tag);
                 writer.Write((ushort)entry.Type);
                 Word(entry.Count);
                 if (offsets.TryGetValue(entry, out long at))
@@ -77,19 +77,19 @@ internal sealed class TiffDirectory
         void Pad(long count) => writer.Write(new byte[count]);
     }
 
-    public void Shorts(TiffField field, params ReadOnlySpan<ushort> values) => Set(field, FieldType.Short, values);
+    public void Shorts(TiffTag tag, params ReadOnlySpan<ushort> values) => Set(tag, FieldType.Short, values);
 
-    public void Longs(TiffField field, params ReadOnlySpan<uint> values) => Set(field, FieldType.Long, values);
+    public void Longs(TiffTag tag, params ReadOnlySpan<uint> values) => Set(tag, FieldType.Long, values);
 
-    public void Doubles(TiffField field, params ReadOnlySpan<double> values) => Set(field, FieldType.Double, values);
+    public void Doubles(TiffTag tag, params ReadOnlySpan<double> values) => Set(tag, FieldType.Double, values);
 
-    public void Blob(TiffField field, ReadOnlySpan<byte> bytes) => Set(field, FieldType.Undefined, bytes);
+    public void Blob(TiffTag tag, ReadOnlySpan<byte> bytes) => Set(tag, FieldType.Undefined, bytes);
 
-    public void Text(TiffField field, string text) => Set<byte>(field, FieldType.Ascii, Encoding.Latin1.GetBytes(text + '\0'));
+    public void Text(TiffTag tag, string text) => Set<byte>(tag, FieldType.Ascii, Encoding.Latin1.GetBytes(text + '\0'));
 
     /// <summary>A long array, whose values are drawn only as it is written.</summary>
-    public void Sequence(TiffField field, long count, bool wide, IEnumerable<long> values) =>
-        entries[field] = new Entry(wide ? FieldType.Long8 : FieldType.Long, count, count * (wide ? 8 : 4), writer =>
+    public void Sequence(TiffTag tag, long count, bool wide, IEnumerable<long> values) =>
+        entries[tag] = new Entry(wide ? FieldType.Long8 : FieldType.Long, count, count * (wide ? 8 : 4), writer =>
         {
             foreach (long value in values)
             {
@@ -108,16 +108,16 @@ internal sealed class TiffDirectory
 
     private static long Even(long bytes) => bytes + (bytes % 2);
 
-    private static IEnumerable<Entry> Outside(IReadOnlyList<TiffDirectory> directories, bool big) =>
+    private static IEnumerable<Entry> Outside(IReadOnlyList<TiffDirectoryWriter> directories, bool big) =>
         directories.SelectMany(directory => directory.entries.Values).Where(entry => entry.Bytes > (big ? 8 : 4))
             .OrderBy(entry => entry.Bytes);
 
     private long TableBytes(bool big) => big ? 16 + (20 * entries.Count) : 6 + (12 * entries.Count);
 
-    private void Set<T>(TiffField field, FieldType type, ReadOnlySpan<T> values) where T : unmanaged
+    private void Set<T>(TiffTag tag, FieldType type, ReadOnlySpan<T> values) where T : unmanaged
     {
         byte[] bytes = MemoryMarshal.AsBytes(values).ToArray();
-        entries[field] = new Entry(type, values.Length, bytes.Length, writer => writer.Write(bytes));
+        entries[tag] = new Entry(type, values.Length, bytes.Length, writer => writer.Write(bytes));
     }
 
     private sealed record Entry(FieldType Type, long Count, long Bytes, Action<BinaryWriter> Write);

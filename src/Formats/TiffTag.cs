@@ -1,5 +1,6 @@
-namespace TileEngine.Formats.Reading.Tiff;
+namespace TileEngine.Formats;
 
+/// <summary>The TIFF tags that are read or written.</summary>
 internal enum TiffTag
 {
     NewSubfileType = 254,
@@ -47,7 +48,8 @@ internal enum TiffTag
     DngVersion = 50706,
 }
 
-internal enum TiffCompression
+/// <summary>The values of <see cref="TiffTag.Compression"/>.</summary>
+internal enum CompressionCode
 {
     None = 1,
     FaxRle = 2,
