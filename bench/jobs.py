@@ -48,7 +48,8 @@ def edits(bench: Bench) -> None:
     wash = ["--level", 6, "--color", "200,120,40", "--opacity", 0.3]
     commands: dict[str, list[object]] = {
         "info": ["info", "image"],
-        **{f"paint --op {op}": ["paint", "image", "--rect", "0,0,256,256", "--op", op, *wash] for op in ("over", "under", "in", "erase")},
+        **{f"paint --op {op}": ["paint", "image", "--rect", "0,0,256,256", "--op", op, *wash]
+           for op in ("over", "under", "in", "erase")},
         "paint --stroke, soft": ["paint", "image", "--stroke", "128,128", "--radius", 182, "--softness", 1, *wash],
         "adjust": ["adjust", "image", "--gain", 1.1, "--offset", 3],
     }
@@ -67,7 +68,8 @@ def scale(bench: Bench) -> None:
     for tiles_across in (39, 124, 391):
         write_endless(source, tiles_across)
         gigapixels = (256 * tiles_across) ** 2 / 1e9
-        cost = best(bench.runs if gigapixels < 5 else 1, bench.store, bench.program, "ingest", "image", source, "--store", bench.store)
+        runs = bench.runs if gigapixels < 5 else 1
+        cost = best(runs, bench.store, bench.program, "ingest", "image", source, "--store", bench.store)
         info = min(bench.ours("info", "image").seconds for _ in range(bench.runs))
         row(f"{gigapixels:.1f}", *cost.cells(), f"{cost.seconds / gigapixels:.1f}", f"{info:.3f} s")
 

@@ -29,7 +29,8 @@ def free_port() -> int:
 
 @contextmanager
 def server(port: int, *command: object, env: dict[str, str] | None = None) -> Iterator[int]:
-    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | (env or {}))
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet, env=os.environ | (env or {}))
     try:
         for _ in range(300):
             with socket.socket() as probe:
@@ -43,7 +44,7 @@ def server(port: int, *command: object, env: dict[str, str] | None = None) -> It
 
 
 def fetch(port: int, paths: Iterable[str]) -> list[str]:
-    """Asks for each path over a few kept-alive connections; gives the rate and latencies. Bare sockets leave the cores to the server."""
+    """Gives the rate and latencies over a few kept-alive connections. Bare sockets leave the cores to the server."""
     waiting, selector, latencies, start = iter(paths), selectors.DefaultSelector(), [], time.perf_counter()
 
     def ask(client: socket.socket) -> None:
@@ -97,20 +98,23 @@ def iipimage(bench: Bench) -> list[list[str]] | None:
     run(*vips_pyramid(bench.inputs.big(), pyramid))
     os.link(pyramid, bench.folder / "other.tif")
     os.sync()
-    folders = " ".join(f"{kind}_temp_path {bench.folder}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    folders = " ".join(f"{kind}_temp_path {bench.folder}/{kind};" for kind in kinds)
     (bench.folder / "nginx.conf").write_text(f"""
         daemon off; pid {bench.folder}/nginx.pid; events {{}}
         http {{ access_log off; keepalive_requests 100000; fastcgi_buffers 16 16k; {folders}
           upstream iip {{ {" ".join(f"server {LOOPBACK}:{worker};" for worker in workers)} }}
           server {{ listen {LOOPBACK}:{port};
-            location / {{ fastcgi_pass iip; fastcgi_param QUERY_STRING $query_string; fastcgi_param REQUEST_METHOD GET; }} }} }}""")
+            location / {{
+                fastcgi_pass iip; fastcgi_param QUERY_STRING $query_string; fastcgi_param REQUEST_METHOD GET; }} }} }}""")
 
     def route(name: str) -> Route:
         return lambda x, y: f"/?FIF={bench.folder}/{name}.tif&JTL=6,{y * TILES_ACROSS + x}"
 
     with ExitStack() as stack:
         for worker in workers:
-            stack.enter_context(server(worker, IIPSRV, "--bind", f"{LOOPBACK}:{worker}", env={"JPEG_QUALITY": "85", "VERBOSITY": "0"}))
+            settings = {"JPEG_QUALITY": "85", "VERBOSITY": "0"}
+            stack.enter_context(server(worker, IIPSRV, "--bind", f"{LOOPBACK}:{worker}", env=settings))
         stack.enter_context(server(port, "nginx", "-e", "stderr", "-c", bench.folder / "nginx.conf"))
         rates = first_and_again(port, route("other"), route("image"))
     return rates
@@ -124,7 +128,8 @@ def serve(bench: Bench) -> None:
     for name in ("image", "other", "third"):
         bench.ours("ingest", name, bench.inputs.big())
     header("JPEG tiles, four clients", "Program", "Tiles a second", "p50", "p99", "TileEngine's speed")
-    with server(http, bench.program, "serve", "--store", bench.store, "--http", f"{LOOPBACK}:{http}", "--grpc", f"{LOOPBACK}:{grpc}") as pid:
+    addresses = ["--http", f"{LOOPBACK}:{http}", "--grpc", f"{LOOPBACK}:{grpc}"]
+    with server(http, bench.program, "serve", "--store", bench.store, *addresses) as pid:
         for index, ours in enumerate(first_and_again(http, route("other"), route("image"))):
             row(["Each for the first time", "The same again"][index], "TileEngine", *ours, "")
             if theirs:
@@ -135,4 +140,5 @@ def serve(bench: Bench) -> None:
             row("While the server ingests an upload", "TileEngine", *fetch(http, paths), "")
         rate = float(run(client, "stream", f"http://{LOOPBACK}:{grpc}", "image").output)
         peak = re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
-        print(f"\nOne gRPC stream: {rate:.0f} raw tiles a second, {rate * 3 * 65536 / MB:.0f} MB/s. The server's peak: {int(peak) >> 10} MB.")
+        print(f"\nOne gRPC stream: {rate:.0f} raw tiles a second, {rate * 3 * 65536 / MB:.0f} MB/s.")
+        print(f"The server's peak: {int(peak) >> 10} MB.")

@@ -9,7 +9,8 @@ public class EditBenchmarks
     private static readonly Dictionary<long, BenchStore> Stores = [];
     private ImageStore store = null!;
 
-    static EditBenchmarks() => AppDomain.CurrentDomain.ProcessExit += (_, _) => Stores.Values.ToList().ForEach(made => made.Dispose());
+    static EditBenchmarks() =>
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => Stores.Values.ToList().ForEach(made => made.Dispose());
 
     [Params(16384, 65536)]
     public long Side { get; set; }
@@ -35,17 +36,18 @@ public class EditBenchmarks
     public void Erase() => Paint(CompositeOp.Erase);
 
     [Benchmark]
-    public void Adjust() => store.Edit("photo", "adjust", editor => editor.Adjust(new Adjustment { Gain = [0.999], Offset = [0.1] }));
+    public void Adjust() =>
+        store.Edit("photo", "adjust", editor => editor.Adjust(new Adjustment { Gain = [0.999], Offset = [0.1] }));
 
     /// <summary>The hard case: every pixel differs, on the level where the image is 256 pixels wide.</summary>
     [Benchmark]
-    public void SoftStroke() => store.Edit("photo", "stroke", editor => editor.Paint(
-        new Paint(Shape.Stroke(
-            [new(128, 128)], 182, softness: 1))
-        { Level = Math.Log2(Side / 256), Color = [200, 120, 40], Opacity = 0.01 }));
+    public void SoftStroke() => Paint(Shape.Stroke([new(128, 128)], 182, softness: 1), Math.Log2(Side / 256), CompositeOp.Over);
 
-    private void Paint(CompositeOp op) => store.Edit("photo", "paint", editor => editor.Paint(
-        new Paint(Shape.Rectangle(
-            new PixelRect(0, 0, Side / 64, Side / 64)))
-        { Level = 6, Op = op, Color = [200, 120, 40], Opacity = 0.01 }));
+    private void Paint(CompositeOp op) => Paint(Shape.Rectangle(new PixelRect(0, 0, Side / 64, Side / 64)), level: 6, op);
+
+    private void Paint(Shape shape, double level, CompositeOp op)
+    {
+        var wash = new Paint(shape) { Level = level, Op = op, Color = [200, 120, 40], Opacity = 0.01 };
+        store.Edit("photo", "paint", editor => editor.Paint(wash));
+    }
 }

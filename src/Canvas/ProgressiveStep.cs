@@ -16,7 +16,9 @@ namespace TileEngine.Canvas;
 /// <param name="Data">A zlib stream of the differences: samples, then coverage.</param>
 public sealed record ProgressiveStep(int Level, PixelRect Area, int Bands, SampleType Type, ReadOnlyMemory<byte> Data)
 {
-    /// <summary>This step's pixels, exactly as a plain read gives them, from those of the step before; null for the first.</summary>
+    /// <summary>
+    /// This step's pixels, exactly as a plain read gives them, from those of the step before; null for the first.
+    /// </summary>
     public Raster Refine(Raster? previous)
     {
         var raster = new Raster((int)Area.Width, (int)Area.Height, Bands, Type);
@@ -95,7 +97,8 @@ public sealed record ProgressiveStep(int Level, PixelRect Area, int Bands, Sampl
                     long x = (2 * blockX) + (phase & 1) - area.X, y = (2 * blockY) + (phase >> 1) - area.Y;
                     if (x >= 0 && y >= 0 && x < width && y < area.Height)
                     {
-                        ref T pixel = ref pixels[((int)((y * width) + x) * bands) + band], code = ref codes[(phase * count) + block];
+                        ref T pixel = ref pixels[((int)((y * width) + x) * bands) + band];
+                        ref T code = ref codes[(phase * count) + block];
                         var expected = phase == 3 ? parent - sum : parent;
                         (pixel, code) = reads ? (expected + code, code) : (pixel, pixel - expected);
                         sum += pixel - parent;

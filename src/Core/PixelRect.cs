@@ -30,8 +30,8 @@ public readonly record struct PixelRect(long X, long Y, long Width, long Height)
 
     public PixelRect Intersect(PixelRect other)
     {
-        var common =
-            FromEdges(Math.Max(X, other.X), Math.Max(Y, other.Y), Math.Min(Right, other.Right), Math.Min(Bottom, other.Bottom));
+        var (left, top) = (Math.Max(X, other.X), Math.Max(Y, other.Y));
+        var common = FromEdges(left, top, Math.Min(Right, other.Right), Math.Min(Bottom, other.Bottom));
         return common.IsEmpty ? default : common;
     }
 

@@ -9,7 +9,7 @@ internal sealed class ScratchFile : IDisposable
     private readonly Lazy<SafeFileHandle> handle;
     private long length;
 
-    /// <param name="folder">Where to put it; by default the system's temporary folder. Nothing is made before the first write.</param>
+    /// <param name="folder">By default the system's temporary folder. Nothing is made before the first write.</param>
     public ScratchFile(string? folder = null)
     {
         this.folder = folder ?? Path.GetTempPath();
@@ -67,9 +67,8 @@ internal sealed class ScratchFile : IDisposable
         Directory.CreateDirectory(folder);
         string path = Path.Combine(folder, $"tileengine-{Guid.NewGuid():N}.scratch");
         bool windows = OperatingSystem.IsWindows();
-        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, windows
-            ? FileOptions.DeleteOnClose
-            : 0);
+        var options = windows ? FileOptions.DeleteOnClose : FileOptions.None;
+        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, options);
         if (!windows)
         {
             File.Delete(path);

@@ -37,7 +37,8 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
 
     /// <summary>The colour profile, if it still describes the picture.</summary>
     public byte[]? Profile(DrawOptions options, int bands) =>
-        options.Display is null && bands == snapshot.Format.Bands && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
+        options.Display is null && bands == snapshot.Format.Bands
+        && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
             ? profile
             : null;
 

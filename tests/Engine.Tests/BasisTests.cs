@@ -79,10 +79,10 @@ public sealed class BasisTests : IDisposable
         test.Paint(new Paint(Rect(28, 30, 8, 4)) { Level = 3 });
         var image = test.Paint(new Paint(Rect(3000, 1000, 160, 80)) { Level = -2 });
 
-        var (coarse, fine) =
-            (Centroid(image, 0, new PixelRect(128, 128, 256, 256)), Centroid(image, 0, new PixelRect(700, 200, 128, 128)));
-        Assert.Equal(
-            (256, 256, 770, 260), (Math.Round(coarse.X, 1), Math.Round(coarse.Y, 1), Math.Round(fine.X, 1), Math.Round(fine.Y, 1)));
+        var coarse = Centroid(image, 0, new PixelRect(128, 128, 256, 256));
+        var fine = Centroid(image, 0, new PixelRect(700, 200, 128, 128));
+        Assert.Equal((256, 256), (Math.Round(coarse.X, 1), Math.Round(coarse.Y, 1)));
+        Assert.Equal((770, 260), (Math.Round(fine.X, 1), Math.Round(fine.Y, 1)));
     }
 
     [Theory]

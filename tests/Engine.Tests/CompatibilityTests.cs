@@ -8,7 +8,7 @@ public sealed class CompatibilityTests : IDisposable
     private static readonly string Fixtures = Path.Combine(Tools.RepositoryRoot, "tests", "Engine.Tests", "Fixtures");
     private readonly TestStore test = new();
 
-    public static TheoryData<string> Released => [.. Directory.GetDirectories(Fixtures).Select(folder => Path.GetFileName(folder))];
+    public static TheoryData<string> Released => [.. new DirectoryInfo(Fixtures).GetDirectories().Select(folder => folder.Name)];
 
     public void Dispose() => test.Dispose();
 

@@ -11,13 +11,13 @@ public sealed class CompositingModelTests : IDisposable
 
     public void Dispose() => test.Dispose();
 
+    public static TheoryData<int> Seeds => [1, 2, 3, 4];
+
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    [InlineData(3)]
-    [InlineData(4)]
+    [MemberData(nameof(Seeds))]
     public void Random_edits_match_the_model(int seed)
     {
+        LongTests.SkipIf(seed > 1);
         var random = new Random(seed);
         var kept = new List<(long Version, byte[] Bytes)>();
         using var first = TestPictures.Photo(171 + seed, 133, seed);
@@ -84,8 +84,8 @@ public sealed class CompositingModelTests : IDisposable
         }
         else if (kind < 4)
         {
-            double[] gain = [.. colour.Select(_ => 0.7 + (random.NextDouble() * 0.5))],
-                offset = [.. colour.Select(_ => random.Next(-15, 25) * 1.0)];
+            double[] gain = [.. colour.Select(_ => 0.7 + (random.NextDouble() * 0.5))];
+            double[] offset = [.. colour.Select(_ => random.Next(-15, 25) * 1.0)];
             editor.Adjust(new Adjustment { Gain = gain, Offset = offset, Shape = Shape.Rectangle(rect), Level = level });
             model.Change(level, rect, (_, _, pixel) =>
             {

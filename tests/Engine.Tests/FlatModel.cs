@@ -28,7 +28,9 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
         }
     }
 
-    /// <summary>Changes every finest pixel inside the bounds under a rectangle; the change is told the coarse pixel's place.</summary>
+    /// <summary>
+    /// Changes every finest pixel inside the bounds under a rectangle; the change is told the coarse pixel's place.
+    /// </summary>
     public void Change(int level, PixelRect rect, PixelChange change)
     {
         foreach (var (x, y) in rect.Coarser(finest - level).Intersect(Bounds.Coarser(finest)).Cells())
@@ -50,14 +52,14 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
     }
 
     /// <summary>
-    /// The largest differences from the means of a level: premultiplied, and of plain colour wherever an 8-bit alpha would show
-    /// it.
+    /// The largest differences from the means of a level: premultiplied, and of plain colour where an 8-bit alpha shows it.
     /// </summary>
     public (double Premultiplied, double Colour) Compare(int level, Raster actual)
     {
         var pixels = Bounds.Coarser(level);
         Assert.Equal((pixels.Width, pixels.Height), (actual.Width, actual.Height));
-        double[] sums = new double[(int)pixels.Area * (bands + 1)], counts = new double[(int)pixels.Area], got = new double[bands];
+        double[] sums = new double[(int)pixels.Area * (bands + 1)], counts = new double[(int)pixels.Area];
+        double[] got = new double[bands];
         Change(level, pixels, (x, y, pixel) =>
         {
             int at = (int)(((y - pixels.Y) * pixels.Width) + x - pixels.X);
@@ -76,7 +78,8 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
             premultiplied = Math.Max(premultiplied, 255 * Math.Abs(alpha - wantedAlpha));
             for (int band = 0; band < bands; band++)
             {
-                double wanted = wantedAlpha > 0 ? Math.Clamp(sum[band] / sum[^1], actual.Type.MinValue(), actual.Type.MaxValue()) : 0;
+                double mean = wantedAlpha > 0 ? sum[band] / sum[^1] : 0;
+                double wanted = Math.Clamp(mean, actual.Type.MinValue(), actual.Type.MaxValue());
                 premultiplied = Math.Max(premultiplied, Math.Abs((got[band] * alpha) - (wanted * wantedAlpha)));
                 colour = wantedAlpha >= 0.5 / 255 ? Math.Max(colour, Math.Abs(got[band] - wanted)) : colour;
             }

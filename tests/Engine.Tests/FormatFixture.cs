@@ -43,10 +43,9 @@ internal static class FormatFixture
         {
             using var samples = TestPictures.Photo(37, 20, seed: 4, bands: 1);
             Ingest(store, basis.ToString(), samples, basis);
-            store.Edit(basis.ToString(), "ink", editor => editor.Paint(
-                new Paint(Rect(2, 2, 20,
-                    20))
-                { Level = 1, Textures = [.. Paint.TextureNames.Select(name => new TextureWeight(name))], Opacity = 0.6 }));
+            TextureWeight[] all = [.. Paint.TextureNames.Select(name => new TextureWeight(name))];
+            var ink = new Paint(Rect(2, 2, 20, 20)) { Level = 1, Textures = all, Opacity = 0.6 };
+            store.Edit(basis.ToString(), "ink", editor => editor.Paint(ink));
         }
 
         store.Create("deleted", 5, 5);
@@ -60,14 +59,21 @@ internal static class FormatFixture
         from name in store.List()
         from image in store.History(name)
         from level in (int[])[3, 0, -4]
-        select $"{name}|{image.Version}|{image.Format}|{image.Bounds}|{string.Join(',', image.Properties)}|{level}|{Sum(image, level):R}";
+        let properties = string.Join(',', image.Properties)
+        select $"{name}|{image.Version}|{Describe(image.Format)}|{image.Bounds}|{properties}|{level}|{Sum(image, level):R}";
+
+    /// <summary>Spelled out, so that a new property of the record does not change what the fixtures expect.</summary>
+    private static string Describe(ImageFormat format) =>
+        $"ImageFormat {{ Bands = {format.Bands}, Type = {format.Type}, Basis = {format.Basis} }}";
 
     private static double Sum(ImageSnapshot image, int level)
     {
         using var pixels = image.ReadReal(
             level, image.BoundsAt(level).Intersect(level < 0 ? new PixelRect(190, 190, 256, 64) : new PixelRect(0, 0, 600, 64)));
-        return Enumerable.Range(0, pixels.Bands).Sum(band => pixels.Band(band)
-            .Select((value, i) => value * pixels.CoverageAt(i % pixels.Width, i / pixels.Width) * (((i * 7) + band) % 13 - 6)).Sum());
+        return Enumerable.Range(0, pixels.Bands).Sum(band => pixels.Band(band).Select((value, i) => Weigh(value, i, band)).Sum());
+
+        double Weigh(double value, int pixel, int band) =>
+            value * pixels.CoverageAt(pixel % pixels.Width, pixel / pixels.Width) * ((((pixel * 7) + band) % 13) - 6);
     }
 
     private static void Ingest(ImageStore store, string name, Raster pixels, Basis basis) => store.Edit(name, "ingest", editor =>

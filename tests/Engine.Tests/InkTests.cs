@@ -75,7 +75,8 @@ public sealed class InkTests : IDisposable
         test.Paint(new Paint(Rect(50, 50, 150, 150)) { Op = CompositeOp.Erase, Opacity = 0.5 });
         using var after = test.Adjust(new Adjustment { Gain = [2], Offset = [-1] }).ReadReal(-3, area);
 
-        Assert.Equal(before.Band().Select(value => (2 * ((0.75 * value) + 0.25)) - 1), after.Band(), (a, b) => Math.Abs(a - b) < 1e-4);
+        var wanted = before.Band().Select(value => (2 * ((0.75 * value) + 0.25)) - 1);
+        Assert.Equal(wanted, after.Band(), (a, b) => Math.Abs(a - b) < 1e-4);
         Assert.Equal(0.5, after.CoverageAt(9, 9), tolerance: 1e-5);
     }
 
@@ -139,10 +140,13 @@ public sealed class InkTests : IDisposable
     }
 
     /// <summary>The diagonal detail of each 2 × 2 block, which magnifying the level above would leave near zero.</summary>
-    private static double[] Twist(Raster pixels) => [.. new PixelRect(0, 0, pixels.Width / 2, pixels.Height / 2).Cells()
-        .Select(cell => ((int)cell.X * 2, (int)cell.Y * 2) is var (x, y)
-            ? pixels.SampleAt(x, y, 0) - pixels.SampleAt(x + 1, y, 0) - pixels.SampleAt(x, y + 1, 0) + pixels.SampleAt(x + 1, y + 1, 0)
-            : 0)];
+    private static double[] Twist(Raster pixels)
+    {
+        var blocks = new PixelRect(0, 0, pixels.Width / 2, pixels.Height / 2).Cells();
+        return [.. blocks.Select(block => Fall(2 * block.X, 2 * block.Y) - Fall(2 * block.X, (2 * block.Y) + 1))];
+
+        double Fall(long x, long y) => pixels.SampleAt((int)x, (int)y, 0) - pixels.SampleAt((int)x + 1, (int)y, 0);
+    }
 
     private void Create(Basis basis) => test.Store.Create("image", 256, 256, new ImageFormat(1, SampleType.Float32, basis));
 }

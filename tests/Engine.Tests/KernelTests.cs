@@ -74,7 +74,8 @@ public sealed class KernelTests
         even[20] = 1;
         Scheme(degree).Inverse(even, odd, 1);
 
-        double[] fine = [.. even.Zip(odd, (a, b) => new[] { a, b }).SelectMany(pair => pair).Where(value => Math.Abs(value) > 1e-12)];
+        var interleaved = even.Zip(odd, (a, b) => new[] { a, b }).SelectMany(pair => pair);
+        double[] fine = [.. interleaved.Where(value => Math.Abs(value) > 1e-12)];
         Assert.Equal(binomial.Select(weight => weight / (1 << degree)), fine, (a, b) => Math.Abs(a - b) < 1e-12);
     }
 
@@ -82,7 +83,8 @@ public sealed class KernelTests
     public void The_quadratic_basis_reduces_with_the_published_cdf35_filter()
     {
         int[] published = [-5, 15, 19, -97, -26, 350, 350, -26, -97, 19, 15, -5];
-        double[] signal = Reals(80), even = [.. signal.Where((_, i) => i % 2 == 0)], odd = [.. signal.Where((_, i) => i % 2 == 1)];
+        double[] signal = Reals(80);
+        double[] even = [.. signal.Where((_, i) => i % 2 == 0)], odd = [.. signal.Where((_, i) => i % 2 == 1)];
         LiftingScheme.Quadratic.Forward(even, odd, 1);
 
         Assert.Equal(published.Select((tap, i) => tap * signal[35 + i] / 512).Sum(), even[20], tolerance: 1e-9);

@@ -83,7 +83,8 @@ public sealed class LazinessTests : IDisposable
             Assert.InRange(image.StoredBytes - before, 1, 150_000);
         }
 
-        using var washed = test.Paint(new Paint(Rect(0, 0, 6, 6)) { Level = 4, Color = [100], Opacity = 0.5 }).ReadReal(level, place);
+        var wash = new Paint(Rect(0, 0, 6, 6)) { Level = 4, Color = [100], Opacity = 0.5 };
+        using var washed = test.Paint(wash).ReadReal(level, place);
         Assert.Equal(speck.Band().Select(value => (value / 2) + 50), washed.Band(), (a, b) => Math.Abs(a - b) < 0.01);
     }
 
@@ -97,14 +98,16 @@ public sealed class LazinessTests : IDisposable
             using var picture = TestPictures.Photo(Side, Side, seed: power);
             var region = ImageRegion.Whole(test.Ingest(picture, name: $"picture {power}"));
             long corner = (Side * (long)Math.Pow(10, power) / 2) - (Side / 2);
-            test.Store.Edit("image", "nest", editor => editor.CompositeRegion(region, corner, corner, level: -power * Math.Log2(10)));
+            double level = -power * Math.Log2(10);
+            test.Store.Edit("image", "nest", editor => editor.CompositeRegion(region, corner, corner, level));
         }
 
         double finest = -5 * Math.Log2(10);
         var centre = new PixelRect((Side * 50_000) - 90, (Side * 50_000) - 90, 180, 180);
-        using Raster innermost = TestPictures.Photo(Side, Side, seed: 5), clear = test.Store.Get("image").ReadReal(finest, centre);
-        using var smoggy = test.Paint(new Paint(Shape.Stroke([new(100, 100)], 80, softness: 0.3)) { Color = [150], Opacity = 0.4 })
-            .ReadReal(finest, centre);
+        using var innermost = TestPictures.Photo(Side, Side, seed: 5);
+        using var clear = test.Store.Get("image").ReadReal(finest, centre);
+        var smog = new Paint(Shape.Stroke([new(100, 100)], 80, softness: 0.3)) { Color = [150], Opacity = 0.4 };
+        using var smoggy = test.Paint(smog).ReadReal(finest, centre);
 
         double[] original = [.. innermost.Band().Where((_, i) => i % Side is >= 10 and < 190 && i / Side is >= 10 and < 190)];
         Assert.InRange(original.Zip(clear.Band(), (a, b) => a - b).ToArray().Deviation(), 0, original.Deviation() / 10);

@@ -37,7 +37,8 @@ public sealed class ReadingTests : IDisposable
     {
         var image = test.Ingest(Ramp(300, 40));
         var area = new PixelRect(200, 0, 2000, 20);
-        using Raster squares = image.ReadRegion(-3, area), smooth = image.ReadRegion(-3, area, new ReadSettings { Smooth = true });
+        using var squares = image.ReadRegion(-3, area);
+        using var smooth = image.ReadRegion(-3, area, new ReadSettings { Smooth = true });
 
         for (int x = 0; x < area.Width; x++)
         {

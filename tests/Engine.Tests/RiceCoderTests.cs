@@ -35,13 +35,15 @@ public sealed class RiceCoderTests
     {
         int groups = width * height / 64, lowAt = 0, unaryAt = 0;
         var reader = new ByteReader(bytes);
-        int[] parameters = [.. reader.Raw((groups + 1) / 2).ToArray().SelectMany(pair => new[] { pair & 15, pair >> 4 }).Take(groups)];
+        byte[] nibblePairs = reader.Raw((groups + 1) / 2).ToArray();
+        int[] parameters = [.. nibblePairs.SelectMany(pair => new[] { pair & 15, pair >> 4 }).Take(groups)];
         var low = new BitArray(reader.Raw(8 * parameters.Where(k => k < 15).Sum()).ToArray());
         var unary = new BitArray(reader.Block().ToArray());
         var values = new ushort[width * height];
         foreach (var (group, k) in parameters.Index().Where(entry => entry.Item < 15))
         {
-            int Place(int lane) => (((group / (width / 16) * 4) + (lane / 16)) * width) + (group % (width / 16) * 16) + (lane % 16);
+            int top = group / (width / 16) * 4, left = group % (width / 16) * 16;
+            int Place(int lane) => ((top + (lane / 16)) * width) + left + (lane % 16);
             for (int bit = 0; bit < k * 64; bit++)
             {
                 values[Place(bit % 64)] |= (ushort)((low[lowAt++] ? 1 : 0) << (bit / 64));

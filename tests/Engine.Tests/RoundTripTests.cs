@@ -64,7 +64,8 @@ public sealed class RoundTripTests : IDisposable
         using var pixels = TestPictures.Photo(width, height, seed, noise: seed % 3 * 0.5);
         if (seed % 2 == 1)
         {
-            pixels.WithCoverage((column, row) => column + (row * 0.3) < 90 || (column / 64 % 3 == 1 && random.Next(50) > 0) ? 0 : 1);
+            bool IsEmpty(int column, int row) => column + (row * 0.3) < 90 || (column / 64 % 3 == 1 && random.Next(50) > 0);
+            pixels.WithCoverage((column, row) => IsEmpty(column, row) ? 0 : 1);
         }
 
         var model = new FlatModel(0, new PixelRect(x, y, width, height));
@@ -113,9 +114,10 @@ public sealed class RoundTripTests : IDisposable
         test.Ingest(second, 10, 20);
         var image = test.Ingest(first, -5_000_000_000, 70_000);
 
-        using Raster a = image.ReadRegion(0, new PixelRect(0, 0, 20, 20)), b = image.ReadRegion(0, new PixelRect(10, 20, 300, 90));
-        using Raster c = image.ReadRegion(0, new PixelRect(-5_000_000_000, 70_000, 20, 20)),
-            gap = image.ReadRegion(0, new PixelRect(20, -50, 300, 70));
+        using var a = image.ReadRegion(0, new PixelRect(0, 0, 20, 20));
+        using var b = image.ReadRegion(0, new PixelRect(10, 20, 300, 90));
+        using var c = image.ReadRegion(0, new PixelRect(-5_000_000_000, 70_000, 20, 20));
+        using var gap = image.ReadRegion(0, new PixelRect(20, -50, 300, 70));
         Assert.Equal((0, 0, 0), (Pixels.Difference(first, a), Pixels.Difference(second, b), Pixels.Difference(first, c)));
         Assert.True(gap.IsTransparent);
     }

@@ -13,7 +13,8 @@ public sealed class ShapeTests : IDisposable
     [Fact]
     public void A_polygon_covers_what_point_samples_say_it_does()
     {
-        PixelPoint[] corners = [new(-40.2, 3.3), new(880.6, -20), new(700.1, 890.9), new(300, 560.5), new(300, 870), new(5.5, 600)];
+        PixelPoint[] corners =
+            [new(-40.2, 3.3), new(880.6, -20), new(700.1, 890.9), new(300, 560.5), new(300, 870), new(5.5, 600)];
         using var pixels = test.Paint(new Paint(Shape.Polygon(corners))).ReadRegion(0, new PixelRect(0, 0, 900, 900));
 
         var random = new Random(1);
@@ -42,13 +43,19 @@ public sealed class ShapeTests : IDisposable
     [Fact]
     public void A_rectangle_at_a_fractional_level_has_its_true_area()
     {
-        using var pixels = test.Paint(new Paint(Rect(3, 5, 100, 70)) { Level = 1.5 }).ReadRegion(0, new PixelRect(0, 0, 400, 400));
+        var image = test.Paint(new Paint(Rect(3, 5, 100, 70)) { Level = 1.5 });
+        using var pixels = image.ReadRegion(0, new PixelRect(0, 0, 400, 400));
 
         Assert.Equal(100 * 70 * 8, pixels.Coverage.ToArray().Sum(value => (double)value), tolerance: 0.1);
         Assert.Equal(5 - (3 * Math.Sqrt(2)), pixels.CoverageAt(8, 100), tolerance: 1e-5);
     }
 
-    private static bool Contains(PixelPoint[] corners, double x, double y) => corners.Zip(corners.Skip(1).Append(corners[0]))
-        .Count(edge => edge.First.Y > y != edge.Second.Y > y
-            && x < edge.First.X + ((y - edge.First.Y) * (edge.Second.X - edge.First.X) / (edge.Second.Y - edge.First.Y))) % 2 == 1;
+    private static bool Contains(PixelPoint[] corners, double x, double y)
+    {
+        var edges = corners.Zip(corners.Skip(1).Append(corners[0]));
+        return edges.Count(edge => PassesToTheRight(edge.First, edge.Second)) % 2 == 1;
+
+        bool PassesToTheRight(PixelPoint from, PixelPoint to) =>
+            from.Y > y != to.Y > y && x < from.X + ((y - from.Y) * (to.X - from.X) / (to.Y - from.Y));
+    }
 }

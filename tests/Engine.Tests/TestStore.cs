@@ -11,7 +11,7 @@ internal sealed class TestStore : IDisposable
 
     public string Path => folder.Path;
 
-    public long BytesOnDisk => Directory.EnumerateFiles(Path, "*", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length);
+    public long BytesOnDisk => new DirectoryInfo(Path).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
 
     public ImageSnapshot Ingest(
         Raster pixels, long x = 0, long y = 0, int level = 0, CompositeOp op = CompositeOp.Over, Basis basis = Basis.Haar,

@@ -62,7 +62,8 @@ public sealed class VersionTests : IDisposable
         ImageSnapshot Run(EditOptions given) => test.Store.Edit("image", "dab", editor => editor.Paint(Dab), given);
 
         Assert.Equal((2, 2), (Run(options).Version, Run(options).Version));
-        Assert.Equal(FailureKind.Conflict, Assert.Throws<TileEngineException>(() => Run(options with { RequestId = "second" })).Kind);
+        var error = Assert.Throws<TileEngineException>(() => Run(options with { RequestId = "second" }));
+        Assert.Equal(FailureKind.Conflict, error.Kind);
         Assert.Equal(new PixelRect(10, 10, 20, 20), test.Store.Get("image").ChangedArea);
     }
 

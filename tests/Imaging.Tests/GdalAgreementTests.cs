@@ -95,8 +95,8 @@ public sealed class GdalAgreementTests : IDisposable
     [Fact]
     public void Xyz_tiles_show_what_gdalwarp_shows()
     {
-        bench.Ingest(bench.Tiff("in.tif", 500, 400, NorthUp(780_000, 8_200_000, 200),
-            (x, y) => 128 + (100 * Math.Sin(x / 3000) * Math.Cos(y / 4000)), "EPSG:32760", SampleType.UInt8));
+        static double Waves(double x, double y) => 128 + (100 * Math.Sin(x / 3000) * Math.Cos(y / 4000));
+        bench.Ingest(bench.Tiff("in.tif", 500, 400, NorthUp(780_000, 8_200_000, 200), Waves, "EPSG:32760", SampleType.UInt8));
         bench.Export("tiles/");
         bench.Gdal("""
             import glob, json
@@ -107,8 +107,9 @@ public sealed class GdalAgreementTests : IDisposable
             for name in files:
                 z, x, y = map(int, name[:-4].split("/")[1:])
                 side = 2 * half / 2**z
-                want = gdal.Warp("", "in.tif", format="MEM", dstSRS="EPSG:3857", width=256, height=256, resampleAlg="bilinear", dstAlpha=True,
-                                 outputBounds=(x * side - half, half - (y + 1) * side, (x + 1) * side - half, half - y * side)).ReadAsArray()
+                bounds = (x * side - half, half - (y + 1) * side, (x + 1) * side - half, half - y * side)
+                want = gdal.Warp("", "in.tif", format="MEM", dstSRS="EPSG:3857", width=256, height=256,
+                                 resampleAlg="bilinear", dstAlpha=True, outputBounds=bounds).ReadAsArray()
                 got = gdal.Open(name).ReadAsArray().reshape(-1, 256, 256).astype(int)
                 covered = got[1] > 0 if len(got) == 2 else np.ones((256, 256), bool)
                 assert (covered != (want[1] > 0)).mean() < 0.005, name

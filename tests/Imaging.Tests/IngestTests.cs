@@ -95,7 +95,8 @@ public sealed class IngestTests : IDisposable
             file = gdal.GetDriverByName("GTiff").Create("gcps.tif", 8, 8)
             file.SetGCPs([gdal.GCP(1, 1, 0, 0, 0), gdal.GCP(2, 1, 0, 8, 0), gdal.GCP(1, 0, 0, 0, 8)], osr.SRS_WKT_WGS84_LAT_LONG)
             """);
-        Assert.Contains("control points", Assert.Throws<TileEngineException>(() => bench.Ingest(bench.Folder["gcps.tif"])).Message);
+        var error = Assert.Throws<TileEngineException>(() => bench.Ingest(bench.Folder["gcps.tif"]));
+        Assert.Contains("control points", error.Message);
         Assert.Null(bench.Store.Find(Name));
     }
 

@@ -95,8 +95,14 @@ internal sealed class Workbench : IDisposable
     public void Gdal(string script)
     {
         Tools.RequirePythonModules("osgeo", "numpy");
-        string prelude = "import os, sys, numpy as np\nfrom osgeo import gdal, osr\ngdal.UseExceptions()\nos.chdir(sys.argv[1])\n";
-        Tools.Run(Tools.Python, "-c", prelude + script, Folder.Path).Succeeded();
+        const string Prelude = """
+            import os, sys, numpy as np
+            from osgeo import gdal, osr
+            gdal.UseExceptions()
+            os.chdir(sys.argv[1])
+
+            """;
+        Tools.Run(Tools.Python, "-c", Prelude + script, Folder.Path).Succeeded();
     }
 
     public void Dispose()

@@ -4,7 +4,8 @@ namespace TileEngine.Support;
 public static class TestPictures
 {
     /// <summary>Waves plus noise across the type's whole range, or ±1000 for floats; every band differs.</summary>
-    public static Raster Photo(int width, int height, int seed, int bands = 3, SampleType type = SampleType.UInt8, double noise = 0.1)
+    public static Raster Photo(
+        int width, int height, int seed, int bands = 3, SampleType type = SampleType.UInt8, double noise = 0.1)
     {
         var random = new Random(seed);
         var raster = new Raster(width, height, bands, type);

@@ -30,7 +30,8 @@ public static class Tools
     /// <summary>Skips the test when something is missing, or fails it where TILEENGINE_REQUIRE_TOOLS is set, as in CI.</summary>
     public static void Require(bool present, string what)
     {
-        Assert.True(present || Environment.GetEnvironmentVariable("TILEENGINE_REQUIRE_TOOLS") is null, $"{what} is not installed");
+        bool mayBeMissing = Environment.GetEnvironmentVariable("TILEENGINE_REQUIRE_TOOLS") is null;
+        Assert.True(present || mayBeMissing, $"{what} is not installed");
         Assert.SkipUnless(present, $"{what} is not installed");
     }
 
@@ -46,8 +47,8 @@ public static class Tools
     public static void RequirePythonModules(params string[] modules)
     {
         string probe = "import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))";
-        Require(File.Exists(Python)
-            && Run(Python, ["-c", probe, .. modules]).ExitCode == 0, $"Python with {string.Join(", ", modules)}");
+        bool present = File.Exists(Python) && Run(Python, ["-c", probe, .. modules]).ExitCode == 0;
+        Require(present, $"Python with {string.Join(", ", modules)}");
     }
 
     public static ToolResult Run(string program, params string[] arguments) => Run(new ProcessStartInfo(program, arguments));

@@ -16,8 +16,8 @@ internal sealed class SlotChanges : ISlotSink
         var read = new SlotChanges();
         for (int left = reader.Count(int.MaxValue); left > 0; left--)
         {
-            var (array, area) =
-                ((int)reader.Signed(), new PixelRect(reader.Signed(), reader.Signed(), reader.Signed(), reader.Signed()));
+            int array = (int)reader.Signed();
+            var area = new PixelRect(reader.Signed(), reader.Signed(), reader.Signed(), reader.Signed());
             read.changes.Add((array, area, reader.Byte() == 0 ? null : Slot.Read(ref reader)));
         }
 

@@ -27,7 +27,7 @@ internal sealed class SplitWrite : IDisposable
     /// <param name="editor">The change. <see cref="CanSplit"/> must hold.</param>
     /// <param name="baseSequence">Of the head that the change started from.</param>
     /// <param name="source">Only its outline is read here.</param>
-    /// <param name="laying">What to do with it.</param>
+    /// <param name="operation">What to do with it.</param>
     /// <param name="tasksWanted">Tasks are made smaller until there are this many.</param>
     public SplitWrite(ImageEditor editor, long baseSequence, ITileSource source, SourceOperation operation, int tasksWanted)
     {
@@ -48,8 +48,8 @@ internal sealed class SplitWrite : IDisposable
 
         draft.Segments.Flush();
         var state = new Manifest(image.Arrays, new ImageState(shape, 0, default, image.Brushes).ToBytes(), default);
-        pattern = new SubtreeTask(
-            baseSequence, state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch }, operation, source.Level, new(level, 0, 0));
+        state = state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch };
+        pattern = new SubtreeTask(baseSequence, state, operation, source.Level, new TileAddress(level, 0, 0));
     }
 
     /// <summary>The tasks come in Z order.</summary>

@@ -15,7 +15,8 @@ namespace TileEngine.Canvas.Distribution;
 /// <param name="SourceOperation">What to do with the source.</param>
 /// <param name="Level">The source's level, by which the machine that runs the task finds its own copy of it.</param>
 /// <param name="Root">The node.</param>
-internal sealed record SubtreeTask(long BaseSequence, Manifest Draft, SourceOperation SourceOperation, int Level, TileAddress Root)
+internal sealed record SubtreeTask(
+    long BaseSequence, Manifest Draft, SourceOperation SourceOperation, int Level, TileAddress Root)
 {
     public static SubtreeTask Read(ref ByteReader reader) => new(
         reader.Signed(),

@@ -17,7 +17,8 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
     /// The least-squares weights, or none if those do not help. Four lanes on every processor, so that all choose alike.
     /// Giving one band twice leaves the second weight zero.
     /// </summary>
-    public static BandPredictor Fit<T>(ReadOnlySpan<T> details, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast) where T : unmanaged
+    public static BandPredictor Fit<T>(ReadOnlySpan<T> details, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast)
+        where T : unmanaged
     {
         Vector128<float> sumAA = default, sumAB = default, sumBB = default, sumAD = default, sumBD = default, gain = default;
         for (int i = 0; i <= details.Length - 8; i += SampleStride)
@@ -35,21 +36,24 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
         // Least squares favours large details; square roots are nearer to what the bits cost.
         for (int i = 0; i <= details.Length - 8; i += SampleStride)
         {
-            Vector128<float> d = Four(details, i), predicted = ((Four(last, i) * first) + (Four(beforeLast, i) * second)) * (1 / 16f);
-            gain += Vector128.Sqrt(Vector128.Abs(d)) - Vector128.Sqrt(
-                Vector128.Abs(d - Vector128.Floor(predicted + Vector128.Create(0.5f))));
+            var predicted = ((Four(last, i) * first) + (Four(beforeLast, i) * second)) * (1 / 16f);
+            Vector128<float> d = Four(details, i), error = d - Vector128.Floor(predicted + Vector128.Create(0.5f));
+            gain += Vector128.Sqrt(Vector128.Abs(d)) - Vector128.Sqrt(Vector128.Abs(error));
         }
 
         return Total(gain) > 0 ? new BandPredictor(first, second) : default;
     }
 
-    /// <summary>What the prediction misses, with signs folded in: 0, -1, 1, -2 become 0, 1, 2, 3. Lengths are whole vectors.</summary>
+    /// <summary>
+    /// What the prediction misses, with signs folded in: 0, -1, 1, -2 become 0, 1, 2, 3. Lengths are whole vectors.
+    /// </summary>
     public void Subtract<T>(ReadOnlySpan<T> details, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast, Span<T> codes)
         where T : unmanaged, IBinaryInteger<T>
     {
         for (int i = 0; i < details.Length; i += Vector<T>.Count)
         {
-            var error = Vector.LoadUnsafe(in details[i]) - Predict(Vector.LoadUnsafe(in last[i]), Vector.LoadUnsafe(in beforeLast[i]));
+            var predicted = Predict(Vector.LoadUnsafe(in last[i]), Vector.LoadUnsafe(in beforeLast[i]));
+            var error = Vector.LoadUnsafe(in details[i]) - predicted;
             ((error << 1) ^ (error >> ((8 * Unsafe.SizeOf<T>()) - 1))).StoreUnsafe(ref codes[i]);
         }
     }

@@ -5,7 +5,9 @@ using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
 
-/// <summary>Writes or reads the whole-number coefficients of a page, band after band, each predicted from the two before.</summary>
+/// <summary>
+/// Writes or reads the whole-number coefficients of a page, band after band, each predicted from the two before.
+/// </summary>
 /// <typeparam name="T">short or int.</typeparam>
 internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBinaryInteger<T>
 {
@@ -16,7 +18,8 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
 
     /// <param name="length">The coefficients of one band: whole groups of <see cref="RiceCoder"/>.</param>
     /// <param name="width">The length of their rows.</param>
-    public CoefficientCoder(int length, int width) => (this.length, this.width, bands) = (length, width, new Scratch<T>(3 * length));
+    public CoefficientCoder(int length, int width) =>
+        (this.length, this.width, bands) = (length, width, new Scratch<T>(3 * length));
 
     private enum Packing : byte
     {
@@ -52,8 +55,8 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
     public Span<T> Read(scoped ref ByteReader reader)
     {
         var predictor = new BandPredictor((sbyte)reader.Byte(), (sbyte)reader.Byte());
-        ByteReader.Require((count > 0 || predictor.Last == 0)
-            && (count > 1 || predictor.BeforeLast == 0), "a band is predicted from none");
+        bool hasItsSources = (count > 0 || predictor.Last == 0) && (count > 1 || predictor.BeforeLast == 0);
+        ByteReader.Require(hasItsSources, "a band is predicted from none");
         var band = Next;
         if (typeof(T) == typeof(short))
         {
@@ -94,7 +97,9 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
         }
     }
 
-    /// <summary>Rice spends at least a bit on each value of a group that is not all zero, so drawings and masks go to zstd.</summary>
+    /// <summary>
+    /// Rice spends at least a bit on each value of a group that is not all zero, so drawings and masks go to zstd.
+    /// </summary>
     private static bool IsRepetitive(ReadOnlySpan<ushort> codes)
     {
         const int Run = 8;

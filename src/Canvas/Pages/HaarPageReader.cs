@@ -37,7 +37,8 @@ internal static class HaarPageReader
         for (int i = 0; i < Blocks; i += Vector<double>.Count)
         {
             Vector<double> a = Vector.LoadUnsafe(ref phases[i]), b = Vector.LoadUnsafe(ref phases[Blocks + i]);
-            Vector<double> c = Vector.LoadUnsafe(ref phases[(2 * Blocks) + i]), d = Vector.LoadUnsafe(ref phases[(3 * Blocks) + i]);
+            var c = Vector.LoadUnsafe(ref phases[(2 * Blocks) + i]);
+            var d = Vector.LoadUnsafe(ref phases[(3 * Blocks) + i]);
             var mean = (a + b + (c + d)) * 0.25;
             (a - mean).StoreUnsafe(ref phases[i]);
             (b - mean).StoreUnsafe(ref phases[Blocks + i]);

@@ -36,7 +36,8 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
 
     private bool IsFlat(Plane plane) => isTop ? plane.IsZero : plane.IsConstant;
 
-    private Plane[] Write<T>(ByteWriter writer, PageKind kind, Plane[] tile, PageUnit[] units) where T : unmanaged, IBinaryInteger<T>
+    private Plane[] Write<T>(ByteWriter writer, PageKind kind, Plane[] tile, PageUnit[] units)
+        where T : unmanaged, IBinaryInteger<T>
     {
         using var coder = new CoefficientCoder<T>(3 * Blocks, Half);
         using var phases = new Scratch<T>(4 * Blocks);
@@ -110,15 +111,16 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
                 : band.RoundsWhole && fineness[i] == 1 ? (Math.Abs(mean - implied) <= 0.5 ? implied : Math.Round(mean))
                 : Math.Round(mean * fineness[i] / step) * step / fineness[i];
             double shift = implied - parent[i];
-            (left[i], left[Blocks + i], left[(2 * Blocks) + i], left[(3 * Blocks) + i]) = (a + shift, b + shift, c + shift, d + shift);
+            (left[i], left[Blocks + i]) = (a + shift, b + shift);
+            (left[(2 * Blocks) + i], left[(3 * Blocks) + i]) = (c + shift, d + shift);
             if (a != -shift || b != -shift || c != -shift || d != -shift)
             {
                 listed.Span[count++] = i;
             }
         }
 
-        WriteBand(writer, coder, HaarBand.Details | (rounds ? 0 : HaarBand.ExactMean) | (count > 0 ? HaarBand.Remainders : 0),
-            band.Unit.Exponent);
+        var flags = HaarBand.Details | (rounds ? 0 : HaarBand.ExactMean) | (count > 0 ? HaarBand.Remainders : 0);
+        WriteBand(writer, coder, flags, band.Unit.Exponent);
         if (count > 0)
         {
             Remainders.Write(writer, left, listed.Span[..count]);
@@ -128,8 +130,8 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
     }
 
     /// <summary>Splits a band into phases of whole units, and what those leave over.</summary>
-    private static void CountUnits<T>(Plane plane, double unit, Span<T> whole, Span<double> left) where T
-        : unmanaged, IBinaryInteger<T>
+    private static void CountUnits<T>(Plane plane, double unit, Span<T> whole, Span<double> left)
+        where T : unmanaged, IBinaryInteger<T>
     {
         if (plane.IsWhole && unit == 1)
         {
@@ -152,10 +154,11 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
 
     /// <summary>The generic conversion is not inlined in code that is compiled ahead of time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int ToInt<T>(T value) where T : struct => typeof(T) == typeof(short) ? (short)(object)value : (int)(object)value;
+    private static int ToInt<T>(T value) where T : struct =>
+        typeof(T) == typeof(short) ? (short)(object)value : (int)(object)value;
 
-    private static void WriteBand<T>(ByteWriter writer, CoefficientCoder<T> coder, HaarBand band, int exponent) where T
-        : unmanaged, IBinaryInteger<T>
+    private static void WriteBand<T>(ByteWriter writer, CoefficientCoder<T> coder, HaarBand band, int exponent)
+        where T : unmanaged, IBinaryInteger<T>
     {
         band &= coder.Next.ContainsAnyExcept(T.Zero) ? band : HaarBand.Remainders;
         writer.Byte((byte)band);

@@ -90,7 +90,7 @@ internal static class PendingPage
             {
                 Form.SameAsLast when i > 0 => planes[i - 1],
                 Form.Constant => Plane.Constant(reader.Double()),
-                Form.Singles => new Plane(Array.ConvertAll(ReadNumbers<float>(ref reader, side * side), value => (double)value), side),
+                Form.Singles => new Plane(Widen(ReadNumbers<float>(ref reader, side * side)), side),
                 Form.Doubles => new Plane(ReadNumbers<double>(ref reader, side * side), side),
                 _ => throw new InvalidDataException("a plane has an unknown form"),
             };
@@ -98,6 +98,8 @@ internal static class PendingPage
 
         return planes;
     }
+
+    private static double[] Widen(float[] singles) => Array.ConvertAll(singles, value => (double)value);
 
     private static unsafe T[] ReadNumbers<T>(ref ByteReader reader, int count) where T : unmanaged
     {

@@ -25,8 +25,8 @@ internal static class RiceCoder
     /// <param name="values">Rows of <paramref name="width"/> values, in whole groups.</param>
     public static void Write(ByteWriter writer, ReadOnlySpan<ushort> values, int width)
     {
-        int groups = values.Length / GroupSize, headerBytes = (groups + 1) / 2, planeCount = 0, wordCount = 0, pendingBits = 0,
-            group = 0;
+        int groups = values.Length / GroupSize, headerBytes = (groups + 1) / 2;
+        int planeCount = 0, wordCount = 0, pendingBits = 0, group = 0;
         var room = writer.Room(headerBytes + (groups * ParameterMax * 8));
         var planes = MemoryMarshal.Cast<byte, ulong>(room[headerBytes..]);
         using var scratch = new Scratch<ulong>((groups << QuotientBits) + 1);
@@ -38,8 +38,8 @@ internal static class RiceCoder
             for (int at = top; at < top + width; at += GroupWidth, group++)
             {
                 Vector256<ushort> a = Vector256.LoadUnsafe(in values[at]), b = Vector256.LoadUnsafe(in values[at + width]);
-                Vector256<ushort> c = Vector256.LoadUnsafe(in values[at + (2 * width)]),
-                    d = Vector256.LoadUnsafe(in values[at + (3 * width)]);
+                var c = Vector256.LoadUnsafe(in values[at + (2 * width)]);
+                var d = Vector256.LoadUnsafe(in values[at + (3 * width)]);
                 int k = ChooseParameter(a, b, c, d);
                 room[group / 2] |= (byte)(k << (4 * (group & 1)));
                 if (k == AllZero)
@@ -49,7 +49,8 @@ internal static class RiceCoder
 
                 for (int done = 0; done < k; done += 8)
                 {
-                    Vector256<byte> upper = Vector256.Narrow(a >> done, b >> done), lower = Vector256.Narrow(c >> done, d >> done);
+                    var upper = Vector256.Narrow(a >> done, b >> done);
+                    var lower = Vector256.Narrow(c >> done, d >> done);
                     for (int bit = 0; bit < Math.Min(8, k - done); bit++)
                     {
                         planes[planeCount++] =
@@ -57,9 +58,10 @@ internal static class RiceCoder
                     }
                 }
 
-                Vector256<sbyte> first = -Vector256.Narrow(a >> k, b >> k).AsSByte(), second = -Vector256.Narrow(c >> k, d >> k)
-                    .AsSByte();
-                for (ulong counting = ulong.MaxValue; counting != 0; first += Vector256<sbyte>.One, second += Vector256<sbyte>.One)
+                var first = -Vector256.Narrow(a >> k, b >> k).AsSByte();
+                var second = -Vector256.Narrow(c >> k, d >> k).AsSByte();
+                var one = Vector256<sbyte>.One;
+                for (ulong counting = ulong.MaxValue; counting != 0; first += one, second += one)
                 {
                     ulong more = TopBits(first, second), bits = Gather(more, counting);
                     int total = pendingBits + BitOperations.PopCount(counting);
@@ -122,7 +124,8 @@ internal static class RiceCoder
                         for (int bit = Math.Min(k, done + 8) - 1; bit >= done; bit--)
                         {
                             ulong plane = planes[planeCount + bit];
-                            (first, second) = (first + first - Spread((uint)plane), second + second - Spread((uint)(plane >> 32)));
+                            first = first + first - Spread((uint)plane);
+                            second = second + second - Spread((uint)(plane >> 32));
                         }
 
                         (a, b) = (a | (Vector256.WidenLower(first) << done), b | (Vector256.WidenUpper(first) << done));

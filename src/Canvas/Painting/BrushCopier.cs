@@ -22,10 +22,12 @@ internal sealed class BrushCopier : IPixels
         (this.region, bands, this.depth, Level) = (region, image.Format.Bands, depth, level - depth);
 
         // The margin repeats the period as far as a spline's filters reach.
-        Area = new PixelRect(0, 0, 2 * region.Area.Width, 2 * region.Area.Height).Inflate(2 * image.Transform.Spread).Coarser(-depth);
+        var period = new PixelRect(0, 0, 2 * region.Area.Width, 2 * region.Area.Height);
+        Area = period.Inflate(2 * image.Transform.Spread).Coarser(-depth);
         int coarser = Math.Min(Limits.LevelMax - region.Level, Math.Max(0, PyramidShape.TopFor(region.Area) - 2));
         var overview = region.Area.Coarser(coarser);
-        double[] sums = Array.ConvertAll(region.Read(overview, -coarser, bands), plane => plane.As<double>((int)overview.Area).Sum());
+        var planes = region.Read(overview, -coarser, bands);
+        double[] sums = Array.ConvertAll(planes, plane => plane.As<double>((int)overview.Area).Sum());
         mean = Array.ConvertAll(sums, sum => sums[^1] > 0 ? sum / sums[^1] : 0);
     }
 
@@ -33,7 +35,9 @@ internal sealed class BrushCopier : IPixels
 
     public PixelRect Area { get; }
 
-    /// <summary>The number of the brush that holds this region for painting at this level; it is copied in if there is none.</summary>
+    /// <summary>
+    /// The number of the brush that holds this region for painting at this level; it is copied in if there is none.
+    /// </summary>
     public static int Ensure(Draft draft, ImageRegion region, int level)
     {
         var (image, brushes) = (draft.Image.Shape, draft.Image.Brushes);
@@ -48,7 +52,8 @@ internal sealed class BrushCopier : IPixels
         if (region.Area.Area > PixelsMax || brushes.Count >= ImageState.BrushesMax)
         {
             throw TileEngineException.Limit(
-                $"an image may hold {ImageState.BrushesMax} brushes of up to {PixelsMax} pixels; choose a smaller region, or a coarser level of it");
+                $"an image may hold {ImageState.BrushesMax} brushes of up to {PixelsMax} pixels; "
+                + "choose a smaller region, or a coarser level of it");
         }
 
         if (Math.Min(region.Area.Width, region.Area.Height) < SideMin || level > 30)
@@ -89,15 +94,16 @@ internal sealed class BrushCopier : IPixels
         var needed = PixelRect.FromEdges(columns.Min(), rows.Min(), columns.Max() + 1, rows.Max() + 1);
         var planes = region.Read(needed.Offset(source.X, source.Y), depth, bands);
         var gaps = Plane.One.Minus(planes[^1]);
-        return [.. planes[..^1].Select((plane, band) => Pick(PlaneMath.MultiplyAdd(gaps, Plane.Constant(mean[band]), plane))),
-            Plane.One];
+        var filled = planes[..^1].Select((plane, band) => PlaneMath.MultiplyAdd(gaps, Plane.Constant(mean[band]), plane));
+        return [.. filled.Select(Pick), Plane.One];
 
         Plane Pick(Plane plane)
         {
             double[] values = plane.As<double>((int)needed.Area), picked = Plane.Allocate<double>(columns.Length * rows.Length);
             for (int i = 0; i < picked.Length; i++)
             {
-                picked[i] = values[((rows[i / columns.Length] - needed.Y) * needed.Width) + columns[i % columns.Length] - needed.X];
+                long x = columns[i % columns.Length] - needed.X, y = rows[i / columns.Length] - needed.Y;
+                picked[i] = values[(y * needed.Width) + x];
             }
 
             return new Plane(picked, columns.Length).Simplified();
@@ -108,8 +114,8 @@ internal sealed class BrushCopier : IPixels
     {
         int coarser = Math.Min(Limits.LevelMax - region.Level, PyramidShape.TopFor(region.Area));
         using var map = region.Image.ReadDetailMap(region.Level + coarser, region.Area.Coarser(coarser));
-        return Enumerable.Range(0, map.Width * map.Height).Where(i => map.Coverage[i] > 0).Select(i => (int)map.Samples<sbyte>()[i])
-            .Append(region.Level).Min();
+        var detailed = Enumerable.Range(0, map.Width * map.Height).Where(i => map.Coverage[i] > 0);
+        return detailed.Select(i => (int)map.Samples<sbyte>()[i]).Append(region.Level).Min();
     }
 
     private static long[] Mirror(long start, long count, long size) => [.. Enumerable.Range(0, (int)count)

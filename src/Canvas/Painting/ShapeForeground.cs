@@ -3,7 +3,9 @@ using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Painting;
 
-/// <summary>A shape whose effect on a pixel depends only on how much of the pixel it covers: flat paint, or a correction.</summary>
+/// <summary>
+/// A shape whose effect on a pixel depends only on how much of the pixel it covers: flat paint, or a correction.
+/// </summary>
 internal sealed class ShapeForeground(int level, IMask mask, Func<Plane, Stamp> toStamp) : Foreground(level)
 {
     public override Stamp Uniform => toStamp(Plane.One);

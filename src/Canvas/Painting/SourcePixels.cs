@@ -4,8 +4,8 @@ using TileEngine.Canvas.Writing;
 namespace TileEngine.Canvas.Painting;
 
 /// <summary>
-/// The pixels of a tile source. Haar asks for each tile once; other bases ask for overlapping windows, after <see
-/// cref="Spill"/>.
+/// The pixels of a tile source. Haar asks for each tile once. Other bases ask for overlapping windows, so they call
+/// <see cref="Spill"/> first.
 /// </summary>
 internal sealed class SourcePixels(ITileSource source, int bands, JobContext job) : IPixels, IDisposable
 {
@@ -62,10 +62,12 @@ internal sealed class SourcePixels(ITileSource source, int bands, JobContext job
     private Plane[]? ReadTile(long x, long y)
     {
         using var raster = source.ReadTile(x, y);
-        return raster is null ? null
-            : raster is { Width: PixelRect.TileSize, Height: PixelRect.TileSize } && raster.Bands == bands
-                ? premultiplier.ToPlanes(raster)
-            : throw TileEngineException.Invalid(
-                $"a tile source gave {raster.Width}x{raster.Height} pixels of {raster.Bands} bands, not 256x256 of the image's {bands}");
+        if (raster is not null && (raster.Width, raster.Height, raster.Bands) != (PixelRect.TileSize, PixelRect.TileSize, bands))
+        {
+            string given = $"{raster.Width}x{raster.Height} pixels of {raster.Bands} bands";
+            throw TileEngineException.Invalid($"a tile source gave {given}, not 256x256 of the image's {bands}");
+        }
+
+        return raster is null ? null : premultiplier.ToPlanes(raster);
     }
 }

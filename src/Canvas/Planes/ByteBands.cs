@@ -55,8 +55,8 @@ internal static class ByteBands
             short[] a = planes[0], b = planes[1 % bands], c = planes[2 % bands], d = planes[3 % bands];
             for (int at = 0; at <= pixels.Length - 32; i += 8, at += 8 * bands)
             {
-                Vector128<byte> first = Vector128.Narrow(Clamped(a, i), Clamped(b, i)),
-                    last = Vector128.Narrow(Clamped(c, i), Clamped(d, i));
+                var first = Vector128.Narrow(Clamped(a, i), Clamped(b, i));
+                var last = Vector128.Narrow(Clamped(c, i), Clamped(d, i));
                 (Pick(first, firstLow) | Pick(last, lastLow)).StoreUnsafe(ref pixels[at]);
                 (Pick(first, firstHigh) | Pick(last, lastHigh)).StoreUnsafe(ref pixels[at + 16]);
             }
@@ -73,10 +73,10 @@ internal static class ByteBands
 
     /// <summary>Both x86 and Arm give zero for an index of 255.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<byte> Pick(Vector128<byte> bytes, Vector128<byte> indices) => Vector128.ShuffleNative(bytes, indices);
+    private static Vector128<byte> Pick(Vector128<byte> bytes, Vector128<byte> indices) =>
+        Vector128.ShuffleNative(bytes, indices);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<ushort> Clamped(short[] plane, int index) =>
-        Vector128.Min(Vector128.Max(Vector128.LoadUnsafe(ref plane[index]), Vector128<short>.Zero), Vector128.Create((short)255))
-            .AsUInt16();
+        Vector128.Clamp(Vector128.LoadUnsafe(ref plane[index]), Vector128<short>.Zero, Vector128.Create((short)255)).AsUInt16();
 }

@@ -167,7 +167,8 @@ internal sealed class Plane
             : With(As<double>(Length));
     }
 
-    private static Plane Assemble<T>(PixelRect window, IReadOnlyList<PlacedPlane> pieces, bool covered) where T : unmanaged, INumber<T>
+    private static Plane Assemble<T>(PixelRect window, IReadOnlyList<PlacedPlane> pieces, bool covered)
+        where T : unmanaged, INumber<T>
     {
         int width = (int)window.Width, length = width * (int)window.Height;
         var result = covered ? Allocate<T>(length) : new T[length];
@@ -184,5 +185,6 @@ internal sealed class Plane
         return new Plane(result, width);
     }
 
-    private Plane With(Array samples) => samples == Samples ? this : new Plane(samples, Width) { range = range, knowsRange = true };
+    private Plane With(Array samples) =>
+        samples == Samples ? this : new Plane(samples, Width) { range = range, knowsRange = true };
 }

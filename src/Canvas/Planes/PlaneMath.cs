@@ -58,9 +58,8 @@ internal static class PlaneMath
         }
 
         double[] result = Plane.Allocate<double>(plane.Length);
-        Numbers.Round(plane.As<double>(result.Length), step, fineness.IsConstant
-            ? [fineness.Value]
-            : fineness.As<double>(result.Length), result);
+        double[] finenesses = fineness.IsConstant ? [fineness.Value] : fineness.As<double>(result.Length);
+        Numbers.Round(plane.As<double>(result.Length), step, finenesses, result);
         return new Plane(result, plane.Width).Settled();
     }
 
@@ -127,8 +126,12 @@ internal static class PlaneMath
         planes.Select((plane, i) => 48 + (i > 0 && plane == planes[i - 1] ? 0 : plane.Bytes)).Sum();
 
     /// <summary>Assembles each band from tiles that hold all the bands.</summary>
-    public static Plane[] Assemble(PixelRect window, int count, IReadOnlyList<(Plane[] Planes, PixelRect Place)> parts) =>
-        [.. Enumerable.Range(0, count).Select(i => Plane.Assemble(window, [.. parts.Select(part => new PlacedPlane(part.Planes[i], part.Place))]))];
+    public static Plane[] Assemble(PixelRect window, int count, IReadOnlyList<(Plane[] Planes, PixelRect Place)> parts)
+    {
+        return [.. Enumerable.Range(0, count).Select(i => Plane.Assemble(window, PiecesOf(i)))];
+
+        PlacedPlane[] PiecesOf(int i) => [.. parts.Select(part => new PlacedPlane(part.Planes[i], part.Place))];
+    }
 
     private static int Period(Plane plane) => plane.IsConstant ? int.MaxValue : plane.Length;
 

@@ -1,6 +1,8 @@
 namespace TileEngine.Canvas.Planes;
 
-/// <summary>Premultiplied planes for a rectangle of pixels, and the share of each pixel that lies inside the image's bounds.</summary>
+/// <summary>
+/// Premultiplied planes for a rectangle of pixels, and the share of each pixel that lies inside the image's bounds.
+/// </summary>
 internal sealed record PlaneSet(int Width, int Height, Plane[] Planes, Plane Inside)
 {
     /// <summary>Coverage this close to 0 or 1 is rounding noise. It is half the step of a 16-bit alpha.</summary>

@@ -29,7 +29,9 @@ internal static class LevelView
         return new PlaneSet(width, height, picture.Normalised().Map(plane => plane.Times(inside)), inside);
     }
 
-    /// <summary>Whether the pixels are exactly one node's tile, as they are for nearly all of an export and of tile serving.</summary>
+    /// <summary>
+    /// Whether the pixels are exactly one node's tile, as they are for nearly all of an export and of tile serving.
+    /// </summary>
     public static bool IsStoredTile(Pyramid image, int level, PixelRect area) =>
         image.Shape.Format.Basis == Basis.Haar && level <= image.Shape.Top && area == PixelRect.OfTile(area.X >> 8, area.Y >> 8);
 

@@ -48,6 +48,7 @@ internal static class RegionReader
         var down = Taps.Box((int)area.Height, top.Pixel, top.Fraction, level.Scale);
         var picture = ReadPicture(image, state, level with { Scale = 1 }, Taps.Input(across, down), smooth)
             .Map((int)area.Width, (int)area.Height, plane => Taps.Apply(across, down, plane));
-        return picture with { Inside = picture.Inside.Times(Plane.Assemble(area, [new PlacedPlane(Plane.One, level.Touching(image.Shape.Bounds))])) };
+        var touching = Plane.Assemble(area, [new PlacedPlane(Plane.One, level.Touching(image.Shape.Bounds))]);
+        return picture with { Inside = picture.Inside.Times(touching) };
     }
 }

@@ -30,8 +30,8 @@ internal static class SmoothView
         if (!bare.IsZero)
         {
             var above = image.Shape.Bounds.Coarser(level + 1);
-            Taps across = Doubling(area.X, (int)area.Width, above.X, above.Right),
-                down = Doubling(area.Y, (int)area.Height, above.Y, above.Bottom);
+            var across = Doubling(area.X, (int)area.Width, above.X, above.Right);
+            var down = Doubling(area.Y, (int)area.Height, above.Y, above.Bottom);
             var smooth = Read(image, level + 1, Taps.Input(across, down), coarsest).Normalised();
             planes = [.. planes.Zip(smooth, (sharp, coarse) =>
                 PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp))];

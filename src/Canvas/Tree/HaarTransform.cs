@@ -24,8 +24,8 @@ internal sealed class HaarTransform() : Transform(LiftingScheme.Haar, 0)
         {
             // Only pixels wholly inside take ink, summing to zero among themselves. One that is cut would pass it on outside.
             inside = PlaneMath.Combine(inside, Plane.Zero, (share, _) => share == 1 ? 1 : 0);
-            var mean = PlaneMath.Combine(Analyse(field.Times(inside)).Low, Analyse(inside).Low, (sum, share) =>
-                share > 0 ? sum / share : 0);
+            Plane sums = Analyse(field.Times(inside)).Low, shares = Analyse(inside).Low;
+            var mean = PlaneMath.Combine(sums, shares, (sum, share) => share > 0 ? sum / share : 0);
             field = field.Minus(Synthesize(mean, Plane.Zero, Side / 2, 0)).Times(inside);
         }
 

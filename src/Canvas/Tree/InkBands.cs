@@ -9,12 +9,29 @@ namespace TileEngine.Canvas.Tree;
 internal static class InkBands
 {
     /// <summary>The inks that still have detail to add at or under a node, with clips that no longer matter taken off.</summary>
-    public static Ink[] StillLive(Pyramid pyramid, Ink[] inks, TileAddress address) => Pending.Merge(inks
-        .Select(ink => ink.Source.Clip.IsEmpty || pyramid.Shape.IsCutBy(ink.Source.Clip, address) ? ink
-            : ink.Source.Kind == InkKind.Edge || !Reaches(pyramid, ink.Source.Clip, address) ? default
-            : ink with { Source = ink.Source with { Clip = default } })
-        .Where(ink =>
-            ink.Source is { } source && (source.Kind != InkKind.Brush || address.Level >= BrushOf(pyramid, source).FinestLevel)));
+    public static Ink[] StillLive(Pyramid pyramid, Ink[] inks, TileAddress address)
+    {
+        var live = new List<Ink>();
+        foreach (var ink in inks)
+        {
+            var source = ink.Source;
+            if (source.Kind == InkKind.Brush && address.Level < BrushOf(pyramid, source).FinestLevel)
+            {
+                continue;
+            }
+
+            if (source.Clip.IsEmpty || pyramid.Shape.IsCutBy(source.Clip, address))
+            {
+                live.Add(ink);
+            }
+            else if (source.Kind != InkKind.Edge && Reaches(pyramid.Shape.Transform, source.Clip, address))
+            {
+                live.Add(ink with { Source = source with { Clip = default } });
+            }
+        }
+
+        return Pending.Merge(live);
+    }
 
     /// <summary>One plane of details for all bands, or one for each.</summary>
     public static Plane[] Details(Pyramid pyramid, InkSource source, TileAddress address)
@@ -57,8 +74,8 @@ internal static class InkBands
         pyramid.Shape.Transform.Lattice, source.BaseLevel, source.Seed, level, window.X, window.Y, (int)window.Width,
         (int)window.Height);
 
-    private static bool Reaches(Pyramid pyramid, PixelRect clip, TileAddress address) =>
-        clip.Coarser(address.Level).Intersects(pyramid.Shape.Transform.FieldWindow(address).Inflate(pyramid.Shape.Transform.Spread));
+    private static bool Reaches(Transform transform, PixelRect clip, TileAddress address) =>
+        clip.Coarser(address.Level).Intersects(transform.FieldWindow(address).Inflate(transform.Spread));
 
     private static Brush BrushOf(Pyramid pyramid, InkSource source) => source.Seed >= 1 && source.Seed <= pyramid.Brushes.Count
         ? pyramid.Brushes[(int)source.Seed - 1]

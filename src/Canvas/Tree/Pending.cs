@@ -46,7 +46,8 @@ internal sealed record Pending(Plane[] Scale, Plane[] Tint, Ink[] Inks)
             tint[band] = PlaneMath.MultiplyAdd(Scale[band], older.Tint[band], Tint[band].Times(alphaScale)).Simplified();
         }
 
-        return new Pending(scale, tint, Merge(older.Inks.Select(ink => ink with { Amplitude = Apply(ink.Amplitude) }).Concat(Inks)));
+        var weakened = older.Inks.Select(ink => ink with { Amplitude = Apply(ink.Amplitude) });
+        return new Pending(scale, tint, Merge(weakened.Concat(Inks)));
     }
 
     public Pending Map(Func<Plane, Plane> function) => IsNothing

@@ -27,8 +27,11 @@ internal sealed record PyramidShape(int Number, ImageFormat Format, PixelRect Bo
     }
 
     /// <summary>The pyramid and the level that an array holds.</summary>
-    public static (int Number, int Level) OfArray(int array) =>
-        (array + (ArraysPerPyramid / 2)) / ArraysPerPyramid is var number ? (number, array - (number * ArraysPerPyramid)) : default;
+    public static (int Number, int Level) OfArray(int array)
+    {
+        int number = (array + (ArraysPerPyramid / 2)) / ArraysPerPyramid;
+        return (number, array - (number * ArraysPerPyramid));
+    }
 
     public int ArrayOf(int level) => (Number * ArraysPerPyramid) + level;
 

@@ -30,7 +30,8 @@ internal static class BasisSampler
     }
 
     private static Taps Along(long start, int count, long first, long end, double shift) => new(count, 2, (i, weights) =>
-        start + i <= first || start + i >= end
-            ? Taps.Linear(Math.Clamp(start + i, first, end - 1), 0, weights)
-            : Taps.Linear(start + i, shift, weights));
+    {
+        bool isAtTheEdge = start + i <= first || start + i >= end;
+        return Taps.Linear(Math.Clamp(start + i, first, end - 1), isAtTheEdge ? 0 : shift, weights);
+    });
 }

@@ -31,7 +31,8 @@ internal sealed class Draft(Pyramid image, SegmentWriter segments, JobContext jo
     /// <summary>How many tiles applying a foreground would rewrite, counted no further than just past a maximum.</summary>
     public int CountTiles(Foreground foreground, int max)
     {
-        var context = new WriteContext(Image, Image.Shape.Top, new DraftArrays(Image.Pages, segments, Image.Arrays), segments, job);
+        var arrays = new DraftArrays(Image.Pages, segments, Image.Arrays);
+        var context = new WriteContext(Image, Image.Shape.Top, arrays, segments, job);
         return (IsHaar(context) ? new HaarPass(context, foreground).Leaves() : new SplinePass(context, foreground).Leaves())
             .Take(max + 1).Count();
     }

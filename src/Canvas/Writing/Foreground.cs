@@ -11,7 +11,9 @@ internal enum Cover
     Uniform,
 }
 
-/// <summary>The one primitive behind ingest, painting, correction and blending: something to apply at a level. Thread-safe.</summary>
+/// <summary>
+/// The one primitive behind ingest, painting, correction and blending: something to apply at a level. Thread-safe.
+/// </summary>
 internal abstract class Foreground(int level)
 {
     public int Level => level;

@@ -34,7 +34,8 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
         Shape.Bounds.Coarser(context.Top).Tiles().Cells().Select(cell => new TileAddress(context.Top, cell.X, cell.Y));
 
     /// <summary>The tiles where the sweep turns back, in order.</summary>
-    public IEnumerable<TileAddress> Leaves() => Roots.SelectMany(root => Leaves(new Frame(root, null))).Select(frame => frame.Address);
+    public IEnumerable<TileAddress> Leaves() =>
+        Roots.SelectMany(root => Leaves(new Frame(root, null))).Select(frame => frame.Address);
 
     public void Run() => Run([.. Roots.Select(root => new Frame(root, null))]);
 
@@ -89,7 +90,9 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
     }
 
     private bool IsLeaf(TileAddress address) =>
-        address.Level <= (foreground?.Level ?? Shape.Top) || address.Level == Subtrees?.Level || Classify(address) == Cover.Uniform;
+        address.Level <= (foreground?.Level ?? Shape.Top)
+        || address.Level == Subtrees?.Level
+        || Classify(address) == Cover.Uniform;
 
     private Cover Classify(TileAddress address)
     {

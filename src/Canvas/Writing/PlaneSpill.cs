@@ -16,9 +16,7 @@ internal sealed class PlaneSpill(string? folder, int planes, int sideBits) : IDi
     {
         if (!cell.AreAll(0))
         {
-            cells[(x, y)] = Array.ConvertAll(cell, plane => plane.Samples is null
-                ? new Stored(plane, 0, 0)
-                : new Stored(null, file.Append(Bytes(plane.Samples)), (int)(plane.Bytes / plane.Length)));
+            cells[(x, y)] = Array.ConvertAll(cell, Store);
         }
     }
 
@@ -46,6 +44,10 @@ internal sealed class PlaneSpill(string? folder, int planes, int sideBits) : IDi
         MemoryMarshal.CreateSpan(ref MemoryMarshal.GetArrayDataReference(samples), Buffer.ByteLength(samples));
 
     private PixelRect Place((long X, long Y) cell) => new PixelRect(cell.X, cell.Y, 1, 1).Coarser(-sideBits);
+
+    private Stored Store(Plane plane) => plane.Samples is null
+        ? new Stored(plane, 0, 0)
+        : new Stored(null, file.Append(Bytes(plane.Samples)), (int)(plane.Bytes / plane.Length));
 
     private Plane ReadRows(Stored plane, int first, int count)
     {

@@ -17,9 +17,8 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
     public static Stamp Composite(CompositeOp op, Plane[] foreground)
     {
         var zeros = Plane.Repeat(Plane.Zero, foreground.Length);
-        var showing = Plane.Repeat(op == CompositeOp.Under
-            ? Plane.One
-            : Plane.One.Minus(foreground[^1]).Settled(), foreground.Length);
+        var kept = op == CompositeOp.Under ? Plane.One : Plane.One.Minus(foreground[^1]).Settled();
+        var showing = Plane.Repeat(kept, foreground.Length);
         return op switch
         {
             CompositeOp.Over => new(new Pending(showing, zeros, []), foreground) { Opacity = foreground[^1] },

@@ -46,10 +46,14 @@ internal sealed class GdalDataset : SafeHandle
             return new GdalDataset(dataset);
         }
 
-        throw new InvalidDataException(
-            !LastError().Contains("not recognized as", StringComparison.Ordinal) ? $"GDAL cannot open it: {LastError()}"
-            : confined ? "not an image of a format that a server reads; those that can name other files, such as VRT, are left out"
-            : "not an image of a known format");
+        if (!LastError().Contains("not recognized as", StringComparison.Ordinal))
+        {
+            throw new InvalidDataException($"GDAL cannot open it: {LastError()}");
+        }
+
+        const string NotForServers =
+            "not an image of a format that a server reads; those that can name other files, such as VRT, are left out";
+        throw new InvalidDataException(confined ? NotForServers : "not an image of a known format");
     }
 
     public nint Band(int index) => GDALGetRasterBand(handle, index + 1);
@@ -59,11 +63,12 @@ internal sealed class GdalDataset : SafeHandle
     {
         var (x, y, width, height) = ((int)area.X, (int)area.Y, (int)area.Width, (int)area.Height);
         int code = type == SampleType.Int8 ? GDALGetRasterDataType(Band(0)) : GdalTypes.CodeOf(type);
+        var (size, pixelBytes) = (type.Size(), Bands * type.Size());
         CPLErrorReset();
         int status = mask
             ? GDALRasterIO(GDALGetMaskBand(Band(0)), 0, x, y, width, height, pixels, width, height, code, 1, rowBytes)
             : GDALDatasetRasterIO(
-                handle, 0, x, y, width, height, pixels, width, height, code, Bands, 0, Bands * type.Size(), rowBytes, type.Size());
+                handle, 0, x, y, width, height, pixels, width, height, code, Bands, 0, pixelBytes, rowBytes, size);
 
         // Some drivers report an error, such as a VRT's missing source, and still return zeros with success.
         if (status >= Failure || CPLGetLastErrorType() >= Failure)

@@ -6,7 +6,8 @@ namespace TileEngine.Formats.Gdal;
 /// <summary>
 /// Reads through GDAL in runs that follow the file's own blocks. Each thread borrows a dataset from the job's pool.
 /// </summary>
-internal sealed class GdalDecoder(OpenRequest request, string prefix, BlockGrid grid, SampleType type, bool mask) : RunDecoder(grid)
+internal sealed class GdalDecoder(OpenRequest request, string prefix, BlockGrid grid, SampleType type, bool mask)
+    : RunDecoder(grid)
 {
     private const int VirtualBlockSide = 1024;
 

@@ -48,7 +48,12 @@ internal static class GdalFormat
             ColourKey = oneNoData || noData.Contains(null) ? null : [.. noData.OfType<double>()],
             Orientation = placed ? 1 : Number(dataset.Handle, "EXIF_Orientation", null) ?? 1,
             IccProfile = ProfileOf(dataset),
-            Place = info => info with { GeoTransform = placed ? transform : null, CrsWkt = crs, HasControlPoints = controlPoints },
+            Place = info => info with
+            {
+                GeoTransform = placed ? transform : null,
+                CrsWkt = crs,
+                HasControlPoints = controlPoints,
+            },
         };
     }
 
@@ -62,7 +67,8 @@ internal static class GdalFormat
             : throw new InvalidDataException("the TIFF's tags contradict each other");
     }
 
-    public static string DirectoryPrefix(TiffLayout layout) => FormattableString.Invariant($"GTIFF_DIR:off:{layout.Tags.Offset}:");
+    public static string DirectoryPrefix(TiffLayout layout) =>
+        FormattableString.Invariant($"GTIFF_DIR:off:{layout.Tags.Offset}:");
 
     private static GdalDataset OpenDataset(OpenRequest request, string? what, string prefix) => GdalLibrary.IsInstalled
         ? GdalDataset.Open(request, prefix)

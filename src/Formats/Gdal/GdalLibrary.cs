@@ -2,13 +2,16 @@ using System.Runtime.InteropServices;
 
 namespace TileEngine.Formats.Gdal;
 
-/// <summary>The system's GDAL, loaded when a file first needs it. TILEENGINE_GDAL names the library if it lies elsewhere.</summary>
+/// <summary>
+/// The system's GDAL, loaded when a file first needs it. TILEENGINE_GDAL names the library if it lies elsewhere.
+/// </summary>
 internal static partial class GdalLibrary
 {
     public const string Name = "tileengine-gdal";
 
     public const string HowToInstall =
-        "install the GDAL library (apt install gdal-bin, dnf install gdal-libs, brew install gdal), or set TILEENGINE_GDAL to its path";
+        "install the GDAL library (apt install gdal-bin, dnf install gdal-libs, brew install gdal), "
+        + "or set TILEENGINE_GDAL to its path";
 
     /// <summary>GDAL's own cache only has to carry a block from one band's read to the next.</summary>
     public const long CacheBytes = 24 << 20;
@@ -21,9 +24,12 @@ internal static partial class GdalLibrary
 
     private static IEnumerable<string> Candidates() =>
         Environment.GetEnvironmentVariable("TILEENGINE_GDAL") is { Length: > 0 } path ? [path]
-        : OperatingSystem.IsWindows() ? ["gdal.dll", .. Enumerable.Range(300, 20).Reverse().Select(version => $"gdal{version}.dll")]
+        : OperatingSystem.IsWindows() ? ["gdal.dll", .. NewestFirst(300, 319).Select(version => $"gdal{version}.dll")]
         : OperatingSystem.IsMacOS() ? ["libgdal.dylib", "/opt/homebrew/lib/libgdal.dylib", "/usr/local/lib/libgdal.dylib"]
-        : ["libgdal.so", .. Enumerable.Range(OldestAbi, NewestAbi - OldestAbi + 1).Reverse().Select(abi => $"libgdal.so.{abi}")];
+        : ["libgdal.so", .. NewestFirst(OldestAbi, NewestAbi).Select(abi => $"libgdal.so.{abi}")];
+
+    private static IEnumerable<int> NewestFirst(int oldest, int newest) =>
+        Enumerable.Range(oldest, newest - oldest + 1).Reverse();
 
     private static nint Load()
     {

@@ -72,10 +72,13 @@ internal sealed class Crs
             && int.TryParse(text.AsSpan(5), NumberStyles.None, CultureInfo.InvariantCulture, out code);
         if (isCode && BuiltInCrs.ForEpsg(code) is { } known)
         {
-            return known.Projection is SphericalMercator ? WebMercator : FromKeys(GeoKeys.ForEpsg(code, known.Projection is null));
+            bool isGeographic = known.Projection is null;
+            return known.Projection is SphericalMercator ? WebMercator : FromKeys(GeoKeys.ForEpsg(code, isGeographic));
         }
 
-        if (!isCode && !text.StartsWith("+proj=", StringComparison.Ordinal) && !text.StartsWith("ESRI:", StringComparison.Ordinal))
+        bool isForProj = text.StartsWith("+proj=", StringComparison.Ordinal)
+            || text.StartsWith("ESRI:", StringComparison.Ordinal);
+        if (!isCode && !isForProj)
         {
             throw new FormatException("it is not an EPSG:n code, whole well-known text or a PROJ string");
         }
@@ -93,9 +96,10 @@ internal sealed class Crs
 
     /// <summary>The keys to write in a GeoTIFF.</summary>
     public GeoKeys ToKeys() =>
-        Keys ?? (Epsg is < GeoKeys.UserDefined and var code
+        Keys is not null ? Keys
+        : Epsg is < GeoKeys.UserDefined and var code
             ? GeoKeys.ForEpsg(code, Text!.StartsWith("GEO", StringComparison.OrdinalIgnoreCase))
-            : GdalGeoKeys.FromWkt(Text!) ?? GeoKeys.ForWkt(Text!));
+        : GdalGeoKeys.FromWkt(Text!) ?? GeoKeys.ForWkt(Text!);
 
     private static bool IsGeographicModel(GeoKeys keys) => keys.Code(GeoKeys.ModelType) is { } model
         ? model == GeoKeys.Geographic

@@ -27,7 +27,8 @@ internal static unsafe partial class GdalGeoKeys
 
     public static GeoKeys? FromWkt(string wkt)
     {
-        if (!GdalLibrary.IsInstalled || GTIFMemBufFromWkt(wkt, Affine.Identity.ToArray(), 0, 0, out int size, out byte* tiff) != 0)
+        double[] anywhere = Affine.Identity.ToArray();
+        if (!GdalLibrary.IsInstalled || GTIFMemBufFromWkt(wkt, anywhere, 0, 0, out int size, out byte* tiff) != 0)
         {
             return null;
         }

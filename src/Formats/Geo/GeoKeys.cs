@@ -75,9 +75,10 @@ internal sealed record GeoKeys(ushort[] Directory, double[] Doubles, string Asci
     {
         var parts = Enumerable.Range(1, Count).Select(i => i * 4)
             .Where(at => Directory[at] != RasterType && Directory[at + 1] != AsciiTag)
-            .Select(at => string.Create(CultureInfo.InvariantCulture,
-                $"{Directory[at]}={(Directory[at + 1] == DoublesTag ? string.Join(',', Numbers(at)) : Directory[at + 3])}"));
+            .Select(at => string.Create(CultureInfo.InvariantCulture, $"{Directory[at]}={ValueAt(at)}"));
         return string.Join(';', parts) + EmbeddedWkt;
+
+        object ValueAt(int at) => Directory[at + 1] == DoublesTag ? string.Join(',', Numbers(at)) : Directory[at + 3];
     }
 
     private double[] Numbers(int at) =>

@@ -158,7 +158,8 @@ internal sealed class GeoMapping
         }
 
         sizes = [.. sizes.Where(double.IsNormal).Order()];
-        return sizes.Count > 0 ? sizes[sizes.Count / 2] : Math.Sqrt(Extent.Width * Extent.Height / (pixels.Width * pixels.Height));
+        double meanSize = Math.Sqrt(Extent.Width * Extent.Height / (pixels.Width * pixels.Height));
+        return sizes.Count > 0 ? sizes[sizes.Count / 2] : meanSize;
     }
 
     /// <summary>Points across the raster, a hair inside its edges so that one at ±180° keeps its side.</summary>

@@ -29,7 +29,8 @@ internal static partial class Wkt
     public static string Name(string wkt) => Opening().Match(wkt).Groups["name"].Value;
 
     public static bool IsGeographicInDegrees(string wkt) =>
-        wkt.StartsWith("GEOG", StringComparison.OrdinalIgnoreCase) && wkt.Contains("\"degree", StringComparison.OrdinalIgnoreCase);
+        wkt.StartsWith("GEOG", StringComparison.OrdinalIgnoreCase)
+        && wkt.Contains("\"degree", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The EPSG code that the text states, or that ArcGIS's name for a common system stands for.</summary>
     public static int? Epsg(string wkt)
@@ -62,11 +63,14 @@ internal static partial class Wkt
         };
     }
 
-    [GeneratedRegex("""^(BOUNDCRS\s*\[\s*SOURCECRS\s*\[\s*)?[A-Za-z_]+(CS|CRS)\s*\[\s*"(?<name>[^"]*)" """,
+    [GeneratedRegex(
+        """^(BOUNDCRS\s*\[\s*SOURCECRS\s*\[\s*)?[A-Za-z_]+(CS|CRS)\s*\[\s*"(?<name>[^"]*)" """,
         RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Opening();
 
-    [GeneratedRegex("""^(?!COMP).*,\s*(?:AUTHORITY|ID)\s*\[\s*"EPSG"\s*,\s*"?([0-9]{4,6})"?\s*\]\s*\]$""", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        """^(?!COMP).*,\s*(?:AUTHORITY|ID)\s*\[\s*"EPSG"\s*,\s*"?([0-9]{4,6})"?\s*\]\s*\]$""",
+        RegexOptions.Singleline)]
     private static partial Regex Authority();
 
     [GeneratedRegex("""UNIT\s*\[\s*"Meter"\s*,\s*1(\.0*)?\s*\]\s*\]$""")]

@@ -21,9 +21,12 @@ internal static class WorldFile
 
         // Programs in many locales write decimal commas. Beside decimal points, a comma could mean anything.
         char decimalMark = lines.Take(6).Any(line => line.Contains('.')) ? '.' : ',';
-        double[] values = [.. lines.Take(6).Select(line => Number(line, decimalMark)
-            ?? throw new FormatException($"'{line[..Math.Min(line.Length, 40)]}' in the world file is not a number"))];
-        var transform = Affine.Shift(-0.5, -0.5).Then(new Affine(values[4], values[0], values[2], values[5], values[1], values[3]));
+        double Parse(string line) => Number(line, decimalMark)
+            ?? throw new FormatException($"'{line[..Math.Min(line.Length, 40)]}' in the world file is not a number");
+
+        double[] values = [.. lines.Take(6).Select(Parse)];
+        var ofCentres = new Affine(values[4], values[0], values[2], values[5], values[1], values[3]);
+        var transform = Affine.Shift(-0.5, -0.5).Then(ofCentres);
         return transform.IsInvertible ? transform : throw new FormatException("the world file gives its pixels no area");
     }
 

@@ -20,11 +20,12 @@ internal static class FileKinds
         }
 
         request.CheckPage(1);
+        bool isWebP = start.Length == 16 && start.StartsWith("RIFF"u8) && start[8..].StartsWith("WEBP"u8);
         return start switch
         {
             [0xFF, 0xD8, 0xFF, ..] => JpegFormat.Open(request),
             [0x89, (byte)'P', (byte)'N', (byte)'G', ..] => PngFormat.Open(request),
-            _ when start.StartsWith("RIFF"u8) && start.Length == 16 && start[8..].StartsWith("WEBP"u8) => WebPFormat.Open(request),
+            _ when isWebP => WebPFormat.Open(request),
             _ when start.StartsWith("8BPS"u8) => PhotoshopFormat.Open(request),
             [0, 0, 0, 12, (byte)'j', (byte)'P', ..] or [0xFF, 0x4F, 0xFF, 0x51, ..] => GdalFormat.Open(request, "JPEG 2000"),
             _ => GdalFormat.Open(request, start.StartsWith("<VRTDataset"u8) ? "VRT" : null),

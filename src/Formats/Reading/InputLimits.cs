@@ -28,7 +28,8 @@ internal static class InputLimits
         Check(path, channels, Limits.BandsMax, "bands");
     }
 
-    public static void CheckRow(string path, long bytes) => Check(path, bytes, RowBytesMax, "bytes in one row of a strip or tile");
+    public static void CheckRow(string path, long bytes) =>
+        Check(path, bytes, RowBytesMax, "bytes in one row of a strip or tile");
 
     public static void Check(string path, long value, long limit, string unit)
     {

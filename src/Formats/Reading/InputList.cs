@@ -20,7 +20,9 @@ internal static class InputList
         ".pgw", ".pngw", ".j2w", ".jp2w", ".wpw", ".webpw", ".bpw", ".gfw", ".hdr", ".tif.xml",
     ];
 
-    /// <summary>Arguments and list lines keep their order; what a folder or a wildcard stands for comes in natural order.</summary>
+    /// <summary>
+    /// Arguments and list lines keep their order; what a folder or a wildcard stands for comes in natural order.
+    /// </summary>
     public static IReadOnlyList<string> Expand(IEnumerable<string> arguments, JobContext context)
     {
         var files = new List<string>();

@@ -37,9 +37,9 @@ internal sealed class RasterFiles(JobContext context) : IDisposable
     }
 
     /// <summary>Warns once, however often the file is opened.</summary>
-    public void Warn(string path, string doubt)
+    public void Warn(string path, string warning)
     {
-        string line = $"{path}: {doubt}";
+        string line = $"{path}: {warning}";
         lock (warnings)
         {
             if (warnings.Add(line))
@@ -68,7 +68,7 @@ internal sealed record OpenRequest(RasterFiles Files, InputFile File, ReadOption
 {
     public string Path => File.Path;
 
-    public void Warn(string doubt) => Files.Warn(Path, doubt);
+    public void Warn(string warning) => Files.Warn(Path, warning);
 
     public IPixelSource Cached(BlockDecoder decoder) => new BlockedPixels(decoder, Files.Cache, Options.SinglePass);
 

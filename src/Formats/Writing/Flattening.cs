@@ -7,8 +7,8 @@ namespace TileEngine.Formats.Writing;
 internal static class Flattening
 {
     /// <summary>
-    /// An opaque copy with coverage as one more band: the type's whole range, or in floats 0 to <paramref
-    /// name="floatOpaque"/>.
+    /// An opaque copy with coverage as one more band. It spans the type's whole range, or in floats runs from 0 to
+    /// <paramref name="floatOpaque"/>.
     /// </summary>
     public static Raster WithAlphaBand(this Raster pixels, double floatOpaque = 1)
     {

@@ -79,7 +79,8 @@ internal static class DemoScenes
                 colour = (colour * light.Gain * (1 - (Vignetting * ((u * u) + (v * v)) / 2)))
                     + (light.Haze * new Vector3(0.85f, 1, 1.2f));
                 colour = Vector3.Clamp(colour + new Vector3(0.5f), Vector3.One, new Vector3(255));
-                (samples[3 * at], samples[(3 * at) + 1], samples[(3 * at) + 2]) = ((byte)colour.X, (byte)colour.Y, (byte)colour.Z);
+                int red = 3 * at;
+                (samples[red], samples[red + 1], samples[red + 2]) = ((byte)colour.X, (byte)colour.Y, (byte)colour.Z);
                 coverage[at] = 1;
             }
         }

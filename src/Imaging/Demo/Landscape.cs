@@ -53,8 +53,8 @@ internal sealed class Landscape
         for (int x = 0, at = y * (width + 1); x < width; x++, at++)
         {
             float height = heights[at], east = heights[at + 1] - height, south = heights[at + width + 1] - height;
-            var colour =
-                Vector3.Lerp(DeepSea, Shallows, MathF.Exp(Math.Min(0, height) * 28)) * (1 + (0.02f * At(x / 5f, y / 2f, Seed)));
+            float ripple = 1 + (0.02f * At(x / 5f, y / 2f, Seed));
+            var colour = Vector3.Lerp(DeepSea, Shallows, MathF.Exp(Math.Min(0, height) * 28)) * ripple;
             if (height > -0.003f)
             {
                 float light = 1 + (0.55f * MathF.Tanh(110 * (east + south)));
@@ -74,8 +74,8 @@ internal sealed class Landscape
         float wetness = Fractal(x / 330f, y / 330f, 6, Seed + 40), grain = At(x / 1.7f, y / 1.7f, Seed + 50);
         var colour = Vector3.Lerp(Meadow, Heath, Ramp(height - (0.3f * wetness), 0.2f, 0.42f));
         colour = height < 0.24f ? Vector3.Lerp(colour, Field(x, y), Ramp(height + (0.2f * wetness), 0.19f, 0.15f)) : colour;
-        float woods =
-            Ramp(wetness + (0.05f * grain) + (0.5f * Ramp(height, 0.08f, 0.28f)) - Ramp(height, 0.32f, 0.62f), 0.24f, 0.3f);
+        float fertility = wetness + (0.05f * grain) + (0.5f * Ramp(height, 0.08f, 0.28f)) - Ramp(height, 0.32f, 0.62f);
+        float woods = Ramp(fertility, 0.24f, 0.3f);
         colour = Vector3.Lerp(colour, Forest * (1 + (0.2f * grain)), woods);
         colour = Vector3.Lerp(colour, Rock, Ramp(height + (20 * slope), 0.58f, 0.76f));
         colour = Vector3.Lerp(colour, Snow, Ramp(height - (14 * slope) + (0.12f * wetness), 0.68f, 0.73f));

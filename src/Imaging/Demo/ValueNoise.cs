@@ -20,8 +20,8 @@ internal static class ValueNoise
     {
         float left = MathF.Floor(x), top = MathF.Floor(y), u = Ease(x - left), v = Ease(y - top);
         int column = float.ConvertToIntegerNative<int>(left), row = float.ConvertToIntegerNative<int>(top);
-        float a = Hash(column, row, seed), b = Hash(column + 1, row, seed), c = Hash(column, row + 1, seed),
-            d = Hash(column + 1, row + 1, seed);
+        float a = Hash(column, row, seed), b = Hash(column + 1, row, seed);
+        float c = Hash(column, row + 1, seed), d = Hash(column + 1, row + 1, seed);
         return (2 * (a + ((b - a) * u) + ((c - a) * v) + ((a - b - c + d) * u * v))) - 1;
     }
 

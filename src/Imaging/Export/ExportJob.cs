@@ -58,7 +58,8 @@ internal sealed class ExportJob
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new TileEngineException(FailureKind.StorageUnavailable, $"cannot write {request.Output}: {error.Message}", error);
+            string problem = $"cannot write {request.Output}: {error.Message}";
+            throw new TileEngineException(FailureKind.StorageUnavailable, problem, error);
         }
     }
 

@@ -6,7 +6,9 @@ using TileEngine.Imaging.Rendering;
 
 namespace TileEngine.Imaging.Export;
 
-/// <summary>Writes Web Mercator tiles as Z/X/Y files, with a TileJSON description beside them. Empty tiles are left out.</summary>
+/// <summary>
+/// Writes Web Mercator tiles as Z/X/Y files, with a TileJSON description beside them. Empty tiles are left out.
+/// </summary>
 internal static class XyzFolder
 {
     private const string IndexName = "tiles.json";

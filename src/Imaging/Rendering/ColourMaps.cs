@@ -26,7 +26,8 @@ internal static class ColourMaps
         {
             double place = i / 3 / 255.0 * (stops.Length - 1);
             int stop = Math.Min((int)place, stops.Length - 2), shift = 16 - (8 * (i % 3));
-            table[i] = (byte)Math.Round(double.Lerp((stops[stop] >> shift) & 255, (stops[stop + 1] >> shift) & 255, place - stop));
+            int from = (stops[stop] >> shift) & 255, to = (stops[stop + 1] >> shift) & 255;
+            table[i] = (byte)Math.Round(double.Lerp(from, to, place - stop));
         }
 
         return table;

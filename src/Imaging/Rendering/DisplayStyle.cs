@@ -28,8 +28,9 @@ internal sealed class DisplayStyle
 
         relief = options.Relief ? new Hillshade(image, bands[0], options.Exaggeration ?? 1) : null;
         channels = [.. bands.Zip(ChooseRanges(image, bands, options), (band, range) => (band, range.Black, range.White))];
+        bool keepsSamples = channels.Index().All(channel => channel.Item == (channel.Index, 0, byte.MaxValue));
         IsPassThrough = image.Format.Type == SampleType.UInt8 && bands.Length == image.Format.Bands
-            && colours is null && relief is null && channels.Index().All(channel => channel.Item == (channel.Index, 0, byte.MaxValue));
+            && colours is null && relief is null && keepsSamples;
     }
 
     /// <summary>The picture's bands: 1 or 3.</summary>
@@ -77,7 +78,8 @@ internal sealed class DisplayStyle
             : throw TileEngineException.Invalid($"there is no band {band}; the image has bands 1 to {available}"))];
     }
 
-    private static IEnumerable<(double Black, double White)> ChooseRanges(ImageSnapshot image, int[] bands, DisplayOptions options)
+    private static IEnumerable<(double Black, double White)> ChooseRanges(
+        ImageSnapshot image, int[] bands, DisplayOptions options)
     {
         if (options.Range is { } given)
         {

@@ -18,11 +18,13 @@ internal sealed class Hillshade
     public Hillshade(ImageSnapshot image, int band, double exaggeration)
     {
         (place, this.band) = (ImageGeoreference.Of(image), band);
-        heightScale =
-            exaggeration * (place is null && ImageSurvey.Of(image).Slope(band) is > 0 and var slope ? UnitlessSlope / slope : 1);
+        double slope = place is null ? ImageSurvey.Of(image).Slope(band) : 0;
+        heightScale = exaggeration * (slope > 0 ? UnitlessSlope / slope : 1);
     }
 
-    /// <summary>The light, from 0 to 1, on each pixel of an area, given the heights of that area and one pixel around it.</summary>
+    /// <summary>
+    /// The light, from 0 to 1, on each pixel of an area, given the heights of that area and one pixel around it.
+    /// </summary>
     public void Light(Raster heights, PixelRect area, double level, Span<float> light)
     {
         int stride = heights.Width;

@@ -16,8 +16,10 @@ internal sealed class ImageSurvey
     private ImageSurvey(ImageSnapshot image)
     {
         int level = image.FinestLevel, bands = image.Format.Bands;
-        while (level < Limits.LevelMax && image.Bounds.Coarser(level) is var size
-            && (Math.Max(size.Width, size.Height) > 4 * SideMax || size.Area > SideMax * SideMax || size.Area * bands > SamplesMax))
+        bool IsTooLarge(PixelRect size) =>
+            Math.Max(size.Width, size.Height) > 4 * SideMax || size.Area > SideMax * SideMax || size.Area * bands > SamplesMax;
+
+        while (level < Limits.LevelMax && IsTooLarge(image.Bounds.Coarser(level)))
         {
             level++;
         }

@@ -46,7 +46,8 @@ internal sealed class WebMercatorTiles
 
         finestLevel = image.FinestLevel;
         ZoomMax = ZoomFor(finestLevel);
-        ZoomMin = (int)Math.Clamp(Math.Floor(Math.Log2(World / Math.Max(mapping.Extent.Width, mapping.Extent.Height))), 0, ZoomMax);
+        double longerSide = Math.Max(mapping.Extent.Width, mapping.Extent.Height);
+        ZoomMin = (int)Math.Clamp(Math.Floor(Math.Log2(World / longerSide)), 0, ZoomMax);
     }
 
     /// <summary>The zoom at which the image is no larger than a tile.</summary>
@@ -97,14 +98,15 @@ internal sealed class WebMercatorTiles
         var toLevel = Affine.Scale(Math.ScaleB(1, -level));
         var source = new PixelSource(
             image.Bounds.Coarser(level), style.Bands, SampleType.UInt8, area => style.Render(level, area, settings));
-        var warper = new Warper(source, (xs, ys) =>
+        var warper = new Warper(source, ToSource, Resampling.Bilinear) { Limits = region.Through(toLevel) };
+        return warper.Render(part)?.PaddedTo(part, tile);
+
+        void ToSource(Span<double> xs, Span<double> ys)
         {
             toMetres.Map(xs, ys);
             mapping.ToPixels(xs, ys);
             toLevel.Map(xs, ys);
-        }, Resampling.Bilinear)
-        { Limits = region.Through(toLevel) };
-        return warper.Render(part)?.PaddedTo(part, tile);
+        }
     }
 
     private static Affine ToMetres(int zoom) =>

@@ -19,16 +19,19 @@ internal static partial class BandGroups
         }
 
         var order = named.Select(file => file.Band.Groups["band"].Value).Distinct(StringComparer.OrdinalIgnoreCase).ToList();
-        return [.. named
-            .GroupBy(file => (Path.GetDirectoryName(file.Footprint.File.Path), file.Band.Result("$`/$'")))
-            .Select(scene => order.Select(band =>
-                scene.Where(file => band.Equals(file.Band.Groups["band"].Value, StringComparison.OrdinalIgnoreCase)).ToList() switch
-                {
-                    [var only] => only.Footprint,
-                    [] => throw scene.First().Footprint.File.Refusal(
-                        $"its scene has no file for the band {band}, which other files have"),
-                    [_, var second, ..] => throw second.Footprint.File.Refusal($"its scene has the band {band} twice"),
-                }).ToArray())];
+        var scenes = named.GroupBy(file => (Path.GetDirectoryName(file.Footprint.File.Path), file.Band.Result("$`/$'")));
+        return [.. scenes.Select(scene => order.Select(band => FileFor(band, [.. scene])).ToArray())];
+    }
+
+    private static Footprint FileFor(string band, List<(Footprint Footprint, Match Band)> scene)
+    {
+        var found = scene.FindAll(file => band.Equals(file.Band.Groups["band"].Value, StringComparison.OrdinalIgnoreCase));
+        return found switch
+        {
+            [var only] => only.Footprint,
+            [] => throw scene[0].Footprint.File.Refusal($"its scene has no file for the band {band}, which other files have"),
+            [_, var second, ..] => throw second.Footprint.File.Refusal($"its scene has the band {band} twice"),
+        };
     }
 
     private static List<Footprint[]> ByGround(IReadOnlyList<Footprint> footprints)
@@ -55,7 +58,8 @@ internal static partial class BandGroups
         a.Extent.DistanceTo(b.Extent) < 0.9 * Math.Max(a.PixelSize, b.PixelSize);
 
     /// <summary>The last such word in a file's name, with the resolution that Sentinel-2 puts after it.</summary>
-    [GeneratedRegex(@"(?<![a-z0-9])(?<band>(b|band_?)[0-9]{1,3}a?|red|green|blue|nir)(_[0-9]+m)?(?![a-z0-9])",
+    [GeneratedRegex(
+        @"(?<![a-z0-9])(?<band>(b|band_?)[0-9]{1,3}a?|red|green|blue|nir)(_[0-9]+m)?(?![a-z0-9])",
         RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
     private static partial Regex BandName();
 }

@@ -16,7 +16,8 @@ internal sealed class FileScene : IScene
         {
             var source = new PixelSource(
                 new PixelRect(0, 0, reader.Info.Width, reader.Info.Height), reader.Info.Bands, reader.Info.Type, ReadFile);
-            warper = new Warper(source, toFile, placement.IsMirror ? Resampling.Nearest : resampling) { Limits = placement.Limits };
+            var kernel = placement.IsMirror ? Resampling.Nearest : resampling;
+            warper = new Warper(source, toFile, kernel) { Limits = placement.Limits };
         }
     }
 

@@ -24,7 +24,9 @@ internal static class GeoLayout
             .Select(footprint => footprint.Through(toPixels))];
     }
 
-    /// <summary>A north-up grid with the finest file's system, pixel size and alignment, that starts where the files do.</summary>
+    /// <summary>
+    /// A north-up grid with the finest file's system, pixel size and alignment, that starts where the files do.
+    /// </summary>
     public static (ImageGeoreference Grid, List<Footprint> Footprints) OnNewGrid(
         IReadOnlyList<SceneFile> files, Crs? chosen, JobContext context)
     {
@@ -112,9 +114,10 @@ internal static class GeoLayout
         bool known = image is { IsOnEarth: true };
         if (assumed is null && files.FirstOrDefault(file => file.Geo.Crs is { IsOnEarth: true } != known) is { } odd)
         {
-            context.Warn(known
+            string warning = known
                 ? $"{odd.Path} names no coordinate system; its coordinates are taken to be in {image!.Name}"
-                : $"the image has no coordinate system; the coordinates of {odd.Path} are taken as they are");
+                : $"the image has no coordinate system; the coordinates of {odd.Path} are taken as they are";
+            context.Warn(warning);
         }
     }
 }

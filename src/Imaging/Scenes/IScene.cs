@@ -1,6 +1,8 @@
 namespace TileEngine.Imaging.Scenes;
 
-/// <summary>One input, placed on an image's grid: reprojected or resampled if it had to be, with the image's bands and type.</summary>
+/// <summary>
+/// One input, placed on an image's grid: reprojected or resampled if it had to be, with the image's bands and type.
+/// </summary>
 internal interface IScene
 {
     /// <summary>The file's path, for messages.</summary>

@@ -114,5 +114,9 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Po
         PixelRect.FromEdges(
             (long)FirstCentre(box.MinX), (long)FirstCentre(box.MinY), (long)FirstCentre(box.MaxX), (long)FirstCentre(box.MaxY));
 
-    private static double Snap(double edge) => Math.Round(2 * edge) / 2 is var near && Math.Abs(edge - near) < Noise ? near : edge;
+    private static double Snap(double edge)
+    {
+        double near = Math.Round(2 * edge) / 2;
+        return Math.Abs(edge - near) < Noise ? near : edge;
+    }
 }

@@ -1,6 +1,8 @@
 namespace TileEngine.Imaging.Scenes;
 
-/// <summary>Finds which of many fixed rectangles meet another: a tree of boxes, each split in half along its longer side.</summary>
+/// <summary>
+/// Finds which of many fixed rectangles meet another: a tree of boxes, each split in half along its longer side.
+/// </summary>
 internal sealed class RectIndex
 {
     private readonly Node root;

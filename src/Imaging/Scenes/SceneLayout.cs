@@ -7,21 +7,22 @@ namespace TileEngine.Imaging.Scenes;
 internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImageProperties Properties)
 {
     /// <summary>
-    /// A file goes to the coarsest level that shrinks it by no more than this, so little detail is lost and none made
-    /// up.
+    /// A file goes to the coarsest level that shrinks it by no more than this, so little detail is lost and none made up.
     /// </summary>
     private const double ShrinkMax = 1.25;
 
     public static int LevelFor(double pixelSize) => (int)Math.Floor(Math.Log2(pixelSize * ShrinkMax));
 
-    public static SceneLayout Of(IReadOnlyList<SceneFile> files, SceneOptions options, ImageSnapshot? existing, JobContext context)
+    public static SceneLayout Of(
+        IReadOnlyList<SceneFile> files, SceneOptions options, ImageSnapshot? existing, JobContext context)
     {
         var kept = existing is null ? new ImageProperties() : ImageProperties.Read(existing.Properties);
         var crs = ParseCrs(options.Crs);
         bool byHand = options.At is not null || options.Level is not null;
         var (at, level) = (options.At ?? default, options.Level ?? 0);
         var toPlace = Footprint.ToLevelZero(at, level);
-        List<SceneFile> placed = [.. files.Where(file => file.SaysItsPlace)], loose = [.. files.Where(file => !file.SaysItsPlace)];
+        var placed = files.Where(file => file.SaysItsPlace).ToList();
+        var loose = files.Where(file => !file.SaysItsPlace).ToList();
         if (!byHand)
         {
             CheckLoose(loose, placed.Count > 0, kept, options, context);
@@ -61,7 +62,8 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
 
         if (loose.Count > 0 && (image.Transform is not null || options.Crs is not null))
         {
-            throw loose[0].Refusal("it has no georeferencing, and the image has; give it a world file, or place it with --at X,Y");
+            throw loose[0].Refusal(
+                "it has no georeferencing, and the image has; give it a world file, or place it with --at X,Y");
         }
 
         if (loose.Count > 0 && othersPlaced)
@@ -87,13 +89,11 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
 
         if (georeferenced is null)
         {
-            var origin = kept.Position ?? (existing is not null
-                ? default
-                : new Corner(files.Min(file => file.Info.Position!.Value.X), files.Min(file => file.Info.Position!.Value.Y)));
-            return new(
-                [.. files.Select(file => Footprint.Of(
-                    file, Affine.Shift(file.Info.Position!.Value.X - origin.X, file.Info.Position.Value.Y - origin.Y)))],
-                kept with { Position = origin });
+            var corners = files.ConvertAll(file => file.Info.Position!.Value);
+            var topLeft = new Corner(corners.Min(corner => corner.X), corners.Min(corner => corner.Y));
+            var origin = kept.Position ?? (existing is null ? topLeft : default);
+            var shifts = corners.Select(corner => Affine.Shift(corner.X - origin.X, corner.Y - origin.Y));
+            return new([.. files.Zip(shifts, (file, shift) => Footprint.Of(file, shift))], kept with { Position = origin });
         }
 
         var old = existing is null ? null : ImageGeoreference.Of(existing)

@@ -75,7 +75,9 @@ internal sealed class ScenePlan : IDisposable
             .GroupBy(entry => entry.Scene.Level, entry => entry.Scene).Select(level => new SceneStack([.. level]))];
     }
 
-    /// <summary>Defines a new image, grows the bounds, and stores the kind, georeference, nodata value and colour profile.</summary>
+    /// <summary>
+    /// Defines a new image, grows the bounds, and stores the kind, georeference, nodata value and colour profile.
+    /// </summary>
     public void Prepare(ImageEditor editor)
     {
         if (editor.Base is null)
@@ -125,7 +127,9 @@ internal sealed class ScenePlan : IDisposable
         static string Describe(int bands, SampleType type) => $"{bands} band{(bands == 1 ? "" : "s")} of {type.Name()}";
     }
 
-    /// <summary>What a band holds where only the others have data. A float's nodata, often vast, would swamp every mean.</summary>
+    /// <summary>
+    /// What a band holds where only the others have data. A float's nodata, often vast, would swamp every mean.
+    /// </summary>
     private static double FillOf(RasterInfo info, SceneOptions options) =>
         info.Type.IsFloat() ? 0 : options.NoData ?? info.NoData ?? 0;
 

@@ -70,7 +70,8 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
 
 /// <summary>A rectangle of the image's own grid.</summary>
 internal sealed record RegionPicture(
-    ServedImage Image, PictureFormat Format, DrawOptions DrawOptions, double Level, PixelRect Area) : Picture(Image, Format, DrawOptions)
+    ServedImage Image, PictureFormat Format, DrawOptions DrawOptions, double Level, PixelRect Area)
+    : Picture(Image, Format, DrawOptions)
 {
     public override double Pixels => Area.Area;
 

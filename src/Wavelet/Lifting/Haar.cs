@@ -13,8 +13,8 @@ internal static class Haar
     /// <param name="phases">Four phases of <paramref name="width"/> columns.</param>
     /// <param name="means">One rounded mean for each block.</param>
     /// <param name="details">Horizontal, vertical and diagonal details, one after another.</param>
-    public static void Forward<T>(ReadOnlySpan<T> phases, int width, Span<T> means, Span<T> details) where T
-        : unmanaged, IBinaryInteger<T>
+    public static void Forward<T>(ReadOnlySpan<T> phases, int width, Span<T> means, Span<T> details)
+        where T : unmanaged, IBinaryInteger<T>
     {
         int n = means.Length, lanes = Vector<T>.Count;
         ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(phases.Length / 4, details.Length / 3), n);
@@ -42,8 +42,8 @@ internal static class Haar
     }
 
     /// <summary>The scalar twin of <see cref="Forward"/>; <paramref name="parity"/> is the block's x + y.</summary>
-    public static (T Mean, T Horizontal, T Vertical, T Diagonal) ForwardBlock<T>(T a, T b, T c, T d, int parity) where T
-        : IBinaryInteger<T>
+    public static (T Mean, T Horizontal, T Vertical, T Diagonal) ForwardBlock<T>(T a, T b, T c, T d, int parity)
+        where T : IBinaryInteger<T>
     {
         T top = a - b, bottom = c - d, diagonal = top - bottom;
         T mean = (a + b + c + d + T.CreateTruncating(1 + (parity & 1))) >> 2;
@@ -80,7 +80,8 @@ internal static class Haar
     }
 
     /// <summary>The scalar twin of <see cref="Offsets"/>.</summary>
-    public static (T A, T B, T C, T D) OffsetsOfBlock<T>(T horizontal, T vertical, T diagonal, int parity) where T : IBinaryInteger<T>
+    public static (T A, T B, T C, T D) OffsetsOfBlock<T>(T horizontal, T vertical, T diagonal, int parity)
+        where T : IBinaryInteger<T>
     {
         T bottom = horizontal - (diagonal >> 1), top = diagonal + bottom;
         T b = vertical - (top >> 1), a = b + top, d = -(bottom >> 1), c = d + bottom;

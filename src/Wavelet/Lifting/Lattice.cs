@@ -22,8 +22,8 @@ internal sealed class Lattice(LiftingScheme scheme)
     public double[] Coarsen(int level, Int128 start, int count, Func<Int128, int, double[]> finer)
     {
         int reach = scheme.Reach, length = count + (2 * reach);
-        double[] fine = finer((2 * (start - reach)) + Phase(level - 1), 2 * length), even = new double[length],
-            odd = new double[length];
+        double[] fine = finer((2 * (start - reach)) + Phase(level - 1), 2 * length);
+        double[] even = new double[length], odd = new double[length];
         for (int i = 0; i < length; i++)
         {
             (even[i], odd[i]) = (fine[2 * i], fine[(2 * i) + 1]);

@@ -22,8 +22,8 @@ internal static class Polyphase
             var odd = phases.Slice(start + quarter, half);
             for (; HasVectorPath<T>() && x <= half - lanes; x += lanes)
             {
-                var (evens, odds) =
-                    Unzip(Vector.LoadUnsafe(in row[0], (nuint)(2 * x)), Vector.LoadUnsafe(in row[0], (nuint)((2 * x) + lanes)));
+                var first = Vector.LoadUnsafe(in row[0], (nuint)(2 * x));
+                var (evens, odds) = Unzip(first, Vector.LoadUnsafe(in row[0], (nuint)((2 * x) + lanes)));
                 evens.StoreUnsafe(ref even[x]);
                 odds.StoreUnsafe(ref odd[x]);
             }
@@ -36,8 +36,8 @@ internal static class Polyphase
     }
 
     /// <summary>The reverse of <see cref="Split"/>, adding the parent's pixel to each block unless the parent is empty.</summary>
-    public static void Merge<T>(ReadOnlySpan<T> phases, ReadOnlySpan<T> parent, int width, Span<T> plane) where T
-        : unmanaged, INumber<T>
+    public static void Merge<T>(ReadOnlySpan<T> phases, ReadOnlySpan<T> parent, int width, Span<T> plane)
+        where T : unmanaged, INumber<T>
     {
         int half = width / 2, quarter = plane.Length / 4, lanes = Vector<T>.Count;
         Span<T> zeros = parent.IsEmpty ? stackalloc T[half] : default;
@@ -103,7 +103,8 @@ internal static class Polyphase
         if (Unsafe.SizeOf<T>() == 8)
         {
             var (first, second) = (SwapMiddle(even.AsVector256().AsDouble()), SwapMiddle(odd.AsVector256().AsDouble()));
-            return (Avx.UnpackLow(first, second).As<double, T>().AsVector(), Avx.UnpackHigh(first, second).As<double, T>().AsVector());
+            Vector256<double> low = Avx.UnpackLow(first, second), high = Avx.UnpackHigh(first, second);
+            return (low.As<double, T>().AsVector(), high.As<double, T>().AsVector());
         }
 
         var (c, d) = (even.As<T, uint>(), odd.As<T, uint>());

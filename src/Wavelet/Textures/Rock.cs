@@ -75,7 +75,9 @@ internal sealed class Rock : Texture
         Pool.Return(scratch);
     }
 
-    /// <summary>The offsets in some blocks. It leaves their means in <paramref name="parent"/>, with one more all round.</summary>
+    /// <summary>
+    /// The offsets in some blocks. It leaves their means in <paramref name="parent"/>, with one more all round.
+    /// </summary>
     private static void Offsets(
         TextureWindow window, int depth, long left, long top, int columns, int rows, Span<double> parent, Span<double> phases)
     {

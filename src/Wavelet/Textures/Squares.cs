@@ -10,5 +10,6 @@ internal sealed class Squares : Texture
     // Haar's squares are sharp already.
     public override bool Refines(LiftingScheme scheme) => scheme.Degree > 0;
 
-    public override void Render(TextureWindow window, Span<double> values) => Waves.Render(window, Waves.Square, Waves.Square, values);
+    public override void Render(TextureWindow window, Span<double> values) =>
+        Waves.Render(window, Waves.Square, Waves.Square, values);
 }

@@ -18,7 +18,8 @@ internal static class Waves
 
     public static double Square(Int128 pixel, int bits) => ((pixel >> (bits - 1)) & 1) == 0 ? 1 : -1;
 
-    public static double Saw(Int128 pixel, int bits) => Math.ScaleB((double)(pixel & ((Int128.One << bits) - 1)) + 0.5, 1 - bits) - 1;
+    public static double Saw(Int128 pixel, int bits) =>
+        Math.ScaleB((double)(pixel & ((Int128.One << bits) - 1)) + 0.5, 1 - bits) - 1;
 
     /// <summary>Fills the window with 1/2 + across(x) · down(y) / 2; a missing profile is 1.</summary>
     public static void Render(TextureWindow window, Profile across, Profile? down, Span<double> values)

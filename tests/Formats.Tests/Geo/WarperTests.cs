@@ -22,7 +22,8 @@ public sealed class WarperTests
             Bend(x, y);
             double margin = Math.Min(Math.Min(x[0], Size.Width - x[0]), Math.Min(y[0], Size.Height - y[0]));
             var (i, j) = ((int)(column - area.X), (int)(row - area.Y));
-            Assert.True(Math.Abs(margin) < 0.02 || warped.CoverageAt(i, j) == (margin > 0 ? 1 : 0), $"coverage at {column},{row}");
+            bool isRight = warped.CoverageAt(i, j) == (margin > 0 ? 1 : 0);
+            Assert.True(Math.Abs(margin) < 0.02 || isRight, $"coverage at {column},{row}");
             if (margin > 1)
             {
                 Assert.Equal((2 * x[0]) + (3 * y[0]), warped.SampleAt(i, j, 0), tolerance);
@@ -51,16 +52,18 @@ public sealed class WarperTests
         var warper = new Warper(Source((x, y) => 1000 * Math.Sin(x * y)), Bend, Resampling.Cubic);
         using var whole = warper.Render(Size)!;
         using var part = warper.Render(new PixelRect(101, 77, 31, 45))!;
-        Assert.All(new PixelRect(0, 0, 31, 45).Cells(),
-            cell => Assert.Equal(
-                whole.SampleAt((int)cell.X + 101, (int)cell.Y + 77, 0), part.SampleAt((int)cell.X, (int)cell.Y, 0)));
+        foreach (var (x, y) in new PixelRect(0, 0, 31, 45).Cells())
+        {
+            Assert.Equal(whole.SampleAt((int)x + 101, (int)y + 77, 0), part.SampleAt((int)x, (int)y, 0));
+        }
     }
 
     private static void Bend(Span<double> x, Span<double> y)
     {
         for (int i = 0; i < x.Length; i++)
         {
-            (x[i], y[i]) = ((0.95 * x[i]) + (0.1 * y[i]) + (1e-6 * y[i] * y[i] * y[i]), y[i] - (0.1 * x[i]) + (1e-4 * x[i] * x[i]));
+            double bentX = (0.95 * x[i]) + (0.1 * y[i]) + (1e-6 * y[i] * y[i] * y[i]);
+            (x[i], y[i]) = (bentX, y[i] - (0.1 * x[i]) + (1e-4 * x[i] * x[i]));
         }
     }
 

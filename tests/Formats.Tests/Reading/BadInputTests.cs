@@ -13,7 +13,7 @@ public sealed class BadInputTests : ReadingTest
     public async Task Mutated_files_give_pixels_or_a_one_line_refusal(string kind)
     {
         byte[][] seeds = SeedsOf(kind);
-        int seed = 0, read = 0, rounds = kind == "tiff" ? 6000 : 2000;
+        int seed = 0, read = 0, rounds = (kind == "tiff" ? 1200 : 400) * (LongTests.AreEnabled ? 5 : 1);
         var error = await Record.ExceptionAsync(() => Task.Run(() =>
         {
             for (; seed < rounds; seed++)
@@ -38,8 +38,8 @@ public sealed class BadInputTests : ReadingTest
             {
                 Raster? part = null;
                 var error = Record.Exception(() => part = Read(file[..length]));
-                Assert.True(error is TileEngineException ||
-                    (part is not null && part.Bytes.SequenceEqual(whole.Bytes)), $"{length} of {file.Length}: {error}");
+                bool lostNothing = part is not null && part.Bytes.SequenceEqual(whole.Bytes);
+                Assert.True(error is TileEngineException || lostNothing, $"{length} of {file.Length}: {error}");
             }
         }
     }
@@ -63,7 +63,8 @@ public sealed class BadInputTests : ReadingTest
     {
         foreach (int rows in new[] { 100, 1 << 29 })
         {
-            var sample = new TiffSample(new TestImage(90, 40, 3)) { Compression = (CompressionCode)compression, RowsPerStrip = 40 };
+            var picture = new TestImage(90, 40, 3);
+            var sample = new TiffSample(picture) { Compression = (CompressionCode)compression, RowsPerStrip = 40 };
             sample.Tags[TiffTag.ImageLength] = sample.Tags[TiffTag.RowsPerStrip] = rows;
             using var reader = Files.Open(Save(sample.ToBytes()), new ReadOptions());
             Assert.Contains(
@@ -78,7 +79,8 @@ public sealed class BadInputTests : ReadingTest
     [InlineData(322, 1 << 29, "bytes in one row")]
     public void A_header_past_a_limit_is_refused_before_anything_is_allocated(int tag, int value, string words)
     {
-        byte[] file = new TiffSample(new TestImage(16, 16, 3)) { TileSide = 16, Tags = new() { [(TiffTag)tag] = value } }.ToBytes();
+        var sample = new TiffSample(new TestImage(16, 16, 3)) { TileSide = 16, Tags = new() { [(TiffTag)tag] = value } };
+        byte[] file = sample.ToBytes();
         long before = GC.GetAllocatedBytesForCurrentThread();
         Assert.Equal(FailureKind.LimitExceeded, AssertRefused(file, words).Kind);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
@@ -87,7 +89,8 @@ public sealed class BadInputTests : ReadingTest
     [Fact]
     public void Refusals_name_their_cause()
     {
-        AssertRefused(new TiffSample(new TestImage(4, 4, 1, 32)) { Tags = new() { [TiffTag.SampleFormat] = 5 } }.ToBytes(), "complex");
+        var complex = new TiffSample(new TestImage(4, 4, 1, 32)) { Tags = new() { [TiffTag.SampleFormat] = 5 } };
+        AssertRefused(complex.ToBytes(), "complex");
         AssertRefused([], "empty");
         Assert.Equal(FailureKind.NotFound, Assert.Throws<TileEngineException>(() => Read(Folder["absent.tif"])).Kind);
     }
@@ -103,7 +106,13 @@ public sealed class BadInputTests : ReadingTest
         {
             int near = random.Next(Math.Min(200, file.Length - 4));
             int at = random.Next(3) switch { 0 => 4 + near, 1 => file.Length - 1 - near, _ => random.Next(4, file.Length) };
-            file[at] = (byte)(random.Next(4) switch { 0 => 0, 1 => 255, 2 => file[at] + random.Next(-2, 3), _ => random.Next(256) });
+            file[at] = (byte)(random.Next(4) switch
+            {
+                0 => 0,
+                1 => 255,
+                2 => file[at] + random.Next(-2, 3),
+                _ => random.Next(256),
+            });
         }
 
         return file;

@@ -23,7 +23,8 @@ public sealed class GdalTests : ReadingTest
     [Fact]
     public void Placement_and_nodata_are_passed_on()
     {
-        var info = Files.Open(Translate("-of VRT -a_srs EPSG:32632 -a_ullr 100 900 1300 300 -a_nodata 7"), new ReadOptions()).Info;
+        string path = Translate("-of VRT -a_srs EPSG:32632 -a_ullr 100 900 1300 300 -a_nodata 7");
+        var info = Files.Open(path, new ReadOptions()).Info;
         Assert.Equal([100, 2, 0, 900, 0, -2], info.GeoTransform!);
         Assert.Contains("UTM zone 32N", info.CrsWkt, StringComparison.Ordinal);
         Assert.Equal(7, info.NoData);

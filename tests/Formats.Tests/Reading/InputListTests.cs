@@ -10,7 +10,8 @@ public sealed class InputListTests : IDisposable
     public InputListTests()
     {
         Directory.CreateDirectory(folder["sub"]);
-        foreach (string name in "a10.tif|a2.TIF|a2.TIF.msk|a2.tfw|a2.TIF.aux.xml|a_notes.txt|._a2.tif|sub/снимок é 1.jpg".Split('|'))
+        const string Names = "a10.tif|a2.TIF|a2.TIF.msk|a2.tfw|a2.TIF.aux.xml|a_notes.txt|._a2.tif|sub/снимок é 1.jpg";
+        foreach (string name in Names.Split('|'))
         {
             File.WriteAllText(folder[name], "x");
         }
@@ -64,9 +65,11 @@ public sealed class InputListTests : IDisposable
             CheckInputPath = path => _ = path.StartsWith(folder["sub"], StringComparison.Ordinal) ? throw new TileEngineException(
                 FailureKind.PermissionDenied, path) : 0,
         };
-        Assert.All(new[] { "@" + folder["list"], "@" + folder["sub/list"], folder["*/*.jpg"], folder.Path }, argument =>
-            Assert.Equal(FailureKind.PermissionDenied,
-                Assert.Throws<TileEngineException>(() => InputList.Expand([argument], context)).Kind));
+        foreach (string argument in (string[])["@" + folder["list"], "@" + folder["sub/list"], folder["*/*.jpg"], folder.Path])
+        {
+            var error = Assert.Throws<TileEngineException>(() => InputList.Expand([argument], context));
+            Assert.Equal(FailureKind.PermissionDenied, error.Kind);
+        }
     }
 
     private string Expand(params string[] arguments) =>

@@ -41,9 +41,8 @@ public sealed class PngAndPhotoshopTests : ReadingTest
     public void Profiles_are_kept()
     {
         var picture = new TestImage(4, 4, 3);
-        Assert.Equal([7, 8, 9], InfoOf(new PngSample(
-            picture, 2)
-        { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([7, 8, 9])])] }.ToBytes()).IccProfile!);
+        var png = new PngSample(picture, 2) { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([7, 8, 9])])] };
+        Assert.Equal([7, 8, 9], InfoOf(png.ToBytes()).IccProfile!);
         Assert.Equal([7, 8, 9], InfoOf(
             new PhotoshopSample(picture, 3, 0, false) { Resources = [(1000, [1]), (1039, [7, 8, 9])] }.ToBytes()).IccProfile!);
     }

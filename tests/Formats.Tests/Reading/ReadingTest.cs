@@ -39,7 +39,8 @@ public abstract class ReadingTest : IDisposable
                 if (!(Math.Abs(raster.CoverageAt(x, y) - cover) < 1e-6 &&
                     (cover == 0 || Math.Abs(row[i] - sample(x, y, band)) <= tolerance)))
                 {
-                    Assert.Fail($"({x}, {y}) band {band} is {row[i]} covering {raster.CoverageAt(x, y)}, not {sample(x, y, band)} covering {cover}");
+                    string got = $"{row[i]} covering {raster.CoverageAt(x, y)}";
+                    Assert.Fail($"({x}, {y}) band {band} is {got}, not {sample(x, y, band)} covering {cover}");
                 }
             }
         }

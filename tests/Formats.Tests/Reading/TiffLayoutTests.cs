@@ -117,9 +117,8 @@ public sealed class TiffLayoutTests : ReadingTest
     [InlineData(16)]
     public void A_segment_that_is_left_out_is_nodata_or_else_black(int? tileSide)
     {
-        var sample = new TiffSample(
-            new TestImage(16, 48, 2, 16))
-        { TileSide = tileSide, RowsPerStrip = 16, Sparse = 1, Values = (_, _, _) => 5 };
+        var picture = new TestImage(16, 48, 2, 16);
+        var sample = new TiffSample(picture) { TileSide = tileSide, RowsPerStrip = 16, Sparse = 1, Values = (_, _, _) => 5 };
         AssertPixels(Read(sample.ToBytes()), (_, y, _) => y / 16 == 1 ? 0 : 5);
         sample.Tags[TiffTag.GdalNoData] = "999";
         AssertPixels(Read(sample.ToBytes()), (_, _, _) => 5, (_, y) => y / 16 == 1 ? 0 : 1);
@@ -134,7 +133,10 @@ public sealed class TiffLayoutTests : ReadingTest
             Next = new(new TestImage(25, 20, 3))
             {
                 Tags = new() { [TiffTag.NewSubfileType] = 1 },
-                Next = new(second) { Next = new(mask) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } } },
+                Next = new(second)
+                {
+                    Next = new(mask) { Tags = new() { [TiffTag.NewSubfileType] = 4, [TiffTag.Photometric] = 4 } },
+                },
             },
         }.ToBytes();
         AssertPicture(first, Read(file));

@@ -87,9 +87,10 @@ public sealed class TiffMeaningTests : ReadingTest
     public void A_palette_is_looked_up_after_nodata()
     {
         long[] map = [.. Enumerable.Range(0, 768).Select(i => i * 7L % 251 * 257)];
-        var sample = new TiffSample(
-            Grey)
-        { Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = map, [TiffTag.GdalNoData] = "53" } };
+        var sample = new TiffSample(Grey)
+        {
+            Tags = new() { [TiffTag.Photometric] = 3, [TiffTag.ColorMap] = map, [TiffTag.GdalNoData] = "53" },
+        };
         AssertPixels(Read(sample.ToBytes()), (x, y, band) => map[(band * 256) + (int)Grey[x, y, 0]] / 257,
             (x, y) => Grey[x, y, 0] == 53 ? 0 : 1);
     }
@@ -111,7 +112,8 @@ public sealed class TiffMeaningTests : ReadingTest
         var sample = new TiffSample(Rgba) { Tags = new() { [TiffTag.IccProfile] = new byte[] { 1, 2, 3, 4, 5 } } };
         Assert.Equal([1, 2, 3, 4, 5], InfoOf(sample.ToBytes()).IccProfile!);
         sample.Tags[TiffTag.Photometric] = 5;
-        AssertPixels(Read(sample.ToBytes()), (x, y, band) => (255 - Rgba[x, y, band]) * (255 - Rgba[x, y, 3]) / 255.0, tolerance: 1);
+        double Light(int x, int y, int band) => (255 - Rgba[x, y, band]) * (255 - Rgba[x, y, 3]) / 255.0;
+        AssertPixels(Read(sample.ToBytes()), Light, tolerance: 1);
         Assert.Null(InfoOf(sample.ToBytes()).IccProfile);
     }
 
@@ -139,15 +141,17 @@ public sealed class TiffMeaningTests : ReadingTest
     {
         for (int orientation = 1; orientation <= 8; orientation++)
         {
-            byte[] file = new TiffSample(
-                Rgba)
-            { Tags = new() { [TiffTag.Orientation] = orientation, [TiffTag.ExtraSamples] = 2 } }.ToBytes();
+            var sample = new TiffSample(Rgba)
+            {
+                Tags = new() { [TiffTag.Orientation] = orientation, [TiffTag.ExtraSamples] = 2 },
+            };
+            byte[] file = sample.ToBytes();
             using var upright = NetVips.Image.TiffloadBuffer(file, autorotate: true);
             var (want, width) = (upright.WriteToMemory<byte>(), upright.Width);
             var raster = Read(file);
             Assert.Equal(width, raster.Width);
-            AssertPixels(
-                raster, (x, y, band) => want[(((y * width) + x) * 4) + band], (x, y) => want[(((y * width) + x) * 4) + 3] / 255.0);
+            double Wanted(int x, int y, int band) => want[(((y * width) + x) * 4) + band];
+            AssertPixels(raster, Wanted, (x, y) => Wanted(x, y, 3) / 255);
         }
     }
 

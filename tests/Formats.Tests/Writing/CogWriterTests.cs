@@ -15,7 +15,8 @@ public sealed class CogWriterTests : IDisposable
         file = gdal.Open(path)
         warnings, errors, _ = validate(file, full_check=True)
         assert not warnings and not errors, (warnings, errors)
-        assert file.GetGeoTransform() == (500000, 30, 0, 4000000, 0, -30) and file.GetSpatialRef().GetAuthorityCode(None) == "32618"
+        assert file.GetGeoTransform() == (500000, 30, 0, 4000000, 0, -30)
+        assert file.GetSpatialRef().GetAuthorityCode(None) == "32618"
         samples, cover = picture(601, 523, bands, holes)
         got = file.ReadAsArray().reshape(-1, 523, 601)
         assert (got[:bands] == samples)[:, cover > 0].all()
@@ -24,7 +25,8 @@ public sealed class CogWriterTests : IDisposable
         if len(got) > bands:
             assert np.abs(got[-1] / got[-1].max() - cover).max() < 0.004
         first = file.GetRasterBand(1)
-        assert [(first.GetOverview(i).XSize, first.GetOverview(i).YSize) for i in range(first.GetOverviewCount())] == [(301, 262), (151, 131)]
+        overviews = [first.GetOverview(i) for i in range(first.GetOverviewCount())]
+        assert [(overview.XSize, overview.YSize) for overview in overviews] == [(301, 262), (151, 131)]
         def sums(a): return np.pad(a, ((0, 1), (0, 3))).reshape(131, 4, 151, 4).sum((1, 3))
         weight = sums(cover)
         error = first.GetOverview(1).ReadAsArray() - sums(samples[0] * cover) / np.maximum(weight, 1e-30)
@@ -77,9 +79,8 @@ public sealed class CogWriterTests : IDisposable
         Tools.RequirePythonModules("osgeo", "osgeo_utils", "numpy");
         options = options with { Transform = new Affine(500_000, 30, 0, 4_000_000, 0, -30), Crs = Crs.Parse("EPSG:32618") };
         string? transparency = null;
-        PendingOutput.WriteFile(folder["out.tif"],
-            stream =>
-                transparency = CogWriter.Write(stream, TestPicture.Of(601, 523, bands, type, holes), options, new JobContext()));
+        var (source, context) = (TestPicture.Of(601, 523, bands, type, holes), new JobContext());
+        PendingOutput.WriteFile(folder["out.tif"], stream => transparency = CogWriter.Write(stream, source, options, context));
         Assert.Empty(Tools.Run(Tools.Python, "-c", Check, folder["out.tif"], $"{bands}", $"{holes}").Succeeded());
         return transparency;
     }

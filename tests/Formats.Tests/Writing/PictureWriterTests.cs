@@ -72,8 +72,9 @@ public sealed class PictureWriterTests : IDisposable
     public void Deep_zoom_has_every_level_down_to_one_pixel_and_replaces_only_its_own()
     {
         var options = new PictureOptions(PictureFormat.Png, 85);
-        DeepZoomWriter.Write(folder["a.dzi"], TestPicture.Of(2000, 10, 1, SampleType.UInt8, Holes.None), options, new JobContext());
-        DeepZoomWriter.Write(folder["a.dzi"], TestPicture.Of(513, 256, 3, SampleType.UInt8, Holes.None), options, new JobContext());
+        var context = new JobContext();
+        DeepZoomWriter.Write(folder["a.dzi"], TestPicture.Of(2000, 10, 1, SampleType.UInt8, Holes.None), options, context);
+        DeepZoomWriter.Write(folder["a.dzi"], TestPicture.Of(513, 256, 3, SampleType.UInt8, Holes.None), options, context);
 
         Assert.Contains("<Size Width=\"513\" Height=\"256\"/>", File.ReadAllText(folder["a.dzi"]));
         Assert.Equal(3 + 2 + 9, Directory.GetFiles(folder["a_files"], "*.png", SearchOption.AllDirectories).Length);

@@ -18,7 +18,8 @@ internal static class TestPicture
         def picture(width, height, bands, holes):
             band, y, x = np.indices((bands, height, width))
             samples = 1 + np.abs((x + 2 * y + 40 * band) % 240 - 120)
-            cover = np.where((x[0] // 90 + y[0] // 70) % 3 == 2, {"None": 1, "Hard": 0, "Soft": (x[0] % 4) ** 8 / 10000}[holes], 1)
+            in_holes = {"None": 1, "Hard": 0, "Soft": (x[0] % 4) ** 8 / 10000}[holes]
+            cover = np.where((x[0] // 90 + y[0] // 70) % 3 == 2, in_holes, 1)
             return samples, cover
 
         """;

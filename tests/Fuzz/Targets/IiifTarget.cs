@@ -36,11 +36,19 @@ internal sealed class IiifTarget : IFuzzTarget
                 continue;
             }
 
-            bool isSound = !request.Region.IsEmpty && new PixelRect(0, 0, width, height).Contains(request.Region)
-                && request is { Width: >= 1 and <= Picture.SideMax, Height: >= 1 and <= Picture.SideMax, QuarterTurns: >= 0 and < 4 }
+            var region = request.Region;
+            bool isEnlarged = request.Width > region.Width || request.Height > region.Height;
+            bool isSound = !region.IsEmpty && new PixelRect(0, 0, width, height).Contains(region)
+                && request is { Width: >= 1 and <= Picture.SideMax, Height: >= 1 and <= Picture.SideMax }
+                && request.QuarterTurns is >= 0 and < 4
                 && (long)request.Width * request.Height <= Picture.PixelsMax
-                && (parts[1].StartsWith('^') || (request.Width <= request.Region.Width && request.Height <= request.Region.Height));
-            yield return isSound ? request : throw new InvalidOperationException($"{string.Join('/', parts)} gave {request}");
+                && (parts[1].StartsWith('^') || !isEnlarged);
+            if (!isSound)
+            {
+                throw new InvalidOperationException($"{string.Join('/', parts)} gave {request}");
+            }
+
+            yield return request;
         }
     }
 }

@@ -9,8 +9,11 @@ internal sealed class InflateTarget : IFuzzTarget
 {
     private const int Room = 4096, Guard = 64;
 
-    public IEnumerable<byte[]> CreateSeeds() => Enum.GetValues<ZLibCompressionStrategy>().Select((strategy, i) =>
-        Compressors.Deflate(new TiffSample(new TestImage(90, 4, 3)).ToBytes(), level: 2 * i, strategy));
+    public IEnumerable<byte[]> CreateSeeds()
+    {
+        byte[] file = new TiffSample(new TestImage(90, 4, 3)).ToBytes();
+        return Enum.GetValues<ZLibCompressionStrategy>().Select((strategy, i) => Compressors.Deflate(file, 2 * i, strategy));
+    }
 
     public void Run(byte[] input)
     {
@@ -25,7 +28,7 @@ internal sealed class InflateTarget : IFuzzTarget
             (expected is >= 0 and <= Room &&
                 (count != expected || !ours.AsSpan(Guard, count).SequenceEqual(theirs.AsSpan(0, count)))))
         {
-            throw new InvalidOperationException($"inflated {count} bytes where zlib gives {expected}, or wrote outside the output");
+            throw new InvalidOperationException($"inflated {count} bytes where zlib gives {expected}, or wrote past the output");
         }
     }
 

@@ -22,8 +22,9 @@ internal sealed record BuiltInCrs(int Datum, IProjection? Projection)
     /// <summary>Recognises user-defined keys that spell out degrees or a UTM zone on WGS 84.</summary>
     public static BuiltInCrs? ForKeys(GeoKeys keys)
     {
-        bool hasEllipsoid = keys.Code(GeoKeys.Ellipsoid) == 7030 || (keys.Number(GeoKeys.SemiMajorAxis) == 6378137
-            && Math.Abs((keys.Number(GeoKeys.InverseFlattening) ?? 0) - 298.257223563) < 1e-5);
+        bool hasFlattening = Math.Abs((keys.Number(GeoKeys.InverseFlattening) ?? 0) - 298.257223563) < 1e-5;
+        bool hasAxes = keys.Number(GeoKeys.SemiMajorAxis) == 6378137 && hasFlattening;
+        bool hasEllipsoid = keys.Code(GeoKeys.Ellipsoid) == 7030 || hasAxes;
         bool isWgs84 = keys.Code(GeoKeys.GeographicType) is { } code and not GeoKeys.UserDefined ? code == Wgs84
             : keys.Code(GeoKeys.Datum) is { } datum and not GeoKeys.UserDefined ? datum == 6326
             : hasEllipsoid;

@@ -40,7 +40,9 @@ internal static unsafe partial class Proj
             return null;
         }
 
-        return new Reprojection((x, y) => context.Transform(operation, 1, x, y), (x, y) => context.Transform(operation, -1, x, y));
+        return new Reprojection(
+            (x, y) => context.Transform(operation, 1, x, y),
+            (x, y) => context.Transform(operation, -1, x, y));
     }
 
     private static bool Load()
@@ -51,7 +53,8 @@ internal static unsafe partial class Proj
             : Enumerable.Range(OldestAbi, NewestAbi - OldestAbi + 1).Reverse().Select(abi => $"libproj.so.{abi}");
         nint library = files.Select(file => NativeLibrary.TryLoad(file, out nint found) ? found : 0)
             .FirstOrDefault(found => found != 0);
-        AssemblyLoadContext.GetLoadContext(typeof(Proj).Assembly)!.ResolvingUnmanagedDll += (_, name) => name == Name ? library : 0;
+        var loader = AssemblyLoadContext.GetLoadContext(typeof(Proj).Assembly)!;
+        loader.ResolvingUnmanagedDll += (_, name) => name == Name ? library : 0;
         return library != 0 && NativeLibrary.TryGetExport(library, nameof(proj_context_set_enable_network), out _);
     }
 

@@ -32,8 +32,8 @@ internal sealed class Block(BlockedPixels owner, PixelRect area, byte[] pixels)
     public static void Copy(ReadOnlySpan<byte> source, PixelRect from, Span<byte> target, PixelRect to, int pixelBytes)
     {
         var common = from.Intersect(to);
-        int sourceStride = (int)from.Width * pixelBytes, targetStride = (int)to.Width * pixelBytes,
-            length = (int)common.Width * pixelBytes;
+        int sourceStride = (int)from.Width * pixelBytes, targetStride = (int)to.Width * pixelBytes;
+        int length = (int)common.Width * pixelBytes;
         int read = (int)(((common.Y - from.Y) * sourceStride) + ((common.X - from.X) * pixelBytes));
         int write = (int)(((common.Y - to.Y) * targetStride) + ((common.X - to.X) * pixelBytes));
         for (int row = 0; row < common.Height; row++, read += sourceStride, write += targetStride)

@@ -62,7 +62,9 @@ internal sealed class BlockedPixels(BlockDecoder decoder, BlockCache cache, bool
         }
     }
 
-    /// <summary>Multiplying by an odd number keeps keys distinct, and spreads a grid's round numbers over the hash codes.</summary>
+    /// <summary>
+    /// Multiplying by an odd number keeps keys distinct, and spreads a grid's round numbers over the hash codes.
+    /// </summary>
     private static long Key(long x, long y) => ((y << 32) | x) * 0x2545F4914F6CDD1D;
 
     private bool TryCopy(PixelRect area, PixelRect window, Span<byte> pixels, bool peek, bool wait)

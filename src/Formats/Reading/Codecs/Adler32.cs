@@ -30,7 +30,8 @@ internal static class Adler32
                 {
                     earlier += sums;
                     sums += Avx2.SumAbsoluteDifferences(vector, default).AsUInt32();
-                    weighted += Avx2.MultiplyAddAdjacent(Avx2.MultiplyAddAdjacent(vector, weights), Vector256<short>.One).AsUInt32();
+                    var pairs = Avx2.MultiplyAddAdjacent(vector, weights);
+                    weighted += Avx2.MultiplyAddAdjacent(pairs, Vector256<short>.One).AsUInt32();
                 }
 
                 sumOfSums += (sum * 32 * (uint)vectors.Length) + Vector256.Sum((earlier << 5) + weighted);

@@ -40,9 +40,11 @@ internal sealed class DeflateCodec : Codec
             ? count
             : base.Decode(input, output);
 
-    public override Stream Open(Stream input) =>
-        new LibraryStream(new ZLibStream(new Unending(input is MemoryStream ? input : new BufferedStream(input, 1 << 16)),
-            CompressionMode.Decompress), "Deflate");
+    public override Stream Open(Stream input)
+    {
+        var buffered = input is MemoryStream ? input : new BufferedStream(input, 1 << 16);
+        return new LibraryStream(new ZLibStream(new Unending(buffered), CompressionMode.Decompress), "Deflate");
+    }
 
     /// <summary>
     /// ZLibStream takes the end of its input for the end of the data. A whole stream never makes it read that far.

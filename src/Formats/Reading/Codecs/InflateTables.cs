@@ -13,7 +13,9 @@ internal sealed class InflateTables
     /// <summary>Flags a step that the fast loop cannot take. It holds a symbol in place of literals, if it holds bits.</summary>
     public const uint Rare = 0x40;
 
-    /// <summary>Flags steps without a match, in a block where those are so common that a branch on it is predicted well.</summary>
+    /// <summary>
+    /// Flags steps without a match, in a block where those are so common that a branch on it is predicted well.
+    /// </summary>
     public const uint OnlyLiterals = 0x80;
 
     public const int EndOfBlock = 256, StepBitsMax = 12, DistanceBits = 10, ShortMatchMax = 16;
@@ -102,7 +104,8 @@ internal sealed class InflateTables
 
             for (int more = 0; more < 1 << extra; more++)
             {
-                Spread(table, code | (more << length), length + extra, HasMatch | (uint)(((least + more) << 26) | (length + extra)));
+                uint match = HasMatch | (uint)(((least + more) << 26) | (length + extra));
+                Spread(table, code | (more << length), length + extra, match);
             }
         }
 

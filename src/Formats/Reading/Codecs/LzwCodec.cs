@@ -61,8 +61,8 @@ internal sealed class LzwCodec : Codec
             {
                 uint word = WordAt(input, bit);
                 int shift = (int)bit & 7;
-                uint code =
-                    (old ? word >> shift << (32 - width) : BinaryPrimitives.ReverseEndianness(word) << shift) >> (32 - width);
+                uint codeAtTop = old ? word >> shift << (32 - width) : BinaryPrimitives.ReverseEndianness(word) << shift;
+                uint code = codeAtTop >> (32 - width);
                 bit += width;
                 if (code - Clear <= End - Clear)
                 {

@@ -48,8 +48,8 @@ internal static class Predictors
             lastPixel[i] = (byte)(16 - step + (i % step));
         }
 
-        Vector128<byte> carry = Vector128.Create<byte>(lastPixel), by1 = Shift(step), by2 = Shift(2 * step), by4 = Shift(4 * step),
-            by8 = Shift(8 * step);
+        var carry = Vector128.Create<byte>(lastPixel);
+        Vector128<byte> by1 = Shift(step), by2 = Shift(2 * step), by4 = Shift(4 * step), by8 = Shift(8 * step);
         for (; !rows.IsEmpty; rows = rows[rowLength..])
         {
             var row = rows[..rowLength];

@@ -2,7 +2,9 @@ using System.IO.Enumeration;
 
 namespace TileEngine.Formats.Reading.Files;
 
-/// <summary>Finds files by patterns with *, ? and **, in any letter case and in natural order. Hidden files are left out.</summary>
+/// <summary>
+/// Finds files by patterns with *, ? and **, in any letter case and in natural order. Hidden files are left out.
+/// </summary>
 internal static class Wildcards
 {
     private static readonly char[] Separators = [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar];
@@ -29,9 +31,18 @@ internal static class Wildcards
         return paths.Where(File.Exists).Distinct();
     }
 
-    /// <summary>Everything in a folder and its subfolders. Links to folders are not followed, since they can form a loop.</summary>
-    public static IEnumerable<string> Below(string folder, JobContext context) => Entries(folder, context).SelectMany(path =>
-        !Directory.Exists(path) ? [path] : new DirectoryInfo(path).LinkTarget is null ? Below(path, context).Prepend(path) : []);
+    /// <summary>
+    /// Everything in a folder and its subfolders. Links to folders are not followed, since they can form a loop.
+    /// </summary>
+    public static IEnumerable<string> Below(string folder, JobContext context)
+    {
+        return Entries(folder, context).SelectMany(WithContents);
+
+        IEnumerable<string> WithContents(string path) =>
+            !Directory.Exists(path) ? [path]
+            : new DirectoryInfo(path).LinkTarget is null ? Below(path, context).Prepend(path)
+            : [];
+    }
 
     /// <summary>Orders runs of digits by their value, so that tile2 comes before tile10.</summary>
     public static int CompareNaturally(string first, string second)
@@ -70,7 +81,8 @@ internal static class Wildcards
         return digits.TrimStart('0');
     }
 
-    private static int RootLength(string pattern) => pattern.LastIndexOfAny(Separators, pattern.AsSpan().IndexOfAny('*', '?')) + 1;
+    private static int RootLength(string pattern) =>
+        pattern.LastIndexOfAny(Separators, pattern.AsSpan().IndexOfAny('*', '?')) + 1;
 
     private static string OrCurrent(string folder) => folder.Length == 0 ? "." : folder;
 

@@ -54,7 +54,9 @@ internal sealed class JpegChannel
         Array.Clear(coefficients);
     }
 
-    /// <summary>A row at the image's full size. Halved channels are enlarged with libjpeg's triangle filter and rounding.</summary>
+    /// <summary>
+    /// A row at the image's full size. Halved channels are enlarged with libjpeg's triangle filter and rounding.
+    /// </summary>
     public ReadOnlySpan<byte> Row(int y)
     {
         int across = Component.Across * 8, down = Component.Down * 8, own = y * down / frame.UnitHeight;

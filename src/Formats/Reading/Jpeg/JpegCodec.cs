@@ -8,10 +8,15 @@ internal sealed class JpegCodec(int width, int channels, bool isYCbCr, Func<byte
     public override int Decode(ArraySegment<byte> input, Span<byte> output) => ReadAll(
         Open(offset => new MemoryStream(input.Array!, input.Offset + (int)offset, input.Count - (int)offset)), output);
 
-    public override Stream Open(Stream input) =>
-        Open(offset => offset == 0
-            ? input
-            : throw new InvalidDataException("progressive JPEG in strips or tiles this large is not supported"));
+    public override Stream Open(Stream input) => Open(offset =>
+    {
+        if (offset != 0)
+        {
+            throw new InvalidDataException("progressive JPEG in strips or tiles this large is not supported");
+        }
+
+        return input;
+    });
 
     private JpegStream Open(Func<long, Stream> openAt)
     {

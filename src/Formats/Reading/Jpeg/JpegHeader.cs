@@ -68,7 +68,7 @@ internal sealed class JpegHeader
             ?? throw new InvalidDataException("a Huffman table of the JPEG is missing");
 
     public int[] Quantisation(int number) =>
-        (number < 4 ? quantisation[number] : null) ?? throw new InvalidDataException("a quantisation table of the JPEG is missing");
+        quantisation.ElementAtOrDefault(number) ?? throw new InvalidDataException("a quantisation table of the JPEG is missing");
 
     /// <summary>Reads up to the next scan's coded data and returns the scan's header, or null at the end of the image.</summary>
     public byte[]? ReadToScan(JpegInput input)

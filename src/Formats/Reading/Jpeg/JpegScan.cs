@@ -15,7 +15,8 @@ internal sealed class JpegScan
 
     public JpegScan(JpegHeader header, byte[] content, JpegChannel[] channels, JpegInput input)
     {
-        (this.input, frame, restartInterval, untilRestart) = (input, header.Frame, header.RestartInterval, header.RestartInterval);
+        (this.input, frame) = (input, header.Frame);
+        untilRestart = restartInterval = header.RestartInterval;
         if (content is not [>= 1 and <= 4 and var count, ..] || content.Length != 4 + (2 * count))
         {
             throw JpegInput.Corrupt();

@@ -34,11 +34,15 @@ internal sealed class JpegStream : PieceStream
         inputs.Add(input);
         byte[]? scan = header.ReadToScan(input) ?? throw JpegInput.Corrupt();
         frame = header.Frame;
-        if (frame.RareCoding is not null || frame.Height == 0 || (frame.Width, frame.Components.Length) != (width, channelCount))
+        if (frame.RareCoding is { } coding)
         {
-            throw new InvalidDataException(frame.RareCoding is { } coding
-                ? $"{coding} is not supported here"
-                : $"the JPEG data is {frame.Width} wide with {frame.Components.Length} bands, not {width} with {channelCount}");
+            throw new InvalidDataException($"{coding} is not supported here");
+        }
+
+        if (frame.Height == 0 || (frame.Width, frame.Components.Length) != (width, channelCount))
+        {
+            throw new InvalidDataException(
+                $"the JPEG data is {frame.Width} wide with {frame.Components.Length} bands, not {width} with {channelCount}");
         }
 
         this.isYCbCr = channelCount >= 3 && (isYCbCr ?? header.IsYCbCr);
@@ -52,9 +56,12 @@ internal sealed class JpegStream : PieceStream
 
         for (; scan is not null; scan = header.ReadToScan(input))
         {
-            inputs.Add(scans.Count < ScansMax
-                ? new JpegInput(openAt(input.Position))
-                : throw new InvalidDataException($"the JPEG has more than {ScansMax} scans"));
+            if (scans.Count >= ScansMax)
+            {
+                throw new InvalidDataException($"the JPEG has more than {ScansMax} scans");
+            }
+
+            inputs.Add(new JpegInput(openAt(input.Position)));
             scans.Add(new JpegScan(header, scan, channels, inputs[^1]));
         }
 
@@ -122,7 +129,9 @@ internal sealed class JpegStream : PieceStream
     private static Vector256<int> Add(Vector256<int> luma, Vector256<int> scaledChroma) =>
         Vector256.Clamp(luma + ((scaledChroma + Vector256.Create(1 << 15)) >> 16), default, Vector256.Create(255));
 
-    /// <summary>JFIF's matrix in 16 fractional bits. With a fourth channel the result is the complement, cyan to yellow.</summary>
+    /// <summary>
+    /// JFIF's matrix in 16 fractional bits. With a fourth channel the result is the complement, cyan to yellow.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ConvertToRgb(ReadOnlySpan<byte> lumas, ReadOnlySpan<byte> blues, ReadOnlySpan<byte> reds)
     {
@@ -130,8 +139,8 @@ internal sealed class JpegStream : PieceStream
         var packing = Vector128.Create((byte)0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0);
         for (int x = 0, width = frame.Width; x < width; x += 8)
         {
-            Vector256<int> luma = Load(lumas[x..]), blue = Load(blues[x..]) - Vector256.Create(128),
-                red = Load(reds[x..]) - Vector256.Create(128);
+            var luma = Load(lumas[x..]);
+            Vector256<int> blue = Load(blues[x..]) - Vector256.Create(128), red = Load(reds[x..]) - Vector256.Create(128);
             var green = Add(luma, (blue * -22554) - (red * 46802));
             var pixels = (Add(luma, red * 91881) | (green << 8) | (Add(luma, blue * 116130) << 16)).AsByte();
             if (channels.Length == 4)

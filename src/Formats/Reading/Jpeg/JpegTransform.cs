@@ -53,10 +53,10 @@ internal static class JpegTransform
         Lanes outer = turned + (v[2] * 6270), inner = turned - (v[6] * 15137);
         Lanes even0 = sum + outer, even1 = difference + inner, even2 = difference - inner, even3 = sum - outer;
         Lanes common = (v[1] + v[3] + v[5] + v[7]) * 9633;
-        Lanes a = (v[7] + v[1]) * -7373, b = (v[5] + v[3]) * -20995, c = common - ((v[7] + v[3]) * 16069),
-            d = common - ((v[5] + v[1]) * 3196);
-        Lanes odd0 = (v[1] * 12299) + a + d, odd1 = (v[3] * 25172) + b + c, odd2 = (v[5] * 16819) + b + d,
-            odd3 = (v[7] * 2446) + a + c;
+        Lanes a = (v[7] + v[1]) * -7373, b = (v[5] + v[3]) * -20995;
+        Lanes c = common - ((v[7] + v[3]) * 16069), d = common - ((v[5] + v[1]) * 3196);
+        Lanes odd0 = (v[1] * 12299) + a + d, odd1 = (v[3] * 25172) + b + c;
+        Lanes odd2 = (v[5] * 16819) + b + d, odd3 = (v[7] * 2446) + a + c;
         (v[0], v[7]) = ((even0 + odd0) >> shift, (even0 - odd0) >> shift);
         (v[1], v[6]) = ((even1 + odd1) >> shift, (even1 - odd1) >> shift);
         (v[2], v[5]) = ((even2 + odd2) >> shift, (even2 - odd2) >> shift);
@@ -93,8 +93,8 @@ internal static class JpegTransform
     private static void TransposeQuarters(
         Lanes a, Lanes b, Lanes c, Lanes d, out Lanes first, out Lanes second, out Lanes third, out Lanes fourth)
     {
-        Lanes lowAc = Avx2.UnpackLow(a, c), highAc = Avx2.UnpackHigh(a, c), lowBd = Avx2.UnpackLow(b, d),
-            highBd = Avx2.UnpackHigh(b, d);
+        Lanes lowAc = Avx2.UnpackLow(a, c), highAc = Avx2.UnpackHigh(a, c);
+        Lanes lowBd = Avx2.UnpackLow(b, d), highBd = Avx2.UnpackHigh(b, d);
         (first, second) = (Avx2.UnpackLow(lowAc, lowBd), Avx2.UnpackHigh(lowAc, lowBd));
         (third, fourth) = (Avx2.UnpackLow(highAc, highBd), Avx2.UnpackHigh(highAc, highBd));
     }

@@ -30,7 +30,12 @@ internal sealed class PhotoshopHeader
     {
         File = file;
         long version = Take(2);
-        IsLarge = version is 1 or 2 ? version == 2 : throw new InvalidDataException($"Photoshop file version {version} is unknown");
+        if (version is not (1 or 2))
+        {
+            throw new InvalidDataException($"Photoshop file version {version} is unknown");
+        }
+
+        IsLarge = version == 2;
         position += 6;
         var (channels, height, width) = (Take(2), Take(4), Take(4));
         InputLimits.CheckImage(file.Path, width, height, channels);
@@ -119,7 +124,8 @@ internal sealed class PhotoshopHeader
             }
             else if (id == VersionResource && length >= 5 && (Take(5) & 0xFF) == 0)
             {
-                throw new InvalidDataException("the file holds layers but no merged image; save it with Maximize Compatibility on");
+                throw new InvalidDataException(
+                    "the file holds layers but no merged image; save it with Maximize Compatibility on");
             }
 
             position = next + (length & 1);

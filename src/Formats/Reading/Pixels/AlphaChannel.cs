@@ -12,7 +12,8 @@ internal static class AlphaChannel
     public static Raster Split(Raster stored, AlphaKind kind, double opaque)
     {
         var colour = new Raster(stored.Width, stored.Height, stored.Bands - 1, stored.Type);
-        int done = stored is { Type: SampleType.UInt8, Bands: 4 } && opaque == byte.MaxValue ? SplitRgba(stored.Bytes, colour) : 0;
+        bool isRgba = stored is { Type: SampleType.UInt8, Bands: 4 } && opaque == byte.MaxValue;
+        int done = isRgba ? SplitRgba(stored.Bytes, colour) : 0;
         stored.Type.Dispatch(new Splitting(stored, colour, done, opaque));
         if (kind != AlphaKind.Straight && !colour.Coverage.IsEmpty)
         {

@@ -1,6 +1,8 @@
 namespace TileEngine.Formats.Reading.Pixels;
 
-/// <summary>Interleaves channels that are stored apart. A plane starts at some row of its source, which planes may share.</summary>
+/// <summary>
+/// Interleaves channels that are stored apart. A plane starts at some row of its source, which planes may share.
+/// </summary>
 internal sealed class PlanarPixels(IReadOnlyList<(IPixelSource Source, int Top)> planes, int sampleBytes) : IPixelSource
 {
     public void Read(PixelRect window, Span<byte> pixels, bool peek)

@@ -14,7 +14,7 @@ internal sealed class RasterReader : IRasterReader
     public RasterReader(string path, StoredImage image, ReadOptions options, RasterFiles files)
     {
         (this.image, ignoreAlpha) = (image, options.IgnoreAlpha);
-        alpha = image.Alpha == AlphaKind.None || ignoreAlpha ? null : new AlphaSurvey(image, doubt => files.Warn(path, doubt));
+        alpha = image.Alpha == AlphaKind.None || ignoreAlpha ? null : new AlphaSurvey(image, text => files.Warn(path, text));
 
         // A file's alpha or mask says more than its nodata tag, which is often left over from its source.
         double? noData = options.NoData ?? (alpha is null && image.Mask is null ? image.NoData : null);

@@ -14,9 +14,15 @@ internal readonly record struct PngChunk(string Name, long Offset, long Length)
     {
         Span<byte> header = stackalloc byte[8];
         file.Read(offset, header);
-        var chunk = new PngChunk(Encoding.Latin1.GetString(header[4..]), offset + 8, BinaryPrimitives.ReadUInt32BigEndian(header));
+        string name = Encoding.Latin1.GetString(header[4..]);
+        if (!name.All(char.IsAsciiLetter))
+        {
+            throw new InvalidDataException($"the PNG is corrupt at offset {offset}");
+        }
+
+        var chunk = new PngChunk(name, offset + 8, BinaryPrimitives.ReadUInt32BigEndian(header));
         file.CheckRange(chunk.Offset, chunk.Length + 4);
-        return chunk.Name.All(char.IsAsciiLetter) ? chunk : throw new InvalidDataException($"the PNG is corrupt at offset {offset}");
+        return chunk;
     }
 
     public byte[] Read(InputFile file)

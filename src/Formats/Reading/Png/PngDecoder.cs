@@ -21,8 +21,8 @@ internal sealed class PngDecoder(int width, int height, int channels, int bits, 
         long start = 0;
         foreach (var lattice in interlaced ? Adam7 : [new Lattice(0, 0, 1, 1)])
         {
-            int columns = (width - lattice.Left + lattice.StepX - 1) / lattice.StepX,
-                rows = (height - lattice.Top + lattice.StepY - 1) / lattice.StepY;
+            int columns = (width - lattice.Left + lattice.StepX - 1) / lattice.StepX;
+            int rows = (height - lattice.Top + lattice.StepY - 1) / lattice.StepY;
             if (columns > 0 && rows > 0)
             {
                 int rowBytes = (int)((((long)columns * channels * bits) + 7) / 8);

@@ -48,7 +48,8 @@ internal static class PngFormat
             (Rgba, 8 or 16) => 4,
             _ => throw new InvalidDataException($"the PNG's header is corrupt: colour type {kind} with {bits} bits"),
         };
-        long width = BinaryPrimitives.ReadUInt32BigEndian(header), height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(4));
+        long width = BinaryPrimitives.ReadUInt32BigEndian(header);
+        long height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(4));
         var type = bits == 16 ? SampleType.UInt16 : SampleType.UInt8;
         InputLimits.CheckImage(file.Path, width, height, channels);
         InputLimits.CheckRow(file.Path, width * channels * type.Size());
@@ -61,7 +62,7 @@ internal static class PngFormat
             Palette = kind == Indexed ? PaletteOf(chunks.GetValueOrDefault("PLTE", []), transparent) : null,
             Alpha = kind is GreyAlpha or Rgba ? AlphaKind.Straight : AlphaKind.None,
             ColourKey = kind is Grey or Rgb && transparent.Length == 2 * channels
-                ? [.. transparent.Chunk(2).Select(pair => (double)(BinaryPrimitives.ReadUInt16BigEndian(pair) & ((1 << bits) - 1)))]
+                ? [.. transparent.Chunk(2).Select(pair => (double)(((pair[0] << 8) | pair[1]) & ((1 << bits) - 1)))]
                 : null,
             Mask = MaskFile.Open(request, (int)width, (int)height),
             Orientation = Exif.Orientation(chunks.GetValueOrDefault("eXIf")),

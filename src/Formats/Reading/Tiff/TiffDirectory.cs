@@ -168,8 +168,8 @@ internal sealed class TiffDirectory
 
     private Field FieldAt(int at)
     {
-        long type = Unsigned(entries.AsSpan(at + 2, 2), IsBigEndian),
-            count = Unsigned(entries.AsSpan(at + 4, wordBytes), IsBigEndian);
+        long type = Unsigned(entries.AsSpan(at + 2, 2), IsBigEndian);
+        long count = Unsigned(entries.AsSpan(at + 4, wordBytes), IsBigEndian);
         int size = type < TypeSizes.Length ? TypeSizes[(int)type] : 0, value = at + 4 + wordBytes;
         File.CheckRange(0, size == 0 ? 0 : count);
         if (count * size <= wordBytes)

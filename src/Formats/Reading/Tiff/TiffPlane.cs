@@ -13,7 +13,8 @@ namespace TileEngine.Formats.Reading.Tiff;
 internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte[] Fill)
 {
     private readonly bool reversedBits =
-        Layout.Compression is not (CompressionCode.Jpeg or CompressionCode.WebP) && Layout.Tags.Integer(TiffTag.FillOrder, 1) == 2;
+        Layout.Compression is not (CompressionCode.Jpeg or CompressionCode.WebP)
+        && Layout.Tags.Integer(TiffTag.FillOrder, 1) == 2;
 
     private InputFile File => Layout.Tags.File;
 

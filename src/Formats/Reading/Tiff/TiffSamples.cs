@@ -37,7 +37,8 @@ internal sealed class TiffSamples
         }
     }
 
-    public static string ComplexRefusal => "complex samples are not supported; convert them to amplitude or to two real bands first";
+    public static string ComplexRefusal =>
+        "complex samples are not supported; convert them to amplitude or to two real bands first";
 
     public int Bits { get; }
 
@@ -126,8 +127,8 @@ internal sealed class TiffSamples
 
                 samples[i] = format switch
                 {
-                    Float =>
-                        T.CreateTruncating(bits == 16 ? (float)BitConverter.UInt16BitsToHalf((ushort)value) : Float24((int)value)),
+                    Float when bits == 16 => T.CreateTruncating((float)BitConverter.UInt16BitsToHalf((ushort)value)),
+                    Float => T.CreateTruncating(Float24((int)value)),
                     Signed => T.CreateTruncating((long)(value << (64 - bits)) >> (64 - bits)),
                     _ => T.CreateTruncating(value),
                 };

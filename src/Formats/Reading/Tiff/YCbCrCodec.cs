@@ -3,7 +3,9 @@ using TileEngine.Formats.Reading.Files;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
-/// <summary>YCbCr outside JPEG (TIFF 6.0, section 21): units of a few lumas and one pair of chromas, decoded to RGB rows.</summary>
+/// <summary>
+/// YCbCr outside JPEG (TIFF 6.0, section 21): units of a few lumas and one pair of chromas, decoded to RGB rows.
+/// </summary>
 internal sealed class YCbCrCodec : Codec
 {
     private readonly TiffLayout layout;

@@ -73,7 +73,8 @@ internal static class PictureWriter
 
     private static void WriteWhole(Stream output, PixelSource source, bool alpha, PictureOptions options, JobContext context)
     {
-        using var whole = new Raster((int)source.Area.Width, (int)source.Area.Height, source.Bands + (alpha ? 1 : 0), source.Type);
+        int bands = source.Bands + (alpha ? 1 : 0);
+        using var whole = new Raster((int)source.Area.Width, (int)source.Area.Height, bands, source.Type);
         ForEachTile(source, source.Area, context, (tile, x, y) =>
         {
             using var withAlpha = alpha ? tile.WithAlphaBand() : null;

@@ -6,7 +6,9 @@ using System.Runtime.InteropServices;
 
 namespace TileEngine.Formats.Writing.Pictures;
 
-/// <summary>PNG with the Sub filter. Each strip is deflated alone and ends on a byte, so the strips join into one stream.</summary>
+/// <summary>
+/// PNG with the Sub filter. Each strip is deflated alone and ends on a byte, so the strips join into one stream.
+/// </summary>
 internal sealed class PngEncoder : IStripEncoder
 {
     private const byte SubFilter = 1;

@@ -23,8 +23,8 @@ internal static class CogWriter
         if ((area with { X = 0, Y = 0 }).Tiles().Area > tilesMax)
         {
             throw TileEngineException.Limit(
-                $"a TIFF of {area.Width} x {area.Height} pixels is past the limit of {tilesMax} tiles whose index fits in memory; "
-                + "raise --memory, or choose a coarser --level or a --region");
+                $"a TIFF of {area.Width} x {area.Height} pixels is past the limit of {tilesMax} tiles "
+                + "whose index fits in memory; raise --memory, or choose a coarser --level or a --region");
         }
     }
 

@@ -23,8 +23,9 @@ internal sealed record PhotoshopSample(TestImage Picture, int Mode, int Compress
             (byte[])[.. "8BIM"u8, .. Number(item.Id, 2), 0, 0, .. Section(item.Data, 4), .. new byte[item.Data.Length % 2]])];
         return
         [
-            .. "8BPS"u8, .. Number(Large ? 2 : 1, 2), .. new byte[6], .. Number(Picture.Channels, 2), .. Number(Picture.Height, 4),
-            .. Number(Picture.Width, 4), .. Number(Picture.Bits, 2), .. Number(Mode, 2), .. Section(ColourTable, 4),
+            .. "8BPS"u8, .. Number(Large ? 2 : 1, 2), .. new byte[6],
+            .. Number(Picture.Channels, 2), .. Number(Picture.Height, 4), .. Number(Picture.Width, 4),
+            .. Number(Picture.Bits, 2), .. Number(Mode, 2), .. Section(ColourTable, 4),
             .. Section(resources, 4), .. Section(layers, word), .. Number(Compression, 2), .. Pixels(),
         ];
     }

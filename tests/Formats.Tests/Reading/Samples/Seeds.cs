@@ -51,7 +51,10 @@ internal static class Seeds
 
     public static IEnumerable<byte[]> Png() => new PngSample[]
     {
-        new(new TestImage(45, 9, 3), 2) { Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([1, 2, 3])]), ("tRNS", new byte[6])] },
+        new(new TestImage(45, 9, 3), 2)
+        {
+            Chunks = [("iCCP", [65, 0, 0, .. Compressors.Deflate([1, 2, 3])]), ("tRNS", new byte[6])],
+        },
         new(new TestImage(45, 9, 2, 16), 4, Interlaced: true),
         new(new TestImage(45, 9, 1, 2), 3, Interlaced: true) { Chunks = [("PLTE", new byte[12]), ("tRNS", [9])] },
     }.Select(sample => sample.ToBytes());
@@ -66,8 +69,12 @@ internal static class Seeds
 
     public static Image ToVips(TestImage picture)
     {
-        byte[] samples = [.. new PixelRect(0, 0, picture.Width, picture.Height).Cells().SelectMany(cell =>
-            Enumerable.Range(0, picture.Channels).Select(channel => (byte)picture[(int)cell.X, (int)cell.Y, channel]))];
+        byte[] samples =
+        [
+            .. from cell in new PixelRect(0, 0, picture.Width, picture.Height).Cells()
+               from channel in Enumerable.Range(0, picture.Channels)
+               select (byte)picture[(int)cell.X, (int)cell.Y, channel],
+        ];
         using var image = Image.NewFromMemoryCopy<byte>(
             samples, picture.Width, picture.Height, picture.Channels, Enums.BandFormat.Uchar);
         return image.Copy(interpretation: picture.Channels < 3 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
