@@ -8,6 +8,9 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
 
     public double? NoData { get; init; }
 
+    /// <summary>True when the file's compression may have changed its samples.</summary>
+    public bool IsLossy { get; init; }
+
     public byte[]? IccProfile { get; init; }
 
     public GeoTiffTags? GeoTags { get; init; }

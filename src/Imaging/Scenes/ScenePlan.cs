@@ -38,15 +38,19 @@ internal sealed class ScenePlan : IDisposable
     /// <summary>How many of the files were off the grid.</summary>
     public int ResampledCount { get; private set; }
 
+    private bool TrimsCollars { get; init; }
+
     /// <param name="inputs">Files, folders, wildcards and @lists.</param>
     /// <param name="options">The user's overrides.</param>
     /// <param name="existing">The image to add to, or null for a new one.</param>
     /// <param name="context">The job's.</param>
     /// <param name="singlePass">True if each pixel of each scene will be read at most once.</param>
+    /// <param name="trimsCollars">See <see cref="CollarTrimmer"/>.</param>
     public static ScenePlan Create(
-        IReadOnlyList<string> inputs, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass)
+        IReadOnlyList<string> inputs, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass,
+        bool trimsCollars = false)
     {
-        var plan = new ScenePlan(context);
+        var plan = new ScenePlan(context) { TrimsCollars = trimsCollars };
         try
         {
             plan.Build([.. InputList.Expand(inputs, context)], options, existing, context, singlePass);
@@ -182,11 +186,12 @@ internal sealed class ScenePlan : IDisposable
             Bounds = Bounds.Union(placement.Bounds);
             ResampledCount += placement is { ToFile: not null, IsMirror: false } ? 1 : 0;
 
-            // A warp's windows overlap, so it reads some pixels twice.
+            // A warp's or a trimmer's windows overlap, so it reads some pixels twice.
             var file = footprint.File;
             var again = reading with { SinglePass = false, IgnoreOrientation = file.Geo.Transform is not null };
-            var reader = singlePass && placement.ToFile is not null ? Open(file.Path, again) : file.Reader;
-            return new FileScene(reader, placement, options.Resampling);
+            bool trims = TrimsCollars && CollarTrimmer.IsNeededFor(file.Info);
+            var reader = singlePass && (trims || placement.ToFile is not null) ? Open(file.Path, again) : file.Reader;
+            return new FileScene(trims ? new CollarTrimmer(reader) : reader, placement, options.Resampling);
         }
     }
 

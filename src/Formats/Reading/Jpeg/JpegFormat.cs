@@ -34,6 +34,7 @@ internal static class JpegFormat
             Mask = AppendedMask(request, width, height) ?? MaskFile.Open(request, width, height),
             Orientation = header.Orientation ?? 1,
             IccProfile = header.IccProfile,
+            Place = info => info with { IsLossy = true },
         };
 
         Stream OpenAt(long offset) => file.Slice(offset, file.Length - offset);

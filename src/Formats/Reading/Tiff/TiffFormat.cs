@@ -26,7 +26,7 @@ internal static class TiffFormat
 
             // Georeferencing describes the rows as they are stored, and so turns them already.
             Orientation = placed ? 1 : (int)tags.Integer(TiffTag.Orientation, 1),
-            Place = info => info with { GeoTags = geo, Position = position },
+            Place = info => info with { GeoTags = geo, Position = position, IsLossy = layout.IsLossy },
         };
     }
 

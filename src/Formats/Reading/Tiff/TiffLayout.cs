@@ -54,6 +54,8 @@ internal sealed class TiffLayout
 
     public CompressionCode Compression { get; }
 
+    public bool IsLossy => Compression is CompressionCode.Jpeg or CompressionCode.OldJpeg or CompressionCode.WebP;
+
     public TiffPhotometric Photometric { get; }
 
     public TiffSamples Samples { get; }
