@@ -10,7 +10,7 @@ public sealed record EditOptions
 
     /// <summary>
     /// Names the request. If one of the image's last 1,000 versions was made under this name, it is returned and nothing is
-    /// done.
+    /// done. If it has been compacted away, the oldest version that is kept is returned in its place.
     /// </summary>
     public string? RequestId { get; init; }
 
@@ -21,6 +21,9 @@ public sealed record EditOptions
     public Action<string>? Warn { get; init; }
 
     public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Says what the request asks for, so that its id is refused for anything else. Null accepts any retry.</summary>
+    internal string? Work { get; init; }
 
     internal static EditOptions Default { get; } = new();
 

@@ -45,8 +45,7 @@ public sealed class ImageEditor
     /// <summary>The version that this change starts from; null for a new image.</summary>
     public ImageSnapshot? Base { get; }
 
-    internal Draft Draft =>
-        draft ?? throw new TileEngineException(FailureKind.NotFound, $"there is no image '{log.Name}' in {log.Blobs.Describe("")}");
+    internal Draft Draft => draft ?? throw log.NoImage();
 
     private PyramidShape Shape => Draft.Image.Shape;
 
@@ -54,9 +53,13 @@ public sealed class ImageEditor
     public void Define(ImageFormat format)
     {
         format.Check();
-        draft ??= new Draft(
-            new Pyramid(new PyramidShape(0, format, default, 0), new Dictionary<int, PageRef>(), [], log.Pages, cache,
-                Guid.NewGuid()), transaction.Segments, job);
+        if (draft is null)
+        {
+            var shape = new PyramidShape(0, format, default, 0);
+            var empty = new Pyramid(shape, new Dictionary<int, PageRef>(), [], log.Pages, cache, Guid.NewGuid());
+            draft = new Draft(empty, transaction.Segments, job);
+        }
+
         if (Shape.Format != format)
         {
             throw new TileEngineException(
@@ -69,7 +72,8 @@ public sealed class ImageEditor
     {
         if (area.IsEmpty)
         {
-            throw TileEngineException.Invalid($"an image needs a width and a height of at least 1, not {area.Width}x{area.Height}");
+            string size = $"{area.Width}x{area.Height}";
+            throw TileEngineException.Invalid($"an image needs a width and a height of at least 1, not {size}");
         }
 
         if (!area.IsAddressable || !new PixelRect(0, 0, 0, 0).Inflate(Limits.ExtentMax).Contains(area))
@@ -154,11 +158,47 @@ public sealed class ImageEditor
             page = transaction.Segments.Append(writer.Written);
         }
 
-        return new Manifest(Draft.Image.Arrays, new ImageState(Shape, coarsestEdit, changed, Draft.Image.Brushes).ToBytes(), page);
+        return ManifestSoFar() with { Properties = page };
     }
 
-    private static string Describe(ImageFormat format) =>
-        $"{format.Bands} band{(format.Bands == 1 ? "" : "s")} of {format.Type.Name()} in the {format.Basis.ToString().ToLowerInvariant()} basis";
+    /// <summary>Makes the pixels so far durable, without committing them, and says where they are.</summary>
+    internal byte[] Checkpoint()
+    {
+        var segments = transaction.Segments;
+        segments.Flush();
+        var saved = new EditCheckpoint(transaction.Base.Nonce, ManifestSoFar(), [.. segments.Segments], segments.BytesWritten);
+        return saved.ToBytes();
+    }
+
+    /// <summary>
+    /// Takes up the pixels of a change that was cut off. False if the image has changed since, or its segments are gone.
+    /// </summary>
+    internal bool TryResume(ReadOnlySpan<byte> checkpoint)
+    {
+        var saved = EditCheckpoint.Read(checkpoint);
+        if (saved.BaseNonce != transaction.Base.Nonce || !saved.Segments.Select(log.Pages.KeyOf).All(log.Blobs.Exists))
+        {
+            return false;
+        }
+
+        transaction.Segments.Adopt(saved.Segments, saved.Bytes);
+        var image = new ImageSnapshot(log, transaction.Base, saved.Manifest with { Id = Guid.NewGuid() }, cache);
+        draft = new Draft(image.Read(pyramid => pyramid), transaction.Segments, job);
+        (coarsestEdit, changed) = (image.State.CoarsestEdit, image.State.Changed);
+        return true;
+    }
+
+    private Manifest ManifestSoFar() =>
+        new(Draft.Image.Arrays, new ImageState(Shape, coarsestEdit, changed, Draft.Image.Brushes).ToBytes(), default)
+        {
+            Time = log.Clock.GetUtcNow(),
+        };
+
+    private static string Describe(ImageFormat format)
+    {
+        string bands = format.Bands == 1 ? "1 band" : $"{format.Bands} bands";
+        return $"{bands} of {format.Type.Name()} in the {format.Basis.ToString().ToLowerInvariant()} basis";
+    }
 
     private void Apply(ITileSource source, Func<Plane[], Stamp> toStamp)
     {
@@ -198,8 +238,8 @@ public sealed class ImageEditor
 
         if (Draft.CountTiles(foreground, TilesMax) > TilesMax)
         {
-            throw TileEngineException.Limit(
-                $"{what} needs more than {(long)TilesMax << 16} pixels at level {foreground.Level}, the limit for one edit; use a coarser level");
+            string need = $"more than {(long)TilesMax << 16} pixels at level {foreground.Level}";
+            throw TileEngineException.Limit($"{what} needs {need}, the limit for one edit; use a coarser level");
         }
 
         Draft.Apply(foreground, Shape);

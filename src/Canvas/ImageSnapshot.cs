@@ -144,14 +144,12 @@ public sealed class ImageSnapshot
             }
             catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
             {
-                if (log.Latest().Epoch == used.Head.Epoch)
+                if (log.Relocate(used.Head, used.Manifest) is not var (head, manifest))
                 {
                     throw;
                 }
 
-                location = log.ReadLatest(head => head.ImageId == used.Head.ImageId
-                    ? Locate(head, log.ReadManifest(head, Version))
-                    : throw new TileEngineException(FailureKind.NotFound, $"image '{Name}' was deleted while it was being read"));
+                location = Locate(head, manifest);
             }
         }
     }

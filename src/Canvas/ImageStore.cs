@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Text;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Versions;
@@ -10,15 +12,14 @@ namespace TileEngine.Canvas;
 /// </summary>
 public sealed class ImageStore : IDisposable
 {
-    private const int RequestIdVersionsMax = 1000;
     private const int TextLengthMax = 1000;
     private const int SnapshotsMax = 256;
-    private readonly LruCache<(Guid Image, long Sequence, long Version), ImageSnapshot> snapshots = new(SnapshotsMax);
+    private readonly LruCache<(string Name, Head Head, long Version), ImageSnapshot> snapshots = new(SnapshotsMax);
 
-    internal ImageStore(IBlobStore blobs, MemoryBudget memory, string? scratchFolder = null)
+    internal ImageStore(IBlobStore blobs, MemoryBudget memory, string? scratchFolder = null, TimeProvider? clock = null)
     {
         long indexBytes = memory.TileCacheBytes / 16;
-        Versions = new VersionStore(blobs, indexBytes);
+        Versions = new VersionStore(blobs, indexBytes, clock ?? TimeProvider.System);
         Cache = new NodeCache(memory.TileCacheBytes - indexBytes);
         (Memory, ScratchFolder) = (memory, scratchFolder);
     }
@@ -28,11 +29,13 @@ public sealed class ImageStore : IDisposable
     /// <summary>The names of all images, with none of them opened.</summary>
     internal IEnumerable<string> Names() => Versions.Names();
 
+    internal TimeProvider Clock => Versions.Clock;
+
     internal NodeCache Cache { get; }
 
     internal MemoryBudget Memory { get; }
 
-    /// <summary>Beside the images if they are in a folder, since the system's temporary folder may be small, or in memory.</summary>
+    /// <summary>Beside the images if they are in a folder. The system's temporary folder may be small, or in memory.</summary>
     internal string? ScratchFolder { get; }
 
     /// <summary>Opens the store in a folder, which is made by the first change.</summary>
@@ -107,7 +110,7 @@ public sealed class ImageStore : IDisposable
 
             editor.Define(format ?? new ImageFormat());
             editor.Include(new PixelRect(0, 0, width, height));
-        }, options);
+        }, Doing($"create {width} {height} {Describe(format ?? new ImageFormat())}", options));
 
     /// <summary>
     /// Commits all that the callback does as one version, or nothing if it throws. Where the storage cannot make writers
@@ -123,7 +126,7 @@ public sealed class ImageStore : IDisposable
 
     /// <summary>Makes a new version that equals an earlier one.</summary>
     public ImageSnapshot Revert(string name, long version, EditOptions? options = null) =>
-        Commit(name, $"revert to version {version}", options ?? EditOptions.Default, (transaction, current) =>
+        Commit(name, $"revert to version {version}", Doing($"revert {version}", options), (transaction, current) =>
         {
             var wanted = Snapshot(Versions.Log(name), transaction.Base, version);
             var changed = current!.Version == version + 1 ? current.ChangedArea : current.Bounds.Union(wanted.Bounds);
@@ -135,10 +138,31 @@ public sealed class ImageStore : IDisposable
     {
         Versions.Log(name).RequireImage(transaction.Base);
         CheckExpected(name, transaction.Base, options);
-        return transaction.TryDelete() ? name : null;
+        return transaction.Delete();
     }, options?.Cancellation ?? default);
 
     public void Dispose() => Versions.Dispose();
+
+    private static EditOptions Doing(string work, EditOptions? options) => (options ?? EditOptions.Default) with { Work = work };
+
+    private static string Describe(ImageFormat format) => $"{format.Bands} {format.Type} {format.Basis}";
+
+    /// <summary>The outcome of an earlier try of this request, if one was committed.</summary>
+    private static CommitResult? DoneBefore(ImageLog log, Head head, string? requestId, ulong work)
+    {
+        if (string.IsNullOrEmpty(requestId) || Receipts.Find(log, head, requestId) is not { } receipt)
+        {
+            return null;
+        }
+
+        if (work != 0 && receipt.Work != 0 && work != receipt.Work)
+        {
+            string problem = $"the request id '{requestId}' made version {receipt.Version} of '{log.Name}', which was other work";
+            throw new TileEngineException(FailureKind.AlreadyExists, problem);
+        }
+
+        return new(CommitOutcome.DoneBefore, head, log.ReadManifest(head, Math.Max(receipt.Version, head.OldestVersion)));
+    }
 
     private static void CheckExpected(string name, Head head, EditOptions? options)
     {
@@ -158,12 +182,13 @@ public sealed class ImageStore : IDisposable
         }
 
         var log = Versions.Log(name);
-        return Versions.Write(name, transaction =>
+        ulong work = options.Work is null ? 0 : XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(options.Work));
+        var result = Versions.Write(name, transaction =>
         {
             var head = transaction.Base;
-            if (FindRequest(log, head, options.RequestId) is { } done)
+            if (DoneBefore(log, head, options.RequestId, work) is { } earlier)
             {
-                return done;
+                return earlier;
             }
 
             CheckExpected(name, head, options);
@@ -173,31 +198,16 @@ public sealed class ImageStore : IDisposable
                 RequestId = options.RequestId ?? "",
             };
             options.Cancellation.ThrowIfCancellationRequested();
-            return transaction.TryCommit(manifest) is var (newHead, committed)
-                ? new ImageSnapshot(log, newHead, committed, Cache)
-                : null;
+            return transaction.Commit(manifest, work);
         }, options.Cancellation);
-    }
-
-    private ImageSnapshot? FindRequest(ImageLog log, Head head, string? requestId)
-    {
-        long oldest = Math.Max(Math.Max(1, head.OldestVersion), head.Version - RequestIdVersionsMax + 1);
-        for (long version = head.Version; version >= oldest && !string.IsNullOrEmpty(requestId); version--)
-        {
-            if (log.ReadManifest(head, version).RequestId == requestId)
-            {
-                return Snapshot(log, head, version);
-            }
-        }
-
-        return null;
+        return new ImageSnapshot(log, result.Head, result.Manifest!, Cache);
     }
 
     private ImageSnapshot Snapshot(ImageLog log, Head head, long version)
     {
-        // A copied folder has its original's image id, so the name must match too.
-        var key = (head.ImageId, head.Sequence, version);
-        if (!snapshots.TryGet(key, out var snapshot) || snapshot.Name != log.Name)
+        // The whole head is the key: after a restore, its numbers come again for other commits.
+        var key = (log.Name, head, version);
+        if (!snapshots.TryGet(key, out var snapshot))
         {
             snapshots.Set(key, snapshot = new ImageSnapshot(log, head, log.ReadManifest(head, version), Cache), 1);
         }

@@ -12,6 +12,7 @@ using StackExchange.Redis;
 using TileEngine.Canvas;
 using TileEngine.Cluster.Jobs;
 using TileEngine.Cluster.Tasks;
+using TileEngine.Serving;
 using TileEngine.Storage.Blobs;
 using TileEngine.Worker.Distribution;
 using TileEngine.Worker.Jobs;
@@ -54,7 +55,10 @@ internal sealed class ClusterNode : IDisposable
             .AddSingleton<IFatalErrorHandler, Expulsion>()
             .AddSingleton<Members>().AddSingleton<ClusterMetrics>().AddSingleton<ITaskPool, SiloPool>()
             .AddSingleton<Coordinator>().AddSingleton<Dispatcher>().AddSingleton<IJobQueue, ClusterJobQueue>()
-            .AddHealthChecks().AddCheck<ClusterHealthCheck>("cluster");
+            .AddSingleton<StoreMarkers>().AddSingleton<JoinCheck>()
+            .AddHealthChecks()
+            .AddCheck<RedisHealthCheck>("cluster", tags: [StoreHealthCheck.OnlyForJobs])
+            .AddCheck<MemberHealthCheck>("member");
     }
 
     public void Dispose() => redis.Dispose();
@@ -68,10 +72,13 @@ internal sealed class ClusterNode : IDisposable
             blobs.TryPublish(IdKey, Encoding.ASCII.GetBytes(RandomNumberGenerator.GetHexString(IdLength, lowercase: true)));
         }
 
-        return blobs.Read(IdKey, 0, text) == IdLength && Encoding.ASCII.GetString(text, 0, IdLength) is var id
-            && id.All(char.IsAsciiHexDigit)
-            ? id
-            : throw blobs.Damaged(IdKey, "it holds no cluster's name; stop all nodes and delete it");
+        string id = Encoding.ASCII.GetString(text, 0, Math.Max(0, blobs.Read(IdKey, 0, text)));
+        if (id.Length != IdLength || !id.All(char.IsAsciiHexDigit))
+        {
+            throw blobs.Damaged(IdKey, "it holds no cluster's name; stop all nodes and delete it");
+        }
+
+        return id;
     }
 
     private static IPEndPoint Claim(IPEndPoint silo)

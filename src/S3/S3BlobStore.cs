@@ -10,7 +10,7 @@ namespace TileEngine.S3;
 /// <summary>Blobs as objects in a bucket: read by range, uploaded whole, and published by a conditional put.</summary>
 internal sealed class S3BlobStore(S3Location location, string? scratchFolder = null) : IBlobStore
 {
-    /// <summary>An empty object that is there to be refused: see <see cref="RequireConditionalPuts"/>.</summary>
+    /// <summary>An empty object that is there to be refused: see <see cref="RequireSafeCommits"/>.</summary>
     private const string ProbeKey = "conditional-put";
 
     private readonly AmazonS3Client client = S3Clients.Create(location);
@@ -21,13 +21,15 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
 
     public int KeysPerListing { get; init; } = 1000;
 
+    public string Identity => $"{location} at {location.Endpoint}";
+
     public string Describe(string key) => $"{location}{key}";
 
     public IBlobWriter Create(string key) => new Writer(this, key, uploads[key] = new PendingObject(scratchFolder));
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content)
     {
-        RequireConditionalPuts();
+        RequireSafeCommits();
         byte[] bytes = content.ToArray();
         return Put(key, bytes.Length, () => new MemoryStream(bytes), onlyIfAbsent: true);
     }
@@ -101,7 +103,7 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
     }
 
     /// <summary>A server that ignores If-None-Match would let one commit silently replace another.</summary>
-    private void RequireConditionalPuts()
+    public void RequireSafeCommits()
     {
         if (!honoursConditions && Probe() && Probe())
         {
@@ -148,7 +150,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
 
             // Without a stated length, HTTP's own framing reports a body that breaks off.
             int promised = (int)Math.Clamp(response.ContentLength, 0, buffer.Length);
-            int count = await response.ResponseStream.ReadAtLeastAsync(buffer, buffer.Length, false, deadline).ConfigureAwait(false);
+            var body = response.ResponseStream;
+            int count = await body.ReadAtLeastAsync(buffer, buffer.Length, false, deadline).ConfigureAwait(false);
             return count >= promised ? count : throw new EndOfStreamException("the answer broke off");
         }
         catch (AmazonS3Exception refusal) when (refusal.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable)

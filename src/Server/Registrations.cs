@@ -1,3 +1,4 @@
+using Grpc.AspNetCore.HealthChecks;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -18,7 +19,8 @@ internal static class Registrations
 {
     public static void AddTileEngine(this IServiceCollection services, ServerSettings settings, ImageStore store)
     {
-        services.AddSingleton(settings).AddSingleton(store);
+        services.AddSingleton(settings).AddSingleton(store).AddSingleton(store.Clock);
+        services.AddSingleton<PrivatePaths>().AddSingleton<FailureReporter>().AddSingleton<StoreHealthCheck>();
         services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("TileEngine"));
         services.Configure<ConsoleLifetimeOptions>(lifetime => lifetime.SuppressStatusMessages = true);
         services.Configure<HostOptions>(host =>
@@ -35,7 +37,7 @@ internal static class Registrations
         services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
         services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>();
 
-        string state = StateFolder(settings);
+        string state = settings.State;
         services.AddSingleton(provider =>
         {
             var (metrics, log) = (provider.GetRequiredService<ServerMetrics>(), provider.GetRequiredService<ILogger>());
@@ -56,15 +58,15 @@ internal static class Registrations
         services.AddRoutingCore();
         services.AddGrpc(grpc => grpc.Interceptors.Add<CallGuard>());
         services.AddGrpcReflection();
-        services.AddGrpcHealthChecks().AddCheck<StoreHealthCheck>("store", null, null, TimeSpan.FromSeconds(5));
+        services.AddGrpcHealthChecks(NameServices).AddCheck<StoreHealthCheck>("store", null, null, TimeSpan.FromSeconds(5));
     }
 
-    /// <summary>A store that is not a folder gets one of its own among the user's application data.</summary>
-    private static string StateFolder(ServerSettings settings) => Path.GetFullPath(settings.StateFolder
-        ?? (!settings.Store.Contains("://", StringComparison.Ordinal)
-            ? Path.Combine(settings.Store, ".server")
-            : Path.Combine(
-                Environment.GetFolderPath(
-                Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
-                "tileengine", Uri.EscapeDataString(settings.Store))));
+    private static void NameServices(GrpcHealthChecksOptions health)
+    {
+        health.Services.Map(V1.Jobs.Descriptor.FullName, _ => true);
+        foreach (var service in new[] { V1.Tiles.Descriptor, V1.Images.Descriptor, V1.Edits.Descriptor, V1.Files.Descriptor })
+        {
+            health.Services.Map(service.FullName, check => StatusRoutes.IsNeededForTiles(check.Tags));
+        }
+    }
 }

@@ -69,17 +69,21 @@ internal sealed class TileServer : IAsyncDisposable
         var server = new TileServer(settings, store, configure);
         try
         {
+            // From now on a store that had images must keep them.
+            _ = Task.Run(server.Services.GetRequiredService<StoreHealthCheck>().Check);
             await server.app.StartAsync();
             return server;
         }
         catch (Exception error)
         {
+            // A node that has joined its cluster must leave it in good order.
+            await server.app.StopAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await server.app.DisposeAsync();
             if (error.GetBaseException() is SocketException socket)
             {
-                throw new TileEngineException(FailureKind.StorageUnavailable,
-                    $"cannot listen on {settings.Http} and {settings.Grpc}: {socket.Message}; choose others with --http and --grpc",
-                        error);
+                string problem = $"cannot listen on {settings.Http} and {settings.Grpc}: {socket.Message}";
+                throw new TileEngineException(
+                    FailureKind.StorageUnavailable, $"{problem}; choose others with --http and --grpc", error);
             }
 
             throw;

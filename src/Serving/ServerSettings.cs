@@ -59,14 +59,23 @@ internal sealed record ServerSettings
     /// <summary>Logs only warnings and errors.</summary>
     public bool Quiet { get; init; }
 
+    /// <summary>The state folder. A store that is not a folder gets one among the user's application data.</summary>
+    public string State => Path.GetFullPath(StateFolder ?? (Store.Contains("://", StringComparison.Ordinal)
+        ? Path.Combine(ApplicationData, "tileengine", Uri.EscapeDataString(Store))
+        : Path.Combine(Store, ".server")));
+
     public bool HasToken => ReadToken is not null || WriteToken is not null;
+
+    private static string ApplicationData =>
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
 
     public void Check()
     {
+        const string Remedy = "set --write-token or --read-token, or pass --open to let anyone in";
         var exposed = Array.Find([Http, Grpc], address => !IPAddress.IsLoopback(address.Address));
         string? problem =
             exposed is not null && !HasToken && !Open
-                ? $"{exposed} can be reached from other machines: set --write-token or --read-token, or pass --open to let anyone in"
+                ? $"{exposed} can be reached from other machines: {Remedy}"
             : ReadToken is not null && ReadToken == WriteToken ? "the read token and the write token must differ"
             : ReadToken is not null && Open ? "--open lets anyone read, so it does not go with a read token"
             : (ReadToken + WriteToken).Any(c => c is <= ' ' or > '~') || ReadToken == "" || WriteToken == ""

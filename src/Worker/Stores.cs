@@ -11,12 +11,21 @@ internal static class Stores
 {
     public static bool IsBucket(string location) => location.StartsWith("s3://", StringComparison.OrdinalIgnoreCase);
 
-    public static ImageStore Open(string location, MemoryBudget memory) =>
-        IsBucket(location) ? new ImageStore(new LocalTurns(OpenBucket(location)), memory)
-        : location.IndexOf("://", StringComparison.Ordinal) is > 0 and var end
-            ? throw TileEngineException.Invalid(
-                $"a store is a folder or s3://BUCKET/PREFIX, and cannot start with {location[..end]}://")
-        : ImageStore.Open(location, memory.TotalBytes);
+    public static ImageStore Open(string location, MemoryBudget memory)
+    {
+        if (IsBucket(location))
+        {
+            return new ImageStore(new LocalTurns(OpenBucket(location)), memory);
+        }
+
+        if (location.IndexOf("://", StringComparison.Ordinal) is > 0 and var end)
+        {
+            string scheme = location[..end];
+            throw TileEngineException.Invalid($"a store is a folder or s3://BUCKET/PREFIX, and cannot start with {scheme}://");
+        }
+
+        return ImageStore.Open(location, memory.TotalBytes);
+    }
 
     /// <summary>
     /// For a node of a cluster, which takes no lock that it could freeze with, and keeps its scratch files to itself.

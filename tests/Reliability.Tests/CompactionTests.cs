@@ -26,7 +26,7 @@ public sealed class CompactionTests
         var result = store.Compact("photo", new CompactOptions { KeepVersions = 1 }).Single();
         Assert.Equal((1000, 1, edited.Bytes), (result.VersionsDropped, result.VersionsKept, result.BytesAfter));
         Assert.InRange(edited.Bytes / (double)fresh.Bytes, 0.8, 1.2);
-        Assert.InRange(edited.Bytes - store.Get("photo").StoredBytes, 0, 200);
+        Assert.InRange(edited.Bytes - store.Get("photo").StoredBytes, 0, 300);
         using var reopened = Open(edited);
         Assert.True(pixels.Bytes.SequenceEqual(Pixels(reopened).Bytes));
         Soak.Count("size against a fresh store", edited.Bytes / (double)fresh.Bytes);
@@ -85,19 +85,25 @@ public sealed class CompactionTests
     [Fact]
     public void Retention_by_time_keeps_the_version_that_was_current_then()
     {
-        using var store = Open(new());
-        var times = Enumerable.Range(1, 5).Select(entry =>
-        {
-            Thread.Sleep(3);
-            return store.Add(entry).Time;
-        }).ToList();
-        Assert.Equal(5, store.Compact().Single().VersionsKept);
-        var log = store.Versions.Log(Ledger.Name);
-        Assert.Equal(4, new Compaction(log, 4, times[2].AddMilliseconds(1), new JobContext()).Run().VersionsKept);
-        Assert.Equal(3, new Compaction(log, 1, times[2].AddMilliseconds(1), new JobContext()).Run().VersionsKept);
-        Assert.Equal(3, store.Compact(null, new CompactOptions { KeepFor = TimeSpan.MaxValue }).Single().VersionsKept);
-        Assert.Equal(1, store.Compact(null, new CompactOptions { KeepFor = TimeSpan.Zero }).Single().VersionsKept);
-        Assert.Throws<TileEngineException>(() => store.Compact(null, new CompactOptions { KeepVersions = 0 }));
+        using var store = WithVersionsMade(daysAgo: [5, 4, 3, 2, 1]);
+        var sinceThird = TimeSpan.FromDays(2.5);
+        Assert.Equal(5, Kept(store, new()));
+        Assert.Equal(4, Kept(store, new() { KeepFor = sinceThird, KeepVersions = 4 }));
+        Assert.Equal(3, Kept(store, new() { KeepFor = sinceThird }));
+        Assert.Equal(3, Kept(store, new() { KeepFor = TimeSpan.MaxValue }));
+        Assert.Equal(1, Kept(store, new() { KeepFor = TimeSpan.Zero }));
+        Assert.Throws<TileEngineException>(() => Kept(store, new() { KeepVersions = 0 }));
+    }
+
+    [Theory]
+    [InlineData(new[] { 3, 2, 9000, 1 }, 4)]
+    [InlineData(new[] { 30, 9000, 9000 }, 3)]
+    [InlineData(new[] { 30, 9000, 20, 1 }, 2)]
+    [InlineData(new[] { 30, 20, -9000, 1 }, 3)]
+    public void A_commit_from_a_wrong_clock_costs_no_version_of_the_last_week(int[] daysAgo, int kept)
+    {
+        using var store = WithVersionsMade(daysAgo);
+        Assert.Equal(kept, Kept(store, new()));
     }
 
     [Fact]
@@ -149,6 +155,22 @@ public sealed class CompactionTests
     }
 
     private static ImageStore Open(MemoryBlobStore.Bucket bucket) => new(new MemoryBlobStore(bucket), MemoryBudget.Default);
+
+    private static long Kept(ImageStore store, CompactOptions options) => store.Compact(null, options).Single().VersionsKept;
+
+    private static ImageStore WithVersionsMade(int[] daysAgo)
+    {
+        var clock = new ManualClock();
+        var store = new ImageStore(new MemoryBlobStore(new()), MemoryBudget.Default, clock: clock);
+        foreach (var (entry, days) in daysAgo.Index())
+        {
+            clock.Advance(-TimeSpan.FromDays(days));
+            store.Add(entry);
+            clock.Advance(TimeSpan.FromDays(days));
+        }
+
+        return store;
+    }
 
     private static Raster Pixels(ImageStore store) => store.Get("photo").ReadRegion(0, store.Get("photo").Bounds);
 

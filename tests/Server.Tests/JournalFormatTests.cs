@@ -21,13 +21,7 @@ public sealed class JournalFormatTests : IDisposable
 
     public JournalFormatTests()
     {
-        foreach (string file in Directory.GetFiles(Path.Combine(Fixture, "jobs"), "*", SearchOption.AllDirectories))
-        {
-            string copy = Path.Combine(folder["store/.server"], Path.GetRelativePath(Fixture, file));
-            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
-            File.Copy(file, copy);
-        }
-
+        Fixtures.CopyFolder(Path.Combine(Fixture, "jobs"), folder["store/.server/jobs"]);
         var json = JsonSerializer.Deserialize<JsonElement[]>(File.ReadAllText(Path.Combine(Fixture, "requests.json")))!;
         requests = [.. json.Select(request => V1.SubmitJobRequest.Parser.ParseJson(request.GetRawText()))];
     }
@@ -97,12 +91,12 @@ public sealed class JournalFormatTests : IDisposable
         var (job, warnings) = (JobRecord.New(new() { Verify = new(null) }, null), new List<string>());
         using (var newer = JobJournal.Open(folder["jobs"], Assert.Fail).Journal)
         {
-            newer.Write(job with { Format = JobFormat.Version + 1 }, () => []);
+            newer.Write([job with { Format = JobFormat.Version + 1 }], () => []);
         }
 
         string[] files = Directory.GetFiles(folder["jobs/1"], "*", SearchOption.AllDirectories);
         using var journal = JobJournal.Open(folder["jobs"], warnings.Add).Journal;
-        journal.Write(job, () => []);
+        journal.Write([job], () => []);
         Assert.Contains("newer TileEngine", Assert.Single(warnings));
         Assert.All(files, file => Assert.True(File.Exists(file)));
     }

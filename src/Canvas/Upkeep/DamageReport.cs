@@ -37,8 +37,8 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
     {
         if (!IsEmpty)
         {
-            Trace(head.History, new PixelRect(head.OldestVersion, 0, head.Version - head.OldestVersion + 1, 1), HitVersions,
-                TraceVersion);
+            var versions = new PixelRect(head.OldestVersion, 0, head.Version - head.OldestVersion + 1, 1);
+            Trace(head.History, versions, HitVersions, TraceVersion);
         }
 
         return [.. files.Select(file =>
@@ -87,10 +87,12 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
             });
 
             // A brush's pages may have been painted anywhere. Levels above the top are worked out from the top.
-            void Hit(PageRef page, PixelRect tiles) => EntryOf(page).Hit(version.X, version.X, pyramid > 0
-                ? Everything(bounds)
-                : new DamagedArea(
-                    tiles.Coarser(-8 - level).Intersect(bounds), manifest.Arrays.ContainsKey(array + 1) ? level : Limits.LevelMax));
+            void Hit(PageRef page, PixelRect tiles)
+            {
+                int coarsest = manifest.Arrays.ContainsKey(array + 1) ? level : Limits.LevelMax;
+                var area = pyramid > 0 ? Everything(bounds) : new(tiles.Coarser(-8 - level).Intersect(bounds), coarsest);
+                EntryOf(page).Hit(version.X, version.X, area);
+            }
         }
 
         return false;

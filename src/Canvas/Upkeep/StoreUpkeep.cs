@@ -17,7 +17,7 @@ public static class StoreUpkeep
             throw TileEngineException.Invalid("a compaction keeps at least 1 version, for a time that is not negative");
         }
 
-        var now = DateTimeOffset.UtcNow;
+        var now = store.Versions.Clock.GetUtcNow();
         var keepFor = options.KeepFor ?? (options.KeepVersions is null ? CompactOptions.DefaultKeepFor : TimeSpan.Zero);
         var since = keepFor == TimeSpan.Zero ? DateTimeOffset.MaxValue
             : keepFor < now - DateTimeOffset.UnixEpoch ? now - keepFor
@@ -33,8 +33,10 @@ public static class StoreUpkeep
     /// <summary>Reads and decodes every page of every version, past all caches. It writes nothing in the store.</summary>
     public static IReadOnlyList<VerifyResult> Verify(this ImageStore store, string? image = null, UpkeepOptions? options = null) =>
         ForEach(store, image, options, Verification.Run, (name, error) =>
-            new VerifyResult(
-                name, 0, 0, 0, [new DamagedFile(store.Versions.Blobs.Describe(ImageName.Folder(name)), error.Message, [], [])]));
+        {
+            string folder = store.Versions.Blobs.Describe(ImageName.Folder(name));
+            return new VerifyResult(name, 0, 0, 0, [new DamagedFile(folder, error.Message, [], [])]);
+        });
 
     /// <summary>
     /// Copies images, with all their versions, into another store that nothing else changes. A later backup copies only
@@ -43,15 +45,18 @@ public static class StoreUpkeep
     public static IReadOnlyList<BackupResult> BackUp(
         this ImageStore store, ImageStore target, string? image = null, UpkeepOptions? options = null)
     {
-        if (store.Versions.Blobs.Describe("") == target.Versions.Blobs.Describe(""))
+        if (store.Versions.Blobs.Identity == target.Versions.Blobs.Identity)
         {
             throw TileEngineException.Invalid("a store cannot be its own backup");
         }
 
-        return ForEach(store, image, options, (log, job) =>
-            log.Latest().HasImage && new Backup(log, Uncached(target, log.Name), job).Run() is ( > 0 and var version, var bytes)
-                ? new BackupResult(log.Name, version, bytes)
-                : null, (name, error) => new BackupResult(name, 0, 0) { Failure = error.Message });
+        return ForEach(store, image, options, Copy, (name, error) => new BackupResult(name, 0, 0) { Failure = error.Message });
+
+        BackupResult? Copy(ImageLog log, JobContext job)
+        {
+            var (version, bytes) = log.Latest().HasImage ? new Backup(log, Uncached(target, log.Name), job).Run() : default;
+            return version > 0 ? new BackupResult(log.Name, version, bytes) : null;
+        }
     }
 
     /// <summary>One image's failure does not keep the others from their turn.</summary>
@@ -70,8 +75,7 @@ public static class StoreUpkeep
         {
             var log = Uncached(store, image);
             var result = log.Blobs.ListKeys(log.Folder, "").Count > 0 ? work(log, job) : null;
-            return [result ?? throw new TileEngineException(
-                FailureKind.NotFound, $"there is no image '{image}' in {log.Blobs.Describe("")}")];
+            return [result ?? throw log.NoImage()];
         }
 
         return [.. store.Versions.Names().Select(name =>
@@ -91,7 +95,8 @@ public static class StoreUpkeep
     /// <summary>Upkeep must see what is on the disk, and must not push readers' index pages out of their cache.</summary>
     private static ImageLog Uncached(ImageStore store, string name)
     {
-        var log = new ImageLog(store.Versions.Blobs, name, new LruCache<PageRef, IndexPage>(store.Memory.WorkBytes / 16));
+        var cache = new LruCache<PageRef, IndexPage>(store.Memory.WorkBytes / 16);
+        var log = new ImageLog(store.Versions.Blobs, name, cache, store.Versions.Clock);
         log.Blobs.Release(log.Folder);
         return log;
     }

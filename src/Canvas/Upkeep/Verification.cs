@@ -39,9 +39,14 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
     /// <summary>Parses a page as a reader would.</summary>
     public static object? Decode(ref ByteReader page, PageVisit visit)
     {
-        if (visit.Role == PageRole.Properties)
+        switch (visit.Role)
         {
-            return PropertiesPage.Read(ref page);
+            case PageRole.Properties:
+                return PropertiesPage.Read(ref page);
+            case PageRole.Receipts:
+                return Receipts.ReadPage(ref page);
+            case PageRole.Marks:
+                return Lineage.ReadPage(ref page);
         }
 
         var state = ImageState.Read(visit.Manifest!.State);
@@ -100,7 +105,7 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
             }
         });
         int threads = job.Memory.ThreadsFor(PlaneBytes * Planes());
-        Workers.ForEach(walk.Versions(head, head.OldestVersion), threads, CheckPage, job.Cancellation);
+        Workers.ForEach(walk.All(head), threads, CheckPage, job.Cancellation);
         for (long version = head.OldestVersion; head.HasImage && version <= head.Version && report.IsEmpty; version++)
         {
             Try(log.HeadKey(head.Sequence), () => log.ReadManifest(head, version));

@@ -6,8 +6,8 @@ namespace TileEngine.Cluster.Jobs;
 
 /// <summary>The jobs of a cluster, as any of its nodes shows them to clients.</summary>
 internal sealed class ClusterJobQueue(
-    JobLedger ledger, Dispatcher dispatcher, Coordinator coordinator, Members members, JobRunner runner, ServerSettings settings)
-    : IJobQueue, IHostedLifecycleService, IDisposable
+    JobLedger ledger, Dispatcher dispatcher, Coordinator coordinator, Members members, JobRunner runner,
+    StoreMarkers markers, JoinCheck joinCheck, ServerSettings settings) : IJobQueue, IHostedLifecycleService, IDisposable
 {
     /// <summary>The rest of the time to drain is for leaving the cluster in good order.</summary>
     private const double JobsShareOfDrain = 0.7;
@@ -21,8 +21,19 @@ internal sealed class ClusterJobQueue(
 
         // Unless the nodes share their state folder, only this one has the client's files.
         bool hasFiles = spec.Inputs.Append(spec.Output ?? "").Any(FileSets.IsReference);
-        string id = await ledger.SubmitAsync(job, hasFiles ? members.Self : null, settings.JobsQueuedMax)
-            ?? throw TileEngineException.Limit($"{settings.JobsQueuedMax} jobs have yet to end, which is the limit; try again later");
+        markers.Add(job.Id);
+        string? id = await ledger.SubmitAsync(job, hasFiles ? members.Self : null, settings.JobsQueuedMax);
+        if (id != job.Id)
+        {
+            markers.Remove(job.Id);
+        }
+
+        if (id is null)
+        {
+            int limit = settings.JobsQueuedMax;
+            throw TileEngineException.Limit($"{limit} jobs have yet to end, which is the limit; try again later");
+        }
+
         dispatcher.Nudge();
         return id == job.Id ? job : (await GetAsync(id, cancellation)).RetriedBy(job);
     }
@@ -40,18 +51,19 @@ internal sealed class ClusterJobQueue(
         if (changed && job.HasEnded)
         {
             runner.Release(spec!);
+            markers.Remove(id);
         }
 
         return job;
     }
 
     /// <summary>The silo is up by now.</summary>
-    public Task StartedAsync(CancellationToken cancellationToken)
+    public async Task StartedAsync(CancellationToken cancellationToken)
     {
+        await joinCheck.RequireSameStoreAsync();
         coordinator.Ended += dispatcher.SweepSoon;
         coordinator.Ended += dispatcher.Nudge;
         _ = Task.Run(() => dispatcher.RunAsync(stopping.Token), CancellationToken.None);
-        return Task.CompletedTask;
     }
 
     /// <summary>The silo is still up.</summary>

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using TileEngine.Canvas;
+using TileEngine.Worker;
 using TileEngine.Worker.Distribution;
 using TileEngine.Worker.Jobs;
 
@@ -12,11 +13,8 @@ namespace TileEngine.Cluster.Jobs;
 /// </summary>
 internal sealed class Coordinator(
     JobLedger ledger, Members members, ITaskPool pool, ImageStore store, JobPaths paths, JobQueueOptions options,
-    ClusterMetrics metrics, ILogger log) : IDisposable
+    StoreMarkers markers, ClusterMetrics metrics, ILogger log) : IDisposable
 {
-    /// <summary>A job that keeps killing its coordinator must not do so for ever.</summary>
-    private const int AttemptsMax = 10;
-
     private static readonly TimeSpan ReportInterval = TimeSpan.FromMilliseconds(200);
     private readonly ConcurrentDictionary<string, Task> running = new();
     private readonly SemaphoreSlim starting = new(1);
@@ -38,14 +36,15 @@ internal sealed class Coordinator(
             }
 
             var (seen, owner) = await ledger.GetAsync(id);
-            if ((owner is not null && !owner.Equals(members.Self) && !await members.IsGoneAsync(owner))
-                || await ledger.SpecAsync(id) is not { } spec)
+            bool runsElsewhere = owner is not null && !owner.Equals(members.Self) && !await members.IsGoneAsync(owner);
+            if (runsElsewhere || await ledger.SpecAsync(id) is not { } spec || !markers.IsForThisStore(seen))
             {
                 return false;
             }
 
-            var (job, claimed) = await ledger.ChangeAsync(id, now => now.Attempts != seen.Attempts ? null
-                : now with { State = JobState.Running, Attempts = now.Attempts + 1, Progress = null, Warnings = [] }, members.Self);
+            var start = seen.Start ?? RunnerFor(id, spec).StartingPointOf(spec);
+            var (job, claimed) = await ledger.ChangeAsync(
+                id, now => now.Attempts == seen.Attempts ? now.Started() with { Start = start } : null, members.Self);
             if (claimed)
             {
                 var attempt = new Task<Task>(() => AttemptAsync(job, spec));
@@ -83,20 +82,16 @@ internal sealed class Coordinator(
     {
         using var counted = Prometheus.GaugeExtensions.TrackInProgress(metrics.Coordinating);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(leaving.Token);
-        var (runner, notes) = (new SharedJobRunner(store, paths, pool, job.Id, spec), new Notes(job));
+        var (runner, notes) = (RunnerFor(job.Id, spec), new Notes(job));
         try
         {
             log.JobChanged(job.Id, job.Kind, job.Image, job.State);
-
-            // It still runs, since it may have committed before its last coordinator died, and then it has succeeded.
-            if (job.CancelRequested)
+            var attempt = new JobAttempt(runner, options, log)
             {
-                await stop.CancelAsync();
-            }
-
-            var work = Task.Factory.StartNew(
-                () => Run(runner, job, spec, notes, stop.Token),
-                CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                Note = notes.Change,
+                IsAbandoned = () => leaving.IsCancellationRequested,
+            };
+            var work = Threads.RunApart(() => attempt.Run(job, spec, stop.Token));
             var last = await FollowAsync(job, work, notes, stop);
             await work;
             if (last is { HasEnded: true } && last.Attempts == job.Attempts)
@@ -123,8 +118,7 @@ internal sealed class Coordinator(
     /// <summary>
     /// Carries news both ways until the record has ended or is another's, and returns it. Null if this node leaves first.
     /// </summary>
-    private async Task<JobRecord?> FollowAsync(
-        JobRecord job, Task<Func<JobRecord, JobRecord>?> work, Notes notes, CancellationTokenSource stop)
+    private async Task<JobRecord?> FollowAsync(JobRecord job, Task<JobChange?> work, Notes notes, CancellationTokenSource stop)
     {
         while (!leaving.IsCancellationRequested || work is { IsCompleted: true, Result: not null })
         {
@@ -146,7 +140,8 @@ internal sealed class Coordinator(
                     return now;
                 }
             }
-            catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable && !leaving.IsCancellationRequested)
+            catch (TileEngineException error)
+                when (error.Kind == FailureKind.StorageUnavailable && !leaving.IsCancellationRequested)
             {
                 // The work goes on without Redis, and its end waits to be told.
                 await Task.Delay(ReportInterval);
@@ -161,37 +156,7 @@ internal sealed class Coordinator(
         return null;
     }
 
-    /// <summary>Returns how the job's record is to end; null if this node is leaving, and the job is to run again.</summary>
-    private Func<JobRecord, JobRecord>? Run(JobRunner runner, JobRecord job, JobSpec spec, Notes notes, CancellationToken stop)
-    {
-        var context = new JobContext
-        {
-            Memory = new MemoryBudget(Math.Max(MemoryBudget.MinimumBytes, options.Memory.TotalBytes / options.RunningMax)),
-            Report = progress => notes.Change(now => now with { Progress = progress }),
-            Warn = warning => notes.Change(now => now.Warned(warning)),
-            Cancellation = stop,
-        };
-        try
-        {
-            var result = job.Attempts <= AttemptsMax
-                ? runner.Run(job.Id, spec, context)
-                : throw TileEngineException.Limit($"{AttemptsMax} nodes were lost while they coordinated this job");
-            return now => now.Succeeded(result);
-        }
-        catch (Exception) when (leaving.IsCancellationRequested)
-        {
-            return null;
-        }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
-        {
-            return now => now.Cancelled();
-        }
-        catch (Exception error)
-        {
-            log.JobFailed(error is TileEngineException ? null : error, job.Id, JobLog.Text(error.Message));
-            return now => now.Failed(error);
-        }
-    }
+    private SharedJobRunner RunnerFor(string id, JobSpec spec) => new(store, paths, pool, id, spec);
 
     /// <summary>The progress and warnings of an attempt, which change more often than Redis is told.</summary>
     private sealed class Notes(JobRecord job)
@@ -199,7 +164,7 @@ internal sealed class Coordinator(
         private readonly Lock gate = new();
         private volatile JobRecord latest = job;
 
-        public void Change(Func<JobRecord, JobRecord> change)
+        public void Change(JobChange change)
         {
             lock (gate)
             {

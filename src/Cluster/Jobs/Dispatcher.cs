@@ -1,6 +1,7 @@
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using TileEngine.Canvas;
+using TileEngine.Worker;
 using TileEngine.Worker.Distribution;
 using TileEngine.Worker.Jobs;
 
@@ -11,7 +12,8 @@ namespace TileEngine.Cluster.Jobs;
 /// has died, with no leader to lose. It also clears up after runs that ended without doing so.
 /// </summary>
 internal sealed class Dispatcher(
-    JobLedger ledger, IGrainFactory grains, Members members, TaskHost host, ImageStore store, IFatalErrorHandler fatal, ILogger log)
+    JobLedger ledger, IGrainFactory grains, Members members, TaskHost host, ImageStore store, StoreMarkers markers,
+    IFatalErrorHandler fatal, ILogger log)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1), SweepInterval = TimeSpan.FromMinutes(10);
     private readonly Channel<bool> nudges =
@@ -52,7 +54,7 @@ internal sealed class Dispatcher(
             if (sweeping.IsCompleted && Environment.TickCount64 >= Interlocked.Read(ref sweepAt))
             {
                 Interlocked.Exchange(ref sweepAt, Environment.TickCount64 + (long)SweepInterval.TotalMilliseconds);
-                sweeping = Task.Factory.StartNew(Sweep, stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                sweeping = Threads.RunApart(Sweep, stop);
             }
         }
     }
@@ -95,6 +97,7 @@ internal sealed class Dispatcher(
 
             // Closing a session too soon costs only its opening.
             host.Close(IsOver);
+            markers.Sweep(id => ledger.FindAsync(id).GetAwaiter().GetResult());
 
             bool IsOver(string run) => !open.Value.Contains(PoolExecutor.OwnerOf(run));
         }

@@ -24,7 +24,7 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         local earlier = request ~= '' and redis.call('HGET', jobs, 'request:' .. request)
         if earlier then return earlier end
         if redis.call('LLEN', open) >= tonumber(limit) then return false end
-        redis.call('HSET', jobs, id, record, id .. ':spec', spec, id .. ':entry', entry)
+        redis.call('HSET', jobs, id, record, id .. ':work', spec, id .. ':entry', entry)
         if request ~= '' then redis.call('HSET', jobs, 'request:' .. request, id, id .. ':request', request) end
         redis.call('RPUSH', open, entry)
         return id
@@ -38,7 +38,7 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         if owner ~= '' then redis.call('HSET', jobs, id .. ':owner', owner) end
         if ends == '1' then
           redis.call('LREM', open, 1, redis.call('HGET', jobs, id .. ':entry'))
-          redis.call('HDEL', jobs, id .. ':spec', id .. ':entry', id .. ':owner')
+          redis.call('HDEL', jobs, id .. ':work', id .. ':spec', id .. ':entry', id .. ':owner')
           if redis.call('RPUSH', ended, id) > tonumber(limit) then
             local old = redis.call('LPOP', ended)
             local request = redis.call('HGET', jobs, old .. ':request')
@@ -49,7 +49,8 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         return 1
         """;
 
-    private readonly RedisKey[] keys = [.. ((string[])["jobs", "open", "ended"]).Select(name => $"tileengine:{{{cluster}}}:{name}")];
+    private readonly RedisKey[] keys =
+        [.. ((string[])["jobs", "open", "ended"]).Select(name => $"tileengine:{{{cluster}}}:{name}")];
 
     private RedisValue birth;
 
@@ -73,9 +74,19 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         return (JobFormat.Read(json), owner);
     }
 
-    /// <summary>Null once the job has ended.</summary>
-    public async Task<JobSpec?> SpecAsync(string id) =>
-        (byte[]?)await Ask(() => redis.HashGetAsync(Jobs, id + ":spec")) is { } json ? JobFormat.Read(json).Spec : null;
+    /// <summary>The record without its spec, or null if there is none.</summary>
+    public async Task<JobRecord?> FindAsync(string id) =>
+        (byte[]?)await Ask(() => redis.HashGetAsync(Jobs, id)) is { } json ? JobFormat.Read(json) : null;
+
+    /// <summary>
+    /// Null once the job has ended. The first release keeps it under ":spec". Its nodes would drop the options that they do not
+    /// know, so newer jobs lie under ":work", where those nodes do not find them.
+    /// </summary>
+    public async Task<JobSpec?> SpecAsync(string id)
+    {
+        var fields = await Ask(() => redis.HashGetAsync(Jobs, [id + ":work", id + ":spec"]));
+        return ((byte[]?)fields[0] ?? (byte[]?)fields[1]) is { } json ? JobFormat.Read(json).Spec : null;
+    }
 
     /// <summary>In the order of their submission.</summary>
     public async Task<List<OpenJob>> OpenAsync() => [.. (await Ask(() => redis.ListRangeAsync(keys[1])))
@@ -132,11 +143,14 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
     private async Task<(byte[] Json, SiloAddress? Owner)> ReadAsync(string id)
     {
         // The hash holds other things too, which no id that a client makes up may reach.
-        var fields = id.All(char.IsAsciiHexDigit)
-            ? await Ask(() => redis.HashGetAsync(Jobs, [id, id + ":owner"]))
-            : throw JobRecord.Unknown(id);
-        return ((byte[]?)fields[0] ?? throw JobRecord.Unknown(id),
-            fields[1].IsNull ? null : SiloAddress.FromParsableString(fields[1]!));
+        if (!id.All(char.IsAsciiHexDigit))
+        {
+            throw JobRecord.Unknown(id);
+        }
+
+        var fields = await Ask(() => redis.HashGetAsync(Jobs, [id, id + ":owner"]));
+        byte[] json = (byte[]?)fields[0] ?? throw JobRecord.Unknown(id);
+        return (json, fields[1].IsNull ? null : SiloAddress.FromParsableString(fields[1]!));
     }
 
     private async Task<T> Ask<T>(Func<Task<T>> command)

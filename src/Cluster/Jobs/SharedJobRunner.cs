@@ -14,13 +14,18 @@ internal sealed class SharedJobRunner : JobRunner
     private readonly ImageStore store;
     private readonly Func<RunDescription, ExecutorFactory<MosaicExecutor>> executorsFor;
 
-    public SharedJobRunner(ImageStore store, JobPaths paths, ITaskPool pool, string id, JobSpec submitted) : base(store, paths) =>
-        (this.store, executorsFor) = (store, job => PoolExecutor.For(store, pool, id, job with { ClientNames = [.. submitted.Inputs] }));
+    public SharedJobRunner(ImageStore store, JobPaths paths, ITaskPool pool, string id, JobSpec submitted) : base(store, paths)
+    {
+        this.store = store;
+        executorsFor = job => PoolExecutor.For(store, pool, id, job with { ClientNames = [.. submitted.Inputs] });
+    }
 
     protected override JobResult RunResolved(JobSpec spec, JobContext context, string? checkpointPath) => spec switch
     {
-        { Ingest: { } ingest } => new() { Ingest = IngestJob.Run(store, ingest, context, executorsFor(new() { Ingest = ingest })) },
-        { Mosaic: { } mosaic } => new() { Mosaic = MosaicJob.Run(store, mosaic, context, executorsFor(new() { Mosaic = mosaic })) },
+        { Ingest: { } ingest } =>
+            new() { Ingest = IngestJob.Run(store, ingest, context, executorsFor(new() { Ingest = ingest })) },
+        { Mosaic: { } mosaic } =>
+            new() { Mosaic = MosaicJob.Run(store, mosaic, context, executorsFor(new() { Mosaic = mosaic })) },
         _ => base.RunResolved(spec, context, checkpointPath),
     };
 }

@@ -13,6 +13,10 @@ internal interface IWorkerGrain : IGrainWithStringKey
     [ResponseTimeout("00:15:00")]
     Task<Immutable<byte[]>> Run(Immutable<byte[]> task, CancellationToken cancellation);
 
+    /// <summary>See <see cref="StoreMarkers"/>.</summary>
+    [Alias("has-marker")]
+    Task<bool> HasMarker(string id);
+
     [Alias("release")]
     [OneWay]
     Task Release(string run);
@@ -20,7 +24,8 @@ internal interface IWorkerGrain : IGrainWithStringKey
 
 [Reentrant]
 [RandomPlacement]
-internal sealed class WorkerGrain(TaskHost host, Members members, ClusterMetrics metrics) : Grain, IWorkerGrain
+internal sealed class WorkerGrain(TaskHost host, Members members, StoreMarkers markers, ClusterMetrics metrics)
+    : Grain, IWorkerGrain
 {
     public async Task<Immutable<byte[]>> Run(Immutable<byte[]> task, CancellationToken cancellation)
     {
@@ -34,6 +39,8 @@ internal sealed class WorkerGrain(TaskHost host, Members members, ClusterMetrics
         var reply = await host.RunAsync(work, time => metrics.Finished(work, time), cancellation);
         return new(reply.ToBytes());
     }
+
+    public Task<bool> HasMarker(string id) => Task.Run(() => markers.Has(id));
 
     public Task Release(string run) => Task.Run(() => host.Close(open => open == run));
 }

@@ -1,14 +1,13 @@
 using System.Diagnostics;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
-using Microsoft.Extensions.Logging;
 using TileEngine.Serving;
 
 namespace TileEngine.GrpcApi.Services;
 
 /// <summary>Around every call: checks access, bounds streams, gives each failure its status, and counts.</summary>
-internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Gates gates, ServerMetrics metrics, ILogger log)
-    : Interceptor
+internal sealed class CallGuard(
+    ServerSettings settings, AccessPolicy policy, Gates gates, ServerMetrics metrics, FailureReporter reporter) : Interceptor
 {
     private static readonly TimeSpan TimerSlack = TimeSpan.FromMilliseconds(16);
 
@@ -57,7 +56,7 @@ internal sealed class CallGuard(ServerSettings settings, AccessPolicy policy, Ga
                 : context.CancellationToken.IsCancellationRequested
                     || context.GetHttpContext().RequestAborted.IsCancellationRequested
                     ? Status.DefaultCancelled
-                : Failures.Report(error, log, context.Method);
+                : reporter.Report(error, context.Method);
             code = status.StatusCode;
             throw new RpcException(status);
         }

@@ -10,11 +10,13 @@ namespace TileEngine.GrpcApi.Services;
 internal sealed class ChangeFeed(ImageStore store)
 {
     /// <summary>How far a watcher has come with one image.</summary>
-    public readonly record struct Seen(Guid ImageId, long Version);
+    public readonly record struct Seen(Guid ImageId, long Version, Guid? VersionId);
 
     public Dictionary<string, Seen> Start(string? image, long? afterVersion) =>
         Newest(image).Where(found => found.Image is not null)
-        .ToDictionary(found => found.Name, found => new Seen(found.Image!.ImageId, afterVersion ?? found.Image.Version));
+        .ToDictionary(found => found.Name, found => afterVersion is { } version
+            ? new Seen(found.Image!.ImageId, version, VersionId: null)
+            : SeenOf(found.Image!));
 
     /// <summary>What has happened since, which is noted as seen as it is handed out.</summary>
     public IEnumerable<Change> Advance(string? image, Dictionary<string, Seen> seen)
@@ -22,8 +24,7 @@ internal sealed class ChangeFeed(ImageStore store)
         var now = Newest(image).ToDictionary(found => found.Name, found => found.Image);
         foreach (var (name, last) in seen.ToList())
         {
-            if (!now.TryGetValue(name, out var found)
-                || (found is not null && (found.ImageId != last.ImageId || found.Version < last.Version)))
+            if (!now.TryGetValue(name, out var found) || (found is not null && !Continues(found, last)))
             {
                 seen.Remove(name);
                 yield return new Change { Image = name, Deleted = true };
@@ -40,7 +41,7 @@ internal sealed class ChangeFeed(ImageStore store)
                 missed |= made is null || (version > next && version == newest.OldestVersion);
                 if (made is not null)
                 {
-                    seen[made.Name] = new Seen(made.ImageId, version);
+                    seen[made.Name] = SeenOf(made);
                     var area = missed ? made.Bounds : made.ChangedArea;
                     yield return new Change
                     {
@@ -53,6 +54,20 @@ internal sealed class ChangeFeed(ImageStore store)
                 }
             }
         }
+    }
+
+    private static Seen SeenOf(ImageSnapshot image) => new(image.ImageId, image.Version, image.Id);
+
+    /// <summary>After a restore, the same numbers stand for other versions. A watcher hears that as a deletion.</summary>
+    private bool Continues(ImageSnapshot newest, Seen last)
+    {
+        if (newest.ImageId != last.ImageId || newest.Version < last.Version)
+        {
+            return false;
+        }
+
+        var same = last.VersionId is null ? null : newest.Version == last.Version ? newest : Kept(newest, last.Version);
+        return same is null || same.Id == last.VersionId;
     }
 
     /// <summary>

@@ -10,8 +10,8 @@ namespace TileEngine.GrpcApi.Services;
 
 /// <summary>Each method has a form without a call context, which the HTTP API shares.</summary>
 internal sealed class ImagesService(
-    ImageStore store, Commits commits, ChangeFeed feed, Gates gates, IHostApplicationLifetime lifetime)
-    : Images.ImagesBase
+    ImageStore store, Commits commits, ChangeFeed feed, Gates gates, PrivatePaths privatePaths,
+    IHostApplicationLifetime lifetime) : Images.ImagesBase
 {
     private const int PollOneMilliseconds = 100, PollAllMilliseconds = 400;
 
@@ -126,7 +126,7 @@ internal sealed class ImagesService(
         catch (TileEngineException error)
             when (error.Kind is FailureKind.Damaged or FailureKind.NewerFormat or FailureKind.NotFound)
         {
-            return error.Kind == FailureKind.NotFound ? null : new Image { Name = name, Error = error.Message };
+            return error.Kind == FailureKind.NotFound ? null : new Image { Name = name, Error = privatePaths.Hide(error.Message) };
         }
     }
 }

@@ -7,7 +7,8 @@ using TileEngine.Worker.Jobs;
 
 namespace TileEngine.GrpcApi.Services;
 
-internal sealed class JobsService(IJobQueue queue, ImageCatalog catalog, Gates gates, IHostApplicationLifetime lifetime)
+internal sealed class JobsService(
+    IJobQueue queue, ImageCatalog catalog, Gates gates, PrivatePaths privatePaths, IHostApplicationLifetime lifetime)
     : Jobs.JobsBase
 {
     public override Task<Job> SubmitJob(SubmitJobRequest request, ServerCallContext context) =>
@@ -22,7 +23,8 @@ internal sealed class JobsService(IJobQueue queue, ImageCatalog catalog, Gates g
     public override Task<Job> CancelJob(CancelJobRequest request, ServerCallContext context) =>
         Cancel(request.Id, context.CancellationToken);
 
-    public override async Task WatchJob(WatchJobRequest request, IServerStreamWriter<Job> responseStream, ServerCallContext context)
+    public override async Task WatchJob(
+        WatchJobRequest request, IServerStreamWriter<Job> responseStream, ServerCallContext context)
     {
         // While the server drains, a running job's watcher stays to hear its end. A waiting job will not start here.
         using var end = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken);
@@ -76,6 +78,27 @@ internal sealed class JobsService(IJobQueue queue, ImageCatalog catalog, Gates g
             catalog.NoteChange();
         }
 
-        return job.ToMessage();
+        return WithoutPrivatePaths(job.ToMessage());
+    }
+
+    private Job WithoutPrivatePaths(Job job)
+    {
+        job.Error?.Message = privatePaths.Hide(job.Error.Message);
+        for (int i = 0; i < job.Warnings.Count; i++)
+        {
+            job.Warnings[i] = privatePaths.Hide(job.Warnings[i]);
+        }
+
+        foreach (var image in job.Compact?.Images ?? [])
+        {
+            image.Error = privatePaths.Hide(image.Error);
+        }
+
+        foreach (var file in job.Verify?.Images.SelectMany(image => image.Damage) ?? [])
+        {
+            (file.File, file.Message) = (privatePaths.Hide(file.File), privatePaths.Hide(file.Message));
+        }
+
+        return job;
     }
 }

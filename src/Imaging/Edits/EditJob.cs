@@ -7,7 +7,11 @@ internal static class EditJob
 {
     public const int StepsMax = 10_000;
 
-    public static ImageSnapshot Run(ImageStore store, EditRequest request, JobContext context)
+    /// <param name="store">Holds the image.</param>
+    /// <param name="request">The edits.</param>
+    /// <param name="context">Gives memory, progress and cancellation.</param>
+    /// <param name="work">See <see cref="EditOptions.Work"/>.</param>
+    public static ImageSnapshot Run(ImageStore store, EditRequest request, JobContext context, string? work = null)
     {
         if (request.Steps.Count is 0 or > StepsMax)
         {
@@ -18,6 +22,7 @@ internal static class EditJob
         {
             ExpectedVersion = request.ExpectedVersion,
             RequestId = request.RequestId,
+            Work = work,
         };
         string description = request.Steps is [var only] ? Describe(only) : $"{request.Steps.Count} edits";
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };

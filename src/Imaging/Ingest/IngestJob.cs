@@ -4,10 +4,22 @@ using TileEngine.Imaging.Scenes;
 namespace TileEngine.Imaging.Ingest;
 
 /// <summary>Adds files to an image, pixel for pixel, in one version.</summary>
-internal static class IngestJob
+internal sealed class IngestJob(IngestRequest request, JobContext context, string? checkpointPath)
 {
+    /// <summary>The shares of the pixels that are done, and that are being written. They make one bar of many passes.</summary>
+    private double doneShare, currentShare;
+
+    /// <summary>Stays empty if an earlier try of the request was committed.</summary>
+    private IngestResult result = new();
+
+    /// <param name="store">Holds the image.</param>
+    /// <param name="request">The work.</param>
+    /// <param name="context">Gives memory, progress and cancellation.</param>
+    /// <param name="executors">By default the work is done on this machine.</param>
+    /// <param name="checkpointPath">A file in which to note the progress, for the next attempt after a crash.</param>
     public static IngestResult Run(
-        ImageStore store, IngestRequest request, JobContext context, ExecutorFactory<IEditExecutor>? executors = null)
+        ImageStore store, IngestRequest request, JobContext context,
+        ExecutorFactory<IEditExecutor>? executors = null, string? checkpointPath = null)
     {
         if (request.Op is not (CompositeOp.Over or CompositeOp.Under or CompositeOp.In))
         {
@@ -20,75 +32,67 @@ internal static class IngestJob
             store.Get(request.Image);
         }
 
-        var (files, resampled, levels) = (0, 0, new List<int>());
-        var progress = new StackProgress(context);
+        context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
+        var job = new IngestJob(request, context, checkpointPath);
         var options = EditOptions.For(context, "ingesting") with
         {
             ExpectedVersion = request.ExpectedVersion,
             RequestId = request.RequestId,
-            Progress = progress.Report,
+            Progress = job.Report,
         };
-        context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
-        var image = store.Edit(request.Image, Describe(request), editor =>
-        {
-            using var plan = ScenePlan.Create(request.Inputs, request.Options, editor.Base, context, singlePass: true);
-            using var executor = executors?.Invoke(editor, context) ?? new LocalEditExecutor(editor);
-            if (request.Op != CompositeOp.In)
-            {
-                plan.Prepare(editor);
-            }
-
-            // Either way, finer files end up over coarser ones.
-            var stacks = plan.Stacks();
-            if (request.Op == CompositeOp.Under)
-            {
-                stacks.Reverse();
-            }
-
-            foreach (var stack in progress.Through(stacks))
-            {
-                executor.Composite(stack, request.Op);
-            }
-
-            (files, resampled, levels) = (plan.FileCount, plan.ResampledCount, [.. stacks.Select(stack => stack.Level).Order()]);
-        }, options);
-
-        return new IngestResult
-        {
-            Image = image.Name,
-            Version = image.Version,
-            Bounds = image.Bounds,
-            Bands = image.Format.Bands,
-            Type = image.Format.Type,
-            Kind = ImageKinds.Of(image),
-            StoredBytes = image.StoredBytes,
-            Files = files,
-            Resampled = resampled,
-            Levels = levels,
-            Georeference = ImageGeoreference.Of(image)?.Description,
-        };
+        var image = store.Edit(request.Image, Describe(request), editor => job.Write(editor, executors), options);
+        return job.result.In(image);
     }
 
     private static string Describe(IngestRequest request) =>
         "ingest " + string.Join(' ', request.Inputs.Take(3).Select(Path.TrimEndingDirectorySeparator).Select(Path.GetFileName))
         + (request.Inputs.Count > 3 ? $" and {request.Inputs.Count - 3} more" : "");
 
-    /// <summary>Makes one bar of the levels' separate passes.</summary>
-    private sealed class StackProgress(JobContext context)
+    private void Report(double fraction) => context.Report(new JobProgress("ingesting", doneShare + (fraction * currentShare)));
+
+    private void Write(ImageEditor editor, ExecutorFactory<IEditExecutor>? executors)
     {
-        private double done, share;
-
-        public void Report(double fraction) => context.Report(new JobProgress("ingesting", done + (fraction * share)));
-
-        public IEnumerable<SceneStack> Through(List<SceneStack> stacks)
+        using var plan = ScenePlan.Create(request.Inputs, request.Options, editor.Base, context, singlePass: true);
+        using var executor = executors?.Invoke(editor, context) ?? new LocalEditExecutor(editor);
+        if (request.Op != CompositeOp.In)
         {
-            done = 0;
-            foreach (var stack in stacks)
+            plan.Prepare(editor);
+        }
+
+        var (passes, checkpoint) = (Passes(plan), checkpointPath is null ? null : new CheckpointFile(checkpointPath, plan));
+        int done = checkpoint?.Resume(editor) ?? 0;
+        if (done > 0)
+        {
+            context.Warn($"resumed after a restart, with {done} of {passes.Count} batches of scenes done");
+        }
+
+        double pixels = passes.Sum(pass => pass.Pixels);
+        for (doneShare = passes.Take(done).Sum(pass => pass.Pixels) / pixels; done < passes.Count; doneShare += currentShare)
+        {
+            currentShare = passes[done].Pixels / pixels;
+            executor.Composite(passes[done].Source, request.Op);
+            if (++done < passes.Count)
             {
-                share = stack.Pixels / stacks.Sum(other => other.Pixels);
-                yield return stack;
-                done += share;
+                checkpoint?.Save(editor, done);
             }
         }
+
+        int[] levels = [.. passes.Select(pass => pass.Source.Level).Distinct().Order()];
+        result = new IngestResult { Files = plan.FileCount, Resampled = plan.ResampledCount, Levels = levels };
+    }
+
+    private List<(ITileSource Source, double Pixels)> Passes(ScenePlan plan)
+    {
+        // Either way, finer files end up over coarser ones.
+        var stacks = plan.Stacks();
+        if (request.Op == CompositeOp.Under)
+        {
+            stacks.Reverse();
+        }
+
+        // In a spline basis, compositing is approximate, and the edges of batches would show.
+        return checkpointPath is not null && plan.Format.Basis == Basis.Haar
+            ? [.. SceneBatch.Of(plan, stacks).Select(batch => (batch, batch.Pixels))]
+            : [.. stacks.Select(stack => (stack, stack.Pixels))];
     }
 }

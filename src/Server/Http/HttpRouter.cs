@@ -11,7 +11,7 @@ namespace TileEngine.Server.Http;
 
 /// <summary>Every HTTP route, in one table: who may ask, and who answers.</summary>
 internal sealed class HttpRouter(
-    AccessPolicy policy, ServerMetrics metrics, ILogger log,
+    AccessPolicy policy, ServerMetrics metrics, FailureReporter reporter,
     ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status)
 {
     public async Task Answer(HttpContext context)
@@ -45,7 +45,7 @@ internal sealed class HttpRouter(
         }
         catch (Exception error)
         {
-            await Refuse(context, Failures.Report(error, log, $"{request.Method} {request.Path}"));
+            await Refuse(context, reporter.Report(error, $"{request.Method} {request.Path}"));
         }
         finally
         {
@@ -121,6 +121,7 @@ internal sealed class HttpRouter(
         ("GET", [""]) => new("viewer", Access.Anyone, () => ViewerFiles.Send(http, "index.html")),
         ("GET", ["viewer", var file]) => new("viewer", Access.Anyone, () => ViewerFiles.Send(http, file)),
         ("GET", ["healthz"]) => new("healthz", Access.Anyone, () => status.Health(http)),
+        ("GET", ["readyz"]) => new("readyz", Access.Anyone, () => status.Readiness(http)),
         ("GET", ["metrics"]) => new("metrics", Access.Read, () => status.Metrics(http)),
         ("GET", _) => new("unknown", Access.Anyone, () => http.Response.SendText("there is no such route", 404), IsShared: true),
         _ => new("unknown", Access.Write, () => http.Response.SendText($"there is no such route for {method}", 405)),

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
@@ -11,7 +12,8 @@ using TileEngine.Serving.Drawing;
 namespace TileEngine.Server.Http;
 
 /// <summary>Web Mercator tiles, and the two ways to describe them: TileJSON and WMTS.</summary>
-internal sealed class MapRoutes(ImageStore store, ImageCatalog catalog, PictureResponses responses, Gates gates)
+internal sealed class MapRoutes(
+    ImageStore store, ImageCatalog catalog, PictureResponses responses, Gates gates, PrivatePaths privatePaths)
 {
     /// <summary>What a description hands on to the addresses of its tiles.</summary>
     private static readonly string[] TileParameters =
@@ -87,8 +89,8 @@ internal sealed class MapRoutes(ImageStore store, ImageCatalog catalog, PictureR
         Task Refuse(int status, string code, string message)
         {
             (context.Response.StatusCode, context.Response.Headers.ETag) = (status, default);
-            return context.Response.Send(
-                "application/xml", System.Text.Encoding.UTF8.GetBytes(Wmts.Declaration + Wmts.Refusal(code, message)));
+            string report = Wmts.Declaration + Wmts.Refusal(code, privatePaths.Hide(message));
+            return context.Response.Send("application/xml", Encoding.UTF8.GetBytes(report));
         }
     }
 

@@ -7,9 +7,16 @@ namespace TileEngine.Server.Http;
 /// <summary>What monitors ask for.</summary>
 internal sealed class StatusRoutes(HealthCheckService health, ServerMetrics metrics)
 {
-    public async Task Health(HttpContext context)
+    public static bool IsNeededForTiles(IEnumerable<string> tags) => !tags.Contains(StoreHealthCheck.OnlyForJobs);
+
+    public Task Health(HttpContext context) => Report(context, _ => true);
+
+    /// <summary>Whether to send this server requests. A cluster that has lost Redis still serves tiles and edits.</summary>
+    public Task Readiness(HttpContext context) => Report(context, check => IsNeededForTiles(check.Tags));
+
+    private async Task Report(HttpContext context, Func<HealthCheckRegistration, bool> counts)
     {
-        var report = await health.CheckHealthAsync(context.RequestAborted);
+        var report = await health.CheckHealthAsync(counts, context.RequestAborted);
         var problems = report.Entries.Where(check => check.Value.Status != HealthStatus.Healthy)
             .Select(check => $"{check.Key}: {check.Value.Description}").DefaultIfEmpty("ok");
         context.Response.Headers.CacheControl = "no-store";

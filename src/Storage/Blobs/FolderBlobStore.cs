@@ -18,6 +18,12 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
 
     public IBlobWriter Create(string key) => Guard(key, () => new Writer(this, key, CreateFile(Describe(key))));
 
+    public IBlobWriter Replace(string key) => Guard(key, () =>
+    {
+        string draft = NewDraft(Path.GetDirectoryName(Describe(key))!);
+        return new Writer(this, key, CreateFile(draft), draft);
+    });
+
     public bool TryPublish(string key, ReadOnlySpan<byte> content)
     {
         bool published = TryLinkDraft(key, content);
@@ -116,6 +122,8 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         openFiles.RemoveWhere(_ => true);
     }
 
+    private static string NewDraft(string folder) => Path.Combine(folder, $"{DraftPrefix}{Guid.NewGuid():N}");
+
     private static bool IsRefusal(Exception error) => error is IOException or UnauthorizedAccessException;
 
     private static void Quietly(Action tidy)
@@ -144,7 +152,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
     private bool TryLinkDraft(string key, ReadOnlySpan<byte> content, bool mayRepeat = true)
     {
         string path = Describe(key), folder = Path.GetDirectoryName(path)!;
-        string draft = Path.Combine(folder, $"{DraftPrefix}{Guid.NewGuid():N}");
+        string draft = NewDraft(folder);
         try
         {
             using (var file = CreateFile(draft))
@@ -171,7 +179,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         }
         finally
         {
-            Quietly(() => disk.DeleteFile(draft));
+            DeleteDraft(draft);
         }
     }
 
@@ -219,7 +227,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
     private static string Cause(Exception error) =>
         error is UnauthorizedAccessException ? "Permission denied" : error.Message.Split(" : '")[0];
 
-    private sealed class Writer(FolderBlobStore store, string key, IFile file) : IBlobWriter
+    private sealed class Writer(FolderBlobStore store, string key, IFile file, string? draft = null) : IBlobWriter
     {
         private long length;
 
@@ -239,11 +247,31 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         public void Complete() => store.Guard(key, () =>
         {
             file.Flush();
+            if (draft is not null)
+            {
+                store.MoveDraft(draft, key);
+            }
+
             store.FlushFolderOf(key);
         });
 
-        public void Dispose() => file.Dispose();
+        public void Dispose()
+        {
+            file.Dispose();
+            if (draft is not null)
+            {
+                store.DeleteDraft(draft);
+            }
+        }
     }
+
+    private void MoveDraft(string draft, string key)
+    {
+        disk.Move(draft, Describe(key));
+        openFiles.RemoveWhere(open => open == key);
+    }
+
+    private void DeleteDraft(string draft) => Quietly(() => disk.DeleteFile(draft));
 
     private void FlushFolderOf(string key) => disk.FlushFolder(Path.GetDirectoryName(Describe(key))!);
 

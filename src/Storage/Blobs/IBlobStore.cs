@@ -11,8 +11,19 @@ internal interface IBlobStore : IDisposable
     /// <summary>Where a key lies, for messages.</summary>
     string Describe(string key);
 
+    /// <summary>Equal only for the same store.</summary>
+    string Identity => Describe("");
+
+    /// <summary>Refuses a store on which <see cref="TryPublish"/> could replace a blob. Writers ask before they work.</summary>
+    void RequireSafeCommits()
+    {
+    }
+
     /// <summary>Starts a new blob. What is appended can be read through this store at once.</summary>
     IBlobWriter Create(string key);
+
+    /// <summary>Starts a copy of a blob. It appears only once it is complete, in place of whatever has its key.</summary>
+    IBlobWriter Replace(string key) => Create(key);
 
     /// <summary>Makes a whole blob appear, durably and at once. False, with nothing changed, if the key is taken.</summary>
     bool TryPublish(string key, ReadOnlySpan<byte> content);

@@ -26,6 +26,9 @@ internal interface IFileSystem
     /// </summary>
     bool TryLink(string path, string newPath);
 
+    /// <summary>Renames a file atomically, in place of any that has the new name.</summary>
+    void Move(string path, string newPath);
+
     bool FileExists(string path);
 
     void DeleteFile(string path);
@@ -37,7 +40,7 @@ internal interface IFileSystem
 
     /// <summary>
     /// A lock that ends with the process at the latest, or null while another holds it. It is an
-    /// <see cref="IExclusiveTurn"/> unless the file system has no locks.
+    /// <see cref="IExclusiveTurn"/> unless the file system has no locks, or other machines may not see them.
     /// </summary>
     IDisposable? TryLockFolder(string path);
 }

@@ -14,6 +14,7 @@ internal sealed partial class LocalFileSystem : IFileSystem
     private const int NameTaken = 17;
     private const int NotAFolder = 20;
     private const int NotFlushable = 22;
+    private const int NotSupportedHere = 38;
     private const int LockExclusiveWithoutWaiting = 2 | 4;
 
     public static LocalFileSystem Instance { get; } = new();
@@ -50,19 +51,10 @@ internal sealed partial class LocalFileSystem : IFileSystem
         }
     }
 
-    public IFile CreateFile(string path) => new LocalFile(File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write, Shared), path);
+    public IFile CreateFile(string path) =>
+        new LocalFile(File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write, Shared), path);
 
-    public IFile? OpenFile(string path)
-    {
-        try
-        {
-            return new LocalFile(File.OpenHandle(path, FileMode.Open, FileAccess.Read, Shared), path);
-        }
-        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
-        {
-            return null;
-        }
-    }
+    public IFile? OpenFile(string path) => TryOpen(path) ?? (TryRefreshFolderOf(path) ? TryOpen(path) : null);
 
     public bool TryLink(string path, string newPath)
     {
@@ -74,11 +66,8 @@ internal sealed partial class LocalFileSystem : IFileSystem
                 return error == 0;
             }
 
-            // EPERM and ENOTSUP mean a file system without hard links, where the writers' lock guards the move below.
-            if (error is not (1 or 45 or 95))
-            {
-                throw Failure(newPath, error);
-            }
+            // EPERM and ENOTSUP mean a file system without hard links.
+            return error is 1 or 45 or 95 ? TryRenameWithoutReplacing(path, newPath) : throw Failure(newPath, error);
         }
 
         try
@@ -92,17 +81,9 @@ internal sealed partial class LocalFileSystem : IFileSystem
         }
     }
 
-    /// <summary>File.Exists takes a failing disk for a missing file, which would hide a newer head.</summary>
-    public bool FileExists(string path)
-    {
-        if (OperatingSystem.IsWindows())
-        {
-            return File.Exists(path);
-        }
+    public void Move(string path, string newPath) => File.Move(path, newPath, overwrite: true);
 
-        int error = Access(path, 0) == 0 ? 0 : Marshal.GetLastPInvokeError();
-        return error is 0 or NoSuchFile or NotAFolder ? error == 0 : throw Failure(path, error);
-    }
+    public bool FileExists(string path) => IsThere(path) || (TryRefreshFolderOf(path) && IsThere(path));
 
     public void DeleteFile(string path)
     {
@@ -128,8 +109,9 @@ internal sealed partial class LocalFileSystem : IFileSystem
         {
             try
             {
-                return new HeldLock(File.OpenHandle(
-                    Path.Combine(path, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose));
+                string file = Path.Combine(path, "lock");
+                return new HeldLock(
+                    File.OpenHandle(file, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose));
             }
             catch (IOException busy) when ((busy.HResult & 0xFFFF) == 32)
             {
@@ -150,8 +132,70 @@ internal sealed partial class LocalFileSystem : IFileSystem
             return null;
         }
 
-        // Any other failure means a file system without locks; writers there meet at the commit instead.
-        return error == 0 ? new HeldLock(folder) : folder;
+        // Any other failure means a file system without locks, and over a network a folder's lock binds only this machine.
+        // Writers there meet at the commit instead.
+        return error == 0 && !NetworkFolders.Contains(path) ? new HeldLock(folder) : folder;
+    }
+
+    private static LocalFile? TryOpen(string path)
+    {
+        try
+        {
+            return new LocalFile(File.OpenHandle(path, FileMode.Open, FileAccess.Read, Shared), path);
+        }
+        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>File.Exists takes a failing disk for a missing file, which would hide a newer head.</summary>
+    private static bool IsThere(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return File.Exists(path);
+        }
+
+        int error = Access(path, 0) == 0 ? 0 : Marshal.GetLastPInvokeError();
+        return error is 0 or NoSuchFile or NotAFolder ? error == 0 : throw Failure(path, error);
+    }
+
+    /// <summary>
+    /// An NFS client remembers for up to a minute that a name was missing, which would hide another machine's commit. Opening the
+    /// folder makes it ask the server. False on a local disk, whose first answer holds.
+    /// </summary>
+    private static bool TryRefreshFolderOf(string path)
+    {
+        string folder = Path.GetDirectoryName(path)!;
+        using var opened = NetworkFolders.Contains(folder) ? OpenFolder(folder, out _) : null;
+        return opened is not null;
+    }
+
+    /// <summary>.NET's own move looks first and renames then, so two writers could both succeed.</summary>
+    private static bool TryRenameWithoutReplacing(string path, string newPath)
+    {
+        const int WorkingFolder = -100, LinuxNoReplace = 1, MacExclusive = 4;
+        int error;
+        try
+        {
+            int status = OperatingSystem.IsLinux()
+                ? RenameAt(WorkingFolder, path, WorkingFolder, newPath, LinuxNoReplace)
+                : RenameWithFlags(path, newPath, MacExclusive);
+            error = status == 0 ? 0 : Marshal.GetLastPInvokeError();
+        }
+        catch (EntryPointNotFoundException)
+        {
+            error = NotSupportedHere;
+        }
+
+        return error switch
+        {
+            0 or NameTaken => error == 0,
+            22 or 45 or 95 or NotSupportedHere =>
+                throw new IOException("the file system can neither link nor rename without replacing, so it cannot commit safely"),
+            _ => throw Failure(newPath, error),
+        };
     }
 
     /// <summary>The last holder removes an empty folder, and a lock on that keeps no one out of its successor.</summary>
@@ -210,6 +254,12 @@ internal sealed partial class LocalFileSystem : IFileSystem
 
     [LibraryImport("libc", EntryPoint = "link", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Link(string path, string newPath);
+
+    [LibraryImport("libc", EntryPoint = "renameat2", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int RenameAt(int folder, string path, int newFolder, string newPath, uint flags);
+
+    [LibraryImport("libc", EntryPoint = "renamex_np", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int RenameWithFlags(string path, string newPath, uint flags);
 
     [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
     private static partial int Fsync(SafeFileHandle handle);

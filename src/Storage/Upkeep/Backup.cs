@@ -10,93 +10,61 @@ namespace TileEngine.Storage.Upkeep;
 /// </summary>
 internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
 {
-    private const int ChunkBytes = 1 << 20;
-    private readonly HashSet<SegmentId> copied = [];
-    private long bytesCopied;
+    private const int AttemptsMax = 5;
+    private readonly SegmentCopier copier = new(source, target, job);
 
     /// <summary>The version is 0 if there is no such image.</summary>
     public (long Version, long BytesCopied) Run()
     {
+        target.Blobs.RequireSafeCommits();
         using var noCompaction = target.Blobs.TakeTurn(ImageName.ImagesFolder, job.Cancellation);
         using var turn = target.Blobs.TakeTurn(target.Folder, job.Cancellation);
+        for (int attempt = 0; attempt < AttemptsMax; attempt++)
+        {
+            if (source.ReadLatest(_ => TryOnce(turn)) is { } version)
+            {
+                return (version, copier.BytesCopied);
+            }
+        }
+
+        throw new TileEngineException(FailureKind.Conflict, $"{target.Blobs.Describe(target.Folder)} changed during the backup");
+    }
+
+    /// <summary>Returns the version that the backup now has, or null if another commit in the backup came first.</summary>
+    private long? TryOnce(IDisposable turn)
+    {
+        // The source is read last. So a segment that is listed here, and that the source does not use, is dead for every later
+        // run too, and not the work of one that overlaps this.
         var old = target.LatestDurable();
-        if (old.Sequence == 0 && old.Next() is var empty)
-        {
-            // Segments without any head would look like an image that has lost its heads.
-            Publish(new Publication(target, old, turn), empty);
-            old = empty;
-        }
-
-        var present = new SegmentUsage(target, old, old.OldestVersion, job).LiveBytes.Keys.ToHashSet();
-        var publication = new Publication(target, old, turn);
-        try
-        {
-            var survey = source.ReadLatest(head => Copy(head, old, present));
-            var head = survey.Head;
-            if (head.HasImage && head.History != old.History)
-            {
-                // The sequence must pass the base of every segment, or the segment would count as a left-over.
-                head = head.Next() with { Sequence = Math.Max(head.Sequence, old.Sequence + 1), Epoch = old.Epoch + 1 };
-                Publish(publication, head);
-                target.DeleteBefore(head, survey.LiveBytes.Keys.ToHashSet());
-            }
-
-            return (head.Version, bytesCopied);
-        }
-        finally
-        {
-            foreach (var segment in publication.Outcome == Outcome.Lost ? copied : [])
-            {
-                target.Blobs.DeleteQuietly(target.Pages.KeyOf(segment));
-            }
-        }
-    }
-
-    private void Publish(Publication publication, Head head)
-    {
-        if (publication.Publish(head) != Outcome.Won)
-        {
-            throw new TileEngineException(FailureKind.Conflict, $"{target.Blobs.Describe(target.Folder)} changed during the backup");
-        }
-    }
-
-    private SegmentUsage Copy(Head head, Head old, HashSet<SegmentId> present)
-    {
-        var survey = new SegmentUsage(source, head, head.OldestVersion, job);
+        var listed = target.Blobs.List(target.Folder, "");
+        var head = source.Latest();
         if (!head.HasImage)
         {
-            return survey;
+            return 0;
         }
 
-        RequireAncestor(head, old);
-        var missing = survey.LiveBytes.Keys.Except(present).Except(copied).ToList();
-        long total = bytesCopied + missing.Sum(segment => survey.Segments[segment].Length);
-        missing.ForEach(segment => CopySegment(segment, total));
-
-        using var walk = new PageWalk(source, job);
-        foreach (var page in walk.Versions(head, head.OldestVersion).Select(visit => visit.Page)
-            .Where(page => copied.Contains(page.Segment)))
+        RequireAncestor(old, head);
+        var survey = new SegmentUsage(source, head, head.OldestVersion, job);
+        var used = SegmentsOf(old);
+        copier.Trusted.UnionWith(used);
+        if (head.History == old.History && target.IsThere(old))
         {
-            try
-            {
-                target.Pages.Read(page, (ref _) => true);
-            }
-            catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
-            {
-                // If the original is at fault, name that.
-                source.Pages.Read(page, (ref _) => true);
-                throw;
-            }
+            copier.Supply(survey);
+            return head.Version;
         }
 
-        return survey;
+        if (TryMakeWay(old, head, turn) is not { } previous || TryCommit(previous, survey, used, turn) is not { } committed)
+        {
+            return null;
+        }
+
+        ClearUp(committed, survey, listed, turn);
+        return head.Version;
     }
 
-    private void RequireAncestor(Head head, Head old)
+    private void RequireAncestor(Head old, Head head)
     {
-        if (old.HasImage && (old.ImageId != head.ImageId || old.Version > head.Version
-            || (old.Version >= head.OldestVersion
-                && target.ReadManifest(old, old.Version).Id != source.ReadManifest(head, old.Version).Id)))
+        if (old.HasImage && (old.ImageId != head.ImageId || old.Version > head.Version || HasOwnChanges(old, head)))
         {
             throw new TileEngineException(
                 FailureKind.AlreadyExists,
@@ -105,32 +73,74 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         }
     }
 
-    private void CopySegment(SegmentId segment, long total)
+    private bool HasOwnChanges(Head old, Head head)
     {
-        string from = source.Pages.KeyOf(segment), to = target.Pages.KeyOf(segment);
+        ulong original = Lineage.MarkOf(source, head, old.Version);
+        ulong copy = old.VersionMark != 0 ? old.VersionMark : SoundManifest(old)?.Mark ?? 0;
+        if (original != 0 && copy != 0)
+        {
+            return original != copy;
+        }
 
-        // What an interrupted backup left may be torn.
-        target.Blobs.Delete(to);
+        // The first release kept no marks. But a backup starts a new epoch, and an edit does not.
+        return target.ReadIfSound(old.Sequence - 1) is { } before && before.Epoch == old.Epoch && before.Version < old.Version;
+    }
+
+    private Manifest? SoundManifest(Head old) => ImageLog.UnlessDamaged(() => target.ReadManifest(old, old.Version));
+
+    private HashSet<SegmentId> SegmentsOf(Head old)
+    {
+        using var walk = PageWalk.PastDamage(target, job);
+        return [.. walk.All(old).Select(visit => visit.Page.Segment)];
+    }
+
+    /// <summary>
+    /// A segment's name holds a commit's number, which the head that uses it must pass. So the copy's numbers skip ahead, by a
+    /// commit that changes nothing else: all writers then agree on the next number, and still only one of them can take it.
+    /// </summary>
+    private Head? TryMakeWay(Head old, Head head, IDisposable turn)
+    {
+        if (old.Sequence > 0 && old.NextSequence >= head.Sequence)
+        {
+            return old;
+        }
+
+        var skip = old.Next() with { Skipped = Math.Max(0, head.Sequence - old.NextSequence - 1) };
+        return new Publication(target, old, turn).Publish(skip) == Outcome.Won ? skip : null;
+    }
+
+    private Head? TryCommit(Head previous, SegmentUsage survey, HashSet<SegmentId> used, IDisposable turn)
+    {
+        var publication = new Publication(target, previous, turn);
         try
         {
-            using var writer = target.Blobs.Create(to);
-            byte[] chunk = GC.AllocateUninitializedArray<byte>(ChunkBytes);
-            for (int offset = 0, count = ChunkBytes; count == ChunkBytes; offset += count)
-            {
-                job.Cancellation.ThrowIfCancellationRequested();
-                count = source.Blobs.Read(from, offset, chunk);
-                writer.Append(count >= 0 ? chunk.AsSpan(0, count) : throw source.Blobs.Damaged(from, "the file is missing"));
-                bytesCopied += count;
-                job.Report(new JobProgress($"copying {source.Name}", bytesCopied / (total + 1.0)));
-            }
-
-            writer.Complete();
-            copied.Add(segment);
+            // Copying takes long, and a compaction of the backup may take early copies for left-overs. So look twice.
+            copier.Supply(survey);
+            copier.Supply(survey);
+            var head = survey.Head.Next() with { Sequence = previous.NextSequence, Epoch = previous.Epoch + 1 };
+            return publication.Publish(head) == Outcome.Won ? head : null;
         }
-        catch
+        finally
         {
-            target.Blobs.DeleteQuietly(to);
-            throw;
+            // Only a lock shows that no other run counts on the same copies.
+            bool areUseless = publication.Outcome == Outcome.Lost && turn is IExclusiveTurn;
+            foreach (var segment in areUseless ? copier.Copied.Except(used) : [])
+            {
+                target.Blobs.DeleteQuietly(target.Pages.KeyOf(segment));
+            }
+        }
+    }
+
+    private void ClearUp(Head head, SegmentUsage survey, IReadOnlyList<BlobInfo> listed, IDisposable turn)
+    {
+        // Without the earlier heads, whoever was deleting on their word stops. Then make good what they took at the last moment.
+        target.DeleteHeadsBefore(head);
+        copier.Supply(survey);
+        var segments = listed.Select(file => SegmentId.FromKey(file.Key)).OfType<SegmentId>();
+        target.DeleteSegments(head, segments.Except(survey.LiveBytes.Keys));
+        foreach (var draft in listed.Where(file => turn is IExclusiveTurn && Leftovers.IsDraft(file)))
+        {
+            target.Blobs.DeleteQuietly(draft.Key);
         }
     }
 }

@@ -28,7 +28,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         {
             // The disk may be too full for the copies. Free what needs none, and try again.
             long bytes = Bytes();
-            Leftovers.Delete(log, Look(head => head.OldestVersion));
+            Leftovers.Delete(log, Survey(head => head.OldestVersion));
             Compact(copying: false);
             if (Bytes() >= bytes)
             {
@@ -46,7 +46,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
     /// <summary>Changes nothing.</summary>
     public Compacted Estimate()
     {
-        var survey = Look(OldestKept);
+        var survey = Survey(OldestKept);
         var (head, emptying) = (survey.Head, survey.WorthRewriting());
         long after = survey.LiveBytes.Sum(live => emptying.Contains(live.Key) ? live.Value : survey.Segments[live.Key].Length)
             + survey.Files.Where(file => file.Key == log.HeadKey(head.Sequence) || file.Key == log.CopyKey(head.Sequence))
@@ -59,7 +59,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
     {
         for (int attempt = 0; attempt < AttemptsMax; attempt++)
         {
-            var survey = Look(OldestKept);
+            var survey = Survey(OldestKept);
             var emptying = copying ? survey.WorthRewriting() : [];
             if (emptying.Count == 0 && survey.Oldest == survey.Head.OldestVersion)
             {
@@ -76,7 +76,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
             {
                 if (survey.Files.Any(Leftovers.IsDraft))
                 {
-                    Leftovers.Delete(log, Look(head => head.OldestVersion));
+                    Leftovers.Delete(log, Survey(head => head.OldestVersion));
                 }
 
                 return;
@@ -104,7 +104,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         }
     }
 
-    private SegmentUsage Look(Func<Head, long> oldest) => log.ReadLatest(_ =>
+    private SegmentUsage Survey(Func<Head, long> oldest) => log.ReadLatest(_ =>
     {
         var head = log.LatestDurable();
         var survey = new SegmentUsage(log, head, oldest(head), job);
@@ -112,12 +112,26 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         return survey;
     });
 
+    /// <summary>
+    /// A version goes once a later one shows that it was replaced before the time to keep. A time that runs backwards came from
+    /// a wrong clock, and shows nothing.
+    /// </summary>
     private long OldestKept(Head head)
     {
-        long oldest = Math.Max(head.OldestVersion, head.Version - versionsKept + 1);
-        while (oldest > head.OldestVersion && log.ReadManifest(head, oldest).Time >= keptSince)
+        long oldestByCount = Math.Max(head.OldestVersion, head.Version - versionsKept + 1);
+        if (keptSince == DateTimeOffset.MaxValue)
         {
-            oldest--;
+            return oldestByCount;
+        }
+
+        var (oldest, latestTime) = (head.OldestVersion, DateTimeOffset.MinValue);
+        foreach (var manifest in log.SoundManifests(head, oldestByCount).TakeWhile(manifest => manifest.Time < keptSince))
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            if (manifest.Time >= latestTime)
+            {
+                (oldest, latestTime) = (manifest.Version, manifest.Time);
+            }
         }
 
         return oldest;

@@ -27,16 +27,10 @@ internal static class Leftovers
             log.DeleteHeadsBefore(head);
         }
 
-        foreach (var segment in dead[true])
-        {
-            log.Blobs.Delete(log.Pages.KeyOf(segment));
-        }
-
+        log.DeleteSegments(head, dead[true]);
         var undecided = dead[false].Select(segment => survey.Segments[segment]).ToList();
         var drafts = survey.Files.Where(IsDraft).ToList();
-        bool needsNewHead = head.Sequence > 0
-            && (!headIsSound
-                || (log.Blobs.Exists(log.CopyKey(head.Sequence)) && log.ReadIfSound(head.Sequence, copy: true) is null));
+        bool needsNewHead = head.Sequence > 0 && (!headIsSound || CopyIsDamaged(log, head));
         if (undecided.Count + drafts.Count == 0 && survey.Files.Count > 0 && !needsNewHead)
         {
             return;
@@ -44,7 +38,7 @@ internal static class Leftovers
 
         // A writer that holds the turn deletes its predecessors' segments itself when it commits.
         using var turn = log.Blobs.TryTakeTurn(log.Folder, TurnPatience);
-        bool someAreYoung = undecided.Concat(drafts).Any(file => DateTimeOffset.UtcNow - file.Modified < Grace);
+        bool someAreYoung = undecided.Concat(drafts).Any(file => log.Clock.GetUtcNow() - file.Modified < Grace);
         if (turn is null || (turn is not IExclusiveTurn && someAreYoung))
         {
             return;
@@ -58,6 +52,9 @@ internal static class Leftovers
     }
 
     public static bool IsDraft(BlobInfo file) => file.Key.Contains("/" + FolderBlobStore.DraftPrefix, StringComparison.Ordinal);
+
+    private static bool CopyIsDamaged(ImageLog log, Head head) =>
+        log.Blobs.Exists(log.CopyKey(head.Sequence)) && log.ReadIfSound(head.Sequence, copy: true) is null;
 
     /// <summary>Commits the same state in a new epoch, after which no writer from before can commit.</summary>
     private static void Fence(ImageLog log, SegmentUsage survey, IDisposable turn, List<BlobInfo> undecided)

@@ -10,6 +10,8 @@ internal enum PageRole
     Properties,
     Primary,
     Secondary,
+    Receipts,
+    Marks,
 }
 
 /// <summary>A page, with the version and the array in which it was first met.</summary>
@@ -19,7 +21,8 @@ internal readonly record struct PageVisit(PageRef Page, PageRole Role, Manifest?
 /// <param name="log">The image.</param>
 /// <param name="job">Gives memory and cancellation.</param>
 /// <param name="unreadable">Hears of a page that cannot be followed, and the walk goes on. Without it the walk throws.</param>
-internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, TileEngineException>? unreadable = null) : IDisposable
+internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, TileEngineException>? unreadable = null)
+    : IDisposable
 {
     private readonly PageMap<byte> seen = new(job);
 
@@ -27,8 +30,25 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
     public IEnumerable<PageVisit> Versions(Head head, long oldest) =>
         Tree(head.History, entry => entry.X >= oldest ? Version(entry.Slot.Primary) : []);
 
+    /// <summary>The pages that belong to no version: the receipts, and the marks of dropped versions.</summary>
+    public IEnumerable<PageVisit> Bookkeeping(Head head) =>
+        Tree(head.Receipts ?? default, entry => Once(new(entry.Slot.Primary, PageRole.Receipts)))
+            .Concat(Tree(head.DroppedMarks, entry => Once(new(entry.Slot.Primary, PageRole.Marks))));
+
+    /// <summary>Every page that a head needs.</summary>
+    public IEnumerable<PageVisit> All(Head head) => Versions(head, head.OldestVersion).Concat(Bookkeeping(head));
+
     /// <summary>The index pages of the history alone.</summary>
     public IEnumerable<PageVisit> History(Head head) => Tree(head.History, _ => []);
+
+    /// <summary>A walk that passes over what is damaged. A disk that fails still stops it.</summary>
+    public static PageWalk PastDamage(ImageLog log, JobContext job) => new(log, job, (_, error) =>
+    {
+        if (error.Kind != FailureKind.Damaged)
+        {
+            throw error;
+        }
+    });
 
     public void Dispose() => seen.Dispose();
 
@@ -40,8 +60,10 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
             : [];
 
     private IEnumerable<PageVisit> Element(Slot slot, Manifest manifest, int array) =>
-        [.. Once(new(slot.Primary, PageRole.Primary, manifest, array)),
-            .. Once(new(slot.Secondary, PageRole.Secondary, manifest, array))];
+    [
+        .. Once(new(slot.Primary, PageRole.Primary, manifest, array)),
+        .. Once(new(slot.Secondary, PageRole.Secondary, manifest, array)),
+    ];
 
     private IEnumerable<PageVisit> Tree(PageRef root, Func<IndexEntry, IEnumerable<PageVisit>> element) =>
         Index(root, () => log.Pages.ReadIndex(root), element);

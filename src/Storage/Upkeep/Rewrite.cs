@@ -17,6 +17,8 @@ internal sealed class Rewrite : IDisposable
     private readonly PageMover mover;
     private readonly PageTreeEditor history;
     private long newestMoved;
+    private Head moved = Head.None;
+    private ulong movedMark;
     private Publication? publication;
 
     public Rewrite(ImageLog log, SegmentUsage survey, IReadOnlySet<SegmentId> emptying, JobContext job)
@@ -31,6 +33,7 @@ internal sealed class Rewrite : IDisposable
     public bool TryRun()
     {
         CatchUp(survey.Head);
+        var droppedMarks = Lineage.Rewrite(log, survey.Head, survey.Oldest, segments, job.Cancellation);
         Save();
         for (int attempt = 0; attempt < CommitAttemptsMax; attempt++)
         {
@@ -38,21 +41,29 @@ internal sealed class Rewrite : IDisposable
             using (var turn = log.Blobs.TakeTurn(log.Folder, job.Cancellation))
             {
                 var latest = log.LatestDurable();
-                if (latest.Epoch != survey.Head.Epoch || latest.ImageId != survey.Head.ImageId)
+                if (!Continues(latest))
                 {
                     return false;
                 }
 
                 CatchUp(latest);
-                head = latest.Next() with { Epoch = latest.Epoch + 1, OldestVersion = survey.Oldest, History = Save() };
+                head = latest.Next() with
+                {
+                    Epoch = latest.Epoch + 1,
+                    OldestVersion = survey.Oldest,
+                    DroppedMarks = droppedMarks,
+                    Receipts = Receipts.Rewrite(log, latest, segments),
+                    History = Save(),
+                };
                 if (StoredBytes() is not { } bytes)
                 {
                     return false;
                 }
 
                 job.Cancellation.ThrowIfCancellationRequested();
+                head = head with { StoredBytes = bytes };
                 publication = new Publication(log, latest, turn);
-                if (publication.PublishEvenIfFull(head with { StoredBytes = bytes }) == Outcome.Lost)
+                if (publication.PublishEvenIfFull(head) == Outcome.Lost)
                 {
                     continue;
                 }
@@ -79,6 +90,11 @@ internal sealed class Rewrite : IDisposable
         }
     }
 
+    /// <summary>Whether only versions were added since the last look. A restore may keep both the id and the epoch.</summary>
+    private bool Continues(Head latest) =>
+        (latest.ImageId, latest.Epoch) == (moved.ImageId, moved.Epoch) && latest.Version >= moved.Version
+        && Lineage.MarkOf(log, latest, moved.Version) == movedMark;
+
     /// <summary>Newest first, so that the pages that are read most lie together.</summary>
     private void CatchUp(Head head)
     {
@@ -87,7 +103,7 @@ internal sealed class Rewrite : IDisposable
             history.Set(version, 0, new Slot(mover.MoveVersion(head, version)));
         }
 
-        newestMoved = head.Version;
+        (newestMoved, moved, movedMark) = (head.Version, head, Lineage.MarkOf(log, head, head.Version));
     }
 
     private PageRef Save()

@@ -31,13 +31,17 @@ internal sealed class SegmentUsage
         using var walk = new PageWalk(log, job);
         foreach (var page in walk.Versions(head, oldest).Select(visit => visit.Page))
         {
-            if (!Segments.TryGetValue(page.Segment, out var file) || file.Length < (long)page.Offset + page.Length)
+            if (!TryCount(page))
             {
-                string problem = file.Key is null ? "the file is missing" : "the file is cut off";
-                throw log.Blobs.Damaged(log.Pages.KeyOf(page.Segment), problem);
+                throw log.Blobs.Damaged(log.Pages.KeyOf(page.Segment), ProblemOf(page.Segment));
             }
+        }
 
-            LiveBytes[page.Segment] = LiveBytes.GetValueOrDefault(page.Segment) + page.Length;
+        // Damage here must not stop the compaction that would clear it away.
+        using var bookkeeping = PageWalk.PastDamage(log, job);
+        foreach (var visit in bookkeeping.Bookkeeping(head))
+        {
+            _ = TryCount(visit.Page);
         }
     }
 
@@ -70,9 +74,26 @@ internal sealed class SegmentUsage
     public static void RequireNoLostHead(ImageLog log, IEnumerable<string> keys)
     {
         long newest = keys.Select(key => SegmentId.FromKey(key)?.BaseSequence ?? 0).DefaultIfEmpty().Max();
-        if (newest > log.Latest().Sequence)
+        if (newest >= log.Latest().NextSequence)
         {
             throw log.Blobs.Damaged(log.HeadKey(newest), "the file is missing, though later pages are there");
         }
+    }
+
+    public string ProblemOf(SegmentId segment) => Segments.ContainsKey(segment) ? "the file is cut off" : "the file is missing";
+
+    /// <summary>Whether the page's segment is there, and long enough.</summary>
+    public bool Holds(PageRef page) =>
+        Segments.TryGetValue(page.Segment, out var file) && file.Length >= (long)page.Offset + page.Length;
+
+    private bool TryCount(PageRef page)
+    {
+        if (!Holds(page))
+        {
+            return false;
+        }
+
+        LiveBytes[page.Segment] = LiveBytes.GetValueOrDefault(page.Segment) + page.Length;
+        return true;
     }
 }

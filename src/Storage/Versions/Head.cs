@@ -28,6 +28,21 @@ internal sealed record Head(
     /// <summary>Random, so that no two attempts at one commit are equal.</summary>
     public ulong Nonce { get; init; }
 
+    /// <summary>How many numbers the next commit skips. A backup skips ahead to the number of the commit that it copies.</summary>
+    public long Skipped { get; init; }
+
+    /// <summary>The newest version's <see cref="Manifest.Mark"/>. 0 in a head of the first release.</summary>
+    public ulong VersionMark { get; init; }
+
+    /// <summary>The root of the marks of the versions that were compacted away: see <see cref="Lineage"/>.</summary>
+    public PageRef DroppedMarks { get; init; }
+
+    /// <summary>The root of the <see cref="Versions.Receipts"/>. Null in a head of the first release, which kept none.</summary>
+    public PageRef? Receipts { get; init; }
+
+    /// <summary>The one number under which a commit can follow this one.</summary>
+    public long NextSequence => Sequence + 1 + Skipped;
+
     public bool HasImage => Version > 0;
 
     private static ReadOnlySpan<byte> Magic => "TILEENGN"u8;
@@ -46,7 +61,7 @@ internal sealed record Head(
     }
 
     /// <summary>The same state, as the commit after this one.</summary>
-    public Head Next() => this with { Sequence = Sequence + 1, Nonce = (ulong)Random.Shared.NextInt64() };
+    public Head Next() => this with { Sequence = NextSequence, Skipped = 0, Nonce = (ulong)Random.Shared.NextInt64() };
 
     /// <param name="bytes">The whole file.</param>
     /// <param name="source">Names the file in a refusal.</param>
@@ -54,8 +69,8 @@ internal sealed record Head(
     {
         ByteReader.Require(bytes.Length > Magic.Length + 8, "the file is cut off");
         ByteReader.Require(bytes.StartsWith(Magic), "it does not start as a TileEngine file does");
-        ByteReader.Require(XxHash3.HashToUInt64(bytes[..^8]) == BinaryPrimitives.ReadUInt64LittleEndian(bytes[^8..]),
-            "its checksum does not match");
+        ulong checksum = BinaryPrimitives.ReadUInt64LittleEndian(bytes[^8..]);
+        ByteReader.Require(XxHash3.HashToUInt64(bytes[..^8]) == checksum, "its checksum does not match");
         var reader = new ByteReader(bytes[Magic.Length..^8]);
         ulong format = reader.Unsigned();
         if (format > FormatVersion)
@@ -73,7 +88,23 @@ internal sealed record Head(
         ByteReader.Require(
             head.Version <= head.Sequence && head.OldestVersion <= head.Version && head.OldestVersion >= (head.HasImage ? 1 : 0),
             "its versions are out of order");
-        return head with { Nonce = reader.Fixed() };
+        head = head with { Nonce = reader.Fixed() };
+
+        // The first release's heads end here, and it ignores the rest.
+        if (reader.Rest.IsEmpty)
+        {
+            return head;
+        }
+
+        ulong skipped = reader.Unsigned();
+        ByteReader.Require(skipped < SequenceMax, "a number is out of range");
+        return head with
+        {
+            Skipped = (long)skipped,
+            VersionMark = reader.Fixed(),
+            DroppedMarks = PageRef.Read(ref reader),
+            Receipts = reader.Rest.IsEmpty ? null : PageRef.Read(ref reader),
+        };
     }
 
     public byte[] ToBytes()
@@ -89,6 +120,10 @@ internal sealed record Head(
         History.Write(writer);
         writer.Unsigned((ulong)StoredBytes);
         writer.Fixed(Nonce);
+        writer.Unsigned((ulong)Skipped);
+        writer.Fixed(VersionMark);
+        DroppedMarks.Write(writer);
+        Receipts?.Write(writer);
         writer.Fixed(XxHash3.HashToUInt64(writer.Written));
         return writer.Written.ToArray();
     }

@@ -14,9 +14,9 @@ internal sealed class ImageLog
     private const int StepsMax = 4;
     private volatile Head lastSeen = Head.None;
 
-    public ImageLog(IBlobStore blobs, string name, LruCache<PageRef, IndexPage> indexCache)
+    public ImageLog(IBlobStore blobs, string name, LruCache<PageRef, IndexPage> indexCache, TimeProvider clock)
     {
-        (Blobs, Name, Folder) = (blobs, name, ImageName.Folder(name));
+        (Blobs, Name, Folder, Clock) = (blobs, name, ImageName.FolderIn(blobs, name), clock);
         Pages = new PageReader(blobs, Folder, indexCache);
     }
 
@@ -27,6 +27,21 @@ internal sealed class ImageLog
     public string Folder { get; }
 
     public PageReader Pages { get; }
+
+    public TimeProvider Clock { get; }
+
+    /// <summary>Null if what it reads is damaged.</summary>
+    public static T? UnlessDamaged<T>(Func<T?> read) where T : class
+    {
+        try
+        {
+            return read();
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
+        {
+            return null;
+        }
+    }
 
     public string HeadKey(long sequence) => $"{Folder}/{Head.NameOf(sequence)}";
 
@@ -41,8 +56,8 @@ internal sealed class ImageLog
         var known = lastSeen;
         for (int step = 0; known.Sequence > 0 && step < StepsMax; step++)
         {
-            bool isNewest = !Blobs.Exists(HeadKey(known.Sequence + 1));
-            if ((isNewest ? known : ReadIfSound(known.Sequence + 1)) is not { } next || !IsThere(known))
+            bool isNewest = !Blobs.Exists(HeadKey(known.NextSequence));
+            if ((isNewest ? known : ReadIfSound(known.NextSequence)) is not { } next || !IsThere(known))
             {
                 break;
             }
@@ -112,17 +127,7 @@ internal sealed class ImageLog
     }
 
     /// <summary>Null if the file is missing or damaged.</summary>
-    public Head? ReadIfSound(long sequence, bool copy = false)
-    {
-        try
-        {
-            return ReadHead(sequence, copy);
-        }
-        catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
-        {
-            return null;
-        }
-    }
+    public Head? ReadIfSound(long sequence, bool copy = false) => UnlessDamaged(() => ReadHead(sequence, copy));
 
     /// <summary>Saves the next <see cref="Latest"/> a search.</summary>
     public Head Remember(Head head)
@@ -135,10 +140,6 @@ internal sealed class ImageLog
         return lastSeen = head;
     }
 
-    public PageRef ManifestPage(Head head, long version) => Pages.Find(head.History, version, 0).Primary is { IsEmpty: false } page
-        ? page
-        : throw Blobs.Damaged(HeadKey(head.Sequence), $"its history lacks version {version}");
-
     public Manifest ReadManifest(Head head, long version)
     {
         RequireImage(head);
@@ -148,20 +149,53 @@ internal sealed class ImageLog
                 FailureKind.NotFound, $"image '{Name}' has no version {version}; it has {head.OldestVersion} to {head.Version}");
         }
 
-        var page = ManifestPage(head, version);
+        if (Pages.Find(head.History, version, 0).Primary is not { IsEmpty: false } page)
+        {
+            throw Blobs.Damaged(HeadKey(head.Sequence), $"its history lacks version {version}");
+        }
+
         var manifest = Pages.Read(page, Manifest.Read);
         return manifest.Version == version
             ? manifest
             : throw Blobs.Damaged(Pages.KeyOf(page.Segment), $"the manifest of version {version} is another's");
     }
 
+    /// <summary>The manifests from the oldest up to a version, without those that are damaged.</summary>
+    public IEnumerable<Manifest> SoundManifests(Head head, long last) => Pages.Elements(head.History)
+        .TakeWhile(entry => entry.X <= last)
+        .Select(entry => UnlessDamaged(() => ReadManifest(head, entry.X))).OfType<Manifest>();
+
+    /// <summary>Where a version's pages are now, if a compaction or a restore has moved them; else null.</summary>
+    public (Head Head, Manifest Manifest)? Relocate(Head knownHead, Manifest known) => ReadLatest<(Head, Manifest)?>(head =>
+    {
+        if (head == knownHead)
+        {
+            return null;
+        }
+
+        if (head.ImageId != knownHead.ImageId)
+        {
+            throw new TileEngineException(FailureKind.NotFound, $"image '{Name}' was deleted while it was being read");
+        }
+
+        var now = ReadManifest(head, known.Version);
+        if (now.Id != known.Id)
+        {
+            throw new TileEngineException(FailureKind.NotFound, $"image '{Name}' was restored while it was being read");
+        }
+
+        return now.Properties == known.Properties && !now.Arrays.Except(known.Arrays).Any() ? null : (head, now);
+    });
+
     public void RequireImage(Head head)
     {
         if (!head.HasImage)
         {
-            throw new TileEngineException(FailureKind.NotFound, $"there is no image '{Name}' in {Blobs.Describe("")}");
+            throw NoImage();
         }
     }
+
+    public TileEngineException NoImage() => new(FailureKind.NotFound, $"there is no image '{Name}' in {Blobs.Describe("")}");
 
     /// <summary>Reads from the newest head, and again if a compaction or a deletion took its pages away meanwhile.</summary>
     public T ReadLatest<T>(Func<Head, T> read)
@@ -200,12 +234,19 @@ internal sealed class ImageLog
     public void DeleteBefore(Head head, IReadOnlySet<SegmentId> keep)
     {
         DeleteHeadsBefore(head);
-        foreach (string key in Blobs.ListKeys(Folder, SegmentId.NamePrefix))
+        var segments = Blobs.ListKeys(Folder, SegmentId.NamePrefix).Select(SegmentId.FromKey).OfType<SegmentId>();
+        DeleteSegments(head, segments.Where(segment => segment.BaseSequence < head.Sequence && !keep.Contains(segment)));
+    }
+
+    /// <summary>
+    /// Deletes segments that a head has no use for, while that head is there. A backup may bring such a segment back, but it
+    /// removes the earlier heads before it counts on that; and whoever removes a head clears up in its place.
+    /// </summary>
+    public void DeleteSegments(Head head, IEnumerable<SegmentId> dead)
+    {
+        foreach (var segment in dead.TakeWhile(_ => IsThere(head) || ReadIfSound(head.Sequence, copy: true) == head))
         {
-            if (SegmentId.FromKey(key) is { } segment && segment.BaseSequence < head.Sequence && !keep.Contains(segment))
-            {
-                Blobs.Delete(key);
-            }
+            Blobs.Delete(Pages.KeyOf(segment));
         }
     }
 

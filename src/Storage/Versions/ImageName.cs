@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text;
+using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Storage.Versions;
 
@@ -32,12 +34,25 @@ internal static class ImageName
         return folder.ToString();
     }
 
+    /// <summary>
+    /// The image's folder in a store. Windows takes some names for devices, so their first letter is escaped too, unless the
+    /// first release has made the folder already.
+    /// </summary>
+    public static string FolderIn(IBlobStore blobs, string name) =>
+        IsDevice(name) && !blobs.ListFolders(ImagesFolder).Contains(name) ? $"{ImagesFolder}/{Escaped(name)}" : Folder(name);
+
     /// <summary>The image whose folder has this name, or null if none can.</summary>
     public static string? FromFolder(string folderName) =>
-        Uri.UnescapeDataString(folderName) is var name && IsValid(name) && Folder(name) == $"{ImagesFolder}/{folderName}"
-            ? name
-            : null;
+        Uri.UnescapeDataString(folderName) is var name && IsValid(name) && IsFolderOf(name, folderName) ? name : null;
 
-    private static bool IsMark(Rune rune) => Rune.GetUnicodeCategory(rune)
-        is System.Globalization.UnicodeCategory.NonSpacingMark or System.Globalization.UnicodeCategory.SpacingCombiningMark;
+    private static bool IsFolderOf(string name, string folderName) =>
+        Folder(name) == $"{ImagesFolder}/{folderName}" || (IsDevice(name) && Escaped(name) == folderName);
+
+    private static bool IsDevice(string name) =>
+        name is "con" or "prn" or "aux" or "nul" || (name is [_, _, _, >= '0' and <= '9'] && name[..3] is "com" or "lpt");
+
+    private static string Escaped(string device) => $"%{(int)device[0]:x2}{device[1..]}";
+
+    private static bool IsMark(Rune rune) =>
+        Rune.GetUnicodeCategory(rune) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 }

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using TileEngine.Storage.Pages;
 
 namespace TileEngine.Storage.Versions;
@@ -22,6 +23,9 @@ internal sealed record Manifest(IReadOnlyDictionary<int, PageRef> Arrays, byte[]
 
     /// <summary>The caller's name for the request that made this version, or empty.</summary>
     public string RequestId { get; init; } = "";
+
+    /// <summary>Enough of the id to tell this version from another of the same number. Never 0.</summary>
+    public ulong Mark => BinaryPrimitives.ReadUInt64LittleEndian(Id.ToByteArray()) | 1;
 
     public static Manifest Read(ref ByteReader reader)
     {

@@ -25,6 +25,7 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
     /// <summary>The head's pages must be durable already.</summary>
     public Outcome Publish(Head head)
     {
+        log.Blobs.RequireSafeCommits();
         if (!log.IsThere(previous) && log.LatestByListing() != previous)
         {
             return Outcome.Lost;
@@ -55,6 +56,9 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
 
         return Outcome;
     }
+
+    /// <summary>Replaces an unknown outcome by what the image's history shows.</summary>
+    public void Settle(bool isInHistory) => Outcome = isInHistory ? Outcome.Won : Outcome.Lost;
 
     /// <summary>For a commit that frees space. On a full disk, older heads and the copy give up their blocks for it.</summary>
     public Outcome PublishEvenIfFull(Head head)

@@ -9,11 +9,11 @@ internal sealed class Transaction : IDisposable
     private readonly ImageLog log;
     private readonly IDisposable turn;
     private readonly Publication publication;
-    private bool disowned;
 
     public Transaction(ImageLog log, CancellationToken cancellation)
     {
         this.log = log;
+        log.Blobs.RequireSafeCommits();
         turn = log.Blobs.TakeTurn(log.Folder, cancellation);
         try
         {
@@ -34,58 +34,52 @@ internal sealed class Transaction : IDisposable
     public SegmentWriter Segments { get; }
 
     /// <summary>True from the moment that the head may be visible, after which the change must not be repeated.</summary>
-    public bool MayBePublished => publication.Outcome != Outcome.Lost && !disowned;
+    public bool MayBePublished => publication.Outcome != Outcome.Lost;
 
-    /// <summary>
-    /// Makes the pages durable, then publishes the next head only if no one else has. Returns what was committed, or null
-    /// if another writer came first. A crash at any point leaves either the old version or the new one.
-    /// </summary>
-    public (Head Head, Manifest Manifest)? TryCommit(Manifest manifest)
+    /// <summary>Adds a version. A crash at any point leaves either the old version or the new one.</summary>
+    /// <param name="manifest">Gets its number, id and time here.</param>
+    /// <param name="work">For the receipt, if the manifest has a request id.</param>
+    public CommitResult Commit(Manifest manifest, ulong work)
     {
-        var now = DateTimeOffset.FromUnixTimeMilliseconds(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
+        // 1. Write the manifest, its place in the history and its receipt, and make every page durable.
+        var now = DateTimeOffset.FromUnixTimeMilliseconds(log.Clock.GetUtcNow().ToUnixTimeMilliseconds());
         manifest = manifest with { Version = Base.Version + 1, Id = Guid.NewGuid(), Time = now };
-        var history = new PageTreeEditor(log.Pages, Segments, Base.History);
-        history.Set(manifest.Version, 0, new Slot(manifest.AppendTo(Segments)));
-        var historyRoot = history.Save();
+        var head = WriteRoots(manifest, work);
         Segments.Flush();
 
-        // On a full disk a compaction trusts its lock and deletes uncommitted segments, but not every writer shares that lock.
+        // 2. See that they are still there. On a full disk a compaction trusts its lock and deletes uncommitted segments, but
+        // not every writer shares that lock.
         var begun = log.Blobs.ListKeys(log.Folder, SegmentId.PrefixFor(Base.Sequence))
             .Select(SegmentId.FromKey).OfType<SegmentId>().ToHashSet();
         if (!begun.IsSupersetOf(Segments.Segments))
         {
-            return null;
+            return CommitResult.Overtaken;
         }
 
-        var head = Base.Next() with
+        // 3. Publish the next head, unless another writer has. This is the commit.
+        if (publication.Publish(head) == Outcome.Unknown)
         {
-            ImageId = Base.HasImage ? Base.ImageId : Guid.NewGuid(),
-            Version = manifest.Version,
-            OldestVersion = Math.Max(1, Base.OldestVersion),
-            History = historyRoot,
-            StoredBytes = Base.StoredBytes + Segments.BytesWritten,
-        };
-        disowned = publication.Publish(head) == Outcome.Unknown && !IsInHistory(head, manifest);
-        if (!MayBePublished)
-        {
-            return null;
+            publication.Settle(IsInHistory(head, manifest));
         }
 
-        // Writers that started from the same head can no longer commit, whether they are dead or only slow.
+        if (publication.Outcome == Outcome.Lost)
+        {
+            return CommitResult.Overtaken;
+        }
+
+        // 4. Clear up. Writers that started from the same head can no longer commit, whether they are dead or only slow.
         foreach (var segment in begun.Except(Segments.Segments).Where(segment => !segment.IsCompaction))
         {
             log.Blobs.DeleteQuietly(log.Pages.KeyOf(segment));
         }
 
-        return (head, manifest);
+        return new CommitResult(CommitOutcome.Committed, head, manifest);
     }
 
-    /// <summary>
-    /// Ends the image with a head that holds no version, then frees its space. False if another writer came first.
-    /// </summary>
-    public bool TryDelete()
+    /// <summary>Ends the image with a head that holds no version, then frees its space.</summary>
+    public CommitResult Delete()
     {
-        var head = (Head.None with { Sequence = Base.Sequence, Epoch = Base.Epoch + 1 }).Next();
+        var head = (Head.None with { Sequence = Base.Sequence, Skipped = Base.Skipped, Epoch = Base.Epoch + 1 }).Next();
         var outcome = publication.PublishEvenIfFull(head);
         try
         {
@@ -100,7 +94,8 @@ internal sealed class Transaction : IDisposable
                 error.Kind, $"{error.Message}; the image is deleted, and compact will return its space", error);
         }
 
-        return outcome == Outcome.Won || (outcome == Outcome.Unknown && log.LatestDurable().ImageId != Base.ImageId);
+        bool isGone = outcome == Outcome.Won || (outcome == Outcome.Unknown && log.LatestDurable().ImageId != Base.ImageId);
+        return isGone ? new CommitResult(CommitOutcome.Committed, head) : CommitResult.Overtaken;
     }
 
     public void Dispose()
@@ -119,6 +114,29 @@ internal sealed class Transaction : IDisposable
         }
     }
 
+    private Head WriteRoots(Manifest manifest, ulong work)
+    {
+        var history = new PageTreeEditor(log.Pages, Segments, Base.History);
+        history.Set(manifest.Version, 0, new Slot(manifest.AppendTo(Segments)));
+        var historyRoot = history.Save();
+        var receipts = Base.HasImage ? Base.Receipts : default(PageRef);
+        if (manifest.RequestId.Length > 0)
+        {
+            receipts = Receipts.Add(log, Base, new Receipt(Receipt.HashOf(manifest.RequestId), work, manifest.Version), Segments);
+        }
+
+        return Base.Next() with
+        {
+            ImageId = Base.HasImage ? Base.ImageId : Guid.NewGuid(),
+            Version = manifest.Version,
+            VersionMark = manifest.Mark,
+            OldestVersion = Math.Max(1, Base.OldestVersion),
+            History = historyRoot,
+            Receipts = receipts,
+            StoredBytes = Base.StoredBytes + Segments.BytesWritten,
+        };
+    }
+
     /// <summary>Once the heads around it are compacted away, only the history can tell whether a commit counted.</summary>
     private bool IsInHistory(Head head, Manifest manifest) => log.ReadLatest(latest =>
     {
@@ -127,10 +145,13 @@ internal sealed class Transaction : IDisposable
             return false;
         }
 
-        return latest.OldestVersion <= head.Version
-            ? log.ReadManifest(latest, head.Version).Id == manifest.Id
-            : throw new TileEngineException(
-                FailureKind.Conflict,
-                $"image '{log.Name}' was changed and compacted during this change; check whether it took effect");
+        ulong mark = Lineage.MarkOf(log, latest, head.Version);
+        if (mark == 0)
+        {
+            string problem = $"image '{log.Name}' was changed and compacted during this change; check whether it took effect";
+            throw new TileEngineException(FailureKind.Conflict, problem);
+        }
+
+        return mark == manifest.Mark;
     });
 }

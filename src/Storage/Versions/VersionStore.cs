@@ -4,7 +4,7 @@ using TileEngine.Storage.Pages;
 namespace TileEngine.Storage.Versions;
 
 /// <summary>The named images of one store, as versioned arrays of pages.</summary>
-internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes) : IDisposable
+internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeProvider clock) : IDisposable
 {
     private const int LogsMax = 4096;
     private const int WriteAttemptsMax = 20;
@@ -13,22 +13,24 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes) : IDi
 
     public IBlobStore Blobs => blobs;
 
+    public TimeProvider Clock => clock;
+
     public ImageLog Log(string name)
     {
         if (!logs.TryGet(name, out var log))
         {
-            logs.Set(name, log = new ImageLog(blobs, name, indexCache), 1);
+            logs.Set(name, log = new ImageLog(blobs, name, indexCache, clock), 1);
         }
 
         return log;
     }
 
     /// <summary>Every name that has a folder, deleted images included.</summary>
-    public IEnumerable<string> Names() =>
-        blobs.ListFolders(ImageName.ImagesFolder).Select(ImageName.FromFolder).OfType<string>().Order(StringComparer.Ordinal);
+    public IEnumerable<string> Names() => blobs.ListFolders(ImageName.ImagesFolder)
+        .Select(ImageName.FromFolder).OfType<string>().Distinct().Order(StringComparer.Ordinal);
 
-    /// <summary>Runs a change until it commits. An attempt returns null when another writer came first.</summary>
-    public T Write<T>(string name, Func<Transaction, T?> attempt, CancellationToken cancellation) where T : class
+    /// <summary>Runs a change again and again, for as long as other writers come first.</summary>
+    public CommitResult Write(string name, Func<Transaction, CommitResult> attempt, CancellationToken cancellation)
     {
         var log = Log(name);
         for (int count = 1; count <= WriteAttemptsMax; count++)
@@ -37,7 +39,7 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes) : IDi
             {
                 try
                 {
-                    if (attempt(transaction) is { } result)
+                    if (attempt(transaction) is { Outcome: not CommitOutcome.Overtaken } result)
                     {
                         return result;
                     }
@@ -45,7 +47,7 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes) : IDi
                 catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.NotFound)
                 {
                     // Where turns are not enforced, the writer that came first may have deleted pages that this one needs.
-                    if (log.Latest().Sequence == transaction.Base.Sequence || transaction.MayBePublished)
+                    if (log.Latest() == transaction.Base || transaction.MayBePublished)
                     {
                         throw;
                     }

@@ -5,9 +5,15 @@ namespace TileEngine.Worker.Distribution;
 /// <summary>Passes every call on, so that a subclass can change a few.</summary>
 internal abstract class BlobStoreWrapper(IBlobStore inner) : IBlobStore
 {
+    public string Identity => inner.Identity;
+
+    public void RequireSafeCommits() => inner.RequireSafeCommits();
+
     public virtual string Describe(string key) => inner.Describe(key);
 
     public virtual IBlobWriter Create(string key) => inner.Create(key);
+
+    public IBlobWriter Replace(string key) => inner.Replace(key);
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content) => inner.TryPublish(key, content);
 

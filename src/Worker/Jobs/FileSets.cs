@@ -15,18 +15,16 @@ internal sealed class FileSets(string folder, long bytesMax)
     private long usedBytes;
     private int uploads;
 
-    public long BytesMax => bytesMax;
-
     public string Folder { get; } = Path.GetFullPath(folder);
 
     public static bool IsReference(string name) => name.StartsWith(Scheme, StringComparison.Ordinal);
 
     /// <summary>The id of the set that a reference lies in.</summary>
-    public static string IdOf(string reference) =>
-        IsReference(reference) && reference[Scheme.Length..].Split('/')[0] is { Length: IdLength } id
-            && id.All(char.IsAsciiHexDigitLower)
-            ? id
-            : throw TileEngineException.Invalid($"'{reference}' is not a reference that this server gave out");
+    public static string IdOf(string reference)
+    {
+        string id = IsReference(reference) ? reference[Scheme.Length..].Split('/')[0] : "";
+        return id.Length == IdLength && id.All(char.IsAsciiHexDigitLower) ? id : throw NotOurs(reference);
+    }
 
     /// <summary>
     /// A client's label as one harmless file name. Extensions and common stems survive, since readers go by them.
@@ -36,9 +34,9 @@ internal sealed class FileSets(string folder, long bytesMax)
         var name = new StringBuilder();
         foreach (var rune in label.EnumerateRunes())
         {
-            bool plain = Rune.IsLetterOrDigit(rune) || rune.Value is '-' or '_' || (name.Length > 0 && rune.Value is '.' or ' ');
-            name.Append(plain ? rune.ToString()
-                : string.Concat(Encoding.UTF8.GetBytes(rune.ToString()).Select(value => $"%{value:X2}")));
+            string text = rune.ToString(), marks = name.Length == 0 ? "-_()" : "-_(). ,+=";
+            bool isPlain = Rune.IsLetterOrDigit(rune) || marks.Contains(text, StringComparison.Ordinal);
+            name.Append(isPlain ? text : string.Concat(Encoding.UTF8.GetBytes(text).Select(value => $"%{value:X2}")));
         }
 
         return Encoding.UTF8.GetByteCount(name.ToString()) is > 0 and <= NameBytesMax
@@ -51,9 +49,8 @@ internal sealed class FileSets(string folder, long bytesMax)
     {
         _ = IdOf(reference);
         string[] parts = reference[Scheme.Length..].Split('/');
-        return parts.All(part => part is [not '.', ..] && !part.AsSpan().ContainsAny("\\:*?\0"))
-            ? Path.Combine([Folder, .. parts])
-            : throw TileEngineException.Invalid($"'{reference}' is not a reference that this server gave out");
+        bool isHarmless = parts.All(part => part is [not '.', ..] && !part.AsSpan().ContainsAny("\\:*?\0"));
+        return isHarmless ? Path.Combine([Folder, .. parts]) : throw NotOurs(reference);
     }
 
     /// <summary>A set's files: their names within it, and their paths.</summary>
@@ -67,7 +64,13 @@ internal sealed class FileSets(string folder, long bytesMax)
         new(FailureKind.NotFound, $"there is no {reference}; it may have been used, or expired");
 
     /// <summary>Refuses at once what is sure not to fit.</summary>
-    public void CheckRoomFor(long bytes) => _ = bytes <= bytesMax ? bytes : throw Full();
+    public void CheckRoomFor(long bytes)
+    {
+        if (bytes > bytesMax)
+        {
+            throw Full();
+        }
+    }
 
     public Upload BeginUpload()
     {
@@ -103,12 +106,15 @@ internal sealed class FileSets(string folder, long bytesMax)
     public void Expire(DateTime before, IReadOnlySet<string> neededIds)
     {
         var sets = Directory.Exists(Folder) ? new DirectoryInfo(Folder).GetDirectories() : [];
-        foreach (var set in sets.Where(
-            set => set.Name.Length == IdLength && set.LastWriteTimeUtc < before && !neededIds.Contains(set.Name)))
+        var old = sets.Where(set => set.Name.Length == IdLength && set.LastWriteTimeUtc < before);
+        foreach (var set in old.Where(set => !neededIds.Contains(set.Name)))
         {
             Delete(Scheme + set.Name);
         }
     }
+
+    private static TileEngineException NotOurs(string reference) =>
+        TileEngineException.Invalid($"'{reference}' is not a reference that this server gave out");
 
     private long BytesOnDisk()
     {
@@ -145,10 +151,17 @@ internal sealed class FileSets(string folder, long bytesMax)
             CloseFile();
             string reference = $"{Reference}/{group}/{FileName(label)}", path = sets.PathOf(reference);
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-            open = files.Count == FilesMax ? throw TileEngineException.Limit($"an upload has at most {FilesMax} files")
-                : File.Exists(path)
-                    ? throw TileEngineException.Invalid($"two files are named '{label}'; put them in different groups")
-                : new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+            if (files.Count == FilesMax)
+            {
+                throw TileEngineException.Limit($"an upload has at most {FilesMax} files");
+            }
+
+            if (File.Exists(path))
+            {
+                throw TileEngineException.Invalid($"two files are named '{label}'; put them in different groups");
+            }
+
+            open = new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
             files.Add(reference);
         }
 
@@ -156,17 +169,22 @@ internal sealed class FileSets(string folder, long bytesMax)
         {
             var file = open ?? throw TileEngineException.Invalid("an upload starts with a file's name");
             Bytes += bytes.Length;
-            file.Write(Interlocked.Add(ref sets.usedBytes, bytes.Length) <= sets.BytesMax ? bytes : throw sets.Full());
+            sets.CheckRoomFor(Interlocked.Add(ref sets.usedBytes, bytes.Length));
+            file.Write(bytes);
         }
 
         /// <summary>Makes the files durable, since a job that is accepted must find them after a crash.</summary>
         public void Complete()
         {
             CloseFile();
-            var groups = files.Count > 0 ? files.Select(file => Path.GetDirectoryName(sets.PathOf(file))!).Distinct()
-                : throw TileEngineException.Invalid("the upload holds no file");
-            foreach (string folder in (string[])[.. groups, sets.PathOf(Reference), sets.Folder,
-                Path.GetDirectoryName(sets.Folder)!])
+            if (files.Count == 0)
+            {
+                throw TileEngineException.Invalid("the upload holds no file");
+            }
+
+            var groups = files.Select(file => Path.GetDirectoryName(sets.PathOf(file))!).Distinct();
+            string[] above = [sets.PathOf(Reference), sets.Folder, Path.GetDirectoryName(sets.Folder)!];
+            foreach (string folder in groups.Concat(above))
             {
                 LocalFileSystem.Instance.FlushFolder(folder);
             }

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using TileEngine.Imaging;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Imaging.Rendering;
@@ -20,7 +21,7 @@ internal static class JobFormat
     /// <summary>Raise it when a stored name changes its meaning. A record that names no format has the first.</summary>
     public const int Version = 2;
 
-    /// <summary>The first format wrote these even at their defaults, and the digests of its jobs include them.</summary>
+    /// <summary>The first format wrote these even at their defaults. Its digests include them, and its readers need them.</summary>
     private static readonly Dictionary<Type, string[]> AlwaysWritten = new()
     {
         [typeof(JobSpec)] = ["KeepUploads"],
@@ -30,6 +31,8 @@ internal static class JobFormat
         [typeof(BlendOptions)] = ["Seams", "Wrap", "Grain"],
         [typeof(ExportRequest)] = ["Quality", "Compression", "Alpha", "Smooth", "DetailMap"],
         [typeof(DisplayOptions)] = ["Stretch", "Relief"],
+        [typeof(ScenesAdded)] = ["Image", "Version", "Bounds", "Bands", "Type", "StoredBytes"],
+        [typeof(IngestResult)] = ["Files", "Resampled", "Levels"],
     };
 
     private static readonly JsonSerializerOptions Json = new()
@@ -96,7 +99,7 @@ internal static class JobFormat
 
     private static bool IsAlwaysWritten(JsonTypeInfo type, JsonPropertyInfo property) =>
         type.Type.IsValueType || property.IsRequired || property.AssociatedParameter is not null
-        || AlwaysWritten.GetValueOrDefault(type.Type, []).Contains(property.Name);
+        || AlwaysWritten.GetValueOrDefault(property.DeclaringType, []).Contains(property.Name);
 
     private static object NewInstance(Type type)
     {

@@ -1,24 +1,24 @@
 using System.Globalization;
-using System.IO.Compression;
 using FASTER.core;
 using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Worker.Jobs;
 
 /// <summary>
-/// Job records on disk, in FasterLogs; a job's last record counts. A log is never reopened for writing: each start, each
-/// failure and each 16 MB begins a new one with all that is remembered, and only then are the old ones removed. For one thread
-/// at a time.
+/// One server's job records on disk, in a numbered folder that it holds locked; a job's last record counts. A log is never
+/// reopened for writing: each start, each failure and each 16 MB begins a new one with all that is remembered, and only then are
+/// the old ones removed. For one thread at a time.
 /// </summary>
 internal sealed class JobJournal : IDisposable
 {
-    private const int PageBits = 21, RecordBytesMax = (1 << PageBits) - 4096;
     private const long GrowthBytesMax = 16 << 20;
-    private static readonly TimeSpan CommitTimeMax = TimeSpan.FromSeconds(30);
-    private readonly IDisposable held;
-    private Generation? current;
+    private const string LogPrefix = "log-", CheckpointEnding = ".checkpoint";
+    private readonly List<IDisposable> locks;
+    private readonly HashSet<string> newerFolders = [];
+    private JournalLog? current;
+    private long startBytes;
 
-    private JobJournal(string folder, IDisposable held) => (Folder, this.held) = (folder, held);
+    private JobJournal(string folder, List<IDisposable> locks) => (Folder, this.locks) = (folder, locks);
 
     public string Folder { get; }
 
@@ -28,77 +28,91 @@ internal sealed class JobJournal : IDisposable
     /// </summary>
     public static (JobJournal Journal, IReadOnlyCollection<JobRecord> Jobs) Open(string root, Action<string> warn)
     {
+        var newer = new List<string>();
         for (int slot = 1; ; slot++)
         {
             string folder = Directory.CreateDirectory(Path.Combine(root, slot.ToString(CultureInfo.InvariantCulture))).FullName;
-            if (LocalFileSystem.Instance.TryLockFolder(folder) is not { } held)
+            if (TryLock(folder) is not { } journal)
             {
                 continue;
             }
 
-            var journal = new JobJournal(folder, held);
+            IReadOnlyCollection<JobRecord>? jobs = null;
             try
             {
-                return (journal, journal.Recover(warn));
-            }
-            catch (TileEngineException error) when (error.Kind == FailureKind.NewerFormat)
-            {
-                journal.Dispose();
-                warn($"the jobs in {folder} will not run here: {error.Message}");
-            }
-        }
-    }
-
-    /// <summary>The jobs as last written. A damaged log gives what it can, and is reported.</summary>
-    private Dictionary<string, JobRecord>.ValueCollection Recover(Action<string> warn)
-    {
-        var jobs = new Dictionary<string, JobRecord>();
-        foreach (string path in Generations())
-        {
-            try
-            {
-                using var generation = new Generation(path, recover: true);
-                using var entries = generation.Log.Scan(
-                    0, generation.Log.CommittedUntilAddress, scanBufferingMode: ScanBufferingMode.SinglePageBuffering);
-                while (entries.GetNext(out byte[] entry, out int length, out _))
+                if ((jobs = journal.Recover(warn)) is not null)
                 {
-                    var job = Unpack(entry, length);
-                    jobs[job.Id] = job;
+                    journal.newerFolders.UnionWith(newer);
+                    return (journal, jobs);
+                }
+
+                newer.Add(folder);
+            }
+            finally
+            {
+                if (jobs is null)
+                {
+                    journal.Dispose();
                 }
             }
-            catch (Exception error) when (error is not (OutOfMemoryException or TileEngineException))
-            {
-                warn($"the job journal {path} is damaged, so jobs that it held may be lost: {error.Message}");
-            }
         }
-
-        return jobs.Values;
     }
 
-    /// <summary>Returns once the record would survive a power cut.</summary>
-    /// <param name="job">Its new state.</param>
-    /// <param name="remembered">All the jobs, for when a new log must begin.</param>
-    public void Write(JobRecord job, Func<IEnumerable<JobRecord>> remembered)
+    public string CheckpointPath(string jobId) => Path.Combine(Folder, jobId + CheckpointEnding);
+
+    /// <summary>Empties the journals of servers that have stopped, such as the one that this server overlapped with.</summary>
+    /// <param name="take">Must write the jobs to this journal before it returns.</param>
+    /// <param name="warn">Hears of damage.</param>
+    public void AdoptOrphans(Action<IReadOnlyCollection<JobRecord>> take, Action<string> warn)
     {
-        byte[] entry = Pack(job);
+        var others = Directory.GetDirectories(Path.GetDirectoryName(Folder)!).Except([Folder, .. newerFolders]);
+        foreach (string folder in others.Where(folder => LogsIn(folder).Length > 0))
+        {
+            using var orphan = TryLock(folder);
+            if (orphan is null)
+            {
+                continue;
+            }
+
+            if (orphan.Recover(warn) is not { } jobs)
+            {
+                newerFolders.Add(folder);
+                continue;
+            }
+
+            foreach (string checkpoint in Directory.GetFiles(folder, "*" + CheckpointEnding))
+            {
+                File.Move(checkpoint, Path.Combine(Folder, Path.GetFileName(checkpoint)), overwrite: true);
+            }
+
+            take(jobs);
+            Remove(LogsIn(folder));
+            LocalFileSystem.Instance.FlushFolder(folder);
+        }
+    }
+
+    /// <summary>Returns once the records would survive a power cut.</summary>
+    /// <param name="jobs">Their new states.</param>
+    /// <param name="remembered">All the jobs, for when a new log must begin.</param>
+    public void Write(IReadOnlyCollection<JobRecord> jobs, Func<IEnumerable<JobRecord>> remembered)
+    {
+        byte[][] entries = [.. jobs.Select(JournalLog.Pack)];
         try
         {
-            if (current is null || current.Log.TailAddress > current.StartBytes + GrowthBytesMax)
+            if (current is null || current.Bytes > startBytes + GrowthBytesMax)
             {
-                Begin(remembered().Where(other => other.Id != job.Id).Select(Pack).Append(entry));
+                Begin(remembered().ExceptBy(jobs.Select(job => job.Id), job => job.Id).Select(JournalLog.Pack).Concat(entries));
                 return;
             }
 
-            current.Commit([entry]);
+            current.Commit(entries);
         }
         catch (Exception error)
             when (error is FasterException or IOException or UnauthorizedAccessException or OperationCanceledException)
         {
-            current?.Dispose();
-            current = null;
-            string cause = error is FasterException or OperationCanceledException
-                ? "the disk refuses, and may be full"
-                : error.Message;
+            Close();
+            bool isVague = error is FasterException or OperationCanceledException;
+            string cause = isVague ? "the disk refuses, and may be full" : error.Message;
             throw new TileEngineException(
                 FailureKind.StorageUnavailable, $"cannot write the job journal in {Folder}: {cause}", error);
         }
@@ -106,130 +120,88 @@ internal sealed class JobJournal : IDisposable
 
     public void Dispose()
     {
-        current?.Dispose();
-        held.Dispose();
+        Close();
+        locks.ForEach(held => held.Dispose());
     }
 
-    private static byte[] Pack(JobRecord job)
+    private static JobJournal? TryLock(string folder)
     {
-        using var bytes = new MemoryStream();
-        using (var packer = new ZLibStream(bytes, CompressionLevel.Optimal, leaveOpen: true))
+        if (LocalFileSystem.Instance.TryLockFolder(folder) is not { } held)
         {
-            packer.Write(JobFormat.Write(job));
+            return null;
         }
 
-        return bytes.Length <= RecordBytesMax ? bytes.ToArray()
-            : job.Result is { Mosaic: { Scenes.Count: > 0 } mosaic }
-                ? Pack(job with { Result = job.Result with { Mosaic = mosaic with { Scenes = [] } } })
-            : throw TileEngineException.Limit("the job names too many files; give a folder, a wildcard or an @list instead");
+        string lockPath = Path.Combine(folder, "lock");
+        try
+        {
+            // Over a network, only the lock on a file reaches other machines.
+            return new JobJournal(folder, held is IExclusiveTurn ? [held] : [held, LockFile()]);
+        }
+        catch (IOException) when (File.Exists(lockPath))
+        {
+            held.Dispose();
+            return null;
+        }
+
+        IDisposable LockFile() => File.Open(lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
     }
 
-    private static JobRecord Unpack(byte[] entry, int length)
+    private static string[] LogsIn(string folder) =>
+        [.. Directory.GetDirectories(folder, LogPrefix + "*").Order(StringComparer.Ordinal)];
+
+    private static void Remove(string[] logs) => Array.ForEach(logs, log => Directory.Delete(log, recursive: true));
+
+    /// <summary>The jobs as last written; null if a newer release wrote one. A damaged log gives what it can.</summary>
+    private List<JobRecord>? Recover(Action<string> warn)
     {
-        using var unpacker = new ZLibStream(new MemoryStream(entry, 0, length), CompressionMode.Decompress);
-        using var json = new MemoryStream();
-        unpacker.CopyTo(json);
-        return JobFormat.Read(json.ToArray());
-    }
+        try
+        {
+            var jobs = new Dictionary<string, JobRecord>();
+            foreach (var job in LogsIn(Folder).SelectMany(log => JournalLog.Read(log, warn)))
+            {
+                jobs[job.Id] = job;
+            }
 
-    private string[] Generations() => [.. Directory.GetDirectories(Folder, "log-*").Order(StringComparer.Ordinal)];
+            return [.. jobs.Values];
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.NewerFormat)
+        {
+            warn($"the jobs in {Folder} will not run here: {error.Message}");
+            return null;
+        }
+    }
 
     private void Begin(IEnumerable<byte[]> entries)
     {
-        current?.Dispose();
-        current = null;
-        string[] older = Generations();
-        long number = older.Length > 0
-            && long.TryParse(Path.GetFileName(older[^1]).AsSpan(4), CultureInfo.InvariantCulture, out long last) ? last : 0;
-        string path = Path.Combine(Folder, $"log-{number + 1:d12}");
-        current = new Generation(path, recover: false);
+        Close();
+        string[] older = LogsIn(Folder);
+        string lastNumber = older.Length > 0 ? Path.GetFileName(older[^1])[LogPrefix.Length..] : "";
+        long number = long.TryParse(lastNumber, CultureInfo.InvariantCulture, out long last) ? last + 1 : 1;
+        string path = Path.Combine(Folder, $"{LogPrefix}{number:d12}");
+        current = JournalLog.Create(path);
         try
         {
             current.Commit(entries);
         }
         catch
         {
-            current.Dispose();
-            current = null;
-            Directory.Delete(path, recursive: true);
+            Close();
+            Remove([path]);
             throw;
         }
 
-        current.StartBytes = current.Log.TailAddress;
+        startBytes = current.Bytes;
         for (string? folder = Folder; folder is not null; folder = Path.GetDirectoryName(folder))
         {
             LocalFileSystem.Instance.FlushFolder(folder);
         }
 
-        Array.ForEach(older, old => Directory.Delete(old, recursive: true));
+        Remove(older);
     }
 
-    private sealed class Generation : IDisposable
+    private void Close()
     {
-        private readonly string folder;
-        private readonly ManagedLocalStorageDevice device;
-
-        public Generation(string folder, bool recover)
-        {
-            this.folder = Directory.CreateDirectory(folder).FullName;
-            device = new ManagedLocalStorageDevice(Path.Combine(folder, "jobs"));
-            try
-            {
-                Log = new FasterLog(new FasterLogSettings
-                {
-                    LogDevice = device,
-                    LogCommitDir = folder,
-                    LogChecksum = LogChecksumType.PerEntry,
-                    PageSizeBits = PageBits,
-                    MemorySizeBits = PageBits + 1,
-                    TryRecoverLatest = recover,
-                    RemoveOutdatedCommits = false,
-                });
-            }
-            catch
-            {
-                device.Dispose();
-                throw;
-            }
-        }
-
-        public FasterLog Log { get; }
-
-        public long StartBytes { get; set; }
-
-        /// <summary>
-        /// FASTER writes its files through to the disk, but never their folders. On a full disk it can wait for ever, or
-        /// report a commit whose file is empty and remove the good one before it; so that is checked and done here.
-        /// </summary>
-        public void Commit(IEnumerable<byte[]> entries)
-        {
-            string[] earlier = CommitFiles();
-            using var patience = new CancellationTokenSource(CommitTimeMax);
-            foreach (byte[] entry in entries)
-            {
-                Log.EnqueueAsync(entry, patience.Token).AsTask().GetAwaiter().GetResult();
-            }
-
-            Log.CommitAsync(patience.Token).AsTask().WaitAsync(patience.Token).GetAwaiter().GetResult();
-            if (!CommitFiles().Except(earlier).Any(path => new FileInfo(path).Length > 0))
-            {
-                throw new IOException("its commit was not written; the disk may be full");
-            }
-
-            foreach (string written in Directory.GetDirectories(folder).Append(folder))
-            {
-                LocalFileSystem.Instance.FlushFolder(written);
-            }
-
-            Array.ForEach(earlier, File.Delete);
-        }
-
-        public void Dispose()
-        {
-            Log.Dispose();
-            device.Dispose();
-        }
-
-        private string[] CommitFiles() => Directory.GetFiles(folder, "commit.*", SearchOption.AllDirectories);
+        current?.Dispose();
+        current = null;
     }
 }

@@ -6,8 +6,12 @@ namespace TileEngine.Worker.Jobs;
 internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders, IReadOnlyList<string> outputFolders)
 {
     private const int LinksMax = 40;
-    private readonly string[] inputRoots = [.. inputFolders.Select(Path.GetFullPath)],
-        outputRoots = [.. outputFolders.Select(Path.GetFullPath)];
+
+    /// <summary>A set, a group and the file's name.</summary>
+    private const string UploadPattern = @"[/\\][0-9a-f]{32}[/\\](?:\d+[/\\])?([^/\\:]*)";
+
+    private readonly string[] inputRoots = [.. inputFolders.Select(Path.GetFullPath)];
+    private readonly string[] outputRoots = [.. outputFolders.Select(Path.GetFullPath)];
 
     public FileSets Sets => sets;
 
@@ -59,8 +63,8 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
         names.Where(FileSets.IsReference).Select(FileSets.IdOf).Distinct();
 
     /// <summary>Leaves of an uploaded file's path only the name that its sender knows.</summary>
-    public string Plain(string message) =>
-        Regex.Replace(message, Regex.Escape(sets.Folder) + @"[/\\][0-9a-f]{32}[/\\](\d+[/\\])?", "");
+    public string ToClientNames(string message) =>
+        Regex.Replace(message, Regex.Escape(sets.Folder) + UploadPattern, path => Uri.UnescapeDataString(path.Groups[1].Value));
 
     /// <summary>Runs work whose failures may name uploaded files.</summary>
     public T WithClientNames<T>(Func<T> work)
@@ -71,7 +75,7 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
         }
         catch (TileEngineException error)
         {
-            throw new TileEngineException(error.Kind, Plain(error.Message), error);
+            throw new TileEngineException(error.Kind, ToClientNames(error.Message), error);
         }
     }
 
@@ -82,10 +86,13 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
             throw TileEngineException.Invalid("a file name is empty or holds a null character");
         }
 
-        return roots.Length > 0 && !name.Contains("://", StringComparison.Ordinal) && Path.GetFullPath(name, roots[0]) is var path
-            && IsUnder(path, roots)
-            ? path
-            : throw Denied(name, flag);
+        if (roots.Length == 0 || name.Contains("://", StringComparison.Ordinal))
+        {
+            throw Denied(name, flag);
+        }
+
+        string path = Path.GetFullPath(name, roots[0]);
+        return IsUnder(path, roots) ? path : throw Denied(name, flag);
     }
 
     private static TileEngineException Denied(string name, string flag) =>
@@ -96,9 +103,10 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
     /// </summary>
     private static bool IsUnder(string path, string[] roots) =>
         !path.StartsWith("/vsi", StringComparison.Ordinal) && !path.Contains('\0') && Path.IsPathFullyQualified(path)
-        && Array.TrueForAll([path, Path.GetFullPath(path)], reading => FollowLinks(reading) is { } real && roots.Any(root =>
-            FollowLinks(root) is { } realRoot
-                && WithSeparator(real).StartsWith(WithSeparator(realRoot), StringComparison.Ordinal)));
+        && Array.TrueForAll([path, Path.GetFullPath(path)], reading => roots.Any(root => LeadsUnder(reading, root)));
+
+    private static bool LeadsUnder(string path, string root) => FollowLinks(path) is { } real && FollowLinks(root) is { } realRoot
+        && WithSeparator(real).StartsWith(WithSeparator(realRoot), StringComparison.Ordinal);
 
     private static string WithSeparator(string path) =>
         Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
@@ -131,8 +139,8 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
         {
             string root = Path.GetPathRoot(steps) ?? "";
             reached = root.Length > 0 ? root : reached;
-            foreach (string step in Enumerable.Reverse(steps[root.Length..].Split(['/', Path.DirectorySeparatorChar]))
-                .Where(step => step is not ("" or ".")))
+            string[] parts = steps[root.Length..].Split(['/', Path.DirectorySeparatorChar]);
+            foreach (string step in Enumerable.Reverse(parts).Where(step => step is not ("" or ".")))
             {
                 ahead.Push(step);
             }

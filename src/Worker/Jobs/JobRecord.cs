@@ -46,6 +46,9 @@ internal sealed record JobRecord
 
     public int Attempts { get; init; }
 
+    /// <summary>Noted before the first attempt of a job that makes a version.</summary>
+    public StartingPoint? Start { get; init; }
+
     public bool CancelRequested { get; init; }
 
     public DateTimeOffset? EndTime { get; init; }
@@ -55,6 +58,9 @@ internal sealed record JobRecord
     public JobFailure? Failure { get; init; }
 
     public bool HasEnded => State > JobState.Running;
+
+    /// <summary>The request id of its commit. If two servers each accepted one request, their jobs share it.</summary>
+    public string CommitId => Format > 1 && RequestId is not null ? $"job {SpecDigest} {RequestId}" : $"job {Id}";
 
     public static JobRecord New(JobSpec spec, string? requestId)
     {
@@ -89,6 +95,8 @@ internal sealed record JobRecord
 
         return this;
     }
+
+    public JobRecord Started() => this with { State = JobState.Running, Attempts = Attempts + 1, Progress = null, Warnings = [] };
 
     public JobRecord Warned(string warning) =>
         Warnings.Count < WarningsMax ? this with { Warnings = [.. Warnings, Cut(warning)] } : this;

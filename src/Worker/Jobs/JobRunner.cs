@@ -35,28 +35,36 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         _ = spec.Output is null ? null : paths.Output(spec.Output, jobId: null);
     }
 
-    /// <param name="id">The job's id, which names its commit and its output.</param>
+    /// <summary>Null for a job that makes no version, or whose image cannot be read, which the run will report.</summary>
+    public StartingPoint? StartingPointOf(JobSpec spec)
+    {
+        try
+        {
+            return spec.MakesVersion ? StartingPoint.Of(store.Versions.Log(spec.Image).Latest()) : null;
+        }
+        catch (TileEngineException)
+        {
+            return null;
+        }
+    }
+
+    /// <param name="job">Names its commit and its output.</param>
     /// <param name="spec">The work.</param>
     /// <param name="context">Its input paths are confined here.</param>
     /// <param name="checkpointPath">A file in which an ingest may note its progress for the next attempt.</param>
-    public JobResult Run(string id, JobSpec spec, JobContext context, string? checkpointPath = null)
+    public JobResult Run(JobRecord job, JobSpec spec, JobContext context, string? checkpointPath = null)
     {
+        RequireKnownPast(job);
         var confined = context with
         {
             CheckInputPath = paths.Guard(spec.Inputs),
-            Warn = warning => context.Warn(paths.Plain(warning)),
+            Warn = warning => context.Warn(paths.ToClientNames(warning)),
         };
-        string? outputFiles = spec.Output is { } output && FileSets.IsReference(output) ? FileSets.Scheme + id : null;
+        string? outputFiles = spec.Output is { } output && FileSets.IsReference(output) ? FileSets.Scheme + job.Id : null;
         try
         {
-            var result = paths.WithClientNames(() => RunResolved(Resolve(id, spec), confined, checkpointPath));
-            return result with
-            {
-                OutputFiles = outputFiles,
-                Mosaic = result.Mosaic is { } mosaic
-                    ? mosaic with { Scenes = [.. mosaic.Scenes.Select(scene => scene with { Name = paths.Plain(scene.Name) })] }
-                    : null,
-            };
+            var result = paths.WithClientNames(() => RunResolved(Resolve(job, spec), confined, checkpointPath));
+            return result with { OutputFiles = outputFiles, Mosaic = result.Mosaic is { } made ? WithClientNames(made) : null };
         }
         catch when (outputFiles is not null)
         {
@@ -77,12 +85,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     /// <summary>Runs a spec whose names are now paths, and whose commit has its request id.</summary>
     protected virtual JobResult RunResolved(JobSpec spec, JobContext context, string? checkpointPath) => spec switch
     {
-        { Ingest: { } ingest } => new()
-        {
-            Ingest = checkpointPath is null
-                ? IngestJob.Run(store, ingest, context)
-                : ResumableIngest.Run(store, ingest, context, checkpointPath),
-        },
+        { Ingest: { } ingest } => new() { Ingest = IngestJob.Run(store, ingest, context, checkpointPath: checkpointPath) },
         { Mosaic: { } mosaic } => new() { Mosaic = MosaicJob.Run(store, mosaic, context) },
         { Export: { } export } => new() { Export = ExportJob.Run(store, export, context) },
         { Compact: { } compact } => new() { Compact = store.Compact(compact.Image, compact.ToOptions().For(context)) },
@@ -90,33 +93,70 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         _ => throw TileEngineException.Invalid("the job names no work"),
     };
 
-    private JobSpec Resolve(string id, JobSpec spec) => spec switch
+    private MosaicResult WithClientNames(MosaicResult mosaic) =>
+        mosaic with { Scenes = [.. mosaic.Scenes.Select(scene => scene with { Name = paths.ToClientNames(scene.Name) })] };
+
+    /// <summary>Refuses to run again if an earlier attempt may have committed, and the proof has gone with the image.</summary>
+    private void RequireKnownPast(JobRecord job)
     {
-        { Ingest: { } ingest } => spec with { Ingest = ingest with { Inputs = Resolve(ingest.Inputs), RequestId = "job " + id } },
+        if (job is not { Attempts: > 1, Start: { } start })
+        {
+            return;
+        }
+
+        var log = store.Versions.Log(job.Image);
+        if (!log.ReadLatest(head => start.IsCoveredBy(head) || Receipts.Find(log, head, job.CommitId) is not null))
+        {
+            throw new TileEngineException(
+                FailureKind.Conflict,
+                $"the job was interrupted and may have been applied, and image '{job.Image}' has since been deleted, restored " +
+                "or changed too often to tell; submit it again if it is still wanted");
+        }
+    }
+
+    private JobSpec Resolve(JobRecord job, JobSpec spec) => spec switch
+    {
+        { Ingest: { } ingest } => spec with
+        {
+            Ingest = ingest with { Inputs = Resolve(ingest.Inputs), RequestId = job.CommitId },
+        },
         { Mosaic: { Blending: var blending } mosaic } => spec with
         {
             Mosaic = mosaic with
             {
                 Inputs = Resolve(mosaic.Inputs),
-                RequestId = "job " + id,
-                Labels = mosaic.Labels is null ? null : paths.Output(mosaic.Labels, id),
+                RequestId = job.CommitId,
+                Labels = mosaic.Labels is null ? null : paths.Output(mosaic.Labels, job.Id),
                 Blending = blending with
                 {
                     Mask = blending.Mask is null ? null : paths.Input(blending.Mask),
-                    Reference = blending.Reference is { } scene && Path.GetFileName(scene) != scene
-                        ? paths.Input(scene)
-                        : blending.Reference,
+                    Reference = blending.Reference is null ? null : ResolveScene(blending.Reference, mosaic.Inputs),
                 },
             },
         },
-        { Export: { } export } => spec with { Export = export with { Output = paths.Output(export.Output, id) } },
+        { Export: { } export } => spec with { Export = export with { Output = paths.Output(export.Output, job.Id) } },
         _ => spec,
     };
 
-    /// <summary>A whole set stands for its files, so that the history names them and not the set.</summary>
     private string[] Resolve(IEnumerable<string> inputs) =>
-        [.. inputs.SelectMany(name => FileSets.IsReference(name) && !name.Contains('/')
-        ? InputList.Expand(
-            paths.Sets.FilesOf(name).Select(file => file.Path).Order(Comparer<string>.Create(Wildcards.CompareNaturally)), new())
-        : [paths.Input(name)])];
+        [.. inputs.SelectMany(name => FileSets.IsReference(name) && !name.Contains('/') ? FilesOf(name) : [paths.Input(name)])];
+
+    /// <summary>A whole set stands for its files, so that the history names them and not the set.</summary>
+    private IEnumerable<string> FilesOf(string set)
+    {
+        var files = paths.Sets.FilesOf(set).Select(file => file.Path);
+        return InputList.Expand(files.Order(Comparer<string>.Create(Wildcards.CompareNaturally)), new());
+    }
+
+    /// <summary>A scene is named by its path, or by its file's name, which an upload may have had to escape.</summary>
+    private string ResolveScene(string scene, IEnumerable<string> inputs)
+    {
+        if (Path.GetFileName(scene) != scene)
+        {
+            return paths.Input(scene);
+        }
+
+        var uploaded = Resolve(inputs.Where(FileSets.IsReference)).Select(file => Path.GetFileName(file));
+        return uploaded.FirstOrDefault(name => Uri.UnescapeDataString(name) == scene) ?? scene;
+    }
 }

@@ -35,6 +35,9 @@ internal sealed record JobSpec
 
     public IEnumerable<string> Inputs => (Ingest?.Inputs ?? Mosaic?.Inputs ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
 
+    /// <summary>Whether it adds a version to its image.</summary>
+    public bool MakesVersion => this is { Export: null, Compact: null, Verify: null };
+
     public string? Output => Export?.Output ?? Mosaic?.Labels;
 }
 

@@ -10,27 +10,27 @@ namespace TileEngine.Worker.Jobs;
 internal sealed record JobQueueOptions(string Folder, int RunningMax, int QueuedMax, MemoryBudget Memory);
 
 /// <summary>The jobs of a single server: journalled before they are accepted, and run in order on threads of their own.</summary>
-internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, ILogger log) : IJobQueue, IDisposable
+internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, TimeProvider clock, ILogger log)
+    : IJobQueue, IDisposable
 {
     private const int EndedJobsMax = 1000;
 
-    /// <summary>A job that keeps killing the server must not do so for ever.</summary>
-    private const int AttemptsMax = 10;
+    /// <summary>How often to look for the journal of a server that has stopped.</summary>
+    private static readonly TimeSpan AdoptionInterval = TimeSpan.FromSeconds(2);
 
     /// <summary>Held for every change of state, and while the journal takes it. Reads and progress go round it.</summary>
     private readonly Lock gate = new();
     private readonly ConcurrentDictionary<string, JobRecord> jobs = new();
     private readonly Dictionary<string, (CancellationTokenSource Stop, Task Work)> running = [];
     private JobJournal? journal;
+    private ITimer? adoption;
+    private string? lastProblem;
     private bool isDraining, isClosed;
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        lock (gate)
-        {
-            Quietly(() => _ = Directory.Exists(options.Folder) ? Journal() : null);
-        }
-
+        AdoptOrphans();
+        adoption = clock.CreateTimer(_ => AdoptOrphans(), null, AdoptionInterval, AdoptionInterval);
         return Task.CompletedTask;
     }
 
@@ -96,18 +96,22 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         lock (gate)
         {
             isDraining = isClosed = true;
+            adoption?.Dispose();
             journal?.Dispose();
             journal = null;
         }
     }
 
-    private Task<JobRecord> Locked(Func<JobRecord> change, CancellationToken cancellation) => Task.Factory.StartNew(() =>
+    private static JobRecord Requeued(JobRecord job) =>
+        job.HasEnded ? job : job with { State = JobState.Queued, Progress = null };
+
+    private Task<JobRecord> Locked(Func<JobRecord> change, CancellationToken cancellation) => Threads.RunApart(() =>
     {
         lock (gate)
         {
             return change();
         }
-    }, cancellation, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
+    }, cancellation);
 
     private JobRecord Get(string id) => jobs.GetValueOrDefault(id) ?? throw JobRecord.Unknown(id);
 
@@ -120,10 +124,10 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
                 throw new TileEngineException(FailureKind.StorageUnavailable, "the server is stopping");
             }
 
-            (journal, var recovered) = JobJournal.Open(options.Folder, problem => log.Warning(JobLog.Text(problem)));
+            (journal, var recovered) = JobJournal.Open(options.Folder, Warn);
             foreach (var job in recovered)
             {
-                jobs[job.Id] = job.HasEnded ? job : job with { State = JobState.Queued, Progress = null };
+                jobs[job.Id] = Requeued(job);
             }
 
             Forget();
@@ -135,7 +139,7 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
 
     private void Record(JobRecord job)
     {
-        Journal().Write(job, () => jobs.Values);
+        Journal().Write([job], () => jobs.Values);
         jobs[job.Id] = job;
         log.JobChanged(job.Id, job.Kind, job.Image, job.State);
     }
@@ -148,71 +152,74 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         }
     }
 
-    private string CheckpointPath(string id) => Path.Combine(Journal().Folder, id + ".checkpoint");
+    private void AdoptOrphans()
+    {
+        lock (gate)
+        {
+            if (!isDraining && Directory.Exists(options.Folder))
+            {
+                LogFailure(() => Journal().AdoptOrphans(Adopt, Warn));
+            }
+        }
+    }
 
-    /// <summary>Jobs on one image keep their order, so that an export sees the ingest that was submitted before it.</summary>
+    /// <summary>A crash during an adoption leaves a job in both journals. The record that has come further counts.</summary>
+    private void Adopt(IReadOnlyCollection<JobRecord> orphans)
+    {
+        var news = orphans.Where(job => !jobs.TryGetValue(job.Id, out var own) || (job.HasEnded && own.State == JobState.Queued));
+        var adopted = news.Select(Requeued).ToList();
+        if (adopted.Count > 0)
+        {
+            Journal().Write(adopted, () => jobs.Values);
+            adopted.ForEach(job => jobs[job.Id] = job);
+            Forget();
+            StartNext();
+        }
+    }
+
     private void StartNext()
     {
-        while (!isDraining && running.Count < options.RunningMax && jobs.Values
-            .Where(job => job.State == JobState.Queued && !running.Keys.Any(id => jobs[id].Image == job.Image))
-            .MinBy(job => job.SubmitTime) is { } next)
+        while (!isDraining && running.Count < options.RunningMax && Next() is { } next)
         {
-            var job = jobs[next.Id] = next with { State = JobState.Running, Attempts = next.Attempts + 1, Warnings = [] };
-            Quietly(() => Record(job));
-            var (stop, checkpoint) = (new CancellationTokenSource(), CheckpointPath(job.Id));
-            running[job.Id] = (stop, Task.Factory.StartNew(
-                () => Finish(job, Run(job, checkpoint, stop)), CancellationToken.None, TaskCreationOptions.LongRunning,
-                TaskScheduler.Default));
+            var (job, stop) = (jobs[next.Id] = next.Started(), new CancellationTokenSource());
+            string checkpointPath = Journal().CheckpointPath(job.Id);
+            running[job.Id] = (stop, Threads.RunApart(() => Finish(job, Run(job, checkpointPath, stop.Token))));
         }
     }
 
-    /// <summary>Returns how the job's record is to change.</summary>
-    private Func<JobRecord, JobRecord> Run(JobRecord job, string checkpoint, CancellationTokenSource stop)
+    /// <summary>Jobs on one image keep their order, so that an export sees the ingest that was submitted before it.</summary>
+    private JobRecord? Next()
     {
-        var context = new JobContext
-        {
-            Memory = new MemoryBudget(Math.Max(MemoryBudget.MinimumBytes, options.Memory.TotalBytes / options.RunningMax)),
-            Report = progress => Update(
-                now => now.Progress?.Stage == progress.Stage && Math.Abs(now.Progress.Value.Fraction - progress.Fraction) < 0.002
-                ? now
-                : now with { Progress = progress }),
-            Warn = warning => Update(now => now.Warned(warning)),
-            Cancellation = stop.Token,
-        };
-        try
-        {
-            // It still runs, since it may have committed before the crash, and then it has succeeded.
-            if (job.CancelRequested)
-            {
-                stop.Cancel();
-            }
-
-            var result = job.Attempts <= AttemptsMax
-                ? runner.Run(job.Id, job.Spec!, context, checkpoint)
-                : throw TileEngineException.Limit($"the server stopped {AttemptsMax} times while running this job");
-            return now => now.Succeeded(result);
-        }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
-        {
-            return now => now.Cancelled();
-        }
-        catch (Exception error)
-        {
-            log.JobFailed(error is TileEngineException ? null : error, job.Id, JobLog.Text(error.Message));
-            return now => now.Failed(error);
-        }
-
-        void Update(Func<JobRecord, JobRecord> change) => jobs.AddOrUpdate(job.Id, job, (_, now) => change(now));
+        var busy = running.Keys.Select(id => jobs[id].Image).ToHashSet();
+        return jobs.Values.Where(job => job.State == JobState.Queued && !busy.Contains(job.Image)).MinBy(job => job.SubmitTime);
     }
 
-    private void Finish(JobRecord started, Func<JobRecord, JobRecord> end)
+    private JobChange Run(JobRecord job, string checkpointPath, CancellationToken stop)
+    {
+        // The store may be slow to answer, so it is asked outside the lock.
+        var start = job.Start ?? runner.StartingPointOf(job.Spec!);
+        lock (gate)
+        {
+            job = jobs[job.Id] = jobs[job.Id] with { Start = start };
+            LogFailure(() => Record(job));
+        }
+
+        var attempt = new JobAttempt(runner, options, log)
+        {
+            Note = change => jobs.AddOrUpdate(job.Id, job, (_, now) => change(now)),
+            CheckpointPath = checkpointPath,
+        };
+        return attempt.Run(job, job.Spec!, stop)!;
+    }
+
+    private void Finish(JobRecord started, JobChange end)
     {
         lock (gate)
         {
             var ended = end(jobs[started.Id]);
 
             // If the journal cannot take it, the job runs again after a restart, finds its own commit, and needs its files.
-            Quietly(() =>
+            LogFailure(() =>
             {
                 Record(ended);
                 Tidy(started);
@@ -227,11 +234,11 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
 
     private void Tidy(JobRecord job)
     {
-        File.Delete(CheckpointPath(job.Id));
+        File.Delete(Journal().CheckpointPath(job.Id));
         runner.Release(job.Spec!);
     }
 
-    private void Quietly(Action write)
+    private void LogFailure(Action write)
     {
         try
         {
@@ -239,7 +246,15 @@ internal sealed class LocalJobQueue(JobQueueOptions options, JobRunner runner, I
         }
         catch (Exception error) when (error is TileEngineException or IOException or UnauthorizedAccessException)
         {
-            log.Warning(JobLog.Text(error.Message));
+            Warn(error.Message);
+        }
+    }
+
+    private void Warn(string problem)
+    {
+        if (problem != lastProblem)
+        {
+            log.Warning(JobLog.Text(lastProblem = problem));
         }
     }
 }

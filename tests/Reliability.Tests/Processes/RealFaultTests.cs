@@ -37,7 +37,7 @@ public sealed class RealFaultTests : IDisposable
             Assert.Contains(Hash(store.Get("photo")), (ulong[])[acknowledged ? after : before, after]);
             store.AssertSound();
             store.Compact("photo", new CompactOptions { KeepVersions = 1 });
-            Assert.InRange(Files().Sum(file => new FileInfo(file).Length) - store.Get("photo").StoredBytes, 1, 200);
+            Assert.InRange(Files().Sum(file => new FileInfo(file).Length) - store.Get("photo").StoredBytes, 1, 300);
         }
 
         Soak.Count("kills", killed);

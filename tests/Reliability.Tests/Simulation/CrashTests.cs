@@ -156,10 +156,7 @@ public sealed class CrashTests
 
                     using var store = cut.Open();
                     Assert.Contains(store.AllVersions(), (string[])[disk == done ? after : before, after]);
-
-                    // Only an interrupted backup has pages that are ahead of its head, which a check reports.
-                    Assert.All(store.Verify().SelectMany(image => image.Damage), file =>
-                        Assert.True(scenario.IsBackup && file.Message.Contains("later pages"), file.Message));
+                    store.AssertSound();
                 });
             }
         }

@@ -163,6 +163,12 @@ internal sealed class SimulatedDisk : IFileSystem
         return true;
     });
 
+    public void Move(string path, string newPath) => Call(nameof(Move), newPath, () =>
+    {
+        Change(newPath, entries.GetValueOrDefault(path) ?? throw new FileNotFoundException("No such file or directory"));
+        Change(path, null);
+    });
+
     public bool FileExists(string path) => Call(nameof(FileExists), path, () => entries.ContainsKey(path));
 
     public void DeleteFile(string path) => Call(nameof(DeleteFile), path, () => Change(path, null));

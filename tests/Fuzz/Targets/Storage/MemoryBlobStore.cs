@@ -14,7 +14,7 @@ internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
 
     public string Describe(string key) => $"memory{bucket.GetHashCode()}/{key}";
 
-    public IBlobWriter Create(string key) => writing[key] = new Writer(this, key);
+    public IBlobWriter Create(string key) => writing[key] = new Writer(this, bucket, key);
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content) => bucket.TryAdd(key, content.ToArray());
 
@@ -54,7 +54,7 @@ internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
         public long Bytes => Values.Sum(content => (long)content.Length);
     }
 
-    private sealed class Writer(MemoryBlobStore store, string key) : IBlobWriter
+    private sealed class Writer(MemoryBlobStore store, Bucket bucket, string key) : IBlobWriter
     {
         private readonly MemoryStream content = new();
 
@@ -77,7 +77,7 @@ internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
             }
         }
 
-        public void Complete() => store.TryPublish(key, Content);
+        public void Complete() => bucket[key] = Content.ToArray();
 
         public void Dispose() => store.writing.TryRemove(key, out _);
     }
