@@ -20,8 +20,8 @@ internal sealed class BlendMask : IDisposable
             reader = files.Open(path, new ReadOptions());
             if (reader.Info.Width != area.Width || reader.Info.Height != area.Height)
             {
-                throw TileEngineException.BadFile(
-                    path, $"the mask has {reader.Info.Width} x {reader.Info.Height} pixels, but {scene.Name} takes {area.Width} x {area.Height}");
+                string own = $"{reader.Info.Width} x {reader.Info.Height}", wanted = $"{area.Width} x {area.Height}";
+                throw TileEngineException.BadFile(path, $"the mask has {own} pixels, but {scene.Name} takes {wanted}");
             }
         }
         catch

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Mosaic;
 
@@ -12,6 +13,17 @@ internal enum BlendMethod
 
     /// <summary>The gradient blend, taking the strongest gradient of all the scenes at each place.</summary>
     Mixed,
+
+    /// <summary>The gradient blend, with corrections that follow only steps in exposure and die away from the seams.</summary>
+    Natural,
+}
+
+[JsonConverter(typeof(JsonStringEnumConverter<CloudMethod>))]
+internal enum CloudMethod
+{
+    /// <summary>In imagery, seams leave out what looks like cloud.</summary>
+    Auto,
+    Off,
 }
 
 [JsonConverter(typeof(JsonStringEnumConverter<SeamMethod>))]
@@ -39,12 +51,14 @@ internal sealed record BlendOptions
 {
     public const int GradientDepthMin = 2, GradientDepthMax = 5, MultibandDepthMax = 8;
 
-    /// <summary>By default multiband with a mask or a grain, else gradient.</summary>
+    /// <summary>By default multiband with a mask or a grain, else by the image's kind.</summary>
     public BlendMethod? Blend { get; init; }
 
     public SeamMethod Seams { get; init; }
 
-    /// <summary>By default on, unless unrelated pictures are being combined: by mixed gradients, a mask or a grain.</summary>
+    public CloudMethod Clouds { get; init; }
+
+    /// <summary>By default on for photographs and imagery, unless mixed gradients, a mask or a grain combine them.</summary>
     public bool? Balance { get; init; }
 
     /// <summary>The path or file name of the scene whose exposure the others take.</summary>
@@ -60,21 +74,48 @@ internal sealed record BlendOptions
 
     public Grain Grain { get; init; }
 
-    internal BlendMethod Method => Blend ?? (IsTransfer ? BlendMethod.Multiband : BlendMethod.Gradient);
+    internal BlendMethod Method => Blend ?? (IsTransfer ? BlendMethod.Multiband : BlendMethod.Natural);
 
-    internal bool IsGradient => Method is BlendMethod.Gradient or BlendMethod.Mixed;
+    internal bool IsGradient => Method is BlendMethod.Natural or BlendMethod.Gradient or BlendMethod.Mixed;
+
+    /// <summary>True when nothing but the sample type's range may limit the least-squares solution.</summary>
+    internal bool IsExactProjection => IsGradient && Method != BlendMethod.Natural && !Balances;
 
     /// <summary>True when the last scene is laid into the others under a mask, or as grain.</summary>
     internal bool IsTransfer => Mask is not null || Grain != Grain.None;
 
     internal bool Balances => Balance ?? (Reference is not null || !(IsTransfer || Method == BlendMethod.Mixed));
 
+    public bool AvoidsCloudsIn(ImageKind kind) =>
+        kind == ImageKind.Imagery && Clouds == CloudMethod.Auto && Seams == SeamMethod.Optimal && Method != BlendMethod.Mixed;
+
+    /// <summary>These options, with what was left open decided for a kind of image.</summary>
+    public BlendOptions For(ImageKind kind)
+    {
+        // A feather changes nothing outside the overlaps, and never leaves the range of the values that it mixes.
+        bool needsMore = IsTransfer || Depth is not null || Wrap;
+        var chosen = kind switch
+        {
+            ImageKind.Measurements => this with { Blend = Blend ?? (needsMore ? null : BlendMethod.Feather) },
+            ImageKind.Classes => this with { Blend = Blend ?? (IsTransfer ? null : BlendMethod.None) },
+            _ => this,
+        };
+        bool balances = kind is ImageKind.Photo or ImageKind.Imagery ? Balances : Balance ?? Reference is not null;
+        if (kind == ImageKind.Classes && (balances || chosen.Method != BlendMethod.None))
+        {
+            throw TileEngineException.Invalid("the codes of --kind classes cannot be blended or balanced; use --blend none");
+        }
+
+        return chosen with { Blend = chosen.Method, Balance = balances };
+    }
+
     public void Check()
     {
         var (depthMin, depthMax) = IsGradient ? (GradientDepthMin, GradientDepthMax) : (1, MultibandDepthMax);
         string name = Method.ToString().ToLowerInvariant();
+        bool isKnown = Enum.IsDefined(Method) && Enum.IsDefined(Seams) && Enum.IsDefined(Clouds) && (Grain & ~Grain.All) == 0;
         string? problem =
-            !Enum.IsDefined(Method) || !Enum.IsDefined(Seams) || (Grain & ~Grain.All) != 0 ? "unknown blend, seams or grain"
+            !isKnown ? "unknown blend, seams, clouds or grain"
             : Depth is not null && Method is BlendMethod.Feather or BlendMethod.None ? $"--depth does not apply to --blend {name}"
             : Depth < depthMin || Depth > depthMax ? $"--depth must be from {depthMin} to {depthMax} for --blend {name}"
             : Grain != Grain.None && Method != BlendMethod.Multiband ? "--grain needs --blend multiband"

@@ -17,7 +17,8 @@ internal sealed class LabelMap
     public LabelMap(string path, ScenePlan plan, JobContext context)
     {
         (this.path, this.plan, this.context, level) = (path, plan, context, plan.Scenes.Min(scene => scene.Level));
-        if (Path.GetExtension(path).ToUpperInvariant() is not (".TIF" or ".TIFF") || path.Contains('\0') || Directory.Exists(path))
+        bool isTiff = Path.GetExtension(path).ToUpperInvariant() is ".TIF" or ".TIFF";
+        if (!isTiff || path.Contains('\0') || Directory.Exists(path))
         {
             throw TileEngineException.Invalid($"--labels needs the name of a .tif file, not '{path}'");
         }

@@ -13,11 +13,16 @@ internal sealed record ExistingImage(PixelRect Bounds, Func<int, PixelRect, Rast
 /// <param name="Scenes">In the order given: where that matters, later lies over earlier.</param>
 /// <param name="Bands">Of the image and of every scene.</param>
 /// <param name="Type">Of the image and of every scene.</param>
-/// <param name="Options">The user's choices.</param>
+/// <param name="Options">The user's choices, with the defaults of the image's kind.</param>
 internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, SampleType Type, BlendOptions Options)
 {
     /// <summary>The depths that a blend into an existing image does not pass unless it is told to.</summary>
     public const int GradientDepthUsual = 3, MultibandDepthUsual = 6;
+
+    public ImageKind Kind { get; init; } = ImageKind.Imagery;
+
+    /// <summary>About the side of a pixel of level 0 on the ground, or 0 if that is not known.</summary>
+    public double PixelMetres { get; init; }
 
     public ExistingImage? Existing { get; init; }
 
@@ -33,6 +38,8 @@ internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, Sam
     /// <summary>The scenes and the existing image together, on level 0.</summary>
     public PixelRect Bounds =>
         Scenes.Aggregate(Existing?.Bounds ?? default, (all, scene) => all.Union(scene.Area.Coarser(-scene.Level)));
+
+    public bool AvoidsClouds => Options.AvoidsCloudsIn(Kind);
 
     /// <summary>Only blends that need no overlap can close a panorama.</summary>
     public bool Wraps => Options.Wrap && (Options.IsGradient || Options.Method == BlendMethod.Multiband);

@@ -12,6 +12,7 @@ internal static class MosaicJob
         ImageStore store, MosaicRequest request, JobContext context, ExecutorFactory<MosaicExecutor>? executors = null)
     {
         IReadOnlyList<BalancedScene> scenes = [];
+        double clippedShare = 0;
         var options =
             EditOptions.For(context, "storing") with { ExpectedVersion = request.ExpectedVersion, RequestId = request.RequestId };
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
@@ -21,6 +22,8 @@ internal static class MosaicJob
             using var mosaic = new OpenMosaic(request, editor.Base, executor.Results, context);
             mosaic.Plan.Prepare(editor);
             mosaic.Pipeline.Prepare(executor.Stages, context);
+            (scenes, clippedShare) = (mosaic.Scenes, ClipSurvey.Measure(mosaic.Pipeline, context));
+            MosaicWarnings.AboutResult(scenes, clippedShare, mosaic.Pipeline.Inputs.Options, context);
             foreach (var level in mosaic.Pipeline.Levels)
             {
                 if (!level.BackdropChanges.Area.IsEmpty)
@@ -32,9 +35,15 @@ internal static class MosaicJob
             }
 
             mosaic.WriteLabels();
-            scenes = mosaic.Scenes;
         }, options);
-        return ResultOf(request, image, scenes);
+        var chosen = request.Blending.For(ImageKinds.Of(image));
+        return ResultOf(request, image, scenes) with
+        {
+            Blend = chosen.Method,
+            Balanced = chosen.Balances,
+            AvoidedClouds = chosen.AvoidsCloudsIn(ImageKinds.Of(image)),
+            ClippedShare = clippedShare,
+        };
     }
 
     /// <summary>The line in the image's history.</summary>

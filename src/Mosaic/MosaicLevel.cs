@@ -21,8 +21,7 @@ internal sealed class MosaicLevel
 
     /// <param name="pipeline">The whole mosaic.</param>
     /// <param name="layers">Backdrops first.</param>
-    /// <param name="surveysBackdrops">True if the backdrops show coarser levels of this mosaic, which no survey has seen
-    /// yet.</param>
+    /// <param name="surveysBackdrops">True if they show this mosaic's coarser levels, which no survey has seen yet.</param>
     /// <param name="maskCacheBytes">The bound on the masks kept in memory.</param>
     public MosaicLevel(MosaicPipeline pipeline, Layer[] layers, bool surveysBackdrops, long maskCacheBytes)
     {
@@ -35,13 +34,14 @@ internal sealed class MosaicLevel
             LoadThumbnail = (layer, cells) => ((layer.IsBackdrop ? BackdropSurvey : null) ?? pipeline.Survey).Load(layer, cells),
             LiesOnCoarserScenes = surveysBackdrops,
             ExposureOf = pipeline.ExposureOf,
+            LoadScale = () => pipeline.Scale,
             LoadMask = LoadMask,
         };
         layout = new(LoadLayout, LazyThreadSafetyMode.PublicationOnly);
-        blocks = new(() => new BlockList(CorrectionStage, Results.LoadArray<SheetBlock>(new StageKey(Named("blocks"), 0))),
-            LazyThreadSafetyMode.PublicationOnly);
-        (Pixels, BackdropChanges, Labels) =
-            (Tiles(MosaicOutput.Pixels), Tiles(MosaicOutput.BackdropChanges), Tiles(MosaicOutput.Labels));
+        blocks = new(LoadBlocks, LazyThreadSafetyMode.PublicationOnly);
+        Pixels = Tiles(MosaicOutput.Pixels);
+        BackdropChanges = Tiles(MosaicOutput.BackdropChanges);
+        Labels = Tiles(MosaicOutput.Labels);
 
         MosaicTiles Tiles(MosaicOutput output) => new(this, output, layers
             .Where(layer => layer.IsBackdrop == (output == MosaicOutput.BackdropChanges))
@@ -51,7 +51,7 @@ internal sealed class MosaicLevel
     public int Level { get; }
 
     /// <summary>The finished pixels that come from the scenes, to be composited over the image.</summary>
-    public ITileSource Pixels { get; }
+    public MosaicTiles Pixels { get; }
 
     /// <summary>What is to be added to the image's colour near the seams. Its area is empty when the image is new.</summary>
     public ITileSource BackdropChanges { get; }
@@ -92,8 +92,8 @@ internal sealed class MosaicLevel
         long taskBytes = blended.Select(sheet => sheet.TaskBytes).DefaultIfEmpty().Max();
         if (Inputs.Options.Depth > MosaicInputs.MultibandDepthUsual && taskBytes > job.Memory.TotalBytes)
         {
-            throw TileEngineException.Limit(
-                $"--depth {Inputs.Options.Depth} on scenes this large needs --memory {(taskBytes >> 20) + 1}MB; raise that, or lower the depth");
+            string need = $"--depth {Inputs.Options.Depth} on scenes this large needs --memory {(taskBytes >> 20) + 1}MB";
+            throw TileEngineException.Limit($"{need}; raise that, or lower the depth");
         }
 
         runner.Run(pipeline, new TaskStage(CorrectionStage, "blending", Blocks.Blocks.Length, taskBytes), job);
@@ -159,6 +159,8 @@ internal sealed class MosaicLevel
         }
     }
 
+    private BlockList LoadBlocks() => new(CorrectionStage, Results.LoadArray<SheetBlock>(new StageKey(Named("blocks"), 0)));
+
     private (LayerStack, SortedDictionary<int, Sheet>) LoadLayout()
     {
         int[] sheetOf = Results.LoadArray<int>(new StageKey(Named("sheets"), 0));
@@ -171,7 +173,7 @@ internal sealed class MosaicLevel
         var withCopies = placed.SelectMany<PlacedLayer, PlacedLayer>(layer => sheets[layer.Sheet] is { Wraps: true } sheet
             ? [layer, layer with { Shift = -sheet.Period }, layer with { Shift = sheet.Period }]
             : [layer]);
-        return (new LayerStack([.. withCopies], LoadMask, Inputs), sheets);
+        return (new LayerStack([.. withCopies], LoadMask, Inputs, pipeline.Scale), sheets);
     }
 
     private SeamMask LoadMask(int position)
@@ -179,7 +181,7 @@ internal sealed class MosaicLevel
         if (!masks.TryGet(position, out var mask))
         {
             mask = Seams.ReadMask(position);
-            masks.Set(position, mask, mask.Bytes.Length + 200);
+            masks.Set(position, mask, mask.Bytes);
         }
 
         return mask;

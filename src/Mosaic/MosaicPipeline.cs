@@ -1,6 +1,7 @@
 using TileEngine.Mosaic.Balancing;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Stages;
+using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic;
 
@@ -11,17 +12,15 @@ namespace TileEngine.Mosaic;
 /// </summary>
 internal sealed class MosaicPipeline : IDisposable
 {
-    private static readonly StageKey BalanceKey = new("balance", 0);
     private readonly SceneSpool spool;
     private readonly List<Layer> surveyed = [];
     private readonly List<MosaicLevel> levels = [];
-    private readonly Lazy<double[]> balance;
+    private readonly Lazy<Balance> balance;
     private readonly Balancer balancer;
 
     public MosaicPipeline(MosaicInputs inputs, IStageResults results, JobContext job)
     {
         (Inputs, Results, spool) = (inputs, results, new SceneSpool(job.ScratchFolder, inputs.Bands, inputs.Type));
-        balance = new(() => Results.LoadArray<double>(BalanceKey), LazyThreadSafetyMode.PublicationOnly);
         var byLevel = inputs.Scenes.Index().GroupBy(input => input.Item.Level).OrderByDescending(group => group.Key).ToList();
         foreach (var group in byLevel)
         {
@@ -30,12 +29,13 @@ internal sealed class MosaicPipeline : IDisposable
             Layer[] existing = Backdrops(scenes, []), backdrops = levels.Count == 0 ? existing : Backdrops(scenes, [.. levels]);
             surveyed.InsertRange(0, existing);
             surveyed.AddRange(scenes);
-            levels.Add(
-                new MosaicLevel(this, [.. backdrops, .. scenes], levels.Count > 0, job.Memory.WorkBytes / 4 / byLevel.Count));
+            long maskCacheBytes = job.Memory.WorkBytes / 4 / byLevel.Count;
+            levels.Add(new MosaicLevel(this, [.. backdrops, .. scenes], levels.Count > 0, maskCacheBytes));
         }
 
         Survey = new Survey("survey", surveyed, inputs.Bands, results);
-        balancer = new Balancer(Survey, surveyed, inputs.Bands, inputs.Type, results);
+        balancer = new Balancer(Survey, surveyed, inputs, results);
+        balance = new(balancer.Load, LazyThreadSafetyMode.PublicationOnly);
     }
 
     public MosaicInputs Inputs { get; }
@@ -44,27 +44,22 @@ internal sealed class MosaicPipeline : IDisposable
 
     public Survey Survey { get; }
 
+    /// <summary>Once the scenes are balanced.</summary>
+    public BlendScale Scale => balance.Value.Scale;
+
     /// <summary>From the coarsest to the finest, which is the order in which they are to be written.</summary>
     public IReadOnlyList<MosaicLevel> Levels => levels;
 
     public void Prepare(IStageRunner runner, JobContext job)
     {
         runner.Run(this, Survey.Stage, job);
-        if (Inputs.Options.Balances)
-        {
-            runner.Run(this, balancer.Stage, job);
-        }
-
-        var exposures = Inputs.Options.Balances
-            ? balancer.Solve(Inputs.Reference)
-            : [.. surveyed.Select(_ => Exposure.Unchanged(Inputs.Bands))];
-        var byInput = surveyed.Zip(exposures).Where(pair => !pair.First.IsBackdrop).OrderBy(pair => pair.First.Input);
-        Results.SaveArray(BalanceKey, byInput.SelectMany(pair => pair.Second.Gains.Concat(pair.Second.Offsets)).ToArray());
+        runner.Run(this, balancer.Stage, job);
+        MosaicWarnings.AboutFill(Inputs, balancer.Solve(job.Cancellation), job);
         levels.ForEach(level => level.Prepare(runner, job));
     }
 
     /// <summary>Saves one result, under the task's key. Thread-safe, and may be repeated.</summary>
-    public void RunTask(StageKey key)
+    public void RunTask(StageKey key, CancellationToken cancellation = default)
     {
         if (levels.Find(level => level.CorrectionStage == key.Stage) is { } corrected)
         {
@@ -72,7 +67,7 @@ internal sealed class MosaicPipeline : IDisposable
         }
         else if (levels.Find(level => level.Seams.StageName == key.Stage) is { } seamed)
         {
-            seamed.Seams.RunTask(key.Index);
+            seamed.Seams.RunTask(key.Index, cancellation);
         }
         else if (key.Stage == balancer.Stage.Name)
         {
@@ -87,11 +82,7 @@ internal sealed class MosaicPipeline : IDisposable
 
     public Exposure ExposureOf(Layer layer) => layer.IsBackdrop ? Exposure.Unchanged(Inputs.Bands) : ExposureOf(layer.Input);
 
-    public Exposure ExposureOf(int scene)
-    {
-        var own = balance.Value.AsSpan(2 * Inputs.Bands * scene, 2 * Inputs.Bands);
-        return new Exposure([.. own[..Inputs.Bands]], [.. own[Inputs.Bands..]]);
-    }
+    public Exposure ExposureOf(int scene) => balance.Value.Exposures[scene];
 
     public void Dispose() => spool.Dispose();
 

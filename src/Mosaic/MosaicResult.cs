@@ -7,6 +7,13 @@ internal sealed record MosaicResult : ScenesAdded
 {
     public required BlendMethod Blend { get; init; }
 
+    public bool Balanced { get; init; }
+
+    public bool AvoidedClouds { get; init; }
+
+    /// <summary>The share of the samples, from 0 to 1, that the mosaic took to an end of their range.</summary>
+    public double ClippedShare { get; init; }
+
     /// <summary>In the order of the label map's numbers, which start at 1.</summary>
     public required IReadOnlyList<BalancedScene> Scenes { get; init; }
 }

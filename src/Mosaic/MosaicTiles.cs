@@ -1,6 +1,7 @@
 using TileEngine.Mosaic.Corrections;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
+using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic;
 
@@ -25,7 +26,9 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
 
     public bool Touches(PixelRect wanted) => level.Stack.Meeting(wanted).Any(IsWanted);
 
-    public Raster? ReadTile(long x, long y)
+    public Raster? ReadTile(long x, long y) => ReadTile(x, y, clipping: null);
+
+    public Raster? ReadTile(long x, long y, ClipCount? clipping)
     {
         var (tile, inputs) = (PixelRect.OfTile(x, y), level.Stack.Inputs);
         Raster? result = null;
@@ -47,7 +50,7 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
                 continue;
             }
 
-            using var shader = new TileShader(patchwork, level.Sheets[sheet], level.Blocks, level.Results);
+            using var shader = new TileShader(patchwork, level.Sheets[sheet], level.Blocks, level.Results, clipping);
             foreach (int label in Enumerable.Range(0, visible.Count).Where(label => IsWanted(visible[label])))
             {
                 shader.Write(label, result);

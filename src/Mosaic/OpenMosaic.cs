@@ -10,19 +10,24 @@ namespace TileEngine.Mosaic;
 /// </summary>
 internal sealed class OpenMosaic : IDisposable
 {
+    private const double MetresPerDegree = 111_000;
     private readonly JobContext context;
     private readonly BlendMask? mask;
     private readonly LabelMap? labels;
 
     public OpenMosaic(MosaicRequest request, ImageSnapshot? existing, IStageResults results, JobContext context)
     {
-        var options = request.Blending;
-        options.Check();
-        (this.context, Plan) = (context, ScenePlan.Create(request.Inputs, request.Options, existing, context, singlePass: true));
+        request.Blending.Check();
+        this.context = context;
+        Plan = ScenePlan.Create(request.Inputs, request.Options, existing, context, singlePass: true, trimsCollars: true);
         try
         {
+            var options = request.Blending.For(Plan.Kind);
+            options.Check();
             var inputs = new MosaicInputs(Plan.Scenes, Plan.Format.Bands, Plan.Format.Type, options)
             {
+                Kind = Plan.Kind,
+                PixelMetres = PixelMetresOf(Plan.Properties),
                 Existing = existing is null
                     ? null
                     : new ExistingImage(existing.Bounds, (level, area) => existing.ReadRegion(level, area)),
@@ -61,6 +66,11 @@ internal sealed class OpenMosaic : IDisposable
         Plan.Dispose();
     }
 
+    /// <summary>Roughly: feet pass for metres, and a degree has its length at the equator.</summary>
+    private static double PixelMetresOf(ImageProperties image) => image is { Crs: { } crs, Transform: { } transform }
+        ? Math.Sqrt(Math.Abs(transform.Determinant)) * (crs.IsGeographic ? MetresPerDegree : 1)
+        : 0;
+
     private void CheckPurpose(MosaicInputs inputs)
     {
         if (inputs.Options.IsTransfer && inputs.Scenes.Count < 2 && inputs.Existing is null)
@@ -71,7 +81,7 @@ internal sealed class OpenMosaic : IDisposable
 
         if (inputs.Options.Wrap && !inputs.Wraps)
         {
-            context.Warn("--wrap has no effect: only the gradient and multiband blends can join edges that do not overlap");
+            context.Warn("--wrap has no effect: a feather or a plain cut cannot join edges that do not overlap");
         }
     }
 

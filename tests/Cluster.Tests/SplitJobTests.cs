@@ -41,7 +41,7 @@ public sealed class SplitJobTests : IDisposable
     }
 
     [Theory]
-    [InlineData("Gradient", SampleType.UInt8)]
+    [InlineData("Natural", SampleType.UInt8)]
     [InlineData("Multiband", SampleType.UInt16)]
     [InlineData("Feather", SampleType.Float32)]
     public void A_mosaic_and_a_second_one_into_it_give_the_same_pages(string blend, SampleType type)

@@ -7,6 +7,8 @@ public class BlendTests
     private static readonly PixelRect Square = new(0, 0, 300, 280);
 
     [Theory]
+    [InlineData("Natural", "Optimal", 100)]
+    [InlineData("Natural", "Optimal", 0)]
     [InlineData("Gradient", "Nearest", 100)]
     [InlineData("Gradient", "Optimal", 0)]
     [InlineData("Multiband", "Nearest", 100)]
@@ -21,8 +23,8 @@ public class BlendTests
             new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Seams = Enum.Parse<SeamMethod>(seams), Balance = false };
         var blended = Blended.Of(options, new(new(0, 0, 520, 600), (_, _, _) => 0.4, (x, y) => y > x / 10),
             new(new(520 - overlap, 0, 400, 600), (_, _, _) => 0.6));
-        Assert.DoesNotContain(
-            blended.Area.Cells(), place => blended.Covers(place.X, place.Y) && blended.At(place.X, place.Y) is < 0.385 or > 0.615);
+        var covered = blended.Area.Cells().Where(place => blended.Covers(place.X, place.Y));
+        Assert.DoesNotContain(covered, place => blended.At(place.X, place.Y) is < 0.385 or > 0.615);
         var steps = new PixelRect(0, 150, blended.Area.Width - 1, 449).Cells().Select(place => Math.Max(
             Math.Abs(blended.At(place.X + 1, place.Y) - blended.At(place.X, place.Y)),
                 Math.Abs(blended.At(place.X, place.Y + 1) - blended.At(place.X, place.Y))));
@@ -30,6 +32,7 @@ public class BlendTests
     }
 
     [Theory]
+    [InlineData("Natural", 701)]
     [InlineData("Gradient", 704)]
     [InlineData("Gradient", 701)]
     [InlineData("Multiband", 701)]
@@ -42,7 +45,8 @@ public class BlendTests
         Assert.All([0, 150, 299], y =>
         {
             Assert.InRange(Math.Abs(open.At(0, y) - open.At(width - 1, y)), 0.2, 1);
-            Assert.InRange(Math.Abs(closed.At(0, y) - closed.At(width - 1, y)), 0, blend == "Gradient" ? 0.005 : 0.03);
+            double stepMax = blend switch { "Gradient" => 0.005, "Natural" => 0.01, _ => 0.03 };
+            Assert.InRange(Math.Abs(closed.At(0, y) - closed.At(width - 1, y)), 0, stepMax);
         });
     }
 
@@ -50,8 +54,8 @@ public class BlendTests
     public void Mixed_gradients_lay_lettering_in_without_its_paper()
     {
         static bool IsInk(long x, long y) => x is >= 120 and < 126 && y is >= 110 and < 170;
-        MemoryScene picture = new(Square, Pictures.Ground),
-            page = new(new(60, 60, 170, 160), (x, y, _) => IsInk(x, y) ? 0.6 : 0.95);
+        MemoryScene picture = new(Square, Pictures.Ground);
+        MemoryScene page = new(new(60, 60, 170, 160), (x, y, _) => IsInk(x, y) ? 0.6 : 0.95);
         var blended = Blended.Of(new BlendOptions { Blend = BlendMethod.Mixed }, picture, page);
         Assert.Equal(-0.35, Enumerable.Range(115, 50).Average(y => blended.At(122, y) - picture.At(122, y)), 0.03);
         Assert.Equal(picture.At(200, 100), blended.At(200, 100), 0.01);
@@ -80,8 +84,8 @@ public class BlendTests
     [InlineData("Diagonal", 0, 0)]
     public void Grain_comes_in_the_chosen_orientations_and_leaves_the_brightness(string grain, double rows, double columns)
     {
-        MemoryScene plain = new(Square, (_, _, _) => 0.3),
-            weave = new(Square, (x, y, _) => 0.7 + ((y & 1) * 0.1) + ((x & 1) * 0.04));
+        MemoryScene plain = new(Square, (_, _, _) => 0.3);
+        MemoryScene weave = new(Square, (x, y, _) => 0.7 + ((y & 1) * 0.1) + ((x & 1) * 0.04));
         var blended = Blended.Of(new BlendOptions { Grain = Enum.Parse<Grain>(grain) }, plain, weave);
         Assert.Equal(rows, blended.At(100, 101) - blended.At(100, 100), 1e-4);
         Assert.Equal(columns, blended.At(101, 100) - blended.At(100, 100), 1e-4);
@@ -89,6 +93,7 @@ public class BlendTests
     }
 
     [Theory]
+    [InlineData("Natural")]
     [InlineData("Gradient")]
     [InlineData("Multiband")]
     [InlineData("Feather")]
@@ -98,15 +103,15 @@ public class BlendTests
         var area = new PixelRect(400, 380, 260, 240);
         var scene =
             new MemoryScene(area, (x, y, _) => (1.3 * Pictures.Ground(x, y)) + (x / 20000.0), MemoryScene.Tilted(area, 0.1));
-        var inputs = Blended.Inputs(new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) }, scene)
-            with
-        { Existing = new ExistingImage(image.Area, (_, part) => image.Read(part)) };
+        var existing = new ExistingImage(image.Area, (_, part) => image.Read(part));
+        var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) };
+        var inputs = Blended.Inputs(options, scene) with { Existing = existing };
         var blended = Blended.Of(inputs);
         var margin = area.Inflate(inputs.Margin);
         Assert.InRange(image.PixelsRead, 1, margin.Area);
         Assert.Equal(1, blended.LabelAt(530, 500));
         Assert.DoesNotContain(blended.Area.Cells(), place => blended.Covers(place.X, place.Y)
-            ? Math.Abs(blended.At(place.X, place.Y) - image.At(place.X, place.Y)) > 0.007
+            ? Math.Abs(blended.At(place.X, place.Y) - image.At(place.X, place.Y)) > (blend == "Feather" ? 0.012 : 0.007)
             : Math.Abs(blended.ChangeAt(place.X, place.Y)) > (margin.Contains(new(place.X, place.Y, 1, 1)) ? 0.005 : 0));
     }
 

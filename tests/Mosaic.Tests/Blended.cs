@@ -1,5 +1,6 @@
-using TileEngine.Mosaic.Layers;
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Stages;
+using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic.Tests;
 
@@ -30,6 +31,10 @@ internal sealed class Blended
 
     public static Blended Of(BlendOptions options, params MemoryScene[] scenes) => Of(Inputs(options, scenes));
 
+    /// <summary>With the defaults of a kind of image.</summary>
+    public static Blended Of(ImageKind kind, params MemoryScene[] scenes) =>
+        Of(Inputs(new BlendOptions().For(kind), scenes) with { Kind = kind });
+
     public static Blended Of(MosaicInputs inputs, JobContext? job = null)
     {
         job ??= new JobContext();
@@ -42,6 +47,10 @@ internal sealed class Blended
     public double At(long x, long y, int band = 0) => Pixels.SampleAt((int)(x - Area.X), (int)(y - Area.Y), band);
 
     public bool Covers(long x, long y) => Pixels.CoverageAt((int)(x - Area.X), (int)(y - Area.Y)) > 0;
+
+    public double Mean(PixelRect area, int band = 0) => area.Cells().Average(place => At(place.X, place.Y, band));
+
+    public int[] LabelsIn(PixelRect area) => [.. area.Cells().Select(place => LabelAt(place.X, place.Y)).Distinct()];
 
     public int LabelAt(long x, long y) => (int)labels.SampleAt((int)(x - Area.X), (int)(y - Area.Y), 0);
 

@@ -4,11 +4,15 @@ namespace TileEngine.Mosaic.Tests;
 public class CropTests(ITestOutputHelper output)
 {
     private static readonly PixelRect[] Crops =
-        [new(-40, -30, 330, 290), new(201, -17, 345, 260), new(-33, 170, 300, 251), new(180, 161, 370, 255), new(100, 100, 61, 47),
-            new(201, -17, 345, 260)];
+    [
+        new(-40, -30, 330, 290), new(201, -17, 345, 260), new(-33, 170, 300, 251), new(180, 161, 370, 255),
+        new(100, 100, 61, 47), new(201, -17, 345, 260),
+    ];
 
     public static TheoryData<string, string, SampleType> EveryBlend => new()
     {
+        { "Natural", "Optimal", SampleType.UInt8 }, { "Natural", "Optimal", SampleType.Float64 },
+        { "Natural", "Order", SampleType.Int16 },
         { "Gradient", "Optimal", SampleType.UInt8 }, { "Gradient", "Order", SampleType.Float32 },
         { "Gradient", "Nearest", SampleType.Int32 },
         { "Multiband", "Optimal", SampleType.UInt16 }, { "Multiband", "Order", SampleType.Float64 },
@@ -22,17 +26,19 @@ public class CropTests(ITestOutputHelper output)
     {
         double scale = type.IsFloat() ? 1 : type.MaxValue();
         MemoryScene[] scenes = [.. Crops.Select((area, i) => new MemoryScene(
-            area, (x, y, band) =>
-                scale * Pictures.Ground(x, y, band), i % 3 == 0 ? Holed(area) : MemoryScene.Tilted(area, 0.1), type, bands: 2))];
-        var blended =
-            Blended.Of(new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Seams = Enum.Parse<SeamMethod>(seams) }, scenes);
+            area, Value, i % 3 == 0 ? Holed(area) : MemoryScene.Tilted(area, 0.1), type, bands: 2))];
+        var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Seams = Enum.Parse<SeamMethod>(seams) };
+        var blended = Blended.Of(options, scenes);
         Assert.DoesNotContain(
             blended.Area.Cells(), place => Array.Find(scenes, scene => scene.Covers(place.X, place.Y)) is { } scene
             ? !blended.Covers(place.X, place.Y) || blended.At(place.X, place.Y, 1) != scene.At(place.X, place.Y, 1)
             : blended.Covers(place.X, place.Y));
+
+        double Value(long x, long y, int band) => scale * Pictures.Ground(x, y, band);
     }
 
     [Theory]
+    [InlineData("Natural", 0)]
     [InlineData("Gradient", 0)]
     [InlineData("Multiband", 0)]
     [InlineData("Gradient", 4)]
@@ -69,8 +75,9 @@ public class CropTests(ITestOutputHelper output)
         double error = ExactBlend.Rms(pairs.Select(pair => ((pair.Result - result) / gain) - (pair.Truth - truth)));
         output.WriteLine($"crops: {error:0.00} grey levels, gain {gain:0.000}");
         Assert.InRange(error, 0, 0.6);
-        Assert.Equal(gains.Average(), gain, 0.04);
-        Assert.Equal(gains.Average(), result / truth, 0.02);
+        double middle = Math.Exp(gains.Average(Math.Log));
+        Assert.Equal(middle, gain, 0.02);
+        Assert.Equal(middle, result / truth, 0.02);
     }
 
     private static Func<long, long, bool> Holed(PixelRect area) =>

@@ -5,6 +5,7 @@ namespace TileEngine.Mosaic.Tests;
 public class DeterminismTests
 {
     [Theory]
+    [InlineData("Natural")]
     [InlineData("Gradient")]
     [InlineData("Multiband")]
     public void Threads_memory_and_the_machine_that_runs_a_task_change_no_bit(string blend)
@@ -32,7 +33,8 @@ public class DeterminismTests
     {
         public void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job)
         {
-            foreach (var key in Enumerable.Range(stage.First, stage.Count).Reverse().Select(index => new StageKey(stage.Name, index)))
+            var keys = Enumerable.Range(stage.First, stage.Count).Select(index => new StageKey(stage.Name, index));
+            foreach (var key in keys.Reverse())
             {
                 using var other = new MosaicPipeline(pipeline.Inputs, pipeline.Results, job);
                 other.RunTask(key);

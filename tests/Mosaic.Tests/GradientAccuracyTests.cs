@@ -4,7 +4,8 @@ namespace TileEngine.Mosaic.Tests;
 
 public class GradientAccuracyTests(ITestOutputHelper output)
 {
-    private static readonly BlendOptions Plain = new() { Seams = SeamMethod.Order, Balance = false };
+    private static readonly BlendOptions Plain =
+        new() { Blend = BlendMethod.Gradient, Seams = SeamMethod.Order, Balance = false };
 
     [Theory]
     [InlineData(513, 259, 0, null)]
@@ -54,7 +55,7 @@ public class GradientAccuracyTests(ITestOutputHelper output)
         double[] errors = [.. ExactBlend.Of(scenes, area).Select((value, i) => projected.Values[i] - value)];
         double mean = errors.Average(), error = ExactBlend.Rms(errors.Select(value => value - mean));
         output.WriteLine($"full depth: {error:0.0e0}");
-        Assert.InRange(error, 1e-4, 1.5e-2);
+        Assert.InRange(error, 3e-3, 6e-3);
 
         float Wanted(long x, long y, long u, long v) =>
             (float)new[] { scenes.Last(s => s.Covers(x, y)), scenes.Last(s => s.Covers(u, v)) }

@@ -3,8 +3,10 @@ using TileEngine.Canvas;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
+using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
 using TileEngine.Imaging.Demo;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Mosaic.Tests;
 
@@ -13,6 +15,7 @@ public sealed class JobTests : IDisposable
 {
     private static readonly PixelRect Left = new(0, 0, 400, 300), Right = new(250, 0, 400, 300);
     private readonly TempFolder folder = new();
+    private readonly List<string> warnings = [];
     private readonly ImageStore store;
 
     public JobTests() => store = ImageStore.Open(folder["store"], MemoryBudget.DefaultBytes);
@@ -63,9 +66,8 @@ public sealed class JobTests : IDisposable
     public void A_mask_file_chooses_between_two_pictures()
     {
         string mask = Write("mask.tif", new MemoryScene(Left, (x, _, _) => x < 200 ? 0 : 255, type: SampleType.UInt8));
-        Run(new MosaicRequest(
-            "a", [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)])
-        { Blending = new() { Mask = mask, Depth = 4 } });
+        string[] pictures = [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)];
+        Run(new MosaicRequest("a", pictures) { Blending = new() { Mask = mask, Depth = 4 } });
         using var pixels = store.Get("a").ReadRegion(0, Left);
         Assert.Equal(255 * Pictures.Ground(20, 50), pixels.SampleAt(20, 50, 0), 0.5);
         Assert.Equal(127.5 * Pictures.Ground(380, 50), pixels.SampleAt(380, 50, 0), 0.5);
@@ -106,7 +108,82 @@ public sealed class JobTests : IDisposable
         Assert.Null(store.Find("a"));
     }
 
-    private MosaicResult Run(MosaicRequest request) => MosaicJob.Run(store, request, new JobContext());
+    [Theory]
+    [InlineData("Photo", "Natural", true, false)]
+    [InlineData("Imagery", "Natural", true, true)]
+    [InlineData("Measurements", "Feather", false, false)]
+    [InlineData("Classes", "None", false, false)]
+    public void Each_kind_has_its_own_defaults(string kind, string blend, bool balanced, bool avoidsClouds)
+    {
+        string[] scenes = [Write("left.tif", Left, 0.8), Write("right.tif", Right, 1.2)];
+        var result = Run(new MosaicRequest("a", scenes) { Options = new() { Kind = Enum.Parse<ImageKind>(kind) } });
+        Assert.Equal((blend, balanced, avoidsClouds), (result.Blend.ToString(), result.Balanced, result.AvoidedClouds));
+        Assert.Equal(balanced ? 1.5 : 1, result.Scenes[0].Gains[0] / result.Scenes[1].Gains[0], 0.01);
+        Assert.Empty(warnings);
+    }
+
+    [Fact]
+    public void Codes_are_never_blended()
+    {
+        var request = new MosaicRequest("a", [Write("left.tif", Left, 1)])
+        {
+            Options = new() { Kind = ImageKind.Classes },
+            Blending = new() { Blend = BlendMethod.Feather },
+        };
+        Assert.Contains("--blend none", Assert.Throws<TileEngineException>(() => Run(request)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_share_that_is_clipped_is_counted_and_warned_of()
+    {
+        var dim = new MemoryScene(Left, (x, _, _) => x < 65 ? 250 : 60, type: SampleType.UInt8);
+        var bright = new MemoryScene(Right, (_, _, _) => 160, type: SampleType.UInt8);
+        var options = new BlendOptions { Blend = BlendMethod.Gradient, Balance = false };
+        var result = Run(new MosaicRequest("a", [Write("dim.tif", dim), Write("bright.tif", bright)]) { Blending = options });
+        Assert.Equal(0.1, result.ClippedShare, 1e-9);
+        Assert.Contains("clipped 10%", Assert.Single(warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void An_extreme_gain_is_warned_of()
+    {
+        Run(new MosaicRequest("a", [Write("dim.tif", Left, 0.12), Write("bright.tif", Right, 1.2)]));
+        Assert.Contains("was given a gain of", Assert.Single(warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_border_of_untagged_zeros_is_warned_of_and_stays_zero()
+    {
+        var collared = new MemoryScene(Left, (x, y, _) => x < y / 3 ? 0 : 200 * Pictures.Ground(x, y), type: SampleType.UInt8);
+        string[] scenes = [Write("collared.tif", collared), Write("right.tif", Right, 1.2)];
+        Run(new MosaicRequest("a", scenes));
+        Assert.Matches("collared.tif has a border of zeros.*--nodata 0", Assert.Single(warnings));
+        using var pixels = store.Get("a").ReadRegion(0, Left);
+        Assert.Equal(0, pixels.SampleAt(10, 200, 0));
+
+        Run(new MosaicRequest("b", scenes) { Options = new() { NoData = 0 } });
+        Assert.Single(warnings);
+    }
+
+    [Fact]
+    public void The_smear_in_a_lossy_collar_is_emptied_and_a_shadow_is_not()
+    {
+        static bool IsCollar(long x, long y) => x < 20 + (y / 3.0);
+        var shadow = new PixelRect(200, 100, 60, 60);
+        var scene = new MemoryScene(Left, type: SampleType.UInt8, bands: 3, value: (x, y, band) =>
+            IsCollar(x, y) ? 0 : shadow.Holds(x, y) ? 12 : 100 + (200 * Pictures.Ground(x, y, band)));
+        using (var picture = scene.Read(Left))
+        {
+            File.WriteAllBytes(folder["scene.jpg"], ImageEncoder.Encode(picture, PictureFormat.Jpeg, quality: 70));
+        }
+
+        Run(new MosaicRequest("a", [folder["scene.jpg"]]) { Options = new() { NoData = 0 } });
+        using var pixels = store.Get("a").ReadRegion(0, Left);
+        Assert.All(Left.Cells().Where(place => IsCollar(place.X, place.Y) || !IsCollar(place.X - 3, place.Y)), place =>
+            Assert.Equal(IsCollar(place.X, place.Y) ? 0 : 1, pixels.CoverageAt((int)place.X, (int)place.Y)));
+    }
+
+    private MosaicResult Run(MosaicRequest request) => MosaicJob.Run(store, request, new JobContext { Warn = warnings.Add });
 
     private string Write(string name, PixelRect area, double gain) =>
         Write(name, new MemoryScene(area, (x, y, _) => gain * 255 * Pictures.Ground(x, y), type: SampleType.UInt8));

@@ -75,6 +75,8 @@ internal static class Pictures
         0.45 + (0.12 * Wave((x * 7) + (y * 3) + (band * 200))) + (0.08 * Wave((x * 23) - (y * 37)))
         + (0.06 * Wave((x * 101) + (band * 300)) * Wave(y * 83)) + (0.04 * Noise(x, y, band));
 
+    public static bool Holds(this PixelRect area, long x, long y) => area.Contains(new PixelRect(x, y, 1, 1));
+
     /// <summary>From -1 to 1.</summary>
     public static double Noise(long x, long y, int seed)
     {

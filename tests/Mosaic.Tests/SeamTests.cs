@@ -21,11 +21,11 @@ public class SeamTests
     {
         PixelRect first = new(440, 40, 120, 70), second = new(440, 170, 120, 70), moved = new(470, 300, 60, 60);
         var blended = Labels(SeamMethod.Optimal,
-            new(Left, (x, y, _) => Inside(first, x, y) ? 1 : Pictures.Ground(x, y)),
-            new(Right, (x, y, _) => Inside(second, x, y) ? 1 : Pictures.Ground(x, y) + (Inside(moved, x, y) ? 0.08 : 0)));
-        Assert.Equal([2], LabelsIn(blended, first));
-        Assert.Equal([1], LabelsIn(blended, second));
-        Assert.Single(LabelsIn(blended, moved));
+            new(Left, (x, y, _) => first.Holds(x, y) ? 1 : Pictures.Ground(x, y)),
+            new(Right, (x, y, _) => second.Holds(x, y) ? 1 : Pictures.Ground(x, y) + (moved.Holds(x, y) ? 0.08 : 0)));
+        Assert.Equal([2], blended.LabelsIn(first));
+        Assert.Equal([1], blended.LabelsIn(second));
+        Assert.Single(blended.LabelsIn(moved));
     }
 
     [Fact]
@@ -33,10 +33,10 @@ public class SeamTests
     {
         PixelRect first = new(100, 40, 120, 90), second = new(340, 170, 120, 90);
         var blended = Labels(SeamMethod.Optimal,
-            new(Left, (x, y, _) => Inside(first, x, y) ? 1 : Pictures.Ground(x, y)),
-            new(Left, (x, y, _) => Inside(second, x, y) ? 1 : Pictures.Ground(x, y)));
-        Assert.Equal([2], LabelsIn(blended, first));
-        Assert.Equal([1], LabelsIn(blended, second));
+            new(Left, (x, y, _) => first.Holds(x, y) ? 1 : Pictures.Ground(x, y)),
+            new(Left, (x, y, _) => second.Holds(x, y) ? 1 : Pictures.Ground(x, y)));
+        Assert.Equal([2], blended.LabelsIn(first));
+        Assert.Equal([1], blended.LabelsIn(second));
     }
 
     [Theory]
@@ -45,7 +45,8 @@ public class SeamTests
     public void A_later_scene_wholly_inside_another_shows(int side)
     {
         var inner = new MemoryScene(new(201, 101, side, side), (x, y, _) => Pictures.Ground(y, x));
-        Assert.Equal(2, Labels(SeamMethod.Optimal, new(Left, Pictures.Ground), inner).LabelAt(201 + (side / 2), 101 + (side / 2)));
+        var blended = Labels(SeamMethod.Optimal, new(Left, Pictures.Ground), inner);
+        Assert.Equal(2, blended.LabelAt(201 + (side / 2), 101 + (side / 2)));
     }
 
     [Fact]
@@ -62,9 +63,4 @@ public class SeamTests
 
     private static Blended Labels(SeamMethod seams, params MemoryScene[] scenes) =>
         Blended.Of(new BlendOptions { Blend = BlendMethod.None, Seams = seams }, scenes);
-
-    private static int[] LabelsIn(Blended blended, PixelRect area) =>
-        [.. area.Cells().Select(place => blended.LabelAt(place.X, place.Y)).Distinct()];
-
-    private static bool Inside(PixelRect area, long x, long y) => area.Contains(new PixelRect(x, y, 1, 1));
 }

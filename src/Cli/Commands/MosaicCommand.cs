@@ -14,19 +14,22 @@ internal sealed class MosaicCommand : Command, IRequestCommand<MosaicRequest>
         : base("mosaic", "Add files to an image without visible seams, in one version. Creates the image if need be.")
     {
         (image, blendFlags, flags) = (this.ImageArgument(), new(this), new(this));
-        blendFlags.Add("--blend", "gradient|multiband|feather|none|mixed",
-            "Default: gradient. Mixed lays lettering or a texture into a picture.",
+        blendFlags.Add("--blend", "natural|gradient|multiband|feather|none|mixed",
+            "Default: natural, but feather for measurements and none for classes. Mixed lays lettering into a picture.",
             (options, value) => options with { Blend = value.Choice<BlendMethod>() });
         blendFlags.Add("--seams", "optimal|nearest|order", "Where scenes agree (the default), down the middle, or later on top.",
             (options, value) => options with { Seams = value.Choice<SeamMethod>() });
+        blendFlags.Add("--clouds", "auto|off", "Whether seams leave out what looks like cloud, in imagery. Default: auto.",
+            (options, value) => options with { Clouds = value.Choice<CloudMethod>() });
         blendFlags.Add("--balance", "on|off",
-            "Match the scenes' gains and offsets. Default: on, but off for mixed, --mask and --grain.",
+            "Match the scenes' exposures. Default: on for photographs and imagery, but off for mixed, --mask and --grain.",
             (options, value) => options with { Balance = value.Choice<Setting>() == Setting.On });
         blendFlags.Add("--reference", "FILE", "The scene whose exposure the others take.",
             (options, value) => options with { Reference = value.Text });
         blendFlags.Switch("--wrap", "Join the left and right edges of a 360° panorama.",
             options => options with { Wrap = true });
-        blendFlags.Add("--depth", "N", "Wavelet levels: 1 to 8 for multiband and --grain, 2 to 5 for gradient. Default: by size.",
+        blendFlags.Add("--depth", "N",
+            "Wavelet levels: 1 to 8 for multiband and --grain, 2 to 5 for natural and gradient. Default: by size.",
             (options, value) => options with { Depth = value.Integer() });
         blendFlags.Add("--mask", "FILE", "An image of the last file's size, white where that file is to show.",
             (options, value) => options with { Mask = value.Text });
@@ -58,10 +61,18 @@ internal sealed class MosaicCommand : Command, IRequestCommand<MosaicRequest>
 
     private static void Print(MosaicResult result, bool listsScenes)
     {
-        int count = result.Scenes.Count;
-        Console.WriteLine($"{result.Image} version {result.Version}: mosaic of {count} scene{(count == 1 ? "" : "s")}, "
-            + (result.Blend == BlendMethod.None ? "not blended" : $"{result.Blend.ToString().ToLowerInvariant()} blend"));
+        string blend = result.Blend == BlendMethod.None ? "not blended" : $"{result.Blend.ToString().ToLowerInvariant()} blend";
+        string scenes = Reports.Count(result.Scenes.Count, "scene");
+        Console.WriteLine($"{result.Image} version {result.Version}: mosaic of {scenes}, {blend}");
         Reports.PrintImage(result);
+        if (result.Scenes.Count > 0)
+        {
+            double[] gains = [.. result.Scenes.SelectMany(scene => scene.Gains)];
+            string balance = result.Balanced ? $"gains from {gains.Min():0.00#} to {gains.Max():0.00#}" : "not balanced";
+            string clouds = result.AvoidedClouds ? "clouds avoided" : "no cloud rule";
+            Console.WriteLine($"  {balance}, {clouds}, {100 * result.ClippedShare:0.###}% of the samples clipped");
+        }
+
         foreach (var (index, scene) in result.Scenes.Index().Where(_ => listsScenes))
         {
             Console.WriteLine(

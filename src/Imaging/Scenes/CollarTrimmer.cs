@@ -12,19 +12,20 @@ internal sealed class CollarTrimmer(IRasterReader file) : IRasterReader
     /// <summary>The smear stays within a JPEG block, which is at most 16 pixels wide.</summary>
     private const int Reach = 18;
 
-    /// <summary>How far from nodata the smear takes a sample, as a share of the type's range.</summary>
-    private const double SmearShare = 0.22;
+    /// <summary>How far from nodata compression takes a sample in the smear, and in the plain collar.</summary>
+    private const int Smear = 56, Rounding = 2;
 
     public RasterInfo Info => file.Info;
 
-    public static bool IsNeededFor(RasterInfo info) => info is { IsLossy: true, NoData: not null, Type: SampleType.UInt8 };
+    public static bool IsNeededFor(RasterInfo info) => info is { IsLossy: true, NoData: >= 0 and <= 255, Type: SampleType.UInt8 };
 
     public Raster Read(int x, int y, int width, int height)
     {
         // With this margin a pixel's fate does not depend on the window that it is read in.
-        var window = new PixelRect(x, y, width, height).Inflate(Reach + 2).Intersect(new PixelRect(0, 0, Info.Width, Info.Height));
+        var whole = new PixelRect(0, 0, Info.Width, Info.Height);
+        var window = new PixelRect(x, y, width, height).Inflate(Reach + 2).Intersect(whole);
         using var pixels = file.Read((int)window.X, (int)window.Y, (int)window.Width, (int)window.Height);
-        if (!pixels.IsOpaque && !pixels.IsTransparent)
+        if (!pixels.IsTransparent && pixels.Bytes.ContainsAnyInRange(NoDataPlus(-Rounding), NoDataPlus(Rounding)))
         {
             Trim(pixels);
         }
@@ -39,11 +40,11 @@ internal sealed class CollarTrimmer(IRasterReader file) : IRasterReader
     }
 
     /// <summary>A lone pixel that happens to equal nodata, in a shadow, is no collar.</summary>
-    private static bool IsInCollar(ReadOnlySpan<float> coverage, int width, int index)
+    private static bool IsInCollar(bool[] isBlank, int width, int index)
     {
         for (int neighbour = 0; neighbour < 9; neighbour++)
         {
-            if (coverage[index + (((neighbour / 3) - 1) * width) + (neighbour % 3) - 1] > 0)
+            if (!isBlank[index + (((neighbour / 3) - 1) * width) + (neighbour % 3) - 1])
             {
                 return false;
             }
@@ -56,15 +57,21 @@ internal sealed class CollarTrimmer(IRasterReader file) : IRasterReader
     private void Trim(Raster pixels)
     {
         var (width, height) = (pixels.Width, pixels.Height);
-        var coverage = pixels.Coverage;
-        var reached = new bool[coverage.Length];
+        var coverage = pixels.EnsureCoverage();
+        bool[] reached = new bool[coverage.Length], isBlank = new bool[coverage.Length];
+        for (int i = 0; i < isBlank.Length; i++)
+        {
+            isBlank[i] = coverage[i] == 0 || IsNearNoData(pixels, i, Rounding);
+        }
+
         List<int> ring = [], next = [];
         for (int y = 1; y < height - 1; y++)
         {
             for (int i = (y * width) + 1; i < ((y + 1) * width) - 1; i++)
             {
-                if (reached[i] = coverage[i] == 0 && IsInCollar(coverage, width, i))
+                if (reached[i] = isBlank[i] && IsInCollar(isBlank, width, i))
                 {
+                    coverage[i] = 0;
                     ring.Add(i);
                 }
             }
@@ -80,7 +87,7 @@ internal sealed class CollarTrimmer(IRasterReader file) : IRasterReader
                     if ((uint)u < width && (uint)v < height && !reached[to])
                     {
                         (reached[to], coverage[to]) = (true, 0);
-                        if (IsNearlyNoData(pixels.Bytes.Slice(to * pixels.Bands, pixels.Bands)))
+                        if (isBlank[to] || IsNearNoData(pixels, to, Smear))
                         {
                             next.Add(to);
                         }
@@ -90,9 +97,11 @@ internal sealed class CollarTrimmer(IRasterReader file) : IRasterReader
         }
     }
 
-    private bool IsNearlyNoData(ReadOnlySpan<byte> pixel)
+    private bool IsNearNoData(Raster pixels, int index, int distance)
     {
-        double noData = Info.NoData!.Value, smear = SmearShare * byte.MaxValue;
-        return !pixel.ContainsAnyExceptInRange(byte.CreateSaturating(noData - smear), byte.CreateSaturating(noData + smear));
+        var samples = pixels.Bytes.Slice(index * pixels.Bands, pixels.Bands);
+        return !samples.ContainsAnyExceptInRange(NoDataPlus(-distance), NoDataPlus(distance));
     }
+
+    private byte NoDataPlus(int distance) => byte.CreateSaturating(Info.NoData!.Value + distance);
 }

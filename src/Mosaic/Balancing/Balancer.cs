@@ -1,111 +1,88 @@
-using System.Runtime.InteropServices;
 using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Stages;
+using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic.Balancing;
 
-/// <summary>Finds a gain and an offset for each layer and band from all the overlaps at once.</summary>
-internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, int bands, SampleType type, IStageResults results)
+/// <summary>What the balance stage decides.</summary>
+/// <param name="Scale">For the whole mosaic.</param>
+/// <param name="Exposures">For each scene, in the order of the inputs.</param>
+internal sealed record Balance(BlendScale Scale, Exposure[] Exposures);
+
+/// <summary>The stage that measures each layer and its overlaps, and the central step that balances them.</summary>
+internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, MosaicInputs inputs, IStageResults results)
 {
     /// <summary>With many scenes on one spot, each is compared with this many of those before it.</summary>
     private const int PartnersMax = 24;
-    private const int SamplesMin = 8;
+
+    private static readonly StageKey BalanceKey = new("balance", 0);
     private readonly int finest = layers.Min(layer => layer.Scene.Level);
 
     /// <summary>A task measures one layer, and its overlaps with those before it.</summary>
     public TaskStage Stage { get; } = new("overlaps", "balancing", layers.Count, 8 << 20);
 
-    private RectIndex Index => field ??= new RectIndex(layers.Select(layer => OverlapSamples.AreaAt(layer, finest)));
+    private RectIndex Index => field ??= new RectIndex(layers.Select(layer => layer.AreaAt(finest)));
 
-    /// <summary>Saves the layer's area and means, and then each overlap's other layer, samples and fits.</summary>
     public void RunTask(int b)
     {
-        List<double> values = layers[b].IsBackdrop ? [.. new double[bands + 1]] : Totals(layers[b]);
-        var before = Index.Find(OverlapSamples.AreaAt(layers[b], finest)).Where(a => a < b && !layers[b].IsBackdrop).Reverse();
-        foreach (var overlap in before.Select(a => Fit(a, b)).OfType<Overlap>().Take(PartnersMax))
+        var profile = layers[b].IsBackdrop ? LayerProfile.Empty(inputs.Bands) : LayerProfile.Measure(layers[b], survey);
+        var result = new Packer().Add(profile.Area).Add(profile.ZeroRim).AddArray<BandProfile>(profile.Bands);
+        if (inputs.Options.Balances && !layers[b].IsBackdrop)
         {
-            values.AddRange([overlap.A, overlap.Samples, .. MemoryMarshal.Cast<BandFit, double>(overlap.Fits)]);
+            var overlaps = Index.Find(layers[b].AreaAt(finest)).Where(a => a < b).Reverse()
+                .Select(a => Overlap.Measure(a, b, OverlapSamples.Take(survey, layers[a], layers[b]), inputs.Kind, inputs.Type));
+            overlaps.OfType<Overlap>().Take(PartnersMax).ToList().ForEach(overlap => overlap.Write(result));
         }
 
-        results.SaveArray(new StageKey(Stage.Name, b), values.ToArray());
+        results.Save(new StageKey(Stage.Name, b), result.Bytes);
     }
 
-    /// <summary>Backdrops and the reference scene keep their values, and so does a layer that overlaps no other.</summary>
-    public Exposure[] Solve(int? reference)
+    /// <summary>Saves the balance, and returns each scene's profile in the order of the inputs.</summary>
+    public LayerProfile[] Solve(CancellationToken cancellation)
     {
-        double[][] measured = [.. layers.Select((_, b) => results.LoadArray<double>(new StageKey(Stage.Name, b)))];
-        List<Overlap> overlaps = [.. measured.SelectMany(OverlapsOf)];
-        bool[] held = [.. layers.Select(layer => layer.IsBackdrop || layer.Input == reference)];
-        var sets = new DisjointSets(layers.Count);
-        overlaps.ForEach(overlap => sets.Join(overlap.A, overlap.B));
-        var freeGroups = Enumerable.Range(0, layers.Count).GroupBy(sets.GroupOf)
-            .Where(group => group.Count() > 1 && !group.Any(i => held[i])).Select(group => group.ToArray()).ToList();
-        var totals = Array.ConvertAll(measured, values => (Area: values[0], Means: values[1..(bands + 1)]));
-        Exposure[] exposures = [.. layers.Select(_ => Exposure.Unchanged(bands))];
-        for (int band = 0; band < bands; band++)
+        var (profiles, overlaps) = LoadMeasurements();
+        int[] scenes = [.. Enumerable.Range(0, layers.Count).Where(i => !layers[i].IsBackdrop).OrderBy(i => layers[i].Input)];
+        var sceneProfiles = Array.ConvertAll(scenes, i => profiles[i]);
+        var scale = BlendScale.Choose(inputs.Kind, inputs.Type, sceneProfiles);
+        var solver = new BalanceSolver(layers, profiles, overlaps, inputs, scale.IsRelative);
+        List<ToneCurve[]> curves = [];
+        for (int band = 0; band < inputs.Bands; band++)
         {
-            // Gains first, as logarithms: fitted together with the offsets they would shrink, since flat scenes agree best.
-            double[] logs = DifferenceGraph.Solve([.. overlaps.Select(overlap => overlap.Gain(band))], held);
-            freeGroups.ForEach(group => Centre(logs, group, i => logs[i]));
-            double[] gains = [.. logs.Select(Math.Exp)];
-            double[] offsets = DifferenceGraph.Solve([.. overlaps.Select(overlap => overlap.Offset(band, gains))], held);
-            freeGroups.ForEach(group => Centre(offsets, group, i => ((gains[i] - 1) * totals[i].Means[band]) + offsets[i]));
-            for (int i = 0; i < layers.Count; i++)
+            cancellation.ThrowIfCancellationRequested();
+            curves.Add(solver.Solve(band, inputs.Type.MaxValue()));
+        }
+
+        var result = new Packer();
+        scale.Write(result);
+        foreach (int i in scenes)
+        {
+            new Exposure([.. curves.Select(band => band[i])], Exposure.WhiteOf(profiles[i])).Write(result);
+        }
+
+        results.Save(BalanceKey, result.Bytes);
+        return sceneProfiles;
+    }
+
+    public Balance Load()
+    {
+        var saved = new Unpacker(results, BalanceKey);
+        return new Balance(BlendScale.Read(saved), [.. inputs.Scenes.Select(_ => Exposure.Read(saved))]);
+    }
+
+    private (List<LayerProfile> Profiles, List<Overlap> Overlaps) LoadMeasurements()
+    {
+        var (profiles, overlaps) = (new List<LayerProfile>(), new List<Overlap>());
+        for (int i = 0; i < layers.Count; i++)
+        {
+            var saved = new Unpacker(results, new StageKey(Stage.Name, i));
+            profiles.Add(new LayerProfile(saved.Next<double>(), saved.Next<double>(), saved.NextArray<BandProfile>()));
+            while (saved.HasMore)
             {
-                (exposures[i].Gains[band], exposures[i].Offsets[band]) = (gains[i], offsets[i]);
+                overlaps.Add(Overlap.Read(saved));
             }
         }
 
-        return exposures;
-
-        // Shifts a group's values so that the change they make is zero on average over its area.
-        void Centre(double[] values, int[] group, Func<int, double> change)
-        {
-            double mean = group.Sum(i => totals[i].Area * change(i)) / group.Sum(i => totals[i].Area);
-            Array.ForEach(group, i => values[i] -= mean);
-        }
-    }
-
-    private IEnumerable<Overlap> OverlapsOf(double[] measured, int b) => measured.Skip(bands + 1)
-        .Chunk(2 + (bands * Marshal.SizeOf<BandFit>() / sizeof(double)))
-        .Select(row => new Overlap((int)row[0], b, (int)row[1], [.. MemoryMarshal.Cast<double, BandFit>(row.AsSpan(2))]));
-
-    private Overlap? Fit(int a, int b)
-    {
-        var (first, second) = OverlapSamples.Take(survey, layers[a], layers[b], type);
-        int count = first.Length / bands;
-        return count < SamplesMin ? null : new Overlap(a, b, count, OverlapFit.Fit(first, second, bands, type.IsFloat() ? 0 : 1));
-    }
-
-    private List<double> Totals(Layer layer)
-    {
-        var thumbnail = survey.Load(layer, layer.Cells);
-        var sums = new double[bands + 1];
-        for (int i = 0; i < thumbnail.Cells.Area; i++)
-        {
-            var cell = thumbnail.At(i);
-            sums[0] += cell[0];
-            for (int band = 1; band <= bands; band++)
-            {
-                sums[band] += (double)cell[0] * cell[band];
-            }
-        }
-
-        return [Math.ScaleB(sums[0], 2 * (layer.Scene.Level + layer.CellBits)), .. sums[1..].Select(sum => sum / sums[0])];
-    }
-
-    private sealed record Overlap(int A, int B, int Samples, BandFit[] Fits)
-    {
-        /// <summary>
-        /// Where the scenes hardly correlate, their spreads say nothing about gain, and the wish is for equal gains.
-        /// </summary>
-        public Difference Gain(int band) =>
-            new(A, B, Math.Clamp((Fits[band].Correlation - 0.5) / 0.4, 0, 1) * Math.Log(Fits[band].Slope), Weight(band));
-
-        public Difference Offset(int band, double[] gains) =>
-            new(A, B, (gains[B] * Fits[band].MeanB) - (gains[A] * Fits[band].MeanA), Weight(band));
-
-        private double Weight(int band) => Samples / (1.01 - Math.Max(0, Fits[band].Correlation));
+        return (profiles, overlaps);
     }
 }

@@ -5,28 +5,36 @@ internal readonly record struct Difference(int A, int B, double Value, double We
 
 internal static class DifferenceGraph
 {
+    /// <summary>The anchor of a value that stays zero.</summary>
+    public const double Held = double.PositiveInfinity;
+
     /// <summary>
-    /// The values that best meet all the wishes, by conjugate gradients. Held ones stay zero, and a group with none held is
-    /// right up to a constant. Differences that are all zero give exactly zero.
+    /// The values that best meet all the wishes while each is pulled to zero with the weight of its anchor, by conjugate
+    /// gradients. Differences that are all zero give exactly zero.
     /// </summary>
-    public static double[] Solve(IReadOnlyList<Difference> wishes, bool[] held)
+    public static double[] Solve(IReadOnlyList<Difference> wishes, double[] anchors)
     {
-        int count = held.Length;
-        double[] values = new double[count], residual = new double[count], degree = new double[count],
-            direction = new double[count];
+        int count = anchors.Length;
+        double[] values = new double[count], residual = new double[count], diagonal = [.. anchors];
+        double[] guess = new double[count], direction = new double[count], pushed = new double[count];
         foreach (var (a, b, value, weight) in wishes)
         {
             (residual[a], residual[b]) = (residual[a] + (weight * value), residual[b] - (weight * value));
-            (degree[a], degree[b]) = (degree[a] + weight, degree[b] + weight);
+            (diagonal[a], diagonal[b]) = (diagonal[a] + weight, diagonal[b] + weight);
         }
 
         double first = 0, previous = 0;
         for (int iteration = 0; iteration < 20 + (2 * count); iteration++)
         {
-            double[] guess = [.. residual.Select((value, i) => held[i] || degree[i] == 0 ? 0 : value / degree[i])];
-            double energy = guess.Select((value, i) => value * residual[i]).Sum(), curvature = 0;
+            double energy = 0, curvature = 0;
+            for (int i = 0; i < count; i++)
+            {
+                guess[i] = diagonal[i] > 0 ? residual[i] / diagonal[i] : 0;
+                energy += guess[i] * residual[i];
+            }
+
             first = iteration == 0 ? energy : first;
-            if (!(energy > first * 1e-20))
+            if (!(energy > first * 1e-24))
             {
                 break;
             }
@@ -34,9 +42,10 @@ internal static class DifferenceGraph
             for (int i = 0; i < count; i++)
             {
                 direction[i] = guess[i] + (iteration == 0 ? 0 : direction[i] * energy / previous);
+                pushed[i] = anchors[i] == Held ? 0 : anchors[i] * direction[i];
+                curvature += pushed[i] * direction[i];
             }
 
-            var pushed = new double[count];
             foreach (var (a, b, _, weight) in wishes)
             {
                 double stretch = direction[a] - direction[b];

@@ -55,8 +55,8 @@ internal static class OverlapFit
 
     private static BandFit Quartiles(float[] a, float[] b, int bands, int band)
     {
-        double[] first = Sorted(a.Length / bands, i => a[(i * bands) + band]),
-            second = Sorted(first.Length, i => b[(i * bands) + band]);
+        double[] first = Sorted(a.Length / bands, i => a[(i * bands) + band]);
+        double[] second = Sorted(first.Length, i => b[(i * bands) + band]);
         int low = first.Length / 4, middle = first.Length / 2, high = first.Length * 3 / 4;
         return new BandFit(first[middle], second[middle], first[high] - first[low], second[high] - second[low], 0);
     }

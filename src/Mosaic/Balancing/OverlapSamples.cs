@@ -2,75 +2,38 @@ using TileEngine.Mosaic.Layers;
 
 namespace TileEngine.Mosaic.Balancing;
 
-/// <summary>Picks places that two layers both cover, and gives each one's values there.</summary>
+/// <summary>Finds the patches that two layers share, in the cells of the coarser one and without clipped highlights.</summary>
 internal static class OverlapSamples
 {
-    private const int CountMax = 2048, CountWanted = 64, CellsRead = 128;
+    private const int PatchesWanted = 8, CellsRead = 128;
 
-    /// <summary>Bands interleaved. Empty if the layers do not overlap.</summary>
-    public static (float[] A, float[] B) Take(Survey survey, Layer a, Layer b, SampleType type)
+    /// <summary>Empty if the layers do not overlap.</summary>
+    public static List<Patch> Take(Survey survey, Layer a, Layer b)
     {
         int pixelLevel = Math.Max(a.Scene.Level, b.Scene.Level);
         int cellLevel = Math.Max(a.Scene.Level + a.CellBits, b.Scene.Level + b.CellBits);
-        var common = AreaAt(a, pixelLevel).Intersect(AreaAt(b, pixelLevel));
+        var common = a.AreaAt(pixelLevel).Intersect(b.AreaAt(pixelLevel));
         var cells = common.Coarser(cellLevel - pixelLevel);
         var (first, second) = (survey.View(a, cellLevel, cells), survey.View(b, cellLevel, cells));
-        List<float> valuesA = [], valuesB = [];
-        float clipped = (float)type.MaxValue() - 0.5f;
-        if (Gather(first, second, CountMax, clipped, valuesA, valuesB) < CountWanted && cellLevel > pixelLevel)
+        var (ceilingsA, ceilingsB) = (survey.RangeOf(a).Ceilings(), survey.RangeOf(b).Ceilings());
+        var patches = Patches.Of(first, second, ceilingsA, ceilingsB);
+        if (patches.Count >= PatchesWanted || cellLevel == pixelLevel)
         {
-            // Too thin an overlap for whole cells: look at the pixels of some cells that both reach into.
-            (valuesA, valuesB) = ([], []);
-            var shared = Spread(
-                [.. cells.Cells().Where(cell => first.At(cell.X, cell.Y)[0] > 0 && second.At(cell.X, cell.Y)[0] > 0)], CellsRead);
-            foreach (var (x, y) in shared)
-            {
-                var pixels = new PixelRect(x, y, 1, 1).Coarser(pixelLevel - cellLevel).Intersect(common);
-                Gather(survey.View(a, pixelLevel, pixels), survey.View(b, pixelLevel, pixels), CountMax / shared.Count, clipped,
-                    valuesA, valuesB);
-            }
+            return patches;
         }
 
-        return ([.. valuesA], [.. valuesB]);
+        // Too thin an overlap for whole cells: look at the pixels of some cells that both reach into.
+        var shared = cells.Cells().Where(cell => first.At(cell.X, cell.Y)[0] > 0 && second.At(cell.X, cell.Y)[0] > 0).ToList();
+        int count = Math.Min(shared.Count, CellsRead);
+        return [.. Enumerable.Range(0, count).SelectMany(run => InPixels(shared[(int)Quantiles.Pick(run, count, shared.Count)]))];
+
+        IEnumerable<Patch> InPixels((long X, long Y) cell)
+        {
+            // A patch's width at the least, even where cells are smaller.
+            var pixels = new PixelRect(cell.X, cell.Y, 1, 1).Coarser(pixelLevel - cellLevel);
+            pixels = pixels.Union(pixels with { Width = Patches.Side, Height = Patches.Side }).Intersect(common);
+            return Patches.Of(survey.View(a, pixelLevel, pixels), survey.View(b, pixelLevel, pixels), ceilingsA, ceilingsB)
+                .Take(Quantiles.SamplesMax / count);
+        }
     }
-
-    public static PixelRect AreaAt(Layer layer, int level) => layer.Scene.Area.Coarser(level - layer.Scene.Level);
-
-    private static int Gather(
-        Thumbnail first, Thumbnail second, int countMax, float clipped, List<float> valuesA, List<float> valuesB)
-    {
-        List<int> whole = [];
-        for (int i = 0; i < first.Cells.Area; i++)
-        {
-            if (IsUsable(first.At(i), clipped) && IsUsable(second.At(i), clipped))
-            {
-                whole.Add(i);
-            }
-        }
-
-        foreach (int i in Spread(whole, countMax))
-        {
-            valuesA.AddRange(first.At(i)[1..]);
-            valuesB.AddRange(second.At(i)[1..]);
-        }
-
-        return whole.Count;
-    }
-
-    /// <summary>A clipped highlight says nothing about gain.</summary>
-    private static bool IsUsable(ReadOnlySpan<float> cell, float clipped)
-    {
-        bool usable = cell[0] == 1;
-        for (int i = 1; i < cell.Length; i++)
-        {
-            usable &= cell[i] < clipped;
-        }
-
-        return usable;
-    }
-
-    /// <summary>One from each of that many equal runs, at a place that varies so as not to follow the columns.</summary>
-    private static List<T> Spread<T>(List<T> items, int countMax) => items.Count <= countMax
-        ? items
-        : [.. Enumerable.Range(0, countMax).Select(i => items[(int)((i + (i * 0.6180339887 % 1)) * items.Count / countMax)])];
 }

@@ -15,7 +15,10 @@ internal sealed class CoarseProblem(
 {
     /// <summary>Links count by how much of them is covered. Weak ones carry the solution on to uncovered cells.</summary>
     private const float NeededWeight = 3e-3f, EmptyWeight = 1e-5f, HeldWeight = 64;
-    private const int BytesPerCell = 56;
+    /// <summary>In a natural blend a correction dies away this many times as fast on the reference scene.</summary>
+    private const float DatumHaste = 6;
+
+    private const int BytesPerCell = 62;
 
     private readonly GridAllocator grids = new(job.Memory.WorkBytes * 3 / 4, job.ScratchFolder);
     private readonly int width = checked((int)sheet.Cells.Width), height = checked((int)sheet.Cells.Height);
@@ -33,7 +36,7 @@ internal sealed class CoarseProblem(
         if (bytes > job.Memory.WorkBytes && bytes > ScratchSpace.FreeBytes(job.ScratchFolder))
         {
             throw TileEngineException.Limit(
-                $"the gradient blend of {sheet.Area.Width} x {sheet.Area.Height} pixels needs {bytes / (1 << 30):0.0} GB of "
+                $"blending {sheet.Area.Width} x {sheet.Area.Height} pixels needs {bytes / (1 << 30):0.0} GB of "
                 + "scratch space, which is not free; use --blend multiband, or add the scenes in several groups");
         }
     }
@@ -44,7 +47,7 @@ internal sealed class CoarseProblem(
         Grid cover = grids.Allocate(width, height), flags = grids.Allocate(width, height);
         GatherCells(cover, flags);
         MarkNeeded(cover, flags);
-        var anchors = present.HasFlag(CellFlags.Held) ? grids.Allocate(width, height) : null;
+        var anchors = present.HasFlag(CellFlags.Held) || sheet.Reach is not null ? grids.Allocate(width, height) : null;
         Weigh(cover, flags, east, south, anchors);
         var solver = new PoissonSolver(east, south, anchors, grids.Allocate);
         var load = grids.Allocate(width, height);
@@ -111,8 +114,11 @@ internal sealed class CoarseProblem(
         }
     }
 
-    private float ShareInside(long column) =>
-        MathF.ScaleB((sheet.Cells with { X = column, Width = 1 }).Coarser(-sheet.Depth).Intersect(sheet.Area).Width, -sheet.Depth);
+    private float ShareInside(long column)
+    {
+        var pixels = (sheet.Cells with { X = column, Width = 1 }).Coarser(-sheet.Depth);
+        return MathF.ScaleB(pixels.Intersect(sheet.Area).Width, -sheet.Depth);
+    }
 
     /// <summary>A tile without a task is empty, or all of one layer.</summary>
     private void ReadCells(long x, long y, Span<byte> bytes)
@@ -152,11 +158,14 @@ internal sealed class CoarseProblem(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Weigh(Grid cover, Grid flags, Grid east, Grid south, Grid? anchors)
     {
+        // Screening: a cell pays for its correction's square, over the square of the reach in cells.
+        float screening = sheet.Reach is { } reach ? (float)(Math.ScaleB(1, 2 * sheet.Depth) / (reach * reach)) : 0;
+        float datumScreening = present.HasFlag(CellFlags.Held) ? screening : screening * DatumHaste * DatumHaste;
         for (int y = 0; y < height; y++)
         {
             int next = Math.Min(height - 1, y + 1);
-            ReadOnlySpan<float> covers = cover.Read(y), coversBelow = cover.Read(next), marks = flags.Read(y),
-                marksBelow = flags.Read(next);
+            ReadOnlySpan<float> covers = cover.Read(y), coversBelow = cover.Read(next);
+            ReadOnlySpan<float> marks = flags.Read(y), marksBelow = flags.Read(next);
             Span<float> across = east.Modify(y), down = south.Modify(y), held = anchors is null ? default : anchors.Modify(y);
             for (int x = 1; x <= width; x++)
             {
@@ -164,9 +173,10 @@ internal sealed class CoarseProblem(
                     ? 0
                     : Link(covers[x], covers[x + 1], marks[x], marks[x + 1], CellFlags.GapEast);
                 down[x] = y == next ? 0 : Link(covers[x], coversBelow[x], marks[x], marksBelow[x], CellFlags.GapSouth);
-                if (Has(marks[x], CellFlags.Held))
+                if (anchors is not null)
                 {
-                    held[x] = HeldWeight;
+                    held[x] = Has(marks[x], CellFlags.Held) ? HeldWeight
+                        : Math.Max(covers[x], EmptyWeight) * (Has(marks[x], CellFlags.Datum) ? datumScreening : screening);
                 }
             }
 
@@ -217,14 +227,15 @@ internal sealed class CoarseProblem(
     }
 
     /// <summary>
-    /// Makes held cells exactly zero; without any, takes out the mean over the datum, or else over all that is covered.
+    /// Makes held cells exactly zero. A solution that nothing anchors loses its mean over the datum, or else over all.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Settle(Grid solution, Grid cover, Grid flags)
     {
         double sum = 0, total = 0;
         bool hasDatum = present.HasFlag(CellFlags.Datum);
-        for (int y = 0; y < height && !present.HasFlag(CellFlags.Held); y++)
+        bool isAnchored = present.HasFlag(CellFlags.Held) || sheet.Reach is not null;
+        for (int y = 0; y < height && !isAnchored; y++)
         {
             ReadOnlySpan<float> values = solution.Read(y), covers = cover.Read(y), marks = flags.Read(y);
             for (int x = 1; x <= width; x++)

@@ -56,8 +56,8 @@ internal sealed record CorrectionLayout(int Side, int CellsPerSide, int Bands, b
         int bands = Bands, skipped = Math.Max(0, -left), columns = Math.Min(Side, window.Width - left) - skipped;
         for (int y = Math.Max(0, -top); y < Math.Min(Side, window.Height - top); y++)
         {
-            Span<float> source = window.Row(top + y).Slice(left + skipped, columns),
-                target = detail.Row(y)[((skipped * bands) + band)..];
+            Span<float> source = window.Row(top + y).Slice(left + skipped, columns);
+            Span<float> target = detail.Row(y)[((skipped * bands) + band)..];
             for (int x = 0; x < source.Length; x++)
             {
                 target[x * bands] = source[x];
@@ -108,8 +108,8 @@ internal sealed record CorrectionLayout(int Side, int CellsPerSide, int Bands, b
             for (int i = 0; i < source.Length; i++)
             {
                 Vector.Widen(source[i], out var low, out var high);
-                (target[2 * i], target[(2 * i) + 1]) =
-                    (Vector.ConvertToSingle(low) * unit[0], Vector.ConvertToSingle(high) * unit[0]);
+                target[2 * i] = Vector.ConvertToSingle(low) * unit[0];
+                target[(2 * i) + 1] = Vector.ConvertToSingle(high) * unit[0];
             }
         }
 

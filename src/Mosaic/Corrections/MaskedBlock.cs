@@ -57,8 +57,8 @@ internal static class MaskedBlock
     {
         var (width, height) = (patchwork.Width, patchwork.Height);
         bool isTransferred = patchwork.Stack.IsTransferred(piece.Placement);
-        using Field own = piece.ReadCoverage(), taken = Field.Filled(width, height), mask = Field.Filled(width, height),
-            shared = new(width, height);
+        using Field own = piece.ReadCoverage(), taken = Field.Filled(width, height), mask = Field.Filled(width, height);
+        using Field shared = new(width, height);
         using (var claims = patchwork.Stack.Claims(piece.Placement, piece.Area))
         {
             for (int y = 0; y < claims.Height; y++)

@@ -22,6 +22,7 @@ internal sealed class SeamJumps
 
     private readonly Patchwork patchwork;
     private readonly int bands;
+    private readonly bool isNatural;
     private readonly List<Jump> jumps = [];
 
     /// <param name="patchwork">The window.</param>
@@ -29,6 +30,7 @@ internal sealed class SeamJumps
     public SeamJumps(Patchwork patchwork, int cellSide)
     {
         (this.patchwork, bands) = (patchwork, patchwork.Stack.Inputs.Bands);
+        isNatural = patchwork.Stack.Inputs.Options.Method == BlendMethod.Natural;
         HashSet<int> shown = [];
         foreach (var (edge, from, to) in Boundaries(patchwork.Labels, patchwork.Width))
         {
@@ -40,11 +42,17 @@ internal sealed class SeamJumps
             }
         }
 
+        if (isNatural)
+        {
+            JumpFilter.Apply(jumps, patchwork);
+        }
+
         if (patchwork.Labels.Contains(Patchwork.Hole) && shown.Count > 1)
         {
             ContinueIntoHoles(cellSide);
         }
 
+        jumps.ForEach(jump => jump.Values.AsSpan().Replace(float.NaN, 0));
         jumps.RemoveAll(jump => !jump.Values.AsSpan().ContainsAnyExcept(0f));
         Extent = jumps.Aggregate(default(PixelRect), (all, jump) => all.Union(new PixelRect(jump.Edge.X, jump.Edge.Y, 1, 1)));
     }
@@ -61,7 +69,8 @@ internal sealed class SeamJumps
         var field = GradientField.Zero((int)part.Width, (int)part.Height);
         foreach (var jump in jumps)
         {
-            (jump.Edge.South ? field.South : field.East)[jump.Edge.X - (int)part.X, jump.Edge.Y - (int)part.Y] = jump.Values[band];
+            var component = jump.Edge.South ? field.South : field.East;
+            component[jump.Edge.X - (int)part.X, jump.Edge.Y - (int)part.Y] = jump.Values[band];
         }
 
         return field;
@@ -105,8 +114,8 @@ internal sealed class SeamJumps
 
         if (Array.FindLast(patchwork.Pieces, piece => piece.Covers(x, y) && piece.Covers(nextX, nextY)) is { } third)
         {
-            return PerBand(
-                band => Apart(from, (x, y), third, (x, y), band) + Apart(third, (nextX, nextY), to, (nextX, nextY), band));
+            var (here, next) = ((x, y), (nextX, nextY));
+            return PerBand(band => Apart(from, here, third, here, band) + Apart(third, next, to, next, band));
         }
 
         // Where two outlines cross, a few pixels abut although the scenes overlap. Elsewhere the wanted gradient is zero.
@@ -114,19 +123,25 @@ internal sealed class SeamJumps
         var shared = NearestShared(from, to, x, y);
         bool isOnRim = Math.Min(Math.Min(x, patchwork.Width - 1 - x), Math.Min(y, patchwork.Height - 1 - y)) < OverlapReach;
         return shared is null && isOnRim && from.Placement.Area.Intersects(to.Placement.Area)
-            ? new float[bands]
+            ? PerBand(_ => double.NaN)
             : PerBand(band => Apart(from, shared ?? (x, y), to, shared ?? (nextX, nextY), band));
     }
 
-    private static double Apart(Piece a, (int X, int Y) atA, Piece b, (int X, int Y) atB, int band) =>
-        a.ValueAt(atA.X, atA.Y, band) - b.ValueAt(atB.X, atB.Y, band);
+    private double Apart(Piece a, (int X, int Y) atA, Piece b, (int X, int Y) atB, int band)
+    {
+        double first = a.ValueAt(atA.X, atA.Y, band), second = b.ValueAt(atB.X, atB.Y, band);
+        return !isNatural ? first - second
+            : Math.Abs(first) + Math.Abs(second) < SampleRows.MagnitudeMax ? patchwork.Stack.Scale.Step(first, second, band)
+            : double.NaN;
+    }
 
+    /// <summary>NaN stands for a step that is not known.</summary>
     private float[] PerBand(Func<int, double> jump)
     {
         var values = new float[bands];
         for (int band = 0; band < bands; band++)
         {
-            values[band] = jump(band) is var value && Math.Abs(value) < SampleRows.MagnitudeMax ? (float)value : 0;
+            values[band] = jump(band) is var value && Math.Abs(value) < SampleRows.MagnitudeMax ? (float)value : float.NaN;
         }
 
         return values;
@@ -151,7 +166,7 @@ internal sealed class SeamJumps
         return null;
     }
 
-    /// <summary>A seam that just stopped at an outline would be a vortex. It goes on between the nearest covered pixels.</summary>
+    /// <summary>A seam that stopped at an outline would be a vortex. It goes on between the nearest covered pixels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ContinueIntoHoles(int cellSide)
     {
@@ -179,8 +194,8 @@ internal sealed class SeamJumps
                 continue;
             }
 
-            (int X, int Y) left = (nearest[here] % width, nearest[here] / width),
-                right = (nearest[next] % width, nearest[next] / width);
+            (int X, int Y) left = (nearest[here] % width, nearest[here] / width);
+            (int X, int Y) right = (nearest[next] % width, nearest[next] / width);
             var (a, b) = (patchwork.Pieces[from], patchwork.Pieces[to]);
             if (a.Placement.Shift != b.Placement.Shift && Math.Abs(left.X - right.X) <= 2 * cellSide)
             {
@@ -192,7 +207,8 @@ internal sealed class SeamJumps
             var (end, squaredDistance) = NearestEnd(ends, edge, from, to);
             if (end is not null)
             {
-                jumps.Add(new Jump(edge, from, to, end.From == from ? end.Values : Array.ConvertAll(end.Values, value => -value)));
+                float[] values = end.From == from ? end.Values : Array.ConvertAll(end.Values, value => -value);
+                jumps.Add(new Jump(edge, from, to, values));
             }
 
             if (squaredDistance > cellSide * cellSide)
@@ -230,6 +246,4 @@ internal sealed class SeamJumps
 
         return (best, least);
     }
-
-    private sealed record Jump(Edge Edge, int From, int To, float[] Values);
 }

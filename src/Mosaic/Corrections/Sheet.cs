@@ -13,6 +13,9 @@ internal sealed class Sheet
     /// <summary>Leaves the projection room past the rim in which seams cannot be measured.</summary>
     private const int HaloMin = 32;
 
+    /// <summary>The natural blend's reach, as a share of the side of a typical scene.</summary>
+    private const double ReachShare = 0.3;
+
     /// <param name="level">Of the layers.</param>
     /// <param name="members">Without copies for wrapping.</param>
     /// <param name="inputs">The mosaic's.</param>
@@ -46,6 +49,8 @@ internal sealed class Sheet
         var cells = Area.Coarser(Depth);
         Cells = Wraps ? cells with { Y = cells.Y - 1, Height = cells.Height + 2 } : cells.Inflate(1);
         Period = options.IsGradient ? cells.Width << Depth : Area.Width;
+        double[] areas = [.. members.Where(member => !member.Layer.IsBackdrop).Select(member => member.Area.Area).Order()];
+        Reach = options.Method == BlendMethod.Natural ? ReachShare * Math.Sqrt(areas[areas.Length / 2]) : null;
         CoarseStage = FormattableString.Invariant($"coarse-{level - Limits.LevelMin}-{Id}");
     }
 
@@ -64,12 +69,15 @@ internal sealed class Sheet
     /// <summary>The number of wavelet levels.</summary>
     public int Depth { get; }
 
+    /// <summary>The pixels over which a correction falls to 1/e, or null if it does not die away.</summary>
+    public double? Reach { get; }
+
     /// <summary>How far past its block a task looks.</summary>
     public int Halo { get; }
 
     public CorrectionLayout Layout { get; }
 
-    /// <summary>About the memory that one task needs: a dozen or two planes the size of its window.</summary>
+    /// <summary>About the memory that one task needs: a dozen or two fields the size of its window.</summary>
     public long TaskBytes { get; }
 
     public int BlockBits => int.Log2(Layout.Side);

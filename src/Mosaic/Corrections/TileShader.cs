@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Stages;
+using TileEngine.Mosaic.Tones;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Corrections;
@@ -13,11 +14,12 @@ internal sealed class TileShader : IDisposable
     private readonly Patchwork patchwork;
     private readonly CoarseSolution? smooth;
     private readonly Field? detail;
+    private readonly ClipCount? clipping;
     private readonly int bands, detailStart;
 
-    public TileShader(Patchwork patchwork, Sheet sheet, BlockList blocks, IStageResults results)
+    public TileShader(Patchwork patchwork, Sheet sheet, BlockList blocks, IStageResults results, ClipCount? clipping)
     {
-        (this.patchwork, bands) = (patchwork, sheet.Layout.Bands);
+        (this.patchwork, this.clipping, bands) = (patchwork, clipping, sheet.Layout.Bands);
         var (tile, block) = (patchwork.Window, patchwork.Window.Coarser(sheet.BlockBits));
         if (sheet.IsBlended && patchwork.Stack.Inputs.Options.IsGradient)
         {
@@ -41,16 +43,11 @@ internal sealed class TileShader : IDisposable
             return;
         }
 
-        using var lines = new Field(Side * bands, 5);
+        var inputs = patchwork.Stack.Inputs;
+        using var toner = new Toner(piece.Placement.Exposure, patchwork.Stack.Scale, inputs, Side);
+        using var lines = Field.Filled((Side * bands) + Toner.Padding, 3);
         using var spare = new Raster(Side, 1, bands, pixels.Type);
-        Span<float> gains = lines.Row(0), offsets = lines.Row(1), correction = lines.Row(2), values = lines.Row(3),
-            changes = lines.Row(4);
-        for (int i = 0; i < gains.Length; i++)
-        {
-            (gains[i], offsets[i]) =
-                ((float)(piece.Placement.Exposure.Gains[i % bands] - 1), (float)piece.Placement.Exposure.Offsets[i % bands]);
-        }
-
+        Span<float> correction = lines.Row(0), values = lines.Row(1), changes = lines.Row(2);
         for (int y = piece.Top; y < piece.Top + pixels.Height; y++)
         {
             var labels = patchwork.LabelRow(y);
@@ -59,7 +56,7 @@ internal sealed class TileShader : IDisposable
                 continue;
             }
 
-            Correct(y, correction);
+            Correct(y, correction[..(Side * bands)]);
             for (int x = 0, end; x < Side; x = end)
             {
                 end = SampleRows.EndOfRun(labels, x);
@@ -69,19 +66,16 @@ internal sealed class TileShader : IDisposable
                 }
 
                 patchwork.Coverage.Row(y)[x..end].CopyTo(target.Coverage[((y * Side) + x)..]);
-                var own = correction[(x * bands)..(end * bands)];
+                int length = (end - x) * bands;
                 var source = pixels.Row(y - piece.Top).Slice((x - piece.Left) * pixels.PixelBytes, (end - x) * pixels.PixelBytes);
-                var change = changes[..own.Length];
-                SampleRows.ToFloats(source, pixels.Type, values[..own.Length]);
-                RowMath.Multiply(values, gains, change);
-                RowMath.Add(offsets, 1, change);
-                RowMath.Add(own, 1, change);
                 var finished = (piece.IsBackdrop ? spare.Bytes : target.Row(y)[(x * pixels.PixelBytes)..])[..source.Length];
-                SampleRows.AddChanges(source, values, change, pixels.Type, patchwork.Stack.Inputs.NoData, finished);
+                SampleRows.ToFloats(source, pixels.Type, values[..length]);
+                toner.Change(length, values, correction[(x * bands)..], changes);
+                SampleRows.AddChanges(source, values, changes[..length], pixels.Type, inputs.NoData, finished);
+                clipping?.Count(values[..length], changes[..length]);
                 if (piece.IsBackdrop)
                 {
-                    WriteChanges(
-                        finished, pixels.Type, values, target.Samples<float>().Slice(((y * Side) + x) * bands, own.Length));
+                    WriteChanges(finished, pixels.Type, values, target.Samples<float>().Slice(((y * Side) + x) * bands, length));
                 }
             }
         }
@@ -94,7 +88,7 @@ internal sealed class TileShader : IDisposable
     }
 
     /// <summary>What is left of the changes after rounding and clamping.</summary>
-    private static void WriteChanges(ReadOnlySpan<byte> finished, SampleType type, ReadOnlySpan<float> before, Span<float> changes)
+    private static void WriteChanges(Span<byte> finished, SampleType type, ReadOnlySpan<float> before, Span<float> changes)
     {
         SampleRows.ToFloats(finished, type, changes);
         RowMath.Add(before, -1, changes);

@@ -4,20 +4,13 @@ namespace TileEngine.Mosaic.Layers;
 
 /// <summary>A scene's part in a mosaic.</summary>
 /// <param name="Scene">Its pixels.</param>
-/// <param name="Input">Its index among the mosaic's scenes, or -1 for a backdrop: what the image showed around a scene
-/// before.</param>
+/// <param name="Input">Its index among the scenes, or -1 for a backdrop: what the image showed around a scene before.</param>
 /// <param name="CellBits">Balance and seams see it in cells of 2^CellBits pixels a side.</param>
 internal sealed record Layer(IScene Scene, int Input, int CellBits)
 {
     public bool IsBackdrop => Input < 0;
 
     public PixelRect Cells => Scene.Area.Coarser(CellBits);
-}
 
-/// <summary>A gain and an offset for each band.</summary>
-internal sealed record Exposure(double[] Gains, double[] Offsets)
-{
-    public static Exposure Unchanged(int bands) => new([.. Enumerable.Repeat(1.0, bands)], new double[bands]);
-
-    public double Apply(double value, int band) => (value * Gains[band]) + Offsets[band];
+    public PixelRect AreaAt(int level) => Scene.Area.Coarser(level - Scene.Level);
 }

@@ -144,8 +144,8 @@ internal static class SampleRows
                 after[i] = change == 0 || float.IsNaN(change) ? before[i] : SampleTypes.Nearest<T>(value + change);
                 if (double.CreateTruncating(after[i]) == avoided && value != avoided)
                 {
-                    after[i] =
-                        T.CreateTruncating(isFloat ? Next<T>(avoided, value > avoided) : avoided + Math.Sign(value - avoided));
+                    double beside = isFloat ? Next<T>(avoided, value > avoided) : avoided + Math.Sign(value - avoided);
+                    after[i] = T.CreateTruncating(beside);
                 }
             }
         }

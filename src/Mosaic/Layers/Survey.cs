@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Stages;
+using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Layers;
 
@@ -46,8 +47,23 @@ internal sealed class Survey
     {
         int found = Array.BinarySearch(firstTasks, index), position = found >= 0 ? found : ~found - 1;
         var layer = layers[position];
-        var thumbnail = Thumbnail.Measure(layer.Scene, Strip(layer, index - firstTasks[position]), layer.CellBits, bands);
-        results.SaveArray(new StageKey(Stage.Name, index), thumbnail.Values);
+        var range = new SampleRange(bands);
+        var thumbnail = Thumbnail.Measure(layer.Scene, Strip(layer, index - firstTasks[position]), layer.CellBits, bands, range);
+        results.SaveArray<float>(new StageKey(Stage.Name, index), [.. thumbnail.Values, .. range.Lows, .. range.Highs]);
+    }
+
+    public SampleRange RangeOf(Layer layer)
+    {
+        var range = new SampleRange(bands);
+        Span<float> extremes = new float[2 * bands];
+        for (int task = 0; task < layer.Scene.Area.Tiles().Height; task++)
+        {
+            var key = new StageKey(Stage.Name, firstTasks[positions[layer]] + task);
+            results.Read(key, results.Length(key) - (extremes.Length * sizeof(float)), MemoryMarshal.AsBytes(extremes));
+            range.Include(extremes[..bands], extremes[bands..]);
+        }
+
+        return range;
     }
 
     /// <summary>Any cells; those outside the layer are empty.</summary>
@@ -62,7 +78,7 @@ internal sealed class Survey
             int task = (int)(tileRow - layer.Scene.Area.Tiles().Y);
             var strip = Strip(layer, task);
             var part = strip.Intersect(wanted);
-            using var rows = new Wavelet.Blending.Field(rowValues, (int)part.Height);
+            using var rows = new Field(rowValues, (int)part.Height);
             var key = new StageKey(Stage.Name, firstTasks[positions[layer]] + task);
             results.Read(key, (int)(part.Y - strip.Y) * rowValues * sizeof(float), MemoryMarshal.AsBytes(rows.Values));
             for (int y = 0; y < part.Height; y++)

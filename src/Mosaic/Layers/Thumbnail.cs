@@ -19,7 +19,7 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
     public Span<float> At(int index) => Values.AsSpan(index * Stride, Stride);
 
     /// <summary>Reads the scene tile by tile. The cells are 2^bits pixels a side, at most a tile.</summary>
-    public static Thumbnail Measure(IScene scene, PixelRect cells, int bits, int bands)
+    public static Thumbnail Measure(IScene scene, PixelRect cells, int bits, int bands, SampleRange? range = null)
     {
         var thumbnail = new Thumbnail(cells, bands);
         var area = cells.Coarser(-bits).Intersect(scene.Area);
@@ -29,7 +29,7 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
             using var pixels = scene.Read(part);
             if (pixels is not null)
             {
-                thumbnail.Sum(pixels, part, bits);
+                thumbnail.Sum(pixels, part, bits, range);
             }
         }
 
@@ -53,10 +53,12 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sum(Raster pixels, PixelRect area, int bits)
+    private void Sum(Raster pixels, PixelRect area, int bits, SampleRange? range)
     {
-        using Field row = new(pixels.Width * bands, 1), columns = Field.Filled(row.Width, 1),
-            weights = Field.Filled(pixels.Width, 1);
+        using Field row = new(pixels.Width * bands, 1), columns = Field.Filled(row.Width, 1);
+        using Field weights = Field.Filled(pixels.Width, 1);
+        using Field lows = Field.Filled(row.Width, 1, float.PositiveInfinity);
+        using Field highs = Field.Filled(row.Width, 1, float.NegativeInfinity);
         Span<float> sums = columns.Values, covered = weights.Values;
         int opaqueRows = 0;
         for (int y = 0; y < pixels.Height; y++)
@@ -65,11 +67,12 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
             var coverage = pixels.Coverage.IsEmpty ? default : pixels.Coverage.Slice(y * pixels.Width, pixels.Width);
             if (!coverage.IsEmpty && (coverage[0] != 1 || SampleRows.EndOfRun(coverage, 0) < coverage.Length))
             {
-                Premultiply(row.Values, coverage);
+                Premultiply(row.Values, coverage, lows.Values, highs.Values);
                 RowMath.Add(coverage, 1, covered);
             }
             else
             {
+                SampleRange.Widen(row.Values, lows.Values, highs.Values);
                 opaqueRows++;
             }
 
@@ -97,6 +100,8 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
             covered.Clear();
             opaqueRows = 0;
         }
+
+        range?.Include(lows.Values, highs.Values);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -112,7 +117,7 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Premultiply(Span<float> row, ReadOnlySpan<float> coverage)
+    private void Premultiply(Span<float> row, ReadOnlySpan<float> coverage, Span<float> lows, Span<float> highs)
     {
         for (int x = 0; x < coverage.Length;)
         {
@@ -123,8 +128,9 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
             {
                 samples.Clear();
             }
-            else if (share != 1)
+            else
             {
+                SampleRange.Widen(samples, lows[(x * bands)..], highs[(x * bands)..]);
                 RowMath.Mix(samples, share, samples, 0, samples);
             }
 

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic.Seams;
 
@@ -10,37 +12,52 @@ internal sealed class Contest
     public const byte Nobody = 0, Old = 1, New = 2, Either = 3;
 
     private readonly SeamMask mask;
+    private readonly ImageKind kind;
     private readonly byte[] oldCover;
+    private readonly Rival?[] owners;
 
-    /// <summary>Takes the thumbnail over, and sets the mask's cover from it.</summary>
-    public Contest(SeamMask mask, Thumbnail own, Exposure exposure)
+    /// <summary>Takes the balanced thumbnail over, and sets the mask's cover from it.</summary>
+    public Contest(SeamMask mask, Thumbnail own, BlendScale scale, ImageKind kind)
     {
-        (this.mask, NewValues, OldValues) = (mask, own, new Thumbnail(own.Cells, own.Stride - 1));
-        (oldCover, IsBackdrop) = (new byte[mask.Cover.Length], new bool[mask.Cover.Length]);
-        for (int i = 0; i < oldCover.Length; i++)
+        (this.mask, this.kind, Scale) = (mask, kind, scale);
+        (NewValues, OldValues) = (own, new Thumbnail(own.Cells, own.Stride - 1));
+        (oldCover, owners) = (new byte[mask.Cover.Length], new Rival?[mask.Cover.Length]);
+        var cover = mask.Cover;
+        for (int i = 0; i < cover.Length; i++)
         {
-            var cell = own.At(i);
-            mask.Cover[i] = cell[0] == 0 ? SeamMask.Empty : cell[0] < 1 ? SeamMask.Partial : SeamMask.Full;
-            Expose(cell, exposure, cell);
+            float share = own.At(i)[0];
+            cover[i] = share == 0 ? SeamMask.Empty : share < 1 ? SeamMask.Partial : SeamMask.Full;
         }
     }
 
     public int Width => (int)mask.Cells.Width;
 
+    public BlendScale Scale { get; }
+
     public Thumbnail NewValues { get; }
 
+    /// <summary>The old side in the new layer's exposure, since a step that the blend removes is no disagreement.</summary>
     public Thumbnail OldValues { get; }
-
-    /// <summary>Where the old side is what the image held before.</summary>
-    public bool[] IsBackdrop { get; }
 
     /// <summary>True if the new layer meets an earlier scene whose size is within a factor of two of its own.</summary>
     public bool IsEvenMatch { get; private set; }
 
-    /// <summary>Lays an earlier layer onto the old side. True if it overlaps or abuts the new one.</summary>
+    /// <summary>Where the old side is what the image held before.</summary>
+    public bool IsBackdrop(int cell) => owners[cell]?.IsBackdrop == true;
+
+    /// <summary>True if both sides have some of a cell.</summary>
+    public bool IsShared(int cell) => oldCover[cell] != SeamMask.Empty && mask.Cover[cell] != SeamMask.Empty;
+
+    /// <summary>What brings the old side of a shared cell to the new layer's exposure.</summary>
+    public Shift Matching(int cell, int band) => owners[cell]!.Matching[band];
+
+    /// <summary>Lays an earlier layer's balanced thumbnail onto the old side.</summary>
+    /// <returns>Null unless it overlaps or abuts the new layer.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool AddEarlier(SeamMask earlier, Thumbnail values, Exposure exposure, bool isBackdrop)
+    public Agreement? AddEarlier(int position, SeamMask earlier, Thumbnail values, bool isBackdrop)
     {
+        var agreement = Agreement.Measure(position, NewValues, values, Scale, kind);
+        var rival = new Rival(isBackdrop, [.. agreement.Steps.Select((step, band) => Scale.ShiftBy(step, band))]);
         bool touches = false;
         var cells = values.Cells;
         Span<byte> own = mask.Cover, covers = earlier.Cover, claims = earlier.Claim;
@@ -58,14 +75,14 @@ internal sealed class Contest
                     || Covers(own, here - Width) || Covers(own, here + Width);
                 if (covers[there] > oldCover[here] || (covers[there] == oldCover[here] && claims[there] >= SeamMask.Half))
                 {
-                    (oldCover[here], IsBackdrop[here]) = (covers[there], isBackdrop);
-                    Expose(values.At(x, y), exposure, OldValues.At(here));
+                    (oldCover[here], owners[here]) = (covers[there], rival);
+                    rival.Match(values.At(x, y), OldValues.At(here));
                 }
             }
         }
 
         IsEvenMatch |= touches && !isBackdrop && earlier.Cells.Area / mask.Cells.Area is > 0.5 and < 2;
-        return touches;
+        return touches ? agreement : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,16 +96,6 @@ internal sealed class Contest
         }
 
         return sides;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Expose(ReadOnlySpan<float> cell, Exposure exposure, Span<float> target)
-    {
-        target[0] = cell[0];
-        for (int band = 0; band + 1 < cell.Length; band++)
-        {
-            target[band + 1] = (float)exposure.Apply(cell[band + 1], band);
-        }
     }
 
     private static bool Covers(ReadOnlySpan<byte> cover, int index) =>
@@ -112,5 +119,18 @@ internal sealed class Contest
         }
 
         return SeamMask.Full;
+    }
+
+    private sealed record Rival(bool IsBackdrop, Shift[] Matching)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Match(ReadOnlySpan<float> cell, Span<float> target)
+        {
+            target[0] = cell[0];
+            for (int band = 0; band < Matching.Length; band++)
+            {
+                target[band + 1] = Matching[band].Apply(cell[band + 1]);
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Tones;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Seams;
@@ -18,11 +19,17 @@ internal sealed record PlacedLayer(int Position, Layer Layer, Exposure Exposure,
 }
 
 /// <summary>The layers of one level in the order of painting, and which of them matter where.</summary>
-internal sealed class LayerStack(IReadOnlyList<PlacedLayer> placements, Func<int, SeamMask> masks, MosaicInputs inputs)
+internal sealed class LayerStack(
+    IReadOnlyList<PlacedLayer> placements, Func<int, SeamMask> masks, MosaicInputs inputs, BlendScale scale)
 {
     private readonly RectIndex index = new(placements.Select(placement => placement.Area));
 
     public MosaicInputs Inputs => inputs;
+
+    public BlendScale Scale => scale;
+
+    /// <summary>Of two layers by their positions, or null unless they touch without wrapping.</summary>
+    public Agreement? AgreementOf(int later, int earlier) => masks(later).Agreements.Find(other => other.Position == earlier);
 
     public IEnumerable<PlacedLayer> Meeting(PixelRect area) => index.Find(area).Select(i => placements[i]);
 

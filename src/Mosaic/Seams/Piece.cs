@@ -52,10 +52,10 @@ internal sealed class Piece
     /// <summary>The whole window, zero where the layer is not.</summary>
     public Field ReadCoverage()
     {
-        var plane = Field.Filled((int)owner.Window.Width, (int)owner.Window.Height);
+        var field = Field.Filled((int)owner.Window.Width, (int)owner.Window.Height);
         for (int y = 0; Pixels is { } source && y < source.Height; y++)
         {
-            var row = plane.Row(Top + y).Slice(Left, source.Width);
+            var row = field.Row(Top + y).Slice(Left, source.Width);
             if (source.Coverage.IsEmpty)
             {
                 row.Fill(1);
@@ -66,33 +66,36 @@ internal sealed class Piece
             }
         }
 
-        return plane;
+        return field;
     }
 
     /// <summary>One balanced band of the whole window. Only covered pixels mean anything, and they may be NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Field ReadBand(int band)
     {
-        var plane = Field.Filled((int)owner.Window.Width, (int)owner.Window.Height);
+        var field = Field.Filled((int)owner.Window.Width, (int)owner.Window.Height);
         if (Pixels is not { } source)
         {
-            return plane;
+            return field;
         }
 
         using var line = new Field(source.Width * source.Bands, 1);
         var samples = line.Values;
-        var (gain, offset, bands) = ((float)Placement.Exposure.Gains[band], (float)Placement.Exposure.Offsets[band], source.Bands);
+        var (curve, bands) = (Placement.Exposure.Curves[band], source.Bands);
+        var (gain, offset) = ((float)curve.Gain, (float)curve.Offset);
+        var (straightFrom, straightTo) = curve.StraightResults;
         for (int y = 0; y < source.Height; y++)
         {
             SampleRows.ToFloats(source.Row(y), source.Type, samples);
-            var row = plane.Row(Top + y).Slice(Left, source.Width);
+            var row = field.Row(Top + y).Slice(Left, source.Width);
             for (int x = 0; x < row.Length; x++)
             {
-                row[x] = (samples[(x * bands) + band] * gain) + offset;
+                float sample = samples[(x * bands) + band], straight = (sample * gain) + offset;
+                row[x] = straight < straightFrom || straight > straightTo ? (float)curve.Apply(sample) : straight;
             }
         }
 
-        return plane;
+        return field;
     }
 
     public void Unload()

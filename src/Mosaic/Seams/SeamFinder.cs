@@ -3,8 +3,13 @@ using TileEngine.Mosaic.Solvers;
 
 namespace TileEngine.Mosaic.Seams;
 
+/// <summary>A seam that was cut between cells, with what is needed to refine it.</summary>
+/// <param name="Disagreement">That it was cut by.</param>
+/// <param name="Distances">From each cell to the seam, in cells; infinite for a cell that must stay with its side.</param>
+internal sealed record CoarseSeam(Disagreement Disagreement, float[] Distances);
+
 /// <summary>Settles a contest: sets the new layer's claim on each cell.</summary>
-internal static class SeamFinder
+internal sealed class SeamFinder(Contest contest, SeamMethod method)
 {
     /// <summary>How far in from its outline, in cells, a scene that is set into others may give way to them.</summary>
     private const float RimCells = 8;
@@ -12,64 +17,101 @@ internal static class SeamFinder
     /// <summary>How far from a seam a feather reaches at most, as a share of the scene's side.</summary>
     private const float FeatherShare = 1 / 8f;
 
+    /// <summary>How far parallax is expected to move things, as a share of the scene's side.</summary>
+    private const float ParallaxShare = 1 / 24f;
+
+    private readonly byte[] sides = contest.Sides();
+    private readonly List<int> core = [];
+
+    /// <summary>If so, a scene that is set into others gives up nothing for a better seam.</summary>
+    public bool KeepsRim { get; init; }
+
+    /// <summary>Null to show clouds like anything else.</summary>
+    public CloudRule? CloudRule { get; init; }
+
+    private float Side => MathF.Sqrt(sides.Length);
+
+    /// <summary>Returns null unless a cut decided it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Settle(Contest contest, SeamMethod method, bool keepsRim, Span<byte> claims)
+    public CoarseSeam? Settle(Span<byte> claims)
     {
-        byte[] sides = contest.Sides();
         claims.Fill(byte.MaxValue);
 
         // Scenes of like size compete for every cell, even when one hides the other: each may have clouds that the other lacks.
-        bool overlaps = sides.Contains(Contest.Either), competes = method == SeamMethod.Optimal && overlaps && contest.IsEvenMatch;
+        bool overlaps = sides.Contains(Contest.Either);
+        bool competes = method == SeamMethod.Optimal && overlaps && contest.IsEvenMatch;
         if ((!sides.Contains(Contest.Old) && !competes) || (method == SeamMethod.Order && !overlaps))
         {
-            return;
+            return null;
         }
 
         float[] toOld = NearestSites.Distances(sides, Contest.Old, contest.Width);
         if (method != SeamMethod.Order)
         {
-            KeepCore(contest, sides, toOld, keepsRim ? 0 : RimCells, isInset: !sides.Contains(Contest.New) && !competes);
+            KeepCore(toOld, isInset: !sides.Contains(Contest.New) && !competes);
             if (!sides.Contains(Contest.New) && !competes)
             {
-                return;
+                return null;
             }
         }
 
-        float featherCells = FeatherShare * MathF.Sqrt(sides.Length);
         float[] toNew = NearestSites.Distances(sides, Contest.New, contest.Width);
-        if (method != SeamMethod.Optimal || !sides.Contains(Contest.Either))
+        if (method == SeamMethod.Optimal && sides.Contains(Contest.Either))
         {
-            float reach = method == SeamMethod.Order ? featherCells : NearestSites.Far;
-            for (int i = 0; i < claims.Length; i++)
-            {
-                claims[i] = Quantise(toOld[i] / Math.Min(toOld[i] + toNew[i], reach));
-            }
-
-            return;
+            return Cut(toOld, toNew, claims);
         }
 
-        SeamCut.Divide(contest, sides, toOld, toNew);
+        float reach = method == SeamMethod.Order ? FeatherShare * Side : NearestSites.Far;
+        for (int i = 0; i < claims.Length; i++)
+        {
+            claims[i] = Quantise(toOld[i] / Math.Min(toOld[i] + toNew[i], reach));
+        }
+
+        return null;
+    }
+
+    private static byte Quantise(float share) => (byte)((Math.Min(share, 1) * byte.MaxValue) + 0.5f);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private CoarseSeam Cut(float[] toOld, float[] toNew, Span<byte> claims)
+    {
+        var disagreement = new Disagreement(contest, sides);
+        float[]? clouds = CloudRule?.Find(contest, disagreement);
+        float[] strays = new float[sides.Length], signs = disagreement.Signs;
+        foreach (int i in disagreement.Shared)
+        {
+            strays[i] = (toOld[i] - toNew[i]) / (toOld[i] + toNew[i]);
+
+            // One side's cloud beside the other's is no parallax, and the seam belongs between them.
+            signs[i] = clouds is null || clouds[i] == 0 ? signs[i] : 0;
+        }
+
+        Parallax.Bridge(signs, contest.Width, ParallaxShare * Side, disagreement.Sizes);
+        new SeamCut(contest.Width, disagreement.Sizes, strays) { Clouds = clouds }.Divide(sides);
+
         float[] toYielded = NearestSites.Distances(sides, Contest.Old, contest.Width);
         float[] toClaimed = NearestSites.Distances(sides, Contest.New, contest.Width);
+        var distances = new float[sides.Length];
         for (int i = 0; i < claims.Length; i++)
         {
             // Half on the seam, and whole or nothing where the overlap or the feather's reach ends.
             bool claimed = toClaimed[i] < toYielded[i];
             float toSeam = Math.Max(0.5f, Math.Abs(toClaimed[i] - toYielded[i]) - 0.5f);
-            float lean = 0.5f * Math.Min(1, toSeam / Math.Min(toSeam + (claimed ? toNew[i] : toOld[i]), featherCells));
+            float lean = 0.5f * Math.Min(1, toSeam / Math.Min(toSeam + (claimed ? toNew[i] : toOld[i]), FeatherShare * Side));
             claims[i] = Quantise(claimed ? 0.5f + lean : 0.5f - lean);
+            distances[i] = contest.IsShared(i) && (clouds is null || clouds[i] == 0) ? toSeam : float.PositiveInfinity;
         }
+
+        core.ForEach(i => distances[i] = float.PositiveInfinity);
+        return new CoarseSeam(disagreement, distances);
     }
 
-    private static byte Quantise(float share) => (byte)((Math.Min(share, 1) * byte.MaxValue) + 0.5f);
-
     /// <summary>
-    /// A scene that lies wholly inside a much larger one, or over what the image held before, is there to be seen: all but its
-    /// rim is
-    /// its own.
+    /// A scene that lies wholly inside a much larger one, or over what the image held before, is there to be seen. All but
+    /// its rim is its own.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void KeepCore(Contest contest, byte[] sides, float[] toOld, float rimMax, bool isInset)
+    private void KeepCore(float[] toOld, bool isInset)
     {
         float deepest = 0;
         for (int i = 0; i < sides.Length; i++)
@@ -77,12 +119,13 @@ internal static class SeamFinder
             deepest = sides[i] >= Contest.New ? Math.Max(deepest, toOld[i]) : deepest;
         }
 
-        float rim = Math.Min(rimMax, deepest / 4);
+        float rim = Math.Min(KeepsRim ? 0 : RimCells, deepest / 4);
         for (int i = 0; i < sides.Length; i++)
         {
-            if (sides[i] == Contest.Either && toOld[i] > rim && (isInset || contest.IsBackdrop[i]))
+            if (sides[i] == Contest.Either && toOld[i] > rim && (isInset || contest.IsBackdrop(i)))
             {
                 sides[i] = Contest.New;
+                core.Add(i);
             }
         }
     }

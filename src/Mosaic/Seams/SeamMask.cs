@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Stages;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Seams;
@@ -11,23 +13,57 @@ internal readonly record struct MaskSummary(bool IsEmpty, bool IsFull, byte Leas
 /// For each cell of a layer, how much of it is covered and how strongly the layer claims it from the layers before.
 /// The seam runs where the claim, interpolated between cells, is half; a feather takes the claim as its weight.
 /// </summary>
-internal sealed class SeamMask(Layer layer, byte[] bytes)
+internal sealed class SeamMask(Layer layer)
 {
     public const byte Empty = 0, Partial = 1, Full = 2;
     public const byte Half = 128;
 
-    public SeamMask(Layer layer)
-        : this(layer, new byte[2 * (int)CellsOf(layer).Area])
-    {
-    }
+    private readonly byte[] bytes = new byte[2 * (int)CellsOf(layer).Area];
 
     public PixelRect Cells { get; } = CellsOf(layer);
 
-    public byte[] Bytes => bytes;
+    /// <summary>Overrules the interpolated claim where the seam was refined.</summary>
+    public FineClaims Fine { get; } = new(CellsOf(layer), layer.CellBits);
+
+    /// <summary>One for each earlier layer that this one touches.</summary>
+    public List<Agreement> Agreements { get; } = [];
+
+    /// <summary>About the memory that it takes.</summary>
+    public long Bytes => 200 + bytes.Length + Fine.Bytes + Agreements.Sum(agreement => 100 + (8 * agreement.Steps.Length));
 
     public Span<byte> Cover => bytes.AsSpan(0, bytes.Length / 2);
 
     public Span<byte> Claim => bytes.AsSpan(bytes.Length / 2);
+
+    /// <summary>The positions of the earlier layers that a saved mask touches, without reading the rest of it.</summary>
+    public static int[] ReadTouched(IStageResults results, StageKey key)
+    {
+        Span<int> count = [0];
+        results.Read(key, 0, MemoryMarshal.AsBytes(count));
+        int[] touched = new int[count[0]];
+        results.Read(key, sizeof(int), MemoryMarshal.AsBytes(touched.AsSpan()));
+        return touched;
+    }
+
+    public static SeamMask Read(Layer layer, Unpacker from)
+    {
+        var mask = new SeamMask(layer);
+        foreach (int position in from.NextArray<int>())
+        {
+            mask.Agreements.Add(new Agreement(position, from.NextArray<float>(), from.NextArray<float>()));
+        }
+
+        from.NextArray<byte>().CopyTo(mask.bytes, 0);
+        mask.Fine.Read(from);
+        return mask;
+    }
+
+    public void Write(Packer to)
+    {
+        to.AddArray<int>([.. Agreements.Select(agreement => agreement.Position)]);
+        Agreements.ForEach(agreement => to.AddArray<float>(agreement.Steps).AddArray<float>(agreement.Tolerances));
+        Fine.Write(to.AddArray<byte>(bytes));
+    }
 
     public int IndexOf(long x, long y) => (int)(((y - Cells.Y) * Cells.Width) + x - Cells.X);
 
@@ -51,7 +87,9 @@ internal sealed class SeamMask(Layer layer, byte[] bytes)
             }
         }
 
-        return new MaskSummary(isEmpty, isFull, least, greatest);
+        return Fine.AnyIn(pixels)
+            ? new MaskSummary(isEmpty, isFull, byte.MinValue, byte.MaxValue)
+            : new MaskSummary(isEmpty, isFull, least, greatest);
     }
 
     /// <summary>The claim on each pixel of a rectangle inside the layer's own, from 0 to 1.</summary>
@@ -79,6 +117,7 @@ internal sealed class SeamMask(Layer layer, byte[] bytes)
             RowMath.Mix(rows.Row((int)(cell - top)), 1 - share, rows.Row((int)(cell - top) + 1), share, result.Row(y));
         }
 
+        Fine.ApplyTo(result, pixels);
         return result;
     }
 

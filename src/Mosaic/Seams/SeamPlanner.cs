@@ -1,6 +1,6 @@
-using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Stages;
+using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic.Seams;
 
@@ -14,7 +14,7 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
     public const int Unused = -1;
 
     private const long TaskBytes = 24 << 20;
-    private readonly SeamRounds waves = new(layers);
+    private readonly SeamRounds rounds = new(layers);
 
     public string StageName => stageName;
 
@@ -25,48 +25,54 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
 
     public required Func<Layer, Exposure> ExposureOf { get; init; }
 
+    public required Func<BlendScale> LoadScale { get; init; }
+
     public required Func<int, SeamMask> LoadMask { get; init; }
 
     public void FindMasks(MosaicPipeline pipeline, IStageRunner runner, JobContext job)
     {
-        foreach (var (first, count) in waves.Ranges)
+        foreach (var (first, count) in rounds.Ranges)
         {
             runner.Run(pipeline, new TaskStage(stageName, "finding seams", count, TaskBytes) { First = first }, job with
             {
-                Report = wave => job.Report(wave with { Fraction = (first + (wave.Fraction * count)) / layers.Count }),
+                Report = round => job.Report(round with { Fraction = (first + (round.Fraction * count)) / layers.Count }),
             });
         }
     }
 
-    /// <summary>Saves a layer's mask, and after it the positions of the earlier layers that it touches.</summary>
-    public void RunTask(int task)
+    /// <summary>Saves a layer's mask.</summary>
+    public void RunTask(int task, CancellationToken cancellation)
     {
-        int position = waves.PositionOf(task);
+        int position = rounds.PositionOf(task);
         var layer = layers[position];
         var mask = new SeamMask(layer);
-        var contest = new Contest(mask, LoadThumbnail(layer, mask.Cells), ExposureOf(layer));
-        List<int> touched = [];
-        foreach (int before in waves.Before(position))
+        var contest = new Contest(mask, LoadBalanced(layer, mask.Cells), LoadScale(), inputs.Kind);
+        foreach (int before in rounds.Before(position))
         {
             var earlier = layers[before];
-            var values = LoadThumbnail(earlier, earlier.Cells.Intersect(mask.Cells));
-            if (contest.AddEarlier(LoadMask(before), values, ExposureOf(earlier), earlier.IsBackdrop)
+            var values = LoadBalanced(earlier, earlier.Cells.Intersect(mask.Cells));
+            if (contest.AddEarlier(before, LoadMask(before), values, earlier.IsBackdrop) is { } agreement
                 && earlier.Scene.Area.Inflate(1).Intersects(layer.Scene.Area))
             {
-                touched.Add(before);
+                mask.Agreements.Add(agreement);
             }
         }
 
-        Claim(layer, contest, mask);
-        results.Save(KeyOf(position), [.. mask.Bytes, .. MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(touched))]);
+        // A feather takes the claims as weights, and has no cut to refine.
+        if (Claim(layer, contest, mask) is { } seam && layer.CellBits > 0 && inputs.Options.Method != BlendMethod.Feather)
+        {
+            var rivals = mask.Agreements.ConvertAll(other => Placed(other.Position));
+            var earlier = new LayerStack(rivals, LoadMask, inputs, LoadScale());
+            var pixels = new ContestPixels(contest, seam.Disagreement, mask, Placed(position), earlier);
+            new SeamRefiner(mask, seam, (cells, isFree) => new SpeckComparison(pixels, cells, isFree)).Refine(cancellation);
+        }
+
+        var result = new Packer();
+        mask.Write(result);
+        results.Save(KeyOf(position), result.Bytes);
     }
 
-    public SeamMask ReadMask(int position)
-    {
-        var mask = new SeamMask(layers[position]);
-        results.Read(KeyOf(position), 0, mask.Bytes);
-        return mask;
-    }
+    public SeamMask ReadMask(int position) => SeamMask.Read(layers[position], new Unpacker(results, KeyOf(position)));
 
     /// <summary>Every layer's sheet, once the masks are found.</summary>
     public int[] FindSheets()
@@ -85,14 +91,17 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
             : sheet)];
     }
 
-    private StageKey KeyOf(int position) => new(stageName, waves.TaskOf(position));
+    private StageKey KeyOf(int position) => new(stageName, rounds.TaskOf(position));
 
-    private int[] Touched(int position)
+    private int[] Touched(int position) => SeamMask.ReadTouched(results, KeyOf(position));
+
+    private PlacedLayer Placed(int position) => new(position, layers[position], ExposureOf(layers[position]), Sheet: 0, Shift: 0);
+
+    private Thumbnail LoadBalanced(Layer layer, PixelRect cells)
     {
-        int start = 2 * (int)SeamMask.CellsOf(layers[position]).Area;
-        int[] touched = new int[(results.Length(KeyOf(position)) - start) / sizeof(int)];
-        results.Read(KeyOf(position), start, MemoryMarshal.AsBytes(touched.AsSpan()));
-        return touched;
+        var thumbnail = LoadThumbnail(layer, cells);
+        ExposureOf(layer).ApplyTo(thumbnail);
+        return thumbnail;
     }
 
     /// <summary>
@@ -103,23 +112,29 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
         && contacts.All(pair => !layers[pair.A].Scene.Area.Intersects(layers[pair.B].Scene.Area))
         && contacts.All(pair => Abutment.IsSeamless(layers[pair.A].Scene, layers[pair.B].Scene, inputs.Bands));
 
-    private void Claim(Layer layer, Contest contest, SeamMask mask)
+    private CoarseSeam? Claim(Layer layer, Contest contest, SeamMask mask)
     {
         var options = inputs.Options;
+        bool feathers = options.Method == BlendMethod.Feather;
         if (layer.IsBackdrop || options.Method == BlendMethod.Mixed)
         {
             mask.Claim.Clear();
+            return null;
         }
-        else if ((options.IsTransfer && layer.Input == inputs.Scenes.Count - 1)
-            || (options.Seams == SeamMethod.Order && options.Method != BlendMethod.Feather))
+
+        if ((options.IsTransfer && layer.Input == inputs.Scenes.Count - 1) || (options.Seams == SeamMethod.Order && !feathers))
         {
             mask.Claim.Fill(byte.MaxValue);
+            return null;
         }
-        else
+
+        double cellMetres = Math.ScaleB(inputs.PixelMetres, layer.Scene.Level + layer.CellBits);
+        var finder = new SeamFinder(contest, options.Seams)
         {
-            SeamFinder.Settle(
-                contest, options.Seams, keepsRim: LiesOnCoarserScenes && options.Method != BlendMethod.Feather, mask.Claim);
-        }
+            KeepsRim = LiesOnCoarserScenes && !feathers,
+            CloudRule = inputs.AvoidsClouds ? new CloudRule(cellMetres) : null,
+        };
+        return finder.Settle(mask.Claim);
     }
 
     private void JoinAcrossWrap(DisjointSets sheets)

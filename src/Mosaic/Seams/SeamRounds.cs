@@ -4,8 +4,8 @@ using TileEngine.Mosaic.Layers;
 namespace TileEngine.Mosaic.Seams;
 
 /// <summary>
-/// Numbers layers as tasks in waves, each layer in the first wave after those of the earlier layers near it. The tasks of a
-/// wave can run at once, and the outcome is that of taking the layers one by one.
+/// Numbers layers as tasks in rounds, each layer in the first round after those of the earlier layers near it. The tasks of a
+/// round can run at once, and the outcome is that of taking the layers one by one.
 /// </summary>
 internal sealed class SeamRounds
 {
@@ -15,23 +15,24 @@ internal sealed class SeamRounds
 
     public SeamRounds(IReadOnlyList<Layer> layers)
     {
-        (this.layers, index, tasks) = (layers, new RectIndex(layers.Select(layer => layer.Cells.Inflate(2))), new int[layers.Count]);
-        int[] waveOf = new int[layers.Count];
+        (this.layers, tasks) = (layers, new int[layers.Count]);
+        index = new RectIndex(layers.Select(SeamMask.CellsOf));
+        int[] roundOf = new int[layers.Count];
         for (int position = 0; position < layers.Count; position++)
         {
-            waveOf[position] = Before(position).Select(before => waveOf[before] + 1).DefaultIfEmpty().Max();
+            roundOf[position] = Before(position).Select(before => roundOf[before] + 1).DefaultIfEmpty().Max();
         }
 
-        positions = [.. Enumerable.Range(0, layers.Count).OrderBy(position => waveOf[position])];
+        positions = [.. Enumerable.Range(0, layers.Count).OrderBy(position => roundOf[position])];
         foreach (var (task, position) in positions.Index())
         {
             tasks[position] = task;
         }
 
-        Ranges = [.. positions.GroupBy(position => waveOf[position]).Select(wave => (tasks[wave.First()], wave.Count()))];
+        Ranges = [.. positions.GroupBy(position => roundOf[position]).Select(round => (tasks[round.First()], round.Count()))];
     }
 
-    /// <summary>The tasks of each wave, in order.</summary>
+    /// <summary>The tasks of each round, in order.</summary>
     public IReadOnlyList<(int First, int Count)> Ranges { get; }
 
     public int PositionOf(int task) => positions[task];

@@ -57,7 +57,7 @@ internal static class SmoothFill
         }
     }
 
-    private static int Neighbour(int fine, int coarseLength) => Math.Clamp((fine / 2) + (2 * (fine & 1)) - 1, 0, coarseLength - 1);
+    private static int Neighbour(int fine, int cells) => Math.Clamp((fine / 2) + (2 * (fine & 1)) - 1, 0, cells - 1);
 
     /// <summary>Gives each unknown cell the mean of its known neighbours, or zero.</summary>
     private static void Spread(Field values, Field known)

@@ -51,8 +51,8 @@ internal static class CurlFreeProjection
     public static Field ProjectFully(GradientField field)
     {
         var (width, height) = (field.East.Width, field.East.Height);
-        var (paddedWidth, paddedHeight) =
-            ((int)BitOperations.RoundUpToPowerOf2((uint)width), (int)BitOperations.RoundUpToPowerOf2((uint)height));
+        int paddedWidth = (int)BitOperations.RoundUpToPowerOf2((uint)width);
+        int paddedHeight = (int)BitOperations.RoundUpToPowerOf2((uint)height);
         using var padded = GradientField.Zero(paddedWidth, paddedHeight);
         for (int y = 0; y < paddedHeight; y++)
         {

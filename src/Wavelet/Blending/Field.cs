@@ -10,7 +10,7 @@ namespace TileEngine.Wavelet.Blending;
 internal sealed class Field(int width, int height) : IDisposable
 {
     private static ArrayPool<float> pool = NewPool();
-    private float[] values = pool.Rent(checked(width * height));
+    private float[] values = Pool.Poisoned(pool.Rent(checked(width * height)));
 
     public int Width => width;
 
@@ -85,7 +85,7 @@ internal sealed class Field(int width, int height) : IDisposable
     {
         if (values.Length > 0)
         {
-            pool.Return(values);
+            pool.Return(Pool.Poisoned(values));
             values = [];
         }
     }
@@ -97,8 +97,8 @@ internal sealed class Field(int width, int height) : IDisposable
     {
         var (a, b) = (Vector128.Load(source), Vector128.Load(source + sourceStride));
         var (c, d) = (Vector128.Load(source + (2 * sourceStride)), Vector128.Load(source + (3 * sourceStride)));
-        var (abLow, abHigh, cdLow, cdHigh) =
-            (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b), Sse.UnpackLow(c, d), Sse.UnpackHigh(c, d));
+        var (abLow, abHigh) = (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b));
+        var (cdLow, cdHigh) = (Sse.UnpackLow(c, d), Sse.UnpackHigh(c, d));
         Sse.MoveLowToHigh(abLow, cdLow).Store(target);
         Sse.MoveHighToLow(cdLow, abLow).Store(target + targetStride);
         Sse.MoveLowToHigh(abHigh, cdHigh).Store(target + (2 * targetStride));

@@ -29,7 +29,8 @@ internal static class RowMath
     }
 
     /// <summary>target += source · weight.</summary>
-    public static void Add(ReadOnlySpan<float> source, float weight, Span<float> target) => Mix(target, 1, source, weight, target);
+    public static void Add(ReadOnlySpan<float> source, float weight, Span<float> target) =>
+        Mix(target, 1, source, weight, target);
 
     /// <summary>target = a · b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

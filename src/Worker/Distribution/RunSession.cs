@@ -84,7 +84,8 @@ internal sealed class RunSession : IDisposable
         }
         else
         {
-            Workers.ForEach(task.Keys, context.Memory.ThreadsFor(task.BytesEach), mosaic!.Pipeline.RunTask, cancellation);
+            int threads = context.Memory.ThreadsFor(task.BytesEach);
+            Workers.ForEach(task.Keys, threads, key => mosaic!.Pipeline.RunTask(key, cancellation), cancellation);
             Array.ForEach(results.HandOver(task.Keys), place => place.Write(writer));
         }
 

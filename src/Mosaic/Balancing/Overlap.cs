@@ -1,0 +1,64 @@
+using TileEngine.Imaging.Scenes;
+using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Stages;
+
+namespace TileEngine.Mosaic.Balancing;
+
+/// <summary>What two layers show over the ground that they share.</summary>
+/// <param name="A">The earlier layer.</param>
+/// <param name="B">The later one.</param>
+/// <param name="Evidence">What the fits rest on.</param>
+/// <param name="Fits">One for each band.</param>
+internal sealed record Overlap(int A, int B, Evidence Evidence, BandFit[] Fits)
+{
+    /// <summary>With fewer patches, neither a slope nor a correlation means anything.</summary>
+    private const int PatchesForSlope = 12;
+
+    /// <summary>For an overlap whose detail does not match: the least correlation, and how far contrast may differ.</summary>
+    private const double BroadCorrelationMin = 0.75, BroadContrastMax = 2.5;
+
+    /// <summary>The uncertainty of a gain from one patch whose detail does not match at all, and from a broad match.</summary>
+    private const double PatchUncertainty = 0.2, BroadUncertainty = 0.04;
+
+    private bool IsFlat => Array.TrueForAll(Fits, fit => fit.SpreadA == 0 && fit.SpreadB == 0);
+
+    private bool IsAlikeInTheLarge => Fits.Average(fit => fit.Correlation) >= BroadCorrelationMin
+        && Fits.Average(fit => Math.Abs(Math.Log(fit.Slope * Math.Abs(fit.MeanA / fit.MeanB)))) < Math.Log(BroadContrastMax);
+
+    /// <summary>Null if the layers share nothing to judge their exposure by.</summary>
+    public static Overlap? Measure(int a, int b, List<Patch> patches, ImageKind kind, SampleType type)
+    {
+        // Parallax hides a photograph's detail from the comparison, and its sky is as good a witness as its ground.
+        var sameGround = kind == ImageKind.Photo ? patches : Patches.OfSameGround(patches);
+        if (sameGround.Count > 0)
+        {
+            double mismatch = 1 - Math.Max(0, sameGround.Average(patch => patch.Correlation));
+            double uncertainty = PatchUncertainty * mismatch / Math.Sqrt(sameGround.Count);
+            return Fit(sameGround, new Evidence(uncertainty, sameGround.Count >= PatchesForSlope));
+        }
+
+        if (patches.Count < PatchesForSlope)
+        {
+            return null;
+        }
+
+        // Scenes that are out of register still agree in the large, which a cloud or an open sea does not.
+        var broad = Fit(patches, new Evidence(BroadUncertainty, TellsContrast: false));
+        return broad.IsFlat ? broad with { Evidence = default } : broad.IsAlikeInTheLarge ? broad : null;
+
+        Overlap Fit(List<Patch> chosen, Evidence evidence)
+        {
+            float[] first = [.. chosen.SelectMany(patch => patch.A)], second = [.. chosen.SelectMany(patch => patch.B)];
+            return new Overlap(a, b, evidence, OverlapFit.Fit(first, second, chosen[0].A.Length, type.IsFloat() ? 0 : 0.5));
+        }
+    }
+
+    public static Overlap Read(Unpacker from) =>
+        new(from.Next<int>(), from.Next<int>(), from.Next<Evidence>(), from.NextArray<BandFit>());
+
+    public void Write(Packer to) => to.Add(A).Add(B).Add(Evidence).AddArray<BandFit>(Fits);
+}
+
+/// <param name="Uncertainty">Of the gain, as a share of it, however well the patches lie on a line.</param>
+/// <param name="TellsContrast">True if there is enough to fit an offset beside the gain.</param>
+internal readonly record struct Evidence(double Uncertainty, bool TellsContrast);
