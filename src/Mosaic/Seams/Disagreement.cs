@@ -70,7 +70,7 @@ internal sealed class Disagreement
     /// <summary>The mean over the bands of the difference: positive where the new layer is the brighter.</summary>
     public float[] Signs { get; }
 
-    /// <summary>What a difference in a cell is multiplied by. The eye notices less of it in brighter light.</summary>
+    /// <summary>What a difference in a cell is multiplied by. The eye notices a little less of it in brighter light.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Weight(int cell, int band)
     {
@@ -83,7 +83,7 @@ internal sealed class Disagreement
         int at = (cell * (bands + 1)) + band + 1;
         float level = Math.Max(0, contest.NewValues.Values[at] + contest.OldValues.Values[at]) / 2;
         float usual = Math.Max(typical, spread);
-        return 2 * usual / (level + usual) / spread;
+        return 5 * usual / (level + (4 * usual)) / spread;
     }
 
     /// <summary>The smooth part of a band's weighted difference around a cell.</summary>

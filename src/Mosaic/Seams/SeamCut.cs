@@ -63,10 +63,10 @@ internal sealed class SeamCut(int width, float[] sizes, float[] strays)
         {
             if (sides[i] == Contest.Either)
             {
-                // The worst of the neighbours, because pixels between two cells' centres may go to either side.
+                // Mostly the worst of the neighbours, since a seam that grazes a disagreement shows it too.
                 float worst = Math.Max(Math.Max(sizes[i - 1], sizes[i + 1]), Math.Max(sizes[i - width], sizes[i + width]));
-                float plain = LengthCost + (DisagreementCost * (sizes[i] + worst) / 2);
-                costs[i] = (int)(plain + ((StrayCost + (plain / 2)) * strays[i] * strays[i]));
+                float plain = LengthCost + (DisagreementCost * (sizes[i] + (4 * worst)) / 5);
+                costs[i] = (int)(plain + ((StrayCost + (plain / 6)) * strays[i] * strays[i]));
             }
         }
 
