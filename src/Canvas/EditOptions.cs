@@ -25,6 +25,12 @@ public sealed record EditOptions
     /// <summary>Says what the request asks for, so that its id is refused for anything else. Null accepts any retry.</summary>
     internal string? Work { get; init; }
 
+    /// <summary>Lowers the store's own budget for this change.</summary>
+    internal MemoryBudget? Memory { get; init; }
+
+    /// <summary>Called once the image's turn is taken and there is work to do. Its result is held during the work.</summary>
+    internal Func<ImageSnapshot?, IDisposable>? Admit { get; init; }
+
     internal static EditOptions Default { get; } = new();
 
     /// <summary>Passes a job's callbacks on, with its progress under this stage.</summary>
@@ -32,6 +38,7 @@ public sealed record EditOptions
     {
         Progress = fraction => job.Report(new JobProgress(stage, fraction)),
         Warn = job.Warn,
+        Memory = job.Memory,
         Cancellation = job.Cancellation,
     };
 }

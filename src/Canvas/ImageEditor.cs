@@ -32,7 +32,7 @@ public sealed class ImageEditor
         (this.log, cache, this.transaction, Base) = (log, store.Cache, transaction, current);
         job = new JobContext
         {
-            Memory = store.Memory,
+            Memory = options.Memory?.TotalBytes < store.Memory.TotalBytes ? options.Memory : store.Memory,
             ScratchFolder = store.ScratchFolder,
             Report = progress => options.Progress?.Invoke(Math.Min(1, progress.Fraction)),
             Warn = message => options.Warn?.Invoke(message),

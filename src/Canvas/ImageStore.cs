@@ -119,6 +119,7 @@ public sealed class ImageStore : IDisposable
     public ImageSnapshot Edit(string name, string description, Action<ImageEditor> change, EditOptions? options = null) =>
         Commit(name, description, options ?? EditOptions.Default, (transaction, current) =>
         {
+            using var admission = options?.Admit?.Invoke(current);
             var editor = new ImageEditor(this, Versions.Log(name), transaction, current, options ?? EditOptions.Default);
             change(editor);
             return editor.Finish();

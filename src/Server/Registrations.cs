@@ -31,8 +31,8 @@ internal static class Registrations
 
         services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>();
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
-        services.AddSingleton<HttpRouter>().AddSingleton<PictureResponses>().AddSingleton<ImageRoutes>()
-            .AddSingleton<StatusRoutes>();
+        services.AddSingleton<RouteTable>().AddSingleton<RequestGuard>().AddSingleton<PictureResponses>();
+        services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
         services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
         services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>();
@@ -55,7 +55,7 @@ internal static class Registrations
         services.AddSingleton(provider => (IHostedService)provider.GetRequiredService<IJobQueue>());
         services.AddHostedService<Housekeeping>();
 
-        services.AddRoutingCore();
+        services.AddRoutingCore().AddCors();
         services.AddGrpc(grpc => grpc.Interceptors.Add<CallGuard>());
         services.AddGrpcReflection();
         services.AddGrpcHealthChecks(NameServices).AddCheck<StoreHealthCheck>("store", null, null, TimeSpan.FromSeconds(5));

@@ -4,7 +4,6 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -34,11 +33,9 @@ internal sealed class TileServer : IAsyncDisposable
         builder.Services.AddTileEngine(settings, store);
         configure?.Invoke(builder);
         app = builder.Build();
-
-        // Tiles skip endpoint routing and everything after it.
-        var router = app.Services.GetRequiredService<HttpRouter>();
-        app.Use(next => context => IsGrpc(context.Request) ? next(context) : router.Answer(context));
         app.UseRouting();
+        app.UseCors();
+        app.Services.GetRequiredService<RouteTable>().MapTo(app);
         app.MapGrpcService<TilesService>();
         app.MapGrpcService<ImagesService>();
         app.MapGrpcService<EditsService>();
@@ -56,8 +53,7 @@ internal sealed class TileServer : IAsyncDisposable
 
     /// <param name="settings">They are checked here.</param>
     /// <param name="store">The caller disposes of it, after the server.</param>
-    /// <param name="configure">Runs after the standard registrations, so it may replace them, or add services and health
-    /// checks.</param>
+    /// <param name="configure">Runs after the standard registrations, so it may replace them or add to them.</param>
     public static async Task<TileServer> StartAsync(
         ServerSettings settings, ImageStore store, Action<WebApplicationBuilder>? configure = null)
     {
@@ -103,10 +99,6 @@ internal sealed class TileServer : IAsyncDisposable
         await app.DisposeAsync();
     }
 
-    private static bool IsGrpc(HttpRequest request) =>
-        HttpProtocol.IsHttp2(request.Protocol)
-            && request.ContentType?.StartsWith("application/grpc", StringComparison.Ordinal) == true;
-
     private static X509Certificate2Collection? LoadCertificate(ServerSettings settings)
     {
         if (settings.TlsCertificate is not { } path)
@@ -141,10 +133,17 @@ internal sealed class TileServer : IAsyncDisposable
         });
         logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         const string Time = "yyyy-MM-ddTHH:mm:ss.fffZ";
-        _ = settings.JsonLogs
-            ? logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (Time, true))
-            : logging.AddSimpleConsole(
-                text => (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (Time + " ", true, true));
+        if (settings.JsonLogs)
+        {
+            logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (Time, true));
+            return;
+        }
+
+        logging.AddSimpleConsole(text =>
+        {
+            text.SingleLine = text.UseUtcTimestamp = true;
+            text.TimestampFormat = Time + " ";
+        });
     }
 
     private void Listen(KestrelServerOptions kestrel, X509Certificate2Collection? certificate)

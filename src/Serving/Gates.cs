@@ -1,77 +1,60 @@
+using TileEngine.Worker;
 
 namespace TileEngine.Serving;
 
-/// <summary>The bounds on concurrent work, each with a bounded queue.</summary>
+/// <summary>
+/// The bounds on concurrent work. Each kind has its own gate, so that no kind can hold up another. Reads and edits get a sixth
+/// of the memory each, which is what the caches and the jobs leave.
+/// </summary>
 internal sealed class Gates(ServerSettings settings)
 {
-    /// <summary>Tiles, and pieces of regions that are about as large.</summary>
-    public Gate Reads { get; } = new("reads", settings.ReadsRunningMax, settings.ReadsQueuedMax);
+    private const long SpooledBytesMax = 4L << 30;
+    private readonly long share = settings.Memory.TotalBytes / 6;
 
-    /// <summary>Drawing regions that are held in memory whole.</summary>
-    public Gate LargeReads { get; } = new("large reads", runningMax: 1, queuedMax: 32);
+    /// <summary>Tiles, and other reads that fit the memory side by side.</summary>
+    public Gate Reads { get; } = new("reads", settings.ReadsRunningMax, settings.ReadsQueuedMax, settings.Memory.TotalBytes / 6);
 
-    /// <summary>The same regions until they are sent, so that slow clients cannot pile them up.</summary>
-    public Gate LargeAnswers { get; } = new("large answers", runningMax: 4, queuedMax: 28);
+    /// <summary>Reads that would take most of that memory, or more.</summary>
+    public Gate LargeReads { get; } = new("large reads", runningMax: 1, queuedMax: 256);
 
-    public Gate Edits { get; } = new("edits", runningMax: 4, queuedMax: 64);
+    /// <summary>Answers that wait on the disk until their clients have taken them.</summary>
+    public Gate LargeAnswers { get; } = new("large answers", runningMax: 256, queuedMax: 0, SpooledBytesMax);
+
+    /// <summary>Progressive reads by differences, which keep each step in memory for the next.</summary>
+    public Gate Differences { get; } = new("progressive reads", runningMax: 32, queuedMax: 32, settings.Memory.TotalBytes / 16);
+
+    /// <summary>Changes from their arrival on, by the size of their requests. Most only wait for their image.</summary>
+    public Gate Changes { get; } = new("changes", runningMax: 512, queuedMax: 0, settings.Memory.TotalBytes / 16);
+
+    /// <summary>Edits that have their image's turn, and are painting.</summary>
+    public Gate Edits { get; } = new("edits", runningMax: 4, queuedMax: 512, settings.Memory.TotalBytes / 6);
 
     public Gate Submissions { get; } = new("job submissions", runningMax: 2, queuedMax: 256);
 
-    /// <summary>Calls that last as long as their client likes.</summary>
+    /// <summary>Calls that move pixels or files, for as long as their client likes.</summary>
     public Gate Streams { get; } = new("open streams", runningMax: 256, queuedMax: 0);
-}
 
-/// <summary>Lets some run, lets some more wait, and refuses the rest at once.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "The semaphore never makes a wait handle.")]
-internal sealed class Gate(string what, int runningMax, int queuedMax)
-{
-    private readonly SemaphoreSlim turns = new(runningMax);
-    private int admitted;
+    /// <summary>Watches of changes and of jobs, which are mostly idle.</summary>
+    public Gate Watches { get; } = new("watches", runningMax: 256, queuedMax: 0);
 
-    public int Admitted => Volatile.Read(ref admitted);
+    /// <summary>These need no token.</summary>
+    public Gate HealthWatches { get; } = new("health watches", runningMax: 256, queuedMax: 0);
 
-    public async ValueTask<Turn> EnterAsync(CancellationToken cancellation)
+    /// <summary>Runs a read once there is room for it.</summary>
+    /// <param name="bytes">The memory that it takes while it runs.</param>
+    /// <param name="read">The work.</param>
+    /// <param name="cancellation">Stops the wait.</param>
+    public async ValueTask<T> ReadAsync<T>(long bytes, Func<T> read, CancellationToken cancellation)
     {
-        try
-        {
-            if (Interlocked.Increment(ref admitted) > runningMax + queuedMax)
-            {
-                throw new ServerBusyException($"the server is at its limit of {runningMax + queuedMax} {what}; try again");
-            }
-
-            await turns.WaitAsync(cancellation);
-            return new Turn(this);
-        }
-        catch
-        {
-            Interlocked.Decrement(ref admitted);
-            throw;
-        }
+        bool isLarge = bytes > share / 2;
+        using var turn = await (isLarge ? LargeReads : Reads).EnterAsync(bytes, cancellation);
+        return isLarge ? await Threads.RunApart(read, cancellation) : read();
     }
 
-    public async ValueTask<Turn?> EnterIfAsync(bool isNeeded, CancellationToken cancellation) =>
-        isNeeded ? await EnterAsync(cancellation) : null;
+    /// <summary>Runs a read of descriptions, not of pixels.</summary>
+    public ValueTask<T> ReadAsync<T>(Func<T> read, CancellationToken cancellation) => ReadAsync(0, read, cancellation);
 
-    public async ValueTask<T> RunAsync<T>(Func<T> work, CancellationToken cancellation)
-    {
-        using var turn = await EnterAsync(cancellation);
-        return work();
-    }
-
-    /// <summary>For work that may block for long, which would starve the thread pool.</summary>
-    public async Task<T> RunApartAsync<T>(Func<T> work, CancellationToken cancellation)
-    {
-        using var turn = await EnterAsync(cancellation);
-        var options = TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously;
-        return await Task.Factory.StartNew(work, cancellation, options, TaskScheduler.Default);
-    }
-
-    public readonly struct Turn(Gate gate) : IDisposable
-    {
-        public void Dispose()
-        {
-            gate.turns.Release();
-            Interlocked.Decrement(ref gate.admitted);
-        }
-    }
+    /// <summary>Reserves room for an answer of at most this size, until it has been sent. A small one needs none.</summary>
+    public ValueTask<Gate.Turn> ReserveAnswerAsync(long bytes, CancellationToken cancellation) =>
+        bytes > Answer.InMemoryBytesMax ? LargeAnswers.EnterAsync(bytes, cancellation) : default;
 }

@@ -5,8 +5,8 @@ using TileEngine.Worker.Jobs;
 namespace TileEngine.Serving;
 
 /// <summary>Publishes the gauges, and removes file sets that no one came back for.</summary>
-internal sealed class Housekeeping(IJobQueue queue, JobPaths paths, Gates gates, ServerMetrics metrics, ILogger log)
-    : BackgroundService
+internal sealed class Housekeeping(
+    IJobQueue queue, JobPaths paths, Gates gates, ServerMetrics metrics, TimeProvider clock, ILogger log) : BackgroundService
 {
     private static readonly TimeSpan FileLifetime = TimeSpan.FromDays(1), SweepInterval = TimeSpan.FromMinutes(10);
 
@@ -14,8 +14,9 @@ internal sealed class Housekeeping(IJobQueue queue, JobPaths paths, Gates gates,
     {
         metrics.Watch("tileengine_reads_in_progress", "Reads that are running or waiting.",
             () => gates.Reads.Admitted + gates.LargeReads.Admitted);
-        metrics.Watch("tileengine_edits_in_progress", "Edits that are running or waiting.", () => gates.Edits.Admitted);
-        metrics.Watch("tileengine_open_streams", "Streaming calls and uploads.", () => gates.Streams.Admitted);
+        metrics.Watch("tileengine_edits_in_progress", "Edits that are running or waiting.", () => gates.Changes.Admitted);
+        metrics.Watch("tileengine_open_streams", "Streaming calls and uploads.",
+            () => gates.Streams.Admitted + gates.Watches.Admitted + gates.HealthWatches.Admitted);
         var jobs = metrics.Factory.CreateGauge("tileengine_jobs", "The jobs that are remembered, by state.", "state");
         metrics.Registry.AddBeforeCollectCallback(cancellation => Attempt(async () =>
         {
@@ -30,13 +31,18 @@ internal sealed class Housekeeping(IJobQueue queue, JobPaths paths, Gates gates,
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(SweepInterval);
+        using var timer = new PeriodicTimer(SweepInterval, clock);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
-            await Attempt(async () => paths.Sets.Expire(DateTime.UtcNow - FileLifetime, (await queue.ListAsync(stoppingToken))
-                .Where(job => !job.HasEnded).SelectMany(job => JobPaths.SetsOf(job.Spec?.Inputs ?? []).Append(job.Id))
-                .ToHashSet()));
+            await Attempt(() => ExpireFiles(stoppingToken));
         }
+    }
+
+    private async Task ExpireFiles(CancellationToken cancellation)
+    {
+        var open = (await queue.ListAsync(cancellation)).Where(job => !job.HasEnded);
+        var needed = open.SelectMany(job => JobPaths.SetsOf(job.Spec?.Inputs ?? []).Append(job.Id)).ToHashSet();
+        paths.Sets.Expire(clock.GetUtcNow().UtcDateTime - FileLifetime, needed);
     }
 
     private async Task Attempt(Func<Task> chore)

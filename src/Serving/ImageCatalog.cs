@@ -9,7 +9,7 @@ namespace TileEngine.Serving;
 internal sealed class ImageCatalog(ImageStore store)
 {
     /// <summary>Past the first age an entry is looked up again; up to the second, it serves others meanwhile.</summary>
-    private const int FreshMilliseconds = 100, UsableMilliseconds = 800;
+    private static readonly TimeSpan FreshAge = TimeSpan.FromMilliseconds(100), UsableAge = TimeSpan.FromMilliseconds(800);
 
     private readonly LruCache<(string Name, long Version), Entry> recent = new(weightMax: 512);
     private readonly Lock[] turns = [.. Enumerable.Range(0, 64).Select(_ => new Lock())];
@@ -19,9 +19,14 @@ internal sealed class ImageCatalog(ImageStore store)
     /// <param name="version">0 for the newest.</param>
     public ServedImage Get(string name, long version = 0)
     {
-        var key = (name, version >= 0 ? version : throw TileEngineException.Invalid($"there is no version {version}"));
-        var (seen, askedAt) = (Interlocked.Read(ref changes), Environment.TickCount64);
-        if (Known(FreshMilliseconds) is { } fresh)
+        if (version < 0)
+        {
+            throw TileEngineException.Invalid($"there is no version {version}");
+        }
+
+        var key = (name, version);
+        var (seen, askedAt) = (Interlocked.Read(ref changes), store.Clock.GetTimestamp());
+        if (Known(FreshAge) is { } fresh)
         {
             return fresh;
         }
@@ -29,7 +34,7 @@ internal sealed class ImageCatalog(ImageStore store)
         var turn = turns[(uint)key.GetHashCode() % turns.Length];
         if (!turn.TryEnter())
         {
-            if (Known(UsableMilliseconds) is { } usable)
+            if (Known(UsableAge) is { } usable)
             {
                 return usable;
             }
@@ -37,7 +42,7 @@ internal sealed class ImageCatalog(ImageStore store)
             using var blocked = new BlockedThread();
             lock (turn)
             {
-                return Known(UsableMilliseconds) ?? LookUp(key);
+                return Known(UsableAge) ?? LookUp(key);
             }
         }
 
@@ -50,8 +55,10 @@ internal sealed class ImageCatalog(ImageStore store)
             turn.Exit();
         }
 
-        ServedImage? Known(int ageMax) =>
-            recent.TryGet(key, out var entry) && entry.Changes >= seen && askedAt - entry.CheckedAt < ageMax ? entry.Image : null;
+        ServedImage? Known(TimeSpan ageMax) =>
+            recent.TryGet(key, out var entry) && entry.Changes >= seen && Age(entry) < ageMax ? entry.Image : null;
+
+        TimeSpan Age(Entry entry) => store.Clock.GetElapsedTime(entry.CheckedAt, askedAt);
     }
 
     /// <summary>Call after a commit, before its author hears of it.</summary>
@@ -60,7 +67,7 @@ internal sealed class ImageCatalog(ImageStore store)
     private ServedImage LookUp((string Name, long Version) key)
     {
         // Read first: a change that lands during the look-up then leaves the entry stale, not wrongly fresh.
-        long seen = Interlocked.Read(ref changes), now = Environment.TickCount64;
+        long seen = Interlocked.Read(ref changes), now = store.Clock.GetTimestamp();
         var snapshot = store.Get(key.Name, key.Version == 0 ? null : key.Version);
         var image = recent.TryGet(key, out var old) && old.Image.Snapshot == snapshot ? old.Image : new(snapshot);
         recent.Set(key, new Entry(image, seen, now), 1);

@@ -21,6 +21,9 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     /// <summary>The first level on which the image fits a tile.</summary>
     public int OverviewLevel => new ImageSummary(snapshot.Name, snapshot.Version, snapshot.Format, snapshot.Bounds).OverviewLevel;
 
+    /// <summary>The memory that reading a tile takes: its ancestors, its own planes, and the result.</summary>
+    public long TileReadBytes => (snapshot.Format.Bands + 1L) * (4 + (4 * snapshot.Format.Type.Size())) << 16;
+
     private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
 
     public Raster Read(double level, PixelRect area, ReadSettings settings) => snapshot.ReadRegion(level, area, settings);

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Http.Headers;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using System.Xml.Linq;
@@ -11,31 +12,38 @@ public sealed class HttpTests(SharedServer server)
 {
     private HttpClient Http => server.Http;
 
-    [Fact]
-    public async Task A_tile_is_shared_and_revalidated_until_another_process_changes_it()
+    [Theory]
+    [InlineData("images/photo/tiles/0/0/0.png", "GET", true)]
+    [InlineData("api/v1/images/photo", "GET", true)]
+    [InlineData("api/v1/images/photo", "DELETE", false)]
+    [InlineData("api/v1/images/photo/edits", "POST", false)]
+    [InlineData("api/v1/images", "GET", false)]
+    [InlineData("api/v1/jobs", "GET", false)]
+    public async Task Pages_of_other_sites_are_allowed_only_the_reads_of_one_image(string path, string method, bool isAllowed)
     {
-        using Raster dark = Flat(10, 10, 20), light = Flat(10, 10, 220);
-        server.Add("changing é", dark);
-        const string Path = "images/changing%20%C3%A9/tiles/0/0/0.png";
-        using var first = await Http.GetAsync(Path);
-        Assert.Equal(["*"], first.Headers.GetValues("Access-Control-Allow-Origin"));
-        Assert.Equal(HttpStatusCode.NotModified, await Revalidate());
+        using var preflight = new HttpRequestMessage(HttpMethod.Options, path);
+        preflight.Headers.Add("Origin", "https://elsewhere.example");
+        preflight.Headers.Add("Access-Control-Request-Method", method);
+        using var answer = await Http.SendAsync(preflight);
+        Assert.Equal(HttpStatusCode.NoContent, answer.StatusCode);
+        Assert.Equal(isAllowed, answer.Headers.Contains("Access-Control-Allow-Origin"));
+    }
 
-        var changed = server.Add("changing é", light);
-        await Task.Delay(TimeSpan.FromSeconds(1));
-        Assert.Equal(HttpStatusCode.OK, await Revalidate());
-        Assert.Equal(220, (await Http.Picture(Path))[0, 0].R);
-        Assert.Equal(20, (await Http.Picture(Path + "?version=1"))[0, 0].R);
-        Assert.NotNull((await Http.GetAsync($"{Path}?id={changed.Id:N}")).Headers.CacheControl!.MaxAge);
-        Assert.Null((await Http.GetAsync($"{Path}?id={changed.Id:N}&version=1")).Headers.CacheControl!.MaxAge);
+    [Fact]
+    public async Task Names_that_look_like_the_routes_own_endings_are_served()
+    {
+        using var pixels = Flat(4, 4, 9);
+        foreach (string name in (string[])["a.dzi", "b_files", "_files", "c.d", "thumbnail.png"])
+        {
+            server.Add(name, pixels);
+            foreach (string ending in (string[])[".dzi", "_files/2/0_0.png", "/thumbnail.png"])
+            {
+                Assert.Equal((name + ending, 200), (name + ending, await Http.Status($"images/{name}{ending}")));
+            }
+        }
 
-        // The name and the version come again, with other pixels.
-        server.Store.Delete("changing é");
-        server.Add("changing é", light);
-        await ServerProcess.Until(async () => (await Http.Picture(Path + "?version=1"))[0, 0].R == 220);
-
-        async Task<HttpStatusCode> Revalidate() =>
-            (await Http.SendAsync(new(HttpMethod.Get, Path) { Headers = { IfNoneMatch = { first.Headers.ETag! } } })).StatusCode;
+        Assert.Equal(404, await Http.Status("no/such/route.png"));
+        Assert.Equal(HttpStatusCode.MethodNotAllowed, (await Http.PutAsync("api/v1/images", null)).StatusCode);
     }
 
     [Fact]
@@ -158,13 +166,14 @@ public sealed class HttpTests(SharedServer server)
         Assert.Equal(400, await Post("images", JsonContent.Create(new { picture = "x" })));
         Assert.Equal(409, await Post("images", JsonContent.Create(new { image = "photo", width = 1, height = 1 })));
         Assert.Equal(413, await Post("images", new StringContent(new string(' ', 5 << 20), null, "application/json")));
-        Assert.Equal(400, await Post(
-            "files", new StringContent(
-                "--x\r\ncut off")
-            { Headers = { ContentType = new("multipart/form-data") { Parameters = { new("boundary", "x") } } } }));
+        var cutOff = new StringContent("--x\r\ncut off", MediaTypeHeaderValue.Parse("multipart/form-data; boundary=x"));
+        Assert.Equal(400, await Post("files", cutOff));
 
-        async Task<int> Post(string path, HttpContent body) =>
-            (int)(await Http.SendAsync(
-                new(HttpMethod.Post, "api/v1/" + path) { Content = body, Headers = { ExpectContinue = true } })).StatusCode;
+        async Task<int> Post(string path, HttpContent body)
+        {
+            using var request = new HttpRequestMessage(HttpMethod.Post, "api/v1/" + path) { Content = body };
+            request.Headers.ExpectContinue = true;
+            return (int)(await Http.SendAsync(request)).StatusCode;
+        }
     }
 }

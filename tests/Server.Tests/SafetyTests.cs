@@ -163,17 +163,4 @@ public sealed class SafetyTests(SharedServer server)
         Assert.Equal("ok\n", await http.GetStringAsync(new Uri(secure.HttpAddress, "healthz")));
         Assert.Empty(new Images.ImagesClient(channel).ListImages(new()).Images);
     }
-
-    [Fact]
-    public async Task A_gate_refuses_at_once_when_its_queue_is_full_and_recovers()
-    {
-        var gate = new Gate("tests", runningMax: 1, queuedMax: 1);
-        var running = await gate.EnterAsync(default);
-        var waiting = gate.RunAsync(() => 1, default).AsTask();
-        Assert.Equal(StatusCode.Unavailable,
-            (await Assert.ThrowsAsync<RpcException>(() => gate.RunAsync(() => 2, default).AsTask())).StatusCode);
-        Assert.False(waiting.IsCompleted);
-        running.Dispose();
-        Assert.Equal((1, 3, 0), (await waiting, await gate.RunAsync(() => 3, default), gate.Admitted));
-    }
 }

@@ -72,6 +72,7 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
         var stack = new Stack<Frame>(Classify(root.Address) == Cover.None ? [] : [root]);
         while (stack.TryPop(out var frame))
         {
+            context.Job.Cancellation.ThrowIfCancellationRequested();
             if (!IsLeaf(frame.Address))
             {
                 foreach (var child in Enumerable.Range(0, 4).Reverse().Select(frame.Address.Child)

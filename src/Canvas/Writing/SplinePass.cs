@@ -89,6 +89,8 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
 
     private IEnumerable<TileAddress> Descend(TileAddress address)
     {
+        context.Job.Cancellation.ThrowIfCancellationRequested();
+
         // Tiles whose details reach a changed sample lie within a quarter tile of it.
         var near = address.Pixels.Coarser(FirstLevel - address.Level).Inflate(PixelRect.TileSize / 4);
         near = address.Level == FirstLevel ? Transform.FieldWindow(address).Inflate(1) : near;

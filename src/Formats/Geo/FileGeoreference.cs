@@ -11,6 +11,8 @@ internal sealed record FileGeoreference(Affine? Transform, Crs? Crs, bool HasCon
     /// <summary>Asks, in GDAL's order, the .aux.xml, the file's own tags, and then a world file and a .prj.</summary>
     public static FileGeoreference Of(RasterInfo info, JobContext context)
     {
+        CrsFiles.RequireConfined(info.CrsWkt, context);
+        CrsFiles.RequireConfined(info.GeoTags?.AsciiParams, context);
         var sides = new SideFiles(info.Path, context);
         var aux = sides.AuxXml();
         var own = info.GeoTags is { } tags ? FromTags(tags) : FromReader(info);

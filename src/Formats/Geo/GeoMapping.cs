@@ -6,6 +6,12 @@ internal sealed class GeoMapping
     private const int EdgeSteps = 16;
     private const int DenseSteps = 128;
 
+    /// <summary>An extent this many times the raster's size is searched for parts that are stretched too far.</summary>
+    private const double GrowthMax = 64;
+
+    /// <summary>Those are the parts where a pixel is more than this many times as long as a typical one is wide.</summary>
+    private const double StretchMax = 8;
+
     private readonly Box pixels;
     private readonly Affine toOwn, fromOwn;
     private readonly Reprojection? reprojection;
@@ -40,7 +46,17 @@ internal sealed class GeoMapping
 
         Extent = FindExtent(target.IsGeographic);
         PixelSize = MedianPixelSize();
+        if (period is null && Extent.Width * Extent.Height > GrowthMax * PixelSize * PixelSize * pixels.Width * pixels.Height)
+        {
+            // A conic or azimuthal system sends the far side of the world towards infinity.
+            var usable = BoxAround(DenseSteps, WhereNotStretched, out _);
+            IsClipped = !usable.IsEmpty && usable.Width * usable.Height < Extent.Width * Extent.Height / 2;
+            Extent = IsClipped ? usable : Extent;
+        }
     }
+
+    /// <summary>True if the extent leaves out a part of the raster that the target system stretches beyond use.</summary>
+    public bool IsClipped { get; }
 
     /// <summary>The map from pixels to the target system, when no reprojection is needed.</summary>
     public Affine? Linear => reprojection is null ? toOwn : null;
@@ -84,10 +100,10 @@ internal sealed class GeoMapping
 
     private Box FindExtent(bool geographic)
     {
-        var extent = BoxAround(EdgeSteps, out bool whole);
+        var extent = BoxAround(EdgeSteps, FromPixels, out bool whole);
 
         // Where part of the raster is off the globe, its outline says nothing: the limb lies inside it.
-        extent = whole ? extent : BoxAround(DenseSteps, out _);
+        extent = whole ? extent : BoxAround(DenseSteps, FromPixels, out _);
         if (period is not { } world || ownPeriod is not null)
         {
             return extent;
@@ -107,11 +123,24 @@ internal sealed class GeoMapping
         return extent;
     }
 
-    private Box BoxAround(int steps, out bool whole)
+    /// <summary>As <see cref="FromPixels"/>, but a point where the map is stretched too far goes nowhere.</summary>
+    private void WhereNotStretched(Span<double> x, Span<double> y)
+    {
+        const double Step = 1e-6;
+        for (int i = 0; i < x.Length; i++)
+        {
+            double[] xs = [x[i], x[i] + Step, x[i]], ys = [y[i], y[i], y[i] + Step];
+            FromPixels(xs, ys);
+            double length = Math.Max(double.Hypot(xs[1] - xs[0], ys[1] - ys[0]), double.Hypot(xs[2] - xs[0], ys[2] - ys[0]));
+            (x[i], y[i]) = length / Step <= StretchMax * PixelSize ? (xs[0], ys[0]) : (double.NaN, double.NaN);
+        }
+    }
+
+    private Box BoxAround(int steps, PointMap map, out bool whole)
     {
         var (fromX, fromY) = Lattice(steps);
         var (x, y) = (fromX.ToArray(), fromY.ToArray());
-        FromPixels(x, y);
+        map(x, y);
         whole = x.All(double.IsFinite);
         var box = Box.Empty;
         for (int i = 0; i < x.Length; i++)
@@ -122,7 +151,7 @@ internal sealed class GeoMapping
                 if (steps == DenseSteps && next < x.Length && double.IsFinite(x[i]) != double.IsFinite(x[next]))
                 {
                     var (inside, outside) = double.IsFinite(x[i]) ? (i, next) : (next, i);
-                    box = WithLimb(box, (fromX[inside], fromY[inside]), (fromX[outside], fromY[outside]));
+                    box = WithLimb(box, map, (fromX[inside], fromY[inside]), (fromX[outside], fromY[outside]));
                 }
             }
         }
@@ -130,13 +159,13 @@ internal sealed class GeoMapping
         return box;
     }
 
-    private Box WithLimb(Box box, (double X, double Y) inside, (double X, double Y) outside)
+    private static Box WithLimb(Box box, PointMap map, (double X, double Y) inside, (double X, double Y) outside)
     {
         for (int halving = 0; halving < 12; halving++)
         {
             var middle = (X: (inside.X + outside.X) / 2, Y: (inside.Y + outside.Y) / 2);
             double[] x = [middle.X], y = [middle.Y];
-            FromPixels(x, y);
+            map(x, y);
             box = box.With(x[0], y[0]);
             (inside, outside) = double.IsFinite(x[0]) ? (middle, outside) : (inside, middle);
         }

@@ -26,8 +26,9 @@ internal sealed class SideFiles(string picturePath, JobContext context)
     /// <summary>What GDAL's .aux.xml says, which overrides the picture's own tags.</summary>
     public FileGeoreference? AuxXml() => Read(picturePath, [".aux.xml"], ParseAuxXml);
 
-    private static Crs? ParseCrs(string text)
+    private Crs? ParseCrs(string text)
     {
+        CrsFiles.RequireConfined(text, context);
         try
         {
             return string.IsNullOrWhiteSpace(text) ? null : Crs.Parse(text);
@@ -38,7 +39,7 @@ internal sealed class SideFiles(string picturePath, JobContext context)
         }
     }
 
-    private static FileGeoreference ParseAuxXml(string text)
+    private FileGeoreference ParseAuxXml(string text)
     {
         using var reader = XmlReader.Create(
             new StringReader(text), new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit });

@@ -25,7 +25,7 @@ internal sealed class CallGuard(
         ServerStreamingServerMethod<TRequest, TResponse> continuation) =>
         Guard(context, isStream: true, async () =>
         {
-            await continuation(request, new ImpatientWriter<TResponse>(responseStream, context, settings.StallTime), context);
+            await continuation(request, new StallGuard<TResponse>(responseStream, context, settings.StallTime), context);
             return true;
         });
 
@@ -39,24 +39,36 @@ internal sealed class CallGuard(
         _ => Access.Write,
     };
 
+    private Gate GateFor(string method) =>
+        method.StartsWith("/grpc.health.", StringComparison.Ordinal) ? gates.HealthWatches
+        : method.Contains("/Watch", StringComparison.Ordinal) ? gates.Watches
+        : gates.Streams;
+
+    private Status StatusOf(Exception error, ServerCallContext context)
+    {
+        // At a deadline the stream is closed first and the token fires after, so a write can fail in between.
+        if (context.Deadline <= DateTime.UtcNow + TimerSlack)
+        {
+            return new Status(StatusCode.DeadlineExceeded, "the deadline passed");
+        }
+
+        bool isAborted = context.GetHttpContext().RequestAborted.IsCancellationRequested;
+        bool isCancelled = isAborted || context.CancellationToken.IsCancellationRequested;
+        return isCancelled ? Status.DefaultCancelled : reporter.Report(error, context.Method);
+    }
+
     private async Task<T> Guard<T>(ServerCallContext context, bool isStream, Func<Task<T>> call)
     {
         var (startedAt, code) = (Stopwatch.GetTimestamp(), StatusCode.OK);
         try
         {
             policy.Demand(context.GetHttpContext().Request, AccessFor(context.Method));
-            using var turn = await gates.Streams.EnterIfAsync(isStream, context.CancellationToken);
+            using var turn = isStream ? await GateFor(context.Method).EnterAsync(context.CancellationToken) : default;
             return await call();
         }
         catch (Exception error)
         {
-            // At a deadline the stream is closed first and the token fires after, so a write can fail in between.
-            var status = context.Deadline <= DateTime.UtcNow + TimerSlack
-                ? new Status(StatusCode.DeadlineExceeded, "the deadline passed")
-                : context.CancellationToken.IsCancellationRequested
-                    || context.GetHttpContext().RequestAborted.IsCancellationRequested
-                    ? Status.DefaultCancelled
-                : reporter.Report(error, context.Method);
+            var status = StatusOf(error, context);
             code = status.StatusCode;
             throw new RpcException(status);
         }
@@ -67,7 +79,7 @@ internal sealed class CallGuard(
     }
 
     /// <summary>Drops a client that stops taking messages, which would otherwise keep its place and its buffers for ever.</summary>
-    private sealed class ImpatientWriter<T>(IServerStreamWriter<T> writer, ServerCallContext context, TimeSpan patience)
+    private sealed class StallGuard<T>(IServerStreamWriter<T> writer, ServerCallContext context, TimeSpan stallTime)
         : IServerStreamWriter<T>
     {
         public WriteOptions? WriteOptions { get => writer.WriteOptions; set => writer.WriteOptions = value; }
@@ -80,7 +92,7 @@ internal sealed class CallGuard(
             var write = writer.WriteAsync(message, CancellationToken.None);
             try
             {
-                await write.WaitAsync(patience, CancellationToken.None);
+                await write.WaitAsync(stallTime, CancellationToken.None);
             }
             catch (TimeoutException)
             {

@@ -11,8 +11,15 @@ using TileEngine.Worker.Jobs;
 namespace TileEngine.GrpcApi.Services;
 
 internal sealed class EditsService(
-    ServerSettings settings, ImageStore store, Commits commits, JobPaths paths, PrivatePaths privatePaths) : Edits.EditsBase
+    ServerSettings settings, ImageStore store, Commits commits, Gates gates, JobPaths paths, PrivatePaths privatePaths)
+    : Edits.EditsBase
 {
+    /// <summary>A parsed request is this many times its size on the wire. A thread holds this much for each band.</summary>
+    private const long ParsedSizeFactor = 8, BandBytes = 2 << 20;
+
+    /// <summary>Lets a few edits work side by side.</summary>
+    private readonly MemoryBudget memory = new(settings.Memory.TotalBytes / 4);
+
     public override Task<ApplyEditsResponse> ApplyEdits(ApplyEditsRequest request, ServerCallContext context) =>
         Apply(request, context.CancellationToken);
 
@@ -22,16 +29,28 @@ internal sealed class EditsService(
         var warnings = new ConcurrentQueue<string>();
         var context = new JobContext
         {
-            Memory = settings.Memory,
+            Memory = memory,
             Warn = warning => warnings.Enqueue(privatePaths.Hide(paths.ToClientNames(warning))),
             CheckInputPath = paths.Guard(message.Edits.Select(edit => edit.Composite?.File ?? "")),
             Cancellation = cancellation,
         };
-        var made = await commits.MakeAsync(request.Image, () => paths.WithClientNames(Edit), cancellation);
+        long requestBytes = ParsedSizeFactor * message.CalculateSize();
+        var made = await commits.MakeAsync(request.Image, requestBytes, () => paths.WithClientNames(Edit), cancellation);
         var told = warnings.Distinct().Take(JobRecord.WarningsMax);
         return new ApplyEditsResponse { Image = made!.ToMessage(), Warnings = { told } };
 
-        ImageSnapshot Edit() => EditJob.Run(store, request, context, request.RequestId is null ? null : WorkOf(message));
+        ImageSnapshot Edit() => EditJob.Run(store, request, context, options => options with
+        {
+            Work = request.RequestId is null ? null : WorkOf(message),
+            Admit = image => gates.Edits.EnterAsync(BytesOf(request, image), cancellation).AsTask().GetAwaiter().GetResult(),
+        });
+    }
+
+    private long BytesOf(EditRequest request, ImageSnapshot? image)
+    {
+        long threadBytes = ((image?.Format.Bands ?? 0) + 1) * BandBytes;
+        bool readsFiles = request.Steps.Any(step => step is PictureStep { File: not null });
+        return (memory.ThreadsFor(threadBytes) * threadBytes) + (readsFiles ? memory.SourceCacheBytes : 0);
     }
 
     /// <summary>

@@ -8,7 +8,8 @@ namespace TileEngine.GrpcApi.Services;
 
 internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Files.FilesBase
 {
-    public override async Task<FileSet> UploadFiles(IAsyncStreamReader<UploadFilesRequest> requestStream, ServerCallContext context)
+    public override async Task<FileSet> UploadFiles(
+        IAsyncStreamReader<UploadFilesRequest> requestStream, ServerCallContext context)
     {
         using var upload = paths.Sets.BeginUpload();
         while (await MoveNext(requestStream, context))
@@ -36,8 +37,8 @@ internal sealed class FilesService(ServerSettings settings, JobPaths paths) : Fi
             var chunk = new FileChunk { Name = name };
             do
             {
-                chunk.Data = UnsafeByteOperations.UnsafeWrap(
-                    buffer.AsMemory(0, await file.ReadAsync(buffer, context.CancellationToken)));
+                int count = await file.ReadAsync(buffer, context.CancellationToken);
+                chunk.Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, count));
                 await responseStream.WriteAsync(chunk, context.CancellationToken);
                 chunk.Name = "";
             }

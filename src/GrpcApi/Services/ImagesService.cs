@@ -37,9 +37,12 @@ internal sealed class ImagesService(
         WatchChangesRequest request, IServerStreamWriter<Change> responseStream, ServerCallContext context)
     {
         string? image = request.Image.OrNull();
-        var seen = request.AfterVersion is null || (image is not null && request.AfterVersion >= 0)
-            ? feed.Start(image, request.AfterVersion)
-            : throw TileEngineException.Invalid("a version to start after goes with one image, and is not negative");
+        if (request.AfterVersion is not null && (image is null || request.AfterVersion < 0))
+        {
+            throw TileEngineException.Invalid("a version to start after goes with one image, and is not negative");
+        }
+
+        var seen = feed.Start(image, request.AfterVersion);
         await context.WriteResponseHeadersAsync([]);
         using var end = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
         while (true)
@@ -55,49 +58,36 @@ internal sealed class ImagesService(
 
     public async Task<Image> Create(CreateImageRequest request, CancellationToken cancellation)
     {
-        var format = new ImageFormat(
-            request.Bands == 0 ? 3 : request.Bands, request.Type.To<SampleType>(), request.Basis.To<Canvas.Basis>());
+        var format = ByName.ToRecord<ImageFormat>(request);
         var options = new EditOptions { RequestId = request.RequestId.OrNull(), Cancellation = cancellation };
-        var made = await commits.MakeAsync(
-            request.Image, () => store.Create(request.Image, request.Width, request.Height, format, options), cancellation);
-        return made!.ToMessage();
+        var (image, width, height) = (request.Image, request.Width, request.Height);
+        return await Commit(image, () => store.Create(image, width, height, format, options), cancellation);
     }
 
-    public async Task<Image> Get(GetImageRequest request, CancellationToken cancellation) =>
-        await gates.Reads.RunAsync(
-            () => store.Get(request.Image, request.Version == 0 ? null : request.Version).ToMessage(), cancellation);
-
-    public async Task<ListImagesResponse> List(
-        ListImagesRequest request, CancellationToken cancellation) => await gates.Reads.RunAsync(() =>
+    public async Task<Image> Get(GetImageRequest request, CancellationToken cancellation)
     {
-        var (images, next) = store.Names().Where(name => string.CompareOrdinal(name, request.PageToken) > 0)
-            .Select(Describe).OfType<Image>().Page(request.PageSize, image => image.Name);
-        return new ListImagesResponse { Images = { images }, NextPageToken = next };
-    }, cancellation);
+        long? version = request.Version == 0 ? null : request.Version;
+        return await gates.ReadAsync(() => store.Get(request.Image, version).ToMessage(), cancellation);
+    }
 
-    public async Task<ListVersionsResponse> List(
-        ListVersionsRequest request, CancellationToken cancellation) => await gates.Reads.RunAsync(() =>
-    {
-        var newest = store.Get(request.Image);
-        long before = request.PageToken.Length == 0 ? long.MaxValue
-            : long.TryParse(request.PageToken, NumberStyles.None, CultureInfo.InvariantCulture, out long last) ? last
-            : throw TileEngineException.Invalid("the page token is not one that this call gave out");
-        var (versions, next) = Older(newest.Name, Math.Min(newest.Version, before - 1))
-            .Page(request.PageSize, image => image.Version.ToString(CultureInfo.InvariantCulture));
-        return new ListVersionsResponse { Versions = { versions }, NextPageToken = next };
-    }, cancellation);
+    public async Task<ListImagesResponse> List(ListImagesRequest request, CancellationToken cancellation) =>
+        await gates.ReadAsync(() => PageOfImages(request), cancellation);
+
+    public async Task<ListVersionsResponse> List(ListVersionsRequest request, CancellationToken cancellation) =>
+        await gates.ReadAsync(() => PageOfVersions(request), cancellation);
 
     public async Task<DeleteImageResponse> Delete(DeleteImageRequest request, CancellationToken cancellation)
     {
-        await commits.MakeAsync(request.Image, () =>
+        var options = new EditOptions { ExpectedVersion = request.ExpectedVersion, Cancellation = cancellation };
+        await commits.MakeAsync(request.Image, requestBytes: 0, () =>
         {
-            store.Delete(request.Image, new EditOptions { ExpectedVersion = request.ExpectedVersion, Cancellation = cancellation });
+            store.Delete(request.Image, options);
             return null;
         }, cancellation);
         return new DeleteImageResponse();
     }
 
-    public async Task<Image> Revert(RevertImageRequest request, CancellationToken cancellation)
+    public Task<Image> Revert(RevertImageRequest request, CancellationToken cancellation)
     {
         var options = new EditOptions
         {
@@ -105,8 +95,30 @@ internal sealed class ImagesService(
             RequestId = request.RequestId.OrNull(),
             Cancellation = cancellation,
         };
-        return (await commits.MakeAsync(
-            request.Image, () => store.Revert(request.Image, request.Version, options), cancellation))!.ToMessage();
+        return Commit(request.Image, () => store.Revert(request.Image, request.Version, options), cancellation);
+    }
+
+    private async Task<Image> Commit(string image, Func<ImageSnapshot> change, CancellationToken cancellation) =>
+        (await commits.MakeAsync(image, requestBytes: 0, change, cancellation))!.ToMessage();
+
+    private ListImagesResponse PageOfImages(ListImagesRequest request)
+    {
+        var names = store.Names().Where(name => string.CompareOrdinal(name, request.PageToken) > 0);
+        var (images, next) = names.Select(Describe).OfType<Image>().Page(request.PageSize, image => image.Name);
+        return new ListImagesResponse { Images = { images }, NextPageToken = next };
+    }
+
+    private ListVersionsResponse PageOfVersions(ListVersionsRequest request)
+    {
+        var (newest, token, before) = (store.Get(request.Image), request.PageToken, long.MaxValue);
+        if (token.Length > 0 && !long.TryParse(token, NumberStyles.None, CultureInfo.InvariantCulture, out before))
+        {
+            throw TileEngineException.Invalid("the page token is not one that this call gave out");
+        }
+
+        var older = Older(newest.Name, Math.Min(newest.Version, before - 1));
+        var (versions, next) = older.Page(request.PageSize, image => image.Version.ToString(CultureInfo.InvariantCulture));
+        return new ListVersionsResponse { Versions = { versions }, NextPageToken = next };
     }
 
     private IEnumerable<Image> Older(string name, long from)

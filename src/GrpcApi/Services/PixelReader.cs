@@ -14,10 +14,9 @@ internal sealed class PixelReader
     public PixelReader(ServedImage image, V1.Encoding encoding, V1.ReadOptions? options, CancellationToken cancellation)
     {
         (Image, Format) = (image, encoding.ToFormat());
-        DrawOptions = options is null ? DrawOptions.Default
-            : new DrawOptions(options.Display?.ToOptions(), options.Quality == 0 ? ImageEncoder.DefaultQuality : options.Quality,
-                options.Smooth);
-        Settings = new ReadSettings { Smooth = DrawOptions.Smooth, Type = options?.Type.As<SampleType>(), Cancellation = cancellation };
+        int quality = options is null or { Quality: 0 } ? ImageEncoder.DefaultQuality : options.Quality;
+        DrawOptions = options is null ? DrawOptions.Default : new(options.Display?.ToOptions(), quality, options.Smooth);
+        Settings = new() { Smooth = DrawOptions.Smooth, Type = options?.Type.As<SampleType>(), Cancellation = cancellation };
         if (Format is null ? DrawOptions.Display is not null : Settings.Type is not null)
         {
             throw TileEngineException.Invalid("a display goes with PNG, JPEG and WebP, and a sample type with raw samples");
@@ -47,13 +46,16 @@ internal sealed class PixelReader
 
     public int PixelBytes { get; }
 
+    /// <summary>The size of a tile's raw samples.</summary>
+    public long TileBytes => (long)PixelBytes * PixelRect.TileSize * PixelRect.TileSize;
+
     public static ByteString CoverageOf(Raster raster) =>
         raster.IsOpaque ? ByteString.Empty : ByteString.CopyFrom(MemoryMarshal.AsBytes(raster.Coverage));
 
-    public (ByteString Data, ByteString Coverage) ReadRaw(double level, PixelRect area)
+    public (Answer Data, ByteString Coverage) ReadRaw(double level, PixelRect area, ServerSettings settings)
     {
         using var raster = Image.Read(level, area, Settings);
-        return (ByteString.CopyFrom(raster.Bytes), CoverageOf(raster));
+        return (Answer.Spool(raster.Bytes.ToArray(), settings), CoverageOf(raster));
     }
 
     /// <summary>The area asked for, or else the whole level.</summary>
@@ -68,12 +70,16 @@ internal sealed class PixelReader
 
         if (Format is not null && (area.Area > Picture.PixelsMax || Math.Max(area.Width, area.Height) > Picture.SideMax))
         {
-            throw TileEngineException.Limit(
-                $"the region {area} is past the limit for a picture, {Picture.PixelsMax} pixels and {Picture.SideMax} a side; export it instead");
+            string limit = $"{Picture.PixelsMax} pixels and {Picture.SideMax} a side";
+            throw TileEngineException.Limit($"the region {area} is past the limit for a picture, {limit}; export it instead");
         }
 
-        return area.Area <= pixelsMax ? area
-            : throw TileEngineException.Limit(
+        if (area.Area > pixelsMax)
+        {
+            throw TileEngineException.Limit(
                 $"the region {area} is past the limit of {pixelsMax} pixels; read it in parts, or export it");
+        }
+
+        return area;
     }
 }

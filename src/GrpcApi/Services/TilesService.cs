@@ -7,7 +7,8 @@ using TileEngine.V1;
 
 namespace TileEngine.GrpcApi.Services;
 
-internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gates gates) : Tiles.TilesBase
+internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog, Pictures pictures, Gates gates)
+    : Tiles.TilesBase
 {
     public const int ChunkBytes = 1 << 20;
 
@@ -19,21 +20,29 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
     public override async Task<Tile> GetTile(GetTileRequest request, ServerCallContext context)
     {
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
-        return HasLargeTiles(reader)
-            ? throw TileEngineException.Limit(
-                $"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts")
-            : await ReadTile(reader, request.Level, request.X, request.Y);
+        if (reader is { Format: null, PixelBytes: > SingleMessagePixelBytesMax })
+        {
+            throw TileEngineException.Limit(
+                $"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts");
+        }
+
+        var (tile, data) = await ReadTile(reader, request.Level, request.X, request.Y);
+        using (data)
+        {
+            tile.Data = UnsafeByteOperations.UnsafeWrap(data.Slice(0, data.Length));
+            return tile;
+        }
     }
 
     public override async Task StreamTiles(
         StreamTilesRequest request, IServerStreamWriter<Tile> responseStream, ServerCallContext context)
     {
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
-        using var turn = await gates.LargeAnswers.EnterIfAsync(HasLargeTiles(reader), context.CancellationToken);
+        using var turn = await ReserveTile(reader);
 
         // The next tiles are read on other cores while one is being sent.
         int aheadMax = Math.Clamp(ChunkBytes / (reader.PixelBytes << 16), 1, Environment.ProcessorCount + 1);
-        var ahead = new Queue<Task<Tile>>();
+        var ahead = new Queue<Task<(Tile, Answer)>>();
         using var positions = Positions(request, reader.Image).GetEnumerator();
         while (true)
         {
@@ -48,9 +57,10 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
                 return;
             }
 
-            var tile = await next;
+            var (tile, data) = await next;
+            using var sent = data;
             var coverage = tile.Coverage;
-            foreach (var (part, more) in Parts(tile.Data.Memory))
+            foreach (var (part, more) in Parts(data))
             {
                 (tile.Data, tile.More, tile.Coverage) = (part, more, more ? ByteString.Empty : coverage);
                 await responseStream.WriteAsync(tile, context.CancellationToken);
@@ -69,62 +79,50 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
         ReadProgressivelyRequest request, IServerStreamWriter<RegionChunk> responseStream, ServerCallContext context)
     {
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
-        var area = reader.Region(
-            request.Level, request.Area, request.Differences ? DifferencesBytesMax / (reader.PixelBytes + 4) : Picture.PixelsMax);
-        if (!request.Differences)
+        long pixelsMax = request.Differences ? DifferencesBytesMax / (reader.PixelBytes + sizeof(float)) : Picture.PixelsMax;
+        var area = reader.Region(request.Level, request.Area, pixelsMax);
+        if (request.Differences)
         {
-            int coarser = (int)Math.Clamp(
-                Math.Ceiling(Math.Log2(Math.Max(area.Width, area.Height) / 32.0)), 0, Limits.LevelMax - request.Level);
-            for (; coarser >= 0; coarser--)
-            {
-                await SendRegion(reader, request.Level + coarser, area.Coarser(coarser), responseStream);
-            }
-
+            await SendDifferences(reader, request.Level, area, responseStream);
             return;
         }
 
-        using var turn = await gates.LargeAnswers.EnterAsync(context.CancellationToken);
-        using var steps = reader.Format is null
-            ? reader.Image.Snapshot.ReadProgressively(request.Level, area, reader.Settings).GetEnumerator()
-            : throw TileEngineException.Invalid("differences go with raw samples");
-        while (await gates.LargeReads.RunApartAsync(steps.MoveNext, context.CancellationToken))
+        double halvings = Math.Ceiling(Math.Log2(Math.Max(area.Width, area.Height) / 32.0));
+        for (int coarser = (int)Math.Clamp(halvings, 0, Limits.LevelMax - request.Level); coarser >= 0; coarser--)
         {
-            await SendParts(reader, steps.Current.Level, steps.Current.Area, steps.Current.Data, responseStream);
+            await SendRegion(reader, request.Level + coarser, area.Coarser(coarser), responseStream);
         }
     }
-
-    private static bool HasLargeTiles(PixelReader reader) => reader is { Format: null, PixelBytes: > SingleMessagePixelBytesMax };
 
     private static IEnumerable<(long X, long Y)> Positions(StreamTilesRequest request, ServedImage image)
     {
+        if (request is { Tiles.Count: > 0, Range: not null })
+        {
+            throw TileEngineException.Invalid("give a list of tiles or a range, not both");
+        }
+
         if (request.Tiles.Count > 0)
         {
-            return request.Range is null
-                ? request.Tiles.Select(tile => (tile.X, tile.Y))
-                : throw TileEngineException.Invalid("give a list of tiles or a range, not both");
+            return request.Tiles.Select(tile => (tile.X, tile.Y));
         }
 
-        var range = image.TileRange(request.Level);
-        if (request.Range?.ToRect() is { } asked)
+        var (all, asked) = (image.TileRange(request.Level), request.Range?.ToRect());
+        if (asked is { IsAddressable: false } or { IsEmpty: true })
         {
-            range = asked.IsAddressable && !asked.IsEmpty
-                ? asked.Intersect(range)
-                : throw TileEngineException.Invalid($"{asked} is no range of tiles");
+            throw TileEngineException.Invalid($"{asked} is no range of tiles");
         }
 
-        return range.Area <= StreamedTilesMax
-            ? range.Cells()
-            : throw TileEngineException.Limit($"a stream has at most {StreamedTilesMax} tiles");
+        var range = asked?.Intersect(all) ?? all;
+        if (range.Area > StreamedTilesMax)
+        {
+            throw TileEngineException.Limit($"a stream has at most {StreamedTilesMax} tiles");
+        }
+
+        return range.Cells();
     }
 
-    private static IEnumerable<(ByteString Part, bool More)> Parts(ReadOnlyMemory<byte> data)
-    {
-        for (int start = 0; start < data.Length; start += ChunkBytes)
-        {
-            int length = Math.Min(ChunkBytes, data.Length - start);
-            yield return (UnsafeByteOperations.UnsafeWrap(data.Slice(start, length)), start + length < data.Length);
-        }
-    }
+    private static IEnumerable<(ByteString Part, bool More)> Parts(Answer data) =>
+        data.Parts(ChunkBytes).Select((part, i) => (UnsafeByteOperations.UnsafeWrap(part), (i + 1L) * ChunkBytes < data.Length));
 
     private static RegionChunk Chunk(PixelReader reader, double level, PixelRect region, PixelRect area) => new()
     {
@@ -137,7 +135,7 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
     };
 
     private static async Task SendParts(
-        PixelReader reader, double level, PixelRect area, ReadOnlyMemory<byte> data, IServerStreamWriter<RegionChunk> stream)
+        PixelReader reader, double level, PixelRect area, Answer data, IServerStreamWriter<RegionChunk> stream)
     {
         var chunk = Chunk(reader, level, area, area);
         foreach (var part in Parts(data))
@@ -150,52 +148,82 @@ internal sealed class TilesService(ImageCatalog catalog, Pictures pictures, Gate
     private PixelReader Open(string image, long version, Encoding encoding, ReadOptions? options, ServerCallContext context) =>
         new(catalog.Get(image, version), encoding, options, context.CancellationToken);
 
+    private ValueTask<Gate.Turn> ReserveTile(PixelReader reader) =>
+        gates.ReserveAnswerAsync(reader.Format is null ? reader.TileBytes : 0, reader.Settings.Cancellation);
+
+    private async Task SendDifferences(PixelReader reader, int level, PixelRect area, IServerStreamWriter<RegionChunk> stream)
+    {
+        if (reader.Format is not null)
+        {
+            throw TileEngineException.Invalid("differences go with raw samples");
+        }
+
+        // A step's pixels and its codes are held while it is sent.
+        long heldBytes = 2 * (long)area.Area * (reader.PixelBytes + sizeof(float));
+        var cancellation = reader.Settings.Cancellation;
+        using var turn = await gates.Differences.EnterAsync(heldBytes, cancellation);
+        using var steps = reader.Image.Snapshot.ReadProgressively(level, area, reader.Settings).GetEnumerator();
+        while (await gates.ReadAsync(reader.Image.TileReadBytes + heldBytes, steps.MoveNext, cancellation))
+        {
+            await SendParts(reader, steps.Current.Level, steps.Current.Area, new Answer(steps.Current.Data), stream);
+        }
+    }
+
     private async Task SendRegion(PixelReader reader, double level, PixelRect region, IServerStreamWriter<RegionChunk> stream)
     {
-        var cancellation = reader.Settings.Cancellation;
-        bool isLarge = reader.Format is null ? HasLargeTiles(reader) : region.Area > Picture.SmallPixelsMax;
-        using var turn = await gates.LargeAnswers.EnterIfAsync(isLarge, cancellation);
-        if (reader.Format is { } format)
+        if (reader.Format is not { } format)
         {
-            byte[] file = await pictures.GetAsync(
-                new RegionPicture(reader.Image, format, reader.DrawOptions, level, region), cancellation);
-            await SendParts(reader, level, region, file, stream);
+            await SendRaw(reader, level, region, stream);
             return;
         }
 
+        var picture = new RegionPicture(reader.Image, format, reader.DrawOptions, level, region);
+        using var turn = await gates.ReserveAnswerAsync(picture.FileBytes, reader.Settings.Cancellation);
+        using var file = await pictures.GetAsync(picture, reader.Settings.Cancellation);
+        await SendParts(reader, level, region, file, stream);
+    }
+
+    private async Task SendRaw(PixelReader reader, double level, PixelRect region, IServerStreamWriter<RegionChunk> stream)
+    {
+        using var turn = await ReserveTile(reader);
         int rowsMax = Math.Clamp(ChunkBytes / (PixelRect.TileSize * reader.PixelBytes), 1, PixelRect.TileSize);
         foreach (var (x, y) in region.Tiles().Cells())
         {
             var block = PixelRect.OfTile(x, y).Intersect(region);
-            var (data, coverage) = await gates.Reads.RunAsync(() => reader.ReadRaw(level, block), cancellation);
-            for (int top = 0, width = (int)block.Width; top < block.Height; top += rowsMax)
+            var (data, coverage) = await ReadRaw(reader, level, block);
+            using var sent = data;
+            int rowBytes = (int)block.Width * reader.PixelBytes, coverageRowBytes = coverage.Length / (int)block.Height;
+            for (int top = 0; top < block.Height; top += rowsMax)
             {
                 int rows = Math.Min(rowsMax, (int)block.Height - top);
                 var chunk = Chunk(reader, level, region, block with { Y = block.Y + top, Height = rows });
-                (chunk.Data, chunk.Coverage) = (Rows(data, width * reader.PixelBytes), Rows(coverage, width * sizeof(float)));
-                await stream.WriteAsync(chunk, cancellation);
-
-                ByteString Rows(ByteString all, int rowBytes) =>
-                    all.IsEmpty ? all : UnsafeByteOperations.UnsafeWrap(all.Memory.Slice(top * rowBytes, rows * rowBytes));
+                var covered = coverage.Memory.Slice(top * coverageRowBytes, rows * coverageRowBytes);
+                chunk.Data = UnsafeByteOperations.UnsafeWrap(data.Slice(top * rowBytes, rows * rowBytes));
+                chunk.Coverage = UnsafeByteOperations.UnsafeWrap(covered);
+                await stream.WriteAsync(chunk, reader.Settings.Cancellation);
             }
         }
     }
 
-    private async Task<Tile> ReadTile(PixelReader reader, int level, long x, long y)
+    private ValueTask<(Answer Data, ByteString Coverage)> ReadRaw(PixelReader reader, double level, PixelRect area)
     {
-        var (area, cancellation) = (reader.Image.TileArea(level, x, y), reader.Settings.Cancellation);
+        long bytes = reader.Image.TileReadBytes + (2 * reader.TileBytes);
+        return gates.ReadAsync(bytes, () => reader.ReadRaw(level, area, settings), reader.Settings.Cancellation);
+    }
+
+    /// <summary>The tile's message, and apart from it the bytes that it is to carry.</summary>
+    private async Task<(Tile Tile, Answer Data)> ReadTile(PixelReader reader, int level, long x, long y)
+    {
+        var area = reader.Image.TileArea(level, x, y);
         var tile = new Tile { Level = level, X = x, Y = y, Version = reader.Image.Snapshot.Version };
         (tile.Encoding, tile.Bands, tile.Type) = (reader.Encoding, reader.Bands, reader.Type);
         if (reader.Format is { } format)
         {
-            byte[] file = await pictures.GetAsync(new RegionPicture(reader.Image, format, reader.DrawOptions, level, area), cancellation);
-            tile.Data = UnsafeByteOperations.UnsafeWrap(file);
-        }
-        else
-        {
-            (tile.Data, tile.Coverage) = await gates.Reads.RunAsync(() => reader.ReadRaw(level, area), cancellation);
+            var picture = new RegionPicture(reader.Image, format, reader.DrawOptions, level, area);
+            return (tile, await pictures.GetAsync(picture, reader.Settings.Cancellation));
         }
 
-        return tile;
+        (var data, tile.Coverage) = await ReadRaw(reader, level, area);
+        return (tile, data);
     }
 }

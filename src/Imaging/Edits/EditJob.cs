@@ -10,8 +10,9 @@ internal static class EditJob
     /// <param name="store">Holds the image.</param>
     /// <param name="request">The edits.</param>
     /// <param name="context">Gives memory, progress and cancellation.</param>
-    /// <param name="work">See <see cref="EditOptions.Work"/>.</param>
-    public static ImageSnapshot Run(ImageStore store, EditRequest request, JobContext context, string? work = null)
+    /// <param name="amend">Adds a server's own options.</param>
+    public static ImageSnapshot Run(
+        ImageStore store, EditRequest request, JobContext context, Func<EditOptions, EditOptions>? amend = null)
     {
         if (request.Steps.Count is 0 or > StepsMax)
         {
@@ -22,7 +23,6 @@ internal static class EditJob
         {
             ExpectedVersion = request.ExpectedVersion,
             RequestId = request.RequestId,
-            Work = work,
         };
         string description = request.Steps is [var only] ? Describe(only) : $"{request.Steps.Count} edits";
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
@@ -32,7 +32,7 @@ internal static class EditJob
             {
                 Apply(store, editor, step, context);
             }
-        }, options);
+        }, amend?.Invoke(options) ?? options);
     }
 
     private static void Apply(ImageStore store, ImageEditor editor, EditStep step, JobContext context)

@@ -18,7 +18,7 @@ internal static class GeoLayout
         }
 
         WarnOfUnknownSystems(files, grid.Crs, assumed, context);
-        var footprints = Project(files, grid.Crs, assumed);
+        var footprints = Project(files, grid.Crs, assumed, context);
         var toPixels = grid.Transform.Invert();
         return [.. Gather(footprints, Box.Of(bounds).Through(grid.Transform), grid.Crs?.Period)
             .Select(footprint => footprint.Through(toPixels))];
@@ -32,13 +32,13 @@ internal static class GeoLayout
     {
         var crs = chosen ?? files.Select(file => file.Geo.Crs).FirstOrDefault(own => own is { IsOnEarth: true })
             ?? files[0].Geo.Crs;
-        var footprints = Project(files, crs, chosen);
+        var footprints = Project(files, crs, chosen, context);
         double finestSize = footprints.Min(footprint => footprint.PixelSize);
         int finest = footprints.FindIndex(footprint => footprint.PixelSize <= finestSize * Alike);
         if (chosen is null && footprints[finest].Linear is null)
         {
             (crs, var first) = (files[finest].Geo.Crs, crs);
-            footprints = Project(files, crs, first);
+            footprints = Project(files, crs, first, context);
         }
 
         WarnOfUnknownSystems(files, crs, chosen, context);
@@ -58,22 +58,34 @@ internal static class GeoLayout
             : new Affine(extent.MinX, size, 0, extent.MaxY, 0, -size);
     }
 
-    private static List<Footprint> Project(IReadOnlyList<SceneFile> files, Crs? target, Crs? assumed) => [.. files.Select(file =>
+    private static List<Footprint> Project(IReadOnlyList<SceneFile> files, Crs? target, Crs? assumed, JobContext context) =>
+        [.. files.Select(file => Project(file, target, assumed, context))];
+
+    private static Footprint Project(SceneFile file, Crs? target, Crs? assumed, JobContext context)
     {
+        context.Cancellation.ThrowIfCancellationRequested();
         try
         {
             var own = file.Geo.Crs is { IsOnEarth: true } ? file.Geo.Crs : assumed;
             var mapping = new GeoMapping(Box.Of(file.Pixels), file.Geo.Transform!.Value, own, target);
-            return mapping.Extent.IsEmpty || !double.IsNormal(mapping.PixelSize)
-                ? throw file.Refusal(
-                    $"it lies outside the part of the world that {target?.Name} can show; a new image can take another --crs")
-                : Footprint.Of(file, mapping);
+            if (mapping.Extent.IsEmpty || !double.IsNormal(mapping.PixelSize))
+            {
+                throw file.Refusal(
+                    $"it lies outside the part of the world that {target?.Name} can show; a new image can take another --crs");
+            }
+
+            if (mapping.IsClipped)
+            {
+                context.Warn($"{file.Path}: the part that {target?.Name} stretches without bound is left out");
+            }
+
+            return Footprint.Of(file, mapping);
         }
         catch (NotSupportedException error)
         {
             throw file.Refusal(error.Message, error);
         }
-    })];
+    }
 
     /// <summary>
     /// Moves footprints round the world where that makes the whole narrower, so the antimeridian parts no neighbours.

@@ -17,6 +17,7 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
         IReadOnlyList<SceneFile> files, SceneOptions options, ImageSnapshot? existing, JobContext context)
     {
         var kept = existing is null ? new ImageProperties() : ImageProperties.Read(existing.Properties);
+        CrsFiles.RequireConfined(options.Crs, context);
         var crs = ParseCrs(options.Crs);
         bool byHand = options.At is not null || options.Level is not null;
         var (at, level) = (options.At ?? default, options.Level ?? 0);

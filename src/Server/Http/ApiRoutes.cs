@@ -30,25 +30,29 @@ internal sealed class ApiRoutes(
         ["colormaps"] = new JsonArray([.. ColourMaps.Names.Select(name => JsonValue.Create(name))]),
     }.ToJsonString());
 
-    public Task ListImages(HttpContext http) =>
-        Send(http, images.List(
-            new ListImagesRequest { PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
+    public Task ListImages(HttpContext http)
+    {
+        var request = new ListImagesRequest { PageSize = PageSize(http), PageToken = PageToken(http) };
+        return Send(http, images.List(request, http.RequestAborted));
+    }
 
     public Task GetImage(HttpContext http, string name) =>
         Send(http, images.Get(new() { Image = name, Version = http.Request.Version() }, http.RequestAborted));
 
-    public Task ListVersions(HttpContext http, string name) =>
-        Send(http, images.List(
-            new ListVersionsRequest { Image = name, PageSize = PageSize(http), PageToken = PageToken(http) }, http.RequestAborted));
+    public Task ListVersions(HttpContext http, string name)
+    {
+        var request = new ListVersionsRequest { Image = name, PageSize = PageSize(http), PageToken = PageToken(http) };
+        return Send(http, images.List(request, http.RequestAborted));
+    }
 
     public async Task CreateImage(HttpContext http) =>
         await Send(http, images.Create(await Body<CreateImageRequest>(http), http.RequestAborted));
 
-    public Task DeleteImage(HttpContext http, string name) => Send(http, images.Delete(new()
+    public Task DeleteImage(HttpContext http, string name)
     {
-        Image = name,
-        ExpectedVersion = http.Request.Parameter("expectedVersion") is { } text ? Parameters.Whole("expectedVersion", text) : null,
-    }, http.RequestAborted));
+        long? expected = http.Request.Parameter("expectedVersion") is { } text ? Parameters.Whole("expectedVersion", text) : null;
+        return Send(http, images.Delete(new() { Image = name, ExpectedVersion = expected }, http.RequestAborted));
+    }
 
     public async Task ApplyEdits(HttpContext http, string name) =>
         await Send(http, edits.Apply(new(await Body<ApplyEditsRequest>(http)) { Image = name }, http.RequestAborted));
@@ -78,11 +82,11 @@ internal sealed class ApiRoutes(
 
     public async Task Pixel(HttpContext http, string name)
     {
-        var image = catalog.Get(name, http.Request.Version()).Snapshot;
-        var area = new PixelRect(
-            Parameters.Whole("x", http.Request.Parameter("x")), Parameters.Whole("y", http.Request.Parameter("y")), 1, 1);
+        var served = catalog.Get(name, http.Request.Version());
+        long x = Parameters.Whole("x", http.Request.Parameter("x")), y = Parameters.Whole("y", http.Request.Parameter("y"));
+        var (image, area) = (served.Snapshot, new PixelRect(x, y, 1, 1));
         double level = Parameters.Number("level", http.Request.Parameter("level") ?? "0");
-        using var pixel = await gates.Reads.RunAsync(() => image.ReadRegion(level, area), http.RequestAborted);
+        using var pixel = await gates.ReadAsync(served.TileReadBytes, () => image.ReadRegion(level, area), http.RequestAborted);
         var values = Enumerable.Range(0, pixel.Bands).Select(band => pixel.SampleAt(0, 0, band));
         await http.SendDocument("application/json", new JsonObject
         {
@@ -96,10 +100,12 @@ internal sealed class ApiRoutes(
     /// <summary>Takes the files of a form, as they arrive.</summary>
     public async Task UploadFiles(HttpContext http)
     {
-        string boundary = MediaTypeHeaderValue.TryParse(http.Request.ContentType, out var type)
-            && type.Boundary.Length is > 0 and < 200
-            ? HeaderUtilities.RemoveQuotes(type.Boundary).ToString()
-            : throw TileEngineException.Invalid("an upload is a form of the type multipart/form-data");
+        if (!MediaTypeHeaderValue.TryParse(http.Request.ContentType, out var type) || type.Boundary.Length is 0 or >= 200)
+        {
+            throw TileEngineException.Invalid("an upload is a form of the type multipart/form-data");
+        }
+
+        string boundary = HeaderUtilities.RemoveQuotes(type.Boundary).ToString();
         paths.Sets.CheckRoomFor(http.Request.ContentLength ?? 0);
         using var turn = await gates.Streams.EnterAsync(http.RequestAborted);
         using var upload = paths.Sets.BeginUpload();
@@ -107,8 +113,8 @@ internal sealed class ApiRoutes(
         var form = new MultipartReader(boundary, http.Request.Body, buffer.Length);
         while (await Receive(form.ReadNextSectionAsync(http.RequestAborted)) is { } part)
         {
-            upload.StartFile(part.AsFileSection()?.FileName
-                ?? throw TileEngineException.Invalid("each part of an upload needs a file name"), group: 0);
+            var file = part.AsFileSection() ?? throw TileEngineException.Invalid("each part of an upload needs a file name");
+            upload.StartFile(file.FileName, group: 0);
             while (await Receive(part.Body.ReadAsync(buffer, http.RequestAborted).AsTask()) is > 0 and var count)
             {
                 upload.Append(buffer.AsSpan(0, count));

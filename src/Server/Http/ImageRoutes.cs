@@ -1,8 +1,6 @@
 using System.Numerics;
-using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using TileEngine.Formats.Writing;
-using TileEngine.GrpcApi;
 using TileEngine.Serving;
 using TileEngine.Serving.Drawing;
 
@@ -19,12 +17,12 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
         return responses.Send(context, new RegionPicture(image, format, context.Request.Drawing(), level, area));
     }
 
-    public Task Thumbnail(HttpContext context, string name, string file)
+    public Task Thumbnail(HttpContext context, string name, string extension)
     {
         var image = responses.Image(context, name);
         var area = image.Snapshot.Bounds.Coarser(image.OverviewLevel);
-        return responses.Send(
-            context, new RegionPicture(image, Parameters.File(file).Format, context.Request.Drawing(), image.OverviewLevel, area));
+        var format = Parameters.File("." + extension).Format;
+        return responses.Send(context, new RegionPicture(image, format, context.Request.Drawing(), image.OverviewLevel, area));
     }
 
     public async Task DeepZoomDescriptor(HttpContext context, string name)
@@ -32,11 +30,12 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
         var image = responses.Image(context, name);
         var size = image.Snapshot.Bounds.Coarser(BaseLevel(context));
         var format = context.Request.Parameter("format") is { } asked ? Parameters.File("." + asked).Format
-            : await gates.Reads.RunAsync(() => IsOpaque(image), context.RequestAborted) ? PictureFormat.Jpeg
+            : await gates.ReadAsync(image.TileReadBytes, () => IsOpaque(image), context.RequestAborted) ? PictureFormat.Jpeg
             : PictureFormat.Png;
+        const string Schema = "http://schemas.microsoft.com/deepzoom/2008";
         await context.SendDocument("application/xml", $"""
             <?xml version="1.0" encoding="UTF-8"?>
-            <Image xmlns="http://schemas.microsoft.com/deepzoom/2008" Format="{format.Extension()}" Overlap="0" TileSize="{PixelRect.TileSize}">
+            <Image xmlns="{Schema}" Format="{format.Extension()}" Overlap="0" TileSize="{PixelRect.TileSize}">
               <Size Width="{size.Width}" Height="{size.Height}"/>
             </Image>
 
@@ -60,7 +59,7 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
         var size = (full with { X = 0, Y = 0 }).Coarser(halvings);
         if (level < 0 || level > finest || x < 0 || y < 0 || x >= size.Tiles().Width || y >= size.Tiles().Height)
         {
-            throw Failures.Refusal(StatusCode.OutOfRange, $"'{name}' has no Deep Zoom tile {level}/{x}_{y}");
+            throw new TileOutOfRangeException($"'{name}' has no Deep Zoom tile {level}/{x}_{y}");
         }
 
         var area = PixelRect.OfTile(x, y).Intersect(size).Offset(full.X >> halvings, full.Y >> halvings);

@@ -1,10 +1,8 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using TileEngine.Canvas;
 using TileEngine.Formats.Writing;
-using TileEngine.GrpcApi;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Serving;
 using TileEngine.Serving.Drawing;
@@ -48,7 +46,7 @@ internal sealed class MapRoutes(
     /// <summary>Lists every image that has a place on the map, or only the one that "layer" names.</summary>
     public async Task WmtsCapabilities(HttpContext context)
     {
-        var layers = await gates.Reads.RunAsync(() => context.Request.Parameter("layer") is { } only
+        var layers = await gates.ReadAsync(() => context.Request.Parameter("layer") is { } only
             ? [(only, responses.Image(context, only).Mercator)]
             : store.List().SelectMany(OnTheMap).ToList(), context.RequestAborted);
         var document = Wmts.Capabilities(layers, responses.Root(context), Query(context),
@@ -98,15 +96,20 @@ internal sealed class MapRoutes(
     {
         // To WMTS clients, "version" is the protocol's.
         bool isWmts = context.Request.Query["version"] == Wmts.Version;
-        return QueryString.Create(
-            TileParameters.Where(key => context.Request.Query.ContainsKey(key) && !(isWmts && key == "version"))
-            .Select(key => KeyValuePair.Create(key, context.Request.Query[key][^1]))).ToUriComponent();
+        var keys = TileParameters.Where(key => context.Request.Query.ContainsKey(key) && !(isWmts && key == "version"));
+        return QueryString.Create(keys.Select(key => KeyValuePair.Create(key, context.Request.Query[key][^1]))).ToUriComponent();
     }
 
-    private Task Tile(HttpContext context, string name, int zoom, long x, long y, PictureFormat format) =>
-        zoom is < 0 or > WebMercatorTiles.ZoomLimit || x < 0 || y < 0 || x >= 1L << zoom || y >= 1L << zoom
-            ? throw Failures.Refusal(StatusCode.OutOfRange, $"the map has no tile {zoom}/{x}/{y}")
-            : responses.Send(context, new MapPicture(responses.Image(context, name), format, context.Request.Drawing(), zoom, x, y));
+    private Task Tile(HttpContext context, string name, int zoom, long x, long y, PictureFormat format)
+    {
+        if (zoom is < 0 or > WebMercatorTiles.ZoomLimit || x < 0 || y < 0 || x >= 1L << zoom || y >= 1L << zoom)
+        {
+            throw new TileOutOfRangeException($"the map has no tile {zoom}/{x}/{y}");
+        }
+
+        var image = responses.Image(context, name);
+        return responses.Send(context, new MapPicture(image, format, context.Request.Drawing(), zoom, x, y));
+    }
 
     private string Template(HttpContext context, string name, string place, PictureFormat format) =>
         $"{responses.Root(context)}/xyz/{Uri.EscapeDataString(name)}/{place}.{format.Extension()}{Query(context)}";

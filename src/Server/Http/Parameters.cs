@@ -9,12 +9,19 @@ namespace TileEngine.Server.Http;
 /// <summary>Reads the parts of an address. A bad one is refused by name.</summary>
 internal static class Parameters
 {
+    /// <summary>A part of the path, by its name in the route.</summary>
+    public static string Part(this HttpContext context, string name) => (string)context.Request.RouteValues[name]!;
+
+    /// <summary>The name of the image that the route is about.</summary>
+    public static string Image(this HttpContext context) => context.Part("name");
+
     public static long Whole(string name, ReadOnlySpan<char> text) =>
         long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value)
             ? value
             : throw Bad(name, text, "a whole number");
 
-    public static int Small(string name, ReadOnlySpan<char> text) => (int)Math.Clamp(Whole(name, text), int.MinValue, int.MaxValue);
+    public static int Small(string name, ReadOnlySpan<char> text) =>
+        (int)Math.Clamp(Whole(name, text), int.MinValue, int.MaxValue);
 
     public static double Number(string name, string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
@@ -31,10 +38,11 @@ internal static class Parameters
         request.QueryString.HasValue && request.Query[name] is [.., { Length: > 0 } last] ? last : null;
 
     /// <summary>0 for the newest. WMTS clients add the protocol's version under the same key.</summary>
-    public static long Version(this HttpRequest request) =>
-        request.QueryString.HasValue && request.Query["version"].LastOrDefault(text => text is not ("" or Wmts.Version)) is { } text
-            ? Whole("version", text)
-            : 0;
+    public static long Version(this HttpRequest request)
+    {
+        var given = request.QueryString.HasValue ? request.Query["version"] : default;
+        return given.LastOrDefault(text => text is not ("" or Wmts.Version)) is { } last ? Whole("version", last) : 0;
+    }
 
     public static DrawOptions Drawing(this HttpRequest request) => !request.QueryString.HasValue ? DrawOptions.Default : new(
         new DisplayOptions

@@ -21,8 +21,8 @@ internal sealed class PictureResponses(ServerSettings settings, ImageCatalog cat
             return;
         }
 
-        using var turn = await gates.LargeAnswers.EnterIfAsync(picture.IsLarge, context.RequestAborted);
-        byte[] file = await pictures.GetAsync(picture, context.RequestAborted);
+        using var turn = await gates.ReserveAnswerAsync(picture.FileBytes, context.RequestAborted);
+        using var file = await pictures.GetAsync(picture, context.RequestAborted);
 
         // A name and a version can come again after a deletion. An id cannot.
         if (Guid.TryParse(context.Request.Parameter("id"), out var id) && id == picture.Image.Snapshot.Id)
@@ -32,6 +32,6 @@ internal sealed class PictureResponses(ServerSettings settings, ImageCatalog cat
                 : "public, max-age=31536000, immutable";
         }
 
-        await context.Response.Send(picture.Format.MediaType(), file);
+        await context.Response.Send(picture.Format.MediaType(), file, settings.StallTime);
     }
 }

@@ -1,17 +1,41 @@
 using System.IO.Hashing;
 using System.Text;
 using Microsoft.AspNetCore.Http;
+using TileEngine.Serving;
 
 namespace TileEngine.Server.Http;
 
 internal static class Responses
 {
+    private const int PartBytes = 256 << 10;
+
     public static Task Send(this HttpResponse response, string mediaType, ReadOnlyMemory<byte> body)
     {
         (response.ContentType, response.ContentLength) = (mediaType, body.Length);
         return HttpMethods.IsHead(response.HttpContext.Request.Method)
             ? Task.CompletedTask
             : response.Body.WriteAsync(body).AsTask();
+    }
+
+    /// <summary>Drops a client that stops taking the answer, which would otherwise keep its place for hours.</summary>
+    public static async Task Send(this HttpResponse response, string mediaType, Answer body, TimeSpan stallTime)
+    {
+        (response.ContentType, response.ContentLength) = (mediaType, body.Length);
+        foreach (var part in HttpMethods.IsHead(response.HttpContext.Request.Method) ? [] : body.Parts(PartBytes))
+        {
+            response.HttpContext.RequestAborted.ThrowIfCancellationRequested();
+            var write = response.Body.WriteAsync(part).AsTask();
+            try
+            {
+                await write.WaitAsync(stallTime);
+            }
+            catch (TimeoutException)
+            {
+                response.HttpContext.Abort();
+                await write;
+                return;
+            }
+        }
     }
 
     public static Task SendText(this HttpResponse response, string line, int status)

@@ -11,14 +11,18 @@ namespace TileEngine.Serving.Drawing;
 /// </summary>
 internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOptions DrawOptions)
 {
-    public const int PixelsMax = 1 << 24, SideMax = 16_000, SmallPixelsMax = 1 << 20;
+    public const int PixelsMax = 1 << 24, SideMax = 16_000;
 
     /// <summary>Another build may draw other bytes.</summary>
     private static readonly long Build = BitConverter.ToInt64(typeof(Picture).Module.ModuleVersionId.ToByteArray());
 
     public virtual double Pixels => PixelRect.TileSize * PixelRect.TileSize;
 
-    public bool IsLarge => Pixels > SmallPixelsMax;
+    /// <summary>An upper bound on its file, but for headers: four bytes a pixel.</summary>
+    public long FileBytes => 4 * (long)Pixels;
+
+    /// <summary>The memory that drawing it takes: a block being read, the picture and its coverage, and its file twice.</summary>
+    public long DrawingBytes => Image.TileReadBytes + (7 * (long)Pixels) + (2 * FileBytes);
 
     public abstract UInt128 Key { get; }
 

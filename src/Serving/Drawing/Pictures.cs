@@ -3,9 +3,9 @@ using TileEngine.Serving.Caching;
 namespace TileEngine.Serving.Drawing;
 
 /// <summary>Gives encoded pictures: from memory, else from the disk cache, else by drawing them.</summary>
-internal sealed class Pictures(Gates gates, ByteCache cache, ServerMetrics metrics)
+internal sealed class Pictures(ServerSettings settings, Gates gates, ByteCache cache, ServerMetrics metrics)
 {
-    public ValueTask<byte[]> GetAsync(Picture picture, CancellationToken cancellation)
+    public ValueTask<Answer> GetAsync(Picture picture, CancellationToken cancellation)
     {
         var key = picture.Key;
         if (cache.FindInMemory(key) is not { } bytes)
@@ -14,14 +14,12 @@ internal sealed class Pictures(Gates gates, ByteCache cache, ServerMetrics metri
         }
 
         metrics.FromMemory.Inc();
-        return new(bytes);
+        return new(new Answer(bytes));
     }
 
-    private ValueTask<byte[]> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
+    private ValueTask<Answer> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
     {
-        return picture.IsLarge
-            ? new(gates.LargeReads.RunApartAsync(Make, cancellation))
-            : gates.Reads.RunAsync(Make, cancellation);
+        return gates.ReadAsync(picture.DrawingBytes, () => Answer.Spool(Make(), settings), cancellation);
 
         byte[] Make()
         {

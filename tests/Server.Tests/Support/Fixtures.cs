@@ -1,5 +1,6 @@
 using Grpc.Core;
 using SixLabors.ImageSharp.PixelFormats;
+using TileEngine.Canvas;
 using TileEngine.Client;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
@@ -14,12 +15,11 @@ internal static class Fixtures
     /// <summary>A GeoTIFF of 10 m pixels, with its top left at this pixel of a grid that all such scenes share.</summary>
     public static string Scene(string path, Raster pixels, long left = 0, long top = 0)
     {
-        var source = new PixelSource(
-            new PixelRect(0, 0, pixels.Width, pixels.Height), pixels.Bands, pixels.Type, area => pixels.Crop(area));
+        var source = new PixelSource(new PixelRect(0, 0, pixels.Width, pixels.Height), pixels.Bands, pixels.Type, pixels.Crop);
         var place = new Affine(500_000 + (10 * left), 10, 0, 5_000_000 - (10 * top), 0, -10);
         using var file = File.Create(path);
-        CogWriter.Write(file, source,
-            new GeoTiffOptions { Transform = place, Crs = Crs.Parse("EPSG:32618"), Compression = TiffCompression.Zstd }, new());
+        var options = new GeoTiffOptions { Transform = place, Crs = Crs.Parse("EPSG:32618"), Compression = TiffCompression.Zstd };
+        CogWriter.Write(file, source, options, new());
         return path;
     }
 
@@ -37,6 +37,15 @@ internal static class Fixtures
         part.Paste(pixels, -area.X, -area.Y);
         return part;
     }
+
+    public static ImageSnapshot Add(this ImageStore store, string name, Raster pixels, long left = 0, long top = 0) =>
+        store.Edit(name, "test", editor =>
+        {
+            var source = new RasterSource(pixels, left, top);
+            editor.Define(new ImageFormat(pixels.Bands, pixels.Type));
+            editor.Include(source.Area);
+            editor.Composite(source);
+        });
 
     public static void CopyFolder(string from, string to)
     {
@@ -97,8 +106,8 @@ internal static class Fixtures
         {
             var (got, from) = (picture[(int)x, (int)y], source((int)x, (int)y));
             var wanted = pixels.Row(from.Y)[(3 * from.X)..];
-            if (got.A != 255 || Math.Max(
-                Math.Max(Math.Abs(got.R - wanted[0]), Math.Abs(got.G - wanted[1])), Math.Abs(got.B - wanted[2])) > tolerance)
+            int[] errors = [got.R - wanted[0], got.G - wanted[1], got.B - wanted[2]];
+            if (got.A != 255 || errors.Max(Math.Abs) > tolerance)
             {
                 Assert.Fail($"pixel {x},{y} is {got}, not {wanted[0]},{wanted[1]},{wanted[2]}");
             }

@@ -35,13 +35,7 @@ public sealed class SharedServer : IDisposable
 
     internal ServerProcess Process => process.Value;
 
-    public ImageSnapshot Add(string name, Raster pixels, long left = 0, long top = 0) => Store.Edit(name, "test", editor =>
-    {
-        var source = new RasterSource(pixels, left, top);
-        editor.Define(new ImageFormat(pixels.Bands, pixels.Type));
-        editor.Include(source.Area);
-        editor.Composite(source);
-    });
+    public ImageSnapshot Add(string name, Raster pixels, long left = 0, long top = 0) => Store.Add(name, pixels, left, top);
 
     public void Dispose()
     {
