@@ -29,7 +29,7 @@ public sealed record EditOptions
     internal MemoryBudget? Memory { get; init; }
 
     /// <summary>Called once the image's turn is taken and there is work to do. Its result is held during the work.</summary>
-    internal Func<ImageSnapshot?, IDisposable>? Admit { get; init; }
+    internal Func<ImageSnapshot?, IDisposable?>? Admit { get; init; }
 
     internal static EditOptions Default { get; } = new();
 
@@ -39,6 +39,11 @@ public sealed record EditOptions
         Progress = fraction => job.Report(new JobProgress(stage, fraction)),
         Warn = job.Warn,
         Memory = job.Memory,
+        Admit = _ =>
+        {
+            job.CheckBeforeChange?.Invoke();
+            return null;
+        },
         Cancellation = job.Cancellation,
     };
 }

@@ -23,5 +23,8 @@ internal sealed record JobContext
     /// </summary>
     public Action<string>? CheckInputPath { get; init; }
 
+    /// <summary>Asked before each try at the job's change, once it has the image's turn. It throws to refuse.</summary>
+    public Action? CheckBeforeChange { get; init; }
+
     public CancellationToken Cancellation { get; init; }
 }

@@ -47,13 +47,13 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         var survey = new SegmentUsage(source, head, head.OldestVersion, job);
         var used = SegmentsOf(old);
         copier.Trusted.UnionWith(used);
-        if (head.History == old.History && target.IsThere(old))
+        if (head.History == old.History && !old.AwaitsBackup && target.IsThere(old))
         {
             copier.Supply(survey);
             return head.Version;
         }
 
-        if (TryMakeWay(old, head, turn) is not { } previous || TryCommit(previous, survey, used, turn) is not { } committed)
+        if (TryAnnounce(old, head, turn) is not { } previous || TryCommit(previous, survey, used, turn) is not { } committed)
         {
             return null;
         }
@@ -95,18 +95,24 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
     }
 
     /// <summary>
-    /// A segment's name holds a commit's number, which the head that uses it must pass. So the copy's numbers skip ahead, by a
-    /// commit that changes nothing else: all writers then agree on the next number, and still only one of them can take it.
+    /// Announces the copying by a commit that changes nothing but the next number. A segment's name holds a commit's number,
+    /// which the head that uses it must pass; this way all writers agree on that number, and still only one can take it.
     /// </summary>
-    private Head? TryMakeWay(Head old, Head head, IDisposable turn)
+    private Head? TryAnnounce(Head old, Head head, IDisposable turn)
     {
-        if (old.Sequence > 0 && old.NextSequence >= head.Sequence)
+        var announcement = old;
+        if (!old.AwaitsBackup || old.NextSequence < head.Sequence)
         {
-            return old;
+            announcement = old.Next() with { Skipped = Math.Max(1, head.Sequence - old.NextSequence - 1) };
+            if (new Publication(target, old, turn).Publish(announcement) != Outcome.Won)
+            {
+                return null;
+            }
         }
 
-        var skip = old.Next() with { Skipped = Math.Max(0, head.Sequence - old.NextSequence - 1) };
-        return new Publication(target, old, turn).Publish(skip) == Outcome.Won ? skip : null;
+        // Whoever was deleting segments on the word of an earlier head now stops.
+        target.DeleteHeadsBefore(announcement);
+        return announcement;
     }
 
     private Head? TryCommit(Head previous, SegmentUsage survey, HashSet<SegmentId> used, IDisposable turn)
@@ -114,10 +120,9 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         var publication = new Publication(target, previous, turn);
         try
         {
-            // Copying takes long, and a compaction of the backup may take early copies for left-overs. So look twice.
-            copier.Supply(survey);
             copier.Supply(survey);
             var head = survey.Head.Next() with { Sequence = previous.NextSequence, Epoch = previous.Epoch + 1 };
+            head = head with { CopyMark = head.Nonce | 1 };
             return publication.Publish(head) == Outcome.Won ? head : null;
         }
         finally
@@ -133,9 +138,9 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
 
     private void ClearUp(Head head, SegmentUsage survey, IReadOnlyList<BlobInfo> listed, IDisposable turn)
     {
-        // Without the earlier heads, whoever was deleting on their word stops. Then make good what they took at the last moment.
-        target.DeleteHeadsBefore(head);
+        // A deletion that was already on its way may have taken a copy.
         copier.Supply(survey);
+        target.DeleteHeadsBefore(head);
         var segments = listed.Select(file => SegmentId.FromKey(file.Key)).OfType<SegmentId>();
         target.DeleteSegments(head, segments.Except(survey.LiveBytes.Keys));
         foreach (var draft in listed.Where(file => turn is IExclusiveTurn && Leftovers.IsDraft(file)))

@@ -20,7 +20,8 @@ internal static class Leftovers
         var head = survey.Head;
 
         // An ordinary writer can publish only the head after its base. All other unused segments may yet be committed.
-        var dead = survey.Unused.ToLookup(segment => !segment.IsCompaction && segment.BaseSequence < head.Sequence);
+        var dead = survey.Unused.ToLookup(segment =>
+            !segment.IsCompaction && segment.BaseSequence < head.Sequence && !head.AwaitsBackup);
         bool headIsSound = log.IsThere(head);
         if (headIsSound)
         {

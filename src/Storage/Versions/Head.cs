@@ -34,6 +34,9 @@ internal sealed record Head(
     /// <summary>The newest version's <see cref="Manifest.Mark"/>. 0 in a head of the first release.</summary>
     public ulong VersionMark { get; init; }
 
+    /// <summary>Random, and new whenever a backup or a restore writes the image. 0 if none has.</summary>
+    public ulong CopyMark { get; init; }
+
     /// <summary>The root of the marks of the versions that were compacted away: see <see cref="Lineage"/>.</summary>
     public PageRef DroppedMarks { get; init; }
 
@@ -42,6 +45,9 @@ internal sealed record Head(
 
     /// <summary>The one number under which a commit can follow this one.</summary>
     public long NextSequence => Sequence + 1 + Skipped;
+
+    /// <summary>A backup is copying segments in, whose names say nothing of when they were begun here.</summary>
+    public bool AwaitsBackup => Skipped > 0;
 
     public bool HasImage => Version > 0;
 
@@ -102,6 +108,7 @@ internal sealed record Head(
         {
             Skipped = (long)skipped,
             VersionMark = reader.Fixed(),
+            CopyMark = reader.Fixed(),
             DroppedMarks = PageRef.Read(ref reader),
             Receipts = reader.Rest.IsEmpty ? null : PageRef.Read(ref reader),
         };
@@ -122,6 +129,7 @@ internal sealed record Head(
         writer.Fixed(Nonce);
         writer.Unsigned((ulong)Skipped);
         writer.Fixed(VersionMark);
+        writer.Fixed(CopyMark);
         DroppedMarks.Write(writer);
         Receipts?.Write(writer);
         writer.Fixed(XxHash3.HashToUInt64(writer.Written));

@@ -223,7 +223,9 @@ internal sealed class ImageLog
         foreach (string prefix in (string[])[Head.CopyPrefix, Head.NamePrefix])
         {
             var keys = Blobs.ListKeys(Folder, prefix).Where(key => Head.SequenceOf(key, prefix) < head.Sequence);
-            foreach (string key in keys.Order(StringComparer.Ordinal))
+
+            // A restore since then may have brought lower numbers back.
+            foreach (string key in keys.Any() && Stands(head) ? keys.Order(StringComparer.Ordinal) : Enumerable.Empty<string>())
             {
                 Blobs.Delete(key);
             }
@@ -244,11 +246,14 @@ internal sealed class ImageLog
     /// </summary>
     public void DeleteSegments(Head head, IEnumerable<SegmentId> dead)
     {
-        foreach (var segment in dead.TakeWhile(_ => IsThere(head) || ReadIfSound(head.Sequence, copy: true) == head))
+        foreach (var segment in dead.TakeWhile(_ => Stands(head)))
         {
             Blobs.Delete(Pages.KeyOf(segment));
         }
     }
+
+    /// <summary>A copy alone shows nothing, since a slow writer can make it after its head was removed.</summary>
+    private bool Stands(Head head) => IsThere(head) || LatestByListing() == head;
 
     /// <summary>With no head at all, a segment that started from one shows that heads were lost.</summary>
     private long NewestListed()

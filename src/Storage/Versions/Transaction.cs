@@ -68,9 +68,13 @@ internal sealed class Transaction : IDisposable
         }
 
         // 4. Clear up. Writers that started from the same head can no longer commit, whether they are dead or only slow.
-        foreach (var segment in begun.Except(Segments.Segments).Where(segment => !segment.IsCompaction))
+        try
         {
-            log.Blobs.DeleteQuietly(log.Pages.KeyOf(segment));
+            log.DeleteSegments(head, begun.Except(Segments.Segments).Where(segment => !segment.IsCompaction));
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
+        {
+            // They stay as left-overs for the next compaction.
         }
 
         return new CommitResult(CommitOutcome.Committed, head, manifest);
@@ -140,15 +144,11 @@ internal sealed class Transaction : IDisposable
     /// <summary>Once the heads around it are compacted away, only the history can tell whether a commit counted.</summary>
     private bool IsInHistory(Head head, Manifest manifest) => log.ReadLatest(latest =>
     {
-        if (latest.ImageId != head.ImageId || latest.Version < head.Version)
-        {
-            return false;
-        }
-
-        ulong mark = Lineage.MarkOf(log, latest, head.Version);
+        bool canTell = latest.ImageId == head.ImageId && latest.Version >= head.Version;
+        ulong mark = canTell ? Lineage.MarkOf(log, latest, head.Version) : 0;
         if (mark == 0)
         {
-            string problem = $"image '{log.Name}' was changed and compacted during this change; check whether it took effect";
+            string problem = $"image '{log.Name}' was deleted or compacted during this change; check whether it took effect";
             throw new TileEngineException(FailureKind.Conflict, problem);
         }
 

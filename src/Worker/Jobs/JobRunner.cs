@@ -54,10 +54,10 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     /// <param name="checkpointPath">A file in which an ingest may note its progress for the next attempt.</param>
     public JobResult Run(JobRecord job, JobSpec spec, JobContext context, string? checkpointPath = null)
     {
-        RequireKnownPast(job);
         var confined = context with
         {
             CheckInputPath = paths.Guard(spec.Inputs),
+            CheckBeforeChange = () => RequireKnownPast(job),
             Warn = warning => context.Warn(paths.ToClientNames(warning)),
         };
         string? outputFiles = spec.Output is { } output && FileSets.IsReference(output) ? FileSets.Scheme + job.Id : null;

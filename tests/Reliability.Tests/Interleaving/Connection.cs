@@ -1,0 +1,117 @@
+using TileEngine.Storage.Blobs;
+using TileEngine.Storage.Pages;
+using TileEngine.Storage.Versions;
+
+namespace TileEngine.Reliability.Tests.Interleaving;
+
+internal sealed class KilledException : Exception;
+
+/// <summary>One process's way to a store. Others may run before each call, and the process may be killed there.</summary>
+/// <param name="site">The store.</param>
+/// <param name="process">Whose calls these are.</param>
+internal sealed class Connection(Site site, SimulatedProcess process) : IBlobStore
+{
+    private readonly IBlobStore inner = site.Connect();
+
+    public string Identity => site.Name;
+
+    public string Describe(string key) => $"{site.Name}/{key}";
+
+    public IBlobWriter Create(string key) => new Writer(Call(() => inner.Create(key)), process);
+
+    public IBlobWriter Replace(string key) => new Writer(Call(() => inner.Replace(key)), process);
+
+    public bool TryPublish(string key, ReadOnlySpan<byte> content)
+    {
+        process.Pause(isDelicate: true);
+        bool isPublished = inner.TryPublish(key, content);
+        process.Changed(site);
+        process.Pause(isDelicate: true);
+        return isPublished;
+    }
+
+    public void PublishLazily(string key, ReadOnlySpan<byte> content)
+    {
+        process.Pause();
+        inner.PublishLazily(key, content);
+    }
+
+    public int Read(string key, long offset, Span<byte> buffer)
+    {
+        process.Pause();
+        int count = inner.Read(key, offset, buffer);
+        return count > 0 && Head.SequenceOf(key) is not null ? process.Filter(site, buffer, count) : count;
+    }
+
+    public bool Exists(string key) => Call(() => inner.Exists(key));
+
+    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => Call(() => inner.List(folder, namePrefix));
+
+    public IReadOnlyList<string> ListFolders(string folder) => Call(() => inner.ListFolders(folder));
+
+    /// <summary>
+    /// There is no pause between the look that allows a segment's deletion and the deletion. Without locks, a process that
+    /// freezes just there is the one risk that docs/reliability.md admits.
+    /// </summary>
+    public void Delete(string key)
+    {
+        process.RequireAlive();
+        if (SegmentId.FromKey(key) is null)
+        {
+            process.Pause();
+        }
+
+        inner.Delete(key);
+        process.Changed(site);
+    }
+
+    public void Release(string folder) => inner.Release(folder);
+
+    /// <summary>A wait with a time limit gives up at once, since real time must not count.</summary>
+    public IDisposable TakeTurn(string folder, CancellationToken cancellation)
+    {
+        IDisposable? turn = null;
+        process.Pause();
+        process.WaitUntil(() => (turn = TryTakeTurn(folder)) is not null || cancellation.CanBeCanceled);
+        return process.Filter(turn ?? throw new OperationCanceledException());
+    }
+
+    public void Dispose() => inner.Dispose();
+
+    private IDisposable? TryTakeTurn(string folder)
+    {
+        try
+        {
+            return inner.TakeTurn(folder, new CancellationToken(canceled: true));
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
+    private T Call<T>(Func<T> call)
+    {
+        process.Pause();
+        return call();
+    }
+
+    private sealed class Writer(IBlobWriter inner, SimulatedProcess process) : IBlobWriter
+    {
+        public void Append(ReadOnlySpan<byte> bytes) => inner.Append(bytes);
+
+        public void Complete()
+        {
+            process.Pause(isDelicate: true);
+            inner.Complete();
+        }
+
+        public void Dispose()
+        {
+            if (!process.IsKilled)
+            {
+                inner.Dispose();
+            }
+        }
+    }
+}
