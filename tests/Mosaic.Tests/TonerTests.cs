@@ -23,6 +23,9 @@ public class TonerTests
         toner.Change(2 * pixels, samples, Row(pixels, () => 0), changes);
         Assert.All(Enumerable.Range(0, 2 * pixels), i =>
             Assert.Equal(exposure.Apply(samples[i], i % 2), samples[i] + changes[i], 0.05));
+        float[] row = [.. samples[..(2 * pixels)]];
+        exposure.Curves[1].Apply(row);
+        Assert.All(row.Index(), result => Assert.Equal(exposure.Apply(samples[result.Index], 1), result.Item, 0.05));
         Assert.Equal((65534, 12.5), (Math.Round(exposure.Apply(60000, 0)), exposure.Apply(100, 1)));
     }
 

@@ -82,17 +82,16 @@ internal sealed class Piece
         using var line = new Field(source.Width * source.Bands, 1);
         var samples = line.Values;
         var (curve, bands) = (Placement.Exposure.Curves[band], source.Bands);
-        var (gain, offset) = ((float)curve.Gain, (float)curve.Offset);
-        var (straightFrom, straightTo) = curve.StraightResults;
         for (int y = 0; y < source.Height; y++)
         {
             SampleRows.ToFloats(source.Row(y), source.Type, samples);
             var row = field.Row(Top + y).Slice(Left, source.Width);
             for (int x = 0; x < row.Length; x++)
             {
-                float sample = samples[(x * bands) + band], straight = (sample * gain) + offset;
-                row[x] = straight < straightFrom || straight > straightTo ? (float)curve.Apply(sample) : straight;
+                row[x] = samples[(x * bands) + band];
             }
+
+            curve.Apply(row);
         }
 
         return field;

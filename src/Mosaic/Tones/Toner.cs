@@ -166,18 +166,23 @@ internal sealed class Toner : IDisposable
     private void CorrectByGain(ReadOnlySpan<Vector<float>> values, ReadOnlySpan<Vector<float>> steps, Span<Vector<float>> changes)
     {
         var pedestals = Row(Setting.Pedestal);
-        Vector<float> top = new(ceiling), tiny = new(1e-30f);
+        Vector<float> top = new(ceiling), tiny = new(1e-30f), fading = new(saturation), shareMax = new(pedestalShareMax);
         for (int i = 0; i < values.Length; i++)
         {
             Vector<float> level = Positive(values[i] + changes[i]), gain = Exp(steps[i]);
             var least = -Positive(level * (Vector<float>.One - (gain * DarkShareMin)));
-            var lifted = level + Vector.MinNative(pedestals[i], level * pedestalShareMax);
-            var unsaturated = Vector<float>.One - (level * saturation);
-            var step = lifted * (gain - Vector<float>.One) * unsaturated / (unsaturated + (gain * lifted * saturation));
+            var lifted = level + Vector.MinNative(pedestals[i], level * shareMax);
+            var unsaturated = Vector<float>.One - (level * fading);
+            var step = lifted * (gain - Vector<float>.One) * unsaturated / (unsaturated + (gain * lifted * fading));
             var wanted = Vector.MaxNative(step, least);
             var headroom = Positive(top - level);
             var excess = Positive(wanted - (headroom * FreeHeadroom));
-            changes[i] += wanted - (excess * (excess / (excess + (headroom * SoftHeadroom) + tiny)));
+            if (excess != Vector<float>.Zero)
+            {
+                wanted -= excess * (excess / (excess + (headroom * SoftHeadroom) + tiny));
+            }
+
+            changes[i] += wanted;
         }
     }
 
