@@ -22,6 +22,7 @@ public sealed class ImageEditor
     private readonly NodeCache cache;
     private readonly Transaction transaction;
     private readonly JobContext job;
+    private readonly List<Action> beforeCommit = [];
     private Draft? draft;
     private Dictionary<string, string>? properties;
     private PixelRect changed;
@@ -46,6 +47,8 @@ public sealed class ImageEditor
     public ImageSnapshot? Base { get; }
 
     internal Draft Draft => draft ?? throw log.NoImage();
+
+    internal ImageFormat Format => Shape.Format;
 
     private PyramidShape Shape => Draft.Image.Shape;
 
@@ -116,6 +119,9 @@ public sealed class ImageEditor
             throw TileEngineException.Invalid($"the position {x},{y} is more than 2^61 pixels from the origin");
         }
 
+        bool holdsMeans = region.Level > 0 && !region.Image.Format.IsCategorical;
+        EditChecks.RefuseForCodes(Format.IsCategorical && holdsMeans, "an overview of an image that is not of classes");
+        EditChecks.RefuseForCodes(Format.IsCategorical && !FractionalLevel.Of(level).IsWhole, "a fractional level");
         var pixels = new RegionPixels(region, Shape.Format.Bands, FractionalLevel.Of(level), x, y);
         ApplyWithinLimit(new PixelForeground(pixels, Compositing(op, opacity)), "the region");
     }
@@ -125,14 +131,20 @@ public sealed class ImageEditor
     public void Adjust(Adjustment adjustment) => ApplyWithinLimit(Foregrounds.For(adjustment, Shape), $"the {adjustment.Shape}");
 
     /// <summary>Adds the source's samples to the colour. Coverage and finer detail stay.</summary>
-    internal void AddColour(ITileSource source) =>
-        Apply(source, planes => Stamp.Correct(Plane.Repeat(Plane.One, planes.Length - 1), planes[..^1]));
-
-    internal static Func<Plane[], Stamp> Compositing(CompositeOp op, double opacity)
+    internal void AddColour(ITileSource source)
     {
-        EditChecks.Composite(op, opacity);
-        return planes => Stamp.Composite(op, planes.Map(plane => plane.Times(opacity)));
+        EditChecks.RefuseForCodes(Format.IsCategorical, "blending");
+        Apply(source, Stamp.Add);
     }
+
+    /// <summary>Has something done once all other operations are, as part of the same version.</summary>
+    internal void BeforeCommit(Action action) => beforeCommit.Add(action);
+
+    /// <summary>The pixels so far, to read until the callback returns. It has no properties.</summary>
+    internal ImageSnapshot Preview() => new(log, transaction.Base, ManifestSoFar() with { Id = Draft.Image.Id }, cache);
+
+    /// <summary>Says that every picture of the image changes, though no sample may.</summary>
+    internal void NoteAllChanged() => changed = Shape.Bounds;
 
     /// <summary>Notes an area as changed, and makes the pyramid tall enough to be changed at that level.</summary>
     internal void Prepare(int level, PixelRect area)
@@ -149,6 +161,7 @@ public sealed class ImageEditor
             throw TileEngineException.Invalid($"image '{log.Name}' would have no pixels");
         }
 
+        beforeCommit.ForEach(action => action());
         var page = Base?.Manifest.Properties ?? default;
         if (properties is not null
             && (Base is null || properties.Count != Base.Properties.Count || properties.Except(Base.Properties).Any()))
@@ -197,10 +210,18 @@ public sealed class ImageEditor
     private static string Describe(ImageFormat format)
     {
         string bands = format.Bands == 1 ? "1 band" : $"{format.Bands} bands";
-        return $"{bands} of {format.Type.Name()} in the {format.Basis.ToString().ToLowerInvariant()} basis";
+        string classes = format.IsCategorical ? " classes" : "";
+        return $"{bands} of {format.Type.Name()}{classes} in the {format.Basis.ToString().ToLowerInvariant()} basis";
     }
 
-    private void Apply(ITileSource source, Func<Plane[], Stamp> toStamp)
+    private Func<PixelPlanes, Stamp> Compositing(CompositeOp op, double opacity)
+    {
+        EditChecks.Composite(op, opacity);
+        EditChecks.RefuseForCodes(Format.IsCategorical && opacity < 1, "an opacity below 1");
+        return pixels => Stamp.Composite(op, pixels, opacity);
+    }
+
+    private void Apply(ITileSource source, Func<PixelPlanes, Stamp> toStamp)
     {
         Limits.CheckLevel(source.Level);
         if (!source.Area.IsAddressable)
@@ -208,7 +229,7 @@ public sealed class ImageEditor
             throw TileEngineException.Invalid($"the area {source.Area} is more than 2^61 pixels from the origin");
         }
 
-        using var pixels = new SourcePixels(source, Shape.Format.Bands, job);
+        using var pixels = new SourcePixels(source, Format, job);
         if (Shape.Format.Basis != Basis.Haar)
         {
             pixels.Spill(Shape.Bounds.Coarser(source.Level));

@@ -13,6 +13,21 @@ public enum Basis
 /// <summary>What an image's pixels are. Every image has a coverage besides its bands.</summary>
 public sealed record ImageFormat(int Bands = 3, SampleType Type = SampleType.UInt8, Basis Basis = Basis.Haar)
 {
+    /// <summary>
+    /// The samples are codes, such as the classes of a map. No level or read ever averages them, and edits that would are
+    /// refused. It needs an integer type and the Haar basis.
+    /// </summary>
+    public bool IsCategorical { get; init; }
+
+    /// <summary>
+    /// Whether each page holds its tile's own samples, in place of differences from the parent. Floats of unlike size have
+    /// no exact differences, and codes have no mean.
+    /// </summary>
+    internal bool HasSamplePages => Basis == Basis.Haar && (Type.IsFloat() || IsCategorical);
+
+    /// <summary>Whether a file's samples are kept beside a B-spline's coefficients, which hold too few bits for them.</summary>
+    internal bool KeepsSamplesBesideSplines => Basis != Basis.Haar && Type.Size() >= 4;
+
     internal void Check()
     {
         if (Bands is < 1 or > Limits.BandsMax)
@@ -23,6 +38,11 @@ public sealed record ImageFormat(int Bands = 3, SampleType Type = SampleType.UIn
         if (!Enum.IsDefined(Type) || !Enum.IsDefined(Basis))
         {
             throw TileEngineException.Invalid($"there is no sample type {Type} in a basis {Basis}");
+        }
+
+        if (IsCategorical && (Type.IsFloat() || Basis != Basis.Haar))
+        {
+            throw TileEngineException.Invalid("an image of classes needs an integer sample type and the haar basis");
         }
     }
 }

@@ -25,19 +25,23 @@ public sealed record ImageRegion(ImageSnapshot Image, int Level, PixelRect Area)
         }
     }
 
-    /// <summary>
-    /// The premultiplied pixels of a window that many levels finer, empty outside the region. One band serves for all.
-    /// </summary>
-    internal Plane[] Read(PixelRect window, int finer, int bands)
+    /// <summary>The pixels of a window that many levels finer, empty outside the region. One band serves for all.</summary>
+    internal PixelPlanes Read(PixelRect window, int finer, int bands)
     {
         var part = window.Intersect(Area.Coarser(-finer));
         if (part.IsEmpty)
         {
-            return Plane.Repeat(Plane.Zero, bands + 1);
+            return PixelPlanes.Empty(bands);
         }
 
-        var planes = Image.Read(image => LevelView.Read(image, Level - finer, part)).Normalised()
-            .Map(plane => Plane.Assemble(window, [new PlacedPlane(plane, part)]));
-        return planes.Length == bands + 1 ? planes : [.. Plane.Repeat(planes[0], bands), planes[1]];
+        var view = Image.Read(image => LevelView.Read(image, Level - finer, part));
+        var own = PixelPlanes.Assemble(window, Image.Format.Bands, [(view.Pixels with { Planes = view.Normalised() }, part)]);
+        if (own.Bands == bands)
+        {
+            return own;
+        }
+
+        var samples = own.Samples is [var grey] ? Plane.Repeat(grey, bands) : null;
+        return new PixelPlanes(bands, [.. Plane.Repeat(own.Planes[0], bands), own.Planes[1]], samples);
     }
 }

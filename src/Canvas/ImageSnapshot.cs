@@ -1,3 +1,4 @@
+using System.Globalization;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Reading;
 using TileEngine.Canvas.Tree;
@@ -10,6 +11,9 @@ public sealed class ImageSnapshot
 {
     /// <summary>The most pixels that one read returns.</summary>
     internal const int RegionPixelsMax = 1 << 24;
+
+    /// <summary>The property whose number a read puts into the gaps of single bands.</summary>
+    internal const string NoDataProperty = "nodata";
 
     private const int RegionBytesMax = 1 << 28;
     private const int FirstProgressiveSide = 32;
@@ -72,6 +76,9 @@ public sealed class ImageSnapshot
     /// <summary>The head that this version was read through.</summary>
     internal Head Head => location.Head;
 
+    /// <summary>False for an image that is empty throughout.</summary>
+    internal bool HasPixels => Manifest.Arrays.Count > 0;
+
     internal long OldestVersion => Head.OldestVersion;
 
     /// <summary>The same for all versions, and different for a new image of the same name.</summary>
@@ -92,15 +99,22 @@ public sealed class ImageSnapshot
     {
         settings ??= ReadSettings.Default;
         var fractional = FractionalLevel.Of(level);
-        CheckRegion(area, Format.Bands * (settings.Type ?? Format.Type).Size());
-        return Read(image => RegionReader.Read(image, State, fractional, area, settings));
+        CheckRegion(area, PixelBytes(settings));
+        var pixels = Read(image => RegionReader.Read(image, State, fractional, area, settings));
+        if (!pixels.Gaps.IsEmpty)
+        {
+            string? noData = Properties.GetValueOrDefault(NoDataProperty);
+            pixels.MarkGaps(double.TryParse(noData, CultureInfo.InvariantCulture, out double value) ? value : null);
+        }
+
+        return pixels;
     }
 
     /// <summary>A region from a thumbnail down to the level asked for, one level a step.</summary>
     public IEnumerable<ProgressiveStep> ReadProgressively(int level, PixelRect area, ReadSettings? settings = null)
     {
         Limits.CheckLevel(level);
-        CheckRegion(area, Format.Bands * (settings?.Type ?? Format.Type).Size());
+        CheckRegion(area, PixelBytes(settings ?? ReadSettings.Default));
         return Steps();
 
         IEnumerable<ProgressiveStep> Steps()
@@ -130,6 +144,15 @@ public sealed class ImageSnapshot
         Limits.CheckLevel(level);
         CheckRegion(area, 1);
         return Read(image => DetailMap.Read(image, level, area));
+    }
+
+    /// <summary>About the most memory that <see cref="ReadRegion"/> takes, with its result, besides the store's caches.</summary>
+    internal long EstimateReadBytes(double level, PixelRect area, ReadSettings? settings = null)
+    {
+        settings ??= ReadSettings.Default;
+        int bands = settings.Bands?.Count ?? Format.Bands;
+        double result = area.Area * (PixelBytes(settings) + bands + sizeof(float));
+        return (long)result + RegionReader.EstimateWorkBytes(Format, bands, FractionalLevel.Of(level), settings.Smooth);
     }
 
     /// <summary>Reads from the pyramid, following this version's pages if a compaction has moved them.</summary>
@@ -164,8 +187,21 @@ public sealed class ImageSnapshot
         if (area.Area > RegionPixelsMax || area.Area * pixelBytes > RegionBytesMax)
         {
             throw TileEngineException.Limit(
-                $"the region {area} is past the limit for one read, {RegionPixelsMax} pixels and {RegionBytesMax >> 20} MB; read it in parts or at a coarser level");
+                $"the region {area} is past the limit for one read, {RegionPixelsMax} pixels and {RegionBytesMax >> 20} MB; "
+                + "read it in parts or at a coarser level");
         }
+    }
+
+    private int PixelBytes(ReadSettings settings)
+    {
+        if (settings.Bands is { Count: 0 or > Limits.BandsMax } || (settings.Bands ?? []).Any(IsMissing))
+        {
+            throw TileEngineException.Invalid($"a read takes 1 to {Limits.BandsMax} of the bands 0 to {Format.Bands - 1}");
+        }
+
+        return (settings.Bands?.Count ?? Format.Bands) * (settings.Type ?? Format.Type).Size();
+
+        bool IsMissing(int band) => band < 0 || band >= Format.Bands;
     }
 
     private Location Locate(Head head, Manifest manifest) =>

@@ -11,21 +11,25 @@ namespace TileEngine.Canvas;
 internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRect Changed, IReadOnlyList<Brush> Brushes)
 {
     public const int BrushesMax = 255;
-    private const byte Codec = 1;
+
+    /// <summary>Codec 1, of format 1, has no flags in its shapes.</summary>
+    private const byte Codec = 2;
 
     public static ImageState Read(ReadOnlySpan<byte> bytes)
     {
         var reader = new ByteReader(bytes);
-        ByteReader.Require(reader.Byte() == Codec, "an image's state has an unknown codec");
-        var shape = ReadShape(ref reader, 0);
+        byte codec = reader.Byte();
+        ByteReader.Require(codec is >= 1 and <= Codec, "an image's state has an unknown codec");
+        var shape = ReadShape(ref reader, codec, 0);
         int coarsestEdit = Level(ref reader);
         var changed = reader.Rect();
         var brushes = new Brush[reader.Count(BrushesMax)];
         for (int i = 0; i < brushes.Length; i++)
         {
-            brushes[i] = new Brush(
-                reader.Text(), ReadShape(ref reader, i + 1), Level(ref reader), Level(ref reader), reader.Signed(1, int.MaxValue),
-                reader.Signed(1, int.MaxValue));
+            var (origin, own) = (reader.Text(), ReadShape(ref reader, codec, i + 1));
+            var (baseLevel, finestLevel) = (Level(ref reader), Level(ref reader));
+            var (width, height) = (reader.Signed(1, int.MaxValue), reader.Signed(1, int.MaxValue));
+            brushes[i] = new Brush(origin, own, baseLevel, finestLevel, width, height);
         }
 
         return new ImageState(shape, coarsestEdit, changed, brushes);
@@ -54,11 +58,11 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
 
     private static int Level(ref ByteReader reader) => reader.Signed(Limits.LevelMin, Limits.LevelMax);
 
-    private static PyramidShape ReadShape(ref ByteReader reader, int number)
+    private static PyramidShape ReadShape(ref ByteReader reader, byte codec, int number)
     {
-        var format = new ImageFormat(
-            reader.Signed(1, Limits.BandsMax), (SampleType)reader.Count((int)SampleType.Float64),
-            (Basis)reader.Count((int)Basis.Cubic));
+        var (bands, type) = (reader.Signed(1, Limits.BandsMax), (SampleType)reader.Count((int)SampleType.Float64));
+        var basis = (Basis)reader.Count((int)Basis.Cubic);
+        var format = new ImageFormat(bands, type, basis) { IsCategorical = codec > 1 && reader.Count(1) == 1 };
         return new PyramidShape(number, format, reader.Rect(), reader.Signed(0, Limits.LevelMax));
     }
 
@@ -67,6 +71,7 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
         writer.Signed(shape.Format.Bands);
         writer.Unsigned((ulong)shape.Format.Type);
         writer.Unsigned((ulong)shape.Format.Basis);
+        writer.Unsigned(shape.Format.IsCategorical ? 1UL : 0);
         writer.Rect(shape.Bounds);
         writer.Signed(shape.Top);
     }

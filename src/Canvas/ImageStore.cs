@@ -101,6 +101,11 @@ public sealed class ImageStore : IDisposable
 
     /// <summary>Makes an empty image.</summary>
     public ImageSnapshot Create(string name, long width, long height, ImageFormat? format = null, EditOptions? options = null) =>
+        Create(name, width, height, format ?? new ImageFormat(), [], options);
+
+    internal ImageSnapshot Create(
+        string name, long width, long height, ImageFormat format, IEnumerable<(string, string)> properties,
+        EditOptions? options) =>
         Edit(name, $"create {width}x{height}", editor =>
         {
             if (editor.Base is not null)
@@ -108,8 +113,12 @@ public sealed class ImageStore : IDisposable
                 throw new TileEngineException(FailureKind.AlreadyExists, $"there is an image '{name}' already");
             }
 
-            editor.Define(format ?? new ImageFormat());
+            editor.Define(format);
             editor.Include(new PixelRect(0, 0, width, height));
+            foreach (var (key, value) in properties)
+            {
+                editor.SetProperty(key, value);
+            }
         }, Doing($"create {width} {height} {Describe(format ?? new ImageFormat())}", options));
 
     /// <summary>

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Numerics;
 using System.Runtime.InteropServices;
-using TileEngine.Canvas.Planes;
 
 namespace TileEngine.Canvas;
 
@@ -13,7 +12,7 @@ namespace TileEngine.Canvas;
 /// <param name="Area">The pixels of that level that touch the region.</param>
 /// <param name="Bands">The image's bands.</param>
 /// <param name="Type">The image's sample type.</param>
-/// <param name="Data">A zlib stream of the differences: samples, then coverage.</param>
+/// <param name="Data">A zlib stream of the differences: samples, then coverage, then any gaps.</param>
 public sealed record ProgressiveStep(int Level, PixelRect Area, int Bands, SampleType Type, ReadOnlyMemory<byte> Data)
 {
     /// <summary>
@@ -30,6 +29,11 @@ public sealed record ProgressiveStep(int Level, PixelRect Area, int Bands, Sampl
             raster.DropCoverage();
         }
 
+        if (stream.ReadByte() > 0)
+        {
+            stream.ReadExactly(MemoryMarshal.AsBytes(raster.EnsureGaps()));
+        }
+
         return raster;
     }
 
@@ -41,6 +45,11 @@ public sealed record ProgressiveStep(int Level, PixelRect Area, int Bands, Sampl
         {
             pixels.EnsureCoverage();
             Code(stream, area, pixels, previous);
+            if (pixels.HasGaps)
+            {
+                stream.WriteByte(1);
+                stream.Write(MemoryMarshal.AsBytes(pixels.Gaps));
+            }
         }
 
         return new ProgressiveStep(level, area, pixels.Bands, pixels.Type, bytes.ToArray());

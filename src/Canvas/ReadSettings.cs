@@ -9,6 +9,9 @@ public sealed record ReadSettings
     /// <summary>The type to return; by default the image's. A float type keeps the fractions of means.</summary>
     public SampleType? Type { get; init; }
 
+    /// <summary>The bands to return, counted from 0, in this order; by default all. The others are not rebuilt.</summary>
+    public IReadOnlyList<int>? Bands { get; init; }
+
     public CancellationToken Cancellation { get; init; }
 
     internal static ReadSettings Default { get; } = new();

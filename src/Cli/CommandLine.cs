@@ -22,6 +22,7 @@ internal static class CommandLine
             new CreateCommand(),
             new PaintCommand(),
             new AdjustCommand(),
+            new StretchCommand(),
             new EditCommand(),
             new InfoCommand(),
             new ListCommand(),

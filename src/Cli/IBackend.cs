@@ -17,7 +17,7 @@ internal interface IBackend : IDisposable
     /// <summary>Newest first.</summary>
     IEnumerable<ImageSummary> History(string image);
 
-    ImageSummary Create(string image, long width, long height, ImageFormat format);
+    ImageSummary Create(CreateRequest request);
 
     ImageSummary Edit(EditRequest request, JobContext context);
 

@@ -15,8 +15,7 @@ internal sealed class LocalBackend(ImageStore store) : IBackend
 
     public IEnumerable<ImageSummary> History(string image) => store.History(image).Select(ImageSummary.Of);
 
-    public ImageSummary Create(string image, long width, long height, ImageFormat format) =>
-        ImageSummary.Of(store.Create(image, width, height, format));
+    public ImageSummary Create(CreateRequest request) => ImageSummary.Of(CreateJob.Run(store, request));
 
     public ImageSummary Edit(EditRequest request, JobContext context) => ImageSummary.Of(EditJob.Run(store, request, context));
 

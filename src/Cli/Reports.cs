@@ -1,4 +1,5 @@
 using TileEngine.Imaging;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Cli;
 
@@ -13,15 +14,11 @@ internal static class Reports
     public static void PrintImage(ScenesAdded result)
     {
         string size = $"{result.Bounds.Width} x {result.Bounds.Height} pixels", type = result.Type.Name();
-        Console.WriteLine($"  {size}, {Count(result.Bands, "band")} of {type}, {Values.FormatSize(result.StoredBytes)} stored");
+        string stored = $"{Values.FormatSize(result.StoredBytes)} stored";
+        Console.WriteLine($"  {size}, {Count(result.Bands, "band")} of {type}, {stored}, of the kind {result.Kind.Name()}");
         if (result.Georeference is { } place)
         {
             Console.WriteLine("  " + Terminal.Printable(place));
-        }
-
-        if (result.Type.Size() > 2)
-        {
-            Console.WriteLine($"  {type} samples are kept to within 1e-6 of the largest magnitude");
         }
     }
 

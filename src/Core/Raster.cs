@@ -5,12 +5,14 @@ namespace TileEngine;
 
 /// <summary>
 /// A block of pixels in memory: samples row by row with the bands interleaved, not premultiplied, and a coverage from
-/// 0 to 1 for each pixel. Its memory is pooled: dispose of it, and keep no span past that.
+/// 0 to 1 for each pixel. A covered pixel may still have a gap in some of its bands. The memory is pooled: dispose of the
+/// block, and keep no span past that.
 /// </summary>
 public sealed class Raster : IDisposable
 {
     private byte[] samples;
     private float[]? coverage;
+    private bool[]? gaps;
 
     /// <summary>An opaque block whose samples are not yet set.</summary>
     public Raster(int width, int height, int bands, SampleType type)
@@ -35,6 +37,14 @@ public sealed class Raster : IDisposable
 
     /// <summary>One value for each pixel, or empty when every pixel is opaque.</summary>
     public Span<float> Coverage => coverage is null ? default : coverage.AsSpan(0, Width * Height);
+
+    /// <summary>
+    /// One flag for each sample, in the samples' order, or empty when there are none. A set flag says that the band has no
+    /// data there, whatever the sample holds. A NaN is a gap without one.
+    /// </summary>
+    public Span<bool> Gaps => gaps is null ? default : gaps.AsSpan(0, Width * Height * Bands);
+
+    internal bool HasGaps => Gaps.Contains(true);
 
     internal int PixelBytes => Bands * Type.Size();
 
@@ -76,6 +86,18 @@ public sealed class Raster : IDisposable
         return Coverage;
     }
 
+    /// <summary>The gaps, to write to. They start clear.</summary>
+    public Span<bool> EnsureGaps()
+    {
+        if (gaps is null)
+        {
+            gaps = Pool.Rent<bool>(Width * Height * Bands);
+            Gaps.Clear();
+        }
+
+        return Gaps;
+    }
+
     /// <summary>One sample. For inspecting a few pixels; loops should use <see cref="Samples{T}"/>.</summary>
     public double SampleAt(int x, int y, int band)
     {
@@ -90,6 +112,13 @@ public sealed class Raster : IDisposable
         return coverage is null ? 1f : coverage[pixel];
     }
 
+    /// <summary>Whether a sample is data: its pixel is covered, and its band has no gap there.</summary>
+    public bool HasDataAt(int x, int y, int band)
+    {
+        int sample = SampleIndex(x, y, band);
+        return CoverageAt(x, y) > 0 && gaps?[sample] != true && !double.IsNaN(SampleAt(x, y, band));
+    }
+
     public void Dispose()
     {
         if (samples.Length > 0)
@@ -99,6 +128,16 @@ public sealed class Raster : IDisposable
         }
 
         DropCoverage();
+        DropGaps();
+    }
+
+    internal void DropGaps()
+    {
+        if (gaps is not null)
+        {
+            Pool.Return(gaps);
+            gaps = null;
+        }
     }
 
     /// <summary>Makes every pixel opaque.</summary>
@@ -120,7 +159,7 @@ public sealed class Raster : IDisposable
     internal void Write(int start, int stride, ReadOnlySpan<double> values) =>
         Type.Dispatch(new Writing(this, start, stride, values));
 
-    /// <summary>Copies samples and coverage from a block of the same kind whose top left lies at (x, y) in this one.</summary>
+    /// <summary>Copies the pixels of a block of the same kind whose top left lies at (x, y) in this one.</summary>
     internal void Paste(Raster source, long x, long y)
     {
         var area = new PixelRect(x, y, source.Width, source.Height).Intersect(new PixelRect(0, 0, Width, Height));
@@ -137,6 +176,16 @@ public sealed class Raster : IDisposable
             else if (!target.IsEmpty)
             {
                 target.Slice((row * Width) + left, width).Fill(1f);
+            }
+
+            if (source.gaps is not null)
+            {
+                var flags = source.gaps.AsSpan(((sourceRow * source.Width) + sourceLeft) * Bands, width * Bands);
+                flags.CopyTo(EnsureGaps()[(((row * Width) + left) * Bands)..]);
+            }
+            else
+            {
+                gaps?.AsSpan(((row * Width) + left) * Bands, width * Bands).Clear();
             }
         }
     }
@@ -167,7 +216,7 @@ public sealed class Raster : IDisposable
             var samples = raster.Samples<T>();
             for (int i = 0, at = start; i < values.Length; i++, at += stride)
             {
-                values[i] = double.CreateTruncating(samples[at]);
+                values[i] = SampleTypes.ToDouble(samples[at]);
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace TileEngine;
 
@@ -10,6 +11,9 @@ internal interface ISampleAction
 
 internal static class SampleTypes
 {
+    /// <summary>The NaN that C and NumPy write. The sign bit of .NET's own is set.</summary>
+    public static readonly double PlainNaN = Math.Abs(double.NaN);
+
     private static readonly string[] Names = ["uint8", "int8", "uint16", "int16", "uint32", "int32", "float32", "float64"];
 
     public static int Size(this SampleType type) => type switch
@@ -81,7 +85,25 @@ internal static class SampleTypes
         }
     }
 
-    /// <summary>The nearest sample: rounded for integers, and clamped, never wrapped.</summary>
+    /// <summary>Whether a sample of this type can be this value, or for floats can be nearest to it.</summary>
+    public static bool CanHold(this SampleType type, double value) =>
+        type.IsFloat() || (double.IsInteger(value) && value >= type.MinValue() && value <= type.MaxValue());
+
+    /// <summary>What stands for a nodata value in a sample of this type, if anything can.</summary>
+    public static double? MarkerFor(this SampleType type, double? noData) =>
+        noData is not { } value || !type.CanHold(value) ? null
+        : double.IsNaN(value) ? PlainNaN
+        : type == SampleType.Float32 ? Nearest<float>(value)
+        : value;
+
+    /// <summary>A sample as a double, from which <see cref="Nearest"/> gives back every bit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double ToDouble<T>(T sample) where T : unmanaged, INumber<T> =>
+        typeof(T) == typeof(float) && T.IsNaN(sample) ? WidenNaN(Unsafe.BitCast<T, float>(sample))
+        : double.CreateTruncating(sample);
+
+    /// <summary>The nearest sample: rounded for integers, and clamped, never wrapped. Floats keep infinities and NaNs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Nearest<T>(double value) where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
         if (typeof(T) == typeof(double))
@@ -90,7 +112,23 @@ internal static class SampleTypes
         }
 
         return typeof(T) == typeof(float)
-            ? T.CreateTruncating(Math.Clamp(value, float.MinValue, float.MaxValue))
+            ? Unsafe.BitCast<float, T>(Math.Abs(value) <= float.MaxValue ? (float)value : NarrowOutOfRange(value))
             : T.CreateSaturating((long)Math.Floor(value + 0.5));
+    }
+
+    /// <summary>The processor's own conversion would turn a signalling NaN into a quiet one.</summary>
+    private static double WidenNaN(float nan)
+    {
+        ulong bits = BitConverter.SingleToUInt32Bits(nan);
+        return BitConverter.UInt64BitsToDouble((bits >> 31 << 63) | (0x7ffUL << 52) | ((bits & 0x7fffff) << 29));
+    }
+
+    private static float NarrowOutOfRange(double value)
+    {
+        ulong bits = BitConverter.DoubleToUInt64Bits(value);
+        uint payload = (uint)(bits >> 29) & 0x7fffff;
+        return double.IsFinite(value) ? MathF.CopySign(float.MaxValue, (float)value)
+            : payload == 0 ? (float)value
+            : BitConverter.UInt32BitsToSingle((uint)(bits >> 63 << 31) | (0xffu << 23) | payload);
     }
 }

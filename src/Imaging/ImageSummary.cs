@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using TileEngine.Canvas;
+using TileEngine.Formats;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging;
@@ -26,16 +28,28 @@ internal sealed record ImageSummary(string Name, long Version, ImageFormat Forma
     /// <summary>From pixels of level 0 to coordinates, in GDAL's order; null if the image is not georeferenced.</summary>
     public double[]? GeoTransform { get; init; }
 
+    /// <summary>One for each band, or none if the image has no note of them.</summary>
+    public IReadOnlyList<BandInfo> BandInfos { get; init; } = [];
+
+    /// <summary>The value that exports and raw reads put into gaps.</summary>
+    public double? NoData { get; init; }
+
+    /// <summary>For each code of an image of classes, its colour as 0xRRGGBBAA.</summary>
+    public IReadOnlyList<uint> ColourTable { get; init; } = [];
+
+    /// <summary>The stored samples that are black and white, a pair for each band; empty if none are stored.</summary>
+    public IReadOnlyList<double> Stretch { get; init; } = [];
+
     /// <summary>The first level on which the image is at most a tile wide and high.</summary>
     public int OverviewLevel => Enumerable.Range(0, Limits.LevelMax)
         .First(level => Bounds.Coarser(level) is { Width: <= PixelRect.TileSize, Height: <= PixelRect.TileSize });
 
     public static ImageSummary Of(ImageSnapshot image)
     {
-        var place = ImageGeoreference.Of(image);
+        var (place, properties) = (ImageGeoreference.Of(image), ImageProperties.Read(image.Properties));
         return new ImageSummary(image.Name, image.Version, image.Format, image.Bounds)
         {
-            Kind = ImageKinds.Of(image),
+            Kind = ImageKinds.Of(image.Format, properties),
             Time = image.Time,
             Description = image.Description,
             ChangedArea = image.ChangedArea,
@@ -44,6 +58,10 @@ internal sealed record ImageSummary(string Name, long Version, ImageFormat Forma
             FinestLevel = image.FinestLevel,
             Crs = place?.Crs?.Name,
             GeoTransform = place?.Transform is { } t ? [t.X0, t.Xx, t.Xy, t.Y0, t.Yx, t.Yy] : null,
+            BandInfos = properties.Bands,
+            NoData = properties.NoData,
+            ColourTable = [.. (properties.ColourTable ?? []).Chunk(4).Select(rgba => BinaryPrimitives.ReadUInt32BigEndian(rgba))],
+            Stretch = properties.Stretch ?? [],
         };
     }
 }

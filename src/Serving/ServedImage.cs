@@ -21,12 +21,15 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     /// <summary>The first level on which the image fits a tile.</summary>
     public int OverviewLevel => new ImageSummary(snapshot.Name, snapshot.Version, snapshot.Format, snapshot.Bounds).OverviewLevel;
 
-    /// <summary>The memory that reading a tile takes: its ancestors, its own planes, and the result.</summary>
-    public long TileReadBytes => (snapshot.Format.Bands + 1L) * (4 + (4 * snapshot.Format.Type.Size())) << 16;
+    /// <summary>The memory that reading a tile with all its bands takes.</summary>
+    public long TileReadBytes => snapshot.EstimateReadBytes(0, PixelRect.OfTile(0, 0));
 
     private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
 
-    public Raster Read(double level, PixelRect area, ReadSettings settings) => snapshot.ReadRegion(level, area, settings);
+    /// <summary>The memory that drawing a tile takes. A style that is not known yet may have to survey all the bands.</summary>
+    public long TileDrawingBytes(DrawOptions options) => styles.TryGet(options.DisplayKey, out var style)
+        ? style.EstimateBytes(0, PixelRect.OfTile(0, 0), new ReadSettings { Smooth = options.Smooth })
+        : TileReadBytes;
 
     public DisplayStyle Style(DrawOptions options)
     {

@@ -4,7 +4,7 @@ namespace TileEngine.Engine.Tests;
 public sealed class CompositingModelTests : IDisposable
 {
     private const int Finest = -1;
-    private const int Steps = 45;
+    private static readonly int Steps = LongTests.AreEnabled ? 45 : 24;
     private static readonly PixelRect Room = new(-160, -96, 512, 416);
     private readonly TestStore test = new();
     private readonly FlatModel model = new(Finest, Room);

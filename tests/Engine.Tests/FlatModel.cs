@@ -88,6 +88,32 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
         return (premultiplied, colour);
     }
 
+    /// <summary>
+    /// For a model of one band, the largest difference from that band of a level, weighted by the band's coverage. It must
+    /// have data where the model has, and nowhere else.
+    /// </summary>
+    public double CompareBand(int level, Raster actual, int band)
+    {
+        var (pixels, largest) = (Bounds.Coarser(level), 0.0);
+        foreach (var (x, y) in pixels.Cells())
+        {
+            double sum = 0, covered = 0, count = 0;
+            Change(level, new PixelRect(x, y, 1, 1), (_, _, pixel) =>
+                (sum, covered, count) = (sum + pixel[0], covered + pixel[1], count + 1));
+            var (column, row, share) = ((int)(x - pixels.X), (int)(y - pixels.Y), covered / count);
+            bool hasData = actual.HasDataAt(column, row, band);
+            if (hasData ? share == 0 : share > 1e-4)
+            {
+                Assert.Fail($"band {band} at {x},{y} of level {level} has {(hasData ? "" : "no ")}data, and is {share} covered");
+            }
+
+            double error = hasData ? Math.Abs(actual.SampleAt(column, row, band) - (sum / covered)) : 0;
+            largest = Math.Max(largest, share * error);
+        }
+
+        return largest;
+    }
+
     private Span<double> Pixel(long x, long y) =>
         values.AsSpan((int)(((y - area.Y) * area.Width) + x - area.X) * (bands + 1), bands + 1);
 }

@@ -48,6 +48,12 @@ internal static class FormatFixture
             store.Edit(basis.ToString(), "ink", editor => editor.Paint(ink));
         }
 
+        using var gappy = TestPictures.Photo(37, 20, seed: 5, bands: 2, SampleType.Float32);
+        gappy.Samples<float>()[3] = float.NaN;
+        Ingest(store, "gaps", gappy, Basis.Haar);
+        using var wide = TestPictures.Photo(37, 20, seed: 6, bands: 1, SampleType.Int32);
+        Ingest(store, "samples beside splines", wide, Basis.Linear);
+
         store.Create("deleted", 5, 5);
         store.Delete("deleted");
     }
@@ -72,8 +78,9 @@ internal static class FormatFixture
             level, image.BoundsAt(level).Intersect(level < 0 ? new PixelRect(190, 190, 256, 64) : new PixelRect(0, 0, 600, 64)));
         return Enumerable.Range(0, pixels.Bands).Sum(band => pixels.Band(band).Select((value, i) => Weigh(value, i, band)).Sum());
 
-        double Weigh(double value, int pixel, int band) =>
-            value * pixels.CoverageAt(pixel % pixels.Width, pixel / pixels.Width) * ((((pixel * 7) + band) % 13) - 6);
+        double Weigh(double value, int pixel, int band) => double.IsNaN(value)
+            ? 0
+            : value * pixels.CoverageAt(pixel % pixels.Width, pixel / pixels.Width) * ((((pixel * 7) + band) % 13) - 6);
     }
 
     private static void Ingest(ImageStore store, string name, Raster pixels, Basis basis) => store.Edit(name, "ingest", editor =>

@@ -11,15 +11,15 @@ public sealed class RoundTripTests : IDisposable
 
     [Theory]
     [MemberData(nameof(TypesAndBases))]
-    public void Samples_come_back_exact_or_within_a_millionth(SampleType type, Basis basis)
+    public void Samples_come_back_exact(SampleType type, Basis basis)
     {
+        LongTests.SkipIf(basis != Basis.Haar && (int)type % 3 != (int)basis - 1);
         using var pixels = TestPictures.Photo(301, 267, seed: 1, bands: 2, type, noise: 0.5)
             .WithCoverage((x, y) => x + y < 40 || x % 97 == 5 ? 0 : 1);
         var image = test.Ingest(pixels, -35, -7, basis: basis);
 
         using var back = image.ReadRegion(0, image.Bounds);
-        double largest = pixels.Band().Max(Math.Abs);
-        Assert.InRange(Pixels.Difference(pixels, back), 0, type.Size() <= 2 ? 0 : 1e-6 * largest);
+        Assert.Equal(0, Pixels.Difference(pixels, back));
     }
 
     [Theory]
@@ -120,16 +120,5 @@ public sealed class RoundTripTests : IDisposable
         using var gap = image.ReadRegion(0, new PixelRect(20, -50, 300, 70));
         Assert.Equal((0, 0, 0), (Pixels.Difference(first, a), Pixels.Difference(second, b), Pixels.Difference(first, c)));
         Assert.True(gap.IsTransparent);
-    }
-
-    [Fact]
-    public void Samples_that_are_not_numbers_become_gaps_and_spoil_nothing_else()
-    {
-        using var pixels = TestPictures.Photo(40, 40, seed: 12, bands: 1, SampleType.Float32);
-        (pixels.Samples<float>()[5], pixels.Samples<float>()[6]) = (float.NaN, float.PositiveInfinity);
-        var image = test.Ingest(pixels);
-
-        using var back = image.ReadRegion(0, image.Bounds);
-        Assert.InRange(Pixels.Difference(pixels.WithCoverage((x, y) => y == 0 && x is 5 or 6 ? 0 : 1), back), 0, 1e-3);
     }
 }

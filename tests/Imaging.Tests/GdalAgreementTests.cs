@@ -36,7 +36,7 @@ public sealed class GdalAgreementTests : IDisposable
         bench.Ingest(bench.Folder["in*.tif"]);
         bench.Export("out.tif");
         bench.Gdal("""
-            want = gdal.Warp("", [f"in{i}.tif" for i in range(4)], format="MEM", warpOptions=["UNIFIED_SRC_NODATA=YES"])
+            want = gdal.Warp("", [f"in{i}.tif" for i in range(4)], format="MEM", warpOptions=["UNIFIED_SRC_NODATA=NO"])
             got = gdal.Open("out.tif")
             assert np.array_equal(want.ReadAsArray(), got.ReadAsArray()) and got.GetRasterBand(1).GetNoDataValue() == 0
             assert np.allclose(want.GetGeoTransform(), got.GetGeoTransform(), rtol=0, atol=1e-6)

@@ -63,6 +63,18 @@ internal sealed class Workbench : IDisposable
     public IngestResult Ingest(SceneOptions options, params string[] files) =>
         IngestJob.Run(Store, new IngestRequest(Name, files) { Options = options }, Context);
 
+    /// <summary>Ingests files of the folder by their names.</summary>
+    public IngestResult IngestNamed(string names, SceneOptions? options = null) =>
+        Ingest(options ?? new SceneOptions(), [.. names.Split(' ').Select(name => Folder[name])]);
+
+    /// <summary>One pixel's bands, with NaN for those that have no data.</summary>
+    public double[] BandsAt(long x, long y, int level = 0)
+    {
+        using var pixel = Image.ReadRegion(level, new PixelRect(x, y, 1, 1));
+        var bands = Enumerable.Range(0, pixel.Bands);
+        return [.. bands.Select(band => pixel.HasDataAt(0, 0, band) ? pixel.SampleAt(0, 0, band) : double.NaN)];
+    }
+
     public string Export(string name, Func<ExportRequest, ExportRequest>? change = null)
     {
         var request = new ExportRequest(Name, Folder[name]);
@@ -97,9 +109,23 @@ internal sealed class Workbench : IDisposable
         Tools.RequirePythonModules("osgeo", "numpy");
         const string Prelude = """
             import os, sys, numpy as np
-            from osgeo import gdal, osr
+            from osgeo import gdal, gdal_array, osr
             gdal.UseExceptions()
             os.chdir(sys.argv[1])
+
+            def write(name, pixels, x=0, nodata=None, options=(), **bands):
+                "A GeoTIFF x metres east of a fixed point. Scale=[2, 3] calls SetScale on each band."
+                kind = gdal_array.NumericTypeCodeToGDALTypeCode(pixels.dtype)
+                file = gdal.GetDriverByName("GTiff").Create(name, *pixels.shape[:0:-1], len(pixels), kind, list(options))
+                file.SetProjection("EPSG:32633")
+                file.SetGeoTransform([500000 + x, 1, 0, 5000000, 0, -1])
+                for setter, values in (bands | ({} if nodata is None else {"NoDataValue": [nodata] * len(pixels)})).items():
+                    for number, value in enumerate(values, 1):
+                        getattr(file.GetRasterBand(number), "Set" + setter)(value)
+                file.WriteArray(pixels)
+
+            def flat(values, kind, side=8):
+                return np.array(values, kind)[:, None, None] * np.ones((side, side), kind)
 
             """;
         Tools.Run(Tools.Python, "-c", Prelude + script, Folder.Path).Succeeded();

@@ -79,7 +79,7 @@ public sealed class RemoteCommandTests(SharedServer server)
             [
                 mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!,
                 ingest with { StoredBytes = 0 }, edited.ChangedArea, exports, history, compacted.VersionsDropped, verified.Versions,
-                backend.Create("twin", 5, 6, new(2, SampleType.Int16, Basis.Cubic)).Format,
+                backend.Create(new("twin") { Width = 5, Height = 6, Bands = 2, Type = SampleType.Int16, Basis = Basis.Cubic }).Format,
             ]);
         }
 

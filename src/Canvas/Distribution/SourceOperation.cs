@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Distribution;
@@ -7,9 +8,7 @@ internal readonly record struct SourceOperation(CompositeOp? Op)
 {
     public static SourceOperation AddColour => default;
 
-    public Func<Plane[], Stamp> ToStamp => Op is { } op
-        ? ImageEditor.Compositing(op, opacity: 1)
-        : planes => Stamp.Correct(Plane.Repeat(Plane.One, planes.Length - 1), planes[..^1]);
+    public Stamp ToStamp(PixelPlanes pixels) => Op is { } op ? Stamp.Composite(op, pixels) : Stamp.Add(pixels);
 
     public void ApplyHere(ImageEditor editor, ITileSource source)
     {

@@ -34,7 +34,7 @@ internal sealed class SplitWrite : IDisposable
         editor.Prepare(source.Level, source.Area);
         draft = editor.Draft;
         var (image, shape) = (draft.Image, draft.Image.Shape);
-        (spill, pixels) = (new ScratchFile(draft.Job.ScratchFolder), new SourcePixels(source, shape.Format.Bands, draft.Job));
+        (spill, pixels) = (new ScratchFile(draft.Job.ScratchFolder), new SourcePixels(source, shape.Format, draft.Job));
         foreground = new PixelForeground(pixels, operation.ToStamp);
         var context = new WriteContext(image, shape.Top, new SlotChanges(), draft.Segments, draft.Job);
         int level = Math.Min(source.Level + DepthMax + 1, shape.Top);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 using TileEngine.Storage;
@@ -16,15 +17,16 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
     public static SubtreeResult Read(ref ByteReader reader)
     {
         var (segments, bytes, changes) = (ReadArray<SegmentId>(ref reader), reader.Signed(), SlotChanges.Read(ref reader));
-        var quarter = new Plane[reader.Count(Limits.BandsMax + 1)];
-        for (int i = 0; i < quarter.Length; i++)
+        int bands = reader.Count(Limits.BandsMax);
+        if (bands == 0)
         {
-            quarter[i] = ReadPlane(ref reader);
+            return new(segments, bytes, changes, null);
         }
 
-        return new(segments, bytes, changes, quarter.Length == 0
-            ? null
-            : new WrittenNode(quarter, new NodeTag(reader.Byte() != 0, reader.Byte() != 0, (int)reader.Signed())));
+        Plane[] planes = ReadPlanes(ref reader), samples = ReadPlanes(ref reader);
+        var tag = new NodeTag(reader.Byte() != 0, reader.Byte() != 0, (int)reader.Signed());
+        var quarter = new PixelPlanes(bands, planes, samples.Length == 0 ? null : samples);
+        return new(segments, bytes, changes, new WrittenNode(quarter, tag));
     }
 
     public void Write(ByteWriter writer)
@@ -32,10 +34,11 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
         writer.Block(MemoryMarshal.AsBytes(Segments.AsSpan()));
         writer.Signed(Bytes);
         Changes.Write(writer);
-        writer.Unsigned((ulong)(Node?.Quarter.Length ?? 0));
+        writer.Unsigned((ulong)(Node?.Quarter.Bands ?? 0));
         if (Node is { Quarter: var quarter, Tag: var tag })
         {
-            Array.ForEach(quarter, plane => Write(writer, plane));
+            Write(writer, quarter.Planes);
+            Write(writer, quarter.Samples ?? []);
             writer.Raw([Convert.ToByte(tag.Exists), Convert.ToByte(tag.HasChildren)]);
             writer.Signed(tag.FinestDetail);
         }
@@ -43,6 +46,23 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
 
     private static T[] ReadArray<T>(ref ByteReader reader) where T : unmanaged =>
         MemoryMarshal.Cast<byte, T>(reader.Block()).ToArray();
+
+    private static Plane[] ReadPlanes(ref ByteReader reader)
+    {
+        var planes = new Plane[reader.Count(BandCoverage.WideCount(Limits.BandsMax))];
+        for (int i = 0; i < planes.Length; i++)
+        {
+            planes[i] = ReadPlane(ref reader);
+        }
+
+        return planes;
+    }
+
+    private static void Write(ByteWriter writer, Plane[] planes)
+    {
+        writer.Unsigned((ulong)planes.Length);
+        Array.ForEach(planes, plane => Write(writer, plane));
+    }
 
     /// <summary>A plane keeps its form, since the form decides how its parent is rounded and coded.</summary>
     private static Plane ReadPlane(ref ByteReader reader) => reader.Byte() switch

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -21,14 +20,7 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
     public CoefficientCoder(int length, int width) =>
         (this.length, this.width, bands) = (length, width, new Scratch<T>(3 * length));
 
-    private enum Packing : byte
-    {
-        Zeros,
-        Rice,
-        Zstd,
-    }
-
-    /// <summary>Where to put the band for the next <see cref="Write(ByteWriter)"/>.</summary>
+    /// <summary>Where to put the band for the next <see cref="Write"/>.</summary>
     public Span<T> Next => Band(0);
 
     public void Write(ByteWriter writer)
@@ -41,14 +33,14 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
         count++;
         if (typeof(T) == typeof(short))
         {
-            Write(writer, MemoryMarshal.Cast<T, ushort>(codes.Span));
+            CodeRun.Write(writer, MemoryMarshal.Cast<T, ushort>(codes.Span), width);
             return;
         }
 
         using var halves = new Scratch<ushort>(2 * length);
         SplitHalves(MemoryMarshal.Cast<T, uint>(codes.Span), halves.Span);
-        Write(writer, halves.Span[..length]);
-        Write(writer, halves.Span[length..]);
+        CodeRun.Write(writer, halves.Span[..length], width);
+        CodeRun.Write(writer, halves.Span[length..], width);
     }
 
     /// <summary>The next band, valid until two more have been read.</summary>
@@ -60,19 +52,32 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
         var band = Next;
         if (typeof(T) == typeof(short))
         {
-            Read(ref reader, MemoryMarshal.Cast<T, ushort>(band));
+            CodeRun.Read(ref reader, MemoryMarshal.Cast<T, ushort>(band), width);
         }
         else
         {
             using var halves = new Scratch<ushort>(2 * length);
-            Read(ref reader, halves.Span[..length]);
-            Read(ref reader, halves.Span[length..]);
+            CodeRun.Read(ref reader, halves.Span[..length], width);
+            CodeRun.Read(ref reader, halves.Span[length..], width);
             JoinHalves(halves.Span, MemoryMarshal.Cast<T, uint>(band));
         }
 
         predictor.Restore<T>(band, Band(1), Band(2));
         count++;
         return band;
+    }
+
+    /// <summary>Passes over the next band, which no band that is read may need, and says how it is predicted.</summary>
+    public BandPredictor Skip(scoped ref ByteReader reader)
+    {
+        var predictor = new BandPredictor((sbyte)reader.Byte(), (sbyte)reader.Byte());
+        for (int runs = typeof(T) == typeof(short) ? 1 : 2; runs > 0; runs--)
+        {
+            CodeRun.Skip(ref reader, length);
+        }
+
+        count++;
+        return predictor;
     }
 
     public void Dispose() => bands.Dispose();
@@ -97,50 +102,5 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
         }
     }
 
-    /// <summary>
-    /// Rice spends at least a bit on each value of a group that is not all zero, so drawings and masks go to zstd.
-    /// </summary>
-    private static bool IsRepetitive(ReadOnlySpan<ushort> codes)
-    {
-        const int Run = 8;
-        const int RunsApart = 61;
-        int busy = 0, repeats = 0;
-        for (int i = 0; i <= codes.Length - Run; i += Run * RunsApart)
-        {
-            var run = codes.Slice(i, Run);
-            for (int j = run.ContainsAnyExcept((ushort)0) ? 2 : Run; j < Run; j++, busy++)
-            {
-                repeats += run[j] == run[j - 2] ? 1 : 0;
-            }
-        }
-
-        return busy < 24 || repeats * 5 > busy * 3;
-    }
-
     private Span<T> Band(int back) => bands.Span.Slice((count + 3 - back) % 3 * length, length);
-
-    private void Write(ByteWriter writer, ReadOnlySpan<ushort> codes)
-    {
-        var packing = !codes.ContainsAnyExcept((ushort)0) ? Packing.Zeros : IsRepetitive(codes) ? Packing.Zstd : Packing.Rice;
-        writer.Byte((byte)packing);
-        if (packing == Packing.Rice)
-        {
-            RiceCoder.Write(writer, codes, width);
-        }
-        else if (packing == Packing.Zstd)
-        {
-            Zstd.WriteTransposed(writer, MemoryMarshal.AsBytes(codes), sizeof(ushort));
-        }
-    }
-
-    private void Read(ref ByteReader reader, scoped Span<ushort> codes)
-    {
-        switch ((Packing)reader.Byte())
-        {
-            case Packing.Zeros: codes.Clear(); break;
-            case Packing.Rice: RiceCoder.Read(ref reader, codes, width); break;
-            case Packing.Zstd: Zstd.ReadTransposed(ref reader, MemoryMarshal.AsBytes(codes), sizeof(ushort)); break;
-            default: throw new InvalidDataException("a band has an unknown packing");
-        }
-    }
 }

@@ -13,10 +13,10 @@ internal static class HaarPageReader
     private const int Blocks = Half * Half;
 
     /// <summary>The offsets, as four phases.</summary>
-    public static Plane[] ReadOffsets(ref ByteReader reader, int planes) => Read(ref reader, planes, null);
+    public static Plane[] ReadOffsets(ref ByteReader reader, PagePlanes planes) => Read(ref reader, planes, null);
 
     /// <summary>The tile itself, in whole numbers wherever the page and the parent allow.</summary>
-    public static Plane[] ReadTile(ref ByteReader reader, Plane[] parent) => Read(ref reader, parent.Length, parent);
+    public static Plane[] ReadTile(ref ByteReader reader, PagePlanes planes, Plane[] parent) => Read(ref reader, planes, parent);
 
     /// <summary>Doubles a square of this side and adds the offsets.</summary>
     public static Plane AddOffsets(Plane parent, Plane offsets, int side)
@@ -47,21 +47,82 @@ internal static class HaarPageReader
         }
     }
 
-    private static Plane[] Read(ref ByteReader reader, int planes, Plane[]? parent) => (PageKind)reader.Byte() switch
+    private static Plane[] Read(ref ByteReader reader, PagePlanes planes, Plane[]? parent) => (PageKind)reader.Byte() switch
     {
         PageKind.Haar16 => Read<short>(ref reader, planes, parent),
         PageKind.Haar32 => Read<int>(ref reader, planes, parent),
         _ => throw new InvalidDataException("a page is not a Haar page"),
     };
 
-    private static Plane[] Read<T>(ref ByteReader reader, int planes, Plane[]? parent) where T : unmanaged, IBinaryInteger<T>
+    private static HaarBand ReadFlags(ref ByteReader reader) =>
+        (HaarBand)reader.Count((int)(HaarBand.Details | HaarBand.ExactMean | HaarBand.Remainders));
+
+    /// <summary>Looks through a copy of the reader for the planes that are wanted, and those they are predicted from.</summary>
+    private static bool[] FindNeeded<T>(ByteReader reader, PagePlanes planes) where T : unmanaged, IBinaryInteger<T>
     {
         using var coder = new CoefficientCoder<T>(3 * Blocks, Half);
-        using var whole = new Scratch<T>(4 * Blocks);
-        var result = new Plane[planes];
-        for (int i = 0; i < planes; i++)
+        var coded = new List<(int Plane, BandPredictor Predictor)>();
+        for (int i = 0; i < planes.Count; i++)
         {
-            var band = (HaarBand)reader.Count((int)(HaarBand.Details | HaarBand.ExactMean | HaarBand.Remainders));
+            if (Pass(ref reader, ReadFlags(ref reader), coder, decodes: false) is { } predictor)
+            {
+                coded.Add((i, predictor));
+            }
+        }
+
+        bool[] needed = [.. Enumerable.Range(0, planes.Count).Select(planes.IsWanted)];
+        for (int i = coded.Count - 1; i > 0; i--)
+        {
+            var (plane, predictor) = coded[i];
+            needed[coded[i - 1].Plane] |= needed[plane] && predictor.Last != 0;
+            needed[coded[Math.Max(0, i - 2)].Plane] |= needed[plane] && predictor.BeforeLast != 0;
+        }
+
+        return needed;
+    }
+
+    /// <summary>Passes over a plane that is not wanted. If its details are not even decoded, returns their predictor.</summary>
+    private static BandPredictor? Pass<T>(ref ByteReader reader, HaarBand band, CoefficientCoder<T> coder, bool decodes)
+        where T : unmanaged, IBinaryInteger<T>
+    {
+        BandPredictor? predictor = null;
+        if (band.HasFlag(HaarBand.Details))
+        {
+            reader.Signed();
+            if (decodes)
+            {
+                coder.Read(ref reader);
+            }
+            else
+            {
+                predictor = coder.Skip(ref reader);
+            }
+        }
+
+        if (band.HasFlag(HaarBand.Remainders))
+        {
+            Remainders.Skip(ref reader);
+        }
+
+        return predictor;
+    }
+
+    private static Plane[] Read<T>(ref ByteReader reader, PagePlanes planes, Plane[]? parent)
+        where T : unmanaged, IBinaryInteger<T>
+    {
+        bool[]? needed = planes.WantedBands is null ? null : FindNeeded<T>(reader, planes);
+        using var coder = new CoefficientCoder<T>(3 * Blocks, Half);
+        using var whole = new Scratch<T>(4 * Blocks);
+        var result = Plane.Repeat(Plane.Zero, planes.Count);
+        for (int i = 0; i < planes.Count; i++)
+        {
+            var band = ReadFlags(ref reader);
+            if (!planes.IsWanted(i))
+            {
+                Pass(ref reader, band, coder, decodes: needed![i]);
+                continue;
+            }
+
             int exponent = 0;
             if (band.HasFlag(HaarBand.Details))
             {

@@ -1,37 +1,38 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Samples;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Canvas.Pages;
 
-/// <summary>Splits a tile into its quarter of the parent tile and a page from which it comes back exactly.</summary>
-/// <param name="precision">How finely the parent is kept.</param>
+/// <summary>Splits a tile of integers into its quarter of the parent tile and a page from which it comes back exactly.</summary>
+/// <param name="bands">The image's.</param>
 /// <param name="mayRound">Whether opaque whole numbers may have a parent rounded to a whole number, which costs no bits.</param>
 /// <param name="isTop">The top of the pyramid has a parent of zero, so its page holds the means too.</param>
 /// <param name="findParentInside">The share of each of the parent's pixels that is inside the bounds.</param>
-internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool isTop, Func<Plane> findParentInside)
+internal sealed class HaarPageWriter(int bands, bool mayRound, bool isTop, Func<Plane> findParentInside)
 {
     private const int Side = PixelRect.TileSize;
     private const int Half = Side / 2;
     private const int Blocks = Half * Half;
 
     /// <summary>Returns the parent's quarter. A flat tile needs no page, and nothing is written.</summary>
-    public Plane[] Write(ByteWriter writer, Plane[] tile)
+    public PixelPlanes Write(ByteWriter writer, Plane[] tile)
     {
         tile = tile.Map(plane => plane.Simplified());
         if (Array.TrueForAll(tile, IsFlat))
         {
-            return tile;
+            return new PixelPlanes(bands, tile);
         }
 
-        bool isFloat = precision.Type.IsFloat();
-        var units = Array.ConvertAll(tile, plane => IsFlat(plane) ? default : PageUnit.Choose(plane, isFloat));
-        return Array.TrueForAll(units, unit => unit.FitsShort)
+        var units = Array.ConvertAll(tile, plane => IsFlat(plane) ? default : PageUnit.Choose(plane));
+        var parent = Array.TrueForAll(units, unit => unit.FitsShort)
             ? Write<short>(writer, PageKind.Haar16, tile, units)
             : Write<int>(writer, PageKind.Haar32, tile, units);
+        return new PixelPlanes(bands, parent);
     }
 
     private bool IsFlat(Plane plane) => isTop ? plane.IsZero : plane.IsConstant;
@@ -42,19 +43,21 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
         using var coder = new CoefficientCoder<T>(3 * Blocks, Half);
         using var phases = new Scratch<T>(4 * Blocks);
         var parent = new Plane[tile.Length];
-        Plane? inside = null, colourFineness = null;
+        Plane? inside = null;
+        (Plane Coverage, Plane Fineness)? lastColour = null;
         int start = writer.Length;
-        writer.Byte((byte)kind);
+        writer.Begin(kind, tile.Length, bands);
+        int flatLength = writer.Length + tile.Length;
         for (int i = 0; i < tile.Length; i++)
         {
-            bool isAlpha = i == tile.Length - 1, roundsWhole = mayRound && !isAlpha && !precision.Type.IsFloat()
-                && units[i].Exponent == 0;
+            var coverage = tile.CoverageOf(i, bands);
+            bool isAlpha = i >= bands, roundsWhole = mayRound && !isAlpha && units[i].Exponent == 0;
             if (IsFlat(tile[i]))
             {
                 writer.Byte((byte)HaarBand.Flat);
                 parent[i] = tile[i];
             }
-            else if (roundsWhole && tile[i].IsWhole && tile[^1].Is(1) && !isTop)
+            else if (roundsWhole && tile[i].IsWhole && coverage.Is(1) && !isTop)
             {
                 var means = Plane.Allocate<T>(Blocks);
                 Polyphase.Split<T>(tile[i].As<T>(4 * Blocks), Side, phases.Span);
@@ -65,16 +68,19 @@ internal sealed class HaarPageWriter(Precision precision, bool mayRound, bool is
             else
             {
                 inside ??= findParentInside();
-                var fineness = isAlpha
-                    ? precision.Fineness(Plane.One, inside)
-                    : colourFineness ??= precision.Fineness(Transform.Of(Basis.Haar).Analyse(tile[^1]).Low, inside);
-                double step = isAlpha ? Premultiplier.AlphaStep : precision.Step(units[i].Magnitude);
+                if (!isAlpha && lastColour?.Coverage != coverage)
+                {
+                    lastColour = (coverage, Precision.Fineness(Transform.Of(Basis.Haar).Analyse(coverage).Low, inside));
+                }
+
+                var fineness = isAlpha ? Precision.Fineness(Plane.One, inside) : lastColour!.Value.Fineness;
+                double step = isAlpha ? Premultiplier.AlphaStep : Precision.Step;
                 parent[i] = WriteReal(writer, coder, phases.Span, tile[i], new RealBand(units[i], step, fineness, roundsWhole));
             }
         }
 
-        // One byte for the kind and one for each band: the tile is its parent, magnified.
-        writer.Length = writer.Length - start == 1 + tile.Length ? start : writer.Length;
+        // With no more than a byte for each plane, the tile is its parent, magnified.
+        writer.Length = writer.Length == flatLength ? start : writer.Length;
         return parent;
     }
 

@@ -16,7 +16,7 @@ internal readonly record struct PageUnit(int Exponent, double Magnitude)
     /// The unit that makes the page smallest. Halving it costs a bit for every pixel that differs from its neighbour,
     /// and a third more in the levels above, and saves a remainder for every pixel that it makes whole.
     /// </summary>
-    public static PageUnit Choose(Plane plane, bool isFloat)
+    public static PageUnit Choose(Plane plane)
     {
         double magnitude = plane.Magnitude();
         if (!(magnitude < 1e280))
@@ -30,7 +30,7 @@ internal readonly record struct PageUnit(int Exponent, double Magnitude)
         }
 
         int finest = Math.Max(-900, Math.ILogB(magnitude) + 1 - WholeBits), varying = 0;
-        int choices = isFloat ? WholeBits : Math.Clamp(-finest, 0, WholeBits);
+        int choices = Math.Clamp(-finest, 0, WholeBits);
         Span<int> needing = stackalloc int[WholeBits + 2];
         needing.Clear();
 

@@ -21,9 +21,10 @@ internal static class PendingPage
     /// <param name="exact">Keeps every bit, where single precision would not do.</param>
     public static void Write(ByteWriter writer, Pending pending, bool exact)
     {
-        writer.Byte((byte)PageKind.Pending);
-        Write(writer, pending.Scale, exact);
-        Write(writer, pending.Tint, exact);
+        int planes = pending.PlaneCount;
+        writer.Begin(PageKind.Pending, planes, pending.Bands);
+        Write(writer, pending.Scale.Widened(planes), exact);
+        Write(writer, pending.Tint.Widened(planes), exact);
         writer.Unsigned((ulong)pending.Inks.Length);
         foreach (var (source, amplitude) in pending.Inks)
         {
@@ -32,12 +33,13 @@ internal static class PendingPage
             writer.Signed(source.BaseLevel);
             writer.Signed(source.Seed);
             writer.Rect(source.Clip);
-            Write(writer, amplitude, exact);
+            Write(writer, amplitude.Widened(planes), exact);
         }
     }
 
-    public static Pending Read(ref ByteReader reader, int planes, int side)
+    public static Pending Read(ref ByteReader reader, int bands, int side)
     {
+        int planes = reader.ReadPlaneCount(bands);
         reader.Expect(PageKind.Pending);
         Plane[] scale = ReadPlanes(ref reader, planes, side), tint = ReadPlanes(ref reader, planes, side);
         var inks = new Ink[reader.Count(Pending.InksMax)];
@@ -49,7 +51,7 @@ internal static class PendingPage
             inks[i] = new Ink(source, ReadPlanes(ref reader, planes, side));
         }
 
-        return new Pending(scale, tint, inks);
+        return new Pending(bands, scale, tint, inks);
     }
 
     private static void Write(ByteWriter writer, Plane[] planes, bool exact)

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -56,6 +55,13 @@ internal static class Remainders
         writer.Signed(exponent);
         writer.Unsigned((ulong)blocks.Length);
         Zstd.Write(writer, blocks.Written);
+    }
+
+    public static void Skip(ref ByteReader reader)
+    {
+        reader.Signed();
+        reader.Unsigned();
+        reader.Block();
     }
 
     public static void AddTo(ref ByteReader reader, scoped Span<double> phases)

@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -82,12 +81,7 @@ internal static class RiceCoder
     {
         int groups = values.Length / GroupSize, planeCount = 0, position = 0, group = 0;
         var headers = reader.Raw((groups + 1) / 2);
-        for (int i = 0; i < groups; i++)
-        {
-            planeCount += Parameter(headers, i) % AllZero;
-        }
-
-        var planes = MemoryMarshal.Cast<byte, ulong>(reader.Raw(planeCount * 8));
+        var planes = MemoryMarshal.Cast<byte, ulong>(reader.Raw(PlaneBytes(headers, groups)));
         var stored = reader.Block();
         ByteReader.Require(stored.Length <= groups << (QuotientBits + 3), "a Rice block is too long");
 
@@ -96,7 +90,6 @@ internal static class RiceCoder
         var unary = scratch.Span;
         unary[^4..].Clear();
         stored.CopyTo(MemoryMarshal.AsBytes(unary));
-        planeCount = 0;
         for (int top = 0; top < values.Length; top += GroupHeight * width)
         {
             for (int at = top; at < top + width; at += GroupWidth, group++)
@@ -141,6 +134,24 @@ internal static class RiceCoder
                 d.StoreUnsafe(ref values[at + (3 * width)]);
             }
         }
+    }
+
+    public static void Skip(ref ByteReader reader, int length)
+    {
+        int groups = length / GroupSize;
+        reader.Raw(PlaneBytes(reader.Raw((groups + 1) / 2), groups));
+        reader.Block();
+    }
+
+    private static int PlaneBytes(ReadOnlySpan<byte> headers, int groups)
+    {
+        int planes = 0;
+        for (int i = 0; i < groups; i++)
+        {
+            planes += Parameter(headers, i) % AllZero;
+        }
+
+        return planes * sizeof(ulong);
     }
 
     private static int Parameter(ReadOnlySpan<byte> headers, int group) => (headers[group / 2] >> (4 * (group & 1))) & 15;

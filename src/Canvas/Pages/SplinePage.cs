@@ -11,17 +11,19 @@ internal static class SplinePage
 {
     private const int WholeBits = 28;
 
-    /// <summary>Writes nothing if every coefficient rounds to zero.</summary>
+    /// <summary>Writes nothing if there are no samples and every coefficient rounds to zero.</summary>
     /// <param name="writer">Gets the page.</param>
-    /// <param name="bands">The coefficients.</param>
-    /// <param name="side">The side of each of the four squares in a band.</param>
-    /// <param name="steps">For each band, the power of two to round to.</param>
-    public static void Write(ByteWriter writer, Plane[] bands, int side, double[] steps)
+    /// <param name="details">The coefficients, and the tile's own samples if they are to be kept beside them.</param>
+    /// <param name="side">The side of each of the four squares in a plane.</param>
+    /// <param name="steps">For each plane, the power of two to round to.</param>
+    public static void Write(ByteWriter writer, PixelPlanes details, int side, double[] steps)
     {
+        var bands = details.Planes;
         int length = 4 * side * side, start = writer.Length;
         using var coder = new CoefficientCoder<int>(length, RiceCoder.GroupWidth);
         using var scaled = new Scratch<double>(length);
-        writer.Byte((byte)PageKind.Spline);
+        writer.Begin(details.Samples is null ? PageKind.Spline : PageKind.SplineAndSamples, bands.Length, details.Bands);
+        int flatLength = writer.Length + bands.Length;
         for (int i = 0; i < bands.Length; i++)
         {
             double magnitude = bands[i].Magnitude();
@@ -41,22 +43,51 @@ internal static class SplinePage
             }
         }
 
-        writer.Length = writer.Length - start == 1 + bands.Length ? start : writer.Length;
+        foreach (var samples in details.Samples ?? [])
+        {
+            SampleCoder.Write(writer, samples, Plane.One);
+        }
+
+        writer.Length = writer.Length == flatLength ? start : writer.Length;
     }
 
-    public static Plane[] Read(ref ByteReader reader, int planes, int side)
+    /// <summary>The coefficients, and the samples if the page has them.</summary>
+    public static PixelPlanes Read(ref ByteReader reader, int bands, PagePlanes planes, int side)
     {
-        reader.Expect(PageKind.Spline);
+        bool hasSamples = reader.TryTake(PageKind.SplineAndSamples);
+        if (!hasSamples)
+        {
+            reader.Expect(PageKind.Spline);
+        }
+
+        var details = ReadCoefficients(ref reader, planes, side);
+        var samples = hasSamples ? new Plane[bands] : null;
+        for (int band = 0; band < samples?.Length; band++)
+        {
+            samples[band] = SampleCoder.Read(ref reader, Plane.One, planes.IsWanted(band));
+        }
+
+        return new PixelPlanes(bands, details, samples);
+    }
+
+    private static Plane[] ReadCoefficients(ref ByteReader reader, PagePlanes planes, int side)
+    {
         int length = 4 * side * side;
         using var coder = new CoefficientCoder<int>(length, RiceCoder.GroupWidth);
-        var bands = Plane.Repeat(Plane.Zero, planes);
-        for (int i = 0; i < planes; i++)
+        var bands = Plane.Repeat(Plane.Zero, planes.Count);
+        for (int i = 0; i < planes.Count; i++)
         {
             if (reader.Count(1) == 1)
             {
                 double step = Math.ScaleB(1, reader.Signed(-Remainders.ExponentMax, Remainders.ExponentMax));
+                var counts = coder.Read(ref reader);
+                if (!planes.IsWanted(i))
+                {
+                    continue;
+                }
+
                 double[] values = Plane.Allocate<double>(length);
-                Numbers.Convert<int, double>(coder.Read(ref reader), values);
+                Numbers.Convert<int, double>(counts, values);
                 Numbers.MultiplyAdd(values, [step], [0], values);
                 bands[i] = new Plane(values, side);
             }

@@ -26,9 +26,12 @@ internal sealed class BrushCopier : IPixels
         Area = period.Inflate(2 * image.Transform.Spread).Coarser(-depth);
         int coarser = Math.Min(Limits.LevelMax - region.Level, Math.Max(0, PyramidShape.TopFor(region.Area) - 2));
         var overview = region.Area.Coarser(coarser);
-        var planes = region.Read(overview, -coarser, bands);
-        double[] sums = Array.ConvertAll(planes, plane => plane.As<double>((int)overview.Area).Sum());
-        mean = Array.ConvertAll(sums, sum => sums[^1] > 0 ? sum / sums[^1] : 0);
+        var small = region.Read(overview, -coarser, bands);
+        mean = [.. Enumerable.Range(0, bands).Select(band => Mean(Sum(small.Planes[band]), Sum(small.CoverageOf(band))))];
+
+        double Sum(Plane plane) => plane.As<double>((int)overview.Area).Sum();
+
+        static double Mean(double sum, double covered) => covered > 0 ? sum / covered : 0;
     }
 
     public int Level { get; }
@@ -77,7 +80,7 @@ internal sealed class BrushCopier : IPixels
         var bounds = copier.Area.Coarser(-copier.Level);
         var shape = new PyramidShape(brushes.Count + 1, image.Format with { Type = SampleType.Float32 }, bounds,
             Math.Max(level, PyramidShape.TopFor(bounds)));
-        draft.Apply(new PixelForeground(copier, planes => Stamp.Composite(CompositeOp.Over, planes)), shape);
+        draft.Apply(new PixelForeground(copier, pixels => Stamp.Composite(CompositeOp.Over, pixels)), shape);
         draft.Image = draft.Image with
         {
             Brushes = [.. brushes, new Brush(origin, shape, level, copier.Level, 2 * region.Area.Width, 2 * region.Area.Height)],
@@ -87,15 +90,16 @@ internal sealed class BrushCopier : IPixels
 
     public bool Touches(PixelRect area) => true;
 
-    public Plane[]? Read(PixelRect window)
+    public PixelPlanes? Read(PixelRect window)
     {
         var source = region.Area.Coarser(-depth);
         long[] columns = Mirror(window.X, window.Width, source.Width), rows = Mirror(window.Y, window.Height, source.Height);
         var needed = PixelRect.FromEdges(columns.Min(), rows.Min(), columns.Max() + 1, rows.Max() + 1);
-        var planes = region.Read(needed.Offset(source.X, source.Y), depth, bands);
-        var gaps = Plane.One.Minus(planes[^1]);
-        var filled = planes[..^1].Select((plane, band) => PlaneMath.MultiplyAdd(gaps, Plane.Constant(mean[band]), plane));
-        return [.. filled.Select(Pick), Plane.One];
+        var pixels = region.Read(needed.Offset(source.X, source.Y), depth, bands);
+        return new PixelPlanes(bands, [.. Enumerable.Range(0, bands).Select(Filled).Select(Pick), Plane.One]);
+
+        Plane Filled(int band) =>
+            PlaneMath.MultiplyAdd(Plane.One.Minus(pixels.CoverageOf(band)), Plane.Constant(mean[band]), pixels.Planes[band]);
 
         Plane Pick(Plane plane)
         {

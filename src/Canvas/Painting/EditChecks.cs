@@ -16,6 +16,23 @@ internal static class EditChecks
         }
     }
 
+    /// <summary>An image of codes takes only opaque paint in one of them.</summary>
+    public static void Codes(Paint paint, double[] colour)
+    {
+        RefuseForCodes(paint.Smooth, "smoothing");
+        RefuseForCodes(paint.Textures.Count > 0 || paint.Brush is not null, "a texture or a brush");
+        RefuseForCodes(paint.Opacity < 1, "an opacity below 1");
+        RefuseForCodes(!Array.TrueForAll(colour, double.IsInteger), "a colour with a fraction");
+    }
+
+    public static void RefuseForCodes(bool applies, string what)
+    {
+        if (applies)
+        {
+            throw TileEngineException.Invalid($"the image holds classes, and {what} would make codes that it lacks");
+        }
+    }
+
     /// <summary>A value for each band, from one for each or one for all.</summary>
     public static double[] PerBand(string name, IReadOnlyList<double> values, int bands, double min, double max)
     {

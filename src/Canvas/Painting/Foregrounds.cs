@@ -26,6 +26,11 @@ internal static class Foregrounds
             throw TileEngineException.Invalid("textures, a brush, smoothing and erasing exclude one another");
         }
 
+        if (format.IsCategorical)
+        {
+            EditChecks.Codes(paint, colour);
+        }
+
         if (paint.Smooth)
         {
             return new SmoothingForeground(level.Whole, mask, paint.Opacity);
@@ -36,20 +41,25 @@ internal static class Foregrounds
             return new ShapeForeground(level.Whole, mask, coverage =>
             {
                 var alpha = coverage.Times(paint.Opacity);
-                return Stamp.Composite(paint.Op, [.. colour.Select(value => alpha.Times(value)), alpha]);
+                return Stamp.Paint(paint.Op, colour.Select(value => alpha.Times(value)), alpha);
             });
         }
 
         var shape = draft.Image.Shape;
-        InkShare[] mix = paint.Brush is null
-            ? Mix(paint, shape, level.Whole, colour)
-            : [new(new InkSource(InkKind.Brush, "", level.Whole, BrushCopier.Ensure(draft, paint.Brush, level.Whole), shape.Bounds),
-                [.. colour.Select(value => value / white)], true)];
+        var mix = paint.Brush is null ? Mix(paint, shape, level.Whole, colour) : [BrushShare(paint.Brush)];
         return new InkForeground(level.Whole, mask, paint.Op, paint.Opacity, mix);
+
+        InkShare BrushShare(ImageRegion brush)
+        {
+            int number = BrushCopier.Ensure(draft, brush, level.Whole);
+            var source = new InkSource(InkKind.Brush, "", level.Whole, number, shape.Bounds);
+            return new InkShare(source, [.. colour.Select(value => value / white)], Refines: true);
+        }
     }
 
     public static Foreground For(Adjustment adjustment, PyramidShape image)
     {
+        EditChecks.RefuseForCodes(image.Format.IsCategorical, "a gain or an offset");
         double[] gain = EditChecks.PerBand("the gain", adjustment.Gain, image.Format.Bands, -GainMax, GainMax);
         double[] offset = EditChecks.PerBand("the offset", adjustment.Offset, image.Format.Bands, -ValueMax, ValueMax);
         var level = FractionalLevel.Of(adjustment.Level);

@@ -31,7 +31,7 @@ internal sealed class InkForeground(int level, IMask mask, CompositeOp op, doubl
                 PlaneMath.MultiplyAdd(values[Math.Min(band, values.Length - 1)], Plane.Constant(share.Tint[band]), sum))];
         }
 
-        var stamp = Stamp.Composite(op, [.. colour.Select(plane => plane.Times(alpha)), alpha]);
+        var stamp = Stamp.Paint(op, colour.Select(plane => plane.Times(alpha)), alpha);
         var strength = alpha.Times(Showing(image, window));
         var inks = mix.Where(share => share.Refines)
             .Select(share => new Ink(share.Source, [.. share.Tint.Select(tint => strength.Times(tint)), Plane.Zero]));
@@ -47,7 +47,7 @@ internal sealed class InkForeground(int level, IMask mask, CompositeOp op, doubl
         }
 
         var inside = image.Shape.Transform.Inside(image.Shape.Bounds, Level, window);
-        var covered = PlaneMath.Combine(image.Window(Level, window)[^1], inside, (alpha, share) =>
+        var covered = PlaneMath.Combine(image.Window(Level, window).Planes[^1], inside, (alpha, share) =>
             share > 0 ? Math.Clamp(alpha / share, 0, 1) : 0);
         return op == CompositeOp.In ? covered : Plane.One.Minus(covered);
     }

@@ -11,7 +11,7 @@ internal sealed class RegionPixels(ImageRegion region, int bands, FractionalLeve
 
     public bool Touches(PixelRect area) => true;
 
-    public Plane[]? Read(PixelRect window)
+    public PixelPlanes? Read(PixelRect window)
     {
         if (level.IsWhole)
         {

@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 
@@ -16,8 +17,14 @@ internal sealed class ShapeForeground(int level, IMask mask, Func<Plane, Stamp> 
     public static Plane? Coverage(IMask mask, PyramidShape shape, int level, PixelRect window) =>
         BasisSampler.Sample(shape, level, window, area => [mask.Render(area)]) is [{ IsZero: false } coverage] ? coverage : null;
 
+    /// <summary>1 where a pixel is at least half covered, and else 0.</summary>
+    public static Plane Hardened(Plane coverage) =>
+        coverage.IsWhole ? coverage : PlaneMath.Combine(coverage, Plane.Zero, (share, _) => share >= 0.5 ? 1 : 0);
+
     public override Cover Classify(PixelRect area) => mask.Classify(area);
 
     public override Stamp? Render(Pyramid image, PixelRect window) =>
-        Coverage(mask, image.Shape, Level, window) is { } coverage ? toStamp(coverage) : null;
+        Coverage(mask, image.Shape, Level, window) is { } coverage
+            ? toStamp(image.Shape.Format.IsCategorical ? Hardened(coverage) : coverage)
+            : null;
 }

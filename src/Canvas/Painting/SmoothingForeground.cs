@@ -9,6 +9,8 @@ namespace TileEngine.Canvas.Painting;
 /// </summary>
 internal sealed class SmoothingForeground(int level, IMask mask, double opacity) : Foreground(level)
 {
+    private const double CoverageMin = 1e-12;
+
     private static readonly double[] Kernel =
         [1 / 25.0, 2 / 25.0, 3 / 25.0, 4 / 25.0, 5 / 25.0, 4 / 25.0, 3 / 25.0, 2 / 25.0, 1 / 25.0];
 
@@ -25,9 +27,11 @@ internal sealed class SmoothingForeground(int level, IMask mask, double opacity)
 
         Taps across = Blur(window.X, window.Width), down = Blur(window.Y, window.Height);
         var blurred = image.Window(Level, Taps.Input(across, down)).Map(plane => Taps.Apply(across, down, plane));
-        var known = PlaneMath.Combine(blurred[^1], alpha, (coverage, strength) => coverage > 1e-12 ? strength : 0);
-        var scale = PlaneMath.Combine(blurred[^1], known, (coverage, strength) => strength > 0 ? strength / coverage : 0);
-        return Stamp.Composite(CompositeOp.In, [.. blurred[..^1].Select(plane => plane.Times(scale)), known]);
+        var known = PlaneMath.Combine(blurred.Planes[^1], alpha, (coverage, strength) => coverage > CoverageMin ? strength : 0);
+        var scales = blurred.Coverages.Map(own =>
+            PlaneMath.Combine(own, known, (coverage, strength) => coverage > CoverageMin ? strength / coverage : 0));
+        var colours = blurred.Planes[..blurred.Bands].Select((plane, band) => plane.Times(scales.At(band)));
+        return Stamp.Paint(CompositeOp.In, colours, known);
     }
 
     private static Taps Blur(long start, long count) => new((int)count, Kernel.Length, (i, weights) =>

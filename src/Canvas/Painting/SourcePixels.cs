@@ -1,4 +1,5 @@
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Samples;
 using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Painting;
@@ -7,10 +8,11 @@ namespace TileEngine.Canvas.Painting;
 /// The pixels of a tile source. Haar asks for each tile once. Other bases ask for overlapping windows, so they call
 /// <see cref="Spill"/> first.
 /// </summary>
-internal sealed class SourcePixels(ITileSource source, int bands, JobContext job) : IPixels, IDisposable
+internal sealed class SourcePixels(ITileSource source, ImageFormat format, JobContext job) : IPixels, IDisposable
 {
-    private readonly Premultiplier premultiplier = new(job.Warn);
-    private PlaneSpill? spill;
+    private readonly Premultiplier premultiplier = new(format, job.Warn);
+    private readonly int bands = format.Bands;
+    private PlaneSpill? planes, samples;
 
     public int Level => source.Level;
 
@@ -21,20 +23,27 @@ internal sealed class SourcePixels(ITileSource source, int bands, JobContext job
     /// <summary>Reads every tile within a rectangle into a scratch file.</summary>
     public void Spill(PixelRect within)
     {
-        var filled = new PlaneSpill(job.ScratchFolder, bands + 1, 8);
-        spill = filled;
+        planes = new PlaneSpill(job.ScratchFolder, bands + 1, 8);
+        samples = format.KeepsSamplesBesideSplines && Level == 0 ? new PlaneSpill(job.ScratchFolder, bands, 8) : null;
         Workers.ForEach(Tiles(Area.Intersect(within)), job.Memory.ThreadsFor((bands + 1L) << 20), tile =>
         {
-            if (ReadTile(tile.X, tile.Y) is { } planes)
+            if (ReadTile(tile.X, tile.Y) is { } pixels)
             {
-                filled.Put(tile.X, tile.Y, planes);
+                planes.Put(tile.X, tile.Y, pixels.Planes);
+                samples?.Put(tile.X, tile.Y, pixels.FindSamples());
             }
         }, job.Cancellation);
     }
 
-    public Plane[]? Read(PixelRect window) => spill is null ? ReadTile(window.X >> 8, window.Y >> 8) : spill.Read(window);
+    public PixelPlanes? Read(PixelRect window) => planes is null
+        ? ReadTile(window.X >> 8, window.Y >> 8)
+        : new PixelPlanes(bands, planes.Read(window), samples?.Read(window));
 
-    public void Dispose() => spill?.Dispose();
+    public void Dispose()
+    {
+        planes?.Dispose();
+        samples?.Dispose();
+    }
 
     /// <summary>The tiles that the source touches in a rectangle, halving it so that gaps are skipped whole.</summary>
     private IEnumerable<PixelRect> Tiles(PixelRect area)
@@ -59,7 +68,7 @@ internal sealed class SourcePixels(ITileSource source, int bands, JobContext job
         return new[] { first, second }.SelectMany(half => Tiles(half.Coarser(-8).Intersect(area)));
     }
 
-    private Plane[]? ReadTile(long x, long y)
+    private PixelPlanes? ReadTile(long x, long y)
     {
         using var raster = source.ReadTile(x, y);
         if (raster is not null && (raster.Width, raster.Height, raster.Bands) != (PixelRect.TileSize, PixelRect.TileSize, bands))

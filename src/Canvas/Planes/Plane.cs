@@ -88,6 +88,16 @@ internal sealed class Plane
 
     public bool Is(double value) => Samples is null && Value == value;
 
+    /// <summary>Compares planes that are both <see cref="Simplified"/>.</summary>
+    public bool HasSameSamples(Plane other) => this == other || (Samples, other.Samples) switch
+    {
+        (null, null) => Value == other.Value,
+        (short[] own, short[] theirs) => own.AsSpan().SequenceEqual(theirs),
+        (int[] own, int[] theirs) => own.AsSpan().SequenceEqual(theirs),
+        (double[] own, double[] theirs) => own.AsSpan().SequenceEqual(theirs),
+        _ => false,
+    };
+
     /// <summary>The samples in a type that holds them, not copied if they have it already. A shorter plane repeats.</summary>
     public T[] As<T>(int length) where T : unmanaged, INumber<T>
     {

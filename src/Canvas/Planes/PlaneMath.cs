@@ -125,12 +125,13 @@ internal static class PlaneMath
     public static long Bytes(this Plane[] planes) =>
         planes.Select((plane, i) => 48 + (i > 0 && plane == planes[i - 1] ? 0 : plane.Bytes)).Sum();
 
-    /// <summary>Assembles each band from tiles that hold all the bands.</summary>
+    /// <summary>Assembles at least this many planes from sets that each hold them all; more if some set is wide.</summary>
     public static Plane[] Assemble(PixelRect window, int count, IReadOnlyList<(Plane[] Planes, PixelRect Place)> parts)
     {
+        count = parts.Aggregate(count, (most, part) => Math.Max(most, part.Planes.Length));
         return [.. Enumerable.Range(0, count).Select(i => Plane.Assemble(window, PiecesOf(i)))];
 
-        PlacedPlane[] PiecesOf(int i) => [.. parts.Select(part => new PlacedPlane(part.Planes[i], part.Place))];
+        PlacedPlane[] PiecesOf(int i) => [.. parts.Select(part => new PlacedPlane(part.Planes.At(i), part.Place))];
     }
 
     private static int Period(Plane plane) => plane.IsConstant ? int.MaxValue : plane.Length;

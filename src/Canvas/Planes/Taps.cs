@@ -48,6 +48,14 @@ internal sealed class Taps
         return whole + (long)first;
     });
 
+    /// <summary>Picks the sample under the middle of each of <see cref="Box"/>'s intervals, or the nearest in a range.</summary>
+    public static Taps Nearest(int count, long whole, double offset, double length, long first, long end) =>
+        new(count, 1, (i, weights) =>
+        {
+            weights[0] = 1;
+            return Math.Clamp(whole + (long)Math.Floor(offset + ((i + 0.5) * length)), first, end - 1);
+        });
+
     /// <summary>Resamples a plane that covers <see cref="Input"/>. Weights must sum to 1.</summary>
     public static Plane Apply(Taps across, Taps down, Plane plane)
     {

@@ -18,7 +18,7 @@ internal static class LevelView
         var inside = Plane.Assemble(area, [new PlacedPlane(Plane.One, bounds.Coarser(level))]);
         if (inside.IsZero)
         {
-            return new PlaneSet(width, height, Plane.Repeat(Plane.Zero, image.Shape.Planes), inside);
+            return new PlaneSet(width, height, PixelPlanes.Empty(image.Shape.Bands), inside);
         }
 
         Taps across = SplineTaps(transform, level, area.X, width, bounds.X, bounds.Right);
@@ -26,7 +26,8 @@ internal static class LevelView
         var samples = Taps.Input(across, down);
         var picture = new PlaneSet(0, 0, image.Window(level, samples), transform.Inside(bounds, level, samples))
             .Map(width, height, plane => Taps.Apply(across, down, plane));
-        return new PlaneSet(width, height, picture.Normalised().Map(plane => plane.Times(inside)), inside);
+        var planes = picture.Normalised().Map(plane => plane.Times(inside));
+        return new PlaneSet(width, height, new PixelPlanes(image.Shape.Bands, planes), inside);
     }
 
     /// <summary>
@@ -35,11 +36,11 @@ internal static class LevelView
     public static bool IsStoredTile(Pyramid image, int level, PixelRect area) =>
         image.Shape.Format.Basis == Basis.Haar && level <= image.Shape.Top && area == PixelRect.OfTile(area.X >> 8, area.Y >> 8);
 
-    public static Raster ReadStoredTile(Pyramid image, int level, PixelRect area, SampleType type)
+    public static Raster ReadStoredTile(Pyramid image, int level, PixelRect area, Func<PlaneSet, Raster> toRaster)
     {
         var inside = image.Shape.Transform.Inside(image.Shape.Bounds, level, area);
         var address = new TileAddress(level, area.X >> 8, area.Y >> 8);
-        return image.Borrow(address, node => new PlaneSet((int)area.Width, (int)area.Height, node.Tile, inside).ToRaster(type));
+        return image.Borrow(address, node => toRaster(new PlaneSet((int)area.Width, (int)area.Height, node.Pixels, inside)));
     }
 
     /// <summary>

@@ -10,12 +10,15 @@ internal static class RegionReader
     {
         var format = image.Shape.Format;
         var type = settings.Type ?? format.Type;
+        var bands = settings.Bands ?? [.. Enumerable.Range(0, format.Bands)];
+        bool smooth = settings.Smooth && !format.IsCategorical;
+        image = settings.Bands is null ? image : image.Only(bands);
         if (area.Tiles() is { Width: 1, Height: 1 })
         {
             return ReadPart(area);
         }
 
-        var raster = new Raster((int)area.Width, (int)area.Height, format.Bands, type);
+        var raster = new Raster((int)area.Width, (int)area.Height, bands.Count, type);
         foreach (var (x, y) in area.Tiles().Cells())
         {
             settings.Cancellation.ThrowIfCancellationRequested();
@@ -26,13 +29,27 @@ internal static class RegionReader
 
         return raster;
 
-        Raster ReadPart(PixelRect part) => level.IsWhole && !settings.Smooth && LevelView.IsStoredTile(image, level.Whole, part)
-            ? LevelView.ReadStoredTile(image, level.Whole, part, type)
-            : ReadPicture(image, state, level, part, settings.Smooth).ToRaster(type);
+        Raster ReadPart(PixelRect part) => level.IsWhole && !smooth && LevelView.IsStoredTile(image, level.Whole, part)
+            ? LevelView.ReadStoredTile(image, level.Whole, part, tile => tile.ToRaster(type, bands))
+            : ReadPicture(image, state, level, part, smooth).ToRaster(type, bands);
+    }
+
+    /// <summary>
+    /// The memory that one tile of a read works in: its page, which holds every band, and for each band that is read the
+    /// details, the tile and its conversion. A read that filters works on up to four stored tiles.
+    /// </summary>
+    public static long EstimateWorkBytes(ImageFormat format, int bandsRead, FractionalLevel level, bool smooth)
+    {
+        const long TilePixels = PixelRect.TileSize * PixelRect.TileSize;
+        bool isDirect = level.IsWhole && !smooth && format.Basis == Basis.Haar;
+        int planeBytes = format.Type == SampleType.UInt8 && isDirect ? sizeof(int) : sizeof(double);
+        int tilesAtOnce = isDirect ? 3 : 12;
+        return TilePixels * ((format.Bands * format.Type.Size()) + ((bandsRead + 1L) * planeBytes * tilesAtOnce));
     }
 
     /// <summary>
     /// A fractional level shows the next finer level's squares, each pixel the mean of what it covers (Berman et al., 2.4).
+    /// A pixel of codes takes the one under its centre.
     /// </summary>
     private static PlaneSet ReadPicture(Pyramid image, ImageState state, FractionalLevel level, PixelRect area, bool smooth)
     {
@@ -43,12 +60,20 @@ internal static class RegionReader
                 : LevelView.Read(image, level.Whole, area);
         }
 
-        var (left, top) = (level.Place(area.X), level.Place(area.Y));
-        var across = Taps.Box((int)area.Width, left.Pixel, left.Fraction, level.Scale);
-        var down = Taps.Box((int)area.Height, top.Pixel, top.Fraction, level.Scale);
+        var bounds = image.Shape.Bounds.Coarser(level.Whole);
+        var across = Along(area.X, area.Width, bounds.X, bounds.Right);
+        var down = Along(area.Y, area.Height, bounds.Y, bounds.Bottom);
         var picture = ReadPicture(image, state, level with { Scale = 1 }, Taps.Input(across, down), smooth)
             .Map((int)area.Width, (int)area.Height, plane => Taps.Apply(across, down, plane));
         var touching = Plane.Assemble(area, [new PlacedPlane(Plane.One, level.Touching(image.Shape.Bounds))]);
         return picture with { Inside = picture.Inside.Times(touching) };
+
+        Taps Along(long start, long count, long first, long end)
+        {
+            var (pixel, fraction) = level.Place(start);
+            return image.Shape.Format.IsCategorical
+                ? Taps.Nearest((int)count, pixel, fraction, level.Scale, first, end)
+                : Taps.Box((int)count, pixel, fraction, level.Scale);
+        }
     }
 }

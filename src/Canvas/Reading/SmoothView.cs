@@ -33,11 +33,13 @@ internal static class SmoothView
             var across = Doubling(area.X, (int)area.Width, above.X, above.Right);
             var down = Doubling(area.Y, (int)area.Height, above.Y, above.Bottom);
             var smooth = Read(image, level + 1, Taps.Input(across, down), coarsest).Normalised();
-            planes = [.. planes.Zip(smooth, (sharp, coarse) =>
-                PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp))];
+            planes = planes.Pairwise(smooth, (sharp, coarse) =>
+                PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp));
         }
 
-        return new PlaneSet((int)area.Width, (int)area.Height, planes.Map(plane => plane.Times(inside)), inside);
+        var samples = bare.IsZero ? stored.Pixels.Samples?.Map(plane => plane.Crop(around, area)) : null;
+        var pixels = new PixelPlanes(image.Shape.Bands, planes.Map(plane => plane.Times(inside)), samples);
+        return new PlaneSet((int)area.Width, (int)area.Height, pixels, inside);
     }
 
     private static Taps Doubling(long start, int count, long first, long end) => new(count, 2, (i, weights) =>

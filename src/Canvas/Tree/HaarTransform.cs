@@ -1,6 +1,5 @@
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
-using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Canvas.Tree;
@@ -34,8 +33,4 @@ internal sealed class HaarTransform() : Transform(LiftingScheme.Haar, 0)
         HaarPageReader.Centre(phases);
         return new Plane(phases, Side / 2);
     }
-
-    public override Plane[] ReadDetails(ref ByteReader page, int planes) => HaarPageReader.ReadOffsets(ref page, planes);
-
-    public override Plane[] ReadTile(ref ByteReader page, Plane[] parent, int level) => HaarPageReader.ReadTile(ref page, parent);
 }

@@ -92,7 +92,7 @@ internal static class InkBands
         foreach (var (x, y) in periods.Cells())
         {
             var part = new PixelRect(x * width, y * height, width, height).Intersect(window);
-            parts.Add((own.Window(level, part.Offset(-x * width, -y * height)), part));
+            parts.Add((own.Window(level, part.Offset(-x * width, -y * height)).Planes[..^1], part));
         }
 
         return PlaneMath.Assemble(window, brush.Shape.Format.Bands, parts);

@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using TileEngine.Canvas.Planes;
 
 namespace TileEngine.Canvas.Tree;
 
@@ -38,7 +37,7 @@ internal sealed class NodeCache(long bytesMax)
 
     public void Add(NodeKey key, Node node, bool isParent)
     {
-        long bytes = EntryOverheadBytes + node.Tile.Bytes() + node.Pending.Bytes;
+        long bytes = EntryOverheadBytes + node.Pixels.Bytes + node.Pending.Bytes;
         if (isParent)
         {
             parents.Set((key, false), node, bytes);

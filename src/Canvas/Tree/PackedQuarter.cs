@@ -23,7 +23,7 @@ internal static class PackedQuarter
     }
 
     public static bool CanHold(Node parent) =>
-        parent is { Pending.IsNothing: true, IsComputed: false, Tag.HasChildren: true }
+        parent is { Pending.IsNothing: true, IsComputed: false, Pixels.Samples: null, Tag.HasChildren: true }
         && Array.TrueForAll(parent.Tile, plane => plane.IsConstant || (plane.IsWhole && plane.Width == PixelRect.TileSize));
 
     public static byte[] Pack(Plane[] quarter)

@@ -5,9 +5,10 @@ namespace TileEngine.Canvas.Tree;
 /// <summary>
 /// What coarser edits have yet to do to finer details. For each pixel of the level painted on, every detail d beneath it
 /// becomes Scale · d + Tint · d.alpha, plus each ink's amplitude times that ink's own detail. All the operations have this
-/// form, and it is closed under composition, so any number of edits is one map.
+/// form, and it is closed under composition, so any number of edits is one map. A band with a coverage of its own is
+/// tinted by that: see <see cref="BandCoverage"/>.
 /// </summary>
-internal sealed record Pending(Plane[] Scale, Plane[] Tint, Ink[] Inks)
+internal sealed record Pending(int Bands, Plane[] Scale, Plane[] Tint, Ink[] Inks)
 {
     /// <summary>The most texture instances, brushes and edges that may be live in one page.</summary>
     public const int InksMax = 32;
@@ -20,14 +21,26 @@ internal sealed record Pending(Plane[] Scale, Plane[] Tint, Ink[] Inks)
 
     public long Bytes => Scale.Bytes() + Tint.Bytes() + Inks.Sum(ink => ink.Amplitude.Bytes());
 
-    public static Pending Nothing(int planes) => new(Plane.Repeat(Plane.One, planes), Plane.Repeat(Plane.Zero, planes), []);
+    /// <summary>Of its widest part.</summary>
+    public int PlaneCount => Inks.Select(ink => ink.Amplitude.Length).Append(Scale.Length).Append(Tint.Length).Max();
+
+    public static Pending Nothing(int bands) =>
+        new(bands, Plane.Repeat(Plane.One, bands + 1), Plane.Repeat(Plane.Zero, bands + 1), []);
 
     /// <summary>The ink alone, for a node with no stored detail for the map to act on.</summary>
-    public Pending InkOnly() => Nothing(Scale.Length) with { Inks = Inks };
+    public Pending InkOnly() => Nothing(Bands) with { Inks = Inks };
 
     /// <summary>The map, without the ink, applied to details or to pixels.</summary>
-    public Plane[] Apply(Plane[] planes) =>
-        [.. planes.Select((plane, band) => PlaneMath.MultiplyAdd(Scale[band], plane, Tint[band].Times(planes[^1])))];
+    public Plane[] Apply(Plane[] planes)
+    {
+        var result = new Plane[Math.Max(planes.Length, Math.Max(Scale.Length, Tint.Length))];
+        for (int i = 0; i < result.Length; i++)
+        {
+            result[i] = PlaneMath.MultiplyAdd(Scale.At(i), planes.At(i), Tint.At(i).Times(planes.CoverageOf(i, Bands)));
+        }
+
+        return result;
+    }
 
     /// <summary>The single map that does what an older one does, and then this one.</summary>
     public Pending After(Pending older)
@@ -37,30 +50,40 @@ internal sealed record Pending(Plane[] Scale, Plane[] Tint, Ink[] Inks)
             return IsNothing ? older : this;
         }
 
-        var alphaScale = older.Scale[^1].Plus(older.Tint[^1]);
-        Plane[] scale = new Plane[Scale.Length], tint = new Plane[Scale.Length];
-        for (int band = 0; band < scale.Length; band++)
+        int count = Math.Max(PlaneCount, older.PlaneCount);
+        var coverageScales = older.Scale[Bands..].Pairwise(older.Tint[Bands..], PlaneMath.Plus);
+        Plane[] scale = new Plane[count], tint = new Plane[count];
+        for (int i = 0; i < count; i++)
         {
-            bool repeats = band > 0 && Scale[band] == Scale[band - 1] && older.Scale[band] == older.Scale[band - 1];
-            scale[band] = repeats ? scale[band - 1] : Scale[band].Times(older.Scale[band]).Simplified();
-            tint[band] = PlaneMath.MultiplyAdd(Scale[band], older.Tint[band], Tint[band].Times(alphaScale)).Simplified();
+            bool repeats = i > 0 && Scale.At(i) == Scale.At(i - 1) && older.Scale.At(i) == older.Scale.At(i - 1);
+            var coverageScale = coverageScales.At(BandCoverage.CoverageIndex(i, Bands) - Bands);
+            scale[i] = repeats ? scale[i - 1] : Scale.At(i).Times(older.Scale.At(i)).Simplified();
+            tint[i] = PlaneMath.MultiplyAdd(Scale.At(i), older.Tint.At(i), Tint.At(i).Times(coverageScale)).Simplified();
         }
 
         var weakened = older.Inks.Select(ink => ink with { Amplitude = Apply(ink.Amplitude) });
-        return new Pending(scale, tint, Merge(weakened.Concat(Inks)));
+        return new Pending(Bands, scale, tint, Merge(weakened.Concat(Inks)));
     }
 
-    public Pending Map(Func<Plane, Plane> function) => IsNothing
-        ? this
-        : new Pending(Scale.Map(function), Tint.Map(function),
-            Merge(Inks.Select(ink => ink with { Amplitude = ink.Amplitude.Map(function) })));
+    public Pending Map(Func<Plane, Plane> function) => IsNothing ? this : MapSets(planes => planes.Map(function));
+
+    /// <summary>The same for the wanted bands. It adds nothing to the others, which a read leaves at zero.</summary>
+    public Pending Only(bool[] wantedBands)
+    {
+        var masked = MapSets(planes => [.. planes.Select((plane, i) => i >= Bands || wantedBands[i] ? plane : Plane.Zero)]);
+        return masked with { Scale = [.. Scale.Select((plane, i) => i >= Bands || wantedBands[i] ? plane : Scale[^1])] };
+    }
 
     /// <summary>Adds up inks of one source, and drops those that are spent.</summary>
     public static Ink[] Merge(IEnumerable<Ink> inks) =>
     [
-        .. inks.GroupBy(ink => ink.Source, ink => ink.Amplitude)
-            .Select(same =>
-                new Ink(same.Key, same.Aggregate((a, b) => [.. a.Zip(b, PlaneMath.Plus)]).Map(plane => plane.Simplified())))
-            .Where(ink => !ink.Amplitude.AreAll(0)),
+        .. from ink in inks
+           group ink.Amplitude by ink.Source into same
+           let amplitude = same.Aggregate((a, b) => a.Pairwise(b, PlaneMath.Plus)).Map(plane => plane.Simplified())
+           where !amplitude.AreAll(0)
+           select new Ink(same.Key, amplitude),
     ];
+
+    private Pending MapSets(Func<Plane[], Plane[]> function) =>
+        new(Bands, function(Scale), function(Tint), Merge(Inks.Select(ink => ink with { Amplitude = function(ink.Amplitude) })));
 }

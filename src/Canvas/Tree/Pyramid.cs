@@ -1,14 +1,13 @@
 using System.Diagnostics.CodeAnalysis;
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Samples;
 using TileEngine.Storage;
 using TileEngine.Storage.Pages;
 
 namespace TileEngine.Canvas.Tree;
-
-/// <summary>A reconstructed tile, with everything that was pending over its details.</summary>
-/// <param name="IsComputed">True if a map or ink had a part in the values, so that they may have any number of bits.</param>
-internal sealed record Node(Plane[] Tile, Pending Pending, NodeTag Tag, bool IsComputed = false);
 
 /// <summary>
 /// One immutable state of a multiresolution image. A tile is its parent's quarter plus its details, with the pending maps
@@ -25,6 +24,24 @@ internal sealed record Pyramid(
     Guid Id)
 {
     private Transform Transform => Shape.Transform;
+
+    private bool[]? WantedBands { get; init; }
+
+    /// <summary>The same image with all other bands at zero, where they cost neither time nor memory.</summary>
+    public Pyramid Only(IReadOnlyList<int> bands)
+    {
+        bool[] wanted = [.. Enumerable.Range(0, Shape.Bands).Select(bands.Contains)];
+        if (!wanted.Contains(false))
+        {
+            return this;
+        }
+
+        byte[] id = XxHash128.Hash([.. Id.ToByteArray(), .. MemoryMarshal.AsBytes(wanted.AsSpan())]);
+        return this with { WantedBands = wanted, Id = new Guid(id) };
+    }
+
+    /// <summary>Reads the start of a page of this pyramid.</summary>
+    public PagePlanes PlanesOf(ref ByteReader page) => new(page.ReadPlaneCount(Shape.Bands), WantedBands);
 
     public Slot SlotAt(TileAddress address) =>
         Pages.Find(Arrays.GetValueOrDefault(Shape.ArrayOf(address.Level)), address.X, address.Y);
@@ -67,6 +84,22 @@ internal sealed record Pyramid(
         return result;
     }
 
+    /// <summary>The part of a node that one child needs. Its arrays are the caller's own.</summary>
+    public PixelPlanes QuarterOf(Node node, int quarter)
+    {
+        var planes = node.Tile.Map(plane => Transform.Quarter(plane, quarter)).Narrowed(Shape.Bands);
+        var part = new TileAddress(0, quarter & 1, quarter >> 1).ParentPixels;
+        var samples = Shape.Format.HasSamplePages ? node.Pixels.Samples : null;
+        return new PixelPlanes(Shape.Bands, planes, samples?.Map(plane => plane.Crop(PixelRect.OfTile(0, 0), part)));
+    }
+
+    /// <summary>A node's pixels without the apron.</summary>
+    public PixelPlanes OwnPixels(TileAddress address)
+    {
+        var pixels = NodeAt(address).Pixels;
+        return pixels with { Planes = pixels.Planes.Map(plane => plane.Crop(Transform.TileWindow(address), address.Pixels)) };
+    }
+
     /// <summary>What a node's ancestors have yet to do to one of its children.</summary>
     public Pending Inherited(Node parent, TileAddress child) =>
         parent.Pending.Map(plane => Transform.Inherit(plane, child.Level + 1, child.Quarter));
@@ -74,59 +107,55 @@ internal sealed record Pyramid(
     /// <summary>Everything pending over a node: its own, then what it inherits. Ink that has no more to add is dropped.</summary>
     public Pending PendingAt(TileAddress address, Slot slot, Pending inherited)
     {
-        var pending = slot.Secondary.IsEmpty
-            ? inherited
-            : inherited.After(Pages.Read(slot.Secondary, (ref page) => PendingPage.Read(ref page, Shape.Planes, Transform.PageSide)));
+        var pending = inherited;
+        if (!slot.Secondary.IsEmpty)
+        {
+            var own = Pages.Read(slot.Secondary, (ref page) => PendingPage.Read(ref page, Shape.Bands, Transform.PageSide));
+            pending = inherited.After(WantedBands is null ? own : own.Only(WantedBands));
+        }
+
         pending = pending.Inks.Length == 0 ? pending : pending with { Inks = InkBands.StillLive(this, pending.Inks, address) };
         return slot.Primary.IsEmpty && !NodeTag.Of(slot).HasChildren && !pending.KeepsDetail ? pending.InkOnly() : pending;
     }
 
-    /// <summary>A node's details with the pending map applied and the ink added.</summary>
-    public Plane[] DetailsAt(TileAddress address, Slot slot, Pending pending)
-    {
-        var details = slot.Primary.IsEmpty || pending.HidesDetail
-            ? Plane.Repeat(Plane.Zero, Shape.Planes)
-            : pending.Apply(Pages.Read(slot.Primary, (ref page) => Transform.ReadDetails(ref page, Shape.Planes)));
-        foreach (var (source, amplitude) in pending.Inks)
-        {
-            var bands = InkBands.Details(this, source, address);
-            for (int band = 0; band < details.Length; band++)
-            {
-                details[band] = PlaneMath.MultiplyAdd(amplitude[band], bands[Math.Min(band, bands.Length - 1)], details[band]);
-            }
-
-            Plane.Recycle([.. bands.Except(details)]);
-        }
-
-        return details;
-    }
-
-    /// <summary>The premultiplied samples of any rectangle of any level.</summary>
-    public Plane[] Window(int level, PixelRect window)
+    /// <summary>The pixels of any rectangle of any level.</summary>
+    public PixelPlanes Window(int level, PixelRect window)
     {
         var needed = window.Intersect(Shape.Domain(level));
-        var parts = new List<(Plane[], PixelRect)>();
+        var parts = new List<(PixelPlanes, PixelRect)>();
         if (level > Shape.Top && !needed.IsEmpty)
         {
-            parts.Add((Window(level - 1, Transform.Beneath(needed, level - 1)).Map(plane => Transform.Analyse(plane).Low), needed));
+            parts.Add((Halved(Window(level - 1, Transform.Beneath(needed, level - 1))), needed));
         }
-        else if (needed.Inflate(-Transform.Apron).Tiles() is { Width: 1, Height: 1 } only)
+        else if (OnlyTileFor(level, needed) is { } only)
         {
-            var address = new TileAddress(level, only.X, only.Y);
-            parts.Add((NodeAt(address).Tile, Transform.TileWindow(address)));
+            parts.Add((NodeAt(only).Pixels, Transform.TileWindow(only)));
         }
         else
         {
             foreach (var (x, y) in needed.Tiles().Cells())
             {
                 var address = new TileAddress(level, x, y);
-                PixelRect whole = Transform.TileWindow(address), part = address.Pixels.Intersect(needed);
-                parts.Add((NodeAt(address).Tile.Map(plane => plane.Crop(whole, part)), part));
+                var part = address.Pixels.Intersect(needed);
+                parts.Add((OwnPixels(address).Crop(address.Pixels, part), part));
             }
         }
 
-        return PlaneMath.Assemble(window, Shape.Planes, parts);
+        return PixelPlanes.Assemble(window, Shape.Bands, parts);
     }
+
+    /// <summary>The tile that holds a rectangle, with its apron if that serves.</summary>
+    private TileAddress? OnlyTileFor(int level, PixelRect area)
+    {
+        bool apronServes = level != 0 || !Shape.Format.KeepsSamplesBesideSplines;
+        return apronServes && area.Inflate(-Transform.Apron).Tiles() is { Width: 1, Height: 1 } only
+            ? new TileAddress(level, only.X, only.Y)
+            : null;
+    }
+
+    private PixelPlanes Halved(PixelPlanes pixels) => Shape.Format.HasSamplePages
+        ? SampleParents.Of(pixels, SampleRules.Of(Shape.Format))
+        : pixels.Map(plane => Transform.Analyse(plane).Low);
 
     private NodeKey KeyOf(TileAddress address) => new(Id, Shape.Number, address);
 
@@ -137,33 +166,28 @@ internal sealed record Pyramid(
             return Cache.TryGet(KeyOf(address), out node);
         }
 
-        node = PlainParent(Plane.Repeat(Plane.Zero, Shape.Planes));
+        node = Node.PlainParent(PixelPlanes.Empty(Shape.Bands));
         return true;
     }
 
-    private Node PlainParent(Plane[] tile) => new(tile, Pending.Nothing(Shape.Planes), NodeTag.None with { HasChildren = true });
-
-    /// <summary>A node's parent, with its tile cut down to the node's quarter. Those planes are the caller's own.</summary>
+    /// <summary>A node's parent, cut down to the node's quarter. Its arrays are the caller's own.</summary>
     private Node Above(TileAddress address)
     {
         if (TryGetKnown(address.Parent, out var parent))
         {
-            return QuarterOf(parent, address.Quarter);
+            return parent with { Pixels = QuarterOf(parent, address.Quarter) };
         }
 
         if (Cache.FindQuarter(KeyOf(address)) is { } packed)
         {
-            return PlainParent(PackedQuarter.Unpack(packed));
+            return Node.PlainParent(new PixelPlanes(Shape.Bands, PackedQuarter.Unpack(packed)));
         }
 
         parent = Reconstruct(address.Parent);
-        var above = QuarterOf(parent, address.Quarter);
+        var above = parent with { Pixels = QuarterOf(parent, address.Quarter) };
         KeepForChildren(address.Parent, parent);
         return above;
     }
-
-    private Node QuarterOf(Node node, int quarter) =>
-        node with { Tile = node.Tile.Map(plane => Transform.Quarter(plane, quarter)) };
 
     /// <summary>Caches a node that nothing else refers to, as quarters if it can be.</summary>
     private void KeepForChildren(TileAddress address, Node node)
@@ -176,7 +200,7 @@ internal sealed record Pyramid(
 
         for (int quarter = 0; quarter < 4; quarter++)
         {
-            var planes = QuarterOf(node, quarter).Tile;
+            var planes = QuarterOf(node, quarter).Planes;
             Cache.AddQuarter(KeyOf(address.Child(quarter)), PackedQuarter.Pack(planes));
             Plane.Recycle(planes);
         }
@@ -186,31 +210,34 @@ internal sealed record Pyramid(
 
     private Node Reconstruct(TileAddress address)
     {
+        if (Shape.Format.HasSamplePages && TryReadAlone(address) is { } alone)
+        {
+            return alone;
+        }
+
         var parent = Above(address);
         var slot = parent.Tag.HasChildren ? SlotAt(address) : default;
         var pending = slot.IsEmpty && parent.Pending.Inks.Length == 0
-            ? Pending.Nothing(Shape.Planes)
+            ? Pending.Nothing(Shape.Bands)
             : PendingAt(address, slot, Inherited(parent, address));
-        var tile = pending.IsNothing && !slot.Primary.IsEmpty
-            ? Pages.Read(slot.Primary, (ref ByteReader page) => Transform.ReadTile(ref page, parent.Tile, address.Level))
-            : Synthesize(parent.Tile, DetailsAt(address, slot, pending), address.Level);
+        var pixels = new NodeDecoder(this, address, slot, pending).Tile(parent.Pixels);
         Plane.Recycle(parent.Tile);
-        return new Node(tile, pending, NodeTag.Of(slot), parent.IsComputed || !pending.IsNothing);
+        return new Node(pixels, pending, NodeTag.Of(slot), parent.IsComputed || !pending.IsNothing);
     }
 
-    private Plane[] Synthesize(Plane[] above, Plane[] details, int level)
+    /// <summary>A page of samples with nothing pending over it needs none of its ancestors' pages.</summary>
+    private Node? TryReadAlone(TileAddress address)
     {
-        var tile = new Plane[above.Length];
-        for (int band = 0; band < tile.Length; band++)
+        var slot = SlotAt(address);
+        bool isAlone = !slot.Primary.IsEmpty;
+        for (var above = address; isAlone && above.Level <= Shape.Top; above = above.Parent)
         {
-            tile[band] = Transform.Synthesize(above[band], details[band], Transform.PageSide, level);
-
-            // Details have four squares; a shorter plane is a map's own, standing in for details that are all 1.
-            bool isSpent = details[band].Length == 4 * Transform.PageSide * Transform.PageSide
-                && Array.LastIndexOf(details, details[band]) == band;
-            Plane.Recycle(isSpent ? [details[band]] : []);
+            isAlone = SlotAt(above).Secondary.IsEmpty;
         }
 
-        return tile;
+        var nothing = Pending.Nothing(Shape.Bands);
+        return isAlone && new NodeDecoder(this, address, slot, nothing).TryReadSamples() is { } pixels
+            ? new Node(pixels, nothing, NodeTag.Of(slot))
+            : null;
     }
 }

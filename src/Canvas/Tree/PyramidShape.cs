@@ -1,3 +1,5 @@
+using TileEngine.Canvas.Planes;
+
 namespace TileEngine.Canvas.Tree;
 
 /// <summary>What kind of pyramid, and how large.</summary>
@@ -10,7 +12,9 @@ internal sealed record PyramidShape(int Number, ImageFormat Format, PixelRect Bo
     private const int TopSideMax = 32;
     private const int ArraysPerPyramid = 256;
 
-    /// <summary>The bands, then the coverage.</summary>
+    public int Bands => Format.Bands;
+
+    /// <summary>The bands, then the coverage. Gaps in single bands add more: see <see cref="BandCoverage"/>.</summary>
     public int Planes => Format.Bands + 1;
 
     public Transform Transform => Transform.Of(Format.Basis);

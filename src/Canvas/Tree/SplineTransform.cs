@@ -1,6 +1,4 @@
-using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
-using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Canvas.Tree;
@@ -33,9 +31,4 @@ internal sealed class SplineTransform(LiftingScheme scheme, int apron) : Transfo
 
     // Ink that strays past the bounds has no coverage there, and pixels are sampled well inside, so it is not confined.
     public override Plane DetailsOf(Plane field, Plane inside) => Analyse(field).Details;
-
-    public override Plane[] ReadDetails(ref ByteReader page, int planes) => SplinePage.Read(ref page, planes, PageSide);
-
-    public override Plane[] ReadTile(ref ByteReader page, Plane[] parent, int level) =>
-        [.. parent.Zip(ReadDetails(ref page, parent.Length), (above, details) => Synthesize(above, details, PageSide, level))];
 }

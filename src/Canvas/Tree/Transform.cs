@@ -1,5 +1,4 @@
 using TileEngine.Canvas.Planes;
-using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Canvas.Tree;
@@ -89,11 +88,6 @@ internal abstract class Transform(LiftingScheme scheme, int apron)
     /// <param name="field">The values.</param>
     /// <param name="inside">Weights that confine the details to the bounds.</param>
     public abstract Plane DetailsOf(Plane field, Plane inside);
-
-    public abstract Plane[] ReadDetails(ref ByteReader page, int planes);
-
-    /// <summary>A tile with nothing pending.</summary>
-    public abstract Plane[] ReadTile(ref ByteReader page, Plane[] parent, int level);
 
     private Plane Part(Plane plane, int quarter, int size) =>
         plane.Crop((quarter & 1) * size, (quarter >> 1) * size, size + (2 * apron), size + (2 * apron)).Simplified();

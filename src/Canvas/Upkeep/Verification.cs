@@ -59,8 +59,8 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
         ByteReader.Require(number >= 0 && number <= state.Brushes.Count, "a page belongs to no pyramid");
         var shape = number == 0 ? state.Shape : state.Brushes[number - 1].Shape;
         return visit.Role == PageRole.Primary
-            ? shape.Transform.ReadDetails(ref page, shape.Planes)
-            : PendingPage.Read(ref page, shape.Planes, shape.Transform.PageSide);
+            ? NodeDecoder.Check(ref page, shape)
+            : PendingPage.Read(ref page, shape.Bands, shape.Transform.PageSide);
     }
 
     public void Dispose() => report.Dispose();

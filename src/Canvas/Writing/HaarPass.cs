@@ -1,12 +1,13 @@
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Samples;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Writing;
 
 /// <summary>A rewritten node, as its parent needs it. The parent recycles the planes.</summary>
-internal sealed record WrittenNode(Plane[] Quarter, NodeTag Tag);
+internal sealed record WrittenNode(PixelPlanes Quarter, NodeTag Tag);
 
 /// <summary>
 /// Applies a foreground to a Haar pyramid in one depth-first sweep. Threads take the tiles to change in Z order, and
@@ -21,7 +22,6 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
 
     private const int PageBytesTypical = 256 << 10;
     private readonly NodeWriter nodes = new(context);
-    private readonly Precision precision = new(context.Old.Shape.Format.Type);
 
     /// <summary>When set, the subtrees at this level were written elsewhere, and the function gives each one's result.</summary>
     public (int Level, Func<TileAddress, WrittenNode?> Find)? Subtrees { get; init; }
@@ -124,7 +124,7 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
 
         if (foreground is null)
         {
-            return Write(address, Old.NodeAt(address).Tile, nodes.DeferBeneath(address, null));
+            return Write(address, Old.NodeAt(address).Pixels, nodes.DeferBeneath(address, null));
         }
 
         if ((Classify(address) == Cover.Uniform ? foreground.Uniform : foreground.Render(Old, address.Pixels)) is not { } stamp)
@@ -132,13 +132,28 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
             return null;
         }
 
-        var inside = Inside(address.Level, address.Pixels);
-        var tile = stamp.Apply(() => Old.NodeAt(address).Tile, inside).Map(plane => plane.Simplified());
         var children = nodes.DeferBeneath(address, stamp);
-        var opacity = Array.Exists(children, child => child.Exists) ? Plane.Zero : stamp.Opacity;
-        var written = Write(address, precision.Round(tile, () => inside, opacity), children);
+        var written = Write(address, Stamped(address, stamp, children), children);
         Plane.Recycle(foreground.HasFreshFill ? stamp.Fill : []);
         return written;
+    }
+
+    /// <summary>A tile with a stamp applied, and rounded no more than what lies beneath it allows.</summary>
+    private PixelPlanes Stamped(TileAddress address, Stamp stamp, NodeTag[] children)
+    {
+        var inside = Inside(address.Level, address.Pixels);
+        var old = stamp.Map.HidesDetail ? PixelPlanes.Empty(Shape.Bands) : Old.NodeAt(address).Pixels;
+        var tile = stamp.Apply(() => old.Planes, inside).Map(plane => plane.Simplified());
+        if (!Shape.Format.HasSamplePages)
+        {
+            var opacity = Array.Exists(children, child => child.Exists) ? Plane.Zero : stamp.Opacity;
+            return new PixelPlanes(Shape.Bands, Precision.Round(tile, Shape.Bands, () => inside, opacity).Narrowed(Shape.Bands));
+        }
+
+        bool hasDetail = Array.Exists(children, child => child.FinestDetail != NodeTag.NoDetail);
+        var samples = new StampedSamples(SampleRules.Of(Shape.Format), stamp, old, tile, inside) { HasDetailBeneath = hasDetail };
+        var coverages = tile[Shape.Bands..];
+        return SampleTiles.Premultiply(samples.Find(), hasDetail ? coverages : Precision.RoundCoverages(coverages, inside));
     }
 
     private WrittenNode? WriteParent(Frame frame)
@@ -148,7 +163,7 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
             return null;
         }
 
-        var parts = new (Plane[], PixelRect)[4];
+        var parts = new (PixelPlanes, PixelRect)[4];
         var tags = new NodeTag[4];
         for (int quarter = 0; quarter < 4; quarter++)
         {
@@ -157,34 +172,40 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
             (parts[quarter], tags[quarter]) = ((written.Quarter, child.ParentPixels), written.Tag);
         }
 
-        var tile = PlaneMath.Assemble(frame.Address.Pixels, Shape.Planes, parts);
-        Array.ForEach(frame.Children, child => Plane.Recycle(child?.Quarter ?? []));
+        var tile = PixelPlanes.Assemble(frame.Address.Pixels, Shape.Bands, parts);
+        Array.ForEach(frame.Children, child => Plane.Recycle(child?.Quarter.Planes ?? []));
         var result = Write(frame.Address, tile, tags);
-        Plane.Recycle(tile);
+        Plane.Recycle(tile.Planes);
         return result;
     }
 
     private WrittenNode Keep(TileAddress child)
     {
         var parent = Old.NodeAt(child.Parent);
-        var quarter = parent.Tile.Map(plane => Shape.Transform.Quarter(plane, child.Quarter));
+        var quarter = Old.QuarterOf(parent, child.Quarter);
 
         // Stored values go back as they are; only those that a map has just produced are rounded.
-        quarter = parent.IsComputed
-            ? precision.Round(quarter, () => Inside(child.Level + 1, child.ParentPixels), Plane.Zero)
-            : quarter;
+        if (parent.IsComputed && !Shape.Format.HasSamplePages)
+        {
+            var rounded = Precision.Round(quarter.Planes, Shape.Bands, () => ParentInside(child), Plane.Zero);
+            quarter = quarter with { Planes = rounded };
+        }
+
         return new WrittenNode(quarter, nodes.Defer(child));
     }
 
-    private WrittenNode Write(TileAddress address, Plane[] tile, NodeTag[] children)
+    private WrittenNode Write(TileAddress address, PixelPlanes tile, NodeTag[] children)
     {
+        bool isTop = address.Level == context.Top;
         bool mayRound = address.Level - children.Min(child => child.FinestDetail) < RoundedLevelsMax;
         using var page = new ByteWriter(PageBytesTypical);
-        var writer = new HaarPageWriter(
-            precision, mayRound, address.Level == context.Top, () => Inside(address.Level + 1, address.ParentPixels));
-        var quarter = writer.Write(page, tile);
+        var quarter = Shape.Format.HasSamplePages
+            ? SamplePage.Write(page, tile, SampleRules.Of(Shape.Format), isTop)
+            : new HaarPageWriter(Shape.Bands, mayRound, isTop, () => ParentInside(address)).Write(page, tile.Planes);
         return new WrittenNode(quarter, nodes.Write(address, page.Written, children));
     }
+
+    private Plane ParentInside(TileAddress address) => Inside(address.Level + 1, address.ParentPixels);
 
     private Plane Inside(int level, PixelRect window) => Shape.Transform.Inside(Shape.Bounds, level, window);
 

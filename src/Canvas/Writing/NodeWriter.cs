@@ -39,7 +39,7 @@ internal sealed class NodeWriter(WriteContext context)
             return NodeTag.None;
         }
 
-        var inherited = newer?.Map(plane => Shape.Transform.Quarter(plane, address.Quarter)) ?? Pending.Nothing(Shape.Planes);
+        var inherited = newer?.Map(plane => Shape.Transform.Quarter(plane, address.Quarter)) ?? Pending.Nothing(Shape.Bands);
         inherited = parent is null ? inherited : inherited.After(Old.Inherited(parent, address));
         if (inherited.IsNothing)
         {
@@ -138,9 +138,8 @@ internal sealed class NodeWriter(WriteContext context)
             interior.Bottom >> address.Level);
         var near = Plane.Assemble(window, [new PlacedPlane(Plane.One, Shape.Domain(address.Level))])
             .Minus(Plane.Assemble(window, [new PlacedPlane(Plane.One, interior.Inflate(-spread))])).Simplified();
-        var edge = new Ink(
-            new InkSource(InkKind.Edge, "", 0, 0, bounds),
-                stamp.Fill.Map(plane => plane.IsConstant && !near.IsZero ? plane : plane.Times(near)));
+        var amplitude = stamp.Fill.Map(plane => plane.IsConstant && !near.IsZero ? plane : plane.Times(near));
+        var edge = new Ink(new InkSource(InkKind.Edge, "", 0, 0, bounds), amplitude);
         return stamp.Map with { Inks = Pending.Merge([.. stamp.Map.Inks, edge]) };
     }
 
@@ -159,7 +158,7 @@ internal sealed class NodeWriter(WriteContext context)
         }
 
         using var writer = new ByteWriter();
-        PendingPage.Write(writer, pending, exact: Shape.IsCutBy(Shape.Bounds, address));
+        PendingPage.Write(writer, pending, exact: Shape.Format.HasSamplePages || Shape.IsCutBy(Shape.Bounds, address));
         return context.Segments.Append(writer.Written);
     }
 

@@ -24,6 +24,7 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
     private const double FineStep = 1.0 / (1 << 13);
 
     private const double AlphaStep = 1.0 / (1 << 26);
+    private const int FloatBits = 27;
     private readonly NodeWriter nodes = new(context);
 
     private Pyramid Old => context.Old;
@@ -56,16 +57,17 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
         var step = context.Progress("writing", (pass.Count * 7L / 3) + (2 * (context.Top - level)));
         var children = new ConcurrentDictionary<TileAddress, NodeTag>();
         var changed = foreground is null || IsUniform ? Shape.Domain(level) : Felt(foreground.Area);
+        using var samples = new SplineSamples(Old, context.Job.ScratchFolder);
         var change = new PlaneSpill(context.Job.ScratchFolder, Shape.Planes, 8);
         try
         {
-            ForEach(pass, step, address => Stamp(address, change, children));
+            ForEach(pass, step, address => Stamp(address, change, samples, children));
             for (; level <= context.Top; level++)
             {
                 var written = new ConcurrentDictionary<TileAddress, NodeTag>();
                 using var finer = change;
                 change = new PlaneSpill(context.Job.ScratchFolder, Shape.Planes, 7);
-                ForEach(pass, step, address => written[address] = Write(address, finer, change, children));
+                ForEach(pass, step, address => written[address] = Write(address, finer, change, samples, children));
                 changed = foreground is null
                     ? Shape.Domain(level + 1)
                     : changed.Coarser(1).Inflate(Transform.Lattice.Scheme.Reach + 1);
@@ -82,10 +84,10 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
 
     private void ForEach(List<TileAddress> addresses, Action step, Action<TileAddress> body) =>
         Workers.ForEach(addresses, context.Threads, address =>
-    {
-        body(address);
-        step();
-    }, context.Job.Cancellation);
+        {
+            body(address);
+            step();
+        }, context.Job.Cancellation);
 
     private IEnumerable<TileAddress> Descend(TileAddress address)
     {
@@ -110,16 +112,19 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
         : area.Inflate(PixelRect.TileSize / 4).Tiles().Cells().Select(cell => new TileAddress(level, cell.X, cell.Y))
             .Where(address => Transform.FieldWindow(address).Intersects(area));
 
-    private void Stamp(TileAddress address, PlaneSpill change, ConcurrentDictionary<TileAddress, NodeTag> children)
+    private void Stamp(
+        TileAddress address, PlaneSpill change, SplineSamples samples, ConcurrentDictionary<TileAddress, NodeTag> children)
     {
         var window = Transform.TileWindow(address);
         var stamp = IsUniform ? foreground!.Uniform : foreground?.Render(Old, window);
         if (stamp is not null)
         {
             var old = Old.NodeAt(address).Tile;
-            var tile = stamp.Apply(() => old, Transform.Inside(Shape.Bounds, address.Level, window));
+            var inside = Transform.Inside(Shape.Bounds, address.Level, window);
+            var tile = stamp.Apply(() => old, inside);
+            samples.NoteStamp(address, stamp, tile, inside);
             var part = address.Pixels.Intersect(Shape.Domain(address.Level));
-            var difference = tile.Zip(old, (after, before) => after.Minus(before).Crop(window, part).Simplified()).ToArray();
+            var difference = tile.Pairwise(old, (after, before) => after.Minus(before).Crop(window, part).Simplified());
             change.Put(address.X, address.Y, PlaneMath.Assemble(address.Pixels, Shape.Planes, [(difference, part)]));
         }
 
@@ -130,20 +135,22 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
     }
 
     private NodeTag Write(
-        TileAddress address, PlaneSpill finer, PlaneSpill coarser, ConcurrentDictionary<TileAddress, NodeTag> written)
+        TileAddress address, PlaneSpill finer, PlaneSpill coarser, SplineSamples samples,
+        ConcurrentDictionary<TileAddress, NodeTag> written)
     {
         var slot = Old.SlotAt(address);
         var pending = address.Level > Shape.Top
-            ? Pending.Nothing(Shape.Planes)
+            ? Pending.Nothing(Shape.Bands)
             : Old.PendingAt(address, slot, Old.Inherited(Old.NodeAt(address.Parent), address));
-        Plane[] details = Old.DetailsAt(address, slot, pending), field = finer.Read(Transform.FieldWindow(address)),
-            lows = new Plane[Shape.Planes];
+        var field = finer.Read(Transform.FieldWindow(address)).Narrowed(Shape.Bands);
+        var details = new NodeDecoder(Old, address, slot, pending).SplineDetails().Widened(field.Length);
+        var lows = new Plane[details.Length];
         bool isFresh = details.AreAll(0) && field[^1].IsWhole && address.Level == FirstLevel;
         int side = Transform.PageSide;
         PixelRect lowBand = new(0, 0, side, side), allBands = lowBand with { Height = 4 * side };
         for (int band = 0; band < details.Length; band++)
         {
-            var (low, added) = Transform.Analyse(field[band]);
+            var (low, added) = Transform.Analyse(field.At(band));
             if (foreground is null && address.Level == Shape.Top)
             {
                 // The old top's low band moves up to the levels that are added.
@@ -158,15 +165,20 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
 
         coarser.Put(address.X, address.Y, lows);
         using var page = new ByteWriter();
-        SplinePage.Write(page, details, side, [.. field.Select((plane, band) => Step(band, plane, details[band], isFresh))]);
+        details = details.Narrowed(Shape.Bands);
+        double[] steps = [.. details.Select((plane, band) => Step(band, field.At(band), plane, isFresh))];
+        SplinePage.Write(page, new PixelPlanes(Shape.Bands, details, samples.After(address, finer)), side, steps);
         NodeTag[] children = [.. Enumerable.Range(0, 4).Select(address.Child)
             .Select(child => written.TryGetValue(child, out var tag) ? tag : nodes.Defer(child))];
         return nodes.Write(address, page.Written, children);
     }
 
     private double Step(int band, Plane change, Plane details, bool isFresh) =>
-        band == Shape.Planes - 1 ? AlphaStep
-        : Shape.Format.Type.IsFloat() ? new Precision(Shape.Format.Type).Step(Math.Max(change.Magnitude(), details.Magnitude())) / 8
+        band >= Shape.Bands ? AlphaStep
+        : Shape.Format.Type.IsFloat() ? FloatStep(Math.Max(change.Magnitude(), details.Magnitude()))
         : isFresh ? FreshStep
         : FineStep;
+
+    private static double FloatStep(double magnitude) =>
+        Math.ScaleB(1, magnitude == 0 ? 0 : Math.Max(-800, Math.ILogB(magnitude) + 1 - FloatBits));
 }

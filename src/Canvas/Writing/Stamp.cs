@@ -12,35 +12,66 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
     /// <summary>The share of each old pixel that paint replaces; zero for operations that replace nothing.</summary>
     public Plane Opacity { get; private init; } = Plane.Zero;
 
-    /// <param name="op">How the foreground meets the image.</param>
-    /// <param name="foreground">Premultiplied, with its coverage last.</param>
-    public static Stamp Composite(CompositeOp op, Plane[] foreground)
-    {
-        var zeros = Plane.Repeat(Plane.Zero, foreground.Length);
-        var kept = op == CompositeOp.Under ? Plane.One : Plane.One.Minus(foreground[^1]).Settled();
-        var showing = Plane.Repeat(kept, foreground.Length);
-        return op switch
-        {
-            CompositeOp.Over => new(new Pending(showing, zeros, []), foreground) { Opacity = foreground[^1] },
-            CompositeOp.Under => new(new Pending(showing, foreground.Map(plane => plane.Times(-1)), []), foreground),
+    /// <summary>The pixels that it lays down, if they have samples of their own to keep.</summary>
+    public PixelPlanes? Source { get; private init; }
 
-            // Written out, the coverage would be (1 - F) · α + F · α, which is α only to within rounding.
-            CompositeOp.In => new(new Pending([.. showing[..^1], Plane.One], [.. foreground[..^1], Plane.Zero], []), zeros)
-            {
-                Opacity = foreground[^1],
-            },
-            _ => new(new Pending(showing, zeros, []), zeros),
-        };
+    /// <summary>Composites a foreground's own pixels.</summary>
+    public static Stamp Composite(CompositeOp op, PixelPlanes source, double opacity = 1)
+    {
+        // Erasing one band alone would leave it more covered than its pixel.
+        var planes = op == CompositeOp.Erase ? [.. source.Planes[..source.Bands], source.Planes[^1]] : source.Planes;
+        var stamp = Composite(op, source.Bands, planes.Map(plane => plane.Times(opacity)));
+        return op == CompositeOp.Erase ? stamp : stamp with { Source = source };
+    }
+
+    /// <summary>Composites premultiplied colours that share one coverage.</summary>
+    public static Stamp Paint(CompositeOp op, IEnumerable<Plane> colours, Plane coverage)
+    {
+        Plane[] planes = [.. colours, coverage];
+        return Composite(op, planes.Length - 1, planes);
     }
 
     /// <summary>Gain and offset for each band; the coverage stays.</summary>
     public static Stamp Correct(Plane[] gain, Plane[] offset) =>
-        new(new Pending([.. gain, Plane.One], [.. offset, Plane.Zero], []), Plane.Repeat(Plane.Zero, gain.Length + 1));
+        new(new Pending(gain.Length, [.. gain, Plane.One], [.. offset, Plane.Zero], []), PixelPlanes.Empty(gain.Length).Planes);
+
+    /// <summary>Adds a foreground's samples to the colour.</summary>
+    public static Stamp Add(PixelPlanes offsets) =>
+        Correct(Plane.Repeat(Plane.One, offsets.Bands), offsets.Planes[..offsets.Bands]);
 
     /// <summary>The new pixels. The old ones are not asked for if they are hidden.</summary>
     public Plane[] Apply(Func<Plane[]> findOld, Plane inside)
     {
         var kept = Map.HidesDetail ? Map.Scale : Map.Apply(findOld());
-        return [.. Fill.Zip(kept, (fill, rest) => PlaneMath.MultiplyAdd(fill, inside, rest))];
+        return Fill.Pairwise(kept, (fill, rest) => PlaneMath.MultiplyAdd(fill, inside, rest));
+    }
+
+    /// <summary>The stamp without the apron of a B-spline's window. The source's samples have none.</summary>
+    public Stamp Crop(PixelRect window, PixelRect tile)
+    {
+        var source = Source is null ? null : Source with { Planes = Source.Planes.Map(Part) };
+        return new Stamp(Map.Map(Part), Fill.Map(Part)) { Source = source };
+
+        Plane Part(Plane plane) => plane.Crop(window, tile);
+    }
+
+    private static Stamp Composite(CompositeOp op, int bands, Plane[] foreground)
+    {
+        var zeros = Plane.Repeat(Plane.Zero, foreground.Length);
+        var ones = Plane.Repeat(Plane.One, foreground.Length);
+        if (op == CompositeOp.Under)
+        {
+            return new(new Pending(bands, ones, foreground.Map(plane => plane.Times(-1)), []), foreground);
+        }
+
+        var uncovered = foreground[bands..].Map(coverage => Plane.One.Minus(coverage).Settled());
+        Plane[] showing = [.. Enumerable.Range(0, bands).Select(uncovered.At), .. uncovered];
+
+        // Written out, "in" would make the coverage (1 - F) · α + F · α, which is α only to within rounding.
+        var map = op == CompositeOp.In
+            ? new Pending(bands, [.. showing[..bands], Plane.One], [.. foreground[..bands], Plane.Zero], [])
+            : new Pending(bands, showing, zeros, []);
+        var opacity = op == CompositeOp.Erase || foreground.IsWide(bands) ? Plane.Zero : foreground[^1];
+        return new(map, op == CompositeOp.Over ? foreground : zeros) { Opacity = opacity };
     }
 }

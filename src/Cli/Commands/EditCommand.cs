@@ -6,7 +6,7 @@ namespace TileEngine.Cli.Commands;
 
 internal sealed class EditCommand : Command
 {
-    public EditCommand() : base("edit", "Run a script of paint and adjust lines as one version.")
+    public EditCommand() : base("edit", "Run a script of paint, adjust and stretch lines as one version.")
     {
         Commit(this, parsed => ReadScript(parsed.GetRequiredValue<string>("SCRIPT")));
         this.Argument("SCRIPT", "A file with one command a line, without the image's name; - for standard input.");
@@ -29,7 +29,12 @@ internal sealed class EditCommand : Command
 
     private static List<EditStep> ReadScript(string path)
     {
-        var language = new Command("edit") { new PaintCommand(inScript: true), new AdjustCommand(inScript: true) };
+        var language = new Command("edit")
+        {
+            new PaintCommand(inScript: true),
+            new AdjustCommand(inScript: true),
+            new StretchCommand(inScript: true),
+        };
         var steps = new List<EditStep>();
         using var reader = path == "-" ? new StreamReader(Console.OpenStandardInput()) : File.OpenText(path);
         for (int number = 1; steps.Count <= EditJob.StepsMax && reader.ReadLine()?.Trim() is { } line; number++)
@@ -58,7 +63,7 @@ internal sealed class EditCommand : Command
         var parsed = language.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.CommandResult.Command is not StepCommand command)
         {
-            throw TileEngineException.Invalid("a line starts with paint or adjust");
+            throw TileEngineException.Invalid("a line starts with paint or adjust, or is a stretch");
         }
 
         if (parsed.Errors.Count > 0)

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.Globalization;
 using System.Text.Json;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Cli.Commands;
 
@@ -46,6 +48,7 @@ internal static class SummaryJson
         json.WriteString("description", image.Description);
         Write(json, "bounds", image.Bounds);
         Write(json, "changed", image.ChangedArea);
+        json.WriteString("kind", image.Kind.Name());
         json.WriteNumber("bands", image.Format.Bands);
         json.WriteString("type", image.Format.Type.Name());
         json.WriteString("basis", image.Format.Basis.ToString().ToLowerInvariant());
@@ -53,18 +56,66 @@ internal static class SummaryJson
         json.WriteNumber("overviewLevel", image.OverviewLevel);
         json.WriteNumber("storedBytes", image.StoredBytes);
         json.WriteString("crs", image.Crs);
-        if (image.GeoTransform is null)
+        Write(json, "geoTransform", image.GeoTransform ?? []);
+        WriteMeaning(json, image);
+        json.WriteEndObject();
+    }
+
+    private static void WriteMeaning(Utf8JsonWriter json, ImageSummary image)
+    {
+        json.WriteStartArray("bandInfos");
+        foreach (var band in image.BandInfos)
         {
-            json.WriteNull("geoTransform");
+            json.WriteStartObject();
+            json.WriteString("name", band.Name);
+            json.WriteString("role", band.Role);
+            Write(json, "scale", band.Scale);
+            Write(json, "offset", band.Offset);
+            json.WriteString("unit", band.Unit);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+        Write(json, "noData", image.NoData);
+        Write(json, "stretch", image.Stretch);
+        json.WriteStartArray("colourTable");
+        foreach (uint colour in image.ColourTable)
+        {
+            json.WriteStringValue($"#{colour:x8}");
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>JSON has no numbers for NaN and the infinities, so they are strings.</summary>
+    private static void Write(Utf8JsonWriter json, string name, double? number)
+    {
+        if (number is { } value && double.IsFinite(value))
+        {
+            json.WriteNumber(name, value);
         }
         else
         {
-            json.WriteStartArray("geoTransform");
-            Array.ForEach(image.GeoTransform, json.WriteNumberValue);
-            json.WriteEndArray();
+            json.WriteString(name, number?.ToString(CultureInfo.InvariantCulture));
+        }
+    }
+
+    /// <summary>Null if there are none.</summary>
+    private static void Write(Utf8JsonWriter json, string name, IReadOnlyList<double> numbers)
+    {
+        if (numbers.Count == 0)
+        {
+            json.WriteNull(name);
+            return;
         }
 
-        json.WriteEndObject();
+        json.WriteStartArray(name);
+        foreach (double number in numbers)
+        {
+            json.WriteNumberValue(number);
+        }
+
+        json.WriteEndArray();
     }
 
     private static void Write(Utf8JsonWriter json, string name, PixelRect rect)

@@ -49,13 +49,11 @@ internal sealed class RemoteBackend : IBackend
             page => page.NextPageToken)
             .SelectMany(page => page.Versions).Select(ImageMapping.ToSummary);
 
-    public ImageSummary Create(string image, long width, long height, ImageFormat format)
+    public ImageSummary Create(CreateRequest request)
     {
-        format.Check();
-        var (type, basis) = (format.Type.To<V1.SampleType>(), format.Basis.To<V1.Basis>());
-        return Call(() => client.Images.CreateImage(
-            new() { Image = image, Width = width, Height = height, Bands = format.Bands, Type = type, Basis = basis }))
-            .ToSummary();
+        // The server would take 0 bands for the default.
+        request.Format.Check();
+        return Call(() => client.Images.CreateImage(ByName.ToMessage<V1.CreateImageRequest>(request))).ToSummary();
     }
 
     public ImageSummary Edit(EditRequest request, JobContext context) => Call(() =>

@@ -60,6 +60,21 @@ internal static partial class GdalApi
     public static partial int GDALGetRasterColorInterpretation(nint band);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial nint GDALGetColorInterpretationName(int interpretation);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint GDALGetDescription(nint item);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint GDALGetRasterUnitType(nint band);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial double GDALGetRasterScale(nint band, out int present);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial double GDALGetRasterOffset(nint band, out int present);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial nint GDALGetRasterColorTable(nint band);
 
     [LibraryImport(GdalLibrary.Name)]

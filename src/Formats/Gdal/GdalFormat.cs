@@ -27,8 +27,7 @@ internal static class GdalFormat
         bool alpha = bands.Length > 1 && GDALGetRasterColorInterpretation(bands[^1]) == AlphaBand;
         bool indexable = type is SampleType.UInt8 or SampleType.UInt16 && bands.Length == (alpha ? 2 : 1);
         byte[]? palette = indexable ? PaletteOf(bands[0]) : null;
-        double?[] noData = [.. bands.SkipLast(alpha ? 1 : 0).Select(NoDataOf)];
-        bool oneNoData = noData.Distinct().Count() == 1;
+        var alphaType = GdalTypes.Of(bands[^1]);
         double[] transform = new double[6];
         bool placed = GDALGetGeoTransform(dataset.Handle, transform) == 0 && transform is not [0, 1, 0, 0, 0, 1];
         string? crs = Text(GDALGetProjectionRef(dataset.Handle));
@@ -41,11 +40,12 @@ internal static class GdalFormat
             Palette = palette,
             Alpha = alpha ? AlphaKind.Straight : AlphaKind.None,
             AlphaMayBeData = true,
+            AlphaOpaque = alphaType != type && alphaType.Size() == 1 ? alphaType.MaxValue() : null,
             Mask = GDALGetMaskFlags(bands[0]) == MaskPerDataset
-                ? Pixels(request, prefix, dataset, SampleType.UInt8, mask: true)
+                ? new StoredMask(Pixels(request, prefix, dataset, SampleType.UInt8, mask: true))
                 : MaskFile.Open(request, dataset.Width, dataset.Height),
-            NoData = oneNoData ? noData[0] : null,
-            ColourKey = oneNoData || noData.Contains(null) ? null : [.. noData.OfType<double>()],
+            NoData = [.. bands.Select(NoDataOf)],
+            BandInfos = [.. bands.Select(Describe)],
             Orientation = placed ? 1 : Number(dataset.Handle, "EXIF_Orientation", null) ?? 1,
             IccProfile = ProfileOf(dataset),
             Place = info => info with
@@ -89,6 +89,13 @@ internal static class GdalFormat
     private static bool Holds(SampleType type, SampleType other) =>
         type.MinValue() <= other.MinValue() && type.MaxValue() >= other.MaxValue() &&
         !(type == SampleType.Float32 && other is SampleType.Int32 or SampleType.UInt32);
+
+    private static BandInfo Describe(nint band) => new BandInfo
+    {
+        Name = Text(GDALGetDescription(band)),
+        Role = Text(GDALGetColorInterpretationName(GDALGetRasterColorInterpretation(band))),
+        Unit = Text(GDALGetRasterUnitType(band)),
+    }.WithScaling(GDALGetRasterScale(band, out _), GDALGetRasterOffset(band, out _));
 
     private static double? NoDataOf(nint band) =>
         GDALGetRasterNoDataValue(band, out int present) is var value && present != 0 ? value : null;

@@ -1,10 +1,12 @@
+using System.Globalization;
 using System.Text;
+using System.Xml.Linq;
 using TileEngine.Formats.Reading.Pixels;
 using TileEngine.Formats.Reading.Tiff;
 
 namespace TileEngine.Formats.Reading;
 
-/// <summary>The .aux.xml file in which GDAL, QGIS and ArcGIS keep nodata for a file that they cannot or may not change.</summary>
+/// <summary>The .aux.xml file in which GDAL, QGIS and ArcGIS describe the bands of a file that they cannot change.</summary>
 internal static class AuxiliaryFile
 {
     public static StoredImage Apply(OpenRequest request, StoredImage image)
@@ -16,15 +18,35 @@ internal static class AuxiliaryFile
         }
 
         var file = request.Files.OpenFile(path);
-        double[] values =
-        [
-            .. Encoding.UTF8.GetString(file.ReadBytes(0, file.Length)).Split("<NoDataValue").Skip(1)
-                .Select(element => element.Split(['>', '<'], 3) is [_, var text, _] ? TiffMetadata.Parse(text) : null)
-                    .OfType<double>(),
-        ];
-        int bands = image.Channels - (image.Alpha == AlphaKind.None ? 0 : 1);
-        return values.Length < bands ? image
-            : values.Distinct().Count() == 1 ? image with { NoData = values[0] }
-            : image with { NoData = null, ColourKey = values[..bands] };
+        if (GdalMetadata.TryParse(Encoding.UTF8.GetString(file.ReadBytes(0, file.Length))) is not { } root)
+        {
+            request.Warn("its .aux.xml file is malformed, so what that says of the bands is ignored");
+            return image;
+        }
+
+        var bands = Colours.StoredBands(image);
+        double?[] noData = [.. Enumerable.Range(0, image.Channels).Select(band => image.NoData[band % image.NoData.Length])];
+        foreach (var element in root.Elements("PAMRasterBand"))
+        {
+            string? text = (string?)element.Attribute("band");
+            if (int.TryParse(text, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= image.Channels)
+            {
+                bands[number - 1] = Describe(bands[number - 1], element);
+                noData[number - 1] = Number(element, "NoDataValue") ?? noData[number - 1];
+            }
+        }
+
+        return image with { BandInfos = bands, NoData = noData };
     }
+
+    private static BandInfo Describe(BandInfo band, XElement element) =>
+        band.WithScaling(Number(element, "Scale"), Number(element, "Offset")) with
+        {
+            Name = (string?)element.Element("Description") ?? band.Name,
+            Role = (string?)element.Element("ColorInterp") ?? band.Role,
+            Unit = (string?)element.Element("UnitType") ?? band.Unit,
+        };
+
+    private static double? Number(XElement band, string name) =>
+        band.Element(name) is { } element ? TiffMetadata.Parse(element.Value.Trim()) : null;
 }

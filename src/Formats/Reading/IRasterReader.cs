@@ -7,7 +7,7 @@ internal interface IRasterReader : IDisposable
 
     /// <summary>
     /// The pixels of a window that lies inside the image: upright, palette looked up, alpha, masks and nodata turned
-    /// into coverage. Thread-safe, in any order, in bounded memory. The caller disposes of the result.
+    /// into coverage and gaps. Thread-safe, in any order, in bounded memory. The caller disposes of the result.
     /// </summary>
     Raster Read(int x, int y, int width, int height);
 }

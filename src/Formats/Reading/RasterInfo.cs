@@ -11,6 +11,12 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
     /// <summary>True when the file's compression may have changed its samples.</summary>
     public bool IsLossy { get; init; }
 
+    /// <summary>One for each band.</summary>
+    public IReadOnlyList<BandInfo> BandInfos { get; init; } = [];
+
+    /// <summary>Red, green, blue and alpha for each index of a file with a palette, whether or not it is looked up.</summary>
+    public byte[]? ColourTable { get; init; }
+
     public byte[]? IccProfile { get; init; }
 
     public GeoTiffTags? GeoTags { get; init; }

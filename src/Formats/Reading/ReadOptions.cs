@@ -3,11 +3,14 @@ namespace TileEngine.Formats.Reading;
 /// <summary>The user's overrides of what a file says about itself.</summary>
 internal sealed record ReadOptions
 {
-    /// <summary>The value that marks an empty pixel when all its bands hold it; replaces the file's own.</summary>
+    /// <summary>The value that marks a sample as missing; replaces the file's own.</summary>
     public double? NoData { get; init; }
 
     /// <summary>Reads a band that is tagged alpha as data.</summary>
     public bool IgnoreAlpha { get; init; }
+
+    /// <summary>Gives the numbers that the file stores: a palette is not looked up, nor few bits stretched to 8.</summary>
+    public bool KeepsCodes { get; init; }
 
     /// <summary>Gives the rows as they are stored, which is what a world file describes.</summary>
     public bool IgnoreOrientation { get; init; }

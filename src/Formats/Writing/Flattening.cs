@@ -8,34 +8,34 @@ internal static class Flattening
 {
     /// <summary>
     /// An opaque copy with coverage as one more band. It spans the type's whole range, or in floats runs from 0 to
-    /// <paramref name="floatOpaque"/>.
+    /// <paramref name="floatOpaque"/>. Empty pixels take the value <paramref name="empty"/>, unless they hold a NaN.
     /// </summary>
-    public static Raster WithAlphaBand(this Raster pixels, double floatOpaque = 1)
+    public static Raster WithAlphaBand(this Raster pixels, double floatOpaque = 1, double empty = 0)
     {
         var result = new Raster(pixels.Width, pixels.Height, pixels.Bands + 1, pixels.Type);
-        pixels.Type.Dispatch(new AddAlpha(pixels, result, floatOpaque));
+        pixels.Type.Dispatch(new AddAlpha(pixels, result, floatOpaque, empty));
         return result;
     }
 
-    /// <summary>Sets every band of each empty pixel.</summary>
+    /// <summary>Sets every band of each empty pixel. A NaN is kept, since its bits may be the file's own.</summary>
     public static void FillEmpty(this Raster pixels, double value) => pixels.Type.Dispatch(new Fill(pixels, value));
 
     /// <summary>
-    /// Whether a covered pixel would read as <paramref name="noData"/> in all its bands.
-    /// With <paramref name="mend"/>, each such pixel is moved just off that value.
+    /// Whether a covered pixel would read as <paramref name="noData"/> in all its bands, or with <paramref name="byBand"/> in
+    /// any that is not a gap. With <paramref name="mend"/>, those samples are moved just off that value.
     /// </summary>
-    public static bool Collides(this Raster pixels, double noData, bool mend)
+    public static bool Collides(this Raster pixels, double noData, bool byBand, bool mend)
     {
         bool found = false;
         if (!double.IsNaN(noData))
         {
-            pixels.Type.Dispatch(new Collide(pixels, noData, mend, ref found));
+            pixels.Type.Dispatch(new Collide(pixels, noData, byBand, mend, ref found));
         }
 
         return found;
     }
 
-    private readonly struct AddAlpha(Raster pixels, Raster result, double floatOpaque) : ISampleAction
+    private readonly struct AddAlpha(Raster pixels, Raster result, double floatOpaque, double empty) : ISampleAction
     {
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
@@ -43,13 +43,13 @@ internal static class Flattening
             var coverage = pixels.Coverage;
             bool isFloat = pixels.Type.IsFloat();
             double scale = isFloat ? floatOpaque : pixels.Type.MaxValue();
-            T opaque = T.CreateTruncating(scale);
+            T opaque = T.CreateTruncating(scale), filler = SampleTypes.Nearest<T>(empty);
             for (int i = 0, read = 0, write = 0, bands = pixels.Bands; read < from.Length; i++)
             {
                 float cover = coverage.IsEmpty ? 1 : coverage[i];
                 for (int end = read + bands; read < end; read++)
                 {
-                    to[write++] = cover > 0 ? from[read] : T.Zero;
+                    to[write++] = cover > 0 || T.IsNaN(from[read]) ? from[read] : filler;
                 }
 
                 // However faint, a covered pixel must not round to empty.
@@ -65,6 +65,7 @@ internal static class Flattening
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var samples = pixels.Samples<T>();
+            T filler = SampleTypes.Nearest<T>(value);
 
             // Searches are vectorised for integers only.
             var coverage = MemoryMarshal.Cast<float, int>(pixels.Coverage);
@@ -72,13 +73,17 @@ internal static class Flattening
             {
                 start += gap;
                 int run = coverage[start..].IndexOfAnyExcept(0) is >= 0 and var length ? length : coverage.Length - start;
-                samples.Slice(start * pixels.Bands, run * pixels.Bands).Fill(T.CreateTruncating(value));
+                foreach (ref T sample in samples.Slice(start * pixels.Bands, run * pixels.Bands))
+                {
+                    sample = T.IsNaN(sample) ? sample : filler;
+                }
+
                 start += run;
             }
         }
     }
 
-    private readonly ref struct Collide(Raster pixels, double noData, bool mend, ref bool found) : ISampleAction
+    private readonly ref struct Collide(Raster pixels, double noData, bool byBand, bool mend, ref bool found) : ISampleAction
     {
         private readonly ref bool found = ref found;
 
@@ -89,15 +94,16 @@ internal static class Flattening
             double step = pixels.Type.IsFloat() ? Math.Max(2 * slack, 1e-30) : 1;
             T low = T.CreateSaturating(noData - slack), high = T.CreateSaturating(noData + slack);
             var samples = pixels.Samples<T>();
-            for (int i = 0, bands = pixels.Bands, count = pixels.Width * pixels.Height; i < count; i++)
+            var gaps = pixels.Gaps;
+            for (int at = 0, length = byBand ? 1 : pixels.Bands; at < samples.Length; at += length)
             {
-                int band = 0;
-                while (band < bands && samples[(i * bands) + band] >= low && samples[(i * bands) + band] <= high)
+                int same = 0;
+                while (same < length && samples[at + same] >= low && samples[at + same] <= high)
                 {
-                    band++;
+                    same++;
                 }
 
-                if (band == bands && (pixels.Coverage.IsEmpty || pixels.Coverage[i] > 0))
+                if (same == length && (gaps.IsEmpty || !gaps[at]) && IsCovered(at / pixels.Bands))
                 {
                     found = true;
                     if (!mend)
@@ -105,9 +111,11 @@ internal static class Flattening
                         return;
                     }
 
-                    samples.Slice(i * bands, bands).Fill(T.CreateSaturating(noData > 0 ? noData - step : noData + step));
+                    samples.Slice(at, length).Fill(T.CreateSaturating(noData > 0 ? noData - step : noData + step));
                 }
             }
         }
+
+        private bool IsCovered(int pixel) => pixels.Coverage.IsEmpty || pixels.Coverage[pixel] > 0;
     }
 }

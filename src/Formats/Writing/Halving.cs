@@ -6,11 +6,22 @@ namespace TileEngine.Formats.Writing;
 
 internal static class Halving
 {
-    /// <summary>Coverage-weighted means of 2 × 2 pixels. At an odd edge, what lies outside does not count.</summary>
-    public static Raster Halve(this Raster pixels)
+    /// <summary>
+    /// Coverage-weighted means of 2 × 2 pixels, each band over its own data; or of codes, the commonest. At an odd edge, what
+    /// lies outside does not count.
+    /// </summary>
+    public static Raster Halve(this Raster pixels, bool isCategorical)
     {
         var half = new Raster((pixels.Width + 1) / 2, (pixels.Height + 1) / 2, pixels.Bands, pixels.Type);
-        pixels.Type.Dispatch(new Means(pixels, half));
+        if (isCategorical || pixels.HasGaps || pixels.MayHaveExtremes())
+        {
+            pixels.Type.Dispatch(new CarefulHalving(pixels, half, isCategorical));
+        }
+        else
+        {
+            pixels.Type.Dispatch(new Means(pixels, half));
+        }
+
         return half;
     }
 

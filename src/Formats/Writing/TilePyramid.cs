@@ -72,7 +72,7 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
             Raster? parent;
             using (pixels)
             {
-                using var half = level + 1 < Levels ? pixels.Halve() : null;
+                using var half = level + 1 < Levels ? pixels.Halve(source.IsCategorical) : null;
                 write(level, x, y, pixels);
                 lock (parents)
                 {

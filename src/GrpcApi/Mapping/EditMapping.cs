@@ -30,7 +30,8 @@ internal static class EditMapping
             At = new Corner(picture.X, picture.Y),
             File = picture.HasFile ? locate(picture.File) : null,
         },
-        _ => throw TileEngineException.Invalid("an edit is a paint, an adjust or a composite"),
+        { Stretch: { } stretch } => ByName.ToRecord<StretchStep>(stretch),
+        _ => throw TileEngineException.Invalid("an edit is a paint, an adjust, a composite or a stretch"),
     };
 
     private static V1.Edit ToEdit(EditStep step, Func<string, string> refer)
@@ -51,6 +52,8 @@ internal static class EditMapping
                 var composite = ByName.ToMessage<V1.Composite>(picture with { File = reference });
                 (composite.X, composite.Y) = picture.At;
                 return new() { Level = picture.Level, Composite = composite };
+            case StretchStep stretch:
+                return new() { Stretch = ByName.ToMessage<V1.Stretch>(stretch) };
             default:
                 throw new ArgumentOutOfRangeException(nameof(step));
         }

@@ -18,7 +18,7 @@ internal static class ImageMapping
 
     public static ImageSummary ToSummary(this V1.Image image) => ByName.ToRecord<ImageSummary>(image) with
     {
-        Format = ByName.ToRecord<ImageFormat>(image),
+        Format = ByName.ToRecord<ImageFormat>(image) with { IsCategorical = image.Kind == V1.ImageKind.Classes },
         Time = image.Time.ToDateTimeOffset(),
     };
 }

@@ -3,6 +3,7 @@ using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 using TileEngine.Canvas;
 using TileEngine.GrpcApi.Mapping;
+using TileEngine.Imaging;
 using TileEngine.Serving;
 using TileEngine.V1;
 
@@ -58,10 +59,8 @@ internal sealed class ImagesService(
 
     public async Task<Image> Create(CreateImageRequest request, CancellationToken cancellation)
     {
-        var format = ByName.ToRecord<ImageFormat>(request);
-        var options = new EditOptions { RequestId = request.RequestId.OrNull(), Cancellation = cancellation };
-        var (image, width, height) = (request.Image, request.Width, request.Height);
-        return await Commit(image, () => store.Create(image, width, height, format, options), cancellation);
+        var wanted = ByName.ToRecord<CreateRequest>(request);
+        return await Commit(wanted.Image, () => CreateJob.Run(store, wanted, cancellation), cancellation);
     }
 
     public async Task<Image> Get(GetImageRequest request, CancellationToken cancellation)

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-using Google.Protobuf;
 using TileEngine.Canvas;
 using TileEngine.Formats.Writing;
 using TileEngine.GrpcApi.Mapping;
@@ -16,17 +14,22 @@ internal sealed class PixelReader
         (Image, Format) = (image, encoding.ToFormat());
         int quality = options is null or { Quality: 0 } ? ImageEncoder.DefaultQuality : options.Quality;
         DrawOptions = options is null ? DrawOptions.Default : new(options.Display?.ToOptions(), quality, options.Smooth);
-        Settings = new() { Smooth = DrawOptions.Smooth, Type = options?.Type.As<SampleType>(), Cancellation = cancellation };
-        if (Format is null ? DrawOptions.Display is not null : Settings.Type is not null)
+        Settings = new()
         {
-            throw TileEngineException.Invalid("a display goes with PNG, JPEG and WebP, and a sample type with raw samples");
+            Smooth = DrawOptions.Smooth,
+            Type = options?.Type.As<SampleType>(),
+            Bands = options is { Bands.Count: > 0 } ? FromOne(options.Bands, image.Snapshot.Format.Bands) : null,
+            Cancellation = cancellation,
+        };
+        if (Format is null ? DrawOptions.Display is not null : Settings is not { Type: null, Bands: null })
+        {
+            throw TileEngineException.Invalid(
+                "a display goes with PNG, JPEG and WebP, and a sample type or bands with raw samples");
         }
 
-        var type = Settings.Type ?? image.Snapshot.Format.Type;
-        PixelBytes = image.Snapshot.Format.Bands * type.Size();
-        (Encoding, Bands, Type) = Format is null
-            ? (V1.Encoding.Raw, image.Snapshot.Format.Bands, type.To<V1.SampleType>())
-            : (encoding, 0, default);
+        var (bands, type) = (Settings.Bands?.Count ?? image.Snapshot.Format.Bands, Settings.Type ?? image.Snapshot.Format.Type);
+        PixelBytes = bands * type.Size();
+        (Encoding, Bands, Type) = Format is null ? (V1.Encoding.Raw, bands, type.To<V1.SampleType>()) : (encoding, 0, default);
     }
 
     public ServedImage Image { get; }
@@ -49,13 +52,13 @@ internal sealed class PixelReader
     /// <summary>The size of a tile's raw samples.</summary>
     public long TileBytes => (long)PixelBytes * PixelRect.TileSize * PixelRect.TileSize;
 
-    public static ByteString CoverageOf(Raster raster) =>
-        raster.IsOpaque ? ByteString.Empty : ByteString.CopyFrom(MemoryMarshal.AsBytes(raster.Coverage));
+    /// <summary>The memory that <see cref="ReadRaw"/> takes, with the copy that it returns.</summary>
+    public long RawBytes(double level, PixelRect area) => Image.Snapshot.EstimateReadBytes(level, area, Settings) + TileBytes;
 
-    public (Answer Data, ByteString Coverage) ReadRaw(double level, PixelRect area, ServerSettings settings)
+    public RawPixels ReadRaw(double level, PixelRect area, ServerSettings settings)
     {
-        using var raster = Image.Read(level, area, Settings);
-        return (Answer.Spool(raster.Bytes.ToArray(), settings), CoverageOf(raster));
+        using var raster = Image.Snapshot.ReadRegion(level, area, Settings);
+        return RawPixels.Of(raster, settings);
     }
 
     /// <summary>The area asked for, or else the whole level.</summary>
@@ -81,5 +84,15 @@ internal sealed class PixelReader
         }
 
         return area;
+    }
+
+    private static int[] FromOne(IReadOnlyList<int> bands, int available)
+    {
+        if (bands.Count > Limits.BandsMax || bands.Any(band => band < 1 || band > available))
+        {
+            throw TileEngineException.Invalid($"a read takes up to {Limits.BandsMax} of the bands 1 to {available}");
+        }
+
+        return [.. bands.Select(band => band - 1)];
     }
 }

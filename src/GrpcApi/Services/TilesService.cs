@@ -15,6 +15,8 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
     /// <summary>A raw tile of such pixels, with its coverage, stays under the 4 MB that clients take.</summary>
     private const int SingleMessagePixelBytesMax = 56;
 
+    private const int MessageBytesMax = 4 << 20;
+
     private const long RawPixelsMax = 1 << 30, DifferencesBytesMax = 64 << 20, StreamedTilesMax = 1 << 24;
 
     public override async Task<Tile> GetTile(GetTileRequest request, ServerCallContext context)
@@ -22,16 +24,22 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
         var reader = Open(request.Image, request.Version, request.Encoding, request.Options, context);
         if (reader is { Format: null, PixelBytes: > SingleMessagePixelBytesMax })
         {
-            throw TileEngineException.Limit(
-                $"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts");
+            throw TooLarge(request);
         }
 
         var (tile, data) = await ReadTile(reader, request.Level, request.X, request.Y);
         using (data)
         {
             tile.Data = UnsafeByteOperations.UnsafeWrap(data.Slice(0, data.Length));
-            return tile;
         }
+
+        // The gaps of very many bands can tip it over.
+        if (tile.CalculateSize() >= MessageBytesMax)
+        {
+            throw TooLarge(request);
+        }
+
+        return tile;
     }
 
     public override async Task StreamTiles(
@@ -59,10 +67,11 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
 
             var (tile, data) = await next;
             using var sent = data;
-            var coverage = tile.Coverage;
+            var (coverage, gaps) = (tile.Coverage, tile.Gaps);
             foreach (var (part, more) in Parts(data))
             {
-                (tile.Data, tile.More, tile.Coverage) = (part, more, more ? ByteString.Empty : coverage);
+                (tile.Data, tile.More) = (part, more);
+                (tile.Coverage, tile.Gaps) = more ? (ByteString.Empty, ByteString.Empty) : (coverage, gaps);
                 await responseStream.WriteAsync(tile, context.CancellationToken);
             }
         }
@@ -93,6 +102,9 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
             await SendRegion(reader, request.Level + coarser, area.Coarser(coarser), responseStream);
         }
     }
+
+    private static TileEngineException TooLarge(GetTileRequest request) =>
+        TileEngineException.Limit($"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts");
 
     private static IEnumerable<(long X, long Y)> Positions(StreamTilesRequest request, ServedImage image)
     {
@@ -190,7 +202,8 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
         foreach (var (x, y) in region.Tiles().Cells())
         {
             var block = PixelRect.OfTile(x, y).Intersect(region);
-            var (data, coverage) = await ReadRaw(reader, level, block);
+            var pixels = await ReadRaw(reader, level, block);
+            var (data, coverage, rowSamples) = (pixels.Data, pixels.Coverage, (int)block.Width * reader.Bands);
             using var sent = data;
             int rowBytes = (int)block.Width * reader.PixelBytes, coverageRowBytes = coverage.Length / (int)block.Height;
             for (int top = 0; top < block.Height; top += rowsMax)
@@ -200,16 +213,14 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
                 var covered = coverage.Memory.Slice(top * coverageRowBytes, rows * coverageRowBytes);
                 chunk.Data = UnsafeByteOperations.UnsafeWrap(data.Slice(top * rowBytes, rows * rowBytes));
                 chunk.Coverage = UnsafeByteOperations.UnsafeWrap(covered);
+                chunk.Gaps = pixels.GapsOf(top * rowSamples, rows * rowSamples);
                 await stream.WriteAsync(chunk, reader.Settings.Cancellation);
             }
         }
     }
 
-    private ValueTask<(Answer Data, ByteString Coverage)> ReadRaw(PixelReader reader, double level, PixelRect area)
-    {
-        long bytes = reader.Image.TileReadBytes + (2 * reader.TileBytes);
-        return gates.ReadAsync(bytes, () => reader.ReadRaw(level, area, settings), reader.Settings.Cancellation);
-    }
+    private ValueTask<RawPixels> ReadRaw(PixelReader reader, double level, PixelRect area) =>
+        gates.ReadAsync(reader.RawBytes(level, area), () => reader.ReadRaw(level, area, settings), reader.Settings.Cancellation);
 
     /// <summary>The tile's message, and apart from it the bytes that it is to carry.</summary>
     private async Task<(Tile Tile, Answer Data)> ReadTile(PixelReader reader, int level, long x, long y)
@@ -223,7 +234,7 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
             return (tile, await pictures.GetAsync(picture, reader.Settings.Cancellation));
         }
 
-        (var data, tile.Coverage) = await ReadRaw(reader, level, area);
+        (var data, tile.Coverage, tile.Gaps) = await ReadRaw(reader, level, area);
         return (tile, data);
     }
 }

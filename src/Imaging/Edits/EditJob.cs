@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Edits;
@@ -28,11 +29,26 @@ internal static class EditJob
         context = context with { ScratchFolder = context.ScratchFolder ?? store.ScratchFolder };
         return store.Edit(request.Image, description, editor =>
         {
+            KeepStretch(store, editor);
             foreach (var step in request.Steps)
             {
                 Apply(store, editor, step, context);
             }
         }, amend?.Invoke(options) ?? options);
+    }
+
+    /// <summary>
+    /// The first release stored no stretch, so its scenes get one before their first edit. A canvas that was made empty has
+    /// nothing to measure yet, and goes on without.
+    /// </summary>
+    private static void KeepStretch(ImageStore store, ImageEditor editor)
+    {
+        if (editor.Base is { Format.Type: not SampleType.UInt8 } image
+            && ImageProperties.Read(image.Properties) is { Stretch: null } properties
+            && !store.Get(image.Name, image.OldestVersion).Description.StartsWith("create ", StringComparison.Ordinal))
+        {
+            StoredStretch.Reset(editor, properties);
+        }
     }
 
     private static void Apply(ImageStore store, ImageEditor editor, EditStep step, JobContext context)
@@ -45,11 +61,19 @@ internal static class EditJob
             case AdjustStep(var adjustment):
                 editor.Adjust(adjustment);
                 break;
+            case StretchStep { Range: [] }:
+                StoredStretch.Reset(editor, ImageProperties.Read(editor.Base?.Properties ?? new Dictionary<string, string>()));
+                editor.NoteAllChanged();
+                break;
+            case StretchStep(var range):
+                StoredStretch.Choose(editor, range);
+                editor.NoteAllChanged();
+                break;
             case PictureStep { File: null, Region: { } region, At: var (x, y) } picture:
                 editor.CompositeRegion(Resolve(store, region), x, y, picture.Level, picture.Op, picture.Opacity);
                 break;
             case PictureStep { File: { } path, Region: null } picture:
-                using (var file = PaintedFile.Open(path, picture.At, picture.Level, editor.Draft.Image.Shape.Format, context))
+                using (var file = PaintedFile.Open(path, picture.At, picture.Level, editor.Format, context))
                 {
                     editor.Composite(file, picture.Op, picture.Opacity);
                 }
@@ -71,6 +95,7 @@ internal static class EditJob
         PaintStep(var paint, var brush) => Describe(paint, brush) + AtLevel(paint.Level),
         AdjustStep(var adjustment) => Describe(adjustment) + AtLevel(adjustment.Level),
         PictureStep picture => Describe(picture) + AtLevel(picture.Level),
+        StretchStep(var range) => $"stretch {(range.Count == 0 ? "auto" : string.Join(',', range))}",
         _ => "edit",
     };
 

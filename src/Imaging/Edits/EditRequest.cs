@@ -20,6 +20,10 @@ internal sealed record PaintStep(Paint Paint, RegionSpec? Brush = null) : EditSt
 
 internal sealed record AdjustStep(Adjustment Adjustment) : EditStep;
 
+/// <summary>Sets the samples that pictures show as black and as white. No sample changes.</summary>
+/// <param name="Range">One pair, or a pair for each band. With none, the image's default is measured afresh.</param>
+internal sealed record StretchStep(IReadOnlyList<double> Range) : EditStep;
+
 /// <summary>Composites an image file, or a region of a stored image, with its top left at a corner.</summary>
 internal sealed record PictureStep(Corner At) : EditStep
 {

@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Formats;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Pictures;
@@ -109,13 +110,15 @@ internal sealed class ExportJob
         ownSamples = !request.DetailMap;
         var source = request.DetailMap
             ? new PixelSource(area, 1, SampleType.Int8, part => image.ReadDetailMap((int)level, part))
-            : Source(formatHoldsSamples: true);
+            : Source(formatHoldsSamples: true, formatHoldsGaps: true);
         var options = new GeoTiffOptions
         {
             Transform = ImageGeoreference.Of(image)?.TransformOf(area, level),
             Crs = properties.Crs,
             NoData = ownSamples ? properties.NoData : null,
             IccProfile = ownSamples ? properties.IccProfile : null,
+            Bands = ownSamples ? properties.Bands : [],
+            ColourTable = ownSamples ? properties.ColourTable : null,
             Compression = request.Compression,
             Alpha = request.Alpha,
         };
@@ -132,7 +135,9 @@ internal sealed class ExportJob
     {
         var options = new PictureOptions(format, request.Quality, request.Alpha);
         PictureWriter.CheckFits(area, options, context.Memory);
-        var source = Source(ImageEncoder.Takes(format, image.Format.Bands, image.Format.Type));
+        bool isInOrder = properties.ColourTable is null && BandInfo.FindRgb(properties.Bands) is null or [0, 1, 2];
+        bool isAsShown = image.Format.Type != SampleType.UInt8 || !properties.IsStretchChosen;
+        var source = Source(isInOrder && isAsShown && ImageEncoder.Takes(format, image.Format.Bands, image.Format.Type));
         return PendingOutput.WriteFile(request.Output, stream =>
         {
             if (PictureWriter.Write(stream, source, options with { IccProfile = ProfileOf(source) }, context))
@@ -145,13 +150,13 @@ internal sealed class ExportJob
     private long WriteDeepZoom()
     {
         var source = Source(formatHoldsSamples: false);
-        var format = request.TileFormat ?? (LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
+        var format = request.TileFormat ?? (!image.Format.IsCategorical && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
         var (tiles, bytes) = DeepZoomWriter.Write(request.Output, source, new PictureOptions(format, request.Quality), context);
         summary.Add($"{tiles} {format.Extension()} tiles");
         return bytes;
     }
 
-    private PixelSource Source(bool formatHoldsSamples)
+    private PixelSource Source(bool formatHoldsSamples, bool formatHoldsGaps = false)
     {
         if (request.DetailMap)
         {
@@ -166,12 +171,18 @@ internal sealed class ExportJob
         if (style is null or { IsPassThrough: true })
         {
             summary.Add($"{bands} band{(bands == 1 ? "" : "s")} of {type.Name()}");
-            return new PixelSource(area, bands, type, part => image.ReadRegion(level, part, settings));
+            return new PixelSource(area, bands, type, ReadOwn) { IsCategorical = image.Format.IsCategorical };
         }
 
         ownSamples = false;
         summary.Add(style.Description);
-        return new PixelSource(area, style.Bands, SampleType.UInt8, part => style.Render(level, part, settings));
+        return style.Source(level, area, settings);
+
+        Raster ReadOwn(PixelRect part)
+        {
+            var pixels = image.ReadRegion(level, part, settings);
+            return formatHoldsGaps ? pixels : pixels.WithGapsEmptied();
+        }
     }
 
     /// <summary>A photograph's profile still holds after its 16 bits have become 8.</summary>

@@ -9,7 +9,7 @@ internal sealed record DisplayOptions
     /// <summary>The samples that become black and white: one pair for all the bands shown, or a pair for each.</summary>
     public IReadOnlyList<double>? Range { get; init; }
 
-    /// <summary>Takes the range from the image even where its samples could be shown as they are.</summary>
+    /// <summary>Takes the range from this version's percentiles, in place of the image's stored stretch.</summary>
     public bool Stretch { get; init; }
 
     /// <summary>The name of one of the <see cref="ColourMaps"/>, for one band.</summary>

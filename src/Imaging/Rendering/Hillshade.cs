@@ -12,14 +12,14 @@ internal sealed class Hillshade
     private const double UnitlessSlope = 0.6;
 
     private readonly ImageGeoreference? place;
-    private readonly int band;
     private readonly double heightScale;
 
     public Hillshade(ImageSnapshot image, int band, double exaggeration)
     {
-        (place, this.band) = (ImageGeoreference.Of(image), band);
+        place = ImageGeoreference.Of(image);
+        double scale = ImageProperties.Read(image.Properties).Bands.ElementAtOrDefault(band)?.Scale ?? 1;
         double slope = place is null ? ImageSurvey.Of(image).Slope(band) : 0;
-        heightScale = exaggeration * (slope > 0 ? UnitlessSlope / slope : 1);
+        heightScale = exaggeration * (slope > 0 ? UnitlessSlope / slope : scale);
     }
 
     /// <summary>
@@ -29,12 +29,7 @@ internal sealed class Hillshade
     {
         int stride = heights.Width;
         double[] z = Pool.Rent<double>(stride * heights.Height);
-        heights.Read(band, heights.Bands, z.AsSpan(0, stride * heights.Height));
-        for (int i = 0; i < heights.Coverage.Length; i++)
-        {
-            z[i] = heights.Coverage[i] > 0 ? z[i] : double.NaN;
-        }
-
+        heights.ReadData(0, z.AsSpan(0, stride * heights.Height));
         for (int y = 0, to = 0; y < area.Height; y++)
         {
             var (width, height) = GroundSize(area.Y + y + 0.5, level);

@@ -6,7 +6,7 @@ namespace TileEngine.Imaging.Rendering;
 internal sealed class ImageSurvey
 {
     private const int Steps = 200;
-    private const int SamplesMax = 1 << 20, SideMax = 512;
+    private const int SamplesMax = 1 << 20, SideMax = 512, SortedMax = 1 << 14;
 
     private static readonly LruCache<Guid, ImageSurvey> Recent = new(weightMax: 2 << 20);
 
@@ -29,10 +29,10 @@ internal sealed class ImageSurvey
         double[] values = new double[overview.Width * overview.Height];
         for (int band = 0; band < bands; band++)
         {
-            overview.Read(band, bands, values);
-            for (int i = 0; i < overview.Coverage.Length; i++)
+            overview.ReadData(band, values);
+            foreach (ref double value in values.AsSpan())
             {
-                values[i] = overview.Coverage[i] > 0 ? values[i] : double.NaN;
+                value = value.IsExtreme() ? double.NaN : value;
             }
 
             slopes[band] = Math.ScaleB(TypicalStep(values, overview.Width), -level);
@@ -51,18 +51,39 @@ internal sealed class ImageSurvey
         return survey;
     }
 
-    /// <summary>The value that this share of a band's covered pixels lie below, in steps of half a percent.</summary>
+    /// <summary>The value that this share of a band's data lies below, in steps of half a percent.</summary>
     public double Quantile(int band, double share) => quantiles[band][(int)Math.Round(share * Steps)];
 
     /// <summary>The root mean square change of a band from one level-0 pixel to the next, at the overview's scale.</summary>
     public double Slope(int band) => slopes[band];
 
+    /// <summary>The ends are exact. The rest come from a sample, spread by the golden ratio to follow no column.</summary>
     private static double[] Quantiles(double[] values)
     {
-        double[] sorted = Array.FindAll(values, double.IsFinite);
+        double[] data = Array.FindAll(values, double.IsFinite), result = new double[Steps + 1];
+        if (data.Length == 0)
+        {
+            return result;
+        }
+
+        double[] sorted = data.Length <= SortedMax ? data : new double[SortedMax];
+        for (int i = 0; sorted != data && i < sorted.Length; i++)
+        {
+            sorted[i] = data[(int)(i * 0.6180339887498949 % 1 * data.Length)];
+        }
+
         Array.Sort(sorted);
-        return [.. Enumerable.Range(0, Steps + 1)
-            .Select(step => sorted.Length == 0 ? 0 : sorted[(long)step * (sorted.Length - 1) / Steps])];
+        for (int step = 0; step <= Steps; step++)
+        {
+            result[step] = sorted[(long)step * (sorted.Length - 1) / Steps];
+        }
+
+        foreach (double value in data)
+        {
+            (result[0], result[Steps]) = (double.MinNative(result[0], value), double.MaxNative(result[Steps], value));
+        }
+
+        return result;
     }
 
     private static double TypicalStep(double[] values, int width)

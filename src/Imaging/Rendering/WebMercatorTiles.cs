@@ -96,8 +96,7 @@ internal sealed class WebMercatorTiles
         var toMetres = ToMetres(zoom);
         int level = LevelFor(part, toMetres);
         var toLevel = Affine.Scale(Math.ScaleB(1, -level));
-        var source = new PixelSource(
-            image.Bounds.Coarser(level), style.Bands, SampleType.UInt8, area => style.Render(level, area, settings));
+        var source = style.Source(level, image.Bounds.Coarser(level), settings);
         var warper = new Warper(source, ToSource, Resampling.Bilinear) { Limits = region.Through(toLevel) };
         return warper.Render(part)?.PaddedTo(part, tile);
 

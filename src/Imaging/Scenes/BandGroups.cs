@@ -23,6 +23,10 @@ internal static partial class BandGroups
         return [.. scenes.Select(scene => order.Select(band => FileFor(band, [.. scene])).ToArray())];
     }
 
+    /// <summary>The word in a file's name that says which band it holds, if there is one.</summary>
+    public static string? BandIn(string path) =>
+        BandName().Match(Path.GetFileName(path)) is { Success: true } match ? match.Groups["band"].Value : null;
+
     private static Footprint FileFor(string band, List<(Footprint Footprint, Match Band)> scene)
     {
         var found = scene.FindAll(file => band.Equals(file.Band.Groups["band"].Value, StringComparison.OrdinalIgnoreCase));

@@ -2,10 +2,13 @@ using System.Numerics;
 
 namespace TileEngine.Imaging.Scenes;
 
-/// <summary>One scene whose bands come from several files. A pixel is empty only where it is in all of them.</summary>
-/// <param name="parts">Scenes of one level and sample type, each with its number of bands and what its empty pixels hold.</param>
+/// <summary>
+/// One scene whose bands come from several files. A pixel is empty where it is in all of them, and has gaps where it is in some.
+/// </summary>
+/// <param name="parts">Scenes of one level and sample type, each with its number of bands.</param>
 /// <param name="type">Their sample type.</param>
-internal sealed class BandStack(IReadOnlyList<(IScene Scene, int Bands, double Fill)> parts, SampleType type) : IScene
+/// <param name="noData">What the gaps hold.</param>
+internal sealed class BandStack(IReadOnlyList<(IScene Scene, int Bands)> parts, SampleType type, double? noData) : IScene
 {
     private readonly int bands = parts.Sum(part => part.Bands);
 
@@ -22,7 +25,7 @@ internal sealed class BandStack(IReadOnlyList<(IScene Scene, int Bands, double F
         foreach (var part in parts)
         {
             using var pixels = part.Scene.Read(area);
-            type.Dispatch(new Interleave(pixels, result, first, part.Bands, part.Fill));
+            type.Dispatch(new Interleave(pixels, result, first, part.Bands));
             first += part.Bands;
         }
 
@@ -32,23 +35,30 @@ internal sealed class BandStack(IReadOnlyList<(IScene Scene, int Bands, double F
             return null;
         }
 
+        result.EmptyWholeGaps();
+        result.MarkGaps(noData);
         return result;
     }
 
-    private readonly struct Interleave(Raster? part, Raster whole, int first, int bands, double fill) : ISampleAction
+    private readonly struct Interleave(Raster? part, Raster whole, int first, int bands) : ISampleAction
     {
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             Span<T> from = part is null ? default : part.Samples<T>(), to = whole.Samples<T>();
             Span<float> covers = part is null ? default : part.Coverage, coverage = whole.Coverage;
-            T missing = T.CreateSaturating(fill);
+            Span<bool> ownGaps = part is null ? default : part.Gaps;
+            var gaps = part is { IsOpaque: true, HasGaps: false } ? default : whole.EnsureGaps();
             for (int i = 0, stride = whole.Bands; i < coverage.Length; i++)
             {
                 float cover = part is null ? 0 : covers.IsEmpty ? 1 : covers[i];
                 coverage[i] = float.MaxNative(coverage[i], cover);
-                for (int band = 0; band < bands; band++)
+                for (int band = 0, at = (i * stride) + first; band < bands; band++, at++)
                 {
-                    to[(i * stride) + first + band] = cover > 0 ? from[(i * bands) + band] : missing;
+                    to[at] = from.IsEmpty ? T.Zero : from[(i * bands) + band];
+                    if (!gaps.IsEmpty)
+                    {
+                        gaps[at] = cover == 0 || (!ownGaps.IsEmpty && ownGaps[(i * bands) + band]);
+                    }
                 }
             }
         }

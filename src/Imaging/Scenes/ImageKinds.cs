@@ -24,11 +24,9 @@ internal static class ImageKinds
     }
 
     /// <summary>The kind that an image was given, or else its default.</summary>
-    public static ImageKind Of(ImageSnapshot image)
-    {
-        var properties = ImageProperties.Read(image.Properties);
-        return properties.Kind ?? Default(image.Format, properties);
-    }
+    public static ImageKind Of(ImageSnapshot image) => Of(image.Format, ImageProperties.Read(image.Properties));
+
+    public static ImageKind Of(ImageFormat format, ImageProperties properties) => properties.Kind ?? Default(format, properties);
 
     /// <summary>The kind that an image has once files are added to it.</summary>
     /// <param name="asked">The user's choice, if any.</param>
@@ -44,7 +42,7 @@ internal static class ImageKinds
 
         // An image without a stored kind may take any but classes: its coarser levels already hold means.
         var own = Of(existing);
-        if (kind != own && (properties.Kind is not null || kind == ImageKind.Classes))
+        if (kind != own && (properties.Kind is not null || kind == ImageKind.Classes || own == ImageKind.Classes))
         {
             throw TileEngineException.Invalid($"the image's kind is {own.Name()}, and cannot be changed to {kind.Name()}");
         }
@@ -54,6 +52,11 @@ internal static class ImageKinds
 
     private static ImageKind Default(ImageFormat format, ImageProperties properties)
     {
+        if (format.IsCategorical)
+        {
+            return ImageKind.Classes;
+        }
+
         if (properties.Transform is null)
         {
             return ImageKind.Photo;

@@ -1,4 +1,6 @@
 using System.Globalization;
+using TileEngine.Canvas;
+using TileEngine.Formats;
 using TileEngine.Formats.Geo;
 
 namespace TileEngine.Imaging.Scenes;
@@ -8,7 +10,9 @@ internal sealed record ImageProperties
 {
     private const string TransformKey = "geo.transform", WktKey = "geo.wkt";
     private const string DirectoryKey = "geo.keys", DoublesKey = "geo.doubles", AsciiKey = "geo.ascii";
-    private const string PositionKey = "position", NoDataKey = "nodata", IccKey = "icc", KindKey = "samples.kind";
+    private const string PositionKey = "position", NoDataKey = ImageSnapshot.NoDataProperty, IccKey = "icc";
+    private const string KindKey = "samples.kind", BandsKey = "samples.bands", TableKey = "samples.colours";
+    private const string StretchKey = "display.stretch", ChosenKey = "display.chosen";
 
     /// <summary>From level-0 pixels to coordinates.</summary>
     public Affine? Transform { get; init; }
@@ -25,6 +29,18 @@ internal sealed record ImageProperties
     /// <summary>Null where none is stored; <see cref="ImageKinds.Of"/> then gives the default.</summary>
     public ImageKind? Kind { get; init; }
 
+    /// <summary>One for each band; empty for an image that never took note of its files' bands.</summary>
+    public IReadOnlyList<BandInfo> Bands { get; init; } = [];
+
+    /// <summary>Red, green, blue and alpha for each code of an image of classes.</summary>
+    public byte[]? ColourTable { get; init; }
+
+    /// <summary>For each band, the samples that pictures show as black and as white.</summary>
+    public double[]? Stretch { get; init; }
+
+    /// <summary>True if a user chose the stretch, so that new scenes leave it alone.</summary>
+    public bool IsStretchChosen { get; init; }
+
     public static ImageProperties Read(IReadOnlyDictionary<string, string> stored)
     {
         return new ImageProperties
@@ -36,9 +52,24 @@ internal sealed record ImageProperties
                 : null,
             Position = Numbers<long>(PositionKey) is [var x, var y] ? new Corner(x, y) : null,
             NoData = Numbers<double>(NoDataKey) is [var value] ? value : null,
-            IccProfile = stored.TryGetValue(IccKey, out string? profile) ? Convert.FromBase64String(profile) : null,
+            IccProfile = Bytes(IccKey),
             Kind = stored.TryGetValue(KindKey, out string? kind) ? ImageKinds.Parse(kind) : null,
+            Bands = [.. Enumerable.Range(0, Math.Min(Numbers<int>(BandsKey).FirstOrDefault(), Limits.BandsMax)).Select(Band)],
+            ColourTable = Bytes(TableKey),
+            Stretch = Numbers<double>(StretchKey) is { Length: > 0 } ends ? ends : null,
+            IsStretchChosen = stored.ContainsKey(ChosenKey),
         };
+
+        BandInfo Band(int band) => new()
+        {
+            Name = stored.GetValueOrDefault(BandKey(band, "name")),
+            Role = stored.GetValueOrDefault(BandKey(band, "role")),
+            Scale = Numbers<double>(BandKey(band, "scale")) is [var scale] ? scale : null,
+            Offset = Numbers<double>(BandKey(band, "offset")) is [var offset] ? offset : null,
+            Unit = stored.GetValueOrDefault(BandKey(band, "unit")),
+        };
+
+        byte[]? Bytes(string key) => stored.TryGetValue(key, out string? text) ? Convert.FromBase64String(text) : null;
 
         T[] Numbers<T>(string key) where T : IParsable<T> =>
             stored.TryGetValue(key, out string? text)
@@ -46,6 +77,14 @@ internal sealed record ImageProperties
                 : [];
     }
 
+    /// <summary>Replaces an image's stretch; null removes it.</summary>
+    public static void StoreStretch(ImageEditor editor, double[]? stretch, bool isChosen)
+    {
+        editor.SetProperty(StretchKey, Join(stretch));
+        editor.SetProperty(ChosenKey, isChosen ? "true" : null);
+    }
+
+    /// <summary>All but the stretch, which is known only once the pixels are.</summary>
     public IEnumerable<(string Key, string Value)> Entries()
     {
         (string Key, string? Value)[] all =
@@ -59,9 +98,23 @@ internal sealed record ImageProperties
             (NoDataKey, NoData is { } value ? Join([value]) : null),
             (IccKey, IccProfile is null ? null : Convert.ToBase64String(IccProfile)),
             (KindKey, Kind?.Name()),
+            (TableKey, ColourTable is null ? null : Convert.ToBase64String(ColourTable)),
+            (BandsKey, Bands.Count == 0 ? null : Join([Bands.Count])),
+            .. Bands.SelectMany(BandEntries),
         ];
         return all.Where(entry => !string.IsNullOrEmpty(entry.Value)).Select(entry => (entry.Key, entry.Value!));
     }
+
+    private static string BandKey(int band, string field) => $"band.{band + 1}.{field}";
+
+    private static (string, string?)[] BandEntries(BandInfo info, int band) =>
+    [
+        (BandKey(band, "name"), info.Name),
+        (BandKey(band, "role"), info.Role),
+        (BandKey(band, "scale"), info.Scale is { } scale ? Join([scale]) : null),
+        (BandKey(band, "offset"), info.Offset is { } offset ? Join([offset]) : null),
+        (BandKey(band, "unit"), info.Unit),
+    ];
 
     private static string? Join<T>(T[]? numbers) where T : IFormattable =>
         numbers is null ? null : string.Join(',', numbers.Select(number => number.ToString(null, CultureInfo.InvariantCulture)));

@@ -2,12 +2,13 @@ using TileEngine.Canvas;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
+using TileEngine.Imaging.Bands;
 
 namespace TileEngine.Imaging.Scenes;
 
 /// <summary>
 /// One file as paint, at a place that the user gives. At a fractional level it is resampled to the next finer whole one.
-/// A grey file paints every band, and 8 bits are scaled to 16 or back.
+/// A grey file paints every band, and 8 bits are scaled to 16 or back unless they are codes.
 /// </summary>
 internal sealed class PaintedFile : ITileSource, IDisposable
 {
@@ -32,11 +33,15 @@ internal sealed class PaintedFile : ITileSource, IDisposable
         var files = new RasterFiles(context);
         try
         {
-            var file = new SceneFile(files.Open(path, new ReadOptions()), new FileGeoreference(null, null, false));
-            return file.Info.Bands == format.Bands || file.Info.Bands == 1
-                ? new(files, file.Reader,
-                    new FileScene(file.Reader, Placement.Of(Footprint.At(file, at, level), []), Resampling.Bilinear), format)
-                : throw file.Refusal($"it has {file.Info.Bands} bands, but the image has {format.Bands}");
+            var reader = files.Open(path, new ReadOptions { KeepsCodes = format.IsCategorical });
+            var file = new SceneFile(reader, new FileGeoreference(null, null, false));
+            if (file.Info.Bands != format.Bands && file.Info.Bands != 1)
+            {
+                throw file.Refusal($"it has {file.Info.Bands} bands, but the image has {format.Bands}");
+            }
+
+            var resampling = format.IsCategorical ? Resampling.Nearest : Resampling.Bilinear;
+            return new(files, reader, new FileScene(reader, Placement.Of(Footprint.At(file, at, level), []), resampling), format);
         }
         catch
         {
@@ -52,6 +57,7 @@ internal sealed class PaintedFile : ITileSource, IDisposable
         var own = scene.Read(PixelRect.OfTile(x, y));
         double gain = (reader.Info.Type, format.Type) switch
         {
+            _ when format.IsCategorical => 1,
             (SampleType.UInt8, SampleType.UInt16) => 257,
             (SampleType.UInt16, SampleType.UInt8) => 1.0 / 257,
             _ => 1,
@@ -63,17 +69,8 @@ internal sealed class PaintedFile : ITileSource, IDisposable
 
         using (own)
         {
-            var tile = new Raster(own.Width, own.Height, format.Bands, format.Type);
-            double[] values = new double[own.Width * own.Height];
-            for (int band = 0; band < tile.Bands; band++)
-            {
-                own.Read(band % own.Bands, own.Bands, values);
-                System.Numerics.Tensors.TensorPrimitives.Multiply(values, gain, values);
-                tile.Write(band, tile.Bands, values);
-            }
-
-            tile.CopyCoverageOf(own);
-            return tile;
+            BandMap[] maps = [.. Enumerable.Range(0, format.Bands).Select(band => new BandMap(band % own.Bands, gain))];
+            return MappedScene.Map(own, maps, format.Type);
         }
     }
 

@@ -11,6 +11,19 @@ internal static class RasterCoverage
         }
     }
 
+    /// <summary>Empties each pixel that has a gap in any band, since a picture cannot show the rest of it truly.</summary>
+    public static Raster WithGapsEmptied(this Raster pixels)
+    {
+        var gaps = pixels.Gaps;
+        for (int at = 0, skipped; (skipped = gaps[at..].IndexOf(true)) >= 0; at += skipped + 1)
+        {
+            pixels.EnsureCoverage()[(at + skipped) / pixels.Bands] = 0;
+        }
+
+        pixels.DropGaps();
+        return pixels;
+    }
+
     /// <summary>
     /// Takes over the pixels of <paramref name="inner"/> and returns those of <paramref name="outer"/>, transparent
     /// around them.

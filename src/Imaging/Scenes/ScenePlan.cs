@@ -1,6 +1,9 @@
 using TileEngine.Canvas;
 using TileEngine.Formats.Geo;
+using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
+using TileEngine.Imaging.Bands;
+using TileEngine.Imaging.Rendering;
 
 namespace TileEngine.Imaging.Scenes;
 
@@ -76,11 +79,12 @@ internal sealed class ScenePlan : IDisposable
         }
 
         return [.. scenes.OrderByDescending(entry => entry.Scene.Level).ThenByDescending(entry => ranks[entry.PixelSize])
-            .GroupBy(entry => entry.Scene.Level, entry => entry.Scene).Select(level => new SceneStack([.. level]))];
+            .GroupBy(entry => entry.Scene.Level, entry => entry.Scene)
+            .Select(level => new SceneStack([.. level], Format.IsCategorical))];
     }
 
     /// <summary>
-    /// Defines a new image, grows the bounds, and stores the kind, georeference, nodata value and colour profile.
+    /// Defines a new image, grows the bounds, and stores what it keeps from its files. Its stretch follows at the commit.
     /// </summary>
     public void Prepare(ImageEditor editor)
     {
@@ -94,6 +98,8 @@ internal sealed class ScenePlan : IDisposable
         {
             editor.SetProperty(key, value);
         }
+
+        editor.BeforeCommit(() => StoredStretch.Renew(editor, Properties));
     }
 
     public void Dispose()
@@ -102,53 +108,24 @@ internal sealed class ScenePlan : IDisposable
         files.Dispose();
     }
 
-    private static ImageFormat CommonFormat(List<Footprint[]> groups, SceneOptions options, ImageSnapshot? existing)
-    {
-        var first = groups[0][0].File;
-        var format = existing?.Format ?? new ImageFormat(BandsOf(groups[0]), first.Info.Type, options.Basis ?? Basis.Haar);
-        if (options.Basis is { } basis && basis != format.Basis)
-        {
-            throw TileEngineException.Invalid(
-                $"the image's basis is {format.Basis.ToString().ToLowerInvariant()}, and cannot be changed");
-        }
-
-        foreach (var group in groups)
-        {
-            int bands = BandsOf(group);
-            if (group.FirstOrDefault(
-                part => part.File.Info.Type != format.Type || bands != format.Bands || bands > Limits.BandsMax) is { } odd)
-            {
-                throw odd.File.Refusal($"{(group.Length > 1 ? "its stack" : "it")} has {Describe(bands, odd.File.Info.Type)}, but "
-                    + (bands > Limits.BandsMax ? $"the limit is {Limits.BandsMax}"
-                        : $"{(existing is null ? first.Path : "the image")} has {Describe(format.Bands, format.Type)}"));
-            }
-        }
-
-        return format;
-
-        static int BandsOf(Footprint[] group) => group.Sum(part => part.File.Info.Bands);
-
-        static string Describe(int bands, SampleType type) => $"{bands} band{(bands == 1 ? "" : "s")} of {type.Name()}";
-    }
-
-    /// <summary>
-    /// What a band holds where only the others have data. A float's nodata, often vast, would swamp every mean.
-    /// </summary>
-    private static double FillOf(RasterInfo info, SceneOptions options) =>
-        info.Type.IsFloat() ? 0 : options.NoData ?? info.NoData ?? 0;
-
     private void Build(List<string> paths, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass)
     {
         Limits.CheckLevel(options.Level ?? 0);
+        if (paths.Count == 0)
+        {
+            throw TileEngineException.Invalid("no input file was given");
+        }
+
         var reading = new ReadOptions
         {
             NoData = options.NoData,
             IgnoreAlpha = options.IgnoreAlpha,
+            KeepsCodes = options.Kind == ImageKind.Classes || existing?.Format.IsCategorical == true,
             Page = options.Page,
             SinglePass = singlePass,
         };
         var opened = new List<SceneFile>();
-        foreach (string path in paths.Count > 0 ? paths : throw TileEngineException.Invalid("no input file was given"))
+        foreach (string path in paths)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Report(new JobProgress("opening files", opened.Count / (double)paths.Count));
@@ -164,18 +141,20 @@ internal sealed class ScenePlan : IDisposable
         var groups = options.Stack
             ? BandGroups.Of(layout.Footprints)
             : [.. layout.Footprints.Select(footprint => new[] { footprint })];
-        (Format, FileCount) = (CommonFormat(groups, options, existing), opened.Count);
+        var bands = groups.ConvertAll(group => SceneBands.Of([.. group.Select(part => part.File)]));
+        (Format, FileCount) = (SceneFormat.Of(bands, options, existing), opened.Count);
         Kind = ImageKinds.Resolve(options.Kind, existing, Format, layout.Properties);
-        Properties = WithTagsOf(opened, layout.Properties, options, context) with { Kind = Kind };
+        var bandPlan = new BandPlan(bands, Format, layout.Properties, existing?.HasPixels == true, context.Warn);
+        Properties = WithTagsOf(opened, layout.Properties, options, context) with { Kind = Kind, Bands = bandPlan.Bands };
         var extents = layout.Footprints.ToLookup(footprint => footprint.Level, footprint => footprint.Extent);
-        foreach (var group in groups)
+        foreach (var (group, own) in groups.Zip(bands))
         {
             int level = group.Min(part => part.Level);
             var finer = extents.Where(others => others.Key < level).SelectMany(others => others)
                 .Concat(existing is not null && level > 0 ? [Box.Of(existing.Bounds)] : []);
-            var parts = group.Select(part => (Scene: Place(part with { Level = level }, finer), part.File.Info.Bands,
-                FillOf(part.File.Info, options))).ToList();
-            scenes.Add((parts.Count == 1 ? parts[0].Scene : new BandStack(parts, Format.Type), group.Min(part => part.PixelSize)));
+            var parts = group.Select(part => (Scene: Place(part with { Level = level }, finer), part.File.Info.Bands)).ToList();
+            var scene = parts.Count == 1 ? parts[0].Scene : new BandStack(parts, Format.Type, Properties.NoData);
+            scenes.Add((bandPlan.Fit(scene, own), group.Min(part => part.PixelSize)));
         }
 
         Scenes = [.. scenes.Select(entry => entry.Scene)];
@@ -189,14 +168,14 @@ internal sealed class ScenePlan : IDisposable
             // A warp's or a trimmer's windows overlap, so it reads some pixels twice.
             var file = footprint.File;
             var again = reading with { SinglePass = false, IgnoreOrientation = file.Geo.Transform is not null };
-            bool trims = TrimsCollars && CollarTrimmer.IsNeededFor(file.Info);
+            var resampling = Format.IsCategorical ? Resampling.Nearest : options.Resampling;
+            bool trims = TrimsCollars && !Format.IsCategorical && CollarTrimmer.IsNeededFor(file.Info);
             var reader = singlePass && (trims || placement.ToFile is not null) ? Open(file.Path, again) : file.Reader;
-            return new FileScene(trims ? new CollarTrimmer(reader) : reader, placement, options.Resampling);
+            return new FileScene(trims ? new CollarTrimmer(reader) : reader, placement, resampling);
         }
     }
 
-    private static ImageProperties WithTagsOf(
-        List<SceneFile> opened, ImageProperties known, SceneOptions options, JobContext context)
+    private ImageProperties WithTagsOf(List<SceneFile> opened, ImageProperties known, SceneOptions options, JobContext context)
     {
         byte[]? profile = known.IccProfile
             ?? (options.Stack ? null : opened.Select(file => file.Info.IccProfile).FirstOrDefault(own => own is not null));
@@ -206,8 +185,14 @@ internal sealed class ScenePlan : IDisposable
             context.Warn($"{odd.Path} has another colour profile than the image; its colours are not converted");
         }
 
+        if (!Format.IsCategorical)
+        {
+            ColourTables.WarnIfLookedUp(opened, context.Warn);
+        }
+
         return known with
         {
+            ColourTable = Format.IsCategorical ? ColourTables.Merge(known.ColourTable, opened, context.Warn) : null,
             IccProfile = profile,
             NoData = known.NoData ?? options.NoData
                 ?? opened.Select(file => file.Info.NoData).FirstOrDefault(own => own is not null),

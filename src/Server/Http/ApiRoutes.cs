@@ -93,6 +93,7 @@ internal sealed class ApiRoutes(
             ["values"] = new JsonArray(
                 [.. values.Select(value => double.IsFinite(value) ? JsonValue.Create(value) : JsonValue.Create($"{value}"))]),
             ["coverage"] = pixel.CoverageAt(0, 0),
+            ["gaps"] = pixel.HasGaps ? new JsonArray([.. pixel.Gaps.ToArray().Select(gap => JsonValue.Create(gap))]) : null,
             ["version"] = image.Version.ToString(CultureInfo.InvariantCulture),
         }.ToJsonString());
     }

@@ -22,7 +22,7 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
     public long FileBytes => 4 * (long)Pixels;
 
     /// <summary>The memory that drawing it takes: a block being read, the picture and its coverage, and its file twice.</summary>
-    public long DrawingBytes => Image.TileReadBytes + (7 * (long)Pixels) + (2 * FileBytes);
+    public long DrawingBytes => Image.TileDrawingBytes(DrawOptions) + (7 * (long)Pixels) + (2 * FileBytes);
 
     public abstract UInt128 Key { get; }
 

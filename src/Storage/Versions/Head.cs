@@ -18,7 +18,7 @@ internal sealed record Head(
 {
     public const string NamePrefix = "head-";
     public const string CopyPrefix = "copy-";
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
     public const int LengthMax = 4096;
     private const long SequenceMax = 1_000_000_000_000;
 

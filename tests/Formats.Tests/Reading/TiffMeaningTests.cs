@@ -80,7 +80,7 @@ public sealed class TiffMeaningTests : ReadingTest
         };
         var raster = Read(sample.ToBytes());
         AssertPixels(raster, (_, _, _) => -9999, (x, y) => x == 70 * y ? 0 : 1);
-        Assert.Equal(0, raster.SampleAt(0, 0, 0));
+        Assert.Equal(float.IsNaN(stored) ? double.NaN : 0, raster.SampleAt(0, 0, 0));
     }
 
     [Fact]

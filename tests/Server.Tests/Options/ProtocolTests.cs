@@ -7,6 +7,7 @@ using TileEngine.Imaging;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic;
 using TileEngine.Worker.Distribution;
 using TileEngine.Worker.Jobs;
@@ -49,9 +50,18 @@ public sealed class ProtocolTests
     }
 
     [Fact]
-    public void Every_part_of_an_image_s_summary_crosses_the_wire() => AssertCarried(
-        Variants.Of<ImageSummary>(), ImageMapping.ToMessage, ImageMapping.ToSummary,
-        "Image.id", "Image.error", "Image.overview_level");
+    public void Every_part_of_an_image_s_summary_crosses_the_wire()
+    {
+        // On the wire, the kind says whether the samples are codes.
+        var summaries = Variants.Of<ImageSummary>()
+            .Select(image => image with { Format = image.Format with { IsCategorical = image.Kind == ImageKind.Classes } });
+        string[] notCarried = ["Image.id", "Image.error", "Image.overview_level"];
+        AssertCarried(summaries, ImageMapping.ToMessage, ImageMapping.ToSummary, notCarried);
+    }
+
+    [Fact]
+    public void Every_option_of_a_new_image_crosses_the_wire() => AssertCarried(
+        Variants.Of<CreateRequest>(), ByName.ToMessage<V1.CreateImageRequest>, sent => ByName.ToRecord<CreateRequest>(sent));
 
     [Fact]
     public void Every_state_of_a_job_has_a_name_on_the_wire() =>

@@ -14,6 +14,7 @@ internal readonly struct Sampler(
         var pixels = new Window<T>(source);
         var samples = target.Samples<T>();
         var coverage = target.Coverage;
+        var gaps = source.HasGaps ? target.EnsureGaps() : default;
         int bands = source.Bands;
         for (long row = part.Y; row < part.Bottom; row++)
         {
@@ -22,8 +23,12 @@ internal readonly struct Sampler(
             {
                 if (limits.Contains(field.X[i], field.Y[i]))
                 {
-                    coverage[to] = pixels.Sample(
-                        field.X[i] - window.X, field.Y[i] - window.Y, resampling, samples.Slice(to * bands, bands));
+                    var (x, y) = (field.X[i] - window.X, field.Y[i] - window.Y);
+                    coverage[to] = pixels.Sample(x, y, resampling, samples.Slice(to * bands, bands));
+                    if (!gaps.IsEmpty)
+                    {
+                        source.Gaps.Slice(pixels.Nearest(x, y) * bands, bands).CopyTo(gaps[(to * bands)..]);
+                    }
                 }
             }
         }
@@ -34,19 +39,21 @@ internal readonly struct Sampler(
         private readonly ReadOnlySpan<T> samples = raster.Samples<T>();
         private readonly ReadOnlySpan<float> coverage = raster.IsOpaque ? default : raster.Coverage;
         private readonly int width = raster.Width, height = raster.Height, bands = raster.Bands;
+        private readonly ReadOnlySpan<bool> gaps = raster.Gaps;
+
+        /// <summary>Whether some covered sample may have to be left out of the interpolation.</summary>
+        private readonly bool isIrregular = raster.HasGaps || raster.MayHaveExtremes();
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Nearest(double x, double y) => (Math.Clamp((int)y, 0, height - 1) * width) + Math.Clamp((int)x, 0, width - 1);
 
         /// <summary>Sets the colour at a point, and returns its coverage.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public float Sample(double x, double y, Resampling resampling, Span<T> colour)
         {
-            int nearest = (Math.Clamp((int)y, 0, height - 1) * width) + Math.Clamp((int)x, 0, width - 1);
+            int nearest = Nearest(x, y);
             float cover = coverage.IsEmpty ? 1 : coverage[nearest];
-            if (cover == 0)
-            {
-                return 0;
-            }
-
-            if (resampling == Resampling.Nearest)
+            if (cover == 0 || resampling == Resampling.Nearest)
             {
                 samples.Slice(nearest * bands, bands).CopyTo(colour);
                 return cover;
@@ -61,7 +68,7 @@ internal readonly struct Sampler(
 
             if (!IsSolid((int)left, (int)top, 2))
             {
-                return BesideHoles((int)left, (int)top, across, down, colour);
+                return BesideHoles((int)left, (int)top, across, down, nearest, colour);
             }
 
             int at = (((int)top * width) + (int)left) * bands, below = width * bands;
@@ -111,6 +118,24 @@ internal readonly struct Sampler(
                 }
             }
 
+            return !isIrregular || AreAllUsable(left, top, side);
+        }
+
+        private bool IsUsable(int at) => (gaps.IsEmpty || !gaps[at]) && Value(at).IsOrdinary();
+
+        private bool AreAllUsable(int left, int top, int side)
+        {
+            for (int row = top; row < top + side; row++)
+            {
+                for (int at = ((row * width) + left) * bands, end = at + (side * bands); at < end; at++)
+                {
+                    if (!IsUsable(at))
+                    {
+                        return false;
+                    }
+                }
+            }
+
             return true;
         }
 
@@ -132,8 +157,11 @@ internal readonly struct Sampler(
             }
         }
 
-        /// <summary>Bilinear over the covered neighbours alone. Soft alpha stays soft, and a hard edge stays hard.</summary>
-        private float BesideHoles(int left, int top, double across, double down, Span<T> colour)
+        /// <summary>
+        /// Bilinear over each band's usable neighbours alone. Soft alpha stays soft, and a hard edge stays hard. Where the
+        /// nearest sample is a gap or an infinity, it is taken as it is.
+        /// </summary>
+        private float BesideHoles(int left, int top, double across, double down, int nearest, Span<T> colour)
         {
             Span<double> weights = stackalloc double[4];
             Span<int> places = stackalloc int[4];
@@ -149,14 +177,17 @@ internal readonly struct Sampler(
 
             for (int band = 0; band < colour.Length; band++)
             {
-                double sum = 0;
+                double sum = 0, used = 0;
                 for (int i = 0; i < 4; i++)
                 {
-                    // An empty pixel may hold NaN, which even a weight of zero would spread.
-                    sum += weights[i] > 0 ? weights[i] * Value((places[i] * bands) + band) : 0;
+                    if (weights[i] > 0 && IsUsable((places[i] * bands) + band))
+                    {
+                        (sum, used) = (sum + (weights[i] * Value((places[i] * bands) + band)), used + weights[i]);
+                    }
                 }
 
-                colour[band] = SampleTypes.Nearest<T>(sum / total);
+                int own = (nearest * bands) + band;
+                colour[band] = IsUsable(own) && used > 0 ? SampleTypes.Nearest<T>(sum / used) : samples[own];
             }
 
             return (float)(total / present);

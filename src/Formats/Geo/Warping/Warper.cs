@@ -2,7 +2,8 @@ namespace TileEngine.Formats.Geo.Warping;
 
 /// <summary>
 /// Resamples a source onto another grid. A pixel is covered if its centre falls in a covered source pixel, so scenes
-/// that abut still do afterwards, and its colour comes from covered pixels only.
+/// that abut still do afterwards, and its colour comes from covered pixels only. A band's gaps keep their
+/// edges in the same way.
 /// </summary>
 /// <param name="source">What to resample; its pixels should be about the size of the target's.</param>
 /// <param name="toSource">From target pixel coordinates to the source's.</param>
@@ -65,7 +66,8 @@ internal sealed class Warper(PixelSource source, PointMap toSource, Resampling r
         if (!pixels.IsTransparent)
         {
             result ??= Raster.Transparent((int)area.Width, (int)area.Height, source.Bands, source.Type);
-            source.Type.Dispatch(new Sampler(field, part, Limits, pixels, window, result, area, resampling));
+            var kernel = source.IsCategorical ? Resampling.Nearest : resampling;
+            source.Type.Dispatch(new Sampler(field, part, Limits, pixels, window, result, area, kernel));
         }
     }
 

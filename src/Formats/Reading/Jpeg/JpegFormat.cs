@@ -31,7 +31,7 @@ internal static class JpegFormat
         return new StoredImage(width, height, channels, SampleType.UInt8, request.Cached(rows))
         {
             Model = channels == 4 ? ColourModel.InvertedCmyk : ColourModel.Direct,
-            Mask = AppendedMask(request, width, height) ?? MaskFile.Open(request, width, height),
+            Mask = AppendedMask(request, width, height) is { } mask ? new(mask) : MaskFile.Open(request, width, height),
             Orientation = header.Orientation ?? 1,
             IccProfile = header.IccProfile,
             Place = info => info with { IsLossy = true },

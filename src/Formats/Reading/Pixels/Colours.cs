@@ -12,6 +12,19 @@ internal static class Colours
         _ => channels,
     };
 
+    /// <summary>What each stored channel is, in an array that is the caller's own.</summary>
+    public static BandInfo[] StoredBands(StoredImage image)
+    {
+        var known = image.BandInfos ?? (image.Channels >= 3 ? BandInfo.Rgb : [new BandInfo { Role = BandInfo.Grey }]);
+        return [.. known, .. Enumerable.Repeat(BandInfo.Unknown, image.Channels - known.Count)];
+    }
+
+    /// <summary>What each of so many converted bands is.</summary>
+    public static BandInfo[] ConvertedBands(StoredImage image, int count) =>
+        image.Model is ColourModel.Direct or ColourModel.MinIsWhite
+            ? StoredBands(image)[..count]
+            : [.. BandInfo.Rgb, .. Enumerable.Repeat(BandInfo.Unknown, count - BandInfo.Rgb.Count)];
+
     /// <summary>Returns the same raster if it can be converted in place.</summary>
     public static Raster Convert(Raster stored, StoredImage image, bool ignoreAlpha)
     {

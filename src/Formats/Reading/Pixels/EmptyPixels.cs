@@ -3,84 +3,85 @@ using System.Runtime.InteropServices;
 
 namespace TileEngine.Formats.Reading.Pixels;
 
-/// <summary>Finds the pixels that are empty by nodata, NaN, a colour key or a mask. An opaque block gets no coverage.</summary>
+/// <summary>
+/// Finds the samples that are missing by nodata, NaN, a colour key or a mask. A pixel that lacks them all is empty, and one that
+/// lacks some has gaps. A NaN keeps its bits, and a block that lacks nothing gets neither coverage nor flags.
+/// </summary>
 internal static class EmptyPixels
 {
     /// <summary>Float nodata goes through text with as few as six digits, so GDAL too matches it only this closely.</summary>
     private const double Tolerance = 4.8e-7;
 
-    private const double FloatEdge = 3.4e38;
+    /// <param name="raster">Takes the result.</param>
+    /// <param name="noData">One value for all the bands, or one for each.</param>
+    /// <param name="mayEmpty">False where alpha or a mask decides which pixels are empty, and nodata only their gaps.</param>
+    public static void ApplyNoData(Raster raster, double?[] noData, bool mayEmpty = true)
+    {
+        raster.Type.Dispatch(new NoDataPass(raster, noData, mayEmpty));
+        raster.EmptyWholeGaps();
+    }
 
-    public static bool CanHold(SampleType type, double value) =>
-        type.IsFloat() || (double.IsInteger(value) && value >= type.MinValue() && value <= type.MaxValue());
-
-    /// <summary>Empties pixels whose bands are all nodata or not finite, and leaves no sample that is not finite.</summary>
-    public static void ApplyNoData(Raster raster, double? noData) => raster.Type.Dispatch(new NoDataPass(raster, noData));
-
-    public static void ApplyMask(Raster raster, ReadOnlySpan<byte> mask) => EmptyRuns(raster, mask, 1, (byte)0);
+    /// <param name="raster">Takes the result.</param>
+    /// <param name="mask">Interleaved, and 0 for what is missing.</param>
+    /// <param name="channels">Unless there is one for each band, a pixel is empty where all are 0, and has no gaps.</param>
+    public static void ApplyMask(Raster raster, ReadOnlySpan<byte> mask, int channels)
+    {
+        MarkRuns(raster, mask, channels, (byte)0, mayEmpty: true, hasGaps: channels == raster.Bands);
+        raster.EmptyWholeGaps();
+    }
 
     public static void ApplyKey(Raster raster, double[] key)
     {
-        if (key.Length == raster.Bands && key.All(value => CanHold(raster.Type, value)))
+        if (key.Length == raster.Bands && key.All(value => raster.Type.CanHold(value)))
         {
             raster.Type.Dispatch(new KeyPass(raster, key));
         }
     }
 
-    /// <summary>An empty pixel lies inside a run of the marking value, and vector searches find the runs.</summary>
-    private static void EmptyRuns<T>(Raster raster, ReadOnlySpan<T> samples, int bands, T marker) where T : IEquatable<T>
+    /// <summary>Vector searches find the marker's runs. Whole pixels within a run are empty, and its ends are gaps.</summary>
+    private static void MarkRuns<T>(Raster raster, ReadOnlySpan<T> samples, int bands, T marker, bool mayEmpty, bool hasGaps)
+        where T : IEquatable<T>
     {
-        for (int at = 0, skipped; (skipped = samples[at..].IndexOf(marker)) >= 0;)
+        for (int end = 0, skipped; (skipped = samples[end..].IndexOf(marker)) >= 0;)
         {
-            int start = at + skipped, length = samples[start..].IndexOfAnyExcept(marker);
-            at = length < 0 ? samples.Length : start + length;
-            if (at - start >= bands && (start + bands - 1) / bands is var first && first < at / bands)
+            int start = end + skipped, length = samples[start..].IndexOfAnyExcept(marker);
+            end = length < 0 ? samples.Length : start + length;
+            int first = (start + bands - 1) / bands, last = end / bands;
+            if (first < last && mayEmpty)
             {
-                raster.EnsureCoverage()[first..(at / bands)].Clear();
+                raster.EnsureCoverage()[first..last].Clear();
+            }
+
+            if (hasGaps && (start % bands != 0 || end % bands != 0))
+            {
+                raster.EnsureGaps()[start..Math.Min(end, first * bands)].Fill(true);
+                raster.Gaps[Math.Max(start, last * bands)..end].Fill(true);
             }
         }
     }
 
-    private static void EmptyFloats<T>(Raster raster, double noData) where T : unmanaged, INumber<T>, IMinMaxValue<T>
+    /// <summary>The samples that count as a nodata value; none if there is no such value.</summary>
+    private static (T Low, T High) RangeOf<T>(SampleType type, double? noData) where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
-        double margin = Math.Abs(noData) is >= FloatEdge and < FloatEdge * 1.001 ? 1e-3 : Tolerance;
-        T low = T.CreateSaturating(noData - (Math.Abs(noData) * margin)),
-            high = T.CreateSaturating(noData + (Math.Abs(noData) * margin));
-        var samples = raster.Samples<T>();
-        if (!AnyMissing(samples, low, high))
+        if (type.MarkerFor(noData) is not { } value || double.IsNaN(value))
         {
-            return;
+            return (T.One, T.Zero);
         }
 
-        for (int pixel = 0, bands = raster.Bands; pixel * bands < samples.Length; pixel++)
-        {
-            var values = samples.Slice(pixel * bands, bands);
-            bool empty = true;
-            foreach (ref T value in values)
-            {
-                empty &= IsMissing(value, low, high);
-                value = T.IsFinite(value) ? value : T.Zero;
-            }
+        bool isLargestSingle = Math.Abs(value) is >= ExtremeSamples.MagnitudeMin and < ExtremeSamples.MagnitudeMin * 1.001;
+        double margin = !type.IsFloat() || double.IsInfinity(value) ? 0 : Math.Abs(value) * (isLargestSingle ? 1e-3 : Tolerance);
+        return (Within(value - margin), Within(value + margin));
 
-            if (empty)
-            {
-                values.Clear();
-                raster.EnsureCoverage()[pixel] = 0;
-            }
-        }
+        T Within(double end) => SampleTypes.Nearest<T>(margin == 0 ? end : Math.Clamp(end, double.MinValue, double.MaxValue));
     }
 
-    private static bool IsMissing<T>(T value, T low, T high) where T : INumber<T> =>
-        !T.IsFinite(value) || (value >= low && value <= high);
-
-    private static bool AnyMissing<T>(Span<T> samples, T low, T high) where T : unmanaged, INumber<T>, IMinMaxValue<T>
+    private static bool AnyMissing<T>(ReadOnlySpan<T> samples, T low, T high) where T : unmanaged, INumber<T>
     {
         var vectors = MemoryMarshal.Cast<T, Vector<T>>(samples);
         foreach (var values in vectors)
         {
-            var marked = Vector.GreaterThanOrEqual(values, new Vector<T>(low)) & Vector.LessThanOrEqual(values, new Vector<T>(high));
-            if (!Vector.LessThanOrEqualAll(Vector.Abs(values), new Vector<T>(T.MaxValue)) ||
-                Vector.AsVectorByte(marked) != Vector<byte>.Zero)
+            var clear = Vector.LessThan(values, new Vector<T>(low)) | Vector.GreaterThan(values, new Vector<T>(high));
+            if (Vector.AsVectorByte(clear) != Vector<byte>.AllBitsSet)
             {
                 return true;
             }
@@ -88,7 +89,7 @@ internal static class EmptyPixels
 
         foreach (T value in samples[(vectors.Length * Vector<T>.Count)..])
         {
-            if (IsMissing(value, low, high))
+            if (!(value < low || value > high))
             {
                 return true;
             }
@@ -97,17 +98,48 @@ internal static class EmptyPixels
         return false;
     }
 
-    private readonly struct NoDataPass(Raster raster, double? noData) : ISampleAction
+    private readonly struct NoDataPass(Raster raster, double?[] noData, bool mayEmpty) : ISampleAction
     {
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
-            if (raster.Type.IsFloat())
+            var type = raster.Type;
+            var ranges = Array.ConvertAll(noData, value => RangeOf<T>(type, value));
+            if (ranges is [var (low, high)] && !type.IsFloat())
             {
-                EmptyFloats<T>(raster, noData ?? double.NaN);
+                if (low == high)
+                {
+                    MarkRuns(raster, raster.Samples<T>(), raster.Bands, low, mayEmpty, hasGaps: true);
+                }
             }
-            else if (noData is { } value && CanHold(raster.Type, value))
+            else if (ranges.Length > 1 || AnyMissing(raster.Samples<T>(), ranges[0].Low, ranges[0].High))
             {
-                EmptyRuns(raster, raster.Samples<T>(), raster.Bands, T.CreateTruncating(value));
+                MarkEach(ranges);
+            }
+        }
+
+        private void MarkEach<T>((T Low, T High)[] ranges) where T : unmanaged, INumber<T>
+        {
+            var samples = raster.Samples<T>();
+            var gaps = raster.EnsureGaps();
+            for (int at = 0, bands = raster.Bands; at < samples.Length; at += bands)
+            {
+                int marked = 0;
+                for (int band = 0; band < bands; band++)
+                {
+                    var (low, high) = ranges[ranges.Length == 1 ? 0 : band];
+                    marked += samples[at + band] >= low && samples[at + band] <= high ? 1 : 0;
+                    gaps[at + band] |= !(samples[at + band] < low || samples[at + band] > high);
+                }
+
+                if (marked == bands && mayEmpty)
+                {
+                    // A float's marker is often vast, and would send the whole block down the slow paths for extremes.
+                    samples.Slice(at, bands).Clear();
+                }
+                else if (marked == bands)
+                {
+                    gaps.Slice(at, bands).Clear();
+                }
             }
         }
     }

@@ -37,6 +37,12 @@ internal static class Orientations
                 Samples.CopyStrided(
                     coverage, first, across, MemoryMarshal.AsBytes(upright.EnsureCoverage()), y * width, 1, width, sizeof(float));
             }
+
+            if (!stored.Gaps.IsEmpty)
+            {
+                Span<byte> from = MemoryMarshal.AsBytes(stored.Gaps), to = MemoryMarshal.AsBytes(upright.EnsureGaps());
+                Samples.CopyStrided(from, first, across, to, y * width, 1, width, stored.Bands);
+            }
         }
 
         return upright;

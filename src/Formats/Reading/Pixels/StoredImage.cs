@@ -9,6 +9,9 @@ internal interface IPixelSource : IDisposable
     void Read(PixelRect window, Span<byte> pixels, bool peek = false);
 }
 
+/// <summary>A byte for each pixel, or one for each band of it, that is 0 where there is no data.</summary>
+internal sealed record StoredMask(IPixelSource Pixels, int Channels = 1);
+
 /// <summary>What the last channel is.</summary>
 internal enum AlphaKind
 {
@@ -48,10 +51,16 @@ internal sealed record StoredImage(int Width, int Height, int Channels, SampleTy
     /// <summary>True in formats whose writers often tag a data band as alpha.</summary>
     public bool AlphaMayBeData { get; init; }
 
-    /// <summary>One byte for each pixel, 0 where the pixel is empty.</summary>
-    public IPixelSource? Mask { get; init; }
+    /// <summary>The value that means opaque, where alpha was widened from a type of its own.</summary>
+    public double? AlphaOpaque { get; init; }
 
-    public double? NoData { get; init; }
+    public StoredMask? Mask { get; init; }
+
+    /// <summary>One value for all the bands, or one for each.</summary>
+    public double?[] NoData { get; init; } = [null];
+
+    /// <summary>One for each channel, if the format can say more than that three bands are red, green and blue.</summary>
+    public BandInfo[]? BandInfos { get; init; }
 
     /// <summary>The channels of the one colour that is transparent.</summary>
     public double[]? ColourKey { get; init; }

@@ -5,7 +5,7 @@ namespace TileEngine.Formats.Reading.Tiff;
 /// <summary>The TIFF that GDAL writes beside an image of any format to say which pixels are empty.</summary>
 internal static class MaskFile
 {
-    public static IPixelSource? Open(OpenRequest request, int width, int height)
+    public static StoredMask? Open(OpenRequest request, int width, int height)
     {
         string? path = File.Exists(request.Path + ".msk")
             ? request.Path + ".msk"
@@ -26,20 +26,4 @@ internal static class MaskFile
             throw TileEngineException.BadFile(path, error.Message, error);
         }
     }
-}
-
-/// <summary>Joins masks of single bands: a pixel is empty only when all its bands are.</summary>
-internal sealed class AnyBandMask(IPixelSource masks, int bands) : IPixelSource
-{
-    public void Read(PixelRect window, Span<byte> pixels, bool peek)
-    {
-        using var all = new Scratch<byte>(pixels.Length * bands);
-        masks.Read(window, all.Span, peek);
-        for (int i = 0; i < pixels.Length; i++)
-        {
-            pixels[i] = all.Span.Slice(i * bands, bands).ContainsAnyExcept((byte)0) ? byte.MaxValue : (byte)0;
-        }
-    }
-
-    public void Dispose() => masks.Dispose();
 }

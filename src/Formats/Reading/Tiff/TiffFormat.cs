@@ -21,7 +21,8 @@ internal static class TiffFormat
             Mask = maskTags is null
                 ? MaskFile.Open(request, layout.Width, layout.Height)
                 : OpenMask(request, maskTags, layout.Width, layout.Height),
-            NoData = noData,
+            NoData = [noData],
+            BandInfos = image.BandInfos ?? TiffMetadata.Bands(layout, image.Channels, request),
             ColourKey = TiffMetadata.NoDataColour(tags, image.Channels),
 
             // Georeferencing describes the rows as they are stored, and so turns them already.
@@ -30,7 +31,7 @@ internal static class TiffFormat
         };
     }
 
-    public static IPixelSource OpenMask(OpenRequest request, TiffDirectory tags, int width, int height)
+    public static StoredMask OpenMask(OpenRequest request, TiffDirectory tags, int width, int height)
     {
         var layout = new TiffLayout(tags);
         if ((layout.Width, layout.Height, layout.Samples.Type) != (width, height, SampleType.UInt8))
@@ -40,7 +41,7 @@ internal static class TiffFormat
         }
 
         var mask = TiffPixels.Open(request, layout, noData: null);
-        return mask.Channels == 1 ? mask.Pixels : new AnyBandMask(mask.Pixels, mask.Channels);
+        return new StoredMask(mask.Pixels, mask.Channels);
     }
 
     private static (TiffDirectory Page, TiffDirectory? Mask) FindPage(OpenRequest request)

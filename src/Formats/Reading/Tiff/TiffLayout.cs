@@ -54,6 +54,8 @@ internal sealed class TiffLayout
 
     public CompressionCode Compression { get; }
 
+    public bool IsLab => this is { Photometric: TiffPhotometric.CieLab, Channels: 3, Samples.Bits: 8 };
+
     public bool IsLossy => Compression is CompressionCode.Jpeg or CompressionCode.OldJpeg or CompressionCode.WebP;
 
     public TiffPhotometric Photometric { get; }

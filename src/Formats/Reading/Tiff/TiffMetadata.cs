@@ -1,8 +1,9 @@
 using System.Globalization;
+using System.Text;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
-/// <summary>The tags that place an image and mark its empty pixels.</summary>
+/// <summary>The tags that place an image, describe its bands and mark its empty pixels.</summary>
 internal static class TiffMetadata
 {
     public static GeoTiffTags? GeoTags(TiffDirectory tags) =>
@@ -48,6 +49,23 @@ internal static class TiffMetadata
         return value;
     }
 
+    public static BandInfo[] Bands(TiffLayout layout, int channels, OpenRequest request)
+    {
+        bool isGrey = channels < 3 || layout.Photometric is TiffPhotometric.MinIsBlack or TiffPhotometric.MinIsWhite;
+        bool isRgb = !isGrey && (layout.Photometric is TiffPhotometric.Rgb or TiffPhotometric.YCbCr || layout.IsLab);
+        var first = isGrey ? [new BandInfo { Role = BandInfo.Grey }] : isRgb ? BandInfo.Rgb : [];
+        BandInfo[] bands = [.. first, .. Enumerable.Repeat(BandInfo.Unknown, channels - first.Count)];
+
+        // Most files have no such items, and are spared the loading of the XML library.
+        string xml = Encoding.UTF8.GetString(layout.Tags.Bytes(TiffTag.GdalMetadata));
+        if (xml.Contains("role=", StringComparison.Ordinal))
+        {
+            AddGdalItems(xml, bands, request);
+        }
+
+        return bands;
+    }
+
     /// <summary>GDAL's NODATA_VALUES, which has a value for each band.</summary>
     public static double[]? NoDataColour(TiffDirectory tags, int channels)
     {
@@ -68,4 +86,16 @@ internal static class TiffMetadata
         : text.Contains("inf", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity * (text[0] == '-' ? -1 : 1)
         : text.Contains("nan", StringComparison.OrdinalIgnoreCase) || text.Contains("#IND", StringComparison.Ordinal) ? double.NaN
         : null;
+
+    private static void AddGdalItems(string xml, BandInfo[] bands, OpenRequest request)
+    {
+        if (GdalMetadata.TryParse(xml) is { } metadata)
+        {
+            GdalMetadata.Read(metadata, bands);
+        }
+        else
+        {
+            request.Warn("its GDAL metadata is malformed, so any names, scales and offsets of its bands are ignored");
+        }
+    }
 }

@@ -19,16 +19,15 @@ internal static class TiffPixels
 
         bool isYCbCr = layout.Photometric == TiffPhotometric.YCbCr && layout.Channels > 1 &&
             layout.Compression != CompressionCode.Jpeg;
-        bool isLab = layout is { Photometric: TiffPhotometric.CieLab, Channels: 3, Samples.Bits: 8 };
         if (isYCbCr && codec is not null && layout is { PlaneChannels: 3, Samples.Bits: 8 })
         {
             codec = new YCbCrCodec(layout, codec);
         }
-        else if (isLab && codec is StoredCodec or LzwCodec or DeflateCodec or PackBitsCodec && !layout.Tags.IsBig)
+        else if (layout.IsLab && codec is StoredCodec or LzwCodec or DeflateCodec or PackBitsCodec && !layout.Tags.IsBig)
         {
             return RenderedTiff.Open(request, layout);
         }
-        else if (isYCbCr || isLab || layout.Photometric is TiffPhotometric.LogL or TiffPhotometric.LogLuv)
+        else if (isYCbCr || layout.IsLab || layout.Photometric is TiffPhotometric.LogL or TiffPhotometric.LogLuv)
         {
             return GdalFormat.Open(request, $"this form of {layout.Photometric} colour", GdalFormat.DirectoryPrefix(layout));
         }
@@ -49,7 +48,7 @@ internal static class TiffPixels
     private static IPixelSource Decode(OpenRequest request, TiffLayout layout, Codec codec, double? noData)
     {
         using var fill = new Raster(1, 1, layout.PlaneChannels, layout.Samples.Type);
-        double filler = noData is { } value && EmptyPixels.CanHold(fill.Type, value) ? value : 0;
+        double filler = fill.Type.MarkerFor(noData) ?? 0;
         fill.Write(0, 1, Enumerable.Repeat(filler, fill.Bands).ToArray());
         byte[] pixel = fill.Bytes.ToArray();
         var planes = Enumerable.Range(0, layout.Planes)

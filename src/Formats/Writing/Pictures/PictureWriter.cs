@@ -38,8 +38,10 @@ internal static class PictureWriter
     public static bool Write(Stream output, PixelSource source, PictureOptions options, JobContext context)
     {
         bool canBeTransparent = options.Format != PictureFormat.Jpeg;
-        return AlphaNeededException.Retry(canBeTransparent && options.Alpha == AlphaChoice.Always, alpha =>
+        var first = canBeTransparent && options.Alpha == AlphaChoice.Always ? Marking.Alpha : Marking.None;
+        return MarkingNeededException.Retry(first, marking =>
         {
+            bool alpha = marking.HasFlag(Marking.Alpha);
             output.SetLength(0);
             var watched = !canBeTransparent || alpha
                 ? source
@@ -63,7 +65,7 @@ internal static class PictureWriter
         if (choice == AlphaChoice.Auto && !pixels.IsOpaque)
         {
             pixels.Dispose();
-            throw new AlphaNeededException();
+            throw new MarkingNeededException(Marking.Alpha);
         }
 
         pixels.FillEmpty(0);

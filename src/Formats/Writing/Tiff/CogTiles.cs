@@ -22,13 +22,15 @@ internal sealed class CogTiles : IDisposable
     private Block? emptyBlock;
     private bool sawEmpty, sawCollision;
 
-    public CogTiles(PixelSource source, GeoTiffOptions options, bool alpha, JobContext context)
+    public CogTiles(PixelSource source, GeoTiffOptions options, Marking marking, JobContext context)
     {
-        (this.source, this.options, HasAlpha) = (source, options, alpha);
+        (this.source, this.options) = (source, options);
+        (HasAlpha, HasBandGaps) = (marking.HasFlag(Marking.Alpha), marking.HasFlag(Marking.BandGaps));
         scratch = new ScratchFile(context.ScratchFolder);
         Pyramid = new TilePyramid(source, Side);
         Blocks = [.. Enumerable.Range(0, Pyramid.Levels).Select(level => new Block[(long)Pyramid.SizeAt(level).Tiles().Area])];
-        noData = alpha ? null : Representable(options.NoData, source.Type) ?? (source.Type.IsFloat() ? double.NaN : null);
+        noData = source.Type.MarkerFor(options.NoData) ?? source.Type.MarkerFor(double.NaN);
+        noData = HasBandGaps ? noData ?? LeastLikely(source.Type) : HasAlpha ? null : noData;
         fullMask = new(() =>
         {
             using var opaque = new Raster(Side, Side, 1, SampleType.UInt8);
@@ -43,24 +45,41 @@ internal sealed class CogTiles : IDisposable
 
     public bool HasAlpha { get; }
 
-    /// <summary>The value for the nodata tag, if it marks the empty pixels and no others.</summary>
-    public double? NoData => sawCollision || (!sawEmpty && options.NoData is null) ? null : noData;
+    public bool HasBandGaps { get; }
 
-    /// <summary>GDAL reads transparency from an alpha band only in an ordinary picture, so other files get a mask too.</summary>
-    public bool HasMask => sawEmpty && (HasAlpha ? !IsPicture : NoData is null);
+    /// <summary>The value for the nodata tag, if it marks the empty pixels and no others, or if gaps need it.</summary>
+    public double? NoData => !HasBandGaps && (sawCollision || (!sawEmpty && options.NoData is null)) ? null : noData;
+
+    /// <summary>Whether some data will read as a gap.</summary>
+    public bool HidesData => HasBandGaps && sawCollision;
+
+    /// <summary>
+    /// GDAL reads transparency from an alpha band only in an ordinary picture, so other files get a mask too. It would take a
+    /// mask in place of the nodata value, so a file with gaps gets none.
+    /// </summary>
+    public bool HasMask => sawEmpty && !HasBandGaps && (HasAlpha ? !IsPicture : NoData is null);
 
     private bool IsPicture => source is { Bands: 1 or 3, Type: SampleType.UInt8 or SampleType.UInt16 };
+
+    /// <summary>In these, the nodata value in some bands of a pixel is a colour.</summary>
+    private bool IsColourPicture => source is { Bands: 3 or 4, Type: SampleType.UInt8 } && options.NoData is not null;
 
     public void Encode(JobContext context) => Pyramid.Build(context, (level, x, y, pixels) =>
     {
         bool opaque = pixels.IsOpaque, empty = !opaque && pixels.IsTransparent && pixels is { Width: Side, Height: Side };
+        if (!HasBandGaps && pixels.HasGaps)
+        {
+            throw new MarkingNeededException(Marking.BandGaps);
+        }
+
         if (level == 0 && !opaque)
         {
             NoteTransparency(pixels);
         }
 
         // A mean may land on the nodata value. Unlike a true sample, it can be moved.
-        if (noData is { } value && !empty && pixels.Collides(value, mend: level > 0) && level == 0)
+        bool byBand = HasBandGaps && !IsColourPicture, mend = level > 0 && !source.IsCategorical;
+        if (noData is { } value && !empty && pixels.Collides(value, byBand, mend) && level == 0)
         {
             sawCollision = true;
         }
@@ -89,11 +108,7 @@ internal sealed class CogTiles : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
-    private static double? Representable(double? value, SampleType type) =>
-        value is not { } number || (type.IsFloat() && !double.IsFinite(number)) ? value
-        : type == SampleType.Float32 ? SampleTypes.Nearest<float>(number)
-        : type.IsFloat() || (double.IsInteger(number) && number >= type.MinValue() && number <= type.MaxValue()) ? value
-        : null;
+    private static double LeastLikely(SampleType type) => type.MinValue() < 0 ? type.MinValue() : type.MaxValue();
 
     private void NoteTransparency(Raster pixels)
     {
@@ -103,7 +118,7 @@ internal sealed class CogTiles : IDisposable
         if (!HasAlpha && options.Alpha == AlphaChoice.Auto
             && ((IsPicture && noData is null) || pixels.Coverage.ContainsAnyExcept(0f, 1f)))
         {
-            throw new AlphaNeededException();
+            throw new MarkingNeededException(Marking.Alpha);
         }
     }
 
@@ -119,9 +134,10 @@ internal sealed class CogTiles : IDisposable
     {
         byte[] mask = opaque ? fullMask.Value : TileCodec.EncodeMask(pixels);
         pixels.FillEmpty(noData ?? 0);
+        pixels.MarkGaps(noData);
 
         // A float alpha runs to 1 in picture programs, and to 255 in GDAL.
-        using var withAlpha = HasAlpha ? pixels.WithAlphaBand(options.Transform is null ? 1 : 255) : null;
+        using var withAlpha = HasAlpha ? pixels.WithAlphaBand(options.Transform is null ? 1 : 255, noData ?? 0) : null;
         var tile = withAlpha ?? pixels;
         using var padded = tile is { Width: Side, Height: Side } ? null : Raster.Transparent(Side, Side, tile.Bands, tile.Type);
         padded?.Paste(tile, 0, 0);

@@ -14,7 +14,7 @@ internal static class CogWriter
     private const int IndexBytesPerTile = 22;
 
     private const uint ReducedImage = 1, MaskImage = 4;
-    private const ushort MinIsBlack = 1, Rgb = 2, TransparencyMask = 4, UnassociatedAlpha = 2;
+    private const ushort UnassociatedAlpha = 2;
 
     public static void CheckFits(PixelRect area, MemoryBudget memory)
     {
@@ -30,10 +30,11 @@ internal static class CogWriter
 
     /// <summary>Returns a few words on how the file marks its empty pixels, or null if it has none.</summary>
     public static string? Write(Stream output, PixelSource source, GeoTiffOptions options, JobContext context) =>
-        AlphaNeededException.Retry(options.Alpha == AlphaChoice.Always, alpha =>
+        MarkingNeededException.Retry(options.Alpha == AlphaChoice.Always ? Marking.Alpha : Marking.None, marking =>
         {
-            using var tiles = new CogTiles(source, options, alpha, context);
+            using var tiles = new CogTiles(source, options, marking, context);
             tiles.Encode(context);
+            WarnOfLosses(source, options, tiles, context);
             var keys = options.Crs?.ToKeys();
             byte[] preamble = Preamble(tiles.HasMask);
             long[] levelBytes = [.. tiles.Blocks.Select(level => level.Sum(tiles.BytesOf))];
@@ -60,6 +61,7 @@ internal static class CogWriter
                         return directory;
                     }).ToList();
                 GeoTiffFields.AddTo(all[0], options.Transform, keys);
+                TiffBands.Describe(all[0], source, options);
                 if (options.IccProfile is { } profile)
                 {
                     all[0].Blob(TiffTag.IccProfile, profile);
@@ -68,6 +70,19 @@ internal static class CogWriter
                 return all;
             }
         });
+
+    private static void WarnOfLosses(PixelSource source, GeoTiffOptions options, CogTiles tiles, JobContext context)
+    {
+        if (tiles.HidesData)
+        {
+            context.Warn($"gaps in single bands are marked {NoDataText(tiles.NoData!.Value)}, and some data has that value too");
+        }
+
+        if (options.ColourTable is not null && TiffBands.PhotometricOf(source, options) != TiffPhotometric.Palette)
+        {
+            context.Warn("a TIFF holds a colour table only for one band of uint8 or uint16, so the table is left out");
+        }
+    }
 
     private static string NoDataText(double value) =>
         double.IsNaN(value) ? "nan"
@@ -87,20 +102,24 @@ internal static class CogWriter
     {
         var directory = new TiffDirectoryWriter();
         int samples = source.Bands + (tiles.HasAlpha ? 1 : 0);
-        bool isRgb = source.Bands >= 3 && (source.Type == SampleType.UInt8 || (source.Bands == 3 && source.Type.MinValue() == 0))
-            || (source.Bands == 3 && options.Transform is null);
+        var photometric = TiffBands.PhotometricOf(source, options);
         ushort format = source.Type.IsFloat() ? (ushort)3 : source.Type.MinValue() < 0 ? (ushort)2 : (ushort)1;
         directory.Shorts(TiffTag.SamplesPerPixel, (ushort)samples);
         directory.Shorts(TiffTag.BitsPerSample, [.. Enumerable.Repeat((ushort)(8 * source.Type.Size()), samples)]);
         directory.Shorts(TiffTag.SampleFormat, [.. Enumerable.Repeat(format, samples)]);
-        directory.Shorts(TiffTag.Photometric, isRgb ? Rgb : MinIsBlack);
+        directory.Shorts(TiffTag.Photometric, (ushort)photometric);
+        if (photometric == TiffPhotometric.Palette)
+        {
+            directory.Shorts(TiffTag.ColorMap, TiffBands.ColourMap(options.ColourTable!, source.Type));
+        }
+
         directory.Shorts(TiffTag.Compression, TileCodec.Code(options.Compression));
         if (options.Compression != TiffCompression.None)
         {
             directory.Shorts(TiffTag.Predictor, TileCodec.Predictor(source.Type));
         }
 
-        if (new ushort[samples - (isRgb ? 3 : 1)] is { Length: > 0 } extras)
+        if (new ushort[samples - (photometric == TiffPhotometric.Rgb ? 3 : 1)] is { Length: > 0 } extras)
         {
             extras[^1] = tiles.HasAlpha ? UnassociatedAlpha : default;
             directory.Shorts(TiffTag.ExtraSamples, extras);
@@ -119,7 +138,7 @@ internal static class CogWriter
         var directory = new TiffDirectoryWriter();
         directory.Shorts(TiffTag.SamplesPerPixel, 1);
         directory.Shorts(TiffTag.BitsPerSample, 1);
-        directory.Shorts(TiffTag.Photometric, TransparencyMask);
+        directory.Shorts(TiffTag.Photometric, (ushort)TiffPhotometric.Mask);
         directory.Shorts(TiffTag.Compression, TileCodec.Code(TiffCompression.Deflate));
         return directory;
     }

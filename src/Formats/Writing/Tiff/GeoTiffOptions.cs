@@ -29,6 +29,12 @@ internal sealed record GeoTiffOptions
     /// <summary>The value to mark empty pixels with, if it proves that no covered pixel has it.</summary>
     public double? NoData { get; init; }
 
+    /// <summary>One for each band, or none.</summary>
+    public IReadOnlyList<BandInfo> Bands { get; init; } = [];
+
+    /// <summary>Red, green, blue and alpha for each code.</summary>
+    public byte[]? ColourTable { get; init; }
+
     public byte[]? IccProfile { get; init; }
 
     public TiffCompression Compression { get; init; }

@@ -76,8 +76,7 @@ internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, I
 
         map = map.Then(Request.Mirror ? new Affine(1, -1, 0, 0, 0, 1) : Affine.Identity)
             .Then(new Affine(region.X, region.Width, 0, region.Y, 0, region.Height)).Then(Affine.Scale(Math.ScaleB(1, -level)));
-        var source = new PixelSource(
-            Image.Snapshot.Bounds.Coarser(level), style.Bands, SampleType.UInt8, area => style.Render(level, area, settings));
+        var source = style.Source(level, Image.Snapshot.Bounds.Coarser(level), settings);
         return Assemble(size, style.Bands, new Warper(source, map.Map, Resampling.Bilinear).Render);
     }
 

@@ -1,0 +1,166 @@
+using TileEngine.Canvas.Pages;
+using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Samples;
+using TileEngine.Storage;
+using TileEngine.Storage.Pages;
+using TileEngine.Wavelet.Lifting;
+
+namespace TileEngine.Canvas.Tree;
+
+/// <summary>Makes one node's tile from its page, its quarter of the parent, and all that is pending over it.</summary>
+internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot slot, Pending pending)
+{
+    private const int Side = PixelRect.TileSize;
+    private const double SplineScaleNoise = 1e-12;
+
+    private ImageFormat Format => image.Shape.Format;
+
+    private Transform Transform => image.Shape.Transform;
+
+    private bool ShowsPage => !slot.Primary.IsEmpty && !pending.HidesDetail;
+
+    /// <summary>Decodes a page of details or of samples, only to see that it is sound.</summary>
+    public static PixelPlanes Check(ref ByteReader page, PyramidShape shape)
+    {
+        var planes = new PagePlanes(page.ReadPlaneCount(shape.Bands));
+        return shape.Format.Basis != Basis.Haar ? SplinePage.Read(ref page, shape.Bands, planes, shape.Transform.PageSide)
+            : page.TryTake(PageKind.Samples) ? SamplePage.Read(ref page, shape.Bands, planes)
+            : new PixelPlanes(shape.Bands, HaarPageReader.ReadOffsets(ref page, planes));
+    }
+
+    /// <summary>The tile as its page has it, or null if the page holds differences from a parent.</summary>
+    public PixelPlanes? TryReadSamples()
+    {
+        var pyramid = image;
+        return image.Pages.Read(slot.Primary, (ref page) =>
+        {
+            var planes = pyramid.PlanesOf(ref page);
+            return page.TryTake(PageKind.Samples) ? SamplePage.Read(ref page, pyramid.Shape.Bands, planes) : null;
+        });
+    }
+
+    /// <param name="above">The node's quarter of its parent. The result shares no array with it.</param>
+    public PixelPlanes Tile(PixelPlanes above)
+    {
+        if (Format.Basis != Basis.Haar)
+        {
+            return SplineTile(above);
+        }
+
+        if (!ShowsPage)
+        {
+            var magnified = Synthesize(above, Plane.Repeat(Plane.Zero, Format.Bands + 1));
+            return above.Samples is null ? magnified : Under(magnified, above).FromParent();
+        }
+
+        var self = this;
+        return image.Pages.Read(slot.Primary, (ref page) => self.HaarTile(ref page, above));
+    }
+
+    /// <summary>A B-spline's details, with the pending map applied and the ink added.</summary>
+    public Plane[] SplineDetails() => WithPending(ReadSplinePage().Planes);
+
+    private static Plane Offsets(Plane tile, Plane parent)
+    {
+        if (tile.IsConstant)
+        {
+            return tile.Minus(parent);
+        }
+
+        double[] phases = Plane.Allocate<double>(Side * Side);
+        Polyphase.Split<double>(tile.As<double>(phases.Length), Side, phases);
+        return new Plane(phases, Side / 2).Minus(parent);
+    }
+
+    private PixelPlanes HaarTile(ref ByteReader page, PixelPlanes above)
+    {
+        var planes = image.PlanesOf(ref page);
+        if (page.TryTake(PageKind.Samples))
+        {
+            var stored = SamplePage.Read(ref page, Format.Bands, planes);
+            return pending.IsNothing ? stored : EditedSamples(stored, above);
+        }
+
+        return pending.IsNothing && above.Planes.Length <= planes.Count
+            ? new PixelPlanes(Format.Bands, HaarPageReader.ReadTile(ref page, planes, above.Planes.Widened(planes.Count)))
+            : Synthesize(above, HaarPageReader.ReadOffsets(ref page, planes));
+    }
+
+    /// <summary>The samples' details are what they add to the parent that they had when they were written.</summary>
+    private PixelPlanes EditedSamples(PixelPlanes stored, PixelPlanes above)
+    {
+        var oldParent = SampleParents.Of(stored, SampleRules.Of(Format));
+        var edited = Under(Synthesize(above, stored.Planes.Pairwise(oldParent.Planes, Offsets)), above);
+        return SampleTiles.Premultiply(edited.Samples(stored), edited.Coverages(stored));
+    }
+
+    private PixelPlanes SplineTile(PixelPlanes above)
+    {
+        var page = ReadSplinePage();
+        var tile = Synthesize(above, page.Planes);
+        if (page.Samples is null || pending.IsNothing)
+        {
+            return tile with { Samples = page.Samples };
+        }
+
+        // The page does not say how covered the samples were, so paint under them counts as touching them.
+        var (window, own) = (Transform.TileWindow(address), address.Pixels);
+        var stored = new PixelPlanes(Format.Bands, Plane.Repeat(Plane.Constant(0.5), Format.Bands + 1), page.Samples);
+        var map = Magnified().Map(plane => plane.Crop(window, own));
+        var edited = new PendingSamples(SampleRules.Of(Format), map, tile.Crop(window, own)) { ScaleNoise = SplineScaleNoise };
+        return tile with { Samples = edited.Samples(stored) };
+    }
+
+    private PixelPlanes ReadSplinePage()
+    {
+        var (pyramid, shape) = (image, image.Shape);
+        return !ShowsPage ? PixelPlanes.Empty(shape.Bands) : image.Pages.Read(slot.Primary, (ref page) =>
+        {
+            var planes = pyramid.PlanesOf(ref page);
+            return SplinePage.Read(ref page, shape.Bands, planes, shape.Transform.PageSide);
+        });
+    }
+
+    private PendingSamples Under(PixelPlanes computed, PixelPlanes above) =>
+        new(SampleRules.Of(Format), Magnified(), computed) { Parent = above.FindSamples().Map(SampleTiles.Doubled) };
+
+    private Pending Magnified()
+    {
+        var (transform, level) = (Transform, address.Level);
+        return pending.Map(plane => transform.Synthesize(plane, Plane.Zero, transform.PageSide, level));
+    }
+
+    private Plane[] WithPending(Plane[] stored)
+    {
+        var details = pending.IsNothing ? stored : pending.Apply(stored).Widened(pending.PlaneCount);
+        foreach (var (source, amplitude) in pending.Inks)
+        {
+            var bands = InkBands.Details(image, source, address);
+            for (int i = 0; i < details.Length; i++)
+            {
+                details[i] = PlaneMath.MultiplyAdd(amplitude.At(i), bands.At(i), details[i]);
+            }
+
+            Plane.Recycle([.. bands.Except(details)]);
+        }
+
+        return details;
+    }
+
+    private PixelPlanes Synthesize(PixelPlanes above, Plane[] stored)
+    {
+        var details = WithPending(stored).Widened(above.Planes.Length);
+        var tile = new Plane[details.Length];
+        for (int i = 0; i < tile.Length; i++)
+        {
+            tile[i] = Transform.Synthesize(above.Planes.At(i), details[i], Transform.PageSide, address.Level);
+
+            // Details have four squares; a shorter plane is a map's own, standing in for details that are all 1.
+            bool isSpent = details[i].Length == 4 * Transform.PageSide * Transform.PageSide
+                && Array.LastIndexOf(details, details[i]) == i;
+            Plane.Recycle(isSpent ? [details[i]] : []);
+        }
+
+        return new PixelPlanes(Format.Bands, tile);
+    }
+}
