@@ -15,8 +15,10 @@ RUN apt-get update \
 COPY --from=build /program /opt/tileengine
 
 # These addresses are not loopback, so the server starts only with a token or TILEENGINE_OPEN=true.
+# A store in a bucket keeps its state folder under XDG_DATA_HOME, which must be in the volume.
 ENV PATH=/opt/tileengine:$PATH \
     TILEENGINE_STORE=/data/store \
+    XDG_DATA_HOME=/data \
     TILEENGINE_HTTP=0.0.0.0:8080 \
     TILEENGINE_GRPC=0.0.0.0:8081 \
     TILEENGINE_LOG_FORMAT=json

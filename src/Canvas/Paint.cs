@@ -28,7 +28,9 @@ public sealed record Paint(Shape Shape)
     /// <summary>Picks one of a random texture's variations.</summary>
     public long Seed { get; init; }
 
-    /// <summary>A picture to paint with, mirrored to tile without a join, with its own finer levels. Tinted by the colour.</summary>
+    /// <summary>
+    /// A picture to paint with, mirrored to tile without a join, with its own finer levels. Tinted by the colour.
+    /// </summary>
     public ImageRegion? Brush { get; init; }
 
     /// <summary>

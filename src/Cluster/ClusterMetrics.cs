@@ -11,11 +11,11 @@ internal sealed class ClusterMetrics
 
     public ClusterMetrics(ServerMetrics metrics, Members members, TaskHost host)
     {
-        tasks = metrics.Factory.CreateCounter("tileengine_cluster_tasks_total", "Tasks that this node finished.", "kind");
-        seconds = metrics.Factory.CreateCounter("tileengine_cluster_task_seconds_total", "The time that they took.", "kind");
-        Repeats =
-            metrics.Factory.CreateCounter("tileengine_cluster_task_repeats_total", "Tasks that this node's jobs sent out again.");
-        Coordinating = metrics.Factory.CreateGauge("tileengine_cluster_jobs_coordinating", "Jobs that this node coordinates now.");
+        var factory = metrics.Factory;
+        tasks = factory.CreateCounter("tileengine_cluster_tasks_total", "Tasks that this node finished.", "kind");
+        seconds = factory.CreateCounter("tileengine_cluster_task_seconds_total", "The time that they took.", "kind");
+        Repeats = factory.CreateCounter("tileengine_cluster_task_repeats_total", "Tasks that this node's jobs sent out again.");
+        Coordinating = factory.CreateGauge("tileengine_cluster_jobs_coordinating", "Jobs that this node coordinates now.");
         metrics.Watch("tileengine_cluster_tasks_running", "Tasks on this node now.", () => host.Running);
         metrics.Watch("tileengine_cluster_nodes", "Active nodes, as this one sees them.", () => members.Active.Count);
     }

@@ -50,8 +50,7 @@ internal sealed class ClusterNode : IDisposable
         builder.Logging.AddFilter("Orleans", LogLevel.Critical);
         builder.Services
             .AddSingleton(new JobLedger(redis.GetDatabase(), address, id))
-            .AddSingleton(provider => new TaskHost(
-                store, provider.GetRequiredService<JobQueueOptions>().Memory, provider.GetRequiredService<JobPaths>().Guard))
+            .AddSingleton(NewTaskHost)
             .AddSingleton<IFatalErrorHandler, Expulsion>()
             .AddSingleton<Members>().AddSingleton<ClusterMetrics>().AddSingleton<ITaskPool, SiloPool>()
             .AddSingleton<Coordinator>().AddSingleton<Dispatcher>().AddSingleton<IJobQueue, ClusterJobQueue>()
@@ -102,6 +101,9 @@ internal sealed class ClusterNode : IDisposable
         }
     }
 
+    private TaskHost NewTaskHost(IServiceProvider services) =>
+        new(store, services.GetRequiredService<JobQueueOptions>().Memory, services.GetRequiredService<JobPaths>().Guard);
+
     private void Configure(ISiloBuilder silo) => silo
         .Configure<ClusterOptions>(cluster => (cluster.ServiceId, cluster.ClusterId) = ("tileengine", id))
         .Configure<EndpointOptions>(ports =>
@@ -130,8 +132,8 @@ internal sealed class ClusterNode : IDisposable
 
         public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null)
         {
-            string cause = exception?.Message ?? "the other nodes took it for dead";
-            Console.Error.WriteLine($"tileengine: this node has left the cluster: {JobLog.Text(cause)}; start it again to rejoin");
+            string cause = JobLog.Text(exception?.Message ?? "the other nodes took it for dead");
+            Console.Error.WriteLine($"tileengine: this node has left the cluster: {cause}; start it again to rejoin");
             Environment.Exit(1);
         }
     }

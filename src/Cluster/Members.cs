@@ -31,7 +31,9 @@ internal sealed class Members(IClusterMembershipService membership, ILocalSiloDe
 
     public SiloStatus StatusOf(SiloAddress silo) => membership.CurrentSnapshot.GetSiloStatus(silo);
 
-    /// <summary>A silo that is not known here may just have joined, so the table is read again before it counts as gone.</summary>
+    /// <summary>
+    /// A silo that is not known here may just have joined, so the table is read again before it counts as gone.
+    /// </summary>
     public async Task<bool> IsGoneAsync(SiloAddress silo)
     {
         if (StatusOf(silo) == SiloStatus.None)

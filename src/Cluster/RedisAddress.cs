@@ -12,12 +12,16 @@ internal sealed class RedisAddress
 
     public RedisAddress(string text)
     {
-        url = Uri.TryCreate(text, UriKind.Absolute, out var parsed)
-            && parsed is { Scheme: "redis" or "rediss", Host: not "", Query: "", Fragment: "" }
-            && int.TryParse("0" + parsed.AbsolutePath.TrimStart('/'), NumberStyles.None, CultureInfo.InvariantCulture, out database)
-                ? parsed
-                : throw TileEngineException.Invalid(
-                    "--cluster needs redis://HOST:PORT, or in full redis[s]://USER:PASSWORD@HOST:PORT/DATABASE");
+        _ = Uri.TryCreate(text, UriKind.Absolute, out var parsed);
+        string number = "0" + parsed?.AbsolutePath.TrimStart('/');
+        if (parsed is not { Scheme: "redis" or "rediss", Host: not "", Query: "", Fragment: "" }
+            || !int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out database))
+        {
+            throw TileEngineException.Invalid(
+                "--cluster needs redis://HOST:PORT, or in full redis[s]://USER:PASSWORD@HOST:PORT/DATABASE");
+        }
+
+        url = parsed;
     }
 
     private int Port => url.Port > 0 ? url.Port : UsualPort;

@@ -29,7 +29,8 @@ internal sealed class AccessPolicy(ServerSettings settings)
         // A page can point its own name at this machine, and so pass for the same origin. A token stops that too.
         if (!settings.HasToken && (access == Access.Write || !settings.Open) && !IsOwnHost(request))
         {
-            throw Denied($"this server does not answer to the name '{request.RawHost().Host}': use its address, or set --public-url");
+            string host = request.RawHost().Host;
+            throw Denied($"this server does not answer to the name '{host}': use its address, or set --public-url");
         }
 
         if (access == Access.Write && !IsOwnOrigin(request))

@@ -1,6 +1,8 @@
 namespace TileEngine.S3;
 
-/// <summary>A blob on its way to a bucket. It waits in a scratch file, so that it takes no memory and can be sent again.</summary>
+/// <summary>
+/// A blob on its way to a bucket. It waits in a scratch file, so that it takes no memory and can be sent again.
+/// </summary>
 internal sealed class PendingObject(string? scratchFolder) : IDisposable
 {
     private readonly ScratchFile file = new(scratchFolder);

@@ -5,7 +5,9 @@ using Amazon.Runtime;
 
 namespace TileEngine.S3;
 
-/// <summary>Repeats a request after the failures that S3 calls transient, with pauses that grow and are spread at random.</summary>
+/// <summary>
+/// Repeats a request after the failures that S3 calls transient, with pauses that grow and are spread at random.
+/// </summary>
 internal sealed record Retries
 {
     private const int SlowestBytesPerSecond = 256 << 10;

@@ -68,10 +68,13 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
     public bool Exists(string key) => uploads.ContainsKey(key) || Retries.Run(Describe(key), 0, deadline =>
         Unless(HttpStatusCode.NotFound, client.GetObjectMetadataAsync(location.Bucket, location.Prefix + key, deadline)));
 
-    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => [.. Listing(folder, namePrefix)
-        .SelectMany(page => page.S3Objects ?? [])
-        .Select(found => new BlobInfo(
-            found.Key[location.Prefix.Length..], found.Size ?? 0, (found.LastModified ?? DateTime.UtcNow).ToUniversalTime()))];
+    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) =>
+    [
+        .. from page in Listing(folder, namePrefix)
+           from found in page.S3Objects ?? []
+           let modified = (found.LastModified ?? DateTime.UtcNow).ToUniversalTime()
+           select new BlobInfo(found.Key[location.Prefix.Length..], found.Size ?? 0, modified),
+    ];
 
     public IReadOnlyList<string> ListFolders(string folder) => [.. Listing(folder, "")
         .SelectMany(page => page.CommonPrefixes ?? []).Select(path => path[(location.Prefix.Length + folder.Length + 1)..^1])

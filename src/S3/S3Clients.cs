@@ -10,9 +10,9 @@ internal static class S3Clients
     public static AmazonS3Client Create(S3Location location)
     {
         // The address comes first: a configuration that is asked anything before it has one goes looking for a region.
-        var config = location.Endpoint is { } endpoint
-            ? new AmazonS3Config { ServiceURL = endpoint.AbsoluteUri, AuthenticationRegion = location.Region, ForcePathStyle = true }
-            : new AmazonS3Config { RegionEndpoint = RegionEndpoint.GetBySystemName(location.Region) };
+        AmazonS3Config config = location.Endpoint is { } endpoint
+            ? new() { ServiceURL = endpoint.AbsoluteUri, AuthenticationRegion = location.Region, ForcePathStyle = true }
+            : new() { RegionEndpoint = RegionEndpoint.GetBySystemName(location.Region) };
         config.DefaultConfigurationMode = DefaultConfigurationMode.Standard;
         config.IgnoreConfiguredEndpointUrls = true;
         config.HttpClientFactory = new Connections(useProxy: location.Endpoint?.IsLoopback != true);
@@ -43,7 +43,9 @@ internal static class S3Clients
 
         public override bool DisposeHttpClientsAfterUse(IClientConfig clientConfig) => false;
 
-        private static HttpClient New(bool useProxy) => new(new SocketsHttpHandler
+        private static HttpClient New(bool useProxy) => new(NewHandler(useProxy)) { Timeout = Timeout.InfiniteTimeSpan };
+
+        private static SocketsHttpHandler NewHandler(bool useProxy) => new()
         {
             UseProxy = useProxy,
             AllowAutoRedirect = false,
@@ -51,7 +53,6 @@ internal static class S3Clients
 
             // An object store's addresses change.
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-        })
-        { Timeout = Timeout.InfiniteTimeSpan };
+        };
     }
 }

@@ -60,13 +60,19 @@ internal sealed record S3Location(string Bucket, string Prefix)
             SecretKey = Variable("AWS_SECRET_ACCESS_KEY"),
             SessionToken = Variable("AWS_SESSION_TOKEN"),
         };
-        return !location.Region.All(c => char.IsAsciiLetterOrDigit(c) || c == '-')
-                ? throw TileEngineException.Invalid($"'{location.Region}' is not the name of a region")
-            : location is { Credentials: CredentialSource.Env } and ({ AccessKey: null } or { SecretKey: null })
-                ? throw TileEngineException.Invalid(
-                    $"{location} needs AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY; " +
-                    "or add ?credentials=sdk for a profile or the machine's role, or ?credentials=none for a public bucket")
-            : location;
+        if (!location.Region.All(c => char.IsAsciiLetterOrDigit(c) || c == '-'))
+        {
+            throw TileEngineException.Invalid($"'{location.Region}' is not the name of a region");
+        }
+
+        if (location is { Credentials: CredentialSource.Env } and ({ AccessKey: null } or { SecretKey: null }))
+        {
+            throw TileEngineException.Invalid(
+                $"{location} needs AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY; " +
+                "or add ?credentials=sdk for a profile or the machine's role, or ?credentials=none for a public bucket");
+        }
+
+        return location;
 
         string? Variable(string name) => environment(name) is { Length: > 0 } value ? value : null;
 
@@ -91,8 +97,15 @@ internal sealed record S3Location(string Bucket, string Prefix)
         return settings;
     }
 
-    private static Uri? EndpointOf(string? text) => text is null ? null
-        : Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", UserInfo: "", Query: "" } ? url
-        : throw TileEngineException.Invalid(
-            "an S3 endpoint is an address such as https://objects.example.org:9000, with no keys in it");
+    private static Uri? EndpointOf(string? text)
+    {
+        _ = Uri.TryCreate(text, UriKind.Absolute, out var url);
+        if (text is not null && url is not { Scheme: "http" or "https", UserInfo: "", Query: "" })
+        {
+            throw TileEngineException.Invalid(
+                "an S3 endpoint is an address such as https://objects.example.org:9000, with no keys in it");
+        }
+
+        return url;
+    }
 }

@@ -45,8 +45,8 @@ internal static class Registrations
             store.Cache.Overflow = disk;
             return disk;
         });
-        services.AddSingleton(new JobPaths(
-            new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax), settings.InputFolders, settings.OutputFolders));
+        var files = new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax);
+        services.AddSingleton(new JobPaths(files, settings.InputFolders, settings.OutputFolders));
         services.AddSingleton(
             new JobQueueOptions(Path.Combine(state, "jobs"), settings.JobsRunningMax, settings.JobsQueuedMax, settings.Memory));
         services.AddSingleton<JobRunner>().AddSingleton<IJobQueue, LocalJobQueue>();

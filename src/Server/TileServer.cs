@@ -123,12 +123,14 @@ internal sealed class TileServer : IAsyncDisposable
 
     private static void AddLogging(ILoggingBuilder logging, ServerSettings settings)
     {
+        var ownLevel = settings.Quiet ? LogLevel.Warning : LogLevel.Information;
+
         // With its hosting category off, ASP.NET makes no activity or scope for each request.
         logging.AddFilter((category, level) => category switch
         {
             "Microsoft.AspNetCore.Hosting.Diagnostics" or "Microsoft.Extensions.Hosting.Internal.Host" => false,
             _ when category!.StartsWith("Grpc", StringComparison.Ordinal) => false,
-            _ when category.StartsWith("TileEngine", StringComparison.Ordinal) && !settings.Quiet => level >= LogLevel.Information,
+            _ when category.StartsWith("TileEngine", StringComparison.Ordinal) => level >= ownLevel,
             _ => level >= LogLevel.Warning,
         });
         logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);

@@ -8,7 +8,7 @@ namespace TileEngine.Serving;
 /// <summary>What /metrics tells. Labels come from fixed sets, never from users' text.</summary>
 internal sealed class ServerMetrics
 {
-    private readonly ConcurrentDictionary<(string Route, int Code), (Counter.Child Count, Histogram.Child Seconds)> routes = new();
+    private readonly ConcurrentDictionary<(string Route, int Code), (Counter.Child, Histogram.Child)> routes = new();
     private readonly Counter requests;
     private readonly Histogram seconds;
 

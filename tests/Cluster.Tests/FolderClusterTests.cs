@@ -53,6 +53,25 @@ public sealed class FolderClusterTests : IDisposable
         TestScenes.AssertSameBits(cluster.Expected, cluster.Store.Get("second"));
     }
 
+    [Fact]
+    public void A_copy_of_the_store_cannot_join_and_never_runs_the_original_s_jobs()
+    {
+        cluster.Grow(1);
+        string copy = Directory.CreateDirectory(cluster.Folder["copy/cluster"]).Parent!.FullName;
+        File.Copy(cluster.Folder["store/cluster/id"], Path.Combine(copy, "cluster/id"));
+        var refused = cluster.Start(copy);
+        refused.Await("has this cluster's name but another store");
+        Wait.Until(() => refused.ExitCode == 1, () => $"exit status 1, not {refused.ExitCode}");
+
+        // With the original's only node dead, nothing keeps the copy out, and the original's job is waiting.
+        var (id, last) = StartMosaic("map");
+        last.Signal("KILL");
+        cluster.Nodes[0] = cluster.Start(copy);
+        cluster.Success(TestCluster.SubmitIngest(cluster.Nodes[0], "own", "scenes/scene-0.tif"));
+        Assert.Equal(1, cluster.Nodes[0].Client.Jobs.GetJob(new() { Id = id }).Attempts);
+        Assert.Equal(["own"], Directory.GetDirectories(Path.Combine(copy, "images")).Select(Path.GetFileName));
+    }
+
     /// <summary>Returns as soon as the coordinator has opened its transaction and written its first blob.</summary>
     private (string Id, Node Coordinator) StartMosaic(string image)
     {

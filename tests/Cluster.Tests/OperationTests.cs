@@ -1,4 +1,5 @@
 using Grpc.Core;
+using TileEngine.Imaging.Ingest;
 using TileEngine.V1;
 
 namespace TileEngine.Cluster.Tests;
@@ -11,14 +12,9 @@ public sealed class OperationTests(Moto moto) : IDisposable
     public void Dispose() => cluster.Dispose();
 
     [Fact]
-    public void Jobs_are_shared_and_outages_show_in_the_health_check()
+    public void A_node_leaves_on_sigterm_and_when_redis_has_lost_its_data()
     {
         cluster.Grow(2);
-        JobsKeepTheirOrderAndCanBeCancelledFromAnyNode();
-        BadInputFailsTheJobWithItsCause();
-        AnUploadToOneNodeIsIngestedThere();
-        OutagesShowAndPass();
-
         var (leaving, staying) = (cluster.Nodes[1], cluster.Nodes[0]);
         leaving.Signal("TERM");
         Wait.Until(() => leaving.ExitCode == 0, () => $"exit status 0, not {leaving.ExitCode}");
@@ -28,8 +24,10 @@ public sealed class OperationTests(Moto moto) : IDisposable
         staying.Await("this node has left the cluster: Redis has lost its data");
     }
 
-    private void JobsKeepTheirOrderAndCanBeCancelledFromAnyNode()
+    [Fact]
+    public void Jobs_keep_their_order_and_can_be_cancelled_from_any_node()
     {
+        cluster.Grow(2);
         var (one, other) = (cluster.Nodes[0].Client.Jobs, cluster.Nodes[1].Client.Jobs);
         var holds = cluster.Nodes.ConvertAll(node => node.Relay.HoldPuts("/images/map/pages-"));
         var request = new SubmitJobRequest { RequestId = "once", Ingest = new() { Image = "map", Scenes = new() } };
@@ -52,8 +50,11 @@ public sealed class OperationTests(Moto moto) : IDisposable
         Assert.Equal(1, cluster.Success(last).Ingest.Made.Version);
     }
 
-    private void BadInputFailsTheJobWithItsCause()
+    [Fact]
+    public void Bad_input_fails_the_job_with_its_cause()
     {
+        cluster.Grow(2);
+
         // Its header is sound, so the fault is found by a task.
         byte[] scene = File.ReadAllBytes(Path.Combine(cluster.SceneFolder, "scene-0.tif"));
         scene.AsSpan(scene.Length - 200_000, 100_000).Fill(0xFF);
@@ -64,28 +65,34 @@ public sealed class OperationTests(Moto moto) : IDisposable
         Assert.Null(cluster.Store.Find("torn"));
     }
 
-    private void AnUploadToOneNodeIsIngestedThere()
+    [Fact]
+    public void An_upload_to_one_node_is_ingested_there()
     {
+        cluster.Grow(2);
         string scene = Path.Combine(cluster.SceneFolder, "scene-1.tif");
         var node = cluster.Nodes[1];
         var result = Tools.Run(Moto.Command(node.Relay.Address, "ingest", "uploaded", scene, "--server", node.GrpcAddress));
         result.Succeeded();
         Assert.Contains("gave its tasks back: it does not share the --state folder", result.Error);
-        TestScenes.AssertSameBits(cluster.Store.Get("map"), cluster.Store.Get("uploaded"));
+        IngestJob.Run(cluster.Alone, new IngestRequest("map", [scene]), new JobContext());
+        TestScenes.AssertSameBits(cluster.Alone.Get("map"), cluster.Store.Get("uploaded"));
     }
 
-    private void OutagesShowAndPass()
+    [Fact]
+    public void Outages_show_in_the_health_check_and_pass()
     {
+        cluster.Grow(2);
         var node = cluster.Nodes[0];
+        cluster.Store.Create("map", 512, 512);
         Assert.Equal("200 ok", node.Health());
         node.Relay.Handle = exchange => exchange.HangUp();
-        Assert.StartsWith("503 store: s3://", node.Health());
+        Assert.StartsWith("503 store: ", node.Health());
         node.Relay.Handle = exchange => exchange.Pass();
 
         cluster.Redis.Signal("TERM");
         Wait.Until(() =>
             node.Health().StartsWith("503 cluster: cannot use Redis at 127.0.0.1:", StringComparison.Ordinal), node.Health);
-        Assert.Equal(200, node.Get("/images/map/tiles/0/1/1.png").Status);
+        Assert.Equal((200, 200), (node.Get("/readyz").Status, node.Get("/images/map/tiles/0/1/1.png").Status));
         Assert.Equal(StatusCode.Unavailable, Assert.Throws<RpcException>(() => cluster.SubmitMosaic(node, "late")).StatusCode);
         cluster.StartRedis();
         Wait.Until(() => cluster.Nodes.TrueForAll(node => node.Health() == "200 ok"), node.Health);

@@ -34,6 +34,7 @@ public sealed class SharedResultsTests : IDisposable
 
         Assert.Throws<KeyNotFoundException>(() => worker.Length(new StageKey("even", 7)));
 
-        static int[] ValuesOf(StageKey key) => [.. Enumerable.Range(key.Index % 1000, key.Index == 700 ? 400_000 : key.Index % 40)];
+        static int[] ValuesOf(StageKey key) =>
+            [.. Enumerable.Range(key.Index % 1000, key.Index == 700 ? 400_000 : key.Index % 40)];
     }
 }

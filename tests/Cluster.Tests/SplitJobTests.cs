@@ -74,8 +74,8 @@ public sealed class SplitJobTests : IDisposable
 
         string Declined(Pool workers)
         {
-            var hire = PoolExecutor.For(shared, workers, "job", new() { Ingest = request });
-            string message = Assert.Throws<TileEngineException>(() => IngestJob.Run(shared, request, new JobContext(), hire)).Message;
+            var executors = PoolExecutor.For(shared, workers, "job", new() { Ingest = request });
+            string message = Assert.Throws<TileEngineException>(() => IngestJob.Run(shared, request, new(), executors)).Message;
             Assert.True(workers.WasDeclined);
             return message;
         }

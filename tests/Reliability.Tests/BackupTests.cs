@@ -1,4 +1,6 @@
+using System.IO.Hashing;
 using TileEngine.Reliability.Tests.Contract;
+using TileEngine.Storage.Versions;
 
 namespace TileEngine.Reliability.Tests;
 
@@ -46,10 +48,82 @@ public sealed class BackupTests : IDisposable
         Assert.Throws<TileEngineException>(() => store.BackUp(store));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Changes_of_the_backup_s_own_are_recognised_however_both_were_compacted(bool hasOwn)
+    {
+        store.Add(1);
+        store.BackUp(backup);
+        _ = hasOwn ? backup.Add(2) : null;
+        backup.KeepNewest();
+        Array.ForEach([3, 4, 5], entry =>
+        {
+            store.Add(entry);
+            store.KeepNewest();
+        });
+        Assert.Equal(hasOwn, store.BackUp(backup).Single().Failure is not null);
+        Assert.Equal(hasOwn ? [1, 2] : [1, 3, 4, 5], backup.Entries());
+    }
+
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(1, true)]
+    [InlineData(1, false)]
+    public void A_backup_copies_again_a_segment_that_was_lost_or_cut_off(int number, bool isLost)
+    {
+        Array.ForEach([1, 2], entry => store.Add(entry));
+        store.BackUp(backup);
+        string segment = Directory.GetFiles(folder["backup/images/ledger"], "pages-*").Order().ElementAt(number);
+        long length = new FileInfo(segment).Length;
+        File.Delete(segment);
+        if (!isLost)
+        {
+            File.WriteAllBytes(segment, [1, 2, 3]);
+        }
+
+        Assert.Equal(length, store.BackUp(backup).Single().BytesCopied);
+        backup.AssertSound();
+    }
+
+    [Fact]
+    public void The_first_release_s_requests_and_backups_are_still_recognised()
+    {
+        var once = new EditOptions { RequestId = "once" };
+        store.Add(1, once);
+        store.BackUp(backup);
+        Array.ForEach([2, 3], entry => store.Add(entry));
+        CutHeadsToFirstFormat();
+        Assert.Equal(1, store.Add(1, once).Version);
+
+        store.KeepNewest();
+        Assert.Equal([1, 2, 3], store.Add(1, once).Entries());
+        CutHeadsToFirstFormat();
+        Assert.Null(store.BackUp(backup).Single().Failure);
+
+        backup.Add(4);
+        Array.ForEach([5, 6], entry => store.Add(entry));
+        store.KeepNewest();
+        CutHeadsToFirstFormat();
+        Assert.Contains("changes of its own", store.BackUp(backup).Single().Failure);
+    }
+
     public void Dispose()
     {
         store.Dispose();
         backup.Dispose();
         folder.Dispose();
+    }
+
+    /// <summary>Such a head ends with its nonce.</summary>
+    private void CutHeadsToFirstFormat()
+    {
+        var heads = Directory.GetFiles(folder.Path, "*-*", SearchOption.AllDirectories).Where(path => !path.Contains("pages-"));
+        foreach (string path in heads)
+        {
+            byte[] bytes = File.ReadAllBytes(path);
+            byte[] content = bytes[..(bytes.AsSpan().IndexOf(BitConverter.GetBytes(Head.Read(bytes, path).Nonce)) + 8)];
+            File.WriteAllBytes(path, [.. content, .. BitConverter.GetBytes(XxHash3.HashToUInt64(content))]);
+        }
     }
 }

@@ -16,7 +16,7 @@ public sealed class MutationTests
     public async Task A_mutated_record_is_read_or_refused_in_bounded_time_and_memory(Type type)
     {
         var target = (StoredRecordTarget)Activator.CreateInstance(type)!;
-        var (seeds, refused, runs) = (target.CreateSeeds().ToList(), 0, Soak.Times(50));
+        var (seeds, refused, runs) = (target.CreateSeeds().ToList(), 0, Soak.Times(LongTests.AreEnabled ? 50 : 25));
         Assert.Equal(0, target.CountRefusals(seeds[^1]));
         for (int seed = 0; seed < runs; seed++)
         {

@@ -94,7 +94,7 @@ public sealed class GrpcReadTests(SharedServer server)
         AssertRefused(StatusCode.InvalidArgument, () => Tiles.GetTile(new() { Image = "photo", Encoding = (Encoding)17 }));
         AssertRefused(StatusCode.AlreadyExists,
             () => server.Grpc.Images.CreateImage(new() { Image = "photo", Width = 1, Height = 1 }));
-        var tooLarge = await Assert.ThrowsAsync<RpcException>(() => Tiles.ReadRegion(new() { Image = "photo", Level = -9 }).All());
+        var tooLarge = await Assert.ThrowsAsync<RpcException>(Tiles.ReadRegion(new() { Image = "photo", Level = -9 }).All);
         Assert.Equal(StatusCode.ResourceExhausted, tooLarge.StatusCode);
     }
 
@@ -127,8 +127,7 @@ public sealed class GrpcReadTests(SharedServer server)
         using var call = new ServerReflection.ServerReflectionClient(channel).ServerReflectionInfo();
         await call.RequestStream.WriteAsync(new() { ListServices = "" });
         Assert.True(await call.ResponseStream.MoveNext());
-        Assert.Superset(
-            new HashSet<string> { "tileengine.v1.Tiles", "tileengine.v1.Images", "tileengine.v1.Edits", "tileengine.v1.Files", "tileengine.v1.Jobs" },
-            call.ResponseStream.Current.ListServicesResponse.Service.Select(service => service.Name).ToHashSet());
+        var listed = call.ResponseStream.Current.ListServicesResponse.Service.Select(service => service.Name);
+        Assert.All(["Tiles", "Images", "Edits", "Files", "Jobs"], name => Assert.Contains("tileengine.v1." + name, listed));
     }
 }

@@ -68,7 +68,8 @@ public sealed class GrpcWriteTests(SharedServer server)
         async Task<(long, Rect?, bool)> Next()
         {
             Assert.True(await watch.ResponseStream.MoveNext());
-            return (watch.ResponseStream.Current.Version, watch.ResponseStream.Current.Area, watch.ResponseStream.Current.Deleted);
+            var change = watch.ResponseStream.Current;
+            return (change.Version, change.Area, change.Deleted);
         }
     }
 
@@ -85,8 +86,8 @@ public sealed class GrpcWriteTests(SharedServer server)
         AssertRefused(StatusCode.AlreadyExists,
             () => Client.Jobs.SubmitJob(new(Ingest("other", upload.Reference)) { RequestId = "retried" }));
         Assert.Equal((int)StatusCode.NotFound, (await Client.Finish(Ingest("retried", upload.Reference))).Error.Code);
-        Assert.Equal(job.Id, Client.Jobs.ListJobs(
-            new() { PageSize = 1, PageToken = Client.Jobs.ListJobs(new() { PageSize = 1 }).NextPageToken }).Jobs[0].Id);
+        string secondPage = Client.Jobs.ListJobs(new() { PageSize = 1 }).NextPageToken;
+        Assert.Equal(job.Id, Client.Jobs.ListJobs(new() { PageSize = 1, PageToken = secondPage }).Jobs[0].Id);
     }
 
     [Fact]

@@ -70,8 +70,8 @@ public sealed class HttpTests(SharedServer server)
         server.Add("shifted", server.Photo, left: -101, top: 77);
         var size = XDocument.Parse(await Http.GetStringAsync("images/shifted.dzi")).Root!.Elements().Single();
         Assert.Equal((700, 523), ((int)size.Attribute("Width")!, (int)size.Attribute("Height")!));
-        foreach (string path in (string[])["images/shifted_files/10/2_1.png",
-            "iiif/3/shifted/512,256,188,256/188,256/0/default.png"])
+        string[] paths = ["images/shifted_files/10/2_1.png", "iiif/3/shifted/512,256,188,256/188,256/0/default.png"];
+        foreach (string path in paths)
         {
             using var tile = await Http.Picture(path);
             Assert.Equal((188, 256), (tile.Width, tile.Height));

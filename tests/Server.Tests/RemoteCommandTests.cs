@@ -22,8 +22,8 @@ public sealed class RemoteCommandTests(SharedServer server)
         string[] scenes = [Scene(folder["west.tif"], west), Scene(folder["east.tif"], east, 140, 20)];
         File.WriteAllBytes(folder["placed.png"], ImageEncoder.Encode(east, PictureFormat.Png));
         File.WriteAllText(folder["placed.pgw"], "10\n0\n0\n-10\n500305\n4998995\n");
-        using IBackend local = new LocalBackend(ImageStore.Open(folder["store"])),
-            remote = RemoteBackend.Connect(server.Process.GrpcAddress.Authority);
+        using IBackend local = new LocalBackend(ImageStore.Open(folder["store"]));
+        using var remote = RemoteBackend.Connect(server.Process.GrpcAddress.Authority);
         Assert.Equal(Run(local, folder["local"]), Run(remote, folder["remote"]));
         Assert.Equal(Files(folder["local"]), Files(folder["remote"]));
         Assert.InRange(Files(folder["remote"]).Count, 15, 100);
@@ -117,7 +117,7 @@ public sealed class RemoteCommandTests(SharedServer server)
             file.CopyTo(folder[file.Name]);
         }
 
-        Assert.Contains("700 x 523",
-            Tools.Run(folder[Path.GetFileName(Tools.TileEngine)], "info", "photo", "--store", server.Folder["store"]).Succeeded());
+        string program = folder[Path.GetFileName(Tools.TileEngine)];
+        Assert.Contains("700 x 523", Tools.Run(program, "info", "photo", "--store", server.Folder["store"]).Succeeded());
     }
 }

@@ -23,9 +23,8 @@ public sealed class SafetyTests(SharedServer server)
     [InlineData("Host", "xn--")]
     public async Task A_page_from_elsewhere_cannot_write(string header, string value)
     {
-        using var request = new HttpRequestMessage(
-            HttpMethod.Post, "api/v1/images")
-        { Content = JsonContent.Create(new { image = "forged", width = 1, height = 1 }) };
+        var body = JsonContent.Create(new { image = "forged", width = 1, height = 1 });
+        using var request = new HttpRequestMessage(HttpMethod.Post, "api/v1/images") { Content = body };
         request.Headers.TryAddWithoutValidation(header, value);
         using var response = await server.Http.SendAsync(request);
         Assert.Equal(403, (int)response.StatusCode);
@@ -42,13 +41,16 @@ public sealed class SafetyTests(SharedServer server)
         File.CreateSymbolicLink(Path.Combine(inside, "link.tif"), secret);
         Directory.CreateSymbolicLink(Path.Combine(inside, "door"), outside);
         File.CreateSymbolicLink(Path.Combine(inside, "loop.tif"), "loop.tif");
-        foreach (string path in (string[])[secret, "../in-private/secret.tif", "link.tif", "door/secret.tif", "door/*.tif",
-            "loop.tif", "@" + secret,
-            "/vsimem/x.tif", $"/vsizip/{inside}/x.zip", $"{server.Http.BaseAddress}x.tif"])
+        string[] forbidden =
+        [
+            secret, "../in-private/secret.tif", "link.tif", "door/secret.tif", "door/*.tif", "loop.tif", "@" + secret,
+            "/vsimem/x.tif", $"/vsizip/{inside}/x.zip", $"{server.Http.BaseAddress}x.tif",
+        ];
+        foreach (string path in forbidden)
         {
             AssertRefused(StatusCode.PermissionDenied, () => server.Grpc.Jobs.SubmitJob(Ingest("stolen", path)));
-            AssertRefused(StatusCode.PermissionDenied, () => server.Grpc.Edits.ApplyEdits(
-                new() { Image = "photo", Edits = { new Edit { Composite = new() { File = path } } } }));
+            var paint = new ApplyEditsRequest { Image = "photo", Edits = { new Edit { Composite = new() { File = path } } } };
+            AssertRefused(StatusCode.PermissionDenied, () => server.Grpc.Edits.ApplyEdits(paint));
         }
 
         // These are allowed themselves, and lead outside only once they are read.
@@ -115,8 +117,8 @@ public sealed class SafetyTests(SharedServer server)
             "serve", "--config", folder["settings.json"], "--store", folder["store"], "--write-token", "write");
         (start.Environment["TILEENGINE_READ_TOKEN"], start.Environment["TILEENGINE_WRITE_TOKEN"]) = ("read", "environment");
         using var guarded = new ServerProcess(start);
-        using TileEngineClient reader = new(guarded.GrpcAddress, "read"), writer = new(guarded.GrpcAddress, "write"),
-            outranked = new(guarded.GrpcAddress, "environment");
+        using TileEngineClient reader = new(guarded.GrpcAddress, "read"), writer = new(guarded.GrpcAddress, "write");
+        using TileEngineClient outranked = new(guarded.GrpcAddress, "environment");
         var create = new CreateImageRequest { Image = "a", Width = 100_000, Height = 100_000 };
         AssertRefused(StatusCode.Unauthenticated, () => guarded.Grpc.Images.ListImages(new()));
         AssertRefused(StatusCode.Unauthenticated, () => outranked.Images.ListImages(new()));

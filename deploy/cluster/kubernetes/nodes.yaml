@@ -50,7 +50,8 @@ spec:
             - { name: http, containerPort: 8080 }
             - { name: grpc, containerPort: 8081 }
             - { name: silo, containerPort: 11111 }
-          # The ports open once the node has joined. /healthz is not a liveness probe: a restart does not mend Redis or the store.
+          # The ports open once the node has joined. Liveness asks only for a port, since a restart mends neither Redis nor the
+          # store. Readiness leaves Redis out, since tiles do not need it.
           startupProbe:
             tcpSocket: { port: http }
             periodSeconds: 2
@@ -58,7 +59,7 @@ spec:
           livenessProbe:
             tcpSocket: { port: http }
           readinessProbe:
-            httpGet: { path: /healthz, port: http }
+            httpGet: { path: /readyz, port: http }
             timeoutSeconds: 6
           resources:
             requests: { cpu: "4", memory: 4Gi }

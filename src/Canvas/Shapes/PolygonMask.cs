@@ -6,7 +6,8 @@ namespace TileEngine.Canvas.Shapes;
 internal sealed class PolygonMask(PixelPoint[] corners) : IMask
 {
     private const double Noise = 1e-9;
-    private readonly Segment[] edges = [.. corners.Select((corner, i) => Segment.Between(corner, corners[(i + 1) % corners.Length]))];
+    private readonly Segment[] edges =
+        [.. corners.Select((corner, i) => Segment.Between(corner, corners[(i + 1) % corners.Length]))];
 
     public PixelRect Area { get; } = Segment.Around(corners, 0);
 
@@ -18,7 +19,8 @@ internal sealed class PolygonMask(PixelPoint[] corners) : IMask
         }
 
         double x = area.X + (area.Width / 2.0), y = area.Y + (area.Height / 2.0);
-        int winding = edges.Where(edge => edge.Y0 <= y != edge.Y1 <= y && edge.XAt(y) < x).Sum(edge => Math.Sign(edge.Y1 - edge.Y0));
+        var toTheLeft = edges.Where(edge => edge.Y0 <= y != edge.Y1 <= y && edge.XAt(y) < x);
+        int winding = toTheLeft.Sum(edge => Math.Sign(edge.Y1 - edge.Y0));
         return winding == 0 ? Cover.None : Cover.Uniform;
     }
 
@@ -28,11 +30,13 @@ internal sealed class PolygonMask(PixelPoint[] corners) : IMask
         var values = new double[width * height];
         foreach (var edge in edges.Select(edge => edge.In(window)).Where(edge => edge.Y0 != edge.Y1))
         {
-            double top = Math.Clamp(Math.Min(edge.Y0, edge.Y1), 0, height), bottom = Math.Clamp(Math.Max(edge.Y0, edge.Y1), 0, height);
+            double top = Math.Clamp(Math.Min(edge.Y0, edge.Y1), 0, height);
+            double bottom = Math.Clamp(Math.Max(edge.Y0, edge.Y1), 0, height);
             for (int y = (int)top; y < bottom; y++)
             {
                 double from = Math.Max(y, top), to = Math.Min(y + 1, bottom), a = edge.XAt(from), b = edge.XAt(to);
-                AddSteps(values.AsSpan(y * width, width), Math.Min(a, b), Math.Max(a, b), (to - from) * Math.Sign(edge.Y1 - edge.Y0));
+                double rise = (to - from) * Math.Sign(edge.Y1 - edge.Y0);
+                AddSteps(values.AsSpan(y * width, width), Math.Min(a, b), Math.Max(a, b), rise);
             }
         }
 
@@ -49,7 +53,9 @@ internal sealed class PolygonMask(PixelPoint[] corners) : IMask
         return new Plane(values, width).Simplified();
     }
 
-    /// <summary>Adds, for each pixel of a row, how much more of it than of the one before lies right of an edge's piece.</summary>
+    /// <summary>
+    /// Adds, for each pixel of a row, how much more of it than of the one before lies right of an edge's piece.
+    /// </summary>
     private static void AddSteps(Span<double> row, double left, double right, double height)
     {
         double before = 0;

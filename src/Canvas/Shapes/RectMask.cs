@@ -10,7 +10,8 @@ internal sealed class RectMask(PixelRect rect, FractionalLevel level) : IMask
 
     public PixelRect Area { get; } = level.ToWhole(rect);
 
-    public Cover Classify(PixelRect area) => covered.Contains(area) ? Cover.Uniform : Area.Intersects(area) ? Cover.Mixed : Cover.None;
+    public Cover Classify(PixelRect area) =>
+        covered.Contains(area) ? Cover.Uniform : Area.Intersects(area) ? Cover.Mixed : Cover.None;
 
     public Plane Render(PixelRect window) =>
         PlaneMath.Outer(Along(rect.X, rect.Right, window.X, window.Width), Along(rect.Y, rect.Bottom, window.Y, window.Height));

@@ -9,7 +9,8 @@ namespace TileEngine.Canvas;
 public static class StoreUpkeep
 {
     /// <summary>Drops the versions past the retention, and returns their space and that of unfinished changes.</summary>
-    public static IReadOnlyList<CompactResult> Compact(this ImageStore store, string? image = null, CompactOptions? options = null)
+    public static IReadOnlyList<CompactResult> Compact(
+        this ImageStore store, string? image = null, CompactOptions? options = null)
     {
         options ??= new CompactOptions();
         if (options.KeepVersions < 1 || options.KeepFor < TimeSpan.Zero)
@@ -31,12 +32,13 @@ public static class StoreUpkeep
     }
 
     /// <summary>Reads and decodes every page of every version, past all caches. It writes nothing in the store.</summary>
-    public static IReadOnlyList<VerifyResult> Verify(this ImageStore store, string? image = null, UpkeepOptions? options = null) =>
-        ForEach(store, image, options, Verification.Run, (name, error) =>
-        {
-            string folder = store.Versions.Blobs.Describe(ImageName.Folder(name));
-            return new VerifyResult(name, 0, 0, 0, [new DamagedFile(folder, error.Message, [], [])]);
-        });
+    public static IReadOnlyList<VerifyResult> Verify(this ImageStore store, string? image = null, UpkeepOptions? options = null)
+    {
+        return ForEach(store, image, options, Verification.Run, (name, error) => new(name, 0, 0, 0, [Unreadable(name, error)]));
+
+        DamagedFile Unreadable(string name, TileEngineException error) =>
+            new(store.Versions.Blobs.Describe(ImageName.Folder(name)), error.Message, [], []);
+    }
 
     /// <summary>
     /// Copies images, with all their versions, into another store that nothing else changes. A later backup copies only

@@ -49,9 +49,9 @@ internal sealed class ListCommand : Command
     {
         foreach (var image in images)
         {
-            Console.WriteLine(
-                $"{image.Name.PadRight(nameWidth)}  version {image.Version,-4} {$"{image.Bounds.Width} x {image.Bounds.Height}",17}  " +
-                $"{image.Format.Bands} x {image.Format.Type.Name(),-7}  {Values.FormatSize(image.StoredBytes),9}");
+            string name = image.Name.PadRight(nameWidth), size = $"{image.Bounds.Width} x {image.Bounds.Height}";
+            string bands = $"{image.Format.Bands} x {image.Format.Type.Name(),-7}", stored = Values.FormatSize(image.StoredBytes);
+            Console.WriteLine($"{name}  version {image.Version,-4} {size,17}  {bands}  {stored,9}");
         }
     }
 }

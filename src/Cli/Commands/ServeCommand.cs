@@ -16,7 +16,8 @@ internal sealed class ServeCommand : Command
     {
         var flags = new ServerFlags(this);
         this.Flag("--cluster", "redis://HOST:PORT", "Join the cluster that shares this Redis and the store.");
-        this.Flag("--silo", "HOST:PORT", "Where the other nodes reach this one. It asks for no token: keep it on a private network.");
+        this.Flag("--silo", "HOST:PORT",
+            "Where the other nodes reach this one. It asks for no token: keep it on a private network.");
         SetAction(parsed => Run(flags.Read(parsed)));
     }
 
@@ -39,9 +40,12 @@ internal sealed class ServeCommand : Command
             return;
         }
 
-        using var store = (values["--cluster"] ?? values["--silo"]) is null
-            ? Stores.Open(settings.Store, settings.Memory)
-            : throw TileEngineException.Invalid("--cluster redis://HOST:PORT and --silo HOST:PORT go together");
+        if ((values["--cluster"] ?? values["--silo"]) is not null)
+        {
+            throw TileEngineException.Invalid("--cluster redis://HOST:PORT and --silo HOST:PORT go together");
+        }
+
+        using var store = Stores.Open(settings.Store, settings.Memory);
         Serve(settings, store).GetAwaiter().GetResult();
     }
 

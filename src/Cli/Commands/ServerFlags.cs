@@ -35,7 +35,7 @@ internal sealed class ServerFlags
         command.Flag("--max-queued-reads", "N", "Tiles that may wait. Default: 1024.");
         command.Flag("--drain", "SECONDS", "How long jobs and requests may go on after SIGTERM. Default: 20.");
         command.Flag("--stall-timeout", "SECONDS",
-            "How long a stream waits for its client to send or take a message. Default: 60.");
+            "How long a stream or a download waits for a client that has stopped. Default: 60.");
         command.Flag("--log-format", "text|json", "The form of the log, on standard error. Default: text.");
 
         void Folders(string name, string description) =>
@@ -68,9 +68,11 @@ internal sealed class ServerFlags
         return new SettingValues(values);
     }
 
-    private static string? Variable(Option option) =>
-        Environment.GetEnvironmentVariable(
-            "TILEENGINE_" + option.Name[2..].Replace('-', '_').ToUpperInvariant()) is { Length: > 0 } set ? set : null;
+    private static string? Variable(Option option)
+    {
+        string name = "TILEENGINE_" + option.Name[2..].Replace('-', '_').ToUpperInvariant();
+        return Environment.GetEnvironmentVariable(name) is { Length: > 0 } set ? set : null;
+    }
 
     private static Dictionary<string, string[]> ReadFile(string path, List<Option> options)
     {

@@ -18,8 +18,12 @@ internal sealed class Download : IDisposable
     /// <summary>Refuses a path that cannot be written before the server does any work.</summary>
     public Download(TileEngineClient client, string output, ExportFormat format)
     {
-        string path = output.Length > 0 ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(output))
-            : throw TileEngineException.Invalid("the output needs a name");
+        if (output.Length == 0)
+        {
+            throw TileEngineException.Invalid("the output needs a name");
+        }
+
+        string path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(output));
         (this.client, fetched) = (client, new PendingOutput(path));
         (name, file, folder) = format switch
         {

@@ -29,25 +29,38 @@ internal sealed class RemoteBackend : IBackend
     public static IBackend Connect(string url)
     {
         string? token = Environment.GetEnvironmentVariable("TILEENGINE_TOKEN")?.Trim() is { Length: > 0 } set ? set : null;
-        return token?.Any(c => c is <= ' ' or > '~') == true
-            ? throw TileEngineException.Invalid("TILEENGINE_TOKEN is printable ASCII, without spaces")
-            : Uri.TryCreate(url.Contains("://", StringComparison.Ordinal) ? url : "http://" + url, UriKind.Absolute,
-                out var address)
-                && address is { Scheme: "http" or "https", PathAndQuery: "/" } ? new RemoteBackend(address, token)
-            : throw TileEngineException.Invalid($"--server needs a gRPC address such as http://127.0.0.1:8081, not '{url}'");
+        if (token?.Any(c => c is <= ' ' or > '~') == true)
+        {
+            throw TileEngineException.Invalid("TILEENGINE_TOKEN is printable ASCII, without spaces");
+        }
+
+        string withScheme = url.Contains("://", StringComparison.Ordinal) ? url : "http://" + url;
+        _ = Uri.TryCreate(withScheme, UriKind.Absolute, out var address);
+        if (address is not { Scheme: "http" or "https", PathAndQuery: "/" })
+        {
+            throw TileEngineException.Invalid($"--server needs a gRPC address such as http://127.0.0.1:8081, not '{url}'");
+        }
+
+        return new RemoteBackend(address, token);
     }
 
-    public IReadOnlyList<string> List() =>
-        [.. Pages(token => client.Images.ListImages(new() { PageSize = PageSize, PageToken = token }), page => page.NextPageToken)
-        .SelectMany(page => page.Images).Select(image => image.Name)];
+    public IReadOnlyList<string> List()
+    {
+        return [.. Pages(Fetch, page => page.NextPageToken).SelectMany(page => page.Images).Select(image => image.Name)];
+
+        V1.ListImagesResponse Fetch(string token) => client.Images.ListImages(new() { PageSize = PageSize, PageToken = token });
+    }
 
     public ImageSummary Get(string image, long? version) =>
         Call(() => client.Images.GetImage(new() { Image = image, Version = version.Named() })).ToSummary();
 
-    public IEnumerable<ImageSummary> History(string image) =>
-        Pages(token => client.Images.ListVersions(new() { Image = image, PageSize = PageSize, PageToken = token }),
-            page => page.NextPageToken)
-            .SelectMany(page => page.Versions).Select(ImageMapping.ToSummary);
+    public IEnumerable<ImageSummary> History(string image)
+    {
+        return Pages(Fetch, page => page.NextPageToken).SelectMany(page => page.Versions).Select(ImageMapping.ToSummary);
+
+        V1.ListVersionsResponse Fetch(string token) =>
+            client.Images.ListVersions(new() { Image = image, PageSize = PageSize, PageToken = token });
+    }
 
     public ImageSummary Create(CreateRequest request)
     {
@@ -58,8 +71,8 @@ internal sealed class RemoteBackend : IBackend
 
     public ImageSummary Edit(EditRequest request, JobContext context) => Call(() =>
     {
-        using var upload = new Upload(
-            client, request.Steps.OfType<PictureStep>().Select(step => step.File).OfType<string>(), context);
+        var files = request.Steps.OfType<PictureStep>().Select(step => step.File).OfType<string>();
+        using var upload = new Upload(client, files, context);
         var answer = client.Edits.ApplyEdits(request.ToMessage(upload.Refer), cancellationToken: context.Cancellation);
         answer.Warnings.ToList().ForEach(context.Warn);
         return answer.Image.ToSummary();
@@ -111,10 +124,11 @@ internal sealed class RemoteBackend : IBackend
         return job.Export.ToResult(request.Output);
     });
 
-    public IReadOnlyList<CompactResult> Compact(string? image, CompactOptions options, JobContext context) =>
-        [.. Call(() => Run(new() { Compact = new(image, options.KeepVersions, options.KeepFor, options.DryRun) }, context))
-            .Compact.Images
-            .Select(one => one.ToResult())];
+    public IReadOnlyList<CompactResult> Compact(string? image, CompactOptions options, JobContext context)
+    {
+        var spec = new JobSpec { Compact = new(image, options.KeepVersions, options.KeepFor, options.DryRun) };
+        return [.. Call(() => Run(spec, context)).Compact.Images.Select(one => one.ToResult())];
+    }
 
     public IReadOnlyList<VerifyResult> Verify(string? image, JobContext context) =>
         [.. Call(() => Run(new() { Verify = new(image) }, context)).Verify.Images.Select(one => one.ToResult())];

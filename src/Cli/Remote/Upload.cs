@@ -16,10 +16,9 @@ internal sealed class Upload : IDisposable
     public Upload(TileEngineClient client, IEnumerable<string> files, JobContext context)
     {
         this.client = client;
-        string[] wanted = [.. files.Select(file => File.Exists(file) ? Path.GetFullPath(file)
-            : throw new TileEngineException(FailureKind.NotFound, $"{file}: no such file"))];
-        string[] all = [.. wanted.Concat(
-            wanted.GroupBy(file => Path.GetDirectoryName(file)!).SelectMany(folder => SideFiles(folder, context))).Distinct()];
+        var wanted = files.Select(FullPath).ToList();
+        var sideFiles = wanted.GroupBy(file => Path.GetDirectoryName(file)!).SelectMany(folder => SideFiles(folder, context));
+        string[] all = [.. wanted.Union(sideFiles)];
         if (all.Length > 0)
         {
             double total = Math.Max(1, all.Sum(file => new FileInfo(file).Length));
@@ -43,15 +42,19 @@ internal sealed class Upload : IDisposable
     {
         try
         {
-            _ = reference is null
-                ? null
-                : client.Files.DeleteFiles(new() { Reference = reference }, deadline: DateTime.UtcNow.AddSeconds(30));
+            if (reference is not null)
+            {
+                client.Files.DeleteFiles(new() { Reference = reference }, deadline: DateTime.UtcNow.AddSeconds(30));
+            }
         }
         catch (RpcException)
         {
             // It expires by itself.
         }
     }
+
+    private static string FullPath(string file) =>
+        File.Exists(file) ? Path.GetFullPath(file) : throw new TileEngineException(FailureKind.NotFound, $"{file}: no such file");
 
     /// <summary>Those neighbours of the same stem that the list of inputs would not take for images.</summary>
     private static IEnumerable<string> SideFiles(IGrouping<string, string> folder, JobContext context)

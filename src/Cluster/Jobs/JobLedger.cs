@@ -119,8 +119,8 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
                 return (job, false);
             }
 
-            RedisValue[] arguments =
-                [id, before, JobFormat.Write(changed), newOwner?.ToParsableString() ?? "", changed.HasEnded ? 1 : 0, EndedJobsMax];
+            string owner = newOwner?.ToParsableString() ?? "";
+            RedisValue[] arguments = [id, before, JobFormat.Write(changed), owner, changed.HasEnded ? 1 : 0, EndedJobsMax];
             if ((int)await Ask(() => redis.ScriptEvaluateAsync(SwapScript, keys, arguments)) == 1)
             {
                 return (changed, true);

@@ -85,8 +85,7 @@ internal sealed class TaskRound(int count, Members members, ClusterMetrics metri
         troubled[call.Silo] = (failures, Environment.TickCount64 + RestMilliseconds);
         if (failures >= FailedCallsMax)
         {
-            Dismiss(
-                call.Silo, new TileEngineException(FailureKind.StorageUnavailable, $"calls to {call.Silo.Endpoint} keep failing"));
+            Dismiss(call.Silo, new(FailureKind.StorageUnavailable, $"calls to {call.Silo.Endpoint} keep failing"));
         }
 
         if (losses.Add((call.Number, call.Silo)) && losses.Count(loss => loss.Number == call.Number) >= SilosLostMax)

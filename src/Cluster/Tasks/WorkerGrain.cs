@@ -8,7 +8,9 @@ namespace TileEngine.Cluster.Tasks;
 [Alias("worker")]
 internal interface IWorkerGrain : IGrainWithStringKey
 {
-    /// <summary>A silo's death ends the call at once. The time limit is for a message that is lost, or a task that hangs.</summary>
+    /// <summary>
+    /// A silo's death ends the call at once. The time limit is for a message that is lost, or a task that hangs.
+    /// </summary>
     [Alias("run")]
     [ResponseTimeout("00:15:00")]
     Task<Immutable<byte[]>> Run(Immutable<byte[]> task, CancellationToken cancellation);

@@ -78,7 +78,9 @@ internal sealed class CallGuard(
         }
     }
 
-    /// <summary>Drops a client that stops taking messages, which would otherwise keep its place and its buffers for ever.</summary>
+    /// <summary>
+    /// Drops a client that stops taking messages, which would otherwise keep its place and its buffers for ever.
+    /// </summary>
     private sealed class StallGuard<T>(IServerStreamWriter<T> writer, ServerCallContext context, TimeSpan stallTime)
         : IServerStreamWriter<T>
     {

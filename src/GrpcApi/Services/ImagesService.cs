@@ -137,7 +137,7 @@ internal sealed class ImagesService(
         catch (TileEngineException error)
             when (error.Kind is FailureKind.Damaged or FailureKind.NewerFormat or FailureKind.NotFound)
         {
-            return error.Kind == FailureKind.NotFound ? null : new Image { Name = name, Error = privatePaths.Hide(error.Message) };
+            return error.Kind == FailureKind.NotFound ? null : new() { Name = name, Error = privatePaths.Hide(error.Message) };
         }
     }
 }

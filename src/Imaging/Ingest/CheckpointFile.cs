@@ -15,8 +15,7 @@ internal sealed class CheckpointFile(string path, ScenePlan plan)
     private const int HeaderBytes = sizeof(ulong) + sizeof(int);
 
     /// <summary>Seeds the checksum, which then holds only for these files.</summary>
-    private readonly long inputs = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Concat(
-        plan.Scenes.Select(scene => $"{scene.Name} {scene.Level} {scene.Area} {File.GetLastWriteTimeUtc(scene.Name).Ticks}\n"))));
+    private readonly long inputs = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Concat(plan.Scenes.Select(Describe))));
 
     /// <summary>Gives the editor the batches that an earlier attempt finished, and returns their number.</summary>
     public int Resume(ImageEditor editor)
@@ -32,6 +31,9 @@ internal sealed class CheckpointFile(string path, ScenePlan plan)
         File.WriteAllBytes(path + ".new", [.. BitConverter.GetBytes(Checksum(content)), .. content]);
         File.Move(path + ".new", path, overwrite: true);
     }
+
+    private static string Describe(IScene scene) =>
+        $"{scene.Name} {scene.Level} {scene.Area} {File.GetLastWriteTimeUtc(scene.Name).Ticks}\n";
 
     private ulong Checksum(ReadOnlySpan<byte> content) => XxHash3.HashToUInt64(content, inputs);
 }

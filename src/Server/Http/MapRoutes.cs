@@ -20,7 +20,8 @@ internal sealed class MapRoutes(
     public Task Tile(HttpContext context, string name, string zoom, string x, string file)
     {
         var (y, format) = Parameters.File(file);
-        return Tile(context, name, Parameters.Small("the zoom", zoom), Parameters.Whole("x", x), Parameters.Whole("y", y), format);
+        long column = Parameters.Whole("x", x), row = Parameters.Whole("y", y);
+        return Tile(context, name, Parameters.Small("the zoom", zoom), column, row, format);
     }
 
     public Task TileJson(HttpContext context, string name)

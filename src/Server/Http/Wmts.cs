@@ -28,13 +28,14 @@ internal static class Wmts
         new XAttribute(XNamespace.Xmlns + "xlink", Link),
         new XAttribute("version", Version),
         new XElement(Ows + "ServiceIdentification",
-            new XElement(Ows + "Title", "TileEngine"), new XElement(Ows + "ServiceType", "OGC WMTS"),
-                new XElement(Ows + "ServiceTypeVersion", Version)),
+            new XElement(Ows + "Title", "TileEngine"),
+            new XElement(Ows + "ServiceType", "OGC WMTS"),
+            new XElement(Ows + "ServiceTypeVersion", Version)),
         new XElement(Ows + "OperationsMetadata",
             Operation("GetCapabilities", root, query), Operation("GetTile", root, query)),
         new XElement(Own + "Contents",
             layers.Select(layer => Layer(layer.Name, layer.Map, template)),
-                layers.Select(layer => layer.Map.ZoomMax).Distinct().Order().Select(MatrixSet)),
+            layers.Select(layer => layer.Map.ZoomMax).Distinct().Order().Select(MatrixSet)),
         new XElement(Own + "ServiceMetadataURL",
             new XAttribute(Link + "href", $"{root}/wmts/{Version}/WMTSCapabilities.xml{query}")));
 
@@ -43,7 +44,7 @@ internal static class Wmts
         new XAttribute("version", "1.1.0"),
         new XElement(Ows + "Exception",
             new XAttribute("exceptionCode", code),
-                new XElement(Ows + "ExceptionText", string.Concat(message.Where(XmlConvert.IsXmlChar)))));
+            new XElement(Ows + "ExceptionText", string.Concat(message.Where(XmlConvert.IsXmlChar)))));
 
     private static string SetName(int zoomMax) => $"WebMercatorQuad-{zoomMax}";
 
@@ -63,14 +64,15 @@ internal static class Wmts
             new XElement(Ows + "Title", name),
             new XElement(Ows + "WGS84BoundingBox",
                 new XElement(Ows + "LowerCorner", $"{west} {bounds.MinY}"),
-                    new XElement(Ows + "UpperCorner", $"{east} {bounds.MaxY}")),
+                new XElement(Ows + "UpperCorner", $"{east} {bounds.MaxY}")),
             new XElement(Ows + "Identifier", name),
             new XElement(Own + "Style", new XAttribute("isDefault", true), new XElement(Ows + "Identifier", "default")),
             Formats.Select(format => new XElement(Own + "Format", format.MediaType())),
             new XElement(Own + "TileMatrixSetLink", new XElement(Own + "TileMatrixSet", SetName(map.ZoomMax))),
             Formats.Select(format => new XElement(Own + "ResourceURL",
-                new XAttribute("format", format.MediaType()), new XAttribute("resourceType", "tile"),
-                    new XAttribute("template", template(name, format)))));
+                new XAttribute("format", format.MediaType()),
+                new XAttribute("resourceType", "tile"),
+                new XAttribute("template", template(name, format)))));
     }
 
     private static XElement MatrixSet(int zoomMax) => new(

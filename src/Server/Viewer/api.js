@@ -44,7 +44,11 @@ export const get = async (path) => (await request(`api/v1/${path}`)).json();
 
 /** @type {(path: string, body?: object) => Promise<any>} */
 export const post = async (path, body = {}) =>
-  (await request(`api/v1/${path}`, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) }))
+  (await request(`api/v1/${path}`, {
+    method: 'POST',
+    headers: { 'Content-Type': 'application/json' },
+    body: JSON.stringify(body),
+  }))
     .json();
 
 /** @type {(image: {name: string}) => string} */

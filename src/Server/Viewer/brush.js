@@ -1,7 +1,7 @@
 import { byId, fields } from './dom.js';
 
 /** @typedef {import('./camera.js').Point} Point @typedef {import('./api.js').Image} Image */
-/** @typedef {{points: Point[], level: number, radius: number, settings: Record<string, string>, isSent: boolean}} Stroke In level 0. */
+/** @typedef {{points: Point[], level: number, radius: number, settings: Record<string, string>, isSent: boolean}} Stroke */
 
 /** Collects strokes at the level on the screen, and shows each until the tiles that hold it have arrived. */
 export class Brush {

@@ -23,12 +23,14 @@ export class Camera {
 
   /** @type {(point: Point) => Point} */
   toImage(point) {
-    return { x: this.x + (point.x - this.width / 2) * 2 ** this.level, y: this.y + (point.y - this.height / 2) * 2 ** this.level };
+    const scale = 2 ** this.level;
+    return { x: this.x + (point.x - this.width / 2) * scale, y: this.y + (point.y - this.height / 2) * scale };
   }
 
   /** @type {(point: Point) => Point} */
   toScreen(point) {
-    return { x: (point.x - this.x) / 2 ** this.level + this.width / 2, y: (point.y - this.y) / 2 ** this.level + this.height / 2 };
+    const scale = 2 ** this.level;
+    return { x: (point.x - this.x) / scale + this.width / 2, y: (point.y - this.y) / scale + this.height / 2 };
   }
 
   /** @type {(x: number, y: number, level: number) => void} Keeps some of the image in sight. */

@@ -1,6 +1,8 @@
 import { byId } from './dom.js';
 
-/** @typedef {import('./camera.js').Point} Point @typedef {import('./stage.js').Stage} Stage @typedef {import('./brush.js').Brush} Brush */
+/** @typedef {import('./camera.js').Point} Point */
+/** @typedef {import('./stage.js').Stage} Stage */
+/** @typedef {import('./brush.js').Brush} Brush */
 
 /**
  * Connects the mouse, touch, keys and the toolbar.
@@ -42,7 +44,8 @@ export function connectControls(stage, brush, editor, readout) {
     'ctrl z': press('undo'), 'ctrl shift z': press('redo'), 'ctrl y': press('redo'),
   };
   addEventListener('keydown', (event) => {
-    const action = keys[(event.ctrlKey || event.metaKey ? `ctrl ${event.shiftKey ? 'shift ' : ''}` : '') + event.key.toLowerCase()];
+    const modifiers = event.ctrlKey || event.metaKey ? `ctrl ${event.shiftKey ? 'shift ' : ''}` : '';
+    const action = keys[modifiers + event.key.toLowerCase()];
     const typing = event.key.startsWith('Arrow') ? 'input, select, #divider' : 'input:not([type]), select, dialog *';
     if (!action || /** @type {Element} */ (event.target).matches(typing)) return;
     event.preventDefault();

@@ -53,7 +53,8 @@ export class Inspector {
   /** @type {(version: Image, isOld: boolean) => HTMLElement} */
   #row(version, isOld) {
     const isCompared = version.id === this.#comparedId;
-    const time = new Date(version.time).toLocaleString([], { month: 'short', day: 'numeric', hour: '2-digit', minute: '2-digit' });
+    const made = new Date(version.time);
+    const time = made.toLocaleString([], { month: 'short', day: 'numeric', hour: '2-digit', minute: '2-digit' });
     const buttons = [
       element('button', { className: 'writes', onclick: () => this.#actions.restore(version) }, 'Restore'),
       element('button', { ariaPressed: String(isCompared), onclick: () => this.#actions.compare(isCompared ? null : version) },

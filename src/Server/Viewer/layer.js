@@ -72,7 +72,8 @@ export class Layer {
         const [left, top] = corner(camera, part.level, part.x, part.y);
         const [right, bottom] = corner(camera, part.level, part.x + 1, part.y + 1);
         const side = Math.max(1, SIDE / span);
-        const [fromX, fromY] = [part.x - tile.x * span, part.y - tile.y * span].map((offset) => Math.floor((offset * SIDE) / span));
+        const offsets = [part.x - tile.x * span, part.y - tile.y * span];
+        const [fromX, fromY] = offsets.map((offset) => Math.floor((offset * SIDE) / span));
         context.drawImage(tile.bitmap, fromX, fromY, side, side, left, top, right - left, bottom - top);
         break;
       }

@@ -11,7 +11,7 @@ export class Stage {
   compared = new Layer(() => this.redraw());
   /** The share of the width that shows the compared version. */
   split = 0.5;
-  /** @type {((context: CanvasRenderingContext2D) => void)[]} Called after each frame, with the context in points of the screen. */
+  /** @type {((context: CanvasRenderingContext2D) => void)[]} Called after each frame, to draw in points of the screen. */
   overlays = [];
   #context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext('2d'));
   #chequers = chequers(this.#context);

@@ -28,7 +28,10 @@ internal sealed class DiskCache : ICacheOverflow, IDisposable
     /// <param name="bytesMax">Under 8 MB, there is no cache.</param>
     /// <param name="metrics">Counts discards.</param>
     /// <param name="log">Hears of them.</param>
-    public DiskCache(Func<ScratchFile> newFile, long bytesMax, ServerMetrics metrics, ILogger log) => writer = Task.Run(async () =>
+    public DiskCache(Func<ScratchFile> newFile, long bytesMax, ServerMetrics metrics, ILogger log) =>
+        writer = Task.Run(() => WriteAsync(newFile, bytesMax, metrics, log));
+
+    private async Task WriteAsync(Func<ScratchFile> newFile, long bytesMax, ServerMetrics metrics, ILogger log)
     {
         for (int discards = 0; bytesMax >= BytesMin && discards < DiscardsMax && await waiting.Reader.WaitToReadAsync();)
         {
@@ -36,7 +39,8 @@ internal sealed class DiskCache : ICacheOverflow, IDisposable
             {
                 Replace(null);
                 metrics.CacheDiscards.Inc();
-                log.Warning($"the disk cache is {(++discards < DiscardsMax ? "thrown away" : "turned off")}: {JobLog.Text(fault)}");
+                string fate = ++discards < DiscardsMax ? "thrown away" : "turned off";
+                log.Warning($"the disk cache is {fate}: {JobLog.Text(fault)}");
                 continue;
             }
 
@@ -55,9 +59,7 @@ internal sealed class DiskCache : ICacheOverflow, IDisposable
         }
 
         waiting.Writer.TryComplete();
-    });
-
-    public int Waiting => waiting.Reader.Count;
+    }
 
     public byte[]? Find(UInt128 key)
     {

@@ -28,7 +28,7 @@ internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes)
         Volatile.Write(ref sectorsWritten, Math.Max(sectorsWritten, first + count));
         for (int i = 0; i < count; i++)
         {
-            checksums[(first + i) % checksums.Length] = XxHash3.HashToUInt64(bytes.Slice(i * SectorBytes, SectorBytes), first + i);
+            checksums[(first + i) % checksums.Length] = Checksum(bytes, first, i);
         }
 
         try
@@ -90,8 +90,7 @@ internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes)
 
         for (int i = 0; i < bytes.Length / SectorBytes; i++)
         {
-            if (checksums[(first + i) % checksums.Length] != XxHash3.HashToUInt64(
-                bytes.Slice(i * SectorBytes, SectorBytes), first + i))
+            if (checksums[(first + i) % checksums.Length] != Checksum(bytes, first, i))
             {
                 return false;
             }
@@ -99,4 +98,10 @@ internal sealed unsafe class RingDevice(ScratchFile file, long capacityBytes)
 
         return !bytes.IsEmpty;
     }
+
+    /// <summary>
+    /// Of one sector of a run, seeded by its number, so that what an earlier lap of the ring left does not pass.
+    /// </summary>
+    private static ulong Checksum(ReadOnlySpan<byte> run, long firstSector, int index) =>
+        XxHash3.HashToUInt64(run.Slice(index * SectorBytes, SectorBytes), firstSector + index);
 }

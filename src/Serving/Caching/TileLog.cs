@@ -2,8 +2,8 @@ using System.Buffers;
 using System.Collections.Concurrent;
 using System.Numerics;
 using FASTER.core;
-using Session = FASTER.core.ClientSession<FASTER.core.SpanByte, FASTER.core.SpanByte, FASTER.core.SpanByte,
-    FASTER.core.SpanByteAndMemory,
+using Session = FASTER.core.ClientSession<
+    FASTER.core.SpanByte, FASTER.core.SpanByte, FASTER.core.SpanByte, FASTER.core.SpanByteAndMemory,
     FASTER.core.Empty, FASTER.core.SpanByteFunctions<FASTER.core.Empty>>;
 
 namespace TileEngine.Serving.Caching;

@@ -1,18 +1,18 @@
 namespace TileEngine.Storage.Blobs;
 
 /// <summary>Blobs as files in a folder. One is published by flushing a draft and linking it to its name.</summary>
-internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStore
+internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvider? clock = null) : IBlobStore
 {
     /// <summary>Starts the name of a blob that is not yet published. One that outlives its writer is a left-over.</summary>
     public const string DraftPrefix = "draft-";
 
     private const int OpenFilesMax = 128;
     private const int TurnPollMillisecondsMax = 16;
-    private const int OpenMillisecondsMax = 5000;
+    private static readonly TimeSpan OpenTimeMax = TimeSpan.FromSeconds(5);
     private readonly string root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
     private readonly LruCache<string, IFile> openFiles = new(OpenFilesMax, file => file.Dispose());
     private readonly LruCache<string, bool> durableFolders = new(1024);
-    private Timer? closing;
+    private ITimer? closing;
 
     public string Describe(string key) => Path.Combine(root, key);
 
@@ -144,7 +144,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk) : IBlobStor
         openFiles.Set(key, file, 1);
         if (Volatile.Read(ref closing) is null)
         {
-            var timer = new Timer(_ => CloseFiles(), null, OpenMillisecondsMax, OpenMillisecondsMax);
+            var timer = (clock ?? TimeProvider.System).CreateTimer(_ => CloseFiles(), null, OpenTimeMax, OpenTimeMax);
             Interlocked.Exchange(ref closing, timer)?.Dispose();
         }
     }

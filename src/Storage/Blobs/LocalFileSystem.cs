@@ -193,7 +193,7 @@ internal sealed partial class LocalFileSystem : IFileSystem
         {
             0 or NameTaken => error == 0,
             22 or 45 or 95 or NotSupportedHere =>
-                throw new IOException("the file system can neither link nor rename without replacing, so it cannot commit safely"),
+                throw new IOException("the file system has no hard links and no exclusive rename, so it cannot commit safely"),
             _ => throw Failure(newPath, error),
         };
     }

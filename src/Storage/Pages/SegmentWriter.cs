@@ -3,7 +3,9 @@ using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Storage.Pages;
 
-/// <summary>Appends one change's pages to new segments. Thread-safe. A full segment is flushed while the next one fills.</summary>
+/// <summary>
+/// Appends one change's pages to new segments. Thread-safe. A full segment is flushed while the next one fills.
+/// </summary>
 internal sealed class SegmentWriter(IBlobStore blobs, string folder, long baseSequence, bool isCompaction = false) : IDisposable
 {
     private const int SegmentBytesTarget = 64 << 20;

@@ -1,6 +1,8 @@
 namespace TileEngine.Storage.Pages;
 
-/// <summary>One element of a virtual array: up to two pages, and a number of the owner's. The default value is no element.</summary>
+/// <summary>
+/// One element of a virtual array: up to two pages, and a number of the owner's. The default value is no element.
+/// </summary>
 internal readonly record struct Slot(PageRef Primary, PageRef Secondary = default, int Tag = 0)
 {
     public bool IsEmpty => this == default;

@@ -33,7 +33,7 @@ internal sealed class Rewrite : IDisposable
     public bool TryRun()
     {
         CatchUp(survey.Head);
-        var droppedMarks = Lineage.Rewrite(log, survey.Head, survey.Oldest, segments, job.Cancellation);
+        var droppedMarks = Lineage.Rewrite(log, survey.Head, survey.Oldest, segments, job);
         Save();
         for (int attempt = 0; attempt < CommitAttemptsMax; attempt++)
         {

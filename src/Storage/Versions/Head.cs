@@ -28,7 +28,9 @@ internal sealed record Head(
     /// <summary>Random, so that no two attempts at one commit are equal.</summary>
     public ulong Nonce { get; init; }
 
-    /// <summary>How many numbers the next commit skips. A backup skips ahead to the number of the commit that it copies.</summary>
+    /// <summary>
+    /// How many numbers the next commit skips. A backup skips ahead to the number of the commit that it copies.
+    /// </summary>
     public long Skipped { get; init; }
 
     /// <summary>The newest version's <see cref="Manifest.Mark"/>. 0 in a head of the first release.</summary>

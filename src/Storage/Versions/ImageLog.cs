@@ -72,7 +72,9 @@ internal sealed class ImageLog
         return LatestByListing();
     }
 
-    /// <summary>A listing is no snapshot, and the head can change hands before it is read; so a second listing must agree.</summary>
+    /// <summary>
+    /// A listing is no snapshot, and the head can change hands before it is read; so a second listing must agree.
+    /// </summary>
     public Head LatestByListing()
     {
         long sequence = NewestListed();
@@ -232,7 +234,9 @@ internal sealed class ImageLog
         }
     }
 
-    /// <summary>Deletes the heads before one that starts an epoch, and the segments begun before it, except those to keep.</summary>
+    /// <summary>
+    /// Deletes the heads before one that starts an epoch, and the segments begun before it, except those to keep.
+    /// </summary>
     public void DeleteBefore(Head head, IReadOnlySet<SegmentId> keep)
     {
         DeleteHeadsBefore(head);

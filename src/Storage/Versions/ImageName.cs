@@ -12,9 +12,11 @@ internal static class ImageName
 
     public static bool IsValid(string name) =>
         name.Length > 0 && Encoding.UTF8.GetByteCount(name) <= BytesMax && name[0] is not ('.' or '-' or ' ') && name[^1] != ' '
-        && name.EnumerateRunes().All(rune => Rune.IsLetterOrDigit(rune) || IsMark(rune) || rune.Value is '-' or '_' or '.' or ' ');
+        && name.EnumerateRunes().All(IsAllowed);
 
-    /// <summary>All but lower-case ASCII is escaped, so that no file system's rules on case or dots can merge two names.</summary>
+    /// <summary>
+    /// All but lower-case ASCII is escaped, so that no file system's rules on case or dots can merge two names.
+    /// </summary>
     public static string Folder(string name)
     {
         if (!IsValid(name))
@@ -52,6 +54,9 @@ internal static class ImageName
         name is "con" or "prn" or "aux" or "nul" || (name is [_, _, _, >= '0' and <= '9'] && name[..3] is "com" or "lpt");
 
     private static string Escaped(string device) => $"%{(int)device[0]:x2}{device[1..]}";
+
+    private static bool IsAllowed(Rune rune) =>
+        Rune.IsLetterOrDigit(rune) || IsMark(rune) || rune.Value is '-' or '_' or '.' or ' ';
 
     private static bool IsMark(Rune rune) =>
         Rune.GetUnicodeCategory(rune) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;

@@ -24,13 +24,13 @@ internal static class Lineage
     }
 
     /// <summary>Writes the marks of all the versions before one anew, except the damaged ones, and returns their root.</summary>
-    public static PageRef Rewrite(ImageLog log, Head head, long oldestKept, SegmentWriter segments, CancellationToken cancellation)
+    public static PageRef Rewrite(ImageLog log, Head head, long oldestKept, SegmentWriter segments, JobContext job)
     {
         var tree = new PageTreeEditor(log.Pages, segments, default);
         var (number, marks) = (0L, new ulong[MarksPerPage]);
         foreach (var (version, mark) in Dropped(log, head).Concat(Dropping(log, head, oldestKept)))
         {
-            cancellation.ThrowIfCancellationRequested();
+            job.Cancellation.ThrowIfCancellationRequested();
             if (version / MarksPerPage != number)
             {
                 Save();

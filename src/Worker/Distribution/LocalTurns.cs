@@ -3,7 +3,9 @@ using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Worker.Distribution;
 
-/// <summary>Makes the writers of this process take turns, and no others: a process that freezes then holds up no one else.</summary>
+/// <summary>
+/// Makes the writers of this process take turns, and no others: a process that freezes then holds up no one else.
+/// </summary>
 internal sealed class LocalTurns(IBlobStore inner) : BlobStoreWrapper(inner)
 {
     private readonly ConcurrentDictionary<string, Task> held = new();

@@ -29,7 +29,8 @@ internal sealed class PoolExecutor : MosaicExecutor, IStageRunner
     private readonly SharedResults results;
     private readonly ConcurrentDictionary<string, bool> warned = new();
 
-    private PoolExecutor(ImageStore store, ITaskPool pool, string owner, RunDescription job, ImageEditor editor, JobContext context)
+    private PoolExecutor(
+        ImageStore store, ITaskPool pool, string owner, RunDescription job, ImageEditor editor, JobContext context)
         : base(editor, context)
     {
         (this.store, this.pool, this.context, run) = (store, pool, context, $"{owner}-{Guid.NewGuid():N}");
@@ -78,9 +79,9 @@ internal sealed class PoolExecutor : MosaicExecutor, IStageRunner
             pattern with { First = stage.First + (number * size), Count = Math.Min(size, stage.Count - (number * size)) };
     }
 
-    public override void Composite(ITileSource source, CompositeOp op) => Lay(source, new SourceOperation(op));
+    public override void Composite(ITileSource source, CompositeOp op) => Write(source, new SourceOperation(op));
 
-    public override void AddColour(ITileSource source) => Lay(source, SourceOperation.AddColour);
+    public override void AddColour(ITileSource source) => Write(source, SourceOperation.AddColour);
 
     public override void Dispose()
     {
@@ -97,7 +98,7 @@ internal sealed class PoolExecutor : MosaicExecutor, IStageRunner
         }
     }
 
-    private void Lay(ITileSource source, SourceOperation operation)
+    private void Write(ITileSource source, SourceOperation operation)
     {
         if (!SplitWrite.CanSplit(Editor, source))
         {

@@ -107,7 +107,8 @@ internal sealed class RunSession : IDisposable
         }
         catch (TileEngineException error) when (job.ClientNames.Any(FileSets.IsReference))
         {
-            throw new TileEngineException(error.Kind, "it does not share the --state folder that holds the uploaded files", error);
+            const string Problem = "it does not share the --state folder that holds the uploaded files";
+            throw new TileEngineException(error.Kind, Problem, error);
         }
     }
 

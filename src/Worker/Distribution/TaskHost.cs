@@ -6,7 +6,8 @@ namespace TileEngine.Worker.Distribution;
 /// <param name="store">Shared with the coordinators.</param>
 /// <param name="memory">For all the tasks together.</param>
 /// <param name="guard">Gives a job's <see cref="JobContext.CheckInputPath"/> for the names that its client gave.</param>
-internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnumerable<string>, Action<string>?> guard) : IDisposable
+internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnumerable<string>, Action<string>?> guard)
+    : IDisposable
 {
     /// <summary>Each task uses all the cores; a second one uses them while the first waits for the store.</summary>
     public const int TasksAtOnce = 2;

@@ -21,7 +21,9 @@ internal static class JobFormat
     /// <summary>Raise it when a stored name changes its meaning. A record that names no format has the first.</summary>
     public const int Version = 2;
 
-    /// <summary>The first format wrote these even at their defaults. Its digests include them, and its readers need them.</summary>
+    /// <summary>
+    /// The first format wrote these even at their defaults. Its digests include them, and its readers need them.
+    /// </summary>
     private static readonly Dictionary<Type, string[]> AlwaysWritten = new()
     {
         [typeof(JobSpec)] = ["KeepUploads"],

@@ -15,9 +15,8 @@ public sealed class S3FaultTests : IDisposable
     {
         string bucket = moto.NewBucket();
         relay = new Relay(moto.Address);
-        blobs = new(Moto.Location(
-            bucket, relay.Address))
-        { KeysPerListing = 2, Retries = new() { FirstPause = TimeSpan.FromMilliseconds(1) } };
+        var quick = new Retries { FirstPause = TimeSpan.FromMilliseconds(1) };
+        blobs = new(Moto.Location(bucket, relay.Address)) { KeysPerListing = 2, Retries = quick };
     }
 
     public void Dispose()
@@ -71,9 +70,8 @@ public sealed class S3FaultTests : IDisposable
     [Fact]
     public void A_request_that_gets_no_answer_is_given_up_and_repeated()
     {
-        using var hasty = new S3BlobStore(Moto.Location(
-            "no-answer", relay.Address))
-        { Retries = new() { AttemptsMax = 2, Patience = TimeSpan.FromSeconds(0.5) } };
+        var brief = new Retries { AttemptsMax = 2, Patience = TimeSpan.FromSeconds(0.5) };
+        using var hasty = new S3BlobStore(Moto.Location("no-answer", relay.Address)) { Retries = brief };
         relay.Handle = exchange => Task.Delay(Timeout.Infinite, exchange.Context.RequestAborted);
         Assert.Equal(
             "s3://no-answer/maps/store/a: the server did not answer in time (tried 2 times)", Refusal(() => hasty.Exists("a")));
@@ -102,7 +100,8 @@ public sealed class S3FaultTests : IDisposable
         store.Add(1);
         Once(exchange => exchange.IsPutOf("/head-"), exchange => exchange.Pass(share: null));
         Assert.Equal(2, store.Add(2).Version);
-        Assert.Equal(2, requests.Count(request => request.StartsWith("PUT", StringComparison.Ordinal) && request.Contains("/head-")));
+        var puts = requests.Where(request => request.StartsWith("PUT", StringComparison.Ordinal));
+        Assert.Equal(2, puts.Count(request => request.Contains("/head-")));
         Assert.Equal("2: 1 2; 1: 1", store.AllVersions());
     }
 

@@ -21,7 +21,8 @@ public sealed class S3LocationTests
     public void The_text_wins_over_the_environment(string text, string prefix, int port, string region)
     {
         var location = S3Location.Parse(text, Variables.GetValueOrDefault);
-        Assert.Equal(("maps", prefix, port, region), (location.Bucket, location.Prefix, location.Endpoint!.Port, location.Region));
+        Assert.Equal(("maps", prefix), (location.Bucket, location.Prefix));
+        Assert.Equal((port, region), (location.Endpoint!.Port, location.Region));
         Assert.Equal($"s3://maps/{prefix}", location.ToString());
     }
 
@@ -45,8 +46,8 @@ public sealed class S3LocationTests
     [Fact]
     public void Missing_keys_are_an_error_and_not_a_reason_to_search()
     {
-        Assert.Contains(
-            "needs AWS_ACCESS_KEY_ID", Assert.Throws<TileEngineException>(() => S3Location.Parse("s3://maps", _ => null)).Message);
+        var refusal = Assert.Throws<TileEngineException>(() => S3Location.Parse("s3://maps", _ => null));
+        Assert.Contains("needs AWS_ACCESS_KEY_ID", refusal.Message);
         Assert.Equal(CredentialSource.None, S3Location.Parse("s3://maps?credentials=none", _ => null).Credentials);
     }
 }

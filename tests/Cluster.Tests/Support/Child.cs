@@ -19,14 +19,15 @@ internal class Child : IDisposable
         process = Process.Start(start)!;
         foreach (var stream in (StreamReader[])[process.StandardOutput, process.StandardError])
         {
-            new Thread(() =>
+            new Thread(() => Collect(stream)) { IsBackground = true }.Start();
+        }
+
+        void Collect(StreamReader stream)
+        {
+            while (stream.ReadLine() is { } line)
             {
-                while (stream.ReadLine() is { } line)
-                {
-                    lines.Enqueue(line);
-                }
-            })
-            { IsBackground = true }.Start();
+                lines.Enqueue(line);
+            }
         }
     }
 
@@ -36,7 +37,9 @@ internal class Child : IDisposable
 
     public int? ExitCode => process.HasExited ? process.ExitCode : null;
 
-    /// <summary>A second fence: no S3 client of this process or its children asks a metadata service, whatever it is told.</summary>
+    /// <summary>
+    /// A second fence: no S3 client of this process or its children asks a metadata service, whatever it is told.
+    /// </summary>
     [ModuleInitializer]
     public static void ForbidMetadata() => Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");
 

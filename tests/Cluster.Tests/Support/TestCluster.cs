@@ -20,6 +20,8 @@ internal sealed class TestCluster : IDisposable
     /// <param name="moto">Null for a shared folder.</param>
     public TestCluster(Moto? moto)
     {
+        LongTests.SkipIf(true);
+        Folder = new();
         string? bucket = moto?.NewBucket();
         (this.moto, location) = (moto, moto is null ? Folder["store"] : $"s3://{bucket}/maps/store");
         Store = moto is null
@@ -29,7 +31,7 @@ internal sealed class TestCluster : IDisposable
         StartRedis();
     }
 
-    public TempFolder Folder { get; } = new();
+    public TempFolder Folder { get; }
 
     public string Inputs => Folder["inputs"];
 
@@ -53,8 +55,8 @@ internal sealed class TestCluster : IDisposable
     {
         Redis?.Dispose();
         string data = Directory.CreateDirectory(Folder[keepsData ? "redis" : "empty"]).FullName;
-        Redis = new Child(new ProcessStartInfo(
-            redisProgram, ["--bind", "127.0.0.1", "--port", $"{redisPort}", "--dir", data, "--save", "", "--appendonly", "yes"]));
+        string[] flags = ["--bind", "127.0.0.1", "--port", $"{redisPort}", "--dir", data, "--save", "", "--appendonly", "yes"];
+        Redis = new Child(new ProcessStartInfo(redisProgram, flags));
         Redis.Await("Ready to accept connections");
     }
 
@@ -63,16 +65,24 @@ internal sealed class TestCluster : IDisposable
     {
         while (Nodes.Count < count)
         {
-            var relay = moto is null ? null : new Relay(moto.Address);
-            started.Add(new Node(Moto.Command(
-                relay?.Address ?? new Uri($"http://127.0.0.1:{Child.FreePort()}"),
-                "serve", "--store", location, "--cluster", $"redis://127.0.0.1:{redisPort}", "--silo", "127.0.0.1:0", "--http",
-                    "127.0.0.1:0",
-                "--grpc", "127.0.0.1:0", "--drain", "3", "--input-dir", Inputs, "--state", Folder[$"state-{started.Count}"]), relay));
-            Nodes.Add(started[^1]);
+            Nodes.Add(Start(location));
         }
 
         Wait.Until(() => Nodes.All(node => node.Metric("nodes") == count), () => $"{count} members");
+    }
+
+    /// <summary>Starts a node on any store, without counting it as a member.</summary>
+    public Node Start(string store)
+    {
+        var relay = moto is null ? null : new Relay(moto.Address);
+        string[] arguments =
+        [
+            "serve", "--store", store, "--cluster", $"redis://127.0.0.1:{redisPort}", "--drain", "3",
+            "--silo", "127.0.0.1:0", "--http", "127.0.0.1:0", "--grpc", "127.0.0.1:0",
+            "--input-dir", Inputs, "--state", Folder[$"state-{started.Count}"],
+        ];
+        started.Add(new Node(Moto.Command(relay?.Address ?? new Uri($"http://127.0.0.1:{Child.FreePort()}"), arguments), relay));
+        return started[^1];
     }
 
     public string SubmitMosaic(Node node, string image) =>
@@ -85,7 +95,8 @@ internal sealed class TestCluster : IDisposable
     public Job Outcome(string id)
     {
         Job job = null!;
-        Wait.Until(() => (job = Nodes[0].Client.Jobs.GetJob(new() { Id = id })).State > JobState.Running, () => $"the end of {job}");
+        var jobs = Nodes[0].Client.Jobs;
+        Wait.Until(() => (job = jobs.GetJob(new() { Id = id })).State > JobState.Running, () => $"the end of {job}");
         return job;
     }
 
@@ -113,7 +124,8 @@ internal sealed class TestCluster : IDisposable
         Nodes.Remove(node);
         var clock = Stopwatch.StartNew();
         Success(SubmitIngest(Nodes[^1], $"after-{node.Id}", scene));
-        TestContext.Current.TestOutputHelper?.WriteLine($"a new job had ended {clock.Elapsed.TotalSeconds:F1} s after SIG{signal}");
+        string note = $"a new job had ended {clock.Elapsed.TotalSeconds:F1} s after SIG{signal}";
+        TestContext.Current.TestOutputHelper?.WriteLine(note);
         return clock.Elapsed;
     }
 

@@ -24,8 +24,8 @@ internal static class TestScenes
                 pixels.Paste(photo, -part.X, -part.Y);
                 return pixels;
             });
-            double west = 500_000 + left + (((column * step) + (row * 7)) * pixelSize),
-                north = 4_000_000 - (((row * step) + (column * 11)) * pixelSize);
+            double west = 500_000 + left + (((column * step) + (row * 7)) * pixelSize);
+            double north = 4_000_000 - (((row * step) + (column * 11)) * pixelSize);
             var place = new Affine(west, pixelSize, 0, north, 0, -pixelSize);
             var options = new GeoTiffOptions { Transform = place, Crs = Crs.Parse("EPSG:32618") };
             using var file = File.Create(Path.Combine(folder, $"scene-{number}.tif"));
@@ -44,14 +44,17 @@ internal static class TestScenes
         Assert.Equal(Pages(expected), Pages(actual));
         foreach (int level in (int[])[0, 3])
         {
-            using Raster wanted = expected.ReadRegion(level, expected.BoundsAt(level)),
-                got = actual.ReadRegion(level, actual.BoundsAt(level));
+            using var wanted = expected.ReadRegion(level, expected.BoundsAt(level));
+            using var got = actual.ReadRegion(level, actual.BoundsAt(level));
             Assert.True(
                 wanted.Bytes.SequenceEqual(got.Bytes) && wanted.Coverage.SequenceEqual(got.Coverage), $"level {level} differs");
         }
     }
 
-    private static List<string> Pages(ImageSnapshot image) => image.Read(pyramid => pyramid.Arrays.Keys.SelectMany(pyramid.NodesAt)
-        .Select(node => $"{node.Address.Level} {node.Address.Pixels} "
-            + $"{node.Slot.Tag} {node.Slot.Primary.Checksum} {node.Slot.Secondary.Checksum}").Order().ToList());
+    private static List<string> Pages(ImageSnapshot image) => image.Read(pyramid =>
+    (
+        from node in pyramid.Arrays.Keys.SelectMany(pyramid.NodesAt)
+        let slot = node.Slot
+        select $"{node.Address.Level} {node.Address.Pixels} {slot.Tag} {slot.Primary.Checksum} {slot.Secondary.Checksum}"
+    ).Order().ToList());
 }

@@ -4,7 +4,9 @@ using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Reliability.Tests.Contract;
 
-/// <summary>What the engine needs of any kind of storage. Derive a class for each kind; other projects link this folder.</summary>
+/// <summary>
+/// What the engine needs of any kind of storage. Derive a class for each kind; other projects link this folder.
+/// </summary>
 public abstract class BlobStoreContract
 {
     /// <summary>A new client of one store, as another process would have. The store starts empty for each test.</summary>
@@ -90,7 +92,8 @@ public abstract class BlobStoreContract
             Assert.True(blobs.TryPublish(key, new byte[key.Length]));
         }
 
-        Assert.Equal([("i/a/x-1", 7L), ("i/a/x-22", 8L)], blobs.List("i/a", "x-").Select(blob => (blob.Key, blob.Length)).Order());
+        var listed = blobs.List("i/a", "x-").Select(blob => (blob.Key, blob.Length));
+        Assert.Equal([("i/a/x-1", 7L), ("i/a/x-22", 8L)], listed.Order());
         Assert.Equal(["i/a/x-1", "i/a/x-22", "i/a/y-1"], blobs.ListKeys("i/a", "").Order());
         Assert.Equal(["i/%41%20b/x-5"], blobs.ListKeys("i/%41%20b", ""));
         Assert.Equal(["%41%20b", "a", "ab"], blobs.ListFolders("i").Order(StringComparer.Ordinal));

@@ -38,7 +38,7 @@ internal static class Ledger
         }
 
         using var actual = image.ReadRegion(0, image.Bounds);
-        Assert.True(expected.Bytes.SequenceEqual(actual.Bytes), $"version {image.Version} does not show the entries that it lists");
+        Assert.True(expected.Bytes.SequenceEqual(actual.Bytes), $"version {image.Version} does not show its entries");
         return entries;
     }
 

@@ -9,7 +9,10 @@ internal static class Tally
     public const string Name = "tally";
     private const string Key = "entries";
 
-    public static void Append(this ImageStore store, int entry, EditOptions options) => store.Edit(Name, $"entry {entry}", editor =>
+    public static void Append(this ImageStore store, int entry, EditOptions options) =>
+        store.Edit(Name, $"entry {entry}", editor => Append(editor, entry), options);
+
+    private static void Append(ImageEditor editor, int entry)
     {
         if (editor.Base is null)
         {
@@ -19,7 +22,7 @@ internal static class Tally
         }
 
         editor.SetProperty(Key, $"{editor.Base.Listing()}{entry} ");
-    }, options);
+    }
 
     public static string Listing(this ImageSnapshot? image) => image?.Properties[Key] ?? "";
 

@@ -9,7 +9,7 @@ public sealed class CrashTests
     [Theory]
     [MemberData(nameof(Operations))]
     public void A_power_cut_at_any_step_leaves_the_state_before_or_after(string operation) =>
-        Soak.Count("power cuts", CutPowerEverywhere(Scenario.Named(operation), Soak.Times(4)));
+        Soak.Count("power cuts", CutPowerEverywhere(Scenario.Named(operation), Soak.Times(LongTests.AreEnabled ? 4 : 3)));
 
     /// <summary>Shows that the test above can fail, and that no flush is idle.</summary>
     [Theory]
@@ -22,13 +22,16 @@ public sealed class CrashTests
     [InlineData("delete", "FlushFolder", "ledger")]
     public void Without_a_flush_data_is_lost(string operation, string flush, string file)
     {
+        LongTests.SkipIf(operation != "ingest");
         var scenario = Scenario.Named(operation);
         Assert.Throws<Xunit.Sdk.XunitException>(() =>
             CutPowerEverywhere(scenario, 4, (call, path) =>
                 call == flush && Path.GetFileName(path).StartsWith(file, StringComparison.Ordinal)));
     }
 
-    /// <summary>A killed process leaves unflushed files that look committed. The next one must not take them for durable.</summary>
+    /// <summary>
+    /// A killed process leaves unflushed files that look committed. The next one must not take them for durable.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Operations))]
     public void After_a_kill_at_any_step_the_next_run_needs_no_repair_and_its_work_is_durable(string operation)

@@ -15,6 +15,7 @@ public sealed class DamageTests
     [InlineData(true)]
     public void Damage_anywhere_gives_the_right_pixels_or_an_error_that_verify_foretold(bool compacted)
     {
+        LongTests.SkipIf(!compacted);
         var sound = Sample(compacted);
         var expected = ReadAll(sound);
         var live = LivePages(sound);
@@ -87,7 +88,7 @@ public sealed class DamageTests
     [InlineData("head-000000000003", null)]
     [InlineData("head-000000000003", new byte[] { 1 })]
     [InlineData("copy-000000000003", new byte[] { 1 })]
-    public void The_newest_head_and_its_copy_stand_in_for_each_other_until_a_compaction_replaces_them(string name, byte[]? content)
+    public void A_head_and_its_copy_stand_in_for_each_other_until_a_compaction_replaces_them(string name, byte[]? content)
     {
         var disk = Scenario.DiskWith(1, 2, 3);
         string file = PathOf(disk, name);
@@ -153,7 +154,8 @@ public sealed class DamageTests
         disk[file] = head;
         string[] files = disk.Files;
         using var store = disk.Open();
-        Action[] uses = [() => store.Entries(), () => store.Add(4), () => store.Compact(Ledger.Name), () => store.Verify(Ledger.Name)];
+        Action[] uses =
+            [() => store.Entries(), () => store.Add(4), () => store.Compact(Ledger.Name), () => store.Verify(Ledger.Name)];
         foreach (var use in uses)
         {
             var error = Assert.Throws<TileEngineException>(use);
@@ -218,7 +220,9 @@ public sealed class DamageTests
             .ToLookup(page => log.Blobs.Describe(log.Pages.KeyOf(page.Segment)));
     }
 
-    /// <summary>A hash or an error for some tiles and the properties of each version; the last is asked for as the newest.</summary>
+    /// <summary>
+    /// A hash or an error for some tiles and the properties of each version; the last is asked for as the newest.
+    /// </summary>
     private static Dictionary<(long Version, int Level, PixelRect Area), string> ReadAll(SimulatedDisk disk)
     {
         using var store = disk.Open();

@@ -3,7 +3,9 @@ using TileEngine.Reliability.Tests.Contract;
 
 namespace TileEngine.Reliability.Tests.Simulation;
 
-/// <summary>Without locks, one process is frozen before each of its calls in turn, while others do a whole piece of work.</summary>
+/// <summary>
+/// Without locks, one process is frozen before each of its calls in turn, while others do a whole piece of work.
+/// </summary>
 public sealed class FrozenProcessTests
 {
     private static readonly string[] Interference = ["add", "add add compact", "revert compact", "tidy", "delete", "delete add"];
@@ -15,6 +17,7 @@ public sealed class FrozenProcessTests
     [MemberData(nameof(Pairs))]
     public void The_result_is_that_of_some_order_of_the_two(string frozen, string others)
     {
+        LongTests.SkipIf(others is not ("add add compact" or "delete add"));
         var start = frozen == "first add" ? new SimulatedDisk() : Scenario.DiskWith(1, 2);
         start = frozen == "tidy" ? Scenario.KilledWhileCommitting(start) : start;
 

@@ -12,6 +12,8 @@ internal sealed record Scenario(SimulatedDisk Disk, Action<SimulatedDisk> Run)
     /// <summary>Many crashes leave the same files, and reading the pixels again would tell nothing new.</summary>
     private static readonly ConcurrentDictionary<UInt128, string> States = new();
 
+    private static readonly Paint Wash = new(Shape.Rectangle(new(1, 1, 9, 3))) { Level = 1, Op = CompositeOp.Under, Color = [0] };
+
     public static string[] Names { get; } =
         ["first ingest", "ingest", "paint", "revert", "delete", "compact", "tidy", "first backup", "backup"];
 
@@ -21,8 +23,7 @@ internal sealed record Scenario(SimulatedDisk Disk, Action<SimulatedDisk> Run)
     {
         "first ingest" => On(new SimulatedDisk(), store => store.Add(1)),
         "ingest" => On(DiskWith(1, 2), store => store.Add(3)),
-        "paint" => On(DiskWith(1, 2), store => store.Edit(Ledger.Name, "paint", editor =>
-            editor.Paint(new Paint(Shape.Rectangle(new PixelRect(1, 1, 9, 3))) { Level = 1, Op = CompositeOp.Under, Color = [0] }))),
+        "paint" => On(DiskWith(1, 2), store => store.Edit(Ledger.Name, "paint", editor => editor.Paint(Wash))),
         "revert" => On(DiskWith(1, 2), store => store.Revert(Ledger.Name, 1)),
         "delete" => On(DiskWith(1, 2), store => store.Delete(Ledger.Name)),
         "compact" => On(DiskWith(1, 2, 3), store => store.Compact(Ledger.Name, new CompactOptions { KeepVersions = 2 })),
@@ -63,9 +64,8 @@ internal sealed record Scenario(SimulatedDisk Disk, Action<SimulatedDisk> Run)
         var log = store.Versions.Log(Ledger.Name);
         var head = log.Latest();
         var segments = new SegmentUsage(log, head, head.OldestVersion, new JobContext()).LiveBytes.Keys;
-        return [.. disk.Files.Select(file => Path.GetFileName(file))
-            .Except([Head.NameOf(head.Sequence), Head.NameOf(head.Sequence, Head.CopyPrefix),
-                .. segments.Select(segment => segment.Name)])];
+        string[] heads = [Head.NameOf(head.Sequence), Head.NameOf(head.Sequence, Head.CopyPrefix)];
+        return [.. disk.Files.Select(file => Path.GetFileName(file)).Except([.. heads, .. segments.Select(one => one.Name)])];
     }
 
     /// <summary>Runs on a copy of the disk, and returns that.</summary>

@@ -176,7 +176,8 @@ internal sealed class SimulatedDisk : IFileSystem
     public IReadOnlyList<BlobInfo> ListFiles(string folder, string namePrefix, bool namesOnly) =>
         Call(nameof(ListFiles), folder, () => Children(folder)
             .Where(child => child.Node != Folder && child.Name.StartsWith(namePrefix, StringComparison.Ordinal))
-            .Select(child => new BlobInfo(child.Name, namesOnly ? 0 : child.Node.Data.Length, DateTimeOffset.UtcNow - Age)).ToList());
+            .Select(child => new BlobInfo(child.Name, namesOnly ? 0 : child.Node.Data.Length, DateTimeOffset.UtcNow - Age))
+            .ToList());
 
     public IReadOnlyList<string> ListFolders(string folder) =>
         Call(nameof(ListFolders), folder, () =>

@@ -20,14 +20,16 @@ def true_level(level: int) -> np.ndarray:
     if level < 0:
         return source.repeat(1 << -level, 0).repeat(1 << -level, 1)
     rows, columns = (np.arange(0, size, 1 << level) for size in source.shape[:2])
-    sums, counts = (np.add.reduceat(np.add.reduceat(a, rows, 0), columns, 1) for a in (source.astype(float), np.ones(source.shape)))
+    planes = source.astype(float), np.ones(source.shape)
+    sums, counts = (np.add.reduceat(np.add.reduceat(a, rows, 0), columns, 1) for a in planes)
     return sums / counts
 
 
 def refine(parents: np.ndarray | None, step: tiles_pb2.RegionChunk) -> np.ndarray:
     left, top, width, height = step.area.x % 2, step.area.y % 2, step.area.width, step.area.height
     rows, columns = (top + height + 1) // 2, (left + width + 1) // 2
-    codes = np.frombuffer(zlib.decompress(step.data), np.uint8, step.bands * 4 * rows * columns).reshape(step.bands, 4, rows, columns)
+    codes = np.frombuffer(zlib.decompress(step.data), np.uint8, step.bands * 4 * rows * columns)
+    codes = codes.reshape(step.bands, 4, rows, columns)
     parents = np.zeros((step.bands, rows, columns), np.uint8) if parents is None else parents
     pixels = np.empty((step.bands, 2 * rows, 2 * columns), np.uint8)
     pixels[:, 0::2, 0::2], pixels[:, 0::2, 1::2], pixels[:, 1::2, 0::2] = (parents + codes[:, phase] for phase in range(3))

@@ -22,7 +22,7 @@ internal sealed class ServerProcess : IDisposable
         Process.ErrorDataReceived += (_, line) => log.Enqueue(line.Data ?? "");
         Process.BeginErrorReadLine();
         (HttpAddress, GrpcAddress) = (ReadAddress("HTTP"), ReadAddress("gRPC"));
-        Http = new HttpClient(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false }) { BaseAddress = HttpAddress };
+        Http = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false }) { BaseAddress = HttpAddress };
         Grpc = new TileEngineClient(GrpcAddress);
     }
 

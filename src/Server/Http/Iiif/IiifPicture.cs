@@ -8,7 +8,8 @@ using TileEngine.Serving.Drawing;
 namespace TileEngine.Server.Http.Iiif;
 
 /// <summary>A region scaled, mirrored and turned, from the level nearest its scale.</summary>
-internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, IiifRequest Request) : Picture(Image, Request.Format, DrawOptions)
+internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, IiifRequest Request)
+    : Picture(Image, Request.Format, DrawOptions)
 {
     /// <summary>A picture squeezed along one side is read at most this many levels finer than that side needs.</summary>
     private const int SqueezeLevelsMax = 2;

@@ -28,17 +28,19 @@ internal sealed record IiifRequest(
         var (width, height) = ParseSize(size, area.Width, area.Height);
         var (stem, format) = Parameters.File(file);
         double degrees = Decimal(rotation.StartsWith('!') ? rotation[1..] : rotation, "rotation", rotation);
-        return new IiifRequest(area, width, height, rotation.StartsWith('!'),
-            degrees is 0 or 90 or 180 or 270 or 360
-                ? (int)degrees / 90 % 4
-                : throw Bad("rotation", rotation, "is not 0, 90, 180 or 270"),
-            stem switch
-            {
-                "default" or "color" => IiifQuality.Default,
-                "gray" => IiifQuality.Gray,
-                "bitonal" => IiifQuality.Bitonal,
-                _ => throw Bad("quality", stem, "is not default, color, gray or bitonal"),
-            }, format);
+        if (degrees is not (0 or 90 or 180 or 270 or 360))
+        {
+            throw Bad("rotation", rotation, "is not 0, 90, 180 or 270");
+        }
+
+        var quality = stem switch
+        {
+            "default" or "color" => IiifQuality.Default,
+            "gray" => IiifQuality.Gray,
+            "bitonal" => IiifQuality.Bitonal,
+            _ => throw Bad("quality", stem, "is not default, color, gray or bitonal"),
+        };
+        return new IiifRequest(area, width, height, rotation.StartsWith('!'), (int)degrees / 90 % 4, quality, format);
     }
 
     private static PixelRect ParseRegion(string text, long width, long height)
@@ -66,7 +68,8 @@ internal sealed record IiifRequest(
         var (width, height) = (mayGrow ? text[1..] : text).Split(',') switch
         {
             ["max"] => Fit(double.MaxValue),
-            [['p', 'c', 't', ':', .. var percent]] when Decimal(percent, "size", text) is var share && (mayGrow || share <= 100) =>
+            [['p', 'c', 't', ':', .. var percent]]
+                when Decimal(percent, "size", text) is var share && (mayGrow || share <= 100) =>
                 (Nearest(regionWidth * share / 100), Nearest(regionHeight * share / 100)),
             [['!', .. var across], var down]
                 when (Whole(across, "size", text), Whole(down, "size", text)) is ( > 0, > 0) and var (wide, high) =>
@@ -78,12 +81,17 @@ internal sealed record IiifRequest(
             [var across, var down] => (Whole(across, "size", text), Whole(down, "size", text)),
             _ => throw Bad("size", text, "is not max, w, or ,h or w,h or !w,h or pct: up to 100"),
         };
-        return width < 1 || height < 1 ? throw Bad("size", text, "is less than a pixel")
-            : !mayGrow && (width > regionWidth || height > regionHeight)
-                ? throw Bad("size", text, "is larger than the region; put ^ before it")
+        string? problem = width < 1 || height < 1 ? "is less than a pixel"
+            : !mayGrow && (width > regionWidth || height > regionHeight) ? "is larger than the region; put ^ before it"
             : width * height > Picture.PixelsMax || Math.Max(width, height) > Picture.SideMax
-                ? throw Bad("size", text, $"is past the limit of {Picture.PixelsMax} pixels and {Picture.SideMax} a side")
-            : ((int)width, (int)height);
+                ? $"is past the limit of {Picture.PixelsMax} pixels and {Picture.SideMax} a side"
+            : null;
+        if (problem is not null)
+        {
+            throw Bad("size", text, problem);
+        }
+
+        return ((int)width, (int)height);
 
         // As large as this scale, the region and the limits allow. Only the limit on the area must round down.
         (double, double) Fit(double scale)
