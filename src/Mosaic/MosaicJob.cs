@@ -37,13 +37,14 @@ internal static class MosaicJob
             mosaic.WriteLabels();
         }, options);
         var chosen = request.Blending.For(ImageKinds.Of(image));
-        return ResultOf(request, image, scenes) with
+        return new MosaicResult
         {
+            Scenes = scenes,
             Blend = chosen.Method,
             Balanced = chosen.Balances,
             AvoidedClouds = chosen.AvoidsCloudsIn(ImageKinds.Of(image)),
             ClippedShare = clippedShare,
-        };
+        }.In(image);
     }
 
     /// <summary>The line in the image's history.</summary>
@@ -51,18 +52,4 @@ internal static class MosaicJob
         "mosaic "
         + string.Join(' ', request.Inputs.Take(3).Select(input => Path.GetFileName(Path.TrimEndingDirectorySeparator(input))))
         + (request.Inputs.Count > 3 ? $" and {request.Inputs.Count - 3} more" : "");
-
-    public static MosaicResult ResultOf(MosaicRequest request, ImageSnapshot image, IReadOnlyList<BalancedScene> scenes) => new()
-    {
-        Image = image.Name,
-        Version = image.Version,
-        Bounds = image.Bounds,
-        Bands = image.Format.Bands,
-        Type = image.Format.Type,
-        Kind = ImageKinds.Of(image),
-        StoredBytes = image.StoredBytes,
-        Blend = request.Blending.Method,
-        Scenes = scenes,
-        Georeference = ImageGeoreference.Of(image)?.Description,
-    };
 }
