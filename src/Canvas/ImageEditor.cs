@@ -126,9 +126,10 @@ public sealed class ImageEditor
         ApplyWithinLimit(new PixelForeground(pixels, Compositing(op, opacity)), "the region");
     }
 
-    public void Paint(Paint paint) => ApplyWithinLimit(Foregrounds.For(paint, Draft), $"the {paint.Shape}");
+    public void Paint(Paint paint) => ApplyWithinLimit(Foregrounds.For(paint, Draft, job.Cancellation), $"the {paint.Shape}");
 
-    public void Adjust(Adjustment adjustment) => ApplyWithinLimit(Foregrounds.For(adjustment, Shape), $"the {adjustment.Shape}");
+    public void Adjust(Adjustment adjustment) =>
+        ApplyWithinLimit(Foregrounds.For(adjustment, Shape, job.Cancellation), $"the {adjustment.Shape}");
 
     /// <summary>Adds the source's samples to the colour. Coverage and finer detail stay.</summary>
     internal void AddColour(ITileSource source)

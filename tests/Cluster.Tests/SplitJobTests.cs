@@ -46,6 +46,7 @@ public sealed class SplitJobTests : IDisposable
     [InlineData("Feather", SampleType.Float32)]
     public void A_mosaic_and_a_second_one_into_it_give_the_same_pages(string blend, SampleType type)
     {
+        LongTests.SkipIf(blend != "Natural");
         var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) };
         Mosaic(new("map", [TestScenes.Grid(folder["first"], 2, 1, 420, type)]) { Blending = options });
         string[] inputs = [TestScenes.Grid(folder["fine"], 1, 2, 300, type, left: -170),
@@ -57,6 +58,7 @@ public sealed class SplitJobTests : IDisposable
     [Fact]
     public void Every_stage_of_a_spline_mosaic_but_its_writing_is_shared()
     {
+        LongTests.SkipIf(true);
         Mosaic(new("map", [TestScenes.Grid(folder["first"], 7, 3, 100)]) { Options = new() { Basis = Basis.Linear } });
         Assert.Equal(["corrections", "masks", "overlaps", "survey"], pool.Kinds.Distinct().Order());
     }

@@ -22,6 +22,17 @@ public sealed class CancellationTests
     }
 
     [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_shape_of_many_points_notices_a_cancel_within_one_tile(bool isStroke)
+    {
+        var zigzag = Enumerable.Range(0, 1000).Select(i => new PixelPoint(i % 2 * 256, i % 3 * 128));
+        var shape = isStroke ? Canvas.Shape.Stroke(zigzag, radius: 4) : Canvas.Shape.Polygon(zigzag);
+        var mask = shape.ToMask(FractionalLevel.Of(0), new CancellationToken(canceled: true));
+        Assert.Throws<OperationCanceledException>(() => mask.Render(PixelRect.OfTile(0, 0)));
+    }
+
+    [Theory]
     [InlineData("EPSG:2154")]
     [InlineData("EPSG:3413")]
     [InlineData("+proj=gnom +lat_0=46 +lon_0=3 +ellps=WGS84")]

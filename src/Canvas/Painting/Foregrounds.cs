@@ -11,11 +11,11 @@ internal static class Foregrounds
     private const double GainMax = 1e9;
     private const double ValueMax = 1e200;
 
-    public static Foreground For(Paint paint, Draft draft)
+    public static Foreground For(Paint paint, Draft draft, CancellationToken cancellation)
     {
         EditChecks.Composite(paint.Op, paint.Opacity);
         var (format, level) = (draft.Image.Shape.Format, FractionalLevel.Of(paint.Level));
-        var mask = paint.Shape.ToMask(level);
+        var mask = paint.Shape.ToMask(level, cancellation);
         double white = format.Type.IsFloat() ? 1 : format.Type.MaxValue();
         double[] colour = EditChecks.PerBand(
             "the colour", paint.Color ?? [white], format.Bands,
@@ -57,7 +57,7 @@ internal static class Foregrounds
         }
     }
 
-    public static Foreground For(Adjustment adjustment, PyramidShape image)
+    public static Foreground For(Adjustment adjustment, PyramidShape image, CancellationToken cancellation)
     {
         EditChecks.RefuseForCodes(image.Format.IsCategorical, "a gain or an offset");
         double[] gain = EditChecks.PerBand("the gain", adjustment.Gain, image.Format.Bands, -GainMax, GainMax);
@@ -66,7 +66,7 @@ internal static class Foregrounds
         var (shape, at) = adjustment.Shape is null
             ? (Shape.Rectangle(image.Bounds), FractionalLevel.Of(0))
             : (adjustment.Shape, level);
-        return new ShapeForeground(at.Whole, shape.ToMask(at), coverage => Stamp.Correct(
+        return new ShapeForeground(at.Whole, shape.ToMask(at, cancellation), coverage => Stamp.Correct(
             [.. gain.Select(value => PlaneMath.MultiplyAdd(coverage, Plane.Constant(value), Plane.One.Minus(coverage)))],
             [.. offset.Select(value => coverage.Times(value))]));
     }

@@ -5,7 +5,7 @@ internal abstract record Outline
 {
     public abstract string Description { get; }
 
-    public abstract IMask ToMask(FractionalLevel level);
+    public abstract IMask ToMask(FractionalLevel level, CancellationToken cancellation);
 
     protected static PixelPoint[] Scaled(PixelPoint[] points, FractionalLevel level) =>
         Array.ConvertAll(points, point => new PixelPoint(point.X * level.Scale, point.Y * level.Scale));
@@ -15,19 +15,21 @@ internal sealed record RectOutline(PixelRect Area) : Outline
 {
     public override string Description => $"rectangle {Area}";
 
-    public override IMask ToMask(FractionalLevel level) => new RectMask(Area, level);
+    public override IMask ToMask(FractionalLevel level, CancellationToken cancellation) => new RectMask(Area, level);
 }
 
 internal sealed record PolygonOutline(PixelPoint[] Corners) : Outline
 {
     public override string Description => $"polygon of {Corners.Length} points";
 
-    public override IMask ToMask(FractionalLevel level) => new PolygonMask(Scaled(Corners, level));
+    public override IMask ToMask(FractionalLevel level, CancellationToken cancellation) =>
+        new PolygonMask(Scaled(Corners, level), cancellation);
 }
 
 internal sealed record StrokeOutline(PixelPoint[] Path, double Radius, double Softness) : Outline
 {
     public override string Description => $"stroke of {Path.Length} points";
 
-    public override IMask ToMask(FractionalLevel level) => new StrokeMask(Scaled(Path, level), Radius * level.Scale, Softness);
+    public override IMask ToMask(FractionalLevel level, CancellationToken cancellation) =>
+        new StrokeMask(Scaled(Path, level), Radius * level.Scale, Softness, cancellation);
 }

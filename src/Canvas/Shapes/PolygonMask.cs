@@ -3,7 +3,7 @@ using TileEngine.Canvas.Writing;
 namespace TileEngine.Canvas.Shapes;
 
 /// <summary>Each pixel's coverage is the exact area that the outline encloses in it.</summary>
-internal sealed class PolygonMask(PixelPoint[] corners) : IMask
+internal sealed class PolygonMask(PixelPoint[] corners, CancellationToken cancellation) : IMask
 {
     private const double Noise = 1e-9;
     private readonly Segment[] edges =
@@ -13,6 +13,7 @@ internal sealed class PolygonMask(PixelPoint[] corners) : IMask
 
     public Cover Classify(PixelRect area)
     {
+        cancellation.ThrowIfCancellationRequested();
         if (Array.Exists(edges, edge => edge.Crosses(area, 0)))
         {
             return Cover.Mixed;
@@ -30,6 +31,7 @@ internal sealed class PolygonMask(PixelPoint[] corners) : IMask
         var values = new double[width * height];
         foreach (var edge in edges.Select(edge => edge.In(window)).Where(edge => edge.Y0 != edge.Y1))
         {
+            cancellation.ThrowIfCancellationRequested();
             double top = Math.Clamp(Math.Min(edge.Y0, edge.Y1), 0, height);
             double bottom = Math.Clamp(Math.Max(edge.Y0, edge.Y1), 0, height);
             for (int y = (int)top; y < bottom; y++)

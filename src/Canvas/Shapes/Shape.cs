@@ -53,7 +53,8 @@ public sealed class Shape
 
     public override string ToString() => Outline.Description;
 
-    internal IMask ToMask(FractionalLevel level) => Outline.ToMask(level);
+    /// <summary>The mask watches the token, since one tile of a shape with many points can take seconds.</summary>
+    internal IMask ToMask(FractionalLevel level, CancellationToken cancellation = default) => Outline.ToMask(level, cancellation);
 
     private static PixelPoint[] Checked(string name, IEnumerable<PixelPoint> given, int countMin)
     {

@@ -11,9 +11,11 @@ internal sealed class StrokeMask : IMask
     private readonly double inner;
     private readonly double outer;
     private readonly double peak;
+    private readonly CancellationToken cancellation;
 
-    public StrokeMask(PixelPoint[] path, double radius, double softness)
+    public StrokeMask(PixelPoint[] path, double radius, double softness, CancellationToken cancellation)
     {
+        this.cancellation = cancellation;
         segments = [.. path.Select((point, i) => Segment.Between(path[Math.Max(0, i - 1)], point)).Skip(path.Length > 1 ? 1 : 0)];
 
         // A stroke thinner than a pixel gets fainter instead.
@@ -26,6 +28,7 @@ internal sealed class StrokeMask : IMask
 
     public Cover Classify(PixelRect area)
     {
+        cancellation.ThrowIfCancellationRequested();
         var cover = Cover.None;
         foreach (var segment in segments.Where(segment => segment.Crosses(area, outer)))
         {
@@ -53,6 +56,7 @@ internal sealed class StrokeMask : IMask
         Array.Fill(values, outer * outer);
         foreach (var segment in segments.Where(segment => segment.Crosses(window, outer)).Select(segment => segment.In(window)))
         {
+            cancellation.ThrowIfCancellationRequested();
             var near = Segment.Around([new(segment.X0, segment.Y0), new(segment.X1, segment.Y1)], outer)
                 .Intersect(window with { X = 0, Y = 0 });
             for (int y = (int)near.Y; y < near.Bottom; y++)

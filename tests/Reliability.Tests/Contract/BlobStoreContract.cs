@@ -9,6 +9,9 @@ namespace TileEngine.Reliability.Tests.Contract;
 /// </summary>
 public abstract class BlobStoreContract
 {
+    /// <summary>Whether every call is a request to another process.</summary>
+    private protected virtual bool IsSlow => false;
+
     /// <summary>A new client of one store, as another process would have. The store starts empty for each test.</summary>
     private protected abstract IBlobStore Open();
 
@@ -120,6 +123,7 @@ public abstract class BlobStoreContract
     [Fact]
     public void Writers_readers_and_compactions_at_once_lose_nothing()
     {
+        LongTests.SkipIf(IsSlow);
         const int Writers = 3, Each = 8;
         using var store = OpenStore();
         store.Add(0);
