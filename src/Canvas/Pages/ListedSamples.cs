@@ -13,8 +13,8 @@ internal sealed class ListedSamples : IDisposable
     private int previousEnd, start, end;
     private ulong bits;
 
-    /// <summary>Sets the listed samples of a band.</summary>
-    public static void Read(ref ByteReader reader, double[] samples)
+    /// <summary>Sets the listed samples of a band, and their flags.</summary>
+    public static void Read(ref ByteReader reader, double[] samples, scoped Span<bool> isListed)
     {
         int length = reader.Count(samples.Length * RunBytesMax);
         if (length == 0)
@@ -30,6 +30,7 @@ internal sealed class ListedSamples : IDisposable
             at += runs.Count(samples.Length - at);
             int count = runs.Count(samples.Length - at);
             samples.AsSpan(at, count).Fill(runs.Double());
+            isListed.Slice(at, count).Fill(true);
             at += count;
         }
     }

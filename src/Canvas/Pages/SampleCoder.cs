@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
@@ -7,16 +6,13 @@ namespace TileEngine.Canvas.Pages;
 
 /// <summary>
 /// Writes or reads one band of a tile, bit for bit. Its samples are counted as whole numbers in some <see cref="SampleForm"/>,
-/// and each is predicted from its neighbours. Samples that the form cannot count are listed apart; they, and the pixels that
-/// are not covered, take the number that is predicted, and so cost their neighbours nothing.
+/// and each is predicted from its neighbours. Samples that the form cannot count are listed apart. They, and the pixels that
+/// are not covered, are holes: each takes a number between its neighbours', so that predictions beside it stay near.
 /// </summary>
 internal static class SampleCoder
 {
-    private const int Side = PixelRect.TileSize, Length = Side * Side, RunBits = 16, RunsMax = 4;
+    private const int Side = PixelRect.TileSize, Length = Side * Side;
     private const byte Constant = 0;
-
-    /// <summary>Choices look at one pixel in so many; not a divisor of a row, so that all columns are seen.</summary>
-    private const int ProbeStride = 211;
 
     public static void Write(ByteWriter writer, Plane samples, Plane coverage)
     {
@@ -49,165 +45,125 @@ internal static class SampleCoder
             return Plane.Constant(band.Double());
         }
 
-        var (form, predictor) = (SampleForm.Read(ref band), new SamplePredictor(band.Count(SamplePredictor.QuartersMax)));
-        long first = band.Signed();
-        using var codes = new Scratch<ulong>(Length);
-        ReadCodes(ref band, codes.Span);
+        var scheme = SampleScheme.Read(ref band);
         double[] samples = Plane.Allocate<double>(Length);
-        Restore(codes.Span, form, predictor, first, samples);
+        using var holes = new Scratch<bool>(Length);
+        MarkUncovered(coverage, samples, holes.Span);
+        ListedSamples.Read(ref band, samples, holes.Span);
+        using var codes = new Scratch<ulong>(Length);
+        WideCodes.Read(ref band, codes.Span, holes.Span);
+        var rows = new Rows(stackalloc long[Rows.Room], scheme.First);
+        for (int start = 0; start < Length; start += Side, rows.Advance())
+        {
+            RestoreRow(codes.Span.Slice(start, Side), holes.Span.Slice(start, Side), scheme, rows, samples.AsSpan(start, Side));
+        }
+
+        return new Plane(samples, Side);
+    }
+
+    /// <summary>0, -1, 1, -2 become 0, 1, 2, 3.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Fold(long error) => (ulong)((error << 1) ^ (error >> 63));
+
+    private static void MarkUncovered(Plane coverage, double[] samples, Span<bool> holes)
+    {
+        holes.Clear();
         PlaneView covered = coverage;
         for (int i = coverage.Is(1) ? Length : 0; i < Length; i++)
         {
-            samples[i] = covered[i] > 0 ? samples[i] : 0;
+            (holes[i], samples[i]) = (!(covered[i] > 0), 0);
         }
-
-        ListedSamples.Read(ref band, samples);
-        return new Plane(samples, Side);
     }
 
     private static void WriteVarying(ByteWriter writer, double[] samples, PlaneView coverage)
     {
-        var (form, predictor, first) = Choose(samples, coverage);
+        var scheme = SampleScheme.Choose(samples, coverage);
         using var codes = new Scratch<ulong>(Length);
+        using var holes = new Scratch<bool>(Length);
         using var listed = new ListedSamples();
-        Predict(samples, coverage, form, predictor, first, codes.Span, listed);
-        form.Write(writer);
-        writer.Unsigned((ulong)predictor.Quarters);
-        writer.Signed(first);
-        WriteCodes(writer, codes.Span);
+        var rows = new Rows(stackalloc long[Rows.Room], scheme.First);
+        for (int start = 0; start < Length; start += Side, rows.Advance())
+        {
+            PredictRow(samples, coverage, start, scheme, rows, codes.Span, holes.Span, listed);
+        }
+
+        scheme.Write(writer);
         listed.Write(writer);
+        WideCodes.Write(writer, codes.Span, holes.Span);
     }
 
-    /// <summary>Judged on a few pixels: a poor choice costs bytes, never accuracy.</summary>
-    private static (SampleForm Form, SamplePredictor Predictor, long First) Choose(double[] samples, PlaneView coverage)
-    {
-        bool Counts(int at) => coverage[at] > 0 && samples[at].IsOrdinary();
-
-        var places = new List<int>();
-        for (int stride = ProbeStride; places.Count < Length / ProbeStride / 8 && stride > 0; stride /= 16)
-        {
-            places.Clear();
-            for (int at = Side + 1; at < Length && places.Count <= Length / ProbeStride; at += stride)
-            {
-                if (Counts(at))
-                {
-                    places.Add(at);
-                }
-            }
-        }
-
-        (SampleForm, SamplePredictor, long) best = default;
-        long leastBits = long.MaxValue;
-        foreach (var form in SampleForm.Candidates([.. places.Select(at => samples[at])]))
-        {
-            var (bits, first) = (new long[SamplePredictor.All.Count], 0L);
-            foreach (int at in places)
-            {
-                bool fits = form.TryCount(samples[at], out long number);
-                first = fits && at == places[0] ? number : first;
-                long west = Neighbour(at - 1), north = Neighbour(at - Side), northWest = Neighbour(at - Side - 1);
-                for (int i = 0; i < bits.Length; i++)
-                {
-                    ulong code = SamplePredictor.Fold(number - SamplePredictor.All[i].Predict(west, north, northWest));
-                    bits[i] += fits ? 64 - BitOperations.LeadingZeroCount(code) : ListedSamples.BitsEach;
-                }
-
-                long Neighbour(int place) => Counts(place) && form.TryCount(samples[place], out long own) ? own : number;
-            }
-
-            if (bits.Min() < leastBits)
-            {
-                leastBits = bits.Min();
-                best = (form, SamplePredictor.All[Array.IndexOf(bits, leastBits)], first);
-            }
-        }
-
-        return best;
-    }
-
-    /// <summary>The row above the tile is all <paramref name="first"/>, and each row starts beside a copy of its north.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Predict(
-        double[] samples, PlaneView coverage, SampleForm form, SamplePredictor predictor, long first, Span<ulong> codes,
+    private static void PredictRow(
+        double[] samples, PlaneView coverage, int start, SampleScheme scheme, Rows rows, Span<ulong> codes, Span<bool> holes,
         ListedSamples listed)
     {
-        Span<long> above = stackalloc long[Side];
-        above.Fill(first);
-        for (int at = 0; at < Length;)
+        var (form, predictor, _) = scheme;
+        long west = rows.Above[0], westWest = west;
+        for (int x = 0, at = start; x < Side; x++, at++)
         {
-            long west = above[0], northWest = west;
-            for (int x = 0; x < Side; x++, at++)
+            var around = rows.Around(x, west, westWest);
+            bool isCovered = coverage[at] > 0;
+            westWest = west;
+            if (isCovered && form.TryCount(samples[at], out west))
             {
-                long predicted = predictor.Predict(west, above[x], northWest);
-                bool isCovered = coverage[at] > 0;
-                if (!isCovered || !form.TryCount(samples[at], out west))
-                {
-                    west = predicted;
-                    if (isCovered || BitConverter.DoubleToInt64Bits(samples[at]) != 0)
-                    {
-                        listed.Add(at, samples[at]);
-                    }
-                }
+                (codes[at], holes[at], rows.Own[x + 1]) = (Fold(west - predictor.Predict(around)), false, west);
+                continue;
+            }
 
-                codes[at] = SamplePredictor.Fold(west - predicted);
-                (northWest, above[x]) = (above[x], west);
+            (codes[at], holes[at], rows.Own[x + 1], west) = (0, true, around.Between, around.Between);
+            if (isCovered || BitConverter.DoubleToInt64Bits(samples[at]) != 0)
+            {
+                listed.Add(at, samples[at]);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Restore(Span<ulong> codes, SampleForm form, SamplePredictor predictor, long first, double[] samples)
+    private static void RestoreRow(Span<ulong> codes, Span<bool> holes, SampleScheme scheme, Rows rows, Span<double> samples)
     {
-        Span<long> above = stackalloc long[Side];
-        above.Fill(first);
-        for (int at = 0; at < Length;)
+        var (form, predictor, _) = scheme;
+        long west = rows.Above[0], westWest = west;
+        for (int x = 0; x < codes.Length; x++)
         {
-            long west = above[0], northWest = west;
-            for (int x = 0; x < Side; x++, at++)
+            var around = rows.Around(x, west, westWest);
+            westWest = west;
+            if (holes[x])
             {
-                west = predictor.Predict(west, above[x], northWest) + SamplePredictor.Unfold(codes[at]);
-                samples[at] = form.ToSample(west);
-                (northWest, above[x]) = (above[x], west);
+                rows.Own[x + 1] = west = around.Between;
+                continue;
             }
+
+            rows.Own[x + 1] = west = predictor.Predict(around) + ((long)(codes[x] >> 1) ^ -(long)(codes[x] & 1));
+            samples[x] = form.ToSample(west);
         }
     }
 
-    /// <summary>As runs of 16 bits each, the lowest first, as many as the largest code needs.</summary>
-    private static void WriteCodes(ByteWriter writer, ReadOnlySpan<ulong> codes)
+    /// <summary>The row being coded and the two above it, each with a copy of its end at either end.</summary>
+    private ref struct Rows
     {
-        ulong used = 0;
-        foreach (ulong code in codes)
+        public const int Room = 3 * (Side + 2);
+
+        public Span<long> Own, Above, TwoAbove;
+
+        public Rows(Span<long> room, long first)
         {
-            used |= code;
+            room.Fill(first);
+            Own = room[..(Side + 2)];
+            Above = room.Slice(Side + 2, Side + 2);
+            TwoAbove = room[^(Side + 2)..];
         }
 
-        int runs = (64 - BitOperations.LeadingZeroCount(used) + RunBits - 1) / RunBits;
-        writer.Unsigned((ulong)runs);
-        using var scratch = new Scratch<ushort>(Length);
-        var run = scratch.Span;
-        for (int shift = 0; shift < runs * RunBits; shift += RunBits)
-        {
-            for (int i = 0; i < run.Length; i++)
-            {
-                run[i] = (ushort)(codes[i] >> shift);
-            }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly Neighbours Around(int x, long west, long westWest) =>
+            new(west, Above[x + 1], Above[x], Above[x + 2], westWest, TwoAbove[x + 1]);
 
-            CodeRun.Write(writer, run, Side);
-        }
-    }
-
-    private static void ReadCodes(ref ByteReader reader, scoped Span<ulong> codes)
-    {
-        codes.Clear();
-        using var scratch = new Scratch<ushort>(Length);
-        var run = scratch.Span;
-        for (int shift = 0, runs = reader.Count(RunsMax); shift < runs * RunBits; shift += RunBits)
+        public void Advance()
         {
-            CodeRun.Read(ref reader, run, Side);
-            for (int i = 0; i < run.Length; i++)
-            {
-                codes[i] |= (ulong)run[i] << shift;
-            }
+            (Own[0], Own[^1]) = (Own[1], Own[^2]);
+            var spare = TwoAbove;
+            TwoAbove = Above;
+            Above = Own;
+            Own = spare;
         }
     }
 }

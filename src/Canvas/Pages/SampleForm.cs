@@ -59,7 +59,9 @@ internal readonly struct SampleForm
             new(SampleFormKind.Single, 0),
             new(SampleFormKind.Double, BitOperations.TrailingZeroCount(usedBits)),
         ];
-        var decimalKind = forms[1].FitsMost(probes) ? SampleFormKind.DecimalSingle : SampleFormKind.DecimalDouble;
+        var decimalKind = forms[1].FitsMost(Array.FindAll(probes, probe => probe != 0))
+            ? SampleFormKind.DecimalSingle
+            : SampleFormKind.DecimalDouble;
         var decimals = Enumerable.Range(1, lowestBit < 0 ? DecimalsMax : 0).Select(count => new SampleForm(decimalKind, count));
         return [.. forms, .. decimals.Where(form => form.FitsMost(probes)).Take(1)];
     }
@@ -82,7 +84,10 @@ internal readonly struct SampleForm
         writer.Signed(exponent);
     }
 
-    /// <summary>False unless the sample is ordinary and <see cref="ToSample"/> gives back its every bit.</summary>
+    /// <summary>
+    /// False unless the sample is ordinary and <see cref="ToSample"/> gives back its every bit. By its bits a zero lies far from
+    /// all other samples, so the forms that count bits leave it out too.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryCount(double sample, out long number)
     {
@@ -94,7 +99,8 @@ internal readonly struct SampleForm
             _ => double.ConvertToIntegerNative<long>(double.MinNative(Math.Round(Math.Abs(sample) * perOne), NumberMax)),
         };
         number = (magnitude ^ sign) - sign;
-        return BitConverter.DoubleToInt64Bits(ToSample(number)) == bits && sample.IsOrdinary();
+        return BitConverter.DoubleToInt64Bits(ToSample(number)) == bits && sample.IsOrdinary()
+            && (bits != 0 || kind < SampleFormKind.Single);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,27 +1,91 @@
 using System.Runtime.CompilerServices;
+using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
 
-/// <summary>
-/// Predicts a number from those to its west, north and north-west. The arithmetic wraps, so it is reversible whatever they are.
-/// </summary>
-/// <param name="Quarters">
-/// The weight of west and of north: 2 is their mean, for noise, and 4 the plane through all three, for smooth ground.
-/// With 0 the prediction is west alone, for runs.
-/// </param>
-internal readonly record struct SamplePredictor(int Quarters)
+/// <summary>The numbers around a pixel that are known before it.</summary>
+internal readonly record struct Neighbours(long West, long North, long NorthWest, long NorthEast, long WestWest, long NorthNorth)
 {
-    public const int QuartersMax = 4;
+    public const int TermCount = 5;
 
-    public static IReadOnlyList<SamplePredictor> All { get; } = [new(0), new(2), new(3), new(4)];
+    /// <summary>Where the plane through west, north and north-west passes the pixel.</summary>
+    public long Plane => West + North - NorthWest;
+
+    /// <summary>Midway between west and north-east. Unlike a prediction, it cannot run away across a wide hole.</summary>
+    public long Between => (West >> 1) + (NorthEast >> 1) + (West & NorthEast & 1);
+
+    /// <summary>Two slopes, and three bends that vanish on any plane.</summary>
+    public (long Across, long Down, long WestBend, long NorthBend, long EastBend) Terms
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            long across = North - NorthWest, down = West - NorthWest;
+            return (across, down, West - WestWest - across, North - NorthNorth - down, NorthEast - North - across);
+        }
+    }
+}
+
+/// <summary>
+/// Predicts a number as its neighbours' plane plus their terms, with weights in 64ths. Smooth ground wants the bends added, and
+/// noise wants the slopes taken away. The arithmetic wraps, so it is reversible whatever the weights.
+/// </summary>
+internal readonly record struct SamplePredictor(sbyte Across, sbyte Down, sbyte WestBend, sbyte NorthBend, sbyte EastBend)
+{
+    private const int WeightBits = 6, One = 1 << WeightBits, Count = Neighbours.TermCount;
+
+    /// <summary>The number to the west, for runs of one value.</summary>
+    public static SamplePredictor West { get; } = new(-One, 0, 0, 0, 0);
+
+    public static SamplePredictor Read(ref ByteReader reader) =>
+        new((sbyte)reader.Byte(), (sbyte)reader.Byte(), (sbyte)reader.Byte(), (sbyte)reader.Byte(), (sbyte)reader.Byte());
+
+    /// <summary>Least squares, with each pixel weighted down by the size of its errors so that cliffs do not decide.</summary>
+    public static SamplePredictor Fit(IReadOnlyList<(long Number, Neighbours Around)> probes)
+    {
+        var equations = new double[Count, Count + 1];
+        foreach (var (number, around) in probes)
+        {
+            var (across, down, westBend, northBend, eastBend) = around.Terms;
+            ReadOnlySpan<double> row = [across, down, westBend, northBend, eastBend, number - around.Plane];
+            double size = 1 + Math.Abs(row[2]) + Math.Abs(row[3]) + Math.Abs(row[4]) + Math.Abs(row[5]);
+            for (int i = 0; i < Count * (Count + 1); i++)
+            {
+                equations[i % Count, i / Count] += row[i % Count] * row[i / Count] / (size * size);
+            }
+        }
+
+        Solve(equations);
+        return new(Weight(0), Weight(1), Weight(2), Weight(3), Weight(4));
+
+        sbyte Weight(int term) => sbyte.CreateSaturating(Math.Round(One * equations[term, Count] / equations[term, term]));
+    }
+
+    public void Write(ByteWriter writer) =>
+        writer.Raw([(byte)Across, (byte)Down, (byte)WestBend, (byte)NorthBend, (byte)EastBend]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Fold(long error) => (ulong)((error << 1) ^ (error >> 63));
+    public long Predict(Neighbours around)
+    {
+        var (across, down, westBend, northBend, eastBend) = around.Terms;
+        long known = (Across * across) + (EastBend * eastBend) + (One / 2);
+        return around.Plane + ((known + (Down * down) + (WestBend * westBend) + (NorthBend * northBend)) >> WeightBits);
+    }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static long Unfold(ulong code) => (long)(code >> 1) ^ -(long)(code & 1);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Predict(long west, long north, long northWest) =>
-        Quarters == 0 ? west : northWest + ((Quarters * (west - northWest + (north - northWest))) >> 2);
+    /// <summary>Gauss-Jordan elimination, down to the diagonal. Damping gives a term that says nothing no weight.</summary>
+    private static void Solve(double[,] equations)
+    {
+        for (int pivot = 0; pivot < Count; pivot++)
+        {
+            equations[pivot, pivot] += 1e-3;
+            for (int row = 0; row < Count; row++)
+            {
+                double factor = row == pivot ? 0 : equations[row, pivot] / equations[pivot, pivot];
+                for (int column = 0; column <= Count; column++)
+                {
+                    equations[row, column] -= factor * equations[pivot, column];
+                }
+            }
+        }
+    }
 }

@@ -1,0 +1,124 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using TileEngine.Storage;
+
+namespace TileEngine.Canvas.Pages;
+
+/// <summary>
+/// A tile of 64-bit codes. The low bits of a large code are noise, so they are stored as they are, as many as suit each group of
+/// <see cref="RiceCoder"/>. What is left becomes a small token. A stray large code then costs only its own bits.
+/// Pixels that are flagged as holes have a code of 0, and no low bits.
+/// </summary>
+internal static class WideCodes
+{
+    private const int Side = PixelRect.TileSize, Length = Side * Side;
+    private const int GroupsAcross = Side / RiceCoder.GroupWidth, Groups = Length / RiceCoder.GroupSize;
+
+    /// <summary>Tokens below 2 to this power are their own value. A larger one gives the number of bits that follow.</summary>
+    private const int DirectBits = 4, Direct = 1 << DirectBits;
+
+    private const int TypicalTokenBits = 2, ShiftMax = 62;
+
+    public static void Write(ByteWriter writer, ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes)
+    {
+        Span<byte> shifts = stackalloc byte[Groups];
+        ChooseShifts(codes, holes, shifts);
+        using var tokens = new Scratch<ushort>(Length);
+        using var raw = new Scratch<byte>((Length + 2) * sizeof(ulong));
+        int bits = Split(codes, holes, shifts, tokens.Span, raw.Span);
+        Zstd.Write(writer, shifts);
+        CodeRun.Write(writer, tokens.Span, Side);
+        writer.Block(raw.Span[..((bits + 7) / 8)]);
+    }
+
+    public static void Read(ref ByteReader reader, scoped Span<ulong> codes, scoped ReadOnlySpan<bool> holes)
+    {
+        Span<byte> shifts = stackalloc byte[Groups];
+        Zstd.Read(ref reader, shifts);
+        using var tokens = new Scratch<ushort>(Length);
+        CodeRun.Read(ref reader, tokens.Span, Side);
+        var stored = reader.Block();
+        ByteReader.Require(stored.Length <= Length * sizeof(ulong), "a band has too many bits");
+
+        // No code takes more than a word, so with this room a damaged band cannot run past the end.
+        using var raw = new Scratch<byte>((Length + 2) * sizeof(ulong));
+        stored.CopyTo(raw.Span);
+        int bits = Join(shifts, tokens.Span, holes, raw.Span, codes);
+        ByteReader.Require(bits <= stored.Length * 8, "a band's bits end too soon");
+    }
+
+    private static int GroupOf(int at) => (at / Side / RiceCoder.GroupHeight * GroupsAcross) + (at % Side / RiceCoder.GroupWidth);
+
+    private static int BitLength(ulong value) => 64 - BitOperations.LeadingZeroCount(value);
+
+    /// <summary>By the mean length of a group's codes, which a few large ones do not move.</summary>
+    private static void ChooseShifts(ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, Span<byte> shifts)
+    {
+        Span<int> lengths = stackalloc int[Groups], counts = stackalloc int[Groups];
+        for (int at = 0; at < Length; at += RiceCoder.GroupWidth)
+        {
+            int sum = 0;
+            foreach (ulong code in codes.Slice(at, RiceCoder.GroupWidth))
+            {
+                sum += BitLength(code);
+            }
+
+            lengths[GroupOf(at)] += sum;
+            counts[GroupOf(at)] += holes.Slice(at, RiceCoder.GroupWidth).Count(false);
+        }
+
+        for (int group = 0; group < Groups; group++)
+        {
+            shifts[group] = (byte)Math.Clamp((lengths[group] / Math.Max(1, counts[group])) + 1 - TypicalTokenBits, 0, ShiftMax);
+        }
+    }
+
+    /// <summary>Returns the number of raw bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Split(
+        ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> shifts, Span<ushort> tokens, Span<byte> raw)
+    {
+        var (position, pending) = (0, 0UL);
+        for (int start = 0; start < Length; start += RiceCoder.GroupWidth)
+        {
+            for (int at = start, shift = shifts[GroupOf(start)]; at < start + RiceCoder.GroupWidth; at++)
+            {
+                ulong code = codes[at], high = code >> shift;
+                int count = holes[at] ? 0 : high < Direct ? shift : BitLength(code) - 1, used = position & 63;
+                tokens[at] = (ushort)(high < Direct ? (int)high : Direct + count - shift - DirectBits);
+                ulong low = code & ((1UL << count) - 1);
+                pending |= low << used;
+                BinaryPrimitives.WriteUInt64LittleEndian(raw[(position >> 6 << 3)..], pending);
+                pending = used + count < 64 ? pending : low >> 1 >> (63 - used);
+                position += count;
+            }
+        }
+
+        BinaryPrimitives.WriteUInt64LittleEndian(raw[(position >> 6 << 3)..], pending);
+        return position;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Join(
+        ReadOnlySpan<byte> shifts, ReadOnlySpan<ushort> tokens, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> raw,
+        Span<ulong> codes)
+    {
+        int position = 0;
+        for (int start = 0; start < Length; start += RiceCoder.GroupWidth)
+        {
+            for (int at = start, shift = shifts[GroupOf(start)]; at < start + RiceCoder.GroupWidth; at++)
+            {
+                int token = tokens[at];
+                int count = holes[at] ? 0 : (token < Direct ? shift : token - Direct + shift + DirectBits) & 63;
+                var words = raw.Slice(position >> 6 << 3, 16);
+                ulong first = BinaryPrimitives.ReadUInt64LittleEndian(words) >> position;
+                ulong second = BinaryPrimitives.ReadUInt64LittleEndian(words[8..]) << 1 << ~position;
+                codes[at] = ((first | second) & ((1UL << count) - 1)) | ((token < Direct ? (ulong)token : 1) << count);
+                position += count;
+            }
+        }
+
+        return position;
+    }
+}
