@@ -17,7 +17,7 @@ public sealed class CategoricalTests : IDisposable
     {
         var random = new Random(seed);
         double[] codes = [0, 10, 77, 200, type.MaxValue()];
-        var model = new FlatModel(0, Room, bands: 1);
+        var model = new FlatModel(0, Room, bands: 1) { Bounds = new PixelRect(0, 0, 1, 1) };
         Create(type);
         for (int step = 0; step < (LongTests.AreEnabled ? 60 : 16); step++)
         {

@@ -109,6 +109,7 @@ public sealed class RoundTripTests : IDisposable
     [InlineData(Basis.Cubic)]
     public void Pixels_stay_exact_while_the_image_grows_around_them(Basis basis)
     {
+        LongTests.SkipIf(basis is Basis.Quadratic or Basis.Cubic);
         using Raster first = TestPictures.Photo(20, 20, seed: 10), second = TestPictures.Photo(300, 90, seed: 11);
         test.Ingest(first, basis: basis);
         test.Ingest(second, 10, 20);
