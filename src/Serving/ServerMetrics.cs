@@ -44,9 +44,7 @@ internal sealed class ServerMetrics
 
     public void Answered(string route, int code, long startedAt)
     {
-        var (count, time) = routes.GetOrAdd((route, code), static (key, self) => (
-            self.requests.WithLabels(key.Route, key.Code.ToString(CultureInfo.InvariantCulture)),
-            self.seconds.WithLabels(key.Route)), this);
+        var (count, time) = routes.GetOrAdd((route, code), static (key, self) => self.SeriesOf(key.Route, key.Code), this);
         count.Inc();
         time.Observe(Stopwatch.GetElapsedTime(startedAt).TotalSeconds);
     }
@@ -57,4 +55,7 @@ internal sealed class ServerMetrics
         var gauge = Factory.CreateGauge(name, help);
         Registry.AddBeforeCollectCallback(() => gauge.Set(value()));
     }
+
+    private (Counter.Child, Histogram.Child) SeriesOf(string route, int code) =>
+        (requests.WithLabels(route, code.ToString(CultureInfo.InvariantCulture)), seconds.WithLabels(route));
 }

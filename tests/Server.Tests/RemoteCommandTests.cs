@@ -4,6 +4,7 @@ using TileEngine.Canvas;
 using TileEngine.Cli;
 using TileEngine.Cli.Remote;
 using TileEngine.Formats.Writing;
+using TileEngine.Imaging;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Scenes;
@@ -75,11 +76,12 @@ public sealed class RemoteCommandTests(SharedServer server)
             Assert.Contains("twin", backend.List());
             backend.Delete("twin");
             Assert.Equal(FailureKind.NotFound, Assert.Throws<TileEngineException>(() => backend.Get("twin", null)).Kind);
+            var blank = new CreateRequest("twin") { Width = 5, Height = 6, Type = SampleType.Int16, Basis = Basis.Cubic };
             return JsonSerializer.Serialize<object[]>(
             [
                 mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!,
-                ingest with { StoredBytes = 0 }, edited.ChangedArea, exports, history, compacted.VersionsDropped, verified.Versions,
-                backend.Create(new("twin") { Width = 5, Height = 6, Bands = 2, Type = SampleType.Int16, Basis = Basis.Cubic }).Format,
+                ingest with { StoredBytes = 0 }, edited.ChangedArea, exports, history, compacted.VersionsDropped,
+                verified.Versions, backend.Create(blank).Format,
             ]);
         }
 

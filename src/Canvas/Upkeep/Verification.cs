@@ -144,8 +144,8 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
         }
 
         Interlocked.Increment(ref pages);
-        job.Report(new JobProgress(
-            $"checking {log.Name}", Math.Min(1, Interlocked.Add(ref bytes, visit.Page.Length) / (head.StoredBytes + 1.0))));
+        double done = Interlocked.Add(ref bytes, visit.Page.Length) / (head.StoredBytes + 1.0);
+        job.Report(new JobProgress($"checking {log.Name}", Math.Min(1, done)));
     }
 
     private void Found(PageRef page, TileEngineException error)

@@ -1,3 +1,4 @@
+using Google.Protobuf.Collections;
 using TileEngine.Canvas;
 using TileEngine.Formats.Writing;
 using TileEngine.GrpcApi.Mapping;
@@ -86,7 +87,7 @@ internal sealed class PixelReader
         return area;
     }
 
-    private static int[] FromOne(IReadOnlyList<int> bands, int available)
+    private static int[] FromOne(RepeatedField<int> bands, int available)
     {
         if (bands.Count > Limits.BandsMax || bands.Any(band => band < 1 || band > available))
         {

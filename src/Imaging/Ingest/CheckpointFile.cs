@@ -15,7 +15,8 @@ internal sealed class CheckpointFile(string path, ScenePlan plan)
     private const int HeaderBytes = sizeof(ulong) + sizeof(int);
 
     /// <summary>Seeds the checksum, which then holds only for these files.</summary>
-    private readonly long inputs = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Concat(plan.Scenes.Select(Describe))));
+    private readonly long inputs =
+        (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Concat(plan.Scenes.Select(Describe))));
 
     /// <summary>Gives the editor the batches that an earlier attempt finished, and returns their number.</summary>
     public int Resume(ImageEditor editor)
