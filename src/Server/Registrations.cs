@@ -35,7 +35,7 @@ internal static class Registrations
         services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
         services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
-        services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>();
+        services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>().AddSingleton<RequestIntake>();
 
         string state = settings.State;
         services.AddSingleton(provider =>

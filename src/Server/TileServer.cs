@@ -35,6 +35,7 @@ internal sealed class TileServer : IAsyncDisposable
         app = builder.Build();
         app.UseRouting();
         app.UseCors();
+        app.Use(app.Services.GetRequiredService<CallGuard>().AdmitMessage);
         app.Services.GetRequiredService<RouteTable>().MapTo(app);
         app.MapGrpcService<TilesService>();
         app.MapGrpcService<ImagesService>();

@@ -20,6 +20,12 @@ internal sealed class Gates(ServerSettings settings)
     /// <summary>Answers that wait on the disk until their clients have taken them.</summary>
     public Gate LargeAnswers { get; } = new("large answers", runningMax: 256, queuedMax: 0, SpooledBytesMax);
 
+    /// <summary>Requests that gather on the disk, or wait there to be parsed.</summary>
+    public Gate LargeRequests { get; } = new("large requests", runningMax: 256, queuedMax: 0);
+
+    /// <summary>A large request takes many times its size while it is parsed.</summary>
+    public Gate Parsing { get; } = new("large requests", runningMax: 1, queuedMax: 256);
+
     /// <summary>Progressive reads by differences, which keep each step in memory for the next.</summary>
     public Gate Differences { get; } = new("progressive reads", runningMax: 32, queuedMax: 32, settings.Memory.TotalBytes / 16);
 

@@ -3,6 +3,7 @@ using System.Text;
 using Grpc.Core;
 using Grpc.Health.V1;
 using Grpc.Net.Client;
+using TileEngine.Serving;
 using static TileEngine.Server.Tests.Fixtures;
 
 namespace TileEngine.Server.Tests;
@@ -32,6 +33,35 @@ public sealed class StallTests
         picture.AssertShows(noise, (x, y) => (x, y));
         await ServerProcess.Until(() => Task.FromResult(server.Gates.LargeAnswers.Admitted == (stallSeconds > 1 ? 5 : 0)));
         paused.ForEach(socket => socket.Dispose());
+    }
+
+    [Fact]
+    public async Task Large_requests_are_parsed_in_turn_and_a_half_sent_one_holds_up_no_other()
+    {
+        await using var server = await LocalServer.Start();
+        server.Store.Create("map", 8, 8);
+        string padding = new(' ', 2 * RequestIntake.InMemoryBytesMax);
+        using var stalled = new Socket(SocketType.Stream, ProtocolType.Tcp);
+        await stalled.ConnectAsync("127.0.0.1", server.Http.BaseAddress!.Port);
+        await stalled.SendAsync(Encoding.ASCII.GetBytes(
+            "POST /api/v1/images HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n" +
+            $"Content-Length: 1000000\r\n\r\n{padding}"));
+
+        var edit = Fill(Rect(0, 0, 8, 8), 1);
+        var corners = Enumerable.Range(0, 9000).Select(i => new V1.Point { X = i, Y = i % 5 });
+        edit.Paint.Shape.Polygon = new() { Corners = { corners } };
+        var turn = await server.Gates.Parsing.EnterAsync(default);
+        var overGrpc = server.Grpc.Edits.ApplyEditsAsync(new() { Image = "map", Edits = { edit } });
+        var json = new StringContent(padding + """{"image": "new", "width": 8, "height": 8}""", null, "application/json");
+        var overHttp = server.Http.PostAsync("api/v1/images", json);
+        await ServerProcess.Until(() => Task.FromResult(server.Gates is { Parsing.Admitted: 3, LargeRequests.Admitted: 3 }));
+        Assert.Equal(1, (await server.Grpc.Images.GetImageAsync(new() { Image = "map" })).Version);
+
+        turn.Dispose();
+        Assert.Equal(2, (await overGrpc).Image.Version);
+        (await overHttp).EnsureSuccessStatusCode();
+        stalled.Close();
+        await ServerProcess.Until(() => Task.FromResult(server.Gates is { Parsing.Admitted: 0, LargeRequests.Admitted: 0 }));
     }
 
     [Fact]

@@ -1,15 +1,27 @@
 using System.Diagnostics;
+using System.Globalization;
+using Grpc.AspNetCore.Server;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Http;
 using TileEngine.Serving;
 
 namespace TileEngine.GrpcApi.Services;
 
 /// <summary>Around every call: checks access, bounds streams, gives each failure its status, and counts.</summary>
 internal sealed class CallGuard(
-    ServerSettings settings, AccessPolicy policy, Gates gates, ServerMetrics metrics, FailureReporter reporter) : Interceptor
+    ServerSettings settings, AccessPolicy policy, Gates gates, RequestIntake intake, ServerMetrics metrics,
+    FailureReporter reporter) : Interceptor
 {
     private static readonly TimeSpan TimerSlack = TimeSpan.FromMilliseconds(16);
+
+    /// <summary>Middleware, since a call's one message is in memory and parsed before any interceptor runs.</summary>
+    public Task AdmitMessage(HttpContext http, RequestDelegate next)
+    {
+        var method = http.GetEndpoint()?.Metadata.GetMetadata<GrpcMethodMetadata>()?.Method;
+        return method?.Type is MethodType.Unary or MethodType.ServerStreaming ? Receive(http, method.FullName, next) : next(http);
+    }
 
     public override Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
         TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation) =>
@@ -57,12 +69,42 @@ internal sealed class CallGuard(
         return isCancelled ? Status.DefaultCancelled : reporter.Report(error, context.Method);
     }
 
+    private async Task Receive(HttpContext http, string method, RequestDelegate next)
+    {
+        long startedAt = Stopwatch.GetTimestamp();
+        RequestIntake.ParsingTurn? turn;
+        try
+        {
+            policy.Demand(http.Request, AccessFor(method));
+            turn = await intake.ReceiveAsync(http);
+        }
+        catch (Exception error)
+        {
+            // A read fails a moment before the token says that the client is gone.
+            bool isGone = error is IOException or ConnectionAbortedException || http.RequestAborted.IsCancellationRequested;
+            var status = isGone ? Status.DefaultCancelled : reporter.Report(error, method);
+            metrics.Answered(method, (int)status.StatusCode, startedAt);
+            http.Response.ContentType = "application/grpc";
+            http.Response.Headers.GrpcStatus = ((int)status.StatusCode).ToString(CultureInfo.InvariantCulture);
+            http.Response.Headers.GrpcMessage = Uri.EscapeDataString(status.Detail);
+            return;
+        }
+
+        using (turn)
+        {
+            http.Features.Set(turn);
+            await next(http);
+        }
+    }
+
     private async Task<T> Guard<T>(ServerCallContext context, bool isStream, Func<Task<T>> call)
     {
         var (startedAt, code) = (Stopwatch.GetTimestamp(), StatusCode.OK);
         try
         {
-            policy.Demand(context.GetHttpContext().Request, AccessFor(context.Method));
+            var http = context.GetHttpContext();
+            http.Features.Get<RequestIntake.ParsingTurn>()?.Dispose();
+            policy.Demand(http.Request, AccessFor(context.Method));
             using var turn = isStream ? await GateFor(context.Method).EnterAsync(context.CancellationToken) : default;
             return await call();
         }

@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Net.Http.Headers;
 using TileEngine.GrpcApi;
@@ -17,10 +16,9 @@ namespace TileEngine.Server.Http;
 
 /// <summary>The routes under /api/v1: the gRPC messages in their JSON form, for the viewer and for curl.</summary>
 internal sealed class ApiRoutes(
-    AccessPolicy policy, ImageCatalog catalog, Gates gates, JobPaths paths,
+    AccessPolicy policy, ImageCatalog catalog, Gates gates, RequestIntake intake, JobPaths paths,
     ImagesService images, EditsService edits, FilesService files, JobsService jobs)
 {
-    private const int BodyBytesMax = 4 << 20;
     private static readonly JsonFormatter Json = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
 
     public Task Server(HttpContext http) => http.SendDocument("application/json", new JsonObject
@@ -137,7 +135,7 @@ internal sealed class ApiRoutes(
             : http.Response.Send("application/json", json));
     }
 
-    private static async Task<T> Body<T>(HttpContext http) where T : IMessage, new()
+    private async Task<T> Body<T>(HttpContext http) where T : IMessage, new()
     {
         // Besides the check of the origin: no form on another site can send this type.
         if (!http.Request.HasJsonContentType())
@@ -146,16 +144,13 @@ internal sealed class ApiRoutes(
             throw TileEngineException.Invalid("the body must have the type application/json");
         }
 
-        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = BodyBytesMax;
+        using var turn = await intake.ReceiveAsync(http);
         using var reader = new StreamReader(http.Request.Body);
-        try
-        {
-            return JsonParser.Default.Parse<T>(await reader.ReadToEndAsync(http.RequestAborted));
-        }
-        catch (BadHttpRequestException error) when (error.StatusCode == StatusCodes.Status413PayloadTooLarge)
-        {
-            throw TileEngineException.Limit($"a request has at most {BodyBytesMax >> 20} MB");
-        }
+
+        // The parser cannot wait, and Kestrel's own stream cannot be read without waiting.
+        return turn is null
+            ? JsonParser.Default.Parse<T>(await reader.ReadToEndAsync(http.RequestAborted))
+            : JsonParser.Default.Parse<T>(reader);
     }
 
     private async Task<T> Receive<T>(Task<T> read)
