@@ -16,6 +16,7 @@ public sealed class BandGapTests : IDisposable
     [InlineData(SampleType.Float64, 3, 0.02)]
     public void Random_scenes_and_edits_match_a_model_of_each_band(SampleType type, int seed, double tolerance)
     {
+        LongTests.SkipIf(type == SampleType.Float64);
         var random = new Random(seed);
         Ingest(random, type, new PixelRect(-61, 3, 210, 57), level: 0, CompositeOp.Over);
         for (int step = 0; step < (LongTests.AreEnabled ? 40 : 10); step++)

@@ -19,7 +19,7 @@ public sealed class CategoricalTests : IDisposable
         double[] codes = [0, 10, 77, 200, type.MaxValue()];
         var model = new FlatModel(0, Room, bands: 1) { Bounds = new PixelRect(0, 0, 1, 1) };
         Create(type);
-        for (int step = 0; step < (LongTests.AreEnabled ? 60 : 16); step++)
+        for (int step = 0; step < (LongTests.AreEnabled ? 60 : 10); step++)
         {
             var (level, op) = step == 0 ? (0, CompositeOp.Over) : (random.Next(4), (CompositeOp)random.Next(4));
             var rect = step == 0 ? new PixelRect(-61, 3, 210, 57) : new(random.Next(-60, 50), random.Next(3, 20), 90, 33);

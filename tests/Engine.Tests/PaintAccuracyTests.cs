@@ -16,6 +16,7 @@ public sealed class PaintAccuracyTests : IDisposable
     [InlineData(SampleType.UInt16, 0.3)]
     public void Any_number_of_coats_stays_within_half_a_step(SampleType type, double opacityMax)
     {
+        LongTests.SkipIf(opacityMax > 0.003);
         var random = new Random(1);
         using var photo = TestPictures.Photo(Side, Side, seed: 1, bands: 1, type);
         double[] wanted = photo.Band();

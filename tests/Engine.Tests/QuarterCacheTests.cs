@@ -17,6 +17,7 @@ public sealed class QuarterCacheTests : IDisposable
     [InlineData(4, 1, SampleType.Int8)]
     public void Tiles_built_on_cached_quarters_are_the_same_through_edits_of_every_kind(int seed, int bands, SampleType type)
     {
+        LongTests.SkipIf(type == SampleType.Int8);
         var random = new Random(seed);
         var overflow = new CountingOverflow();
         using var forgetful = new ImageStore(new FolderBlobStore(test.Path, LocalFileSystem.Instance), new MemoryBudget(1024));

@@ -150,7 +150,8 @@ internal sealed class ExportJob
     private long WriteDeepZoom()
     {
         var source = Source(formatHoldsSamples: false);
-        var format = request.TileFormat ?? (!image.Format.IsCategorical && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
+        var format = request.TileFormat
+            ?? (!image.Format.IsCategorical && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
         var (tiles, bytes) = DeepZoomWriter.Write(request.Output, source, new PictureOptions(format, request.Quality), context);
         summary.Add($"{tiles} {format.Extension()} tiles");
         return bytes;
