@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Collections.Concurrent;
 using System.Net;
 using Amazon.S3;
@@ -57,11 +56,11 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
         int length = buffer.Length;
         var (bytes, count) = Retries.Run(Describe(key), length, async deadline =>
         {
-            byte[] rented = ArrayPool<byte>.Shared.Rent(length);
+            byte[] rented = Pool.Rent<byte>(length);
             return (rented, await GetRange(key, offset, rented.AsMemory(0, length), deadline).ConfigureAwait(false));
         });
         bytes.AsSpan(0, Math.Max(0, count)).CopyTo(buffer);
-        ArrayPool<byte>.Shared.Return(bytes);
+        Pool.Return(bytes);
         return count;
     }
 

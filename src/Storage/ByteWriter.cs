@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Text;
 
@@ -7,7 +6,7 @@ namespace TileEngine.Storage;
 /// <summary>Builds a record in pooled memory. <see cref="ByteReader"/> reads it back.</summary>
 internal sealed class ByteWriter(int capacity = 4096) : IDisposable
 {
-    private byte[] buffer = ArrayPool<byte>.Shared.Rent(capacity);
+    private byte[] buffer = Pool.Rent<byte>(capacity);
 
     public int Length { get; set; }
 
@@ -18,9 +17,9 @@ internal sealed class ByteWriter(int capacity = 4096) : IDisposable
     {
         if (buffer.Length - Length < bytes)
         {
-            byte[] larger = ArrayPool<byte>.Shared.Rent(checked(Length + bytes));
+            byte[] larger = Pool.Rent<byte>(checked(Length + bytes));
             Written.CopyTo(larger);
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
             buffer = larger;
         }
 
@@ -82,7 +81,7 @@ internal sealed class ByteWriter(int capacity = 4096) : IDisposable
     {
         if (buffer.Length > 0)
         {
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
             buffer = [];
         }
     }

@@ -54,6 +54,13 @@ internal static class FormatFixture
         using var wide = TestPictures.Photo(37, 20, seed: 6, bands: 1, SampleType.Int32);
         Ingest(store, "samples beside splines", wide, Basis.Linear);
 
+        store.Create("classes", 600, 20, new ImageFormat(1) { IsCategorical = true });
+        store.Edit("classes", "codes", editor =>
+        {
+            editor.Paint(new Paint(Rect(3, 3, 300, 9)) { Color = [10] });
+            editor.Paint(new Paint(Rect(2, 0, 9, 2)) { Level = 2, Color = [80] });
+        });
+
         store.Create("deleted", 5, 5);
         store.Delete("deleted");
     }

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.IO.Hashing;
 using TileEngine.Storage.Blobs;
 
@@ -21,7 +20,7 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
             throw blobs.Damaged(key, $"the file is missing or cut off (page at byte {page.Offset})");
         }
 
-        byte[] buffer = ArrayPool<byte>.Shared.Rent(page.Length);
+        byte[] buffer = Pool.Rent<byte>(page.Length);
         try
         {
             var bytes = buffer.AsSpan(0, page.Length);
@@ -38,7 +37,7 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
         }
         finally
         {
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
         }
     }
 

@@ -28,6 +28,10 @@ internal static class ForgedStore
     [
         Sample(new ImageFormat(1, SampleType.Float32), new Paint(Area) { Color = [0.3], Opacity = 0.5 }),
         Sample(new ImageFormat(1, Basis: Basis.Linear), new Paint(Area) { Level = 1, Opacity = 0.5 }),
+        Sample(new ImageFormat(1, SampleType.Int32, Basis.Linear), new Paint(Area) { Level = 1, Opacity = 0.5 }),
+        Sample(new ImageFormat(1) { IsCategorical = true }, new Paint(Area) { Level = 1, Color = [7] }),
+        Sample(new ImageFormat(2, SampleType.Float64), new Paint(Area) { Level = 1, Opacity = 0.5 }, hasGaps: true),
+        Sample(new ImageFormat(2, SampleType.Int16), new Paint(Area) { Level = 1, Opacity = 0.5 }, hasGaps: true),
         Sample(new ImageFormat(1),
             new Paint(Area) { Level = 1, Brush = ImageRegion.Whole(Sample(new ImageFormat(1), new Paint(Area))) }),
         Sample(new ImageFormat(2), new Paint(Area) { Level = 1, Opacity = 0.5, Textures = [new("rock")] }),
@@ -82,18 +86,18 @@ internal static class ForgedStore
         return writer.Written.ToArray();
     }
 
-    private static ImageSnapshot Sample(ImageFormat format, Paint paint) =>
+    private static ImageSnapshot Sample(ImageFormat format, Paint paint, bool hasGaps = false) =>
         new ImageStore(new MemoryBlobStore(new()), MemoryBudget.Default).Edit(Name, "sample", editor =>
         {
             editor.Define(format);
             editor.Include(new PixelRect(0, 0, 41, 9));
             editor.SetProperty("key", "value");
-            editor.Paint(new Paint(Shape.Rectangle(new PixelRect(0, 0, 41, 9))) { Color = [90] });
-            editor.Composite(new Noise(format));
+            editor.Paint(new Paint(Shape.Rectangle(new PixelRect(0, hasGaps ? 1 : 0, 41, 9))) { Color = [90] });
+            editor.Composite(new Noise(format, hasGaps));
             editor.Paint(paint);
         });
 
-    private sealed class Noise(ImageFormat format) : ITileSource
+    private sealed class Noise(ImageFormat format, bool hasGaps) : ITileSource
     {
         public int Level => 0;
 
@@ -105,6 +109,11 @@ internal static class ForgedStore
         {
             using var noise = new Raster(30, 9, format.Bands, SampleType.UInt8);
             new Random(1).NextBytes(noise.Bytes);
+            if (hasGaps)
+            {
+                noise.EnsureGaps()[1] = true;
+            }
+
             var tile = Raster.Transparent(PixelRect.TileSize, PixelRect.TileSize, format.Bands, SampleType.UInt8);
             tile.Paste(noise, -x * PixelRect.TileSize, -y * PixelRect.TileSize);
             return tile;
