@@ -8,7 +8,15 @@ internal static class Enlarging
     public static void Paste(ITileSource source, int level, PixelRect part, Raster result, PixelRect window) =>
         ForEachCovered(source, level, part, window, (tile, from, to, share) =>
         {
-            tile.Bytes.Slice(from * tile.PixelBytes, tile.PixelBytes).CopyTo(result.Bytes[(to * tile.PixelBytes)..]);
+            if (tile.Gaps.IsEmpty && result.Gaps.IsEmpty)
+            {
+                tile.Bytes.Slice(from * tile.PixelBytes, tile.PixelBytes).CopyTo(result.Bytes[(to * tile.PixelBytes)..]);
+            }
+            else
+            {
+                PasteByBands(tile, from, result, to);
+            }
+
             result.Coverage[to] = Math.Max(result.Coverage[to], share);
         });
 
@@ -30,6 +38,22 @@ internal static class Enlarging
                 result.Write(to * values.Length, 1, values);
             }
         });
+    }
+
+    /// <summary>What the result holds shows through a gap in the pixel.</summary>
+    private static void PasteByBands(Raster tile, int from, Raster result, int to)
+    {
+        int size = tile.Type.Size();
+        for (int band = 0; band < tile.Bands; band++)
+        {
+            int source = (from * tile.Bands) + band, target = (to * tile.Bands) + band;
+            bool isGap = !tile.Gaps.IsEmpty && tile.Gaps[source];
+            if (!isGap || result.Coverage[to] == 0)
+            {
+                tile.Bytes.Slice(source * size, size).CopyTo(result.Bytes[(target * size)..]);
+                result.EnsureGaps()[target] = isGap;
+            }
+        }
     }
 
     /// <summary>Calls back with a tile, a pixel's index in it and in the window, and its coverage.</summary>

@@ -51,7 +51,10 @@ internal sealed class LabelMap
             }
 
             return numbers;
-        });
+        })
+        {
+            IsCategorical = true,
+        };
         var place = plan.Properties.Transform is { } transform ? new ImageGeoreference(plan.Properties.Crs, transform) : null;
         var options = new GeoTiffOptions { Transform = place?.TransformOf(Area, level), Crs = place?.Crs, NoData = 0 };
         PendingOutput.WriteFile(path, stream => CogWriter.Write(stream, source, options, context));

@@ -123,6 +123,18 @@ public sealed class JobTests : IDisposable
     }
 
     [Fact]
+    public void Codes_added_to_an_image_stay_the_codes_that_came_in()
+    {
+        static MemoryScene Codes(PixelRect area, int first) =>
+            new(area, (x, y, _) => first + (40 * ((x / 7) + (y / 5) & 1)), type: SampleType.UInt8);
+        var classes = new SceneOptions { Kind = ImageKind.Classes };
+        Run(new MosaicRequest("a", [Write("left.tif", Codes(Left, 10))]) { Options = classes });
+        var result = Run(new MosaicRequest("a", [Write("right.tif", Codes(Right, 20))]));
+        using var pixels = store.Get("a").ReadRegion(0, result.Bounds);
+        Assert.Equal([10, 20, 50, 60], pixels.Bytes.ToArray().Distinct().Order().Select(code => (int)code));
+    }
+
+    [Fact]
     public void Codes_are_never_blended()
     {
         var request = new MosaicRequest("a", [Write("left.tif", Left, 1)])

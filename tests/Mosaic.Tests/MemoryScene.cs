@@ -54,6 +54,18 @@ internal sealed class MemoryScene : IScene
         return Math.Max(Math.Abs((u * cos) + (v * sin)), Math.Abs((v * cos) - (u * sin))) < 0.5 / (Math.Abs(sin) + cos);
     };
 
+    /// <summary>Takes one band out of some pixels, and leaves a marker there.</summary>
+    public MemoryScene WithGaps(int band, Func<long, long, bool> isGap)
+    {
+        foreach (var (index, _) in Area.Cells().Index().Where(pixel => isGap(pixel.Item.X, pixel.Item.Y)))
+        {
+            pixels.EnsureGaps()[(index * Bands) + band] = true;
+            pixels.Write((index * Bands) + band, 1, [0]);
+        }
+
+        return this;
+    }
+
     public bool Covers(long x, long y) =>
         Area.Contains(new PixelRect(x, y, 1, 1)) && pixels.CoverageAt((int)(x - Area.X), (int)(y - Area.Y)) > 0;
 

@@ -56,6 +56,7 @@ internal sealed class TileShader : IDisposable
                 continue;
             }
 
+            var rowGaps = pixels.GapsInRow(y - piece.Top);
             Correct(y, correction[..(Side * bands)]);
             for (int x = 0, end; x < Side; x = end)
             {
@@ -65,17 +66,23 @@ internal sealed class TileShader : IDisposable
                     continue;
                 }
 
-                patchwork.Coverage.Row(y)[x..end].CopyTo(target.Coverage[((y * Side) + x)..]);
-                int length = (end - x) * bands;
+                CopyCoverage(pixels, x - piece.Left, y - piece.Top, target.Coverage.Slice((y * Side) + x, end - x));
+                int length = (end - x) * bands, first = ((y * Side) + x) * bands;
+                var gaps = rowGaps.IsEmpty ? default : rowGaps.Slice((x - piece.Left) * bands, length);
                 var source = pixels.Row(y - piece.Top).Slice((x - piece.Left) * pixels.PixelBytes, (end - x) * pixels.PixelBytes);
                 var finished = (piece.IsBackdrop ? spare.Bytes : target.Row(y)[(x * pixels.PixelBytes)..])[..source.Length];
                 SampleRows.ToFloats(source, pixels.Type, values[..length]);
                 toner.Change(length, values, correction[(x * bands)..], changes);
+                BandGaps.Fill(gaps, changes, 0);
                 SampleRows.AddChanges(source, values, changes[..length], pixels.Type, inputs.NoData, finished);
                 clipping?.Count(values[..length], changes[..length]);
                 if (piece.IsBackdrop)
                 {
-                    WriteChanges(finished, pixels.Type, values, target.Samples<float>().Slice(((y * Side) + x) * bands, length));
+                    WriteChanges(finished, pixels.Type, values, target.Samples<float>().Slice(first, length));
+                }
+                else if (!gaps.IsEmpty)
+                {
+                    gaps.CopyTo(target.EnsureGaps()[first..]);
                 }
             }
         }
@@ -85,6 +92,18 @@ internal sealed class TileShader : IDisposable
     {
         smooth?.Dispose();
         detail?.Dispose();
+    }
+
+    private static void CopyCoverage(Raster pixels, int x, int y, Span<float> target)
+    {
+        if (pixels.Coverage.IsEmpty)
+        {
+            target.Fill(1);
+        }
+        else
+        {
+            pixels.Coverage.Slice((y * pixels.Width) + x, target.Length).CopyTo(target);
+        }
     }
 
     /// <summary>What is left of the changes after rounding and clamping.</summary>

@@ -26,6 +26,12 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
             return new Entry(-1, 0);
         }
 
+        if (tile.HasGaps)
+        {
+            // Such tiles lie along a scene's edge, and are few enough to read again.
+            return null;
+        }
+
         var runs = tile.IsOpaque ? [] : RunsOf(tile.Coverage);
         var coverage = MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(runs));
         if (Interlocked.Add(ref room, -(tile.Bytes.Length + coverage.Length)) < 0)

@@ -56,7 +56,7 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
     private void Sum(Raster pixels, PixelRect area, int bits, SampleRange? range)
     {
         using Field row = new(pixels.Width * bands, 1), columns = Field.Filled(row.Width, 1);
-        using Field weights = Field.Filled(pixels.Width, 1);
+        using Field weights = Field.Filled(pixels.Width, 1), ranks = new(pixels.Width, 1);
         using Field lows = Field.Filled(row.Width, 1, float.PositiveInfinity);
         using Field highs = Field.Filled(row.Width, 1, float.NegativeInfinity);
         Span<float> sums = columns.Values, covered = weights.Values;
@@ -64,10 +64,12 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
         for (int y = 0; y < pixels.Height; y++)
         {
             SampleRows.ToFloats(pixels.Row(y), pixels.Type, row.Values);
-            var coverage = pixels.Coverage.IsEmpty ? default : pixels.Coverage.Slice(y * pixels.Width, pixels.Width);
+            var coverage = pixels.RanksInRow(y, ranks.Values);
             if (!coverage.IsEmpty && (coverage[0] != 1 || SampleRows.EndOfRun(coverage, 0) < coverage.Length))
             {
+                BandGaps.Fill(pixels.GapsInRow(y), row.Values, float.NaN);
                 Premultiply(row.Values, coverage, lows.Values, highs.Values);
+                BandGaps.Fill(pixels.GapsInRow(y), row.Values, 0);
                 RowMath.Add(coverage, 1, covered);
             }
             else

@@ -42,7 +42,7 @@ internal static class Abutment
                     }
 
                     double At(Raster pixels, int line) =>
-                        (isUpright ? (line, along) : (along, line)) is var (x, y) && pixels.CoverageAt(x, y) > 0
+                        (isUpright ? (line, along) : (along, line)) is var (x, y) && pixels.HasDataAt(x, y, band)
                             ? pixels.SampleAt(x, y, band)
                             : double.NaN;
                 }

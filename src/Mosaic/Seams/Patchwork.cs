@@ -45,6 +45,7 @@ internal sealed class Patchwork : IDisposable
     /// <summary>For each pixel an index into <see cref="Pieces"/>, or <see cref="Hole"/>.</summary>
     public Span<int> Labels => labels.Integers;
 
+    /// <summary>As <see cref="BandGaps.RanksInRow"/> ranks it.</summary>
     public Field Coverage { get; }
 
     public Span<int> LabelRow(int y) => Labels.Slice(y * Width, Width);
@@ -96,12 +97,13 @@ internal sealed class Patchwork : IDisposable
             return;
         }
 
-        using var ones = Field.Filled(pixels.Width, 1, 1);
+        using Field ones = Field.Filled(pixels.Width, 1, 1), room = new(pixels.Width, 1);
         using var claims = label == 0 ? null : Stack.Claims(piece.Placement, piece.Area);
         for (int y = 0; y < pixels.Height; y++)
         {
+            var ranks = pixels.RanksInRow(y, room.Values);
             PaintRow(
-                pixels.Coverage.IsEmpty ? ones.Values : pixels.Coverage.Slice(y * pixels.Width, pixels.Width),
+                ranks.IsEmpty ? ones.Values : ranks,
                 claims is null ? ones.Values : claims.Row(y),
                 label,
                 Coverage.Row(piece.Top + y)[piece.Left..],

@@ -46,8 +46,10 @@ internal sealed class Piece
     public bool Covers(int x, int y) =>
         (uint)(x - Left) < Area.Width && (uint)(y - Top) < Area.Height && Pixels?.CoverageAt(x - Left, y - Top) > 0;
 
-    /// <summary>The balanced value of a covered pixel.</summary>
-    public double ValueAt(int x, int y, int band) => Placement.Exposure.Apply(Pixels!.SampleAt(x - Left, y - Top, band), band);
+    /// <summary>The balanced value of a covered pixel, or NaN in a gap.</summary>
+    public double ValueAt(int x, int y, int band) => Pixels!.HasDataAt(x - Left, y - Top, band)
+        ? Placement.Exposure.Apply(Pixels.SampleAt(x - Left, y - Top, band), band)
+        : double.NaN;
 
     /// <summary>The whole window, zero where the layer is not.</summary>
     public Field ReadCoverage()
@@ -56,13 +58,14 @@ internal sealed class Piece
         for (int y = 0; Pixels is { } source && y < source.Height; y++)
         {
             var row = field.Row(Top + y).Slice(Left, source.Width);
-            if (source.Coverage.IsEmpty)
+            var ranks = source.RanksInRow(y, row);
+            if (ranks.IsEmpty)
             {
                 row.Fill(1);
             }
             else
             {
-                source.Coverage.Slice(y * source.Width, source.Width).CopyTo(row);
+                ranks.CopyTo(row);
             }
         }
 
@@ -85,6 +88,7 @@ internal sealed class Piece
         for (int y = 0; y < source.Height; y++)
         {
             SampleRows.ToFloats(source.Row(y), source.Type, samples);
+            BandGaps.Fill(source.GapsInRow(y), samples, float.NaN);
             var row = field.Row(Top + y).Slice(Left, source.Width);
             for (int x = 0; x < row.Length; x++)
             {
