@@ -9,7 +9,7 @@ resources:
 images:
   - name: tileengine
     newName: registry.example.org/tileengine
-    newTag: 1.0.0
+    newTag: 1.1.0
 configMapGenerator:
   - name: tileengine
     literals:
