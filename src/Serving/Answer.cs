@@ -15,24 +15,33 @@ internal readonly struct Answer : IDisposable
 
     public int Length { get; }
 
-    /// <summary>Moves many bytes to the state folder, or else the system's. If neither has room, they stay in memory.</summary>
-    public static Answer Spool(ReadOnlyMemory<byte> bytes, ServerSettings settings)
+    /// <summary>Moves many bytes to the disk. If that has no room, they stay in memory.</summary>
+    public static Answer Spool(ReadOnlyMemory<byte> bytes, ServerSettings settings) =>
+        (bytes.Length > InMemoryBytesMax ? TryWrite(settings, output => output.Write(bytes.Span)) : null) ?? new Answer(bytes);
+
+    /// <summary>Has an answer written to the state folder, or else the system's. Null if neither has room.</summary>
+    public static Answer? TryWrite(ServerSettings settings, Action<Stream> write)
     {
-        foreach (string folder in bytes.Length > InMemoryBytesMax ? [settings.State, Path.GetTempPath()] : Array.Empty<string>())
+        foreach (string folder in (string[])[settings.State, Path.GetTempPath()])
         {
             var file = new ScratchFile(folder);
+            using var output = new ScratchStream(file);
             try
             {
-                file.Append(bytes.Span);
-                return new Answer(file, bytes.Length);
+                write(output);
+                return new Answer(file, checked((int)output.Length));
             }
-            catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
+            catch (Exception error)
             {
                 file.Dispose();
+                if (error != output.Failure)
+                {
+                    throw;
+                }
             }
         }
 
-        return new Answer(bytes);
+        return null;
     }
 
     public ReadOnlyMemory<byte> Slice(int start, int length)

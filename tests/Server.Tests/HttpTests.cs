@@ -113,6 +113,18 @@ public sealed class HttpTests(SharedServer server)
             (x, y) => (left + (int)((x + 0.5) * across / width), top + (int)((y + 0.5) * down / height)), tolerance: 12);
     }
 
+    [Theory]
+    [InlineData("png", 0)]
+    [InlineData("jpg", 40)]
+    public async Task A_picture_that_is_drawn_in_strips_shows_the_same_pixels(string format, int tolerance)
+    {
+        using var pixels = TestPictures.Photo(1700, 1300, seed: 2, noise: 0);
+        server.Add($"large-{format}", pixels, left: -100, top: 37);
+        using var picture = await Http.Picture($"iiif/3/large-{format}/full/max/0/default.{format}");
+        Assert.Equal((1700, 1300), (picture.Width, picture.Height));
+        picture.AssertShows(pixels, (x, y) => (x, y), tolerance);
+    }
+
     [Fact]
     public async Task Iiif_describes_itself_and_offers_grey()
     {

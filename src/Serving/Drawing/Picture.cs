@@ -1,7 +1,9 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using TileEngine.Canvas;
+using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
+using TileEngine.Formats.Writing.Pictures;
 using TileEngine.Imaging.Rendering;
 
 namespace TileEngine.Serving.Drawing;
@@ -13,6 +15,9 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
 {
     public const int PixelsMax = 1 << 24, SideMax = 16_000;
 
+    /// <summary>A larger picture is seldom asked for twice, and is not worth holding in memory.</summary>
+    private const int WholePixelsMax = 1 << 21;
+
     /// <summary>Another build may draw other bytes.</summary>
     private static readonly long Build = BitConverter.ToInt64(typeof(Picture).Module.ModuleVersionId.ToByteArray());
 
@@ -21,42 +26,39 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
     /// <summary>An upper bound on its file, but for headers: four bytes a pixel.</summary>
     public long FileBytes => 4 * (long)Pixels;
 
-    /// <summary>The memory that drawing it takes: a block being read, the picture and its coverage, and its file twice.</summary>
-    public long DrawingBytes => Image.TileDrawingBytes(DrawOptions) + (7 * (long)Pixels) + (2 * FileBytes);
+    /// <summary>True if it is drawn and encoded a row of tiles at a time. WebP's encoder needs the whole picture.</summary>
+    public bool IsStreamed => Pixels > WholePixelsMax && Format != PictureFormat.WebP;
+
+    /// <summary>A block being read, and then either a row of tiles or the picture with its coverage and its file twice.</summary>
+    public long DrawingBytes => Image.TileDrawingBytes(DrawOptions)
+        + (IsStreamed ? StreamingMemory.TotalBytes : (7 * (long)Pixels) + (2 * FileBytes));
 
     public abstract UInt128 Key { get; }
 
+    private static MemoryBudget StreamingMemory { get; } = new(MemoryBudget.MinimumBytes);
+
     public byte[] Encode(CancellationToken cancellation)
     {
-        var settings = new ReadSettings { Smooth = DrawOptions.Smooth, Cancellation = cancellation };
-        using var pixels = Draw(Image.Style(DrawOptions), settings);
+        using var pixels = Assemble(Source(cancellation));
         cancellation.ThrowIfCancellationRequested();
         return ImageEncoder.Encode(pixels, Format, DrawOptions.Quality, Image.Profile(DrawOptions, pixels.Bands));
     }
 
-    /// <summary>Puts a picture together from blocks, so that an image's many bands are never in memory for all of it.</summary>
-    protected static Raster Assemble(PixelRect area, int bands, Func<PixelRect, Raster?> draw)
+    public void Write(Stream output, CancellationToken cancellation)
     {
-        if (area.Area <= PixelRect.TileSize * PixelRect.TileSize)
-        {
-            return DrawOrClear(area);
-        }
-
-        var whole = new Raster((int)area.Width, (int)area.Height, bands, SampleType.UInt8);
-        foreach (var (x, y) in area.Tiles().Cells())
-        {
-            var part = PixelRect.OfTile(x, y).Intersect(area);
-            using var block = DrawOrClear(part);
-            whole.Paste(block, part.X - area.X, part.Y - area.Y);
-        }
-
-        return whole;
-
-        Raster DrawOrClear(PixelRect part) =>
-            draw(part) ?? Raster.Transparent((int)part.Width, (int)part.Height, bands, SampleType.UInt8);
+        var source = Source(cancellation);
+        var options = new PictureOptions(Format, DrawOptions.Quality, IccProfile: Image.Profile(DrawOptions, source.Bands));
+        PictureWriter.Write(output, source, options, new JobContext { Memory = StreamingMemory, Cancellation = cancellation });
     }
 
-    protected abstract Raster Draw(DisplayStyle style, ReadSettings settings);
+    /// <param name="area">The picture's.</param>
+    /// <param name="bands">1 or 3.</param>
+    /// <param name="draw">Gives null for a part with nothing in it.</param>
+    protected static PixelSource SourceOf(PixelRect area, int bands, Func<PixelRect, Raster?> draw) => new(
+        area, bands, SampleType.UInt8,
+        part => draw(part) ?? Raster.Transparent((int)part.Width, (int)part.Height, bands, SampleType.UInt8));
+
+    protected abstract PixelSource Draw(DisplayStyle style, ReadSettings settings);
 
     /// <param name="place">Numbers that tell this picture from all others of the snapshot; the first names the kind.</param>
     protected UInt128 KeyOf(params ReadOnlySpan<long> place)
@@ -70,6 +72,29 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
         place.CopyTo(all[6..]);
         return XxHash128.HashToUInt128(MemoryMarshal.AsBytes(all), Build);
     }
+
+    /// <summary>Puts a picture together from blocks, so that an image's many bands are never in memory for all of it.</summary>
+    private static Raster Assemble(PixelSource source)
+    {
+        var area = source.Area;
+        if (area.Area <= PixelRect.TileSize * PixelRect.TileSize)
+        {
+            return source.Read(area);
+        }
+
+        var whole = new Raster((int)area.Width, (int)area.Height, source.Bands, source.Type);
+        foreach (var (x, y) in area.Tiles().Cells())
+        {
+            var part = PixelRect.OfTile(x, y).Intersect(area);
+            using var block = source.Read(part);
+            whole.Paste(block, part.X - area.X, part.Y - area.Y);
+        }
+
+        return whole;
+    }
+
+    private PixelSource Source(CancellationToken cancellation) =>
+        Draw(Image.Style(DrawOptions), new ReadSettings { Smooth = DrawOptions.Smooth, Cancellation = cancellation });
 }
 
 /// <summary>A rectangle of the image's own grid.</summary>
@@ -81,8 +106,8 @@ internal sealed record RegionPicture(
 
     public override UInt128 Key => KeyOf('R', BitConverter.DoubleToInt64Bits(Level), Area.X, Area.Y, Area.Width, Area.Height);
 
-    protected override Raster Draw(DisplayStyle style, ReadSettings settings) =>
-        Assemble(Area, style.Bands, part => style.Render(Level, part, settings));
+    protected override PixelSource Draw(DisplayStyle style, ReadSettings settings) =>
+        SourceOf(Area, style.Bands, part => style.Render(Level, part, settings));
 }
 
 /// <summary>A Web Mercator tile; transparent where the image is not.</summary>
@@ -91,6 +116,6 @@ internal sealed record MapPicture(ServedImage Image, PictureFormat Format, DrawO
 {
     public override UInt128 Key => KeyOf('M', Zoom, X, Y);
 
-    protected override Raster Draw(DisplayStyle style, ReadSettings settings) =>
-        Assemble(PixelRect.OfTile(0, 0), style.Bands, _ => Image.Mercator.Render(Zoom, X, Y, style, settings));
+    protected override PixelSource Draw(DisplayStyle style, ReadSettings settings) =>
+        SourceOf(PixelRect.OfTile(0, 0), style.Bands, _ => Image.Mercator.Render(Zoom, X, Y, style, settings));
 }

@@ -19,7 +19,14 @@ internal sealed class Pictures(ServerSettings settings, Gates gates, ByteCache c
 
     private ValueTask<Answer> MakeAsync(Picture picture, UInt128 key, CancellationToken cancellation)
     {
-        return gates.ReadAsync(picture.DrawingBytes, () => Answer.Spool(Make(), settings), cancellation);
+        return gates.ReadAsync(picture.DrawingBytes, () => Streamed() ?? Answer.Spool(Make(), settings), cancellation);
+
+        Answer? Streamed()
+        {
+            var answer = picture.IsStreamed ? Answer.TryWrite(settings, output => picture.Write(output, cancellation)) : null;
+            metrics.Rendered.Inc(answer is null ? 0 : 1);
+            return answer;
+        }
 
         byte[] Make()
         {

@@ -21,18 +21,14 @@ internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, I
 
     private PixelRect Region => Request.Region.Offset(Image.Snapshot.Bounds.X, Image.Snapshot.Bounds.Y);
 
-    protected override Raster Draw(DisplayStyle style, ReadSettings settings)
+    protected override PixelSource Draw(DisplayStyle style, ReadSettings settings)
     {
-        var picture = DrawColour(style, settings);
-        if (Request.Quality == IiifQuality.Default)
+        var colour = DrawColour(style, settings);
+        return Request.Quality == IiifQuality.Default ? colour : SourceOf(colour.Area, bands: 1, part =>
         {
-            return picture;
-        }
-
-        using (picture)
-        {
+            using var picture = colour.Read(part);
             return Grey(picture, Request.Quality == IiifQuality.Bitonal);
-        }
+        });
     }
 
     private static Raster Grey(Raster picture, bool isBitonal)
@@ -55,12 +51,12 @@ internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, I
         return grey;
     }
 
-    private Raster DrawColour(DisplayStyle style, ReadSettings settings)
+    private PixelSource DrawColour(DisplayStyle style, ReadSettings settings)
     {
         var (region, width, height) = (Region, Request.Width, Request.Height);
         if (Request is { Mirror: false, QuarterTurns: 0 } && WholeLevel() is { } exact)
         {
-            return Assemble(region.Coarser(exact), style.Bands, part => style.Render(exact, part, settings));
+            return SourceOf(region.Coarser(exact), style.Bands, part => style.Render(exact, part, settings));
         }
 
         double across = Math.Log2((double)region.Width / width), down = Math.Log2((double)region.Height / height);
@@ -78,7 +74,7 @@ internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, I
         map = map.Then(Request.Mirror ? new Affine(1, -1, 0, 0, 0, 1) : Affine.Identity)
             .Then(new Affine(region.X, region.Width, 0, region.Y, 0, region.Height)).Then(Affine.Scale(Math.ScaleB(1, -level)));
         var source = style.Source(level, Image.Snapshot.Bounds.Coarser(level), settings);
-        return Assemble(size, style.Bands, new Warper(source, map.Map, Resampling.Bilinear).Render);
+        return SourceOf(size, style.Bands, new Warper(source, map.Map, Resampling.Bilinear).Render);
     }
 
     /// <summary>The level whose own pixels are this picture, as they are for the tiles that viewers ask for.</summary>
