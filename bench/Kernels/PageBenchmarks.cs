@@ -1,7 +1,6 @@
 using BenchmarkDotNet.Attributes;
 using TileEngine.Canvas;
 using TileEngine.Canvas.Pages;
-using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Samples;
 using TileEngine.Storage;
 

@@ -1,4 +1,3 @@
-using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
 using TileEngine.Imaging.Export;
 

@@ -1,4 +1,3 @@
-using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Pages;
 
 namespace TileEngine.Storage.Versions;

@@ -1,5 +1,4 @@
 using TileEngine.Formats.Reading;
-using TileEngine.Formats.Reading.Tiff;
 using TileEngine.Formats.Tests.Reading.Samples;
 
 namespace TileEngine.Formats.Tests.Reading;

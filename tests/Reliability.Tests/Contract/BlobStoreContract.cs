@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using TileEngine.Canvas;
 using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Reliability.Tests.Contract;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using TileEngine.Canvas;
 
 namespace TileEngine.Reliability.Tests.Contract;
 

@@ -1,5 +1,4 @@
 using NetVips;
-using TileEngine.Formats.Reading.Tiff;
 
 namespace TileEngine.Formats.Tests.Reading.Samples;
 

@@ -1,5 +1,3 @@
-using TileEngine.Formats.Reading.Tiff;
-
 namespace TileEngine.Formats.Tests.Reading.Samples;
 
 /// <summary>Writes a TIFF of any layout, sound or not, without any of the product's code.</summary>

@@ -1,5 +1,4 @@
 using System.IO.Hashing;
-using TileEngine.Canvas;
 using TileEngine.Storage;
 using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;

@@ -1,5 +1,3 @@
-using TileEngine.Canvas;
-
 namespace TileEngine.Fuzz.Targets.Storage;
 
 /// <summary>
