@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using TileEngine.Canvas;
 using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Reliability.Tests.Contract;

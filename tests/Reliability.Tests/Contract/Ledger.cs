@@ -1,4 +1,5 @@
 using System.Globalization;
+using TileEngine.Canvas;
 
 namespace TileEngine.Reliability.Tests.Contract;
 

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using TileEngine.Canvas;
 using TileEngine.Storage;
 using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;

@@ -1,3 +1,5 @@
+using TileEngine.Canvas;
+
 namespace TileEngine.Fuzz.Targets.Storage;
 
 /// <summary>
