@@ -26,7 +26,7 @@ internal static class MosaicJob
             MosaicWarnings.AboutResult(scenes, clippedShare, mosaic.Pipeline.Inputs.Options, context);
             foreach (var level in mosaic.Pipeline.Levels)
             {
-                if (!level.BackdropChanges.Area.IsEmpty && mosaic.Pipeline.Inputs.Options.Method != BlendMethod.None)
+                if (!level.BackdropChanges.Area.IsEmpty)
                 {
                     executor.AddColour(level.BackdropChanges);
                 }

@@ -39,13 +39,14 @@ internal sealed class MosaicLevel
         };
         layout = new(LoadLayout, LazyThreadSafetyMode.PublicationOnly);
         blocks = new(LoadBlocks, LazyThreadSafetyMode.PublicationOnly);
-        Pixels = Tiles(MosaicOutput.Pixels);
-        BackdropChanges = Tiles(MosaicOutput.BackdropChanges);
-        Labels = Tiles(MosaicOutput.Labels);
+        var scenes = layers.Where(layer => !layer.IsBackdrop);
+        var changedBackdrops = layers.Where(layer => layer.IsBackdrop && Inputs.Options.Method != BlendMethod.None);
+        Pixels = Tiles(MosaicOutput.Pixels, scenes);
+        BackdropChanges = Tiles(MosaicOutput.BackdropChanges, changedBackdrops);
+        Labels = Tiles(MosaicOutput.Labels, scenes);
 
-        MosaicTiles Tiles(MosaicOutput output) => new(this, output, layers
-            .Where(layer => layer.IsBackdrop == (output == MosaicOutput.BackdropChanges))
-            .Aggregate(default(PixelRect), (all, layer) => all.Union(layer.Scene.Area)));
+        MosaicTiles Tiles(MosaicOutput output, IEnumerable<Layer> shown) =>
+            new(this, output, shown.Aggregate(default(PixelRect), (all, layer) => all.Union(layer.Scene.Area)));
     }
 
     public int Level { get; }
@@ -53,7 +54,7 @@ internal sealed class MosaicLevel
     /// <summary>The finished pixels that come from the scenes, to be composited over the image.</summary>
     public MosaicTiles Pixels { get; }
 
-    /// <summary>What is to be added to the image's colour near the seams. Its area is empty when the image is new.</summary>
+    /// <summary>What is to be added to the image's colour near the seams. Empty for a new image, or with no blend.</summary>
     public ITileSource BackdropChanges { get; }
 
     /// <summary>One band that holds the number of each pixel's scene, from 1.</summary>

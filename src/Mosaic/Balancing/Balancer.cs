@@ -30,8 +30,9 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, Mosai
         var result = new Packer().Add(profile.Area).Add(profile.ZeroRim).AddArray<BandProfile>(profile.Bands);
         if (inputs.Options.Balances && !layers[b].IsBackdrop)
         {
-            var overlaps = Index.Find(layers[b].AreaAt(finest)).Where(a => a < b).Reverse()
-                .Select(a => Overlap.Measure(a, b, OverlapSamples.Take(survey, layers[a], layers[b]), inputs.Kind, inputs.Type));
+            float[] ceilings = survey.RangeOf(layers[b]).Ceilings();
+            var overlaps = Index.Find(layers[b].AreaAt(finest)).Where(a => a < b).Reverse().Select(a =>
+                Overlap.Measure(a, b, OverlapSamples.Take(survey, layers[a], layers[b], ceilings), inputs.Kind, inputs.Type));
             overlaps.OfType<Overlap>().Take(PartnersMax).ToList().ForEach(overlap => overlap.Write(result));
         }
 

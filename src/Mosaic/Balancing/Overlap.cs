@@ -28,8 +28,7 @@ internal sealed record Overlap(int A, int B, Evidence Evidence, BandFit[] Fits)
     /// <summary>Null if the layers share nothing to judge their exposure by.</summary>
     public static Overlap? Measure(int a, int b, List<Patch> patches, ImageKind kind, SampleType type)
     {
-        // Parallax hides a photograph's detail from the comparison, and its sky is as good a witness as its ground.
-        var sameGround = kind == ImageKind.Photo ? patches : Patches.OfSameGround(patches);
+        var sameGround = Patches.OfSameGround(patches, kind);
         if (sameGround.Count > 0)
         {
             double mismatch = 1 - Math.Max(0, sameGround.Average(patch => patch.Correlation));

@@ -8,14 +8,14 @@ internal static class OverlapSamples
     private const int PatchesWanted = 8, CellsRead = 128;
 
     /// <summary>Empty if the layers do not overlap.</summary>
-    public static List<Patch> Take(Survey survey, Layer a, Layer b)
+    public static List<Patch> Take(Survey survey, Layer a, Layer b, float[] ceilingsB)
     {
         int pixelLevel = Math.Max(a.Scene.Level, b.Scene.Level);
         int cellLevel = Math.Max(a.Scene.Level + a.CellBits, b.Scene.Level + b.CellBits);
         var common = a.AreaAt(pixelLevel).Intersect(b.AreaAt(pixelLevel));
         var cells = common.Coarser(cellLevel - pixelLevel);
         var (first, second) = (survey.View(a, cellLevel, cells), survey.View(b, cellLevel, cells));
-        var (ceilingsA, ceilingsB) = (survey.RangeOf(a).Ceilings(), survey.RangeOf(b).Ceilings());
+        float[] ceilingsA = survey.RangeOf(a).Ceilings();
         var patches = Patches.Of(first, second, ceilingsA, ceilingsB);
         if (patches.Count >= PatchesWanted || cellLevel == pixelLevel)
         {

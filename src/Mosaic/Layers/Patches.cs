@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Mosaic.Layers;
 
@@ -66,8 +67,14 @@ internal static class Patches
     }
 
     /// <summary>Those that show the same ground, or none if they are so few that chance may have made them.</summary>
-    public static List<Patch> OfSameGround(List<Patch> patches)
+    public static List<Patch> OfSameGround(List<Patch> patches, ImageKind kind)
     {
+        // Parallax hides a photograph's detail from the comparison, and its sky is as good a witness as its ground.
+        if (kind == ImageKind.Photo)
+        {
+            return patches;
+        }
+
         var same = patches.FindAll(patch => patch.ShowsSameGround);
         bool areMany = same.Count >= 4 && same.Count * 40 >= patches.Count;
         return areMany ? WithoutSnow(same) : same.FindAll(patch => patch.Correlation > Unmistakable);

@@ -19,7 +19,7 @@ internal sealed record Agreement(int Position, float[] Steps, float[] Tolerances
     public static Agreement Measure(int position, Thumbnail later, Thumbnail earlier, BlendScale scale, ImageKind kind)
     {
         var patches = Patches.Of(later, earlier);
-        var sameGround = kind == ImageKind.Photo ? patches : Patches.OfSameGround(patches);
+        var sameGround = Patches.OfSameGround(patches, kind);
         if (sameGround.Count > 0)
         {
             float leastShading = kind == ImageKind.Photo ? ToneCurves : Noise;
@@ -28,7 +28,9 @@ internal sealed record Agreement(int Position, float[] Steps, float[] Tolerances
 
         if (patches.Count > 0)
         {
-            return WithoutCommonDetail(ByPatches(position, patches, scale, Seasons), later, earlier, scale);
+            return scale.IsRelative
+                ? WithoutCommonDetail(position, later, earlier, scale)
+                : ByPatches(position, patches, scale, Seasons);
         }
 
         int bands = later.Stride - 1;
@@ -59,22 +61,14 @@ internal sealed record Agreement(int Position, float[] Steps, float[] Tolerances
     }
 
     /// <summary>Cloud and snow only brighten, so the darker parts of two such views are the ones to compare.</summary>
-    private static Agreement WithoutCommonDetail(Agreement byPatches, Thumbnail later, Thumbnail earlier, BlendScale scale)
+    private static Agreement WithoutCommonDetail(int position, Thumbnail later, Thumbnail earlier, BlendScale scale)
     {
-        if (!scale.IsRelative)
-        {
-            return byPatches;
-        }
-
         var shared = later.Cells.Intersect(earlier.Cells).Cells()
             .Where(cell => later.At(cell.X, cell.Y)[0] == 1 && earlier.At(cell.X, cell.Y)[0] == 1).ToList();
-        float[] steps = [.. byPatches.Steps.Select((_, band) => (float)scale.Step(Dark(later, band), Dark(earlier, band), band))];
+        var bands = Enumerable.Range(0, later.Stride - 1);
+        float[] steps = [.. bands.Select(band => (float)scale.Step(Dark(later, band), Dark(earlier, band), band))];
         bool isOvercast = steps.Take(CloudRule.VisibleBands).All(step => Math.Abs(step) > OvercastStep);
-        return byPatches with
-        {
-            Steps = isOvercast ? new float[steps.Length] : steps,
-            Tolerances = Array.ConvertAll(steps, _ => Seasons),
-        };
+        return new Agreement(position, isOvercast ? new float[steps.Length] : steps, Array.ConvertAll(steps, _ => Seasons));
 
         float Dark(Thumbnail view, int band) =>
             new Quantiles(shared.Count, i => view.At(shared[i].X, shared[i].Y)[band + 1]).At(0.2);
