@@ -145,10 +145,12 @@ internal sealed class Transaction : IDisposable
     {
         bool canTell = latest.ImageId == head.ImageId && latest.Version >= head.Version;
         ulong mark = canTell ? Lineage.MarkOf(log, latest, head.Version) : 0;
-        if (mark == 0)
+
+        // A restore brings another history under the same id, which says nothing of the one that this commit went into.
+        if (mark == 0 || (mark != manifest.Mark && latest.CopyMark != head.CopyMark))
         {
-            string problem = $"image '{log.Name}' was deleted or compacted during this change; check whether it took effect";
-            throw new TileEngineException(FailureKind.Conflict, problem);
+            string cause = $"image '{log.Name}' was deleted, restored or compacted during this change";
+            throw new TileEngineException(FailureKind.Conflict, $"{cause}; check whether it took effect");
         }
 
         return mark == manifest.Mark;
