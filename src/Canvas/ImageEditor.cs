@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Attached;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Painting;
 using TileEngine.Canvas.Planes;
@@ -23,6 +24,7 @@ public sealed class ImageEditor
     private readonly Transaction transaction;
     private readonly JobContext job;
     private readonly List<Action> beforeCommit = [];
+    private List<EditedArea> edited;
     private Draft? draft;
     private Dictionary<string, string>? properties;
     private PixelRect changed;
@@ -40,6 +42,7 @@ public sealed class ImageEditor
             Cancellation = options.Cancellation,
         };
         coarsestEdit = current?.State.CoarsestEdit ?? Limits.LevelMin;
+        edited = [.. current?.State.Edited ?? []];
         draft = current is null ? null : new Draft(current.Read(pyramid => pyramid), transaction.Segments, job);
     }
 
@@ -49,6 +52,12 @@ public sealed class ImageEditor
     internal Draft Draft => draft ?? throw log.NoImage();
 
     internal ImageFormat Format => Shape.Format;
+
+    /// <summary>The number that the new version will have.</summary>
+    internal long Version => transaction.Base.Version + 1;
+
+    /// <summary>Set by a change that finds nothing to do, so that no version is made.</summary>
+    internal bool IsNeedless { get; set; }
 
     private PyramidShape Shape => Draft.Image.Shape;
 
@@ -138,6 +147,26 @@ public sealed class ImageEditor
         Apply(source, Stamp.Add);
     }
 
+    /// <summary>Takes in the bounds, outside which everything must have been erased. A B-spline image keeps its own.</summary>
+    internal void Shrink(PixelRect bounds)
+    {
+        if (Format.Basis == Basis.Haar && !bounds.IsEmpty && Shape.Bounds.Contains(bounds))
+        {
+            Draft.Grow(bounds, 0);
+        }
+    }
+
+    /// <summary>Changes the attachments to suit the pixels as they now stand.</summary>
+    /// <param name="change">Must not edit the pixels.</param>
+    /// <param name="stillEdited">The areas that they do not account for.</param>
+    internal void Attach(Action<AttachmentEditor> change, IEnumerable<EditedArea> stillEdited)
+    {
+        var arrays = new DraftArrays(log.Pages, transaction.Segments, Draft.Image.Arrays);
+        change(new AttachmentEditor(arrays, transaction.Segments));
+        Draft.Image = Draft.Image with { Arrays = arrays.Save() };
+        edited = [.. stillEdited];
+    }
+
     /// <summary>Has something done once all other operations are, as part of the same version.</summary>
     internal void BeforeCommit(Action action) => beforeCommit.Add(action);
 
@@ -148,11 +177,11 @@ public sealed class ImageEditor
     internal void NoteAllChanged() => changed = Shape.Bounds;
 
     /// <summary>Notes an area as changed, and makes the pyramid tall enough to be changed at that level.</summary>
-    internal void Prepare(int level, PixelRect area)
+    internal void Prepare(int level, PixelRect area, bool bringsPixels = true)
     {
         Draft.Grow(Shape.Bounds, level);
         coarsestEdit = Math.Max(coarsestEdit, level);
-        changed = changed.Union(area.Inflate(Shape.Transform.Spread).Coarser(-level).Intersect(Shape.Bounds));
+        NoteEdit(area.Inflate(Shape.Transform.Spread).Coarser(-level).Intersect(Shape.Bounds), bringsPixels);
     }
 
     internal Manifest Finish()
@@ -198,15 +227,24 @@ public sealed class ImageEditor
         transaction.Segments.Adopt(saved.Segments, saved.Bytes);
         var image = new ImageSnapshot(log, transaction.Base, saved.Manifest with { Id = Guid.NewGuid() }, cache);
         draft = new Draft(image.Read(pyramid => pyramid), transaction.Segments, job);
-        (coarsestEdit, changed) = (image.State.CoarsestEdit, image.State.Changed);
+        (coarsestEdit, changed, edited) = (image.State.CoarsestEdit, image.State.Changed, [.. image.State.Edited]);
         return true;
     }
 
-    private Manifest ManifestSoFar() =>
-        new(Draft.Image.Arrays, new ImageState(Shape, coarsestEdit, changed, Draft.Image.Brushes).ToBytes(), default)
+    private Manifest ManifestSoFar()
+    {
+        var state = new ImageState(Shape, coarsestEdit, changed, Draft.Image.Brushes) { Edited = edited };
+        return new Manifest(Draft.Image.Arrays, state.ToBytes(), default) { Time = log.Clock.GetUtcNow() };
+    }
+
+    private void NoteEdit(PixelRect area, bool bringsPixels)
+    {
+        changed = changed.Union(area);
+        if (!area.IsEmpty && Draft.Image.Arrays.Keys.Any(Attachments.IsTable))
         {
-            Time = log.Clock.GetUtcNow(),
-        };
+            new EditedArea(area, Version, bringsPixels).AddTo(edited);
+        }
+    }
 
     private static string Describe(ImageFormat format)
     {
@@ -251,11 +289,11 @@ public sealed class ImageEditor
         // What is the same everywhere is applied at the top, whatever level it came with.
         if (foreground.Classify(bounds) == Cover.Uniform && bounds.Coarser(-foreground.Level).Contains(Shape.Bounds))
         {
-            changed = Shape.Bounds;
+            NoteEdit(Shape.Bounds, bringsPixels: false);
         }
         else
         {
-            Prepare(foreground.Level, foreground.Area);
+            Prepare(foreground.Level, foreground.Area, bringsPixels: false);
         }
 
         if (Draft.CountTiles(foreground, TilesMax) > TilesMax)

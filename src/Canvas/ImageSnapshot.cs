@@ -1,4 +1,5 @@
 using System.Globalization;
+using TileEngine.Canvas.Attached;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Reading;
 using TileEngine.Canvas.Tree;
@@ -77,7 +78,7 @@ public sealed class ImageSnapshot
     internal Head Head => location.Head;
 
     /// <summary>False for an image that is empty throughout.</summary>
-    internal bool HasPixels => Manifest.Arrays.Count > 0;
+    internal bool HasPixels => !Manifest.Arrays.Keys.All(Attachments.IsTable);
 
     internal long OldestVersion => Head.OldestVersion;
 

@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Attached;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
 
@@ -12,8 +13,11 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
 {
     public const int BrushesMax = 255;
 
-    /// <summary>Codec 1, of format 1, has no flags in its shapes.</summary>
+    /// <summary>Codec 1, of format 1, has no flags in its shapes and no edited areas.</summary>
     private const byte Codec = 2;
+
+    /// <summary>Oldest first. Only an image with attachments notes them.</summary>
+    public IReadOnlyList<EditedArea> Edited { get; init; } = [];
 
     public static ImageState Read(ReadOnlySpan<byte> bytes)
     {
@@ -32,7 +36,13 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
             brushes[i] = new Brush(origin, own, baseLevel, finestLevel, width, height);
         }
 
-        return new ImageState(shape, coarsestEdit, changed, brushes);
+        var edited = new EditedArea[codec > 1 ? reader.Count(EditedArea.CountMax) : 0];
+        for (int i = 0; i < edited.Length; i++)
+        {
+            edited[i] = EditedArea.Read(ref reader);
+        }
+
+        return new ImageState(shape, coarsestEdit, changed, brushes) { Edited = edited };
     }
 
     public byte[] ToBytes()
@@ -51,6 +61,12 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
             writer.Signed(brush.FinestLevel);
             writer.Signed(brush.Width);
             writer.Signed(brush.Height);
+        }
+
+        writer.Unsigned((ulong)Edited.Count);
+        foreach (var area in Edited)
+        {
+            area.Write(writer);
         }
 
         return writer.Written.ToArray();

@@ -131,7 +131,7 @@ public sealed class ImageStore : IDisposable
             using var admission = options?.Admit?.Invoke(current);
             var editor = new ImageEditor(this, Versions.Log(name), transaction, current, options ?? EditOptions.Default);
             change(editor);
-            return editor.Finish();
+            return editor.IsNeedless ? null : editor.Finish();
         });
 
     /// <summary>Makes a new version that equals an earlier one.</summary>
@@ -184,7 +184,7 @@ public sealed class ImageStore : IDisposable
     }
 
     private ImageSnapshot Commit(
-        string name, string description, EditOptions options, Func<Transaction, ImageSnapshot?, Manifest> build)
+        string name, string description, EditOptions options, Func<Transaction, ImageSnapshot?, Manifest?> build)
     {
         if (options.RequestId?.Length > TextLengthMax)
         {
@@ -202,7 +202,12 @@ public sealed class ImageStore : IDisposable
             }
 
             CheckExpected(name, head, options);
-            var manifest = build(transaction, head.HasImage ? Snapshot(log, head, head.Version) : null) with
+            if (build(transaction, head.HasImage ? Snapshot(log, head, head.Version) : null) is not { } built)
+            {
+                return new(CommitOutcome.DoneBefore, head, log.ReadManifest(head, head.Version));
+            }
+
+            var manifest = built with
             {
                 Description = description[..Math.Min(description.Length, TextLengthMax)],
                 RequestId = options.RequestId ?? "",

@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Attached;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage.Pages;
 using TileEngine.Storage.Upkeep;
@@ -91,7 +92,7 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
             {
                 int coarsest = manifest.Arrays.ContainsKey(array + 1) ? level : Limits.LevelMax;
                 var area = pyramid > 0 ? Everything(bounds) : new(tiles.Coarser(-8 - level).Intersect(bounds), coarsest);
-                EntryOf(page).Hit(version.X, version.X, area);
+                EntryOf(page).Hit(version.X, version.X, Attachments.IsTable(array) ? default : area);
             }
         }
 

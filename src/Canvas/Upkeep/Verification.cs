@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Attached;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
@@ -53,6 +54,12 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
         if (visit.Role == PageRole.Manifest)
         {
             return state;
+        }
+
+        // Only its owner can parse an attachment, and its checksum has matched.
+        if (Attachments.IsTable(visit.Array))
+        {
+            return null;
         }
 
         int number = PyramidShape.OfArray(visit.Array).Number;

@@ -26,6 +26,17 @@ internal static class PageTree
     public static IEnumerable<IndexEntry> Elements(this PageReader pages, PageRef root) =>
         root.IsEmpty ? [] : pages.Elements(pages.ReadIndex(root));
 
+    /// <summary>The elements in a rectangle, read as they are asked for.</summary>
+    public static IEnumerable<IndexEntry> Elements(this PageReader pages, PageRef root, PixelRect area) =>
+        root.IsEmpty ? [] : pages.Elements(pages.ReadIndex(root), area);
+
+    private static IEnumerable<IndexEntry> Elements(this PageReader pages, IndexPage index, PixelRect area)
+    {
+        var squares = area.Coarser(IndexPage.BitsPerDepth * index.Depth);
+        var inside = index.Entries.Where(entry => squares.Contains(new PixelRect(entry.X, entry.Y, 1, 1)));
+        return index.Depth == 0 ? inside : inside.SelectMany(entry => pages.Elements(pages.ReadChild(index.Depth, entry), area));
+    }
+
     private static IEnumerable<IndexEntry> Elements(this PageReader pages, IndexPage index) =>
         index.Depth == 0 ? index.Entries : index.Entries.SelectMany(entry => pages.Elements(pages.ReadChild(index.Depth, entry)));
 }

@@ -7,7 +7,7 @@ internal enum CommitOutcome
 
     Committed,
 
-    /// <summary>An earlier try of the same request was committed, so nothing was changed.</summary>
+    /// <summary>An earlier try of the same request was committed, or there was nothing to do. Nothing was changed.</summary>
     DoneBefore,
 }
 
