@@ -22,6 +22,7 @@ internal enum TiffTag
     YPosition = 287,
     T4Options = 292,
     T6Options = 293,
+    DateTime = 306,
     Predictor = 317,
     ColorMap = 320,
     TileWidth = 322,

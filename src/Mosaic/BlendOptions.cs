@@ -18,14 +18,6 @@ internal enum BlendMethod
     Natural,
 }
 
-[JsonConverter(typeof(JsonStringEnumConverter<CloudMethod>))]
-internal enum CloudMethod
-{
-    /// <summary>In imagery, seams leave out what looks like cloud.</summary>
-    Auto,
-    Off,
-}
-
 [JsonConverter(typeof(JsonStringEnumConverter<SeamMethod>))]
 internal enum SeamMethod
 {

@@ -19,7 +19,8 @@ internal sealed class OpenMosaic : IDisposable
     {
         request.Blending.Check();
         this.context = context;
-        Plan = ScenePlan.Create(request.Inputs, request.Options, existing, context, singlePass: true, trimsCollars: true);
+        Plan = ScenePlan.Create(
+            request.Inputs, request.Options, existing, context, singlePass: true, trimsCollars: true, request.Blending.Clouds);
         try
         {
             var options = request.Blending.For(Plan.Kind);

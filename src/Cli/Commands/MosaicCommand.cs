@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic;
 
 namespace TileEngine.Cli.Commands;
@@ -19,7 +20,8 @@ internal sealed class MosaicCommand : Command, IRequestCommand<MosaicRequest>
             (options, value) => options with { Blend = value.Choice<BlendMethod>() });
         blendFlags.Add("--seams", "optimal|nearest|order", "Where scenes agree (the default), down the middle, or later on top.",
             (options, value) => options with { Seams = value.Choice<SeamMethod>() });
-        blendFlags.Add("--clouds", "auto|off", "Whether seams leave out what looks like cloud, in imagery. Default: auto.",
+        blendFlags.Add("--clouds", "auto|off|landsat|sentinel2",
+            "How seams find clouds: by the pixels of imagery (the default), not at all, or by QA_PIXEL or SCL files.",
             (options, value) => options with { Clouds = value.Choice<CloudMethod>() });
         blendFlags.Add("--balance", "on|off",
             "Match the scenes' exposures. Default: on for photographs and imagery, but off for mixed, --mask and --grain.",

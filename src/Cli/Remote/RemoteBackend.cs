@@ -93,7 +93,7 @@ internal sealed class RemoteBackend : IBackend
 
     public MosaicResult Mosaic(MosaicRequest request, JobContext context) => Call(() =>
     {
-        var (files, blending) = (InputList.Expand(request.Inputs, context), request.Blending);
+        var (files, blending) = (SceneUploads.Files(request.Inputs, request.Blending.Clouds, context), request.Blending);
         blending.Check();
         using var labels = request.Labels is { } path ? new Download(client, path, ExportFormat.Tiff) : null;
         using var upload = new Upload(client, files.Append(blending.Mask).OfType<string>(), context);

@@ -25,6 +25,8 @@ internal sealed class GdalDataset : SafeHandle
 
     public string? Driver => Text(GDALGetDriverShortName(GDALGetDatasetDriver(handle)));
 
+    public bool IsSelfContained => SelfContainedDrivers.Contains(Driver);
+
     /// <param name="request">The file.</param>
     /// <param name="prefix">Selects a part of the file, in GDAL's syntax.</param>
     public static GdalDataset Open(OpenRequest request, string prefix)

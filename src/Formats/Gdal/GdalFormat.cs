@@ -32,6 +32,10 @@ internal static class GdalFormat
         bool placed = GDALGetGeoTransform(dataset.Handle, transform) == 0 && transform is not [0, 1, 0, 0, 0, 1];
         string? crs = Text(GDALGetProjectionRef(dataset.Handle));
         bool controlPoints = !placed && GDALGetGCPCount(dataset.Handle) > 0;
+        bool refersToOthers = !dataset.IsSelfContained;
+        string? date = Text(GDALGetMetadataItem(dataset.Handle, "ACQUISITIONDATETIME", "IMAGERY"))
+            ?? Text(GDALGetMetadataItem(dataset.Handle, "EXIF_DateTimeOriginal", null))
+            ?? Text(GDALGetMetadataItem(dataset.Handle, "TIFFTAG_DATETIME", null));
         var pixels = Pixels(request, prefix, dataset, type, mask: false);
         return new StoredImage(dataset.Width, dataset.Height, bands.Length, type, pixels)
         {
@@ -53,6 +57,8 @@ internal static class GdalFormat
                 GeoTransform = placed ? transform : null,
                 CrsWkt = crs,
                 HasControlPoints = controlPoints,
+                DateText = date,
+                MayReferToOthers = refersToOthers,
             },
         };
     }

@@ -26,7 +26,7 @@ internal sealed class GeoMapping
     public GeoMapping(Box pixels, Affine transform, Crs? own, Crs? target)
     {
         (this.pixels, toOwn, fromOwn) = (pixels, transform, transform.Invert());
-        Extent = pixels.Through(transform);
+        (Own, Target, Extent) = (own, target, pixels.Through(transform));
         PixelSize = Math.Sqrt(Math.Abs(transform.Determinant));
         (ownPeriod, ownCentre) = (own?.Period, Extent.Centre.X);
         if (own is not { IsOnEarth: true } || target is not { IsOnEarth: true } || own.Identity == target.Identity)
@@ -54,6 +54,13 @@ internal sealed class GeoMapping
             Extent = IsClipped ? usable : Extent;
         }
     }
+
+    public Crs? Own { get; }
+
+    public Crs? Target { get; }
+
+    /// <summary>From the raster's pixels to its own system.</summary>
+    public Affine Transform => toOwn;
 
     /// <summary>True if the extent leaves out a part of the raster that the target system stretches beyond use.</summary>
     public bool IsClipped { get; }

@@ -37,10 +37,10 @@ internal static class InputList
         return images.Count > 0 ? images : files;
     }
 
+    public static bool IsImage(string path) => ImageSuffixes.Contains(Path.GetExtension(path));
+
     private static bool IsSideFile(string path) =>
         SideSuffixes.Any(suffix => path.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
-
-    private static bool IsImage(string path) => ImageSuffixes.Contains(Path.GetExtension(path));
 
     private static List<string> Named(string name, JobContext context)
     {

@@ -33,6 +33,12 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
     /// <summary>The top left corner in pixels, from TIFF's XPosition and YPosition tags.</summary>
     public (long X, long Y)? Position { get; init; }
 
+    /// <summary>When the picture was taken or made, as its metadata spells that.</summary>
+    public string? DateText { get; init; }
+
+    /// <summary>True for a format whose pixels may lie in other files, such as VRT.</summary>
+    public bool MayReferToOthers { get; init; }
+
     /// <summary>The EXIF orientation (1 to 8) that the reader applies to the stored rows.</summary>
     public int Orientation { get; init; } = 1;
 }

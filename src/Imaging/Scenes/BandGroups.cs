@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using TileEngine.Imaging.Scenes.Sources;
 
 namespace TileEngine.Imaging.Scenes;
 
@@ -19,13 +20,35 @@ internal static partial class BandGroups
         }
 
         var order = named.Select(file => file.Band.Groups["band"].Value).Distinct(StringComparer.OrdinalIgnoreCase).ToList();
-        var scenes = named.GroupBy(file => (Path.GetDirectoryName(file.Footprint.File.Path), file.Band.Result("$`/$'")));
+        var scenes = Scenes(ignoresFolders: false);
+        if (scenes.Exists(scene => scene.Count() < order.Count) && Scenes(ignoresFolders: true) is var joined
+            && joined.TrueForAll(scene => scene.Count() <= order.Count))
+        {
+            scenes = joined;
+        }
+
         return [.. scenes.Select(scene => order.Select(band => FileFor(band, [.. scene])).ToArray())];
+
+        List<IGrouping<(string?, string), (Footprint Footprint, Match Band)>> Scenes(bool ignoresFolders) =>
+            [.. named.GroupBy(file => (FolderOf(file.Footprint.File.Path, ignoresFolders), file.Band.Result("$`/$'")))];
     }
 
     /// <summary>The word in a file's name that says which band it holds, if there is one.</summary>
     public static string? BandIn(string path) =>
         BandName().Match(Path.GetFileName(path)) is { Success: true } match ? match.Groups["band"].Value : null;
+
+    /// <summary>
+    /// The folder that tells a scene from others of its name. Loosely, a name with a date needs none, and Sentinel-2's
+    /// folders for each resolution count as the one around them.
+    /// </summary>
+    private static string? FolderOf(string path, bool loosely)
+    {
+        string? folder = Path.GetDirectoryName(path);
+        return !loosely ? folder
+            : SceneDates.InName(Path.GetFileName(path)) is not null ? null
+            : Path.GetFileName(folder) is "R10m" or "R20m" or "R60m" ? Path.GetDirectoryName(folder)
+            : folder;
+    }
 
     private static Footprint FileFor(string band, List<(Footprint Footprint, Match Band)> scene)
     {

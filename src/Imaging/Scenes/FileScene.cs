@@ -8,16 +8,17 @@ internal sealed class FileScene : IScene
 {
     private readonly IRasterReader reader;
     private readonly Warper? warper;
+    private readonly PixelRect whole;
 
     public FileScene(IRasterReader reader, Placement placement, Resampling resampling)
     {
-        (this.reader, Level, Area) = (reader, placement.Level, placement.Area);
-        if (placement.ToFile is { } toFile)
+        (this.reader, Level, Area, whole) = (reader, placement.Level, placement.Area, placement.Area);
+        if (placement.Map is { } map)
         {
             var source = new PixelSource(
                 new PixelRect(0, 0, reader.Info.Width, reader.Info.Height), reader.Info.Bands, reader.Info.Type, ReadFile);
             var kernel = placement.IsMirror ? Resampling.Nearest : resampling;
-            warper = new Warper(source, toFile, kernel) { Limits = placement.Limits };
+            warper = new Warper(source, map.ToFile, kernel) { Limits = placement.Limits };
         }
     }
 
@@ -25,12 +26,19 @@ internal sealed class FileScene : IScene
 
     public int Level { get; }
 
-    public PixelRect Area { get; }
+    public PixelRect Area { get; private set; }
+
+    /// <summary>Leaves out what lies outside a rectangle of its level. Call it before any read.</summary>
+    public FileScene CroppedTo(PixelRect kept)
+    {
+        Area = Area.Intersect(kept);
+        return this;
+    }
 
     public Raster? Read(PixelRect area)
     {
         var inside = area.Intersect(Area);
-        var pixels = inside.IsEmpty ? null : warper is null ? ReadFile(inside.Offset(-Area.X, -Area.Y)) : warper.Render(inside);
+        var pixels = inside.IsEmpty ? null : warper is null ? ReadFile(inside.Offset(-whole.X, -whole.Y)) : warper.Render(inside);
         if (pixels is null or { IsTransparent: true })
         {
             pixels?.Dispose();

@@ -7,8 +7,8 @@ namespace TileEngine.Imaging.Scenes;
 /// <param name="Level">The level.</param>
 /// <param name="Area">The pixels of that level whose centres may fall in the file.</param>
 /// <param name="Bounds">The same on level 0.</param>
-/// <param name="ToFile">From the level's coordinates to the file's, or null if their pixels coincide.</param>
-internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, PointMap? ToFile)
+/// <param name="Map">From the level's coordinates to the file's, or null if their pixels coincide.</param>
+internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, FileMap? Map)
 {
     /// <summary>
     /// An edge this near a pixel's edge or centre is taken to be on it: the rest is rounding in the file's numbers.
@@ -19,10 +19,10 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Po
     private const double CoordinateMax = 1L << 44;
 
     /// <summary>True when the file's pixels are the level's, only mirrored.</summary>
-    public bool IsMirror { get; private init; }
+    public bool IsMirror { get; init; }
 
     /// <summary>The file coordinates that count as inside it.</summary>
-    public Box Limits { get; private init; }
+    public Box Limits { get; init; }
 
     /// <summary>The first pixel whose centre lies past an edge.</summary>
     public static double FirstCentre(double edge) => Math.Ceiling(Snap(edge) - 0.5 - CoordinateField.Nudge);
@@ -55,7 +55,7 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Po
 
         var placement = own.Linear is { } linear && IsUpright(linear, file.Pixels)
             ? Upright(own, linear, finer.Select(box => box.Through(toLevel)))
-            : new Placement(level, Centres(own.Extent), default, own.ToFile) { Limits = Box.Of(file.Pixels) };
+            : new Placement(level, Centres(own.Extent), default, own.Map) { Limits = Box.Of(file.Pixels) };
         return Checked(file, placement, footprint.Extent);
     }
 
@@ -75,7 +75,7 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Po
 
         var reach = finer.Aggregate(extent, (grown, other) => grown.Union(ReachingTo(extent, other)));
         var back = snapped.Invert();
-        return new Placement(own.Level, Centres(reach), default, back.Map) { IsMirror = whole, Limits = reach.Through(back) };
+        return new Placement(own.Level, Centres(reach), default, new(back)) { IsMirror = whole, Limits = reach.Through(back) };
     }
 
     /// <summary>Where a finer scene abuts this one inside a coarse pixel, that pixel is filled, or a gap would be left.</summary>
@@ -104,7 +104,7 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Po
         }
 
         // A coarse pixel may stick out past the file's true edge; the bounds do not.
-        bool trim = placement is { Level: > 0, ToFile: not null } && extent is not null;
+        bool trim = placement is { Level: > 0, Map: not null } && extent is not null;
         return placement with { Bounds = trim ? bounds.Intersect(Centres(extent!.Value)) : bounds };
     }
 

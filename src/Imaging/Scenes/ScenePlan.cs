@@ -4,6 +4,8 @@ using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
 using TileEngine.Imaging.Bands;
 using TileEngine.Imaging.Rendering;
+using TileEngine.Imaging.Scenes.Clouds;
+using TileEngine.Imaging.Scenes.Sources;
 
 namespace TileEngine.Imaging.Scenes;
 
@@ -16,14 +18,22 @@ internal sealed class ScenePlan : IDisposable
     /// <summary>A scene lies over an earlier one unless that one's pixels are finer by more than this.</summary>
     private const double EquallyFine = 1.2;
 
-    private readonly RasterFiles files;
-    private readonly List<IRasterReader> readers = [];
-    private readonly List<(IScene Scene, double PixelSize)> scenes = [];
+    private readonly JobContext context;
+    private readonly SceneOpener opener;
+    private readonly bool trimsCollars;
+    private readonly List<PlacedScene> placed = [];
 
-    private ScenePlan(JobContext context) => files = new RasterFiles(context);
+    private ScenePlan(JobContext context, bool trimsCollars) =>
+        (this.context, opener, this.trimsCollars) = (context, new SceneOpener(context), trimsCollars);
 
     /// <summary>In the order of the inputs.</summary>
     public IReadOnlyList<IScene> Scenes { get; private set; } = [];
+
+    /// <summary>For each scene, how to open it again.</summary>
+    public IReadOnlyList<SceneSource> Sources { get => field ??= placed.ConvertAll(scene => scene.ToSource()); private set; }
+
+    /// <summary>For each scene, its <see cref="CloudMask"/>, or null if it has none.</summary>
+    public IReadOnlyList<IScene?> Clouds { get; private set; } = [];
 
     public ImageFormat Format { get; private set; } = null!;
 
@@ -41,30 +51,24 @@ internal sealed class ScenePlan : IDisposable
     /// <summary>How many of the files were off the grid.</summary>
     public int ResampledCount { get; private set; }
 
-    private bool TrimsCollars { get; init; }
-
     /// <param name="inputs">Files, folders, wildcards and @lists.</param>
     /// <param name="options">The user's overrides.</param>
     /// <param name="existing">The image to add to, or null for a new one.</param>
     /// <param name="context">The job's.</param>
     /// <param name="singlePass">True if each pixel of each scene will be read at most once.</param>
     /// <param name="trimsCollars">See <see cref="CollarTrimmer"/>.</param>
+    /// <param name="clouds">The kind of mask files to find, if any.</param>
     public static ScenePlan Create(
         IReadOnlyList<string> inputs, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass,
-        bool trimsCollars = false)
-    {
-        var plan = new ScenePlan(context) { TrimsCollars = trimsCollars };
-        try
-        {
-            plan.Build([.. InputList.Expand(inputs, context)], options, existing, context, singlePass);
-            return plan;
-        }
-        catch
-        {
-            plan.Dispose();
-            throw;
-        }
-    }
+        bool trimsCollars = false, CloudMethod clouds = CloudMethod.Off) =>
+        new ScenePlan(context, trimsCollars).Built(
+            plan => plan.Build(SceneInputs.Expand(inputs, clouds, context), options, existing, singlePass));
+
+    /// <summary>Opens scenes that were once added to an image, where they lay then. It repeats none of their warnings.</summary>
+    public static ScenePlan Reopen(
+        IReadOnlyList<SceneSource> sources, ImageSnapshot existing, JobContext context, bool singlePass,
+        bool trimsCollars = false) =>
+        new ScenePlan(context with { Warn = _ => { } }, trimsCollars).Built(plan => plan.Rebuild(sources, existing, singlePass));
 
     /// <summary>
     /// One stack for each level, the coarsest first. In each, finer scenes lie over coarser, and later over earlier.
@@ -73,12 +77,13 @@ internal sealed class ScenePlan : IDisposable
     {
         var ranks = new Dictionary<double, double>();
         double first = 0;
-        foreach (double size in scenes.Select(entry => entry.PixelSize).Order())
+        foreach (double size in placed.Select(scene => scene.PixelSize).Order())
         {
             ranks[size] = first = size > first * EquallyFine ? size : first;
         }
 
-        return [.. scenes.OrderByDescending(entry => entry.Scene.Level).ThenByDescending(entry => ranks[entry.PixelSize])
+        return [.. Scenes.Zip(placed, (scene, place) => (Scene: scene, Rank: ranks[place.PixelSize]))
+            .OrderByDescending(entry => entry.Scene.Level).ThenByDescending(entry => entry.Rank)
             .GroupBy(entry => entry.Scene.Level, entry => entry.Scene)
             .Select(level => new SceneStack([.. level], Format.IsCategorical))];
     }
@@ -102,20 +107,25 @@ internal sealed class ScenePlan : IDisposable
         editor.BeforeCommit(() => StoredStretch.Renew(editor, Properties));
     }
 
-    public void Dispose()
+    public void Dispose() => opener.Dispose();
+
+    private ScenePlan Built(Action<ScenePlan> build)
     {
-        readers.ForEach(reader => reader.Dispose());
-        files.Dispose();
+        try
+        {
+            build(this);
+            return this;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
-    private void Build(List<string> paths, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass)
+    private void Build(SceneInputs inputs, SceneOptions options, ImageSnapshot? existing, bool singlePass)
     {
         Limits.CheckLevel(options.Level ?? 0);
-        if (paths.Count == 0)
-        {
-            throw TileEngineException.Invalid("no input file was given");
-        }
-
         var reading = new ReadOptions
         {
             NoData = options.NoData,
@@ -124,58 +134,73 @@ internal sealed class ScenePlan : IDisposable
             Page = options.Page,
             SinglePass = singlePass,
         };
-        var opened = new List<SceneFile>();
-        foreach (string path in paths)
-        {
-            context.Cancellation.ThrowIfCancellationRequested();
-            context.Report(new JobProgress("opening files", opened.Count / (double)paths.Count));
-            var reader = Open(path, reading);
-            var geo = FileGeoreference.Of(reader.Info, context);
-
-            // A georeference describes the rows as they are stored.
-            var own = reading with { IgnoreOrientation = geo.Transform is not null };
-            opened.Add(new SceneFile(own.IgnoreOrientation && reader.Info.Orientation != 1 ? Open(path, own) : reader, geo));
-        }
-
+        var opened = OpenAll(inputs.Files, input => opener.Open(input, reading));
         var layout = SceneLayout.Of(opened, options, existing, context);
         var groups = options.Stack
             ? BandGroups.Of(layout.Footprints)
             : [.. layout.Footprints.Select(footprint => new[] { footprint })];
         var bands = groups.ConvertAll(group => SceneBands.Of([.. group.Select(part => part.File)]));
-        (Format, FileCount) = (SceneFormat.Of(bands, options, existing), opened.Count);
+        Format = SceneFormat.Of(bands, options, existing);
         Kind = ImageKinds.Resolve(options.Kind, existing, Format, layout.Properties);
         var bandPlan = new BandPlan(bands, Format, layout.Properties, existing?.HasPixels == true, context.Warn);
-        Properties = WithTagsOf(opened, layout.Properties, options, context) with { Kind = Kind, Bands = bandPlan.Bands };
+        Properties = WithTagsOf(opened, layout.Properties, options) with { Kind = Kind, Bands = bandPlan.Bands };
         var extents = layout.Footprints.ToLookup(footprint => footprint.Level, footprint => footprint.Extent);
-        foreach (var (group, own) in groups.Zip(bands))
+        foreach (var group in groups)
         {
             int level = group.Min(part => part.Level);
             var finer = extents.Where(others => others.Key < level).SelectMany(others => others)
                 .Concat(existing is not null && level > 0 ? [Box.Of(existing.Bounds)] : []);
-            var parts = group.Select(part => (Scene: Place(part with { Level = level }, finer), part.File.Info.Bands)).ToList();
-            var scene = parts.Count == 1 ? parts[0].Scene : new BandStack(parts, Format.Type, Properties.NoData);
-            scenes.Add((bandPlan.Fit(scene, own), group.Min(part => part.PixelSize)));
+            var scene = PlacedScene.Of(group, level, finer, options.Resampling);
+            placed.Add(inputs.Masks is { } masks ? scene.WithMask(masks, opener) : scene);
         }
 
-        Scenes = [.. scenes.Select(entry => entry.Scene)];
+        Assemble(bands, bandPlan);
+    }
 
-        IScene Place(Footprint footprint, IEnumerable<Box> finer)
+    private void Rebuild(IReadOnlyList<SceneSource> sources, ImageSnapshot existing, bool singlePass)
+    {
+        (Format, Kind, Properties) = (existing.Format, ImageKinds.Of(existing), ImageProperties.Read(existing.Properties));
+        var reading = new ReadOptions { KeepsCodes = Format.IsCategorical, SinglePass = singlePass };
+        placed.AddRange(OpenAll(sources, source => PlacedScene.Reopen(source, opener, reading)));
+        Sources = sources;
+        if (sources.Count > 0)
         {
-            var placement = Placement.Of(footprint, finer);
-            Bounds = Bounds.Union(placement.Bounds);
-            ResampledCount += placement is { ToFile: not null, IsMirror: false } ? 1 : 0;
-
-            // A warp's or a trimmer's windows overlap, so it reads some pixels twice.
-            var file = footprint.File;
-            var again = reading with { SinglePass = false, IgnoreOrientation = file.Geo.Transform is not null };
-            var resampling = Format.IsCategorical ? Resampling.Nearest : options.Resampling;
-            bool trims = TrimsCollars && !Format.IsCategorical && CollarTrimmer.IsNeededFor(file.Info);
-            var reader = singlePass && (trims || placement.ToFile is not null) ? Open(file.Path, again) : file.Reader;
-            return new FileScene(trims ? new CollarTrimmer(reader) : reader, placement, resampling);
+            var bands = placed.ConvertAll(scene => SceneBands.Of([.. scene.Parts.Select(part => part.File)]));
+            SceneFormat.Of(bands, new SceneOptions(), existing);
+            Assemble(bands, new BandPlan(bands, Format, Properties, existing.HasPixels, context.Warn));
         }
     }
 
-    private ImageProperties WithTagsOf(List<SceneFile> opened, ImageProperties known, SceneOptions options, JobContext context)
+    private List<TOpen> OpenAll<T, TOpen>(IReadOnlyList<T> items, Func<T, TOpen> open)
+    {
+        var opened = new List<TOpen>();
+        foreach (var item in items)
+        {
+            context.Report(new JobProgress("opening files", opened.Count / (double)items.Count));
+            opened.Add(open(item));
+        }
+
+        return opened;
+    }
+
+    private void Assemble(List<SceneBands> bands, BandPlan bandPlan)
+    {
+        Scenes = [.. placed.Zip(bands, (scene, own) => bandPlan.Fit(Pixels(scene), own))];
+        Clouds = placed.ConvertAll(scene => scene.Clouds(opener));
+        Bounds = placed.Aggregate(default(PixelRect), (all, scene) => all.Union(scene.Bounds));
+        FileCount = placed.Sum(scene => scene.Parts.Count);
+        ResampledCount = placed.Sum(scene => scene.Parts.Count(part => part.Placement is { Map: not null, IsMirror: false }));
+    }
+
+    private IScene Pixels(PlacedScene scene)
+    {
+        var (resampling, trims) = Format.IsCategorical ? (Resampling.Nearest, false) : (scene.Resampling, trimsCollars);
+        List<(IScene Scene, int Bands)> parts = [.. scene.Parts.Select(
+            part => (opener.Place(part.File, part.Placement, resampling, trims).CroppedTo(scene.Area), part.File.Info.Bands))];
+        return parts.Count == 1 ? parts[0].Scene : new BandStack(parts, Format.Type, Properties.NoData);
+    }
+
+    private ImageProperties WithTagsOf(List<SceneFile> opened, ImageProperties known, SceneOptions options)
     {
         byte[]? profile = known.IccProfile
             ?? (options.Stack ? null : opened.Select(file => file.Info.IccProfile).FirstOrDefault(own => own is not null));
@@ -197,11 +222,5 @@ internal sealed class ScenePlan : IDisposable
             NoData = known.NoData ?? options.NoData
                 ?? opened.Select(file => file.Info.NoData).FirstOrDefault(own => own is not null),
         };
-    }
-
-    private IRasterReader Open(string path, ReadOptions options)
-    {
-        readers.Add(files.Open(path, options));
-        return readers[^1];
     }
 }

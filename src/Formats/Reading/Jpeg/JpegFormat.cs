@@ -34,7 +34,7 @@ internal static class JpegFormat
             Mask = AppendedMask(request, width, height) is { } mask ? new(mask) : MaskFile.Open(request, width, height),
             Orientation = header.Orientation ?? 1,
             IccProfile = header.IccProfile,
-            Place = info => info with { IsLossy = true },
+            Place = info => info with { IsLossy = true, DateText = header.Date },
         };
 
         Stream OpenAt(long offset) => file.Slice(offset, file.Length - offset);

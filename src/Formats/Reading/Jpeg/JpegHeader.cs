@@ -53,6 +53,8 @@ internal sealed class JpegHeader
 
     public int? Orientation { get; private set; }
 
+    public string? Date { get; private set; }
+
     public byte[] IccProfile => [.. profile.Values.SelectMany(part => part)];
 
     /// <summary>Whether the first three channels are luma and chroma, by the rules that libjpeg follows.</summary>
@@ -120,7 +122,9 @@ internal sealed class JpegHeader
                 break;
             case Restarts: RestartInterval = bytes is [var high, var low] ? (high << 8) | low : throw JpegInput.Corrupt(); break;
             case JfifSegment: isJfif |= bytes.StartsWith("JFIF\0"u8); break;
-            case ExifSegment when bytes.StartsWith("Exif\0"u8): Orientation ??= Exif.Orientation(bytes); break;
+            case ExifSegment when bytes.StartsWith("Exif\0"u8):
+                (Orientation, Date) = (Orientation ?? Exif.Orientation(bytes), Date ?? Exif.Date(bytes));
+                break;
             case ProfileSegment when bytes.Length > 14 && bytes.StartsWith("ICC_PROFILE\0"u8):
                 profile[bytes[12]] = content[14..];
                 break;

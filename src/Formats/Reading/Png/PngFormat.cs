@@ -66,6 +66,7 @@ internal static class PngFormat
                 : null,
             Mask = MaskFile.Open(request, (int)width, (int)height),
             Orientation = Exif.Orientation(chunks.GetValueOrDefault("eXIf")),
+            Place = info => info with { DateText = Exif.Date(chunks.GetValueOrDefault("eXIf")) },
             IccProfile = chunks.TryGetValue("iCCP", out byte[]? profile) ? ProfileOf(profile) : null,
         };
     }

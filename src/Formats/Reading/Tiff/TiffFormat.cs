@@ -15,6 +15,7 @@ internal static class TiffFormat
         var image = TiffPixels.Open(request, layout, request.Options.NoData ?? noData);
         var geo = TiffMetadata.GeoTags(tags);
         var position = TiffMetadata.Position(tags);
+        string? date = TiffMetadata.Date(tags);
         bool placed = geo is not null && geo.TiePoints.Length + geo.Transformation.Length > 0;
         return image with
         {
@@ -27,7 +28,7 @@ internal static class TiffFormat
 
             // Georeferencing describes the rows as they are stored, and so turns them already.
             Orientation = placed ? 1 : (int)tags.Integer(TiffTag.Orientation, 1),
-            Place = info => info with { GeoTags = geo, Position = position, IsLossy = layout.IsLossy },
+            Place = info => info with { GeoTags = geo, Position = position, IsLossy = layout.IsLossy, DateText = date },
         };
     }
 

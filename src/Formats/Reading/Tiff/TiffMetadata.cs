@@ -66,6 +66,19 @@ internal static class TiffMetadata
         return bands;
     }
 
+    /// <summary>A broken date is no reason to refuse a picture.</summary>
+    public static string? Date(TiffDirectory tags)
+    {
+        try
+        {
+            return GdalItem(tags, "name=\"ACQUISITIONDATETIME\"") ?? tags.Text(TiffTag.DateTime);
+        }
+        catch (Exception error) when (error is InvalidDataException or TileEngineException { Kind: FailureKind.BadInput })
+        {
+            return null;
+        }
+    }
+
     /// <summary>GDAL's NODATA_VALUES, which has a value for each band.</summary>
     public static double[]? NoDataColour(TiffDirectory tags, int channels)
     {

@@ -16,7 +16,7 @@ internal static class WebPFormat
         file.CheckRange(0, end);
         (int Width, int Height, bool Alpha)? canvas = null;
         byte[]? profile = null;
-        int orientation = 1;
+        byte[] exif = [];
         for (long at = 12, length; at + 8 <= end; at += 8 + length + (length & 1))
         {
             byte[] header = file.ReadBytes(at, 8);
@@ -27,7 +27,7 @@ internal static class WebPFormat
                 case "VP8L": canvas ??= (Field(at + 9, 0, 14) + 1, Field(at + 9, 14, 14) + 1, Field(at + 9, 28, 1) != 0); break;
                 case "VP8 ": canvas ??= (Field(at + 14, 0, 14), Field(at + 14, 16, 14), false); break;
                 case "ICCP": profile = file.ReadBytes(at + 8, length); break;
-                case "EXIF": orientation = Exif.Orientation(file.ReadBytes(at + 8, length)); break;
+                case "EXIF": exif = file.ReadBytes(at + 8, length); break;
                 case "ANIM": request.Warn("only the first frame of the animation is read"); break;
             }
         }
@@ -46,7 +46,8 @@ internal static class WebPFormat
         {
             Alpha = alpha ? AlphaKind.Straight : AlphaKind.None,
             Mask = MaskFile.Open(request, width, height),
-            Orientation = orientation,
+            Orientation = Exif.Orientation(exif),
+            Place = info => info with { DateText = Exif.Date(exif) },
             IccProfile = profile,
         };
 
