@@ -271,7 +271,7 @@ public sealed class ImageEditor
         using var pixels = new SourcePixels(source, Format, job);
         if (Shape.Format.Basis != Basis.Haar)
         {
-            pixels.Spill(Shape.Bounds.Coarser(source.Level));
+            pixels.Spill(Shape.Bounds.Coarser(source.Level), cache.Room);
         }
 
         Prepare(source.Level, source.Area);

@@ -153,7 +153,8 @@ public sealed class ImageSnapshot
         settings ??= ReadSettings.Default;
         int bands = settings.Bands?.Count ?? Format.Bands;
         double result = area.Area * (PixelBytes(settings) + bands + sizeof(float));
-        return (long)result + RegionReader.EstimateWorkBytes(Format, bands, FractionalLevel.Of(level), settings.Smooth);
+        var fractional = FractionalLevel.Of(level);
+        return (long)result + RegionReader.EstimateWorkBytes(cache.Room, Format, bands, fractional, settings.Smooth);
     }
 
     /// <summary>Reads from the pyramid, following this version's pages if a compaction has moved them.</summary>

@@ -16,11 +16,12 @@ public sealed class ImageStore : IDisposable
     private const int SnapshotsMax = 256;
     private readonly LruCache<(string Name, Head Head, long Version), ImageSnapshot> snapshots = new(SnapshotsMax);
 
-    internal ImageStore(IBlobStore blobs, MemoryBudget memory, string? scratchFolder = null, TimeProvider? clock = null)
+    internal ImageStore(
+        IBlobStore blobs, MemoryBudget memory, string? scratchFolder = null, TimeProvider? clock = null, Random? chance = null)
     {
         long indexBytes = memory.TileCacheBytes / 16;
-        Versions = new VersionStore(blobs, indexBytes, clock ?? TimeProvider.System);
-        Cache = new NodeCache(memory.TileCacheBytes - indexBytes);
+        Versions = new VersionStore(blobs, indexBytes, clock ?? TimeProvider.System, chance ?? Random.Shared);
+        Cache = new NodeCache(memory.TileCacheBytes - indexBytes, new WorkRoom(memory, scratchFolder));
         (Memory, ScratchFolder) = (memory, scratchFolder);
     }
 

@@ -20,6 +20,7 @@ internal static class TerminalJob
             : PosixSignalRegistration.Create(FileSizeSignal, signal => signal.Cancel = true);
         try
         {
+            using var interruption = new Interruption(stop.Token);
             return work(new JobContext
             {
                 Memory = parsed.MemoryBudget(),

@@ -11,6 +11,8 @@ internal sealed class LruCache<TKey, TValue>(long weightMax, Action<TValue>? evi
 
     public long Weight { get; private set; }
 
+    public long WeightMax => weightMax;
+
     public bool TryGet(TKey key, [MaybeNullWhen(false)] out TValue value)
     {
         lock (gate)

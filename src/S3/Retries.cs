@@ -12,6 +12,9 @@ internal sealed record Retries
 {
     private const int SlowestBytesPerSecond = 256 << 10;
 
+    /// <summary>Cancelled work may still clear up after itself, as long as the server answers promptly.</summary>
+    private static readonly TimeSpan GraceAfterCancel = TimeSpan.FromMilliseconds(300);
+
     public int AttemptsMax { get; init; } = 9;
 
     public TimeSpan FirstPause { get; init; } = TimeSpan.FromMilliseconds(50);
@@ -25,15 +28,18 @@ internal sealed record Retries
     public T Run<T>(string what, long bytes, Func<CancellationToken, Task<T>> request)
     {
         using var blocked = new BlockedThread();
+        var cancellation = Interruption.Current;
         for (int attempt = 1; ; attempt++)
         {
             using var deadline = new CancellationTokenSource(Patience + TimeSpan.FromSeconds(bytes / SlowestBytesPerSecond));
+            using var hurry = cancellation.Register(() => deadline.CancelAfter(GraceAfterCancel));
             try
             {
                 return request(deadline.Token).GetAwaiter().GetResult();
             }
             catch (Exception error) when (error is AmazonServiceException or AmazonClientException || IsBrokenConnection(error))
             {
+                cancellation.ThrowIfCancellationRequested();
                 if (attempt == AttemptsMax || !IsTransient(error))
                 {
                     string tries = attempt > 1 ? $" (tried {attempt} times)" : "";
@@ -41,7 +47,8 @@ internal sealed record Retries
                 }
             }
 
-            Thread.Sleep(FirstPause * (1 << Math.Min(attempt - 1, 6)) * (0.5 + Random.Shared.NextDouble()));
+            cancellation.WaitHandle.WaitOne(FirstPause * (1 << Math.Min(attempt - 1, 6)) * (0.5 + Random.Shared.NextDouble()));
+            cancellation.ThrowIfCancellationRequested();
         }
     }
 

@@ -29,7 +29,9 @@ internal static class Registrations
             host.ServicesStopConcurrently = true;
         });
 
-        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton<Gates>().AddSingleton<ByteCache>();
+        var gates = new Gates(settings);
+        store.Cache.Room.AdmitTile = gates.AdmitTile;
+        services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton(gates).AddSingleton<ByteCache>();
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
         services.AddSingleton<RouteTable>().AddSingleton<RequestGuard>().AddSingleton<PictureResponses>();
         services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();

@@ -26,6 +26,7 @@ internal sealed class Commits(Gates gates, ImageCatalog catalog, ServerMetrics m
         try
         {
             using var turn = await queue.EnterAsync(cancellation);
+            using var interruption = new Interruption(cancellation);
             return await Threads.RunApart(() => Announce(name, change()), cancellation);
         }
         finally

@@ -9,6 +9,10 @@ namespace TileEngine.Serving;
 internal sealed class Gates(ServerSettings settings)
 {
     private const long SpooledBytesMax = 4L << 30;
+
+    /// <summary>What work that runs alone may take beyond the shares, which are mostly idle then.</summary>
+    private const long AllowanceBytes = 64 << 20;
+
     private readonly long share = settings.Memory.TotalBytes / 6;
 
     /// <summary>Tiles, and other reads that fit the memory side by side.</summary>
@@ -16,6 +20,9 @@ internal sealed class Gates(ServerSettings settings)
 
     /// <summary>Reads that would take most of that memory, or more.</summary>
     public Gate LargeReads { get; } = new("large reads", runningMax: 1, queuedMax: 256);
+
+    /// <summary>Reads, and tiles of edits and jobs, that need more than a share. They live on the fixed overhead.</summary>
+    public Gate Excess { get; } = new("very large reads and writes", runningMax: 1, queuedMax: 1024);
 
     /// <summary>Answers that wait on the disk until their clients have taken them.</summary>
     public Gate LargeAnswers { get; } = new("large answers", runningMax: 256, queuedMax: 0, SpooledBytesMax);
@@ -54,13 +61,31 @@ internal sealed class Gates(ServerSettings settings)
     {
         bool isLarge = bytes > share / 2;
         using var turn = await (isLarge ? LargeReads : Reads).EnterAsync(bytes, cancellation);
+        using var excess = await EnterExcessAsync(bytes, "this read", cancellation);
+        using var interruption = new Interruption(cancellation);
         return isLarge ? await Threads.RunApart(read, cancellation) : read();
     }
 
     /// <summary>Runs a read of descriptions, not of pixels.</summary>
     public ValueTask<T> ReadAsync<T>(Func<T> read, CancellationToken cancellation) => ReadAsync(0, read, cancellation);
 
+    /// <summary>Waits until an edit or a job may write a tile, which takes this much memory.</summary>
+    public IDisposable? AdmitTile(long bytes, CancellationToken cancellation) =>
+        EnterExcessAsync(bytes, "writing a tile of this many bands", cancellation).AsTask().GetAwaiter().GetResult();
+
     /// <summary>Reserves room for an answer of at most this size, until it has been sent. A small one needs none.</summary>
     public ValueTask<Gate.Turn> ReserveAnswerAsync(long bytes, CancellationToken cancellation) =>
         bytes > Answer.InMemoryBytesMax ? LargeAnswers.EnterAsync(bytes, cancellation) : default;
+
+    private ValueTask<Gate.Turn> EnterExcessAsync(long bytes, string what, CancellationToken cancellation)
+    {
+        if (bytes > settings.Memory.TotalBytes + AllowanceBytes)
+        {
+            long neededMegabytes = ((bytes - AllowanceBytes) >> 20) + 1;
+            throw TileEngineException.Limit(
+                $"{what} needs a server with --memory {neededMegabytes}MB, and this one has {settings.Memory.TotalBytes >> 20}MB");
+        }
+
+        return bytes > Math.Max(share, MemoryBudget.MinimumBytes) ? Excess.EnterAsync(cancellation) : default;
+    }
 }

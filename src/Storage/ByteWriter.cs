@@ -17,7 +17,7 @@ internal sealed class ByteWriter(int capacity = 4096) : IDisposable
     {
         if (buffer.Length - Length < bytes)
         {
-            byte[] larger = Pool.Rent<byte>(checked(Length + bytes));
+            byte[] larger = Pool.Rent<byte>(Math.Max(checked(Length + bytes), buffer.Length + (buffer.Length / 2)));
             Written.CopyTo(larger);
             Pool.Return(buffer);
             buffer = larger;

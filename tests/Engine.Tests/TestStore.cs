@@ -5,7 +5,7 @@ internal sealed class TestStore : IDisposable
 {
     private readonly TempFolder folder = new();
 
-    public TestStore() => Store = ImageStore.Open(folder.Path);
+    public TestStore(long memoryBytes = MemoryBudget.DefaultBytes) => Store = ImageStore.Open(folder.Path, memoryBytes);
 
     public ImageStore Store { get; }
 

@@ -34,6 +34,22 @@ public sealed class GateTests
     }
 
     [Fact]
+    public async Task Work_beyond_its_share_takes_turns_and_work_beyond_the_memory_is_told_what_it_needs()
+    {
+        var gates = new Gates(new ServerSettings { Store = "unused", Memory = new MemoryBudget(64 << 20) });
+        var tile = gates.AdmitTile(100 << 20, default);
+        var large = gates.ReadAsync(100 << 20, () => 1, default).AsTask();
+        Assert.Equal(2, await gates.ReadAsync(1 << 20, () => 2, default));
+        Assert.Equal(2, gates.Excess.Admitted);
+        tile!.Dispose();
+        Assert.Equal(1, await large);
+
+        var refusal = await Assert.ThrowsAsync<TileEngineException>(() => gates.ReadAsync(300 << 20, () => 3, default).AsTask());
+        Assert.Equal("this read needs a server with --memory 237MB, and this one has 64MB", refusal.Message);
+        new Gates(new ServerSettings { Store = "unused", Memory = new MemoryBudget(237 << 20) }).AdmitTile(300 << 20, default);
+    }
+
+    [Fact]
     public async Task One_that_gives_up_lets_those_behind_it_in()
     {
         var gate = new Gate("tests", runningMax: 9, queuedMax: 9, bytesMax: 100);

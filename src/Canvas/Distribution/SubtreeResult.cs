@@ -83,7 +83,7 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
         }
 
         writer.Byte((byte)(plane.Bytes / plane.Length));
-        writer.Block(MemoryMarshal.CreateReadOnlySpan(ref MemoryMarshal.GetArrayDataReference(samples), (int)plane.Bytes));
+        writer.Block(Plane.BytesOf(samples));
         writer.Unsigned((ulong)plane.Width);
     }
 }

@@ -40,7 +40,7 @@ internal sealed record SubtreeTask(
     {
         var (log, state) = (store.Versions.Log(image), ImageState.Read(Draft.State));
         var old = new Pyramid(state.Shape, Draft.Arrays, state.Brushes, log.Pages, store.Cache, Draft.Id);
-        using var segments = new SegmentWriter(log.Blobs, log.Folder, BaseSequence);
+        using var segments = new SegmentWriter(log.Blobs, log.Folder, BaseSequence, log.Chance);
         using var pixels = new SourcePixels(source, state.Shape.Format, job);
         try
         {

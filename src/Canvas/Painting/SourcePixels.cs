@@ -1,5 +1,6 @@
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Samples;
+using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Painting;
@@ -21,18 +22,19 @@ internal sealed class SourcePixels(ITileSource source, ImageFormat format, JobCo
     public bool Touches(PixelRect area) => source.Touches(area);
 
     /// <summary>Reads every tile within a rectangle into a scratch file.</summary>
-    public void Spill(PixelRect within)
+    public void Spill(PixelRect within, WorkRoom room)
     {
         planes = new PlaneSpill(job.ScratchFolder, bands + 1, 8);
         samples = format.KeepsSamplesBesideSplines && Level == 0 ? new PlaneSpill(job.ScratchFolder, bands, 8) : null;
-        Workers.ForEach(Tiles(Area.Intersect(within)), job.Memory.ThreadsFor((bands + 1L) << 20), tile =>
+        using var swap = room.SwapForWriting(format);
+        room.ForEach(Tiles(Area.Intersect(within)), int.MaxValue, format, job, tile =>
         {
             if (ReadTile(tile.X, tile.Y) is { } pixels)
             {
                 planes.Put(tile.X, tile.Y, pixels.Planes);
                 samples?.Put(tile.X, tile.Y, pixels.FindSamples());
             }
-        }, job.Cancellation);
+        });
     }
 
     public PixelPlanes? Read(PixelRect window) => planes is null

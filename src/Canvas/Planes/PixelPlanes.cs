@@ -26,6 +26,8 @@ internal sealed record PixelPlanes(int Bands, Plane[] Planes, Plane[]? Samples =
         return new PixelPlanes(bands, planes, samples);
     }
 
+    public void Pin() => Array.ForEach([.. Planes, .. Samples ?? []], plane => plane.Pin());
+
     public Plane CoverageOf(int band) => Planes.CoverageOf(band, Bands);
 
     /// <summary><see cref="Samples"/>, worked out if need be.</summary>

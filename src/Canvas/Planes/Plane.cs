@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Canvas.Planes;
 
@@ -15,10 +16,18 @@ internal sealed class Plane
     public const int ShortMax = 2047;
     public const int IntMax = (1 << 27) - 1;
 
+    private readonly int sampleBytes;
+    private Array? loaded;
+    private PlaneSwap.Entry? swapEntry;
     private (double Min, double Max) range;
     private volatile bool knowsRange;
 
-    public Plane(Array samples, int width) => (Samples, Width) = (samples, width);
+    public Plane(Array samples, int width)
+    {
+        (loaded, Width, Length) = (samples, width, samples.Length);
+        sampleBytes = samples switch { short[] => sizeof(short), int[] => sizeof(int), _ => sizeof(double) };
+        swapEntry = PlaneSwap.Adopt(this);
+    }
 
     private Plane(double value) => Value = value;
 
@@ -27,24 +36,24 @@ internal sealed class Plane
     public static Plane One { get; } = new(1);
 
     /// <summary>Row by row: short[], int[] or double[]. Null for a constant.</summary>
-    public Array? Samples { get; }
+    public Array? Samples => swapEntry is null ? loaded : loaded ??= swapEntry.ReadInto(Allocate(sampleBytes, Length));
 
     public int Width { get; }
 
     /// <summary>The value of a constant.</summary>
     public double Value { get; }
 
-    public bool IsConstant => Samples is null;
+    public bool IsConstant => sampleBytes == 0;
 
     public bool IsZero => Is(0);
 
-    public bool IsWhole => Samples is short[] or int[] || (IsConstant && double.IsInteger(Value) && Math.Abs(Value) <= IntMax);
+    public bool IsWhole => IsConstant ? double.IsInteger(Value) && Math.Abs(Value) <= IntMax : sampleBytes < sizeof(double);
 
-    public bool FitsShort => Samples is short[] || (IsConstant && double.IsInteger(Value) && Math.Abs(Value) <= ShortMax);
+    public bool FitsShort => IsConstant ? double.IsInteger(Value) && Math.Abs(Value) <= ShortMax : sampleBytes == sizeof(short);
 
-    public int Length => Samples?.Length ?? 0;
+    public int Length { get; }
 
-    public long Bytes => Samples is null ? 0 : Buffer.ByteLength(Samples);
+    public long Bytes => (long)Length * sampleBytes;
 
     public double this[int index] => Samples switch
     {
@@ -57,6 +66,16 @@ internal sealed class Plane
     public static Plane Constant(double value) => value == 0 ? Zero : value == 1 ? One : new Plane(value);
 
     public static T[] Allocate<T>(int length) where T : unmanaged => PlanePool<T>.Take(length);
+
+    public static Array Allocate(int sampleBytes, int length) => sampleBytes switch
+    {
+        sizeof(short) => Allocate<short>(length),
+        sizeof(int) => Allocate<int>(length),
+        _ => Allocate<double>(length),
+    };
+
+    public static Span<byte> BytesOf(Array samples) =>
+        MemoryMarshal.CreateSpan(ref MemoryMarshal.GetArrayDataReference(samples), Buffer.ByteLength(samples));
 
     public static Plane[] Repeat(Plane plane, int count) => [.. Enumerable.Repeat(plane, count)];
 
@@ -77,7 +96,8 @@ internal sealed class Plane
     {
         for (int i = 0; i < planes.Length; i++)
         {
-            switch (Array.IndexOf(planes, planes[i]) == i ? planes[i].Samples : null)
+            planes[i].swapEntry?.Release();
+            switch (Array.IndexOf(planes, planes[i]) == i ? planes[i].loaded : null)
             {
                 case short[] shorts: PlanePool<short>.Give(shorts); break;
                 case int[] ints: PlanePool<int>.Give(ints); break;
@@ -86,7 +106,20 @@ internal sealed class Plane
         }
     }
 
-    public bool Is(double value) => Samples is null && Value == value;
+    /// <summary>Takes the plane out of any <see cref="PlaneSwap"/>, so that it stays in memory.</summary>
+    public void Pin()
+    {
+        if (swapEntry is { } entry)
+        {
+            (loaded, swapEntry) = (Samples, null);
+            entry.Release();
+        }
+    }
+
+    /// <summary>For its <see cref="PlaneSwap"/>, once that holds a copy.</summary>
+    public void Unload() => loaded = null;
+
+    public bool Is(double value) => IsConstant && Value == value;
 
     /// <summary>Compares planes that are both <see cref="Simplified"/>.</summary>
     public bool HasSameSamples(Plane other) => this == other || (Samples, other.Samples) switch
@@ -164,7 +197,7 @@ internal sealed class Plane
     /// <summary>The same values in the cheapest form.</summary>
     public Plane Simplified()
     {
-        if (Samples is null || (Samples is double[] reals && !Numbers.AreWholeOrEqual(reals)))
+        if (IsConstant || (!IsWhole && !Numbers.AreWholeOrEqual((double[])Samples!)))
         {
             return this;
         }

@@ -13,6 +13,7 @@ internal static class RegionReader
         var bands = settings.Bands ?? [.. Enumerable.Range(0, format.Bands)];
         bool smooth = settings.Smooth && !format.IsCategorical;
         image = settings.Bands is null ? image : image.Only(bands);
+        using var swap = image.Cache.Room.SwapIfNeeded(PlaneBytes(format, bands.Count, level, smooth), bands.Count);
         if (area.Tiles() is { Width: 1, Height: 1 })
         {
             return ReadPart(area);
@@ -34,17 +35,18 @@ internal static class RegionReader
             : ReadPicture(image, state, level, part, smooth).ToRaster(type, bands);
     }
 
-    /// <summary>
-    /// The memory that one tile of a read works in: its page, which holds every band, and for each band that is read the
-    /// details, the tile and its conversion. A read that filters works on up to four stored tiles.
-    /// </summary>
-    public static long EstimateWorkBytes(ImageFormat format, int bandsRead, FractionalLevel level, bool smooth)
+    /// <summary>The memory that one tile of a read works in: its page, which holds every band, and its planes.</summary>
+    public static long EstimateWorkBytes(WorkRoom room, ImageFormat format, int bandsRead, FractionalLevel level, bool smooth) =>
+        WorkRoom.RawTileBytes(format) + room.Bounded(PlaneBytes(format, bandsRead, level, smooth));
+
+    /// <summary>For each band the details, the tile and its conversion. A read that filters works on up to four tiles.</summary>
+    private static long PlaneBytes(ImageFormat format, int bandsRead, FractionalLevel level, bool smooth)
     {
         const long TilePixels = PixelRect.TileSize * PixelRect.TileSize;
         bool isDirect = level.IsWhole && !smooth && format.Basis == Basis.Haar;
         int planeBytes = format.Type == SampleType.UInt8 && isDirect ? sizeof(int) : sizeof(double);
         int tilesAtOnce = isDirect ? 3 : 12;
-        return TilePixels * ((format.Bands * format.Type.Size()) + ((bandsRead + 1L) * planeBytes * tilesAtOnce));
+        return TilePixels * (bandsRead + 1L) * planeBytes * tilesAtOnce;
     }
 
     /// <summary>

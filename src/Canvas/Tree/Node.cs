@@ -14,4 +14,12 @@ internal sealed record Node(PixelPlanes Pixels, Pending Pending, NodeTag Tag, bo
     /// <summary>The parent that a node with nothing pending over it needs.</summary>
     public static Node PlainParent(PixelPlanes pixels) =>
         new(pixels, Pending.Nothing(pixels.Bands), NodeTag.None with { HasChildren = true });
+
+    /// <summary>See <see cref="Plane.Pin"/>.</summary>
+    public void Pin()
+    {
+        Pixels.Pin();
+        Plane[] maps = [.. Pending.Scale, .. Pending.Tint, .. Pending.Inks.SelectMany(ink => ink.Amplitude)];
+        Array.ForEach(maps, plane => plane.Pin());
+    }
 }

@@ -18,7 +18,7 @@ internal readonly record struct NodeKey(Guid State, int Pyramid, TileAddress Add
 /// Reconstructed tiles, and <see cref="PackedQuarter"/>s of parents. Leaves are kept apart, so that a sweep over the finest
 /// level cannot push out the parents it needs.
 /// </summary>
-internal sealed class NodeCache(long bytesMax)
+internal sealed class NodeCache(long bytesMax, WorkRoom? room = null)
 {
     private const int EntryOverheadBytes = 1024;
 
@@ -26,25 +26,38 @@ internal sealed class NodeCache(long bytesMax)
     private readonly LruCache<(NodeKey Key, bool IsQuarter), object> parents = new(bytesMax - (bytesMax / 5));
     private readonly LruCache<NodeKey, Node> leaves = new(bytesMax / 5);
 
+    /// <summary>The bounds on the work that is done with these nodes.</summary>
+    public WorkRoom Room { get; } = room ?? new WorkRoom(MemoryBudget.Default, null);
+
     /// <summary>Also takes the quarters, so that clients all over a large image need not decode its ancestors again.</summary>
     public ICacheOverflow? Overflow { get; set; }
 
-    public bool TryGet(NodeKey key, [MaybeNullWhen(false)] out Node node)
-    {
-        node = parents.TryGet((key, false), out object? parent) ? (Node)parent : null;
-        return node is not null || leaves.TryGet(key, out node);
-    }
+    public bool TryGet(NodeKey key, [MaybeNullWhen(false)] out Node node) =>
+        (node = Find(key) ?? WorkRoom.SwappedNodes?.Find(key)) is not null;
 
     public void Add(NodeKey key, Node node, bool isParent)
     {
         long bytes = EntryOverheadBytes + node.Pixels.Bytes + node.Pending.Bytes;
+        var cache = this;
+        if (WorkRoom.SwappedNodes is { } swapped)
+        {
+            if (2 * bytes > (isParent ? parents.WeightMax : leaves.WeightMax))
+            {
+                cache = swapped;
+            }
+            else
+            {
+                node.Pin();
+            }
+        }
+
         if (isParent)
         {
-            parents.Set((key, false), node, bytes);
+            cache.parents.Set((key, false), node, bytes);
         }
         else
         {
-            leaves.Set(key, node, bytes);
+            cache.leaves.Set(key, node, bytes);
         }
     }
 
@@ -69,6 +82,9 @@ internal sealed class NodeCache(long bytesMax)
         Remember(child, quarter);
         Overflow?.Offer(child.Hash(), quarter);
     }
+
+    private Node? Find(NodeKey key) =>
+        parents.TryGet((key, false), out object? parent) ? (Node)parent : leaves.TryGet(key, out var leaf) ? leaf : null;
 
     private void Remember(NodeKey child, byte[] quarter) =>
         parents.Set((child, true), quarter, EntryOverheadBytes + quarter.Length);

@@ -98,7 +98,7 @@ public static class StoreUpkeep
     private static ImageLog Uncached(ImageStore store, string name)
     {
         var cache = new LruCache<PageRef, IndexPage>(store.Memory.WorkBytes / 16);
-        var log = new ImageLog(store.Versions.Blobs, name, cache, store.Versions.Clock);
+        var log = new ImageLog(store.Versions.Blobs, name, cache, store.Versions.Clock, store.Versions.Chance);
         log.Blobs.Release(log.Folder);
         return log;
     }

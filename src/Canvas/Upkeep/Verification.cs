@@ -111,8 +111,12 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
                 Found(page, error);
             }
         });
-        int threads = job.Memory.ThreadsFor(PlaneBytes * Planes());
-        Workers.ForEach(walk.All(head), threads, CheckPage, job.Cancellation);
+        var (planes, room) = (Planes(), new WorkRoom(job.Memory, scratchFolder: null));
+        Workers.ForEach(walk.All(head), job.Memory.ThreadsFor(PlaneBytes * planes), visit =>
+        {
+            using var swap = room.SwapIfNeeded(PlaneBytes * planes, planes);
+            CheckPage(visit);
+        }, job.Cancellation);
         for (long version = head.OldestVersion; head.HasImage && version <= head.Version && report.IsEmpty; version++)
         {
             Try(log.HeadKey(head.Sequence), () => log.ReadManifest(head, version));

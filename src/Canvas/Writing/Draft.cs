@@ -40,6 +40,7 @@ internal sealed class Draft(Pyramid image, SegmentWriter segments, JobContext jo
     public void Pass(PyramidShape shape, int top, Action<WriteContext> run)
     {
         var arrays = new DraftArrays(Image.Pages, segments, Image.Arrays);
+        using var swap = Image.Cache.Room.SwapForWriting(shape.Format);
         run(new WriteContext(Image with { Shape = shape }, top, arrays, segments, job));
         Image = Image with { Arrays = arrays.Save(), Id = Guid.NewGuid() };
     }

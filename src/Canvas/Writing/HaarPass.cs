@@ -43,7 +43,9 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
     public WrittenNode? RunSubtree(TileAddress root)
     {
         var outside = new Frame(root.Parent, null) { Unfinished = int.MaxValue };
+        using var swap = Old.Cache.Room.SwapForWriting(Shape.Format);
         Run([new Frame(root, outside)]);
+        outside.Children[root.Quarter]?.Quarter.Pin();
         return outside.Children[root.Quarter];
     }
 
@@ -51,7 +53,7 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
     {
         long count = roots.Sum(root => Leaves(new Frame(root.Address, null)).LongCount());
         var step = context.Progress("writing", count);
-        Workers.ForEach(roots.SelectMany(Leaves), (int)Math.Min(count, context.Threads), frame =>
+        context.ForEach(roots.SelectMany(Leaves), count, frame =>
         {
             var written = WriteLeaf(frame);
             for (; frame.Parent is { } parent; frame = parent, written = WriteParent(parent))
@@ -64,7 +66,7 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
             }
 
             step();
-        }, context.Job.Cancellation);
+        });
     }
 
     private IEnumerable<Frame> Leaves(Frame root)
@@ -198,7 +200,7 @@ internal sealed class HaarPass(WriteContext context, Foreground? foreground)
     {
         bool isTop = address.Level == context.Top;
         bool mayRound = address.Level - children.Min(child => child.FinestDetail) < RoundedLevelsMax;
-        using var page = new ByteWriter(PageBytesTypical);
+        using var page = new ByteWriter((int)Math.Max(PageBytesTypical, WorkRoom.RawTileBytes(Shape.Format)));
         var quarter = Shape.Format.HasSamplePages
             ? SamplePage.Write(page, tile, SampleRules.Of(Shape.Format), isTop)
             : new HaarPageWriter(Shape.Bands, mayRound, isTop, () => ParentInside(address)).Write(page, tile.Planes);

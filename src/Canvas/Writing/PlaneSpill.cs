@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Runtime.InteropServices;
 using TileEngine.Canvas.Planes;
 
 namespace TileEngine.Canvas.Writing;
@@ -40,24 +39,16 @@ internal sealed class PlaneSpill(string? folder, int planes, int sideBits) : IDi
 
     public void Dispose() => file.Dispose();
 
-    private static Span<byte> Bytes(Array samples) =>
-        MemoryMarshal.CreateSpan(ref MemoryMarshal.GetArrayDataReference(samples), Buffer.ByteLength(samples));
-
     private PixelRect Place((long X, long Y) cell) => new PixelRect(cell.X, cell.Y, 1, 1).Coarser(-sideBits);
 
     private Stored Store(Plane plane) => plane.Samples is null
         ? new Stored(plane, 0, 0)
-        : new Stored(null, file.Append(Bytes(plane.Samples)), (int)(plane.Bytes / plane.Length));
+        : new Stored(null, file.Append(Plane.BytesOf(plane.Samples)), (int)(plane.Bytes / plane.Length));
 
     private Plane ReadRows(Stored plane, int first, int count)
     {
-        Array samples = plane.SampleBytes switch
-        {
-            sizeof(short) => Plane.Allocate<short>(count << sideBits),
-            sizeof(int) => Plane.Allocate<int>(count << sideBits),
-            _ => Plane.Allocate<double>(count << sideBits),
-        };
-        file.Read(plane.Offset + ((long)first * plane.SampleBytes << sideBits), Bytes(samples));
+        var samples = Plane.Allocate(plane.SampleBytes, count << sideBits);
+        file.Read(plane.Offset + ((long)first * plane.SampleBytes << sideBits), Plane.BytesOf(samples));
         return new Plane(samples, 1 << sideBits);
     }
 

@@ -83,11 +83,11 @@ internal sealed class SplinePass(WriteContext context, Foreground? foreground)
     }
 
     private void ForEach(List<TileAddress> addresses, Action step, Action<TileAddress> body) =>
-        Workers.ForEach(addresses, context.Threads, address =>
+        context.ForEach(addresses, addresses.Count, address =>
         {
             body(address);
             step();
-        }, context.Job.Cancellation);
+        });
 
     private IEnumerable<TileAddress> Descend(TileAddress address)
     {

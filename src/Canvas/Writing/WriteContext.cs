@@ -11,8 +11,9 @@ namespace TileEngine.Canvas.Writing;
 /// <param name="Job">Memory, progress and cancellation.</param>
 internal sealed record WriteContext(Pyramid Old, int Top, ISlotSink Slots, SegmentWriter Segments, JobContext Job)
 {
-    /// <summary>A thread holds a few tiles of doubles at a time.</summary>
-    public int Threads => Job.Memory.ThreadsFor(Old.Shape.Planes * (2L << 20));
+    /// <summary>Writes tiles on as many threads as the memory allows.</summary>
+    public void ForEach<T>(IEnumerable<T> tiles, long count, Action<T> write) =>
+        Old.Cache.Room.ForEach(tiles, (int)Math.Min(count, int.MaxValue), Old.Shape.Format, Job, write);
 
     /// <summary>Returns an action to call as each of that many steps is done.</summary>
     public Action Progress(string stage, long steps)

@@ -14,8 +14,8 @@ internal sealed class EditsService(
     ServerSettings settings, ImageStore store, Commits commits, Gates gates, JobPaths paths, PrivatePaths privatePaths)
     : Edits.EditsBase
 {
-    /// <summary>A parsed request is this many times its size on the wire. A thread holds this much for each band.</summary>
-    private const long ParsedSizeFactor = 8, BandBytes = 2 << 20;
+    /// <summary>A parsed request is this many times its size on the wire.</summary>
+    private const long ParsedSizeFactor = 8;
 
     /// <summary>Lets a few edits work side by side.</summary>
     private readonly MemoryBudget memory = new(settings.Memory.TotalBytes / 4);
@@ -48,9 +48,9 @@ internal sealed class EditsService(
 
     private long BytesOf(EditRequest request, ImageSnapshot? image)
     {
-        long threadBytes = ((image?.Format.Bands ?? 0) + 1) * BandBytes;
+        var (room, format) = (store.Cache.Room, image?.Format ?? new ImageFormat());
         bool readsFiles = request.Steps.Any(step => step is PictureStep { File: not null });
-        return (memory.ThreadsFor(threadBytes) * threadBytes) + (readsFiles ? memory.SourceCacheBytes : 0);
+        return (room.WritingThreads(format, memory) * room.WritingBytes(format)) + (readsFiles ? memory.SourceCacheBytes : 0);
     }
 
     /// <summary>

@@ -26,16 +26,20 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
     /// <summary>An upper bound on its file, but for headers: four bytes a pixel.</summary>
     public long FileBytes => 4 * (long)Pixels;
 
-    /// <summary>True if it is drawn and encoded a row of tiles at a time. WebP's encoder needs the whole picture.</summary>
-    public bool IsStreamed => Pixels > WholePixelsMax && Format != PictureFormat.WebP;
+    /// <summary>True if it goes to a file as it is drawn, a row of tiles at a time where the format allows.</summary>
+    public bool IsStreamed => Pixels > WholePixelsMax;
 
-    /// <summary>A block being read, and then either a row of tiles or the picture with its coverage and its file twice.</summary>
-    public long DrawingBytes => Image.TileDrawingBytes(DrawOptions)
-        + (IsStreamed ? StreamingMemory.TotalBytes : (7 * (long)Pixels) + (2 * FileBytes));
+    /// <summary>A block being read, and what the encoder holds.</summary>
+    public long DrawingBytes => Image.TileDrawingBytes(DrawOptions) + EncodingBytes;
 
     public abstract UInt128 Key { get; }
 
     private static MemoryBudget StreamingMemory { get; } = new(MemoryBudget.MinimumBytes);
+
+    /// <summary>WebP's encoder needs the whole picture. The others hold a row of tiles, or the picture and its file twice.</summary>
+    private long EncodingBytes => Format == PictureFormat.WebP ? (long)Pixels * WebPEncoder.BytesPerPixel(DrawOptions.Quality)
+        : IsStreamed ? StreamingMemory.TotalBytes
+        : (7 * (long)Pixels) + (2 * FileBytes);
 
     public byte[] Encode(CancellationToken cancellation)
     {

@@ -19,8 +19,8 @@ internal readonly record struct SegmentId(long BaseSequence, ulong Nonce)
     public static string PrefixFor(long baseSequence) =>
         string.Create(CultureInfo.InvariantCulture, $"{NamePrefix}{baseSequence:d12}-");
 
-    public static SegmentId New(long baseSequence, bool isCompaction) =>
-        new(baseSequence, ((ulong)Random.Shared.NextInt64() << 1) | (isCompaction ? 1UL : 0));
+    public static SegmentId New(long baseSequence, bool isCompaction, Random chance) =>
+        new(baseSequence, ((ulong)chance.NextInt64() << 1) | (isCompaction ? 1UL : 0));
 
     /// <summary>Null for a key that is not a segment's.</summary>
     public static SegmentId? FromKey(string key) =>

@@ -6,7 +6,8 @@ namespace TileEngine.Storage.Pages;
 /// <summary>
 /// Appends one change's pages to new segments. Thread-safe. A full segment is flushed while the next one fills.
 /// </summary>
-internal sealed class SegmentWriter(IBlobStore blobs, string folder, long baseSequence, bool isCompaction = false) : IDisposable
+internal sealed class SegmentWriter(
+    IBlobStore blobs, string folder, long baseSequence, Random? chance = null, bool isCompaction = false) : IDisposable
 {
     private const int SegmentBytesTarget = 64 << 20;
     private readonly Lock gate = new();
@@ -42,7 +43,7 @@ internal sealed class SegmentWriter(IBlobStore blobs, string folder, long baseSe
 
             if (open is null)
             {
-                openId = SegmentId.New(baseSequence, isCompaction);
+                openId = SegmentId.New(baseSequence, isCompaction, chance ?? Random.Shared);
                 segments.Add(openId);
                 open = blobs.Create($"{folder}/{openId.Name}");
             }

@@ -103,7 +103,7 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         var announcement = old;
         if (!old.AwaitsBackup || old.NextSequence < head.Sequence)
         {
-            announcement = old.Next() with { Skipped = Math.Max(1, head.Sequence - old.NextSequence - 1) };
+            announcement = old.Next(target.Chance) with { Skipped = Math.Max(1, head.Sequence - old.NextSequence - 1) };
             if (new Publication(target, old, turn).Publish(announcement) != Outcome.Won)
             {
                 return null;
@@ -121,7 +121,7 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         try
         {
             copier.Supply(survey);
-            var head = survey.Head.Next() with { Sequence = previous.NextSequence, Epoch = previous.Epoch + 1 };
+            var head = survey.Head.Next(target.Chance) with { Sequence = previous.NextSequence, Epoch = previous.Epoch + 1 };
             head = head with { CopyMark = head.Nonce | 1 };
             return publication.Publish(head) == Outcome.Won ? head : null;
         }

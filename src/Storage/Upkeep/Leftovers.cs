@@ -61,7 +61,7 @@ internal static class Leftovers
     private static void Fence(ImageLog log, SegmentUsage survey, IDisposable turn, List<BlobInfo> undecided)
     {
         var publication = new Publication(log, survey.Head, turn);
-        var fence = survey.Head.Next() with { Epoch = survey.Head.Epoch + 1 };
+        var fence = survey.Head.Next(log.Chance) with { Epoch = survey.Head.Epoch + 1 };
         try
         {
             if (publication.Publish(fence) == Outcome.Won)

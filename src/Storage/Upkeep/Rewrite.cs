@@ -24,7 +24,7 @@ internal sealed class Rewrite : IDisposable
     public Rewrite(ImageLog log, SegmentUsage survey, IReadOnlySet<SegmentId> emptying, JobContext job)
     {
         (this.log, this.survey, this.job, newestMoved) = (log, survey, job, survey.Oldest - 1);
-        segments = new SegmentWriter(log.Blobs, log.Folder, survey.Head.Sequence, isCompaction: true);
+        segments = new SegmentWriter(log.Blobs, log.Folder, survey.Head.Sequence, log.Chance, isCompaction: true);
         mover = new PageMover(log, emptying, segments, job, emptying.Sum(segment => survey.LiveBytes[segment]));
         history = new PageTreeEditor(log.Pages, segments, default);
     }
@@ -47,7 +47,7 @@ internal sealed class Rewrite : IDisposable
                 }
 
                 CatchUp(latest);
-                head = latest.Next() with
+                head = latest.Next(log.Chance) with
                 {
                     Epoch = latest.Epoch + 1,
                     OldestVersion = survey.Oldest,

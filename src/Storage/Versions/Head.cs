@@ -69,7 +69,7 @@ internal sealed record Head(
     }
 
     /// <summary>The same state, as the commit after this one.</summary>
-    public Head Next() => this with { Sequence = NextSequence, Skipped = 0, Nonce = (ulong)Random.Shared.NextInt64() };
+    public Head Next(Random chance) => this with { Sequence = NextSequence, Skipped = 0, Nonce = (ulong)chance.NextInt64() };
 
     /// <param name="bytes">The whole file.</param>
     /// <param name="source">Names the file in a refusal.</param>

@@ -14,9 +14,9 @@ internal sealed class ImageLog
     private const int StepsMax = 4;
     private volatile Head lastSeen = Head.None;
 
-    public ImageLog(IBlobStore blobs, string name, LruCache<PageRef, IndexPage> indexCache, TimeProvider clock)
+    public ImageLog(IBlobStore blobs, string name, LruCache<PageRef, IndexPage> indexCache, TimeProvider clock, Random chance)
     {
-        (Blobs, Name, Folder, Clock) = (blobs, name, ImageName.FolderIn(blobs, name), clock);
+        (Blobs, Name, Folder, Clock, Chance) = (blobs, name, ImageName.FolderIn(blobs, name), clock, chance);
         Pages = new PageReader(blobs, Folder, indexCache);
     }
 
@@ -27,6 +27,9 @@ internal sealed class ImageLog
     public string Folder { get; }
 
     public PageReader Pages { get; }
+
+    /// <summary>The source of every id and nonce that is stored. Like the clock, a simulation brings its own.</summary>
+    public Random Chance { get; }
 
     public TimeProvider Clock { get; }
 

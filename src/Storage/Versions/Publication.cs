@@ -31,6 +31,7 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
             return Outcome.Lost;
         }
 
+        using var uninterrupted = new Interruption(CancellationToken.None);
         byte[] bytes = head.ToBytes();
         try
         {

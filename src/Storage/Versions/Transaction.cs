@@ -24,7 +24,7 @@ internal sealed class Transaction : IDisposable
             throw;
         }
 
-        Segments = new SegmentWriter(log.Blobs, log.Folder, Base.Sequence);
+        Segments = new SegmentWriter(log.Blobs, log.Folder, Base.Sequence, log.Chance);
         publication = new Publication(log, Base, turn);
     }
 
@@ -42,7 +42,7 @@ internal sealed class Transaction : IDisposable
     {
         // 1. Write the manifest, its place in the history and its receipt, and make every page durable.
         var now = DateTimeOffset.FromUnixTimeMilliseconds(log.Clock.GetUtcNow().ToUnixTimeMilliseconds());
-        manifest = manifest with { Version = Base.Version + 1, Id = Guid.NewGuid(), Time = now };
+        manifest = manifest with { Version = Base.Version + 1, Id = log.Chance.NextGuid(), Time = now };
         var head = WriteRoots(manifest, work);
         Segments.Flush();
 
@@ -56,6 +56,7 @@ internal sealed class Transaction : IDisposable
         }
 
         // 3. Publish the next head, unless another writer has. This is the commit.
+        Interruption.Forgo();
         if (publication.Publish(head) == Outcome.Unknown)
         {
             publication.Settle(IsInHistory(head, manifest));
@@ -82,7 +83,8 @@ internal sealed class Transaction : IDisposable
     /// <summary>Ends the image with a head that holds no version, then frees its space.</summary>
     public CommitResult Delete()
     {
-        var head = (Head.None with { Sequence = Base.Sequence, Skipped = Base.Skipped, Epoch = Base.Epoch + 1 }).Next();
+        var head = (Head.None with { Sequence = Base.Sequence, Skipped = Base.Skipped, Epoch = Base.Epoch + 1 }).Next(log.Chance);
+        Interruption.Forgo();
         var outcome = publication.PublishEvenIfFull(head);
         try
         {
@@ -128,9 +130,9 @@ internal sealed class Transaction : IDisposable
             receipts = Receipts.Add(log, Base, new Receipt(Receipt.HashOf(manifest.RequestId), work, manifest.Version), Segments);
         }
 
-        return Base.Next() with
+        return Base.Next(log.Chance) with
         {
-            ImageId = Base.HasImage ? Base.ImageId : Guid.NewGuid(),
+            ImageId = Base.HasImage ? Base.ImageId : log.Chance.NextGuid(),
             Version = manifest.Version,
             VersionMark = manifest.Mark,
             OldestVersion = Math.Max(1, Base.OldestVersion),

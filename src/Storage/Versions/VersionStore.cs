@@ -4,7 +4,7 @@ using TileEngine.Storage.Pages;
 namespace TileEngine.Storage.Versions;
 
 /// <summary>The named images of one store, as versioned arrays of pages.</summary>
-internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeProvider clock) : IDisposable
+internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeProvider clock, Random chance) : IDisposable
 {
     private const int LogsMax = 4096;
     private const int WriteAttemptsMax = 20;
@@ -15,11 +15,13 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeP
 
     public TimeProvider Clock => clock;
 
+    public Random Chance => chance;
+
     public ImageLog Log(string name)
     {
         if (!logs.TryGet(name, out var log))
         {
-            logs.Set(name, log = new ImageLog(blobs, name, indexCache, clock), 1);
+            logs.Set(name, log = new ImageLog(blobs, name, indexCache, clock, chance), 1);
         }
 
         return log;
@@ -54,7 +56,7 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeP
                 }
             }
 
-            cancellation.WaitHandle.WaitOne(Random.Shared.Next(10 * count));
+            cancellation.WaitHandle.WaitOne(chance.Next(10 * count));
         }
 
         throw new TileEngineException(

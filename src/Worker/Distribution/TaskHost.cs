@@ -61,7 +61,9 @@ internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnum
         var entry = Enter(task);
         try
         {
-            return entry.Session.Value.Run(task, cancellation);
+            var session = entry.Session.Value;
+            using var interruption = new Interruption(cancellation);
+            return session.Run(task, cancellation);
         }
         catch (Exception error) when (error is TileEngineException or IOException or UnauthorizedAccessException
             or OutOfMemoryException)

@@ -44,6 +44,7 @@ internal sealed class JobAttempt(JobRunner runner, JobQueueOptions options, ILog
                 throw TileEngineException.Limit($"a server stopped {AttemptsMax} times while running this job");
             }
 
+            using var interruption = new Interruption(job.CancelRequested ? CancellationToken.None : stop);
             var result = runner.Run(job, spec, context, CheckpointPath);
             return now => now.Succeeded(result);
         }

@@ -77,6 +77,23 @@ public sealed class S3FaultTests : IDisposable
             "s3://no-answer/maps/store/a: the server did not answer in time (tried 2 times)", Refusal(() => hasty.Exists("a")));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Cancelled_work_waits_neither_for_an_answer_nor_for_the_next_try(bool answers)
+    {
+        var endless = new Retries { FirstPause = TimeSpan.FromDays(1), Patience = TimeSpan.FromDays(1) };
+        using var patient = new S3BlobStore(Moto.Location("cancelled", relay.Address)) { Retries = endless };
+        using var stop = new CancellationTokenSource();
+        relay.Handle = async exchange =>
+        {
+            await stop.CancelAsync();
+            await (answers ? exchange.Refuse(503, "SlowDown") : Task.Delay(Timeout.Infinite, exchange.Context.RequestAborted));
+        };
+        using var interruption = new Interruption(stop.Token);
+        Assert.ThrowsAny<OperationCanceledException>(() => patient.Exists("a"));
+    }
+
     [Fact]
     public async Task Reads_on_many_pool_threads_all_reach_the_server_at_once()
     {

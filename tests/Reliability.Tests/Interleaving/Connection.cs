@@ -25,6 +25,7 @@ internal sealed class Connection(Site site, SimulatedProcess process) : IBlobSto
     {
         process.Pause(isDelicate: true);
         bool isPublished = inner.TryPublish(key, content);
+        process.Note($"publish {Describe(key)}", content);
         process.Changed(site);
         process.Pause(isDelicate: true);
         return isPublished;
@@ -40,12 +41,15 @@ internal sealed class Connection(Site site, SimulatedProcess process) : IBlobSto
     {
         process.Pause();
         int count = inner.Read(key, offset, buffer);
+        process.Note($"read {Describe(key)}", buffer[..Math.Max(0, count)]);
         return count > 0 && Head.SequenceOf(key) is not null ? process.Filter(site, buffer, count) : count;
     }
 
     public bool Exists(string key) => Call(() => inner.Exists(key));
 
-    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => Call(() => inner.List(folder, namePrefix));
+    /// <summary>The media date their files by the real clock, and a bucket's order differs from process to process.</summary>
+    public IReadOnlyList<BlobInfo> List(string folder, string namePrefix) => [.. Call(() => inner.List(folder, namePrefix))
+        .Select(blob => blob with { Modified = World.Start }).OrderBy(SortKey, StringComparer.Ordinal)];
 
     public IReadOnlyList<string> ListFolders(string folder) => Call(() => inner.ListFolders(folder));
 
@@ -77,6 +81,9 @@ internal sealed class Connection(Site site, SimulatedProcess process) : IBlobSto
     }
 
     public void Dispose() => inner.Dispose();
+
+    /// <summary>The name of a folder's draft is not seeded, so drafts keep the order of the simulated disk.</summary>
+    private static string SortKey(BlobInfo blob) => blob.Key.Contains($"/{FolderBlobStore.DraftPrefix}") ? "" : blob.Key;
 
     private IDisposable? TryTakeTurn(string folder)
     {

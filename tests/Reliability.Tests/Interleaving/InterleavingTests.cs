@@ -22,6 +22,26 @@ public sealed class InterleavingTests
     }
 
     [Theory]
+    [InlineData(Medium.Folder)]
+    [InlineData(Medium.FolderWithoutLocks)]
+    [InlineData(Medium.Bucket)]
+    public void A_seed_replays_every_call_and_every_byte(Medium medium)
+    {
+        for (int seed = 0; seed < Soak.Times(2); seed++)
+        {
+            Assert.Equal(Trace(seed), Trace(seed));
+        }
+
+        string[] Trace(int seed)
+        {
+            var world = new World(medium, seed, Sabotage.None);
+            world.Run();
+            Assert.Contains(world.FullTrace, call => call.StartsWith("publish", StringComparison.Ordinal));
+            return [.. world.FullTrace];
+        }
+    }
+
+    [Theory]
     [InlineData(Sabotage.LoserDeletesCopies, "the file is missing")]
     [InlineData(Sabotage.NoLineage, "changed backup from")]
     [InlineData(Sabotage.CacheByNumbers, "the server showed")]

@@ -30,7 +30,7 @@ internal sealed class SimulatedProcess(World world) : IDisposable
 
     public ImageStore Open(Site site) => stores.TryGetValue(site, out var store)
         ? store
-        : stores[site] = new ImageStore(new Connection(site, this), Site.Memory, clock: world.Clock);
+        : stores[site] = new ImageStore(new Connection(site, this), Site.Memory, clock: world.Clock, chance: world.Ids);
 
     public void RequireAlive()
     {
@@ -47,6 +47,8 @@ internal sealed class SimulatedProcess(World world) : IDisposable
         IsKilled = world.Random.NextDouble() < world.KillChance * (isDelicate ? 20 : 1);
         RequireAlive();
     }
+
+    public void Note(string call, ReadOnlySpan<byte> bytes) => world.Note(call, bytes);
 
     public void WaitUntil(Func<bool> condition) => world.Scheduler.WaitUntil(condition);
 

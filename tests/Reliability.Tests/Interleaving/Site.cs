@@ -52,9 +52,9 @@ internal sealed class Site(string name, Medium medium)
     }
 
     /// <summary>Decodes everything, and sees that a compaction can still clear the store up.</summary>
-    public void CheckThoroughly()
+    public void CheckThoroughly(Random ids)
     {
-        using var store = new ImageStore(Connect(), Memory);
+        using var store = new ImageStore(Connect(), Memory, chance: ids);
         store.AssertSound();
         Assert.All(store.Compact(null, new CompactOptions { KeepVersions = 1 }), result => Assert.Null(result.Failure));
         Assert.Equal(State, store.Find(Tally.Name)?.CheckedListing() ?? "");

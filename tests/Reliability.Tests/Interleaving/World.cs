@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using Microsoft.Extensions.Logging.Abstractions;
 using TileEngine.Serving;
 using TileEngine.Worker.Jobs;
@@ -12,7 +13,7 @@ internal sealed class World
 {
     private const int OperationsEach = 8;
     private readonly Site main, backup;
-    private readonly List<string> trace = [];
+    private readonly List<string> trace = [], calls = [];
     private readonly HashSet<int> applied = [];
     private readonly Action<SimulatedProcess>[] commands;
     private readonly Dictionary<(Guid, long, long), string> statesByNumbers = [];
@@ -22,13 +23,13 @@ internal sealed class World
 
     public World(Medium medium, int seed, Sabotage sabotage)
     {
-        (Random, Sabotage) = (new Random(seed), sabotage);
+        (Random, Ids, Sabotage) = (new Random(seed), new Random(~seed), sabotage);
         (Scheduler, main, backup) = (new Scheduler(Random), new Site("main", medium), new Site("backup", medium));
         KillChance = Random.Next(3) * 0.0005;
 
         // Where every file looks old, only the protocol keeps a compaction from deleting work in progress.
         filesLookOld = Random.Next(2) == 0;
-        Clock.Advance(TimeSpan.FromDays(filesLookOld ? 1 : 0));
+        Clock.Advance(Start.AddDays(filesLookOld ? 1 : 0) - Clock.GetUtcNow());
 
         // Each world has a few kinds of command, so that rare sequences of those come up often.
         Action<SimulatedProcess>[] all =
@@ -39,7 +40,12 @@ internal sealed class World
         commands = [process => Add(process, main), .. all.Where(_ => Random.Next(2) == 0)];
     }
 
+    public static DateTimeOffset Start { get; } = new(2026, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
     public Random Random { get; }
+
+    /// <summary>The engine's own source of chance.</summary>
+    public Random Ids { get; }
 
     public Scheduler Scheduler { get; }
 
@@ -50,6 +56,11 @@ internal sealed class World
     public double KillChance { get; }
 
     public int Operations => trace.Count;
+
+    /// <summary>Every operation, and then every read and commit with a hash of its bytes.</summary>
+    public IEnumerable<string> FullTrace => trace.Concat(calls);
+
+    public void Note(string call, ReadOnlySpan<byte> bytes) => calls.Add($"{call} {XxHash3.HashToUInt64(bytes):x}");
 
     public void Run()
     {
@@ -62,8 +73,8 @@ internal sealed class World
             }));
             commandsRunning = 3;
             Scheduler.Run(RunCommands, RunCommands, RunCommands, RunServer, RunJobs);
-            main.CheckThoroughly();
-            backup.CheckThoroughly();
+            main.CheckThoroughly(Ids);
+            backup.CheckThoroughly(Ids);
         }
         catch (Exception error)
         {
@@ -124,7 +135,7 @@ internal sealed class World
         for (int i = 0; i < OperationsEach / 2 && !Scheduler.HasFailed; i++)
         {
             var (entry, spec) = (++lastEntry, new JobSpec { Ingest = new(Tally.Name, []) });
-            byte[] journal = JobFormat.Write(JobRecord.New(spec, null));
+            byte[] journal = JobFormat.Write(JobRecord.New(spec, null) with { Id = $"job-{entry}", SubmitTime = Start });
             while (JobFormat.Read(journal) is { HasEnded: false } job && !Scheduler.HasFailed)
             {
                 InNewProcess(process => Do(process, new($"job {entry}", main) { Entry = entry }, () =>
