@@ -26,5 +26,8 @@ internal sealed record JobContext
     /// <summary>Asked before each try at the job's change, once it has the image's turn. It throws to refuse.</summary>
     public Action? CheckBeforeChange { get; init; }
 
+    /// <summary>Asked before a step of the job that takes this much memory, and held during it. It may wait or refuse.</summary>
+    public Func<long, CancellationToken, IDisposable?>? AdmitStep { get; init; }
+
     public CancellationToken Cancellation { get; init; }
 }

@@ -8,20 +8,26 @@ namespace TileEngine;
 /// <summary>Lends arrays of numbers, at least as long as asked for and not cleared.</summary>
 internal static class Pool
 {
-    /// <summary>The shared pool keeps arrays for every thread and core, which no budget would cover if they were larger.</summary>
+    /// <summary>Beyond this, see <see cref="LargeArrays"/>.</summary>
     private const int BytesMax = 8 << 20;
 
     /// <summary>Tests set this, so that a read before the first write or after the return gives a wrong result.</summary>
     private static readonly bool Poisons = AppContext.TryGetSwitch("TileEngine.PoisonBuffers", out bool isSet) && isSet;
 
-    public static T[] Rent<T>(int length) where T : unmanaged =>
-        Poisoned(IsPooled<T>(length) ? ArrayPool<T>.Shared.Rent(length) : GC.AllocateUninitializedArray<T>(length));
+    /// <param name="length">The least length.</param>
+    /// <param name="pool">By default the shared one.</param>
+    public static T[] Rent<T>(int length, ArrayPool<T>? pool = null) where T : unmanaged =>
+        Poisoned(IsLarge<T>(length) ? LargeArrays.Rent<T>(length) : (pool ?? ArrayPool<T>.Shared).Rent(length));
 
-    public static void Return<T>(T[] array) where T : unmanaged
+    public static void Return<T>(T[] array, ArrayPool<T>? pool = null) where T : unmanaged
     {
-        if (IsPooled<T>(Poisoned(array).Length))
+        if (IsLarge<T>(Poisoned(array).Length))
         {
-            ArrayPool<T>.Shared.Return(array);
+            LargeArrays.Return(array);
+        }
+        else
+        {
+            (pool ?? ArrayPool<T>.Shared).Return(array);
         }
     }
 
@@ -36,6 +42,6 @@ internal static class Pool
         return array;
     }
 
-    private static bool IsPooled<T>(int length) =>
-        BitOperations.RoundUpToPowerOf2((ulong)length) * (ulong)Unsafe.SizeOf<T>() <= BytesMax;
+    private static bool IsLarge<T>(int length) =>
+        length > 0 && BitOperations.RoundUpToPowerOf2((ulong)length) * (ulong)Unsafe.SizeOf<T>() > BytesMax;
 }

@@ -13,9 +13,10 @@ internal static class ClipSurvey
     {
         var inputs = pipeline.Inputs;
         var count = new ClipCount(inputs.Type, pipeline.Scale);
-        int threads = job.Memory.ThreadsFor((4L << 20) + (inputs.Bands * (1L << 20)));
-        Workers.ForEach(Chosen(inputs).Distinct().ToList(), threads, tile =>
+        long tileBytes = (4L << 20) + (inputs.Bands * (1L << 20));
+        Workers.ForEach(Chosen(inputs).Distinct().ToList(), job.Memory.ThreadsFor(tileBytes), tile =>
         {
+            using var turn = job.AdmitStep?.Invoke(tileBytes, job.Cancellation);
             var level = pipeline.Levels.First(level => level.Level == tile.Level);
             level.Pixels.ReadTile(tile.X, tile.Y, count)?.Dispose();
         }, job.Cancellation);

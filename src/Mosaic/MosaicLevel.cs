@@ -1,4 +1,3 @@
-using System.Buffers;
 using TileEngine.Mosaic.Corrections;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
@@ -116,8 +115,8 @@ internal sealed class MosaicLevel
         var visible = Stack.Visible(sheet.Id, window).Layers;
         window = visible.Count > 1 ? window : area;
         using var patchwork = new Patchwork(Stack, visible.Where(layer => layer.Area.Intersects(window)), window);
-        using var buffer = MemoryPool<byte>.Shared.Rent(sheet.Layout.FullBytes);
-        var result = buffer.Memory.Span[..sheet.Layout.FullBytes];
+        using var buffer = new Scratch<byte>(sheet.Layout.FullBytes);
+        var result = buffer.Span;
         int length = Inputs.Options.IsGradient
             ? GradientTile.Run(patchwork, sheet.Layout, sheet.Depth, result)
             : MaskedBlock.Run(patchwork, area, sheet.Layout, sheet.Depth, result);

@@ -69,9 +69,9 @@ internal sealed class Gates(ServerSettings settings)
     /// <summary>Runs a read of descriptions, not of pixels.</summary>
     public ValueTask<T> ReadAsync<T>(Func<T> read, CancellationToken cancellation) => ReadAsync(0, read, cancellation);
 
-    /// <summary>Waits until an edit or a job may write a tile, which takes this much memory.</summary>
+    /// <summary>Waits until an edit or a job may work on a tile, which takes this much memory.</summary>
     public IDisposable? AdmitTile(long bytes, CancellationToken cancellation) =>
-        EnterExcessAsync(bytes, "writing a tile of this many bands", cancellation).AsTask().GetAwaiter().GetResult();
+        EnterExcessAsync(bytes, "a tile of this many bands", cancellation).AsTask().GetAwaiter().GetResult();
 
     /// <summary>Reserves room for an answer of at most this size, until it has been sent. A small one needs none.</summary>
     public ValueTask<Gate.Turn> ReserveAnswerAsync(long bytes, CancellationToken cancellation) =>

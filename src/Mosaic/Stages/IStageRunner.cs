@@ -28,6 +28,7 @@ internal sealed class ThreadStageRunner : IStageRunner
         int done = 0;
         Workers.ForEach(Enumerable.Range(stage.First, stage.Count), job.Memory.ThreadsFor(stage.TaskBytes), index =>
         {
+            using var turn = job.AdmitStep?.Invoke(stage.TaskBytes, job.Cancellation);
             pipeline.RunTask(new StageKey(stage.Name, index), job.Cancellation);
             job.Report(new JobProgress(stage.Title, (double)Interlocked.Increment(ref done) / stage.Count));
         }, job.Cancellation);

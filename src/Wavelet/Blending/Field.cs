@@ -10,7 +10,7 @@ namespace TileEngine.Wavelet.Blending;
 internal sealed class Field(int width, int height) : IDisposable
 {
     private static ArrayPool<float> pool = NewPool();
-    private float[] values = Pool.Poisoned(pool.Rent(checked(width * height)));
+    private float[] values = Pool.Rent(checked(width * height), pool);
 
     public int Width => width;
 
@@ -85,7 +85,7 @@ internal sealed class Field(int width, int height) : IDisposable
     {
         if (values.Length > 0)
         {
-            pool.Return(Pool.Poisoned(values));
+            Pool.Return(values, pool);
             values = [];
         }
     }

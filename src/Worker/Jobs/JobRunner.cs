@@ -57,6 +57,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         var confined = context with
         {
             CheckInputPath = paths.Guard(spec.Inputs),
+            AdmitStep = store.Cache.Room.AdmitTile,
             CheckBeforeChange = () => RequireKnownPast(job),
             Warn = warning => context.Warn(paths.ToClientNames(warning)),
         };
