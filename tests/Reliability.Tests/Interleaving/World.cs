@@ -55,7 +55,7 @@ internal sealed class World
 
     public double KillChance { get; }
 
-    public int Operations => trace.Count;
+    public int Operations { get; private set; }
 
     /// <summary>Every operation, and then every read and commit with a hash of its bytes.</summary>
     public IEnumerable<string> FullTrace => trace.Concat(calls);
@@ -78,7 +78,7 @@ internal sealed class World
         }
         catch (Exception error)
         {
-            throw new Xunit.Sdk.XunitException($"{error.Message}\nafter: {string.Join("; ", trace.TakeLast(25))}", error);
+            throw new Xunit.Sdk.XunitException($"{error.Message}\nafter: {string.Join("; ", trace.TakeLast(50))}", error);
         }
     }
 
@@ -93,7 +93,14 @@ internal sealed class World
         bool isAllowed = site == operation.Target && operation.MayChange(before, after);
         Assert.True(isAllowed, $"{operation.Name} changed {site.Name} from [{before}] to [{after}]");
         Assert.True(operation.Entry is not { } entry || applied.Add(entry), $"{operation.Name} was applied twice");
+        if (site == main && after.Split(' ').Contains($"{creatingJob}"))
+        {
+            // A restore can bring back the job that a wipe left no trace of.
+            applied.Add(creatingJob);
+        }
+
         site.States.Add(after);
+        trace.Add($"{site.Name} is [{after}]");
     }
 
     private void RunCommands()
@@ -248,6 +255,7 @@ internal sealed class World
         Scheduler.WaitUntil(() => isAlone || !isWiping);
         (process.Operation, busy) = (operation, busy + 1);
         trace.Add(operation.Name);
+        Operations++;
         try
         {
             work();
