@@ -19,6 +19,7 @@ internal static class CommandLine
             new IngestCommand(),
             new ExportCommand(),
             new MosaicCommand(),
+            new CompositeCommand(),
             new CreateCommand(),
             new PaintCommand(),
             new AdjustCommand(),

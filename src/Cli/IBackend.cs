@@ -1,5 +1,6 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -28,6 +29,9 @@ internal interface IBackend : IDisposable
     IngestResult Ingest(IngestRequest request, JobContext context);
 
     MosaicResult Mosaic(MosaicRequest request, JobContext context);
+
+    CompositeResult Composite(CompositeRequest request, JobContext context) =>
+        throw TileEngineException.Invalid("composite needs --store, not --server");
 
     ExportResult Export(ExportRequest request, JobContext context);
 

@@ -1,5 +1,6 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -26,6 +27,8 @@ internal sealed class LocalBackend(ImageStore store) : IBackend
     public IngestResult Ingest(IngestRequest request, JobContext context) => IngestJob.Run(store, request, context);
 
     public MosaicResult Mosaic(MosaicRequest request, JobContext context) => MosaicJob.Run(store, request, context);
+
+    public CompositeResult Composite(CompositeRequest request, JobContext context) => CompositeJob.Run(store, request, context);
 
     public ExportResult Export(ExportRequest request, JobContext context) => ExportJob.Run(store, request, context);
 
