@@ -34,7 +34,7 @@ internal static class Registrations
         services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton(gates).AddSingleton<ByteCache>();
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
         services.AddSingleton<RouteTable>().AddSingleton<RequestGuard>().AddSingleton<PictureResponses>();
-        services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();
+        services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>().AddSingleton<QueryRoutes>().AddSingleton<PixelQueries>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
         services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
         services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>().AddSingleton<RequestIntake>();

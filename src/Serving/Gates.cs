@@ -24,6 +24,9 @@ internal sealed class Gates(ServerSettings settings)
     /// <summary>Reads, and tiles of edits and jobs, that need more than a share. They live on the fixed overhead.</summary>
     public Gate Excess { get; } = new("very large reads and writes", runningMax: 1, queuedMax: 1024);
 
+    /// <summary>Reads that go through many tiles, such as statistics. They take turns, so that tiles keep their places.</summary>
+    public Gate Scans { get; } = new("scans", runningMax: 1, queuedMax: 256);
+
     /// <summary>Answers that wait on the disk until their clients have taken them.</summary>
     public Gate LargeAnswers { get; } = new("large answers", runningMax: 256, queuedMax: 0, SpooledBytesMax);
 

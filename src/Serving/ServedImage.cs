@@ -13,10 +13,16 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     private const int ProfileBytesMax = 8 << 10;
 
     private readonly LruCache<string, DisplayStyle> styles = new(weightMax: 8);
+    private bool? isOnGlobe;
 
     public ImageSnapshot Snapshot => snapshot;
 
     public WebMercatorTiles Mercator => field ??= new WebMercatorTiles(snapshot);
+
+    public GlobePlace Globe => field ??= GlobePlace.Of(snapshot);
+
+    /// <summary>Whether <see cref="Globe"/> can be had.</summary>
+    public bool IsOnGlobe => isOnGlobe ??= HasGlobe();
 
     /// <summary>The first level on which the image fits a tile.</summary>
     public int OverviewLevel => new ImageSummary(snapshot.Name, snapshot.Version, snapshot.Format, snapshot.Bounds).OverviewLevel;
@@ -24,7 +30,7 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     /// <summary>The memory that reading a tile with all its bands takes.</summary>
     public long TileReadBytes => snapshot.EstimateReadBytes(0, PixelRect.OfTile(0, 0));
 
-    private ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
+    public ImageProperties Properties => field ??= ImageProperties.Read(snapshot.Properties);
 
     /// <summary>The memory that drawing a tile takes. A style that is not known yet may have to survey all the bands.</summary>
     public long TileDrawingBytes(DrawOptions options) => styles.TryGet(options.DisplayKey, out var style)
@@ -35,7 +41,7 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     {
         if (!styles.TryGet(options.DisplayKey, out var style))
         {
-            styles.Set(options.DisplayKey, style = new DisplayStyle(snapshot, options.Display), 1);
+            styles.Set(options.DisplayKey, style = new DisplayStyle(snapshot, options.Display, options.Expression), 1);
         }
 
         return style;
@@ -43,7 +49,7 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
 
     /// <summary>The colour profile, if it still describes the picture.</summary>
     public byte[]? Profile(DrawOptions options, int bands) =>
-        options.Display is null && bands == snapshot.Format.Bands
+        options is { Display: null, Expression: null } && bands == snapshot.Format.Bands
         && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
             ? profile
             : null;
@@ -64,5 +70,17 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
         }
 
         return PixelRect.OfTile(x, y);
+    }
+
+    private bool HasGlobe()
+    {
+        try
+        {
+            return Globe is not null;
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.BadInput)
+        {
+            return false;
+        }
     }
 }

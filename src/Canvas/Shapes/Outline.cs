@@ -23,7 +23,16 @@ internal sealed record PolygonOutline(PixelPoint[] Corners) : Outline
     public override string Description => $"polygon of {Corners.Length} points";
 
     public override IMask ToMask(FractionalLevel level, CancellationToken cancellation) =>
-        new PolygonMask(Scaled(Corners, level), cancellation);
+        new PolygonMask([Scaled(Corners, level)], cancellation);
+}
+
+/// <summary>Several closed paths, filled wherever they wind round. A hole turns the other way.</summary>
+internal sealed record RingsOutline(PixelPoint[][] Rings) : Outline
+{
+    public override string Description => $"outline of {Rings.Sum(ring => ring.Length)} points";
+
+    public override IMask ToMask(FractionalLevel level, CancellationToken cancellation) =>
+        new PolygonMask(Array.ConvertAll(Rings, ring => Scaled(ring, level)), cancellation);
 }
 
 internal sealed record StrokeOutline(PixelPoint[] Path, double Radius, double Softness) : Outline

@@ -3,13 +3,13 @@ using TileEngine.Canvas.Writing;
 namespace TileEngine.Canvas.Shapes;
 
 /// <summary>Each pixel's coverage is the exact area that the outline encloses in it.</summary>
-internal sealed class PolygonMask(PixelPoint[] corners, CancellationToken cancellation) : IMask
+internal sealed class PolygonMask(PixelPoint[][] rings, CancellationToken cancellation) : IMask
 {
     private const double Noise = 1e-9;
     private readonly Segment[] edges =
-        [.. corners.Select((corner, i) => Segment.Between(corner, corners[(i + 1) % corners.Length]))];
+        [.. rings.SelectMany(ring => ring.Select((corner, i) => Segment.Between(corner, ring[(i + 1) % ring.Length])))];
 
-    public PixelRect Area { get; } = Segment.Around(corners, 0);
+    public PixelRect Area { get; } = Segment.Around([.. rings.SelectMany(ring => ring)], 0);
 
     public Cover Classify(PixelRect area)
     {

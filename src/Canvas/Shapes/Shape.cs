@@ -53,6 +53,9 @@ public sealed class Shape
 
     public override string ToString() => Outline.Description;
 
+    /// <summary>The caller has bounded the points and their number.</summary>
+    internal static Shape Rings(PixelPoint[][] rings) => new(new RingsOutline(rings));
+
     /// <summary>The mask watches the token, since one tile of a shape with many points can take seconds.</summary>
     internal IMask ToMask(FractionalLevel level, CancellationToken cancellation = default) => Outline.ToMask(level, cancellation);
 

@@ -28,6 +28,7 @@ internal sealed class AdjustCommand : StepCommand
             throw TileEngineException.Invalid("adjust needs --gain, --offset or both");
         }
 
-        return new AdjustStep(flags.Apply(parsed, new Adjustment { Shape = shape.Read(parsed), Level = shape.Level(parsed) }));
+        var adjustment = flags.Apply(parsed, new Adjustment { Shape = shape.Read(parsed), Level = shape.Level(parsed) });
+        return new AdjustStep(adjustment) { Outline = shape.Outline(parsed) };
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
 using TileEngine.Imaging.Export;
@@ -17,6 +18,7 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
         (image, flags, displayFlags) = (this.ImageArgument(), new(this), new(this));
         output = this.Argument("OUT", "A .tif, .png, .jpg, .webp or .dzi file, or a name ending in / for a folder of XYZ tiles.");
         AddFlags();
+        AddMapFlags();
         AddDisplayFlags();
         SetAction(parsed =>
         {
@@ -71,14 +73,33 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
             request => request with { DetailMap = true });
     }
 
+    private void AddMapFlags()
+    {
+        flags.Add("--bbox", "W,S,E,N", "The part to write, in the units of --crs.",
+            (request, value) => request with { Bbox = value.Numbers() });
+        flags.Add("--crs", "CRS", "The coordinate system to write in, such as EPSG:4326. Default: the image's.",
+            (request, value) => request with { Crs = value.Text });
+        flags.Add("--resolution", "R[,R]", "A pixel's size, or its width and height, in the units of --crs.",
+            (request, value) => request with { Resolution = value.Numbers() });
+        flags.Add("--cutline", "FILE.geojson", "Keep only what lies in these polygons.",
+            (request, value) => request with { Cutline = FileValues.Outline(value) });
+        flags.Add("--resampling", "nearest|bilinear|cubic", "For --crs, --resolution and XYZ tiles. Default: bilinear.",
+            (request, value) => request with { Resampling = value.Choice<Resampling>() });
+        flags.Add("--expression", "FORMULA", "Band arithmetic on physical values, such as (b4-b3)/(b4+b3). A TIFF gets float32.",
+            (request, value) => request with { Expression = value.Text });
+    }
+
     private void AddDisplayFlags()
     {
         displayFlags.Add("--bands", "N|R,G,B", "Make a picture of these bands, counted from 1.",
             (display, value) => display with { Bands = [.. value.Parts().Select(band => band.Integer())] });
         displayFlags.Add("--range", "MIN,MAX|auto", "Make a picture in which these samples are black and white.",
             (shown, value) => value.Text == "auto" ? shown with { Stretch = true } : shown with { Range = value.Numbers() });
-        displayFlags.Add("--colormap", "NAME", "Colour one band: gray, viridis, magma, terrain or diverging.",
-            (display, value) => display with { ColourMap = value.Text });
+        displayFlags.Add("--colormap", "NAME|COLOURS|FILE",
+            "Colour one band: gray, viridis, magma, terrain, diverging, or colours such as 0:00f,1:fff.",
+            (display, value) => display with { ColourMap = FileValues.ColourMap(value) });
+        displayFlags.Add("--gamma", "G", "Brighten a picture's middle tones, or darken them if below 1. Default: 1.",
+            (display, value) => display with { Gamma = value.Number() });
         displayFlags.Switch("--relief", "Make a shaded relief of one band.",
             display => display with { Relief = true });
         displayFlags.Add("--exaggeration", "FACTOR", "Multiply the heights of a relief. Default: 1.",

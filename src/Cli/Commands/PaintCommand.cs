@@ -52,17 +52,18 @@ internal sealed class PaintCommand : StepCommand
         parsed.OnlyWith(!isPicture, "a shape to fill", [.. flags.Options.Except([op, opacity])]);
         parsed.OnlyWith(filling != smooth, "a shape to fill", colour);
         parsed.OnlyWith(filling != smooth, "paint, not with --smooth", op);
-        var outline = shape.Read(parsed);
-        if (isPicture == outline is not null)
+        var (pixels, outline) = (shape.Read(parsed), shape.Outline(parsed));
+        if (isPicture == (pixels is not null || outline is not null))
         {
-            throw TileEngineException.Invalid("paint needs exactly one of --rect, --polygon, --stroke, --image and --from");
+            const string Choices = "--rect, --polygon, --stroke, --outline, --image and --from";
+            throw TileEngineException.Invalid($"paint needs exactly one of {Choices}");
         }
 
         // A picture has no shape, and takes from the paint only how it meets the image.
-        var paint = flags.Apply(parsed, new Paint(outline!) { Level = shape.Level(parsed) });
+        var paint = flags.Apply(parsed, new Paint(pixels!) { Level = shape.Level(parsed) });
         if (!isPicture)
         {
-            return new PaintStep(paint, Source(parsed, brush));
+            return new PaintStep(paint, Source(parsed, brush)) { Outline = outline };
         }
 
         return new PictureStep(parsed.Read(at, Values.Corner) ?? default)

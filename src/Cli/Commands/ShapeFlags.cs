@@ -10,6 +10,8 @@ internal sealed class ShapeFlags(Command command)
     private const double SoftnessDefault = 0.5;
     private readonly Option<string> rect = command.Flag("--rect", "X,Y,W,H", "A rectangle, in pixels of --level.");
     private readonly Option<string> polygon = command.Flag("--polygon", "X,Y,X,Y,...", "The corners of an outline to fill.");
+    private readonly Option<string> outline =
+        command.Flag("--outline", "FILE.geojson", "Polygons in longitude and latitude, with their holes.");
     private readonly Option<string> stroke = command.Flag("--stroke", "X,Y,X,Y,...", "The path of a round brush.");
     private readonly Option<string> radius =
         command.Flag("--radius", "R", "The stroke's radius, in pixels of --level. Default: 8.");
@@ -20,14 +22,18 @@ internal sealed class ShapeFlags(Command command)
 
     public double Level(ParseResult parsed) => parsed.Read(level, Values.Number) ?? 0;
 
-    /// <summary>Null if no shape was given.</summary>
+    /// <summary>The GeoJSON text, if that is the shape.</summary>
+    public string? Outline(ParseResult parsed) =>
+        parsed.GetValue(outline) is { } given ? FileValues.Outline(new FlagValue(outline.Name, given)) : null;
+
+    /// <summary>Null if no shape was given in pixels.</summary>
     public Shape? Read(ParseResult parsed)
     {
-        var given = parsed.OnlyOne(rect, polygon, stroke);
+        var given = parsed.OnlyOne(rect, polygon, stroke, outline);
         parsed.OnlyWith(given == stroke, "--stroke", radius, softness);
         double strokeRadius = parsed.Read(radius, Values.Number) ?? RadiusDefault;
         double strokeSoftness = parsed.Read(softness, Values.Number) ?? SoftnessDefault;
-        return given is null ? null
+        return given is null || given == outline ? null
             : given == rect ? Shape.Rectangle(Values.Rect(rect.Name, parsed.GetValue(rect)!))
             : given == polygon ? Shape.Polygon(Points(parsed, polygon))
             : Shape.Stroke(Points(parsed, stroke), strokeRadius, strokeSoftness);

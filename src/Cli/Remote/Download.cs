@@ -68,7 +68,9 @@ internal sealed class Download : IDisposable
 
         if (file is not null)
         {
+            StaleSideFiles.Remove(file);
             File.Move(Path.Combine(fetched.Temporary, name), file, overwrite: true);
+            StaleSideFiles.MendWorldFiles(file, transform: null, context);
         }
     }
 

@@ -20,6 +20,7 @@ internal sealed class PendingOutput(string path) : IDisposable
             length = stream.Length;
         }
 
+        StaleSideFiles.Remove(path);
         File.Move(pending.Temporary, path, overwrite: true);
         return length;
     }

@@ -16,14 +16,8 @@ internal static class EditMapping
 
     private static EditStep ToStep(V1.Edit edit, Func<string, string> locate) => edit switch
     {
-        { Paint: { } paint } => new PaintStep(
-            ByName.ToRecord<Paint>(paint) with { Level = edit.Level, Shape = ToShape(paint.Shape) },
-            paint.Brush is null ? null : ByName.ToRecord<RegionSpec>(paint.Brush)),
-        { Adjust: { } adjust } => new AdjustStep(ByName.ToRecord<Adjustment>(adjust) with
-        {
-            Level = edit.Level,
-            Shape = adjust.Shape is null ? null : ToShape(adjust.Shape),
-        }),
+        { Paint: { } paint } => ToStep(paint, edit.Level),
+        { Adjust: { } adjust } => ToStep(adjust, edit.Level),
         { Composite: { } picture } => ByName.ToRecord<PictureStep>(picture) with
         {
             Level = edit.Level,
@@ -34,17 +28,32 @@ internal static class EditMapping
         _ => throw TileEngineException.Invalid("an edit is a paint, an adjust, a composite or a stretch"),
     };
 
+    private static PaintStep ToStep(V1.Paint paint, double level)
+    {
+        var shape = paint is { Shape: null, Outline: not "" } ? null : ToShape(paint.Shape);
+        var brush = paint.Brush is null ? null : ByName.ToRecord<RegionSpec>(paint.Brush);
+        var painting = ByName.ToRecord<Paint>(paint) with { Level = level, Shape = shape! };
+        return new(painting, brush) { Outline = paint.Outline.OrNull() };
+    }
+
+    private static AdjustStep ToStep(V1.Adjust adjust, double level)
+    {
+        var shape = adjust.Shape is null ? null : ToShape(adjust.Shape);
+        var adjustment = ByName.ToRecord<Adjustment>(adjust) with { Level = level, Shape = shape };
+        return new(adjustment) { Outline = adjust.Outline.OrNull() };
+    }
+
     private static V1.Edit ToEdit(EditStep step, Func<string, string> refer)
     {
         switch (step)
         {
-            case PaintStep(var paint, var brush):
+            case PaintStep(var paint, var brush) { Outline: var outline }:
                 var painting = ByName.ToMessage<V1.Paint>(paint);
-                (painting.Shape, painting.Brush) = (ToMessage(paint.Shape), ToMessage(brush));
+                (painting.Shape, painting.Brush, painting.Outline) = (ToMessage(paint.Shape), ToMessage(brush), outline ?? "");
                 return new() { Level = paint.Level, Paint = painting };
-            case AdjustStep(var adjustment):
+            case AdjustStep(var adjustment) { Outline: var outline }:
                 var adjusting = ByName.ToMessage<V1.Adjust>(adjustment);
-                adjusting.Shape = ToMessage(adjustment.Shape);
+                (adjusting.Shape, adjusting.Outline) = (ToMessage(adjustment.Shape), outline ?? "");
                 return new() { Level = adjustment.Level, Adjust = adjusting };
             case PictureStep picture:
                 _ = picture.Region?.Version.Named();

@@ -2,6 +2,7 @@ using Google.Protobuf.Collections;
 using TileEngine.Canvas;
 using TileEngine.Formats.Writing;
 using TileEngine.GrpcApi.Mapping;
+using TileEngine.Imaging.Expressions;
 using TileEngine.Serving;
 using TileEngine.Serving.Drawing;
 
@@ -10,16 +11,20 @@ namespace TileEngine.GrpcApi.Services;
 /// <summary>One call's choices of version and encoding, checked once for all the pixels that it reads.</summary>
 internal sealed class PixelReader
 {
+    private readonly ImageValues values;
+
     public PixelReader(ServedImage image, V1.Encoding encoding, V1.ReadOptions? options, CancellationToken cancellation)
     {
         (Image, Format) = (image, encoding.ToFormat());
         int quality = options is null or { Quality: 0 } ? ImageEncoder.DefaultQuality : options.Quality;
-        DrawOptions = options is null ? DrawOptions.Default : new(options.Display?.ToOptions(), quality, options.Smooth);
+        string? expression = options?.Expression.OrNull();
+        DrawOptions = new(options?.Display?.ToOptions(), quality, options?.Smooth ?? false, expression);
+        values = new ImageValues(image.Snapshot, expression);
         Settings = new()
         {
             Smooth = DrawOptions.Smooth,
             Type = options?.Type.As<SampleType>(),
-            Bands = options is { Bands.Count: > 0 } ? FromOne(options.Bands, image.Snapshot.Format.Bands) : null,
+            Bands = options is { Bands.Count: > 0 } ? FromOne(options.Bands, values.Bands) : null,
             Cancellation = cancellation,
         };
         if (Format is null ? DrawOptions.Display is not null : Settings is not { Type: null, Bands: null })
@@ -28,7 +33,12 @@ internal sealed class PixelReader
                 "a display goes with PNG, JPEG and WebP, and a sample type or bands with raw samples");
         }
 
-        var (bands, type) = (Settings.Bands?.Count ?? image.Snapshot.Format.Bands, Settings.Type ?? image.Snapshot.Format.Type);
+        if (expression is not null && Settings.Type is { } asked && !asked.IsFloat())
+        {
+            throw TileEngineException.Invalid("an expression gives floats");
+        }
+
+        var (bands, type) = (Settings.Bands?.Count ?? values.Bands, Settings.Type ?? values.Type);
         PixelBytes = bands * type.Size();
         (Encoding, Bands, Type) = Format is null ? (V1.Encoding.Raw, bands, type.To<V1.SampleType>()) : (encoding, 0, default);
     }
@@ -54,11 +64,11 @@ internal sealed class PixelReader
     public long TileBytes => (long)PixelBytes * PixelRect.TileSize * PixelRect.TileSize;
 
     /// <summary>The memory that <see cref="ReadRaw"/> takes, with the copy that it returns.</summary>
-    public long RawBytes(double level, PixelRect area) => Image.Snapshot.EstimateReadBytes(level, area, Settings) + TileBytes;
+    public long RawBytes(double level, PixelRect area) => values.EstimateBytes(level, area, Settings) + TileBytes;
 
     public RawPixels ReadRaw(double level, PixelRect area, ServerSettings settings)
     {
-        using var raster = Image.Snapshot.ReadRegion(level, area, Settings);
+        using var raster = values.Read(level, area, Settings);
         return RawPixels.Of(raster, settings);
     }
 
@@ -87,7 +97,7 @@ internal sealed class PixelReader
         return area;
     }
 
-    private static int[] FromOne(RepeatedField<int> bands, int available)
+    public static int[] FromOne(RepeatedField<int> bands, int available)
     {
         if (bands.Count > Limits.BandsMax || bands.Any(band => band < 1 || band > available))
         {

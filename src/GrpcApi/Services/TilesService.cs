@@ -7,8 +7,8 @@ using TileEngine.V1;
 
 namespace TileEngine.GrpcApi.Services;
 
-internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog, Pictures pictures, Gates gates)
-    : Tiles.TilesBase
+internal sealed class TilesService(
+    ServerSettings settings, ImageCatalog catalog, Pictures pictures, Gates gates, PixelQueries queries) : Tiles.TilesBase
 {
     public const int ChunkBytes = 1 << 20;
 
@@ -103,6 +103,12 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
         }
     }
 
+    public override Task<Pixel> GetPixel(GetPixelRequest request, ServerCallContext context) =>
+        queries.Pixel(request, context.CancellationToken);
+
+    public override Task<Statistics> GetStatistics(GetStatisticsRequest request, ServerCallContext context) =>
+        queries.Statistics(request, context.CancellationToken);
+
     private static TileEngineException TooLarge(GetTileRequest request) =>
         TileEngineException.Limit($"a raw tile of '{request.Image}' is too large for one message; StreamTiles sends it in parts");
 
@@ -165,9 +171,9 @@ internal sealed class TilesService(ServerSettings settings, ImageCatalog catalog
 
     private async Task SendDifferences(PixelReader reader, int level, PixelRect area, IServerStreamWriter<RegionChunk> stream)
     {
-        if (reader.Format is not null)
+        if (reader is not { Format: null, DrawOptions.Expression: null })
         {
-            throw TileEngineException.Invalid("differences go with raw samples");
+            throw TileEngineException.Invalid("differences go with raw samples, and with no expression");
         }
 
         // A step's pixels and its codes are held while it is sent.

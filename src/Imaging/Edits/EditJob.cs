@@ -1,4 +1,6 @@
 using TileEngine.Canvas;
+using TileEngine.Formats.Geo;
+using TileEngine.Imaging.Polygons;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes;
 
@@ -55,11 +57,12 @@ internal static class EditJob
     {
         switch (step)
         {
-            case PaintStep(var paint, var brush):
-                editor.Paint(paint with { Brush = brush is null ? null : Resolve(store, brush) });
+            case PaintStep(var paint, var brush) { Outline: var outline }:
+                var shape = ShapeOf(paint.Shape, outline, editor, paint.Level, context)!;
+                editor.Paint(paint with { Shape = shape, Brush = brush is null ? null : Resolve(store, brush) });
                 break;
-            case AdjustStep(var adjustment):
-                editor.Adjust(adjustment);
+            case AdjustStep(var adjustment) { Outline: var outline }:
+                editor.Adjust(adjustment with { Shape = ShapeOf(adjustment.Shape, outline, editor, adjustment.Level, context) });
                 break;
             case StretchStep { Range: [] }:
                 StoredStretch.Reset(editor, ImageProperties.Read(editor.Base?.Properties ?? new Dictionary<string, string>()));
@@ -84,6 +87,30 @@ internal static class EditJob
         }
     }
 
+    private static Shape? ShapeOf(Shape? shape, string? outline, ImageEditor editor, double level, JobContext context)
+    {
+        if (outline is null)
+        {
+            return shape;
+        }
+
+        if (shape is not null)
+        {
+            throw TileEngineException.Invalid("an edit takes a shape or an outline, not both");
+        }
+
+        var image = editor.Base ?? throw new TileEngineException(FailureKind.NotFound, "there is no such image to edit");
+        var (place, area) = (ImageGeoreference.Of(image), image.BoundsAt(level));
+        var grid = new ImageGeoreference(place?.Crs, Affine.Scale(double.Exp2(level)).Then(place?.Transform ?? Affine.Identity));
+        var rings = OutlinePlacer.Place(GeoJson.Parse(outline), grid, area, context.Cancellation);
+        if (OutlinePlacer.Around(rings).Intersect(Box.Of(area)).IsEmpty)
+        {
+            throw TileEngineException.Invalid("the outline is outside the image; GeoJSON gives the longitude first");
+        }
+
+        return Shape.Rings(rings);
+    }
+
     private static ImageRegion Resolve(ImageStore store, RegionSpec region)
     {
         var image = store.Get(region.Image, region.Version);
@@ -93,7 +120,8 @@ internal static class EditJob
     private static string Describe(EditStep step) => step switch
     {
         PaintStep(var paint, var brush) => Describe(paint, brush) + AtLevel(paint.Level),
-        AdjustStep(var adjustment) => Describe(adjustment) + AtLevel(adjustment.Level),
+        AdjustStep(var adjustment) { Outline: var outline } =>
+            Describe(adjustment) + (outline is null ? "" : " outline") + AtLevel(adjustment.Level),
         PictureStep picture => Describe(picture) + AtLevel(picture.Level),
         StretchStep(var range) => $"stretch {(range.Count == 0 ? "auto" : string.Join(',', range))}",
         _ => "edit",
@@ -103,7 +131,8 @@ internal static class EditJob
     {
         string textures = paint.Textures.Count > 0 ? $" with {string.Join(", ", paint.Textures.Select(one => one.Name))}" : "";
         string picture = brush is null ? "" : $" with brush {brush.Image}";
-        return paint.Smooth ? $"smooth {paint.Shape}" : $"paint {Name(paint.Op)} {paint.Shape}{textures}{picture}";
+        string shape = paint.Shape?.ToString() ?? "outline";
+        return paint.Smooth ? $"smooth {shape}" : $"paint {Name(paint.Op)} {shape}{textures}{picture}";
     }
 
     private static string Describe(Adjustment adjustment)

@@ -16,9 +16,17 @@ internal abstract record EditStep;
 
 /// <param name="Paint">All but its brush.</param>
 /// <param name="Brush">Names the brush, which only the store can resolve.</param>
-internal sealed record PaintStep(Paint Paint, RegionSpec? Brush = null) : EditStep;
+internal sealed record PaintStep(Paint Paint, RegionSpec? Brush = null) : EditStep
+{
+    /// <summary>GeoJSON text in place of the paint's shape, which only the image can turn into pixels.</summary>
+    public string? Outline { get; init; }
+}
 
-internal sealed record AdjustStep(Adjustment Adjustment) : EditStep;
+internal sealed record AdjustStep(Adjustment Adjustment) : EditStep
+{
+    /// <inheritdoc cref="PaintStep.Outline"/>
+    public string? Outline { get; init; }
+}
 
 /// <summary>Sets the samples that pictures show as black and as white. No sample changes.</summary>
 /// <param name="Range">One pair, or a pair for each band. With none, the image's default is measured afresh.</param>

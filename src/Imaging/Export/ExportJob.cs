@@ -4,6 +4,7 @@ using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Pictures;
 using TileEngine.Formats.Writing.Tiff;
+using TileEngine.Imaging.Expressions;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes;
 
@@ -19,31 +20,25 @@ internal sealed class ExportJob
     private readonly JobContext context;
     private readonly ImageProperties properties;
     private readonly ReadSettings settings;
-    private readonly double level;
+    private readonly ExportGrid grid;
     private readonly PixelRect area;
     private readonly List<string> summary = [];
 
     /// <summary>False once the pixels are no longer the image's own, so that its nodata value and profile do not apply.</summary>
-    private bool ownSamples = true;
+    private bool ownSamples;
 
-    private ExportJob(ImageSnapshot image, ExportRequest request, JobContext context)
+    private ExportJob(ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context)
     {
-        (this.image, this.request, this.context) = (image, request, context);
+        (this.image, this.request, this.settings, this.context) = (image, request, settings, context);
         properties = ImageProperties.Read(image.Properties);
-        settings = new ReadSettings { Smooth = request.Smooth, Cancellation = context.Cancellation };
-        level = request.Level ?? 0;
-        var all = image.BoundsAt(level);
-        area = request.Region ?? all;
-        if (!area.IsAddressable || !area.Intersects(all))
-        {
-            throw TileEngineException.Invalid($"the region {area} is outside the image, which covers {all} at level {level}");
-        }
+        grid = new ExportGrid(image, request, context);
+        (area, ownSamples) = (grid.Area, request is { Expression: null, DetailMap: false });
     }
 
     public static ExportResult Run(ImageStore store, ExportRequest request, JobContext context)
     {
         var format = request.Format ?? ExportFormats.Of(request.Output);
-        Check(request, format);
+        ExportChecks.Check(request, format);
         string folder = Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output)))
             ?? request.Output;
         if (!Directory.Exists(folder))
@@ -51,11 +46,17 @@ internal sealed class ExportJob
             throw new TileEngineException(FailureKind.NotFound, $"cannot write {request.Output}: there is no folder {folder}");
         }
 
+        var image = store.Get(request.Image, request.Version);
+        var settings = new ReadSettings { Smooth = request.Smooth, Cancellation = context.Cancellation };
+        Resamplings.Check(image, request.Resampling);
+
         // The output's disk is known to be writable and to have room of about the right size; the store's is not.
-        var job = new ExportJob(store.Get(request.Image, request.Version), request, context with { ScratchFolder = folder });
+        context = context with { ScratchFolder = folder };
         try
         {
-            return job.Write(format);
+            return format == ExportFormat.Xyz
+                ? XyzFolder.Write(image, request, settings, context)
+                : new ExportJob(image, request, settings, context).Write(format);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -64,34 +65,17 @@ internal sealed class ExportJob
         }
     }
 
-    private static void Check(ExportRequest request, ExportFormat format)
+    /// <summary>What a GeoTIFF of the image's own samples says about them.</summary>
+    public static GeoTiffOptions OwnTags(ImageProperties properties) => new()
     {
-        Limits.CheckLevel(request.Level ?? 0);
-        ImageEncoder.CheckQuality(request.Quality);
-        string? problem =
-            request.Output.Length == 0 || request.Output.Contains('\0') ? "the output needs a name"
-            : format != ExportFormat.Xyz && Directory.Exists(request.Output) ? $"{request.Output} is a folder"
-            : Path.GetDirectoryName(Path.GetFullPath(request.Output)) == "/dev" ? "the output must be a file, not a device"
-            : request.Zooms is not null && format != ExportFormat.Xyz ? "--zoom is for XYZ tiles; other formats take --level"
-            : request.TileFormat is not null && format is not (ExportFormat.Xyz or ExportFormat.Dzi)
-                ? "--tile-format is for Deep Zoom and XYZ"
-            : request.DetailMap && (format == ExportFormat.Xyz || request.Display is not null)
-                ? "--detail-map takes no display flags, and makes no XYZ tiles"
-            : request.DetailMap && !double.IsInteger(request.Level ?? 0) ? "--detail-map needs a whole --level"
-            : null;
-        if (problem is not null)
-        {
-            throw TileEngineException.Invalid(problem);
-        }
-    }
+        NoData = properties.NoData,
+        IccProfile = properties.IccProfile,
+        Bands = properties.Bands,
+        ColourTable = properties.ColourTable,
+    };
 
     private ExportResult Write(ExportFormat format)
     {
-        if (format == ExportFormat.Xyz)
-        {
-            return XyzFolder.Write(image, request, settings, context);
-        }
-
         summary.Add($"{area.Width} x {area.Height} pixels");
         long bytes = format switch
         {
@@ -101,27 +85,24 @@ internal sealed class ExportJob
             ExportFormat.WebP => WritePicture(PictureFormat.WebP),
             _ => WriteDeepZoom(),
         };
+        StaleSideFiles.MendWorldFiles(request.Output, grid.Transform, context);
         return new ExportResult(request.Output, image.Version, bytes, string.Join(", ", summary));
     }
 
     private long WriteTiff()
     {
         CogWriter.CheckFits(area, context.Memory);
-        ownSamples = !request.DetailMap;
         var source = request.DetailMap
-            ? new PixelSource(area, 1, SampleType.Int8, part => image.ReadDetailMap((int)level, part))
+            ? DetailSource(1, SampleType.Int8, image.ReadDetailMap)
             : Source(formatHoldsSamples: true, formatHoldsGaps: true);
-        var options = new GeoTiffOptions
+        var options = (ownSamples ? OwnTags(properties) : new GeoTiffOptions()) with
         {
-            Transform = ImageGeoreference.Of(image)?.TransformOf(area, level),
-            Crs = properties.Crs,
-            NoData = ownSamples ? properties.NoData : null,
-            IccProfile = ownSamples ? properties.IccProfile : null,
-            Bands = ownSamples ? properties.Bands : [],
-            ColourTable = ownSamples ? properties.ColourTable : null,
+            Transform = grid.Transform,
+            Crs = grid.Crs ?? properties.Crs,
             Compression = request.Compression,
             Alpha = request.Alpha,
         };
+        options = options with { NoData = request is { Expression: not null, Display: null } ? double.NaN : options.NoData };
         return PendingOutput.WriteFile(request.Output, stream =>
         {
             if (CogWriter.Write(stream, source, options, context) is { } transparency)
@@ -137,7 +118,8 @@ internal sealed class ExportJob
         PictureWriter.CheckFits(area, options, context.Memory);
         bool isInOrder = properties.ColourTable is null && BandInfo.FindRgb(properties.Bands) is null or [0, 1, 2];
         bool isAsShown = image.Format.Type != SampleType.UInt8 || !properties.IsStretchChosen;
-        var source = Source(isInOrder && isAsShown && ImageEncoder.Takes(format, image.Format.Bands, image.Format.Type));
+        bool isHeld = request.Expression is null && ImageEncoder.Takes(format, image.Format.Bands, image.Format.Type);
+        var source = Source(isInOrder && isAsShown && isHeld);
         return PendingOutput.WriteFile(request.Output, stream =>
         {
             if (PictureWriter.Write(stream, source, options with { IccProfile = ProfileOf(source) }, context))
@@ -151,7 +133,7 @@ internal sealed class ExportJob
     {
         var source = Source(formatHoldsSamples: false);
         var format = request.TileFormat
-            ?? (!image.Format.IsCategorical && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
+            ?? (!image.Format.IsCategorical && grid.IsPlain && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
         var (tiles, bytes) = DeepZoomWriter.Write(request.Output, source, new PictureOptions(format, request.Quality), context);
         summary.Add($"{tiles} {format.Extension()} tiles");
         return bytes;
@@ -161,34 +143,33 @@ internal sealed class ExportJob
     {
         if (request.DetailMap)
         {
-            ownSamples = false;
             var map = new DetailColours(image);
             summary.Add(map.Legend);
-            return new PixelSource(area, 3, SampleType.UInt8, part => map.Render((int)level, part));
+            return DetailSource(3, SampleType.UInt8, map.Render);
         }
 
-        var (bands, type) = (image.Format.Bands, image.Format.Type);
-        var style = formatHoldsSamples && request.Display is null ? null : new DisplayStyle(image, request.Display);
+        bool isRaw = formatHoldsSamples && request.Display is null;
+        var style = isRaw ? null : new DisplayStyle(image, request.Display, request.Expression);
         if (style is null or { IsPassThrough: true })
         {
-            summary.Add($"{bands} band{(bands == 1 ? "" : "s")} of {type.Name()}");
-            return new PixelSource(area, bands, type, ReadOwn) { IsCategorical = image.Format.IsCategorical };
+            var values = new ImageValues(image, request.Expression);
+            summary.Add($"{values.Bands} band{(values.Bands == 1 ? "" : "s")} of {values.Type.Name()}");
+            var source = grid.Lay((level, part) => values.Source(level, part, settings));
+            return formatHoldsGaps ? source : source with { Read = part => source.Read(part).WithGapsEmptied() };
         }
 
         ownSamples = false;
         summary.Add(style.Description);
-        return style.Source(level, area, settings);
-
-        Raster ReadOwn(PixelRect part)
-        {
-            var pixels = image.ReadRegion(level, part, settings);
-            return formatHoldsGaps ? pixels : pixels.WithGapsEmptied();
-        }
+        return grid.Lay((level, part) => style.Source(level, part, settings));
     }
+
+    private PixelSource DetailSource(int bands, SampleType type, Func<int, PixelRect, Raster> read) =>
+        grid.Lay((level, all) => new PixelSource(all, bands, type, part => read((int)level, part)));
 
     /// <summary>A photograph's profile still holds after its 16 bits have become 8.</summary>
     private byte[]? ProfileOf(PixelSource source) =>
-        ownSamples || (request is { Display: null, DetailMap: false } && source.Bands == image.Format.Bands)
+        ownSamples
+        || (request is { Display: null, Expression: null, DetailMap: false } && source.Bands == image.Format.Bands)
             ? properties.IccProfile
             : null;
 
@@ -196,7 +177,8 @@ internal sealed class ExportJob
     private bool LooksOpaque()
     {
         int coarser = Math.Max(0, (int)Math.Log2(Math.Max(area.Width, area.Height)) - 8);
-        using var overview = image.ReadRegion(Math.Min(Limits.LevelMax, level + coarser), area.Coarser(coarser));
+        double level = Math.Min(Limits.LevelMax, grid.Level + coarser);
+        using var overview = new ImageValues(image, request.Expression).Read(level, area.Coarser(coarser));
         return overview.IsOpaque;
     }
 }

@@ -1,3 +1,4 @@
+using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
 using TileEngine.Imaging.Rendering;
@@ -40,6 +41,24 @@ internal sealed record ExportRequest(string Image, string Output)
 
     /// <summary>The first and last zoom of XYZ tiles.</summary>
     public ZoomRange? Zooms { get; init; }
+
+    /// <summary>Band arithmetic whose results are written or shown in place of the samples.</summary>
+    public string? Expression { get; init; }
+
+    /// <summary>West, south, east and north, in the units of <see cref="Crs"/>.</summary>
+    public IReadOnlyList<double>? Bbox { get; init; }
+
+    /// <summary>The coordinate system to write in; the image's if null.</summary>
+    public string? Crs { get; init; }
+
+    /// <summary>A pixel's size, or its width and height, in the units of <see cref="Crs"/>.</summary>
+    public IReadOnlyList<double>? Resolution { get; init; }
+
+    /// <summary>GeoJSON text. What lies outside its polygons is left empty.</summary>
+    public string? Cutline { get; init; }
+
+    /// <summary>For a grid that is not the image's own. The default is bilinear, and nearest for classes.</summary>
+    public Resampling? Resampling { get; init; }
 }
 
 internal readonly record struct ZoomRange(int Min, int Max);

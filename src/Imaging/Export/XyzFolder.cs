@@ -2,6 +2,7 @@ using System.Text.Json;
 using TileEngine.Canvas;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Writing;
+using TileEngine.Imaging.Polygons;
 using TileEngine.Imaging.Rendering;
 
 namespace TileEngine.Imaging.Export;
@@ -18,7 +19,7 @@ internal static class XyzFolder
     {
         string folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output));
         PendingOutput.CheckReplaceable(folder, Path.Combine(folder, IndexName));
-        var map = new WebMercatorTiles(image, request.Region is { } region ? RegionOf(image, region, request.Level ?? 0) : null);
+        var map = new WebMercatorTiles(image, PartOf(image, request, context));
         int finest = request.Level is { } level ? map.ZoomFor(level) : map.ZoomMax;
         var (first, last) = request.Zooms ?? new ZoomRange(Math.Min(map.ZoomMin, finest), finest);
         if (first < 0 || first > last || last > WebMercatorTiles.ZoomLimit)
@@ -34,7 +35,8 @@ internal static class XyzFolder
                 $"zooms {first} to {last} have {total:0} tiles, past the limit of {TilesMax:0}; choose a lower --zoom");
         }
 
-        var (style, format) = (new DisplayStyle(image, request.Display), request.TileFormat ?? PictureFormat.Png);
+        var style = new DisplayStyle(image, request.Display, request.Expression);
+        var (format, cut) = (request.TileFormat ?? PictureFormat.Png, CutlineOf(request, last, context));
         using var pending = new PendingOutput(folder);
         Directory.CreateDirectory(pending.Temporary);
         long done = 0, tiles = 0, bytes = 0;
@@ -42,7 +44,8 @@ internal static class XyzFolder
             zoom => TilePyramid.ZOrder(map.TileRange(zoom)).Select(tile => (Zoom: zoom, X: tile.X & ((1L << zoom) - 1), tile.Y)));
         Workers.ForEach(all, context.Memory.ThreadsFor(8 << 20), tile =>
         {
-            using var pixels = map.Render(tile.Zoom, tile.X, tile.Y, style, settings);
+            var area = PixelRect.OfTile(tile.X, tile.Y);
+            using var pixels = cut is null ? Render() : cut.Coarser(last - tile.Zoom).Cut(area, Render);
             if (pixels is not null)
             {
                 byte[] file = ImageEncoder.Encode(pixels, format, request.Quality);
@@ -53,6 +56,8 @@ internal static class XyzFolder
             }
 
             context.Report(new JobProgress("writing", Interlocked.Increment(ref done) / total));
+
+            Raster? Render() => map.Render(tile.Zoom, tile.X, tile.Y, style, settings, request.Resampling);
         }, context.Cancellation);
 
         WriteIndex(Path.Combine(pending.Temporary, IndexName), image.Name, map.Degrees, new ZoomRange(first, last), format);
@@ -60,8 +65,26 @@ internal static class XyzFolder
         return new ExportResult(request.Output, image.Version, bytes, $"{tiles} XYZ tiles of zooms {first} to {last}");
     }
 
-    private static Box RegionOf(ImageSnapshot image, PixelRect region, double level) =>
-        Box.Of(region).Through(Affine.Scale(double.Exp2(level))).Intersect(Box.Of(image.Bounds));
+    /// <summary>The level-0 pixels that a region, a box or a cutline leaves; null for all.</summary>
+    private static Box? PartOf(ImageSnapshot image, ExportRequest request, JobContext context)
+    {
+        if (request.Region is { } region)
+        {
+            return ExportGrid.PartOf(image, region, request.Level ?? 0);
+        }
+
+        return request is { Bbox: null, Cutline: null }
+            ? null
+            : new ExportGrid(image, request with { Resampling = null, Level = null }, context).Footprint();
+    }
+
+    private static Cutline? CutlineOf(ExportRequest request, int zoom, JobContext context)
+    {
+        var world = PixelRect.OfTile(0, 0).Coarser(-zoom);
+        return request.Cutline is { } text
+            ? new(OutlinePlacer.Place(GeoJson.Parse(text), WebMercatorTiles.GridOf(zoom), world, context.Cancellation))
+            : null;
+    }
 
     private static void WriteIndex(string path, string name, Box degrees, ZoomRange zooms, PictureFormat format)
     {

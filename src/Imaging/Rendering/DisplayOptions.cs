@@ -12,7 +12,7 @@ internal sealed record DisplayOptions
     /// <summary>Takes the range from this version's percentiles, in place of the image's stored stretch.</summary>
     public bool Stretch { get; init; }
 
-    /// <summary>The name of one of the <see cref="ColourMaps"/>, for one band.</summary>
+    /// <summary>For one band: the name of one of the <see cref="ColourMaps"/>, or a <see cref="ColourRamp"/>.</summary>
     public string? ColourMap { get; init; }
 
     /// <summary>Shades one band as heights, lit from the north-west.</summary>
@@ -20,4 +20,7 @@ internal sealed record DisplayOptions
 
     /// <summary>Multiplies the heights of a relief.</summary>
     public double? Exaggeration { get; init; }
+
+    /// <summary>Above 1 it brightens the tones between black and white, and below 1 it darkens them.</summary>
+    public double? Gamma { get; init; }
 }

@@ -2,6 +2,7 @@ using System.Numerics;
 using TileEngine.Canvas;
 using TileEngine.Formats;
 using TileEngine.Formats.Geo.Warping;
+using TileEngine.Imaging.Expressions;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Rendering;
@@ -12,47 +13,54 @@ namespace TileEngine.Imaging.Rendering;
 /// </summary>
 internal sealed class DisplayStyle
 {
-    private readonly ImageSnapshot image;
+    private const double GammaMin = 0.01, GammaMax = 100;
+
+    private readonly ImageValues values;
     private readonly int[] bands;
 
     /// <summary>Black and white for each band shown.</summary>
     private readonly double[] ranges;
     private readonly byte[]? colourMap, colourTable;
+    private readonly ColourRamp? ramp;
     private readonly Hillshade? relief;
+    private readonly double gamma;
 
     /// <summary>True when the bands shown need no more than to be read.</summary>
     private readonly bool keepsSamples;
 
-    public DisplayStyle(ImageSnapshot image, DisplayOptions? options = null)
+    public DisplayStyle(ImageSnapshot image, DisplayOptions? options = null, string? expression = null)
     {
-        (this.image, options) = (image, options ?? new DisplayOptions());
-        var properties = ImageProperties.Read(image.Properties);
-        bands = ChooseBands(image.Format.Bands, properties.Bands, options);
-        colourMap = options.ColourMap is { } name ? ColourMaps.Table(name) : null;
-        if (options.Exaggeration is { } factor && (!options.Relief || !double.IsFinite(factor)))
-        {
-            throw TileEngineException.Invalid("an exaggeration is a number, and goes with a relief");
-        }
+        (values, options) = (new ImageValues(image, expression), options ?? new DisplayOptions());
 
-        bool isPlain = options is { Range: null, Stretch: false, ColourMap: null, Relief: false };
+        // What the image says of its own bands does not hold for an expression's.
+        var properties = expression is null ? ImageProperties.Read(image.Properties) : new ImageProperties();
+        bands = ChooseBands(values, properties.Bands, options);
+        ramp = options.ColourMap is { } stops && ColourRamp.IsMeant(stops) ? new ColourRamp(stops) : null;
+        colourMap = options.ColourMap is { } name && ramp is null ? ColourMaps.Table(name) : null;
+        Check(options, ramp);
+        gamma = options.Gamma ?? 1;
+        bool isPlain = options is { Range: null, Stretch: false, ColourMap: null, Relief: false, Gamma: null };
         colourTable = isPlain && bands is [0] ? properties.ColourTable : null;
-        relief = options.Relief ? new Hillshade(image, bands[0], options.Exaggeration ?? 1) : null;
+        relief = options.Relief ? new Hillshade(values, bands[0], options.Exaggeration ?? 1) : null;
         ranges = ChooseRanges(properties, options);
-        keepsSamples = image.Format.Type == SampleType.UInt8 && (colourMap ?? colourTable) is null && relief is null
+        keepsSamples = values.Type == SampleType.UInt8 && !IsColoured && relief is null && gamma == 1
             && ranges.Chunk(2).All(pair => pair is [0, byte.MaxValue]);
     }
 
     /// <summary>The picture's bands: 1 or 3.</summary>
-    public int Bands => (colourMap ?? colourTable) is null ? bands.Length : 3;
+    public int Bands => IsColoured ? 3 : bands.Length;
 
     /// <summary>True when the picture is the image's own samples.</summary>
-    public bool IsPassThrough => keepsSamples && bands.SequenceEqual(Enumerable.Range(0, image.Format.Bands));
+    public bool IsPassThrough => keepsSamples && bands.SequenceEqual(Enumerable.Range(0, values.Bands));
 
     /// <summary>What is shown, for a person.</summary>
     public string Description =>
-        relief is not null ? $"band {bands[0] + 1} as a shaded relief"
+        relief is not null ? $"{NameOf(bands[0])} as a shaded relief"
         : colourTable is not null ? "classes in the colours of their table"
-        : string.Join(", ", bands.Select((band, i) => $"band {band + 1} from {ranges[2 * i]:G6} to {ranges[(2 * i) + 1]:G6}"));
+        : ramp is { HasValues: true } ? $"{NameOf(bands[0])} in the given colours"
+        : string.Join(", ", bands.Select((band, i) => $"{NameOf(band)} from {ranges[2 * i]:G6} to {ranges[(2 * i) + 1]:G6}"));
+
+    private bool IsColoured => (colourMap ?? colourTable) is not null || ramp is not null;
 
     /// <summary>The picture of a rectangle of any level. The caller disposes of it.</summary>
     public Raster Render(double level, PixelRect area, ReadSettings? settings = null)
@@ -62,7 +70,7 @@ internal sealed class DisplayStyle
             return RenderRelief(relief, level, area, settings);
         }
 
-        var samples = image.ReadRegion(level, area, Reading(settings)).WithGapsEmptied();
+        var samples = values.Read(level, area, Reading(settings)).WithGapsEmptied();
         if (keepsSamples)
         {
             return samples;
@@ -78,19 +86,44 @@ internal sealed class DisplayStyle
     public PixelSource Source(double level, PixelRect area, ReadSettings? settings) =>
         new(area, Bands, SampleType.UInt8, part => Render(level, part, settings))
         {
-            IsCategorical = image.Format.IsCategorical && relief is null,
+            IsCategorical = values.Image.Format.IsCategorical && relief is null,
         };
 
     /// <summary>About the most memory that <see cref="Render"/> takes, besides the store's caches.</summary>
     public long EstimateBytes(double level, PixelRect area, ReadSettings? settings = null)
     {
-        long pictureBytes = (long)area.Area * (Bands + sizeof(float) + (relief is null ? 0 : 3 * sizeof(double)));
-        return pictureBytes + image.EstimateReadBytes(level, relief is null ? area : area.Inflate(1), Reading(settings));
+        long pictureBytes = (long)area.Area * (Bands + sizeof(float) + ((relief is null ? 1 : 3) * sizeof(double)));
+        return pictureBytes + values.EstimateBytes(level, relief is null ? area : area.Inflate(1), Reading(settings));
     }
 
-    private static int[] ChooseBands(int available, IReadOnlyList<BandInfo> infos, DisplayOptions options)
+    private static void Check(DisplayOptions options, ColourRamp? ramp)
     {
-        bool needsOne = options.Relief || options.ColourMap is not null;
+        string? problem = options switch
+        {
+            { Exaggeration: { } factor } when !options.Relief || !double.IsFinite(factor) =>
+                "an exaggeration is a number, and goes with a relief",
+            { Gamma: not (null or (>= GammaMin and <= GammaMax)) } => $"a gamma is from {GammaMin} to {GammaMax}",
+            { Gamma: not null, Relief: true, ColourMap: null } => "a gamma does not apply to a relief without a colour map",
+            not { Range: null, Stretch: false, Gamma: null } when ramp is { HasValues: true } =>
+                "a colour map with values takes no range and no gamma",
+            _ => null,
+        };
+        if (problem is not null)
+        {
+            throw TileEngineException.Invalid(problem);
+        }
+    }
+
+    private static int[] ChooseBands(ImageValues values, IReadOnlyList<BandInfo> infos, DisplayOptions options)
+    {
+        var (available, needsOne) = (values.Bands, options.Relief || options.ColourMap is not null);
+        if (values.Expression is not null && (options.Bands is not null || (available != 1 && (needsOne || available != 3))))
+        {
+            throw TileEngineException.Invalid(options.Bands is not null
+                ? "an expression names its own bands, so it takes no choice of bands"
+                : "a picture shows one formula, or three as red, green and blue without a colour map or relief");
+        }
+
         if (options.Bands is not { } chosen)
         {
             return available < 3 || needsOne ? [0] : BandInfo.FindRgb(infos) ?? [0, 1, 2];
@@ -131,6 +164,8 @@ internal sealed class DisplayStyle
         return picture;
     }
 
+    private string NameOf(int band) => $"{(values.Expression is null ? "band" : "formula")} {band + 1}";
+
     private double[] ChooseRanges(ImageProperties properties, DisplayOptions options)
     {
         if (options.Range is { } given)
@@ -139,12 +174,14 @@ internal sealed class DisplayStyle
                 ?? throw TileEngineException.Invalid("a range is two different numbers, or two for each band shown");
         }
 
-        if (colourTable is not null || (options.Relief && options.ColourMap is null))
+        if (colourTable is not null || ramp is { HasValues: true } || (options.Relief && options.ColourMap is null))
         {
             return [0, byte.MaxValue];
         }
 
-        double[] all = options.Stretch ? StoredStretch.Measure(image, bands.Length == 1) : StoredStretch.Of(image, properties);
+        double[] all = options.Stretch || values.Expression is not null
+            ? StoredStretch.Measure(values, bands.Length == 1)
+            : StoredStretch.Of(values.Image, properties);
         return [.. bands.SelectMany(band => all[(2 * band)..((2 * band) + 2)])];
     }
 
@@ -156,7 +193,14 @@ internal sealed class DisplayStyle
     private Raster Colour(Raster samples)
     {
         var picture = new Raster(samples.Width, samples.Height, Bands, SampleType.UInt8);
-        samples.Type.Dispatch(new Stretching(samples, picture, ranges));
+        picture.CopyCoverageOf(samples);
+        if (ramp is not null)
+        {
+            PaintRamp(ramp, samples, picture);
+            return picture;
+        }
+
+        samples.Type.Dispatch(new Stretching(samples, picture, ranges, gamma));
         var bytes = picture.Bytes;
         for (int at = 0; colourMap is not null && at < bytes.Length; at += 3)
         {
@@ -164,13 +208,25 @@ internal sealed class DisplayStyle
             (bytes[at], bytes[at + 1], bytes[at + 2]) = (colourMap[entry], colourMap[entry + 1], colourMap[entry + 2]);
         }
 
-        picture.CopyCoverageOf(samples);
         return picture;
+    }
+
+    private void PaintRamp(ColourRamp colours, Raster samples, Raster picture)
+    {
+        using var places = new Scratch<double>(samples.Width * samples.Height);
+        samples.Read(0, 1, places.Span);
+        foreach (ref double place in colours.HasValues ? [] : places.Span)
+        {
+            place = Math.Clamp((place - ranges[0]) / (ranges[1] - ranges[0]), 0, 1);
+            place = gamma == 1 ? place : Math.Pow(place, 1 / gamma);
+        }
+
+        colours.Paint(places.Span, picture);
     }
 
     private Raster RenderRelief(Hillshade shade, double level, PixelRect area, ReadSettings? settings)
     {
-        using var heights = image.ReadRegion(level, area.Inflate(1), Reading(settings)).WithGapsEmptied();
+        using var heights = values.Read(level, area.Inflate(1), Reading(settings)).WithGapsEmptied();
         using var inner = new Raster((int)area.Width, (int)area.Height, heights.Bands, heights.Type);
         inner.Paste(heights, -1, -1);
         var picture = Colour(inner);
@@ -181,14 +237,14 @@ internal sealed class DisplayStyle
         for (int at = 0, step = Bands; at < bytes.Length; at++)
         {
             // Under a colour map, level ground keeps nearly its colour and shadows stay short of black.
-            float lit = colourMap is null ? 255 * light[at] : bytes[at] * (0.25f + (0.95f * light[at / step]));
+            float lit = !IsColoured ? 255 * light[at] : bytes[at] * (0.25f + (0.95f * light[at / step]));
             bytes[at] = (byte)Math.Min(255, lit + 0.5f);
         }
 
         return picture;
     }
 
-    private readonly struct Stretching(Raster samples, Raster picture, double[] ranges) : ISampleAction
+    private readonly struct Stretching(Raster samples, Raster picture, double[] ranges, double gamma) : ISampleAction
     {
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
@@ -200,7 +256,8 @@ internal sealed class DisplayStyle
                 double gain = 255 / (white - black);
                 for (int read = channel, write = channel; write < to.Length; read += inStep, write += outStep)
                 {
-                    double value = ((double.CreateTruncating(from[read]) - black) * gain) + 0.5;
+                    double value = (double.CreateTruncating(from[read]) - black) * gain;
+                    value = (gamma == 1 || value <= 0 ? value : 255 * MathF.Pow((float)value / 255, (float)(1 / gamma))) + 0.5;
                     to[write] = (byte)(value >= 255 ? 255 : value > 0 ? double.ConvertToIntegerNative<int>(value) : 0);
                 }
             }

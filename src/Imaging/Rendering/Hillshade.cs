@@ -1,4 +1,4 @@
-using TileEngine.Canvas;
+using TileEngine.Imaging.Expressions;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Rendering;
@@ -14,11 +14,12 @@ internal sealed class Hillshade
     private readonly ImageGeoreference? place;
     private readonly double heightScale;
 
-    public Hillshade(ImageSnapshot image, int band, double exaggeration)
+    public Hillshade(ImageValues heights, int band, double exaggeration)
     {
-        place = ImageGeoreference.Of(image);
-        double scale = ImageProperties.Read(image.Properties).Bands.ElementAtOrDefault(band)?.Scale ?? 1;
-        double slope = place is null ? ImageSurvey.Of(image).Slope(band) : 0;
+        place = ImageGeoreference.Of(heights.Image);
+        var info = ImageProperties.Read(heights.Image.Properties).Bands.ElementAtOrDefault(band);
+        double scale = heights.Expression is null ? info?.Scale ?? 1 : 1;
+        double slope = place is null ? ImageSurvey.Of(heights).Slope(band) : 0;
         heightScale = exaggeration * (slope > 0 ? UnitlessSlope / slope : scale);
     }
 

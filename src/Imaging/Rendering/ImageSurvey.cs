@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Imaging.Expressions;
 
 namespace TileEngine.Imaging.Rendering;
 
@@ -8,23 +9,24 @@ internal sealed class ImageSurvey
     private const int Steps = 200;
     private const int SamplesMax = 1 << 20, SideMax = 512, SortedMax = 1 << 14;
 
-    private static readonly LruCache<Guid, ImageSurvey> Recent = new(weightMax: 2 << 20);
+    private static readonly LruCache<(Guid, string?), ImageSurvey> Recent = new(weightMax: 2 << 20);
 
     private readonly double[][] quantiles;
     private readonly double[] slopes;
 
-    private ImageSurvey(ImageSnapshot image)
+    private ImageSurvey(ImageValues source)
     {
-        int level = image.FinestLevel, bands = image.Format.Bands;
+        var image = source.Image;
+        int level = image.FinestLevel, bands = source.Bands, read = Math.Max(bands, source.Expression?.UsedBands.Count ?? 0);
         bool IsTooLarge(PixelRect size) =>
-            Math.Max(size.Width, size.Height) > 4 * SideMax || size.Area > SideMax * SideMax || size.Area * bands > SamplesMax;
+            Math.Max(size.Width, size.Height) > 4 * SideMax || size.Area > SideMax * SideMax || size.Area * read > SamplesMax;
 
         while (level < Limits.LevelMax && IsTooLarge(image.Bounds.Coarser(level)))
         {
             level++;
         }
 
-        using var overview = image.ReadRegion(level, image.Bounds.Coarser(level));
+        using var overview = source.Read(level, image.Bounds.Coarser(level));
         (quantiles, slopes) = (new double[bands][], new double[bands]);
         double[] values = new double[overview.Width * overview.Height];
         for (int band = 0; band < bands; band++)
@@ -40,12 +42,15 @@ internal sealed class ImageSurvey
         }
     }
 
-    public static ImageSurvey Of(ImageSnapshot image)
+    public static ImageSurvey Of(ImageSnapshot image) => Of(new ImageValues(image));
+
+    public static ImageSurvey Of(ImageValues values)
     {
-        if (!Recent.TryGet(image.Id, out var survey))
+        var key = (values.Image.Id, Text: values.Expression?.Text);
+        if (!Recent.TryGet(key, out var survey))
         {
-            survey = new ImageSurvey(image);
-            Recent.Set(image.Id, survey, weight: image.Format.Bands * Steps * sizeof(double));
+            survey = new ImageSurvey(values);
+            Recent.Set(key, survey, weight: (values.Bands * Steps * sizeof(double)) + (2 * (key.Text?.Length ?? 0)));
         }
 
         return survey;

@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Imaging.Expressions;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Rendering;
@@ -16,12 +17,12 @@ internal static class StoredStretch
             : Fixed(image.Format, properties) ?? Default(image, properties);
 
     /// <summary>Each band's percentiles in this version.</summary>
-    public static double[] Measure(ImageSnapshot image, bool isOneBandShown)
+    public static double[] Measure(ImageValues values, bool isOneBandShown)
     {
-        var survey = ImageSurvey.Of(image);
+        var survey = ImageSurvey.Of(values);
         double clipped = isOneBandShown ? 0.005 : 0.02;
-        return [.. Enumerable.Range(0, image.Format.Bands).SelectMany(band =>
-            Between(band, clipped) ?? Between(band, 0) ?? Flat(survey.Quantile(band, 0), image.Format.Type))];
+        return [.. Enumerable.Range(0, values.Bands).SelectMany(band =>
+            Between(band, clipped) ?? Between(band, 0) ?? Flat(survey.Quantile(band, 0), values.Type))];
 
         double[]? Between(int band, double share)
         {
@@ -78,7 +79,7 @@ internal static class StoredStretch
         bool spansItsRange = format is { Type: SampleType.UInt16, Bands: 1 or 3 }
             && ImageKinds.Of(format, properties) == ImageKind.Photo
             && Enumerable.Range(0, format.Bands).Any(band => ImageSurvey.Of(image).Quantile(band, 1) > short.MaxValue);
-        return spansItsRange ? WholeRange(format) : Measure(image, isOneBandShown: format.Bands < 3);
+        return spansItsRange ? WholeRange(format) : Measure(new ImageValues(image), isOneBandShown: format.Bands < 3);
     }
 
     private static double[] WholeRange(ImageFormat format) =>

@@ -30,15 +30,7 @@ internal sealed class WebMercatorTiles
                 FailureKind.BadInput, $"the image '{image.Name}' has no coordinate system, so it has no XYZ tiles");
         }
 
-        try
-        {
-            mapping = new GeoMapping(this.region, place.Transform, place.Crs, Crs.WebMercator);
-        }
-        catch (NotSupportedException error)
-        {
-            throw new TileEngineException(FailureKind.BadInput, error.Message, error);
-        }
-
+        mapping = MapSystems.Mapping(place, this.region, Crs.WebMercator);
         if (mapping.Extent.IsEmpty || !double.IsNormal(mapping.PixelSize))
         {
             throw new TileEngineException(FailureKind.BadInput, $"the image '{image.Name}' lies outside the Web Mercator map");
@@ -77,10 +69,17 @@ internal sealed class WebMercatorTiles
     public PixelRect TileRange(int zoom) =>
         PixelsAt(zoom).Tiles() is var tiles ? tiles with { Width = Math.Min(tiles.Width, 1L << zoom) } : default;
 
-    /// <summary>A 256 × 256 picture, or null if the tile is empty or off the map. The caller disposes of it.</summary>
-    public Raster? Render(int zoom, long x, long y, DisplayStyle style, ReadSettings? settings = null)
+    /// <summary>Where the pixels of a zoom lie.</summary>
+    public static ImageGeoreference GridOf(int zoom) => new(Crs.WebMercator, ToMetres(zoom));
+
+    /// <summary>
+    /// A 256 × 256 picture, or null if the tile is empty or off the map. The caller disposes of it. A tile of twice the size is
+    /// made of four from the next zoom, so there is one zoom past the limit.
+    /// </summary>
+    public Raster? Render(
+        int zoom, long x, long y, DisplayStyle style, ReadSettings? settings = null, Resampling? resampling = null)
     {
-        if (zoom is < 0 or > ZoomLimit || x < 0 || y < 0 || x >= 1L << zoom || y >= 1L << zoom)
+        if (zoom is < 0 or > ZoomLimit + 1 || x < 0 || y < 0 || x >= 1L << zoom || y >= 1L << zoom)
         {
             return null;
         }
@@ -97,7 +96,7 @@ internal sealed class WebMercatorTiles
         int level = LevelFor(part, toMetres);
         var toLevel = Affine.Scale(Math.ScaleB(1, -level));
         var source = style.Source(level, image.Bounds.Coarser(level), settings);
-        var warper = new Warper(source, ToSource, Resampling.Bilinear) { Limits = region.Through(toLevel) };
+        var warper = new Warper(source, ToSource, resampling ?? Resampling.Bilinear) { Limits = region.Through(toLevel) };
         return warper.Render(part)?.PaddedTo(part, tile);
 
         void ToSource(Span<double> xs, Span<double> ys)

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Microsoft.AspNetCore.Connections;
@@ -16,7 +15,7 @@ namespace TileEngine.Server.Http;
 
 /// <summary>The routes under /api/v1: the gRPC messages in their JSON form, for the viewer and for curl.</summary>
 internal sealed class ApiRoutes(
-    AccessPolicy policy, ImageCatalog catalog, Gates gates, RequestIntake intake, JobPaths paths,
+    AccessPolicy policy, Gates gates, RequestIntake intake, JobPaths paths,
     ImagesService images, EditsService edits, FilesService files, JobsService jobs)
 {
     private static readonly JsonFormatter Json = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
@@ -78,24 +77,6 @@ internal sealed class ApiRoutes(
 
     public Task CancelJob(HttpContext http, string id) => Send(http, jobs.Cancel(id, http.RequestAborted));
 
-    public async Task Pixel(HttpContext http, string name)
-    {
-        var served = catalog.Get(name, http.Request.Version());
-        long x = Parameters.Whole("x", http.Request.Parameter("x")), y = Parameters.Whole("y", http.Request.Parameter("y"));
-        var (image, area) = (served.Snapshot, new PixelRect(x, y, 1, 1));
-        double level = Parameters.Number("level", http.Request.Parameter("level") ?? "0");
-        using var pixel = await gates.ReadAsync(served.TileReadBytes, () => image.ReadRegion(level, area), http.RequestAborted);
-        var values = Enumerable.Range(0, pixel.Bands).Select(band => pixel.SampleAt(0, 0, band));
-        await http.SendDocument("application/json", new JsonObject
-        {
-            ["values"] = new JsonArray(
-                [.. values.Select(value => double.IsFinite(value) ? JsonValue.Create(value) : JsonValue.Create($"{value}"))]),
-            ["coverage"] = pixel.CoverageAt(0, 0),
-            ["gaps"] = pixel.HasGaps ? new JsonArray([.. pixel.Gaps.ToArray().Select(gap => JsonValue.Create(gap))]) : null,
-            ["version"] = image.Version.ToString(CultureInfo.InvariantCulture),
-        }.ToJsonString());
-    }
-
     /// <summary>Takes the files of a form, as they arrive.</summary>
     public async Task UploadFiles(HttpContext http)
     {
@@ -127,7 +108,7 @@ internal sealed class ApiRoutes(
 
     private static string PageToken(HttpContext http) => http.Request.Parameter("pageToken") ?? "";
 
-    private static async Task Send<T>(HttpContext http, Task<T> answer) where T : IMessage
+    public static async Task Send<T>(HttpContext http, Task<T> answer) where T : IMessage
     {
         byte[] json = System.Text.Encoding.UTF8.GetBytes(Json.Format(await answer));
         await (http.Request.Method is "GET" or "HEAD"

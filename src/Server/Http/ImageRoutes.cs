@@ -11,10 +11,10 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
 {
     public Task Tile(HttpContext context, string name, string levelText, string x, string file)
     {
-        var (y, format) = Parameters.File(file);
+        var (y, doublings, format) = Parameters.TileFile(file);
         var (image, level) = (responses.Image(context, name), Parameters.Small("the level", levelText));
-        var area = image.TileArea(level, Parameters.Whole("x", x), Parameters.Whole("y", y));
-        return responses.Send(context, new RegionPicture(image, format, context.Request.Drawing(), level, area));
+        var area = image.TileArea(level, Parameters.Whole("x", x), y).Coarser(-doublings);
+        return responses.Send(context, new RegionPicture(image, format, context.Request.Drawing(), level - doublings, area));
     }
 
     public Task Thumbnail(HttpContext context, string name, string extension)
@@ -28,8 +28,10 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
     public async Task DeepZoomDescriptor(HttpContext context, string name)
     {
         var image = responses.Image(context, name);
+        await responses.CheckDrawing(context, image);
         var size = image.Snapshot.Bounds.Coarser(BaseLevel(context));
         var format = context.Request.Parameter("format") is { } asked ? Parameters.File("." + asked).Format
+            : context.Request.Expression() is not null ? PictureFormat.Png
             : await gates.ReadAsync(image.TileReadBytes, () => IsOpaque(image), context.RequestAborted) ? PictureFormat.Jpeg
             : PictureFormat.Png;
         const string Schema = "http://schemas.microsoft.com/deepzoom/2008";

@@ -13,30 +13,34 @@ namespace TileEngine.Server.Http;
 internal sealed class MapRoutes(
     ImageStore store, ImageCatalog catalog, PictureResponses responses, Gates gates, PrivatePaths privatePaths)
 {
-    /// <summary>What a description hands on to the addresses of its tiles.</summary>
-    private static readonly string[] TileParameters =
-        ["version", "quality", "bands", "range", "colormap", "relief", "exaggeration", "smooth", "token"];
-
     public Task Tile(HttpContext context, string name, string zoom, string x, string file)
     {
-        var (y, format) = Parameters.File(file);
-        long column = Parameters.Whole("x", x), row = Parameters.Whole("y", y);
-        return Tile(context, name, Parameters.Small("the zoom", zoom), column, row, format);
+        var (y, doublings, format) = Parameters.TileFile(file);
+        var picture = PictureAt(context, name, Parameters.Small("the zoom", zoom), Parameters.Whole("x", x), y, format);
+        return responses.Send(context, picture with { Doublings = doublings });
     }
 
-    public Task TileJson(HttpContext context, string name)
+    public async Task TileJson(HttpContext context, string name)
     {
-        var map = responses.Image(context, name).Mercator;
+        var image = responses.Image(context, name);
+        var map = image.Mercator;
+        await responses.CheckDrawing(context, image);
         var (bounds, format) = (map.Degrees, Parameters.File("." + (context.Request.Parameter("format") ?? "png")).Format);
+        string place = context.Request.Parameter("scale") switch
+        {
+            null or "1" => "{z}/{x}/{y}",
+            "2" => "{z}/{x}/{y}@2x",
+            var other => throw Parameters.Bad("scale", other, "1 or 2"),
+        };
 
         // TileJSON's bounds may not wrap round the antimeridian.
         var (west, east) = bounds.MaxX > 180 ? (-180, 180) : (bounds.MinX, bounds.MaxX);
-        return context.SendDocument("application/json", new JsonObject
+        await context.SendDocument("application/json", new JsonObject
         {
             ["tilejson"] = "3.0.0",
             ["name"] = name,
             ["scheme"] = "xyz",
-            ["tiles"] = new JsonArray(Template(context, name, "{z}/{x}/{y}", format)),
+            ["tiles"] = new JsonArray(Template(context, name, place, format)),
             ["minzoom"] = 0,
             ["maxzoom"] = map.ZoomMax,
             ["bounds"] = new JsonArray(west, bounds.MinY, east, bounds.MaxY),
@@ -47,10 +51,11 @@ internal sealed class MapRoutes(
     /// <summary>Lists every image that has a place on the map, or only the one that "layer" names.</summary>
     public async Task WmtsCapabilities(HttpContext context)
     {
+        _ = context.Request.Drawing();
         var layers = await gates.ReadAsync(() => context.Request.Parameter("layer") is { } only
-            ? [(only, responses.Image(context, only).Mercator)]
+            ? [(only, Layer(context, only).Mercator)]
             : store.List().SelectMany(OnTheMap).ToList(), context.RequestAborted);
-        var document = Wmts.Capabilities(layers, responses.Root(context), Query(context),
+        var document = Wmts.Capabilities(layers, responses.Root(context), context.Request.HandedOn().ToUriComponent(),
             (name, format) => Template(context, name, "{TileMatrix}/{TileCol}/{TileRow}", format));
         await context.SendDocument("application/xml", Wmts.Declaration + document);
     }
@@ -60,60 +65,85 @@ internal sealed class MapRoutes(
     {
         try
         {
+            Wmts.Check(context.Request);
             await ((context.Request.Parameter("request") ?? "GetCapabilities").ToUpperInvariant() switch
             {
                 "GETCAPABILITIES" => WmtsCapabilities(context),
-                "GETTILE" => Tile(context, Needed("layer"), Parameters.Small("tilematrix", Needed("tilematrix")),
-                    Parameters.Whole("tilecol", Needed("tilecol")), Parameters.Whole("tilerow", Needed("tilerow")),
-                    Parameters.File("." + Needed("format").Split('/')[^1]).Format),
-                _ => Refuse(501, "OperationNotSupported", "the requests are GetCapabilities and GetTile"),
+                "GETTILE" => responses.Send(context, WmtsTile(context)),
+                _ => Refuse(501, "OperationNotSupported", "request", "the requests are GetCapabilities and GetTile"),
             });
         }
         catch (KeyNotFoundException missing)
         {
-            await Refuse(400, "MissingParameterValue", missing.Message);
+            await Refuse(400, "MissingParameterValue", missing.Parameter(), missing.Message);
         }
         catch (TileOutOfRangeException refusal)
         {
-            await Refuse(400, "TileOutOfRange", refusal.Message);
+            await Refuse(400, "TileOutOfRange", refusal.Parameter(), refusal.Message);
         }
         catch (TileEngineException error)
             when (error.Kind is FailureKind.InvalidArgument or FailureKind.NotFound or FailureKind.BadInput)
         {
-            await Refuse(400, "InvalidParameterValue", error.Message);
+            // A refusal of how to draw can be laid at one parameter's door if only one was given.
+            string? only = Parameters.OfPictures.Where(context.Request.Query.ContainsKey).ToList() is [var key] ? key : null;
+            await Refuse(400, "InvalidParameterValue", error.Parameter() ?? only, error.Message);
         }
 
-        string Needed(string key) => context.Request.Parameter(key) ?? throw new KeyNotFoundException($"GetTile needs {key}");
-
-        Task Refuse(int status, string code, string message)
+        Task Refuse(int status, string code, string? locator, string message)
         {
             (context.Response.StatusCode, context.Response.Headers.ETag) = (status, default);
-            string report = Wmts.Declaration + Wmts.Refusal(code, privatePaths.Hide(message));
+            string report = Wmts.Declaration + Wmts.Refusal(code, locator, privatePaths.Hide(message));
             return context.Response.Send("application/xml", Encoding.UTF8.GetBytes(report));
         }
     }
 
-    private static string Query(HttpContext context)
+    private MapPicture WmtsTile(HttpContext context)
     {
-        // To WMTS clients, "version" is the protocol's.
-        bool isWmts = context.Request.Query["version"] == Wmts.Version;
-        var keys = TileParameters.Where(key => context.Request.Query.ContainsKey(key) && !(isWmts && key == "version"));
-        return QueryString.Create(keys.Select(key => KeyValuePair.Create(key, context.Request.Query[key][^1]))).ToUriComponent();
+        string name = Needed("layer"), type = Needed("format");
+        int zoom = Parameters.Small("tilematrix", Needed("tilematrix"));
+        long x = Parameters.Whole("tilecol", Needed("tilecol")), y = Parameters.Whole("tilerow", Needed("tilerow"));
+        var format = PictureFormats.FromExtension(type.Split('/')[^1])
+            ?? throw Parameters.Bad("format", type, "image/png, image/jpeg or image/webp");
+        _ = Layer(context, name);
+        return PictureAt(context, name, zoom, x, y, format);
+
+        string Needed(string key) =>
+            context.Request.Parameter(key) ?? throw new KeyNotFoundException($"GetTile needs {key}").About(key);
     }
 
-    private Task Tile(HttpContext context, string name, int zoom, long x, long y, PictureFormat format)
+    /// <summary>An image that has a place on the map.</summary>
+    private ServedImage Layer(HttpContext context, string name)
     {
-        if (zoom is < 0 or > WebMercatorTiles.ZoomLimit || x < 0 || y < 0 || x >= 1L << zoom || y >= 1L << zoom)
+        long version = context.Request.Version();
+        try
         {
-            throw new TileOutOfRangeException($"the map has no tile {zoom}/{x}/{y}");
+            var image = catalog.Get(name, version);
+            _ = image.Mercator;
+            return image;
+        }
+        catch (TileEngineException error)
+        {
+            error.About("layer");
+            throw;
+        }
+    }
+
+    private MapPicture PictureAt(HttpContext context, string name, int zoom, long x, long y, PictureFormat format)
+    {
+        string? wrong = zoom is < 0 or > WebMercatorTiles.ZoomLimit ? "tilematrix"
+            : y < 0 || y >= 1L << zoom ? "tilerow"
+            : x < 0 || x >= 1L << zoom ? "tilecol"
+            : null;
+        if (wrong is not null)
+        {
+            throw new TileOutOfRangeException($"the map has no tile {zoom}/{x}/{y}").About(wrong);
         }
 
-        var image = responses.Image(context, name);
-        return responses.Send(context, new MapPicture(image, format, context.Request.Drawing(), zoom, x, y));
+        return new MapPicture(responses.Image(context, name), format, context.Request.Drawing(), zoom, x, y);
     }
 
     private string Template(HttpContext context, string name, string place, PictureFormat format) =>
-        $"{responses.Root(context)}/xyz/{Uri.EscapeDataString(name)}/{place}.{format.Extension()}{Query(context)}";
+        $"{responses.Root(context)}/xyz/{Uri.EscapeDataString(name)}/{place}.{format.Extension()}{context.Request.HandedOn()}";
 
     private IEnumerable<(string Name, WebMercatorTiles Map)> OnTheMap(string name)
     {

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using TileEngine.Formats.Writing;
+using TileEngine.Imaging.Rendering;
 using TileEngine.Serving;
 using TileEngine.Serving.Drawing;
 
@@ -13,6 +14,16 @@ internal sealed class PictureResponses(ServerSettings settings, ImageCatalog cat
     /// <summary>The address of the server's root as its client knows it, without a closing slash.</summary>
     public string Root(HttpContext context) =>
         settings.PublicUrl?.AbsoluteUri.TrimEnd('/') ?? $"{context.Request.Scheme}://{context.Request.Headers.Host}";
+
+    /// <summary>Refuses a description whose pictures would all be refused, since map clients show no tile's error.</summary>
+    public async Task CheckDrawing(HttpContext context, ServedImage image)
+    {
+        if (context.Request.Drawing() is not { Display: null, Expression: null, Resampling: null } and var options)
+        {
+            Resamplings.Check(image.Snapshot, options.Resampling);
+            await gates.ReadAsync(image.TileDrawingBytes(options), () => image.Style(options), context.RequestAborted);
+        }
+    }
 
     public async Task Send(HttpContext context, Picture picture)
     {

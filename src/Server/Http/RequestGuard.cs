@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Grpc.Core;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Primitives;
 using TileEngine.GrpcApi;
 using TileEngine.Serving;
 
@@ -45,6 +46,15 @@ internal sealed class RequestGuard(AccessPolicy policy, ServerMetrics metrics, F
         }
     };
 
+    /// <summary>
+    /// Map clients send a password only when they are asked for one. A script that says it is one is not asked, since its
+    /// browser would put up a dialog of its own. Nor is a write, which takes no password.
+    /// </summary>
+    private static StringValues Challenges(HttpRequest request) =>
+        request.Headers.XRequestedWith.Count == 0 && request.Method is "GET" or "HEAD"
+            ? (StringValues)new[] { "Bearer", "Basic realm=\"TileEngine\"" }
+            : "Bearer";
+
     private static Task Refuse(HttpContext context, Status status)
     {
         var response = context.Response;
@@ -57,7 +67,7 @@ internal sealed class RequestGuard(AccessPolicy policy, ServerMetrics metrics, F
         response.Headers.ETag = default;
         response.Headers.CacheControl = "no-store";
         response.Headers.RetryAfter = status.StatusCode == StatusCode.Unavailable ? "1" : default;
-        response.Headers.WWWAuthenticate = status.StatusCode == StatusCode.Unauthenticated ? "Bearer" : default;
+        response.Headers.WWWAuthenticate = status.StatusCode == StatusCode.Unauthenticated ? Challenges(context.Request) : default;
         int code = response.StatusCode >= 400 ? response.StatusCode : Failures.HttpStatus(status.StatusCode);
         return response.SendText(status.Detail, code);
     }

@@ -9,7 +9,8 @@ namespace TileEngine.Server.Http;
 
 /// <summary>Every HTTP route, in one table: who may ask, and who answers.</summary>
 internal sealed class RouteTable(
-    RequestGuard guard, ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status)
+    RequestGuard guard, ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status,
+    QueryRoutes queries)
 {
     private static readonly string[] Get = [HttpMethods.Get, HttpMethods.Head];
 
@@ -23,9 +24,9 @@ internal sealed class RouteTable(
         Shared("dzi", "/images/{name}_files/{level}/{file}",
             http => images.DeepZoomTile(http, http.Image(), http.Part("level"), http.Part("file")));
 
-        Shared("iiif", "/iiif/3/{name}", http => iiif.Redirect(http, http.Image()));
-        Shared("iiif", "/iiif/3/{name}/info.json", http => iiif.Information(http, http.Image()));
-        Shared("iiif", "/iiif/3/{name}/{region}/{size}/{rotation}/{file}", http => iiif.SendPicture(
+        Iiif("/iiif/3/{name}", http => iiif.Redirect(http, http.Image()));
+        Iiif("/iiif/3/{name}/info.json", http => iiif.Information(http, http.Image()));
+        Iiif("/iiif/3/{name}/{region}/{size}/{rotation}/{file}", http => iiif.SendPicture(
             http, http.Image(), http.Part("region"), http.Part("size"), http.Part("rotation"), http.Part("file")));
 
         Shared("xyz", "/xyz/{name}/{zoom}/{x}/{file}",
@@ -38,7 +39,8 @@ internal sealed class RouteTable(
         Read("api", Access.Read, "/api/v1/images", api.ListImages);
         Shared("api", "/api/v1/images/{name}", http => api.GetImage(http, http.Image()));
         Shared("api", "/api/v1/images/{name}/versions", http => api.ListVersions(http, http.Image()));
-        Shared("api", "/api/v1/images/{name}/pixel", http => api.Pixel(http, http.Image()));
+        Shared("api", "/api/v1/images/{name}/pixel", http => queries.Pixel(http, http.Image()));
+        Shared("api", "/api/v1/images/{name}/statistics", http => queries.Statistics(http, http.Image()));
         Write(HttpMethods.Post, "/api/v1/images", api.CreateImage);
         Write(HttpMethods.Delete, "/api/v1/images/{name}", http => api.DeleteImage(http, http.Image()));
         Write(HttpMethods.Post, "/api/v1/images/{name}/edits", http => api.ApplyEdits(http, http.Image()));
@@ -62,6 +64,10 @@ internal sealed class RouteTable(
         // A read that pages of any site may make.
         void Shared(string name, string pattern, RequestDelegate answer) =>
             routes.MapMethods(pattern, Get, guard.Around(name, Access.Read, answer, isShared: true)).RequireCors(AllowReads);
+
+        void Iiif(string pattern, RequestDelegate answer) => routes
+            .MapMethods(pattern, Get, IiifIdentifier.Unpacking(guard.Around("iiif", Access.Read, answer, isShared: true)))
+            .RequireCors(AllowReads);
 
         void Read(string name, Access access, string pattern, RequestDelegate answer) =>
             routes.MapMethods(pattern, Get, guard.Around(name, access, answer));

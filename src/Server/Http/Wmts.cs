@@ -1,5 +1,7 @@
+using System.Text.RegularExpressions;
 using System.Xml;
 using System.Xml.Linq;
+using Microsoft.AspNetCore.Http;
 using TileEngine.Formats.Geo.Projections;
 using TileEngine.Formats.Writing;
 using TileEngine.Imaging.Rendering;
@@ -7,7 +9,7 @@ using TileEngine.Imaging.Rendering;
 namespace TileEngine.Server.Http;
 
 /// <summary>The documents of OGC WMTS 1.0.0.</summary>
-internal static class Wmts
+internal static partial class Wmts
 {
     public const string Version = "1.0.0", Declaration = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
@@ -39,12 +41,33 @@ internal static class Wmts
         new XElement(Own + "ServiceMetadataURL",
             new XAttribute(Link + "href", $"{root}/wmts/{Version}/WMTSCapabilities.xml{query}")));
 
-    public static XElement Refusal(string code, string message) => new(
+    /// <summary>Refuses another service, style or matrix set than there is. Any of them may be left out.</summary>
+    public static void Check(HttpRequest request)
+    {
+        Require("service", "WMTS", given => given.Equals("WMTS", StringComparison.OrdinalIgnoreCase));
+        Require("style", "default", given => given.Equals("default", StringComparison.OrdinalIgnoreCase));
+        Require("tilematrixset", "WebMercatorQuad", MercatorSetName().IsMatch);
+
+        void Require(string key, string wanted, Func<string, bool> isRight)
+        {
+            if (request.Parameter(key) is { } given && !isRight(given))
+            {
+                throw Parameters.Bad(key, given, wanted);
+            }
+        }
+    }
+
+    public static XElement Refusal(string code, string? locator, string message) => new(
         Ows + "ExceptionReport",
         new XAttribute("version", "1.1.0"),
         new XElement(Ows + "Exception",
             new XAttribute("exceptionCode", code),
+            locator is null ? null : new XAttribute("locator", locator),
             new XElement(Ows + "ExceptionText", string.Concat(message.Where(XmlConvert.IsXmlChar)))));
+
+    /// <summary>This server's names, and the others that clients assume for the same tiles.</summary>
+    [GeneratedRegex("^(WebMercatorQuad(-[0-9]{1,2})?|GoogleMapsCompatible|EPSG:(3857|900913))$", RegexOptions.IgnoreCase)]
+    private static partial Regex MercatorSetName();
 
     private static string SetName(int zoomMax) => $"WebMercatorQuad-{zoomMax}";
 

@@ -29,8 +29,9 @@ export class Refusal extends Error {
   }
 }
 
-/** @returns {Record<string, string>} */
-const credentials = () => (sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {});
+/** @returns {Record<string, string>} The first header keeps the browser from asking for a password itself. */
+const credentials = () =>
+  ({ 'X-Requested-With': 'viewer', ...(sessionStorage.token && { Authorization: `Bearer ${sessionStorage.token}` }) });
 
 /** @type {(path: string, options?: RequestInit) => Promise<Response>} */
 async function request(path, options = {}) {

@@ -70,10 +70,11 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
         var id = Image.Snapshot.Id;
         var halves = MemoryMarshal.Cast<Guid, long>(new ReadOnlySpan<Guid>(in id));
         long display = (long)XxHash3.HashToUInt64(MemoryMarshal.AsBytes(DrawOptions.DisplayKey.AsSpan()));
-        Span<long> all = stackalloc long[place.Length + 6];
+        Span<long> all = stackalloc long[place.Length + 7];
         (all[0], all[1], all[2], all[3], all[4], all[5]) =
             (halves[0], halves[1], display, (long)Format, DrawOptions.Quality, DrawOptions.Smooth ? 1 : 0);
-        place.CopyTo(all[6..]);
+        all[6] = (long?)DrawOptions.Resampling ?? -1;
+        place.CopyTo(all[7..]);
         return XxHash128.HashToUInt128(MemoryMarshal.AsBytes(all), Build);
     }
 
@@ -97,8 +98,11 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
         return whole;
     }
 
-    private PixelSource Source(CancellationToken cancellation) =>
-        Draw(Image.Style(DrawOptions), new ReadSettings { Smooth = DrawOptions.Smooth, Cancellation = cancellation });
+    private PixelSource Source(CancellationToken cancellation)
+    {
+        Resamplings.Check(Image.Snapshot, DrawOptions.Resampling);
+        return Draw(Image.Style(DrawOptions), new ReadSettings { Smooth = DrawOptions.Smooth, Cancellation = cancellation });
+    }
 }
 
 /// <summary>A rectangle of the image's own grid.</summary>
@@ -110,16 +114,30 @@ internal sealed record RegionPicture(
 
     public override UInt128 Key => KeyOf('R', BitConverter.DoubleToInt64Bits(Level), Area.X, Area.Y, Area.Width, Area.Height);
 
-    protected override PixelSource Draw(DisplayStyle style, ReadSettings settings) =>
-        SourceOf(Area, style.Bands, part => style.Render(Level, part, settings));
+    protected override PixelSource Draw(DisplayStyle style, ReadSettings settings)
+    {
+        if (DrawOptions.Resampling is not null)
+        {
+            throw TileEngineException.Invalid("resampling is for XYZ, WMTS and IIIF; the image's own grid takes smooth");
+        }
+
+        return SourceOf(Area, style.Bands, part => style.Render(Level, part, settings));
+    }
 }
 
 /// <summary>A Web Mercator tile; transparent where the image is not.</summary>
 internal sealed record MapPicture(ServedImage Image, PictureFormat Format, DrawOptions DrawOptions, int Zoom, long X, long Y)
     : Picture(Image, Format, DrawOptions)
 {
-    public override UInt128 Key => KeyOf('M', Zoom, X, Y);
+    /// <summary>1 for a tile of twice the width and height, which shows the same ground in the pixels of the next zoom.</summary>
+    public int Doublings { get; init; }
 
-    protected override PixelSource Draw(DisplayStyle style, ReadSettings settings) =>
-        SourceOf(PixelRect.OfTile(0, 0), style.Bands, _ => Image.Mercator.Render(Zoom, X, Y, style, settings));
+    public override double Pixels => Area.Area;
+
+    public override UInt128 Key => KeyOf('M', Zoom, X, Y, Doublings);
+
+    private PixelRect Area => PixelRect.OfTile(X, Y).Coarser(-Doublings);
+
+    protected override PixelSource Draw(DisplayStyle style, ReadSettings settings) => SourceOf(Area, style.Bands, part =>
+        Image.Mercator.Render(Zoom + Doublings, part.Tiles().X, part.Tiles().Y, style, settings, DrawOptions.Resampling));
 }

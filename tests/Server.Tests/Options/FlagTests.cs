@@ -8,7 +8,7 @@ namespace TileEngine.Server.Tests.Options;
 public sealed class FlagTests
 {
     /// <summary>Each flag is tried with these, and with the choices that its help names. One that parses is enough.</summary>
-    private static readonly string[] Texts = ["3", "0.25", "5,6", "5,6,7,8", "1,2,3,4,5,7", "5-6", "b:2", "p90"];
+    private static readonly string[] Texts = ["3", "0.25", "5,6", "5,6,7,8", "1,2,3,4,5,7", "5-6", "b:2", "p90", "{}"];
 
     /// <summary>Flags that others need beside them.</summary>
     private static readonly Dictionary<string, string[]> Partners = new()

@@ -74,7 +74,7 @@ internal sealed record IiifPicture(ServedImage Image, DrawOptions DrawOptions, I
         map = map.Then(Request.Mirror ? new Affine(1, -1, 0, 0, 0, 1) : Affine.Identity)
             .Then(new Affine(region.X, region.Width, 0, region.Y, 0, region.Height)).Then(Affine.Scale(Math.ScaleB(1, -level)));
         var source = style.Source(level, Image.Snapshot.Bounds.Coarser(level), settings);
-        return SourceOf(size, style.Bands, new Warper(source, map.Map, Resampling.Bilinear).Render);
+        return SourceOf(size, style.Bands, new Warper(source, map.Map, DrawOptions.Resampling ?? Resampling.Bilinear).Render);
     }
 
     /// <summary>The level whose own pixels are this picture, as they are for the tiles that viewers ask for.</summary>

@@ -12,15 +12,16 @@ internal sealed class IiifRoutes(PictureResponses responses)
 
     public Task Redirect(HttpContext context, string name)
     {
-        context.Response.Headers.Location =
-            $"{Id(context, responses.Image(context, name).Snapshot.Name)}/info.json{context.Request.QueryString}";
+        string id = Id(context, responses.Image(context, name).Snapshot.Name, options: default);
+        context.Response.Headers.Location = $"{id}/info.json{context.Request.QueryString}";
         context.Response.StatusCode = StatusCodes.Status303SeeOther;
         return Task.CompletedTask;
     }
 
-    public Task Information(HttpContext context, string name)
+    public async Task Information(HttpContext context, string name)
     {
         var image = responses.Image(context, name);
+        await responses.CheckDrawing(context, image);
         var full = image.Snapshot.Bounds with { X = 0, Y = 0 };
         var levels = Enumerable.Range(0, image.OverviewLevel + 1);
         var sizes = levels.Reverse().Select(full.Coarser)
@@ -29,10 +30,10 @@ internal sealed class IiifRoutes(PictureResponses responses)
         bool wantsPlain = accepted.Contains("application/json", StringComparison.Ordinal)
             && !accepted.Contains("ld+json", StringComparison.Ordinal);
         (context.Response.Headers.Link, context.Response.Headers.Vary) = (ProfileLink, "Accept");
-        return context.SendDocument(wantsPlain ? "application/json" : $"application/ld+json;profile=\"{Context}\"", new JsonObject
+        await context.SendDocument(wantsPlain ? "application/json" : $"application/ld+json;profile=\"{Context}\"", new JsonObject
         {
             ["@context"] = Context,
-            ["id"] = Id(context, name),
+            ["id"] = Id(context, name, context.Request.HandedOn()),
             ["type"] = "ImageService3",
             ["protocol"] = "http://iiif.io/api/image",
             ["profile"] = "level2",
@@ -63,5 +64,6 @@ internal sealed class IiifRoutes(PictureResponses responses)
         return responses.Send(context, new IiifPicture(image, context.Request.Drawing(), request));
     }
 
-    private string Id(HttpContext context, string name) => $"{responses.Root(context)}/iiif/3/{Uri.EscapeDataString(name)}";
+    private string Id(HttpContext context, string name, QueryString options) =>
+        $"{responses.Root(context)}/iiif/3/{IiifIdentifier.Of(name, options)}";
 }
