@@ -30,7 +30,7 @@ internal static class Backends
         TerminalJob.Run(parsed, context =>
         {
             using var backend = Open(parsed, mustExist);
-            return work(backend, context);
+            return work(backend, context.WithBuckets());
         });
 
     /// <summary>A mistyped or unmounted folder must not pass for a sound, empty store.</summary>

@@ -15,6 +15,7 @@ internal static class CommandLine
         var root = new RootCommand("TileEngine stores, blends, paints and serves images of any size.")
         {
             new DemoCommand(),
+            new DemoArchiveCommand(),
             new ServeCommand(),
             new IngestCommand(),
             new ExportCommand(),

@@ -18,10 +18,13 @@ internal sealed record JobContext
     public Action<string> Warn { get; init; } = _ => { };
 
     /// <summary>
-    /// When set, it is asked before any input is opened, side files included, and throws to refuse. Formats that can
-    /// name other files or addresses are then not read.
+    /// When set, it is asked before any path is opened or any address is fetched, side files and redirects included, and
+    /// throws to refuse. Formats that can name other files or addresses are then not read.
     /// </summary>
     public Action<string>? CheckInputPath { get; init; }
+
+    /// <summary>Gives the web address, signed if need be, of s3://BUCKET/KEY. It takes the bucket's region, if known.</summary>
+    public Func<string, string?, Uri>? LocateObject { get; init; }
 
     /// <summary>Asked before each try at the job's change, once it has the image's turn. It throws to refuse.</summary>
     public Action? CheckBeforeChange { get; init; }

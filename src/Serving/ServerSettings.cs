@@ -30,6 +30,9 @@ internal sealed record ServerSettings
     /// <summary>The folders under which jobs may read files by path.</summary>
     public IReadOnlyList<string> InputFolders { get; init; } = [];
 
+    /// <summary>The addresses under which jobs may read remote files.</summary>
+    public IReadOnlyList<string> InputUrls { get; init; } = [];
+
     /// <summary>The folders under which exports may be written by path.</summary>
     public IReadOnlyList<string> OutputFolders { get; init; } = [];
 
@@ -71,6 +74,7 @@ internal sealed record ServerSettings
 
     public void Check()
     {
+        _ = new Worker.Jobs.AllowedAddresses(InputUrls);
         const string Remedy = "set --write-token or --read-token, or pass --open to let anyone in";
         var exposed = Array.Find([Http, Grpc], address => !IPAddress.IsLoopback(address.Address));
         string? problem =

@@ -84,6 +84,21 @@ public sealed class SplitJobTests : IDisposable
     }
 
     [Fact]
+    public void Workers_fetch_remote_files_for_themselves_and_decline_if_they_see_another_version()
+    {
+        using var server = new FileServer(TestScenes.Grid(folder["first"], 1, 1, 600));
+        File.WriteAllText(folder["first/item"], """{"type": "Feature", "id": "a", "assets": {"a": {"href": "scene-0.tif"}}}""");
+        var request = new IngestRequest("map", [server["item"]]) { Options = new() { Bbox = [500_100, 3e6, 500_550, 4e6] } };
+        Ingest(request);
+        Assert.Contains("write", pool.Kinds);
+
+        pool.Before = () => File.SetLastWriteTimeUtc(folder["first/scene-0.tif"], DateTime.UnixEpoch);
+        var error = Assert.Throws<TileEngineException>(() => Ingest(request));
+        Assert.Equal("the input files are not those that the job began with", error.Message);
+        Assert.True(pool.WasDeclined);
+    }
+
+    [Fact]
     public void A_change_that_overtakes_a_job_makes_it_start_again_from_the_newer_version()
     {
         var request = new IngestRequest("map", [TestScenes.Grid(folder["first"], 1, 1, 600)]) { Op = CompositeOp.Under };

@@ -25,7 +25,7 @@ public sealed class SceneSourceTests : IDisposable
         string second = how switch
         {
             "rotated" => bench.Tiff("b.tif", 50, 40, new Affine(500_300, 28, 9, 4_499_900, 9, -28), Ripple),
-            "reprojected" => bench.Tiff("b.tif", 50, 40, NorthUp(-74.99, 40.65, 0.0003), (_, y) => Ripple(0, y * 1e5), "EPSG:4326"),
+            "reprojected" => bench.Tiff("b.tif", 50, 40, NorthUp(-74.99, 40.65, 0.0003), (_, y) => y * 1e5 % 999, "EPSG:4326"),
             "coarse" or "stacked" => bench.Tiff("a_B2.tif", 15, 12, NorthUp(500_000, 4_500_000, 100), Ripple),
             _ => bench.Tiff("b.tif", 50, 40, NorthUp(500_600, 4_499_700, 30), Ripple),
         };

@@ -10,7 +10,7 @@ internal sealed class SceneFlags
 {
     private readonly Argument<string[]> files = new("FILE")
     {
-        Description = "Image files, folders, wildcards, or @list files with a name on each line.",
+        Description = "Image files, folders, wildcards, @list files, STAC documents, or http, https and s3 addresses.",
         Arity = ArgumentArity.OneOrMore,
     };
 
@@ -40,6 +40,12 @@ internal sealed class SceneFlags
             (options, value) => options with { Crs = value.Text });
         flags.Add("--kind", "photo|measurements|imagery|classes", "What a new image's samples are. Default: by the files.",
             (options, value) => options with { Kind = value.Choice<ImageKind>() });
+        flags.Add("--assets", "A,B,C", "The assets of each STAC item to stack as its bands. Default: its one picture.",
+            (options, value) => options with { Assets = value.Text.Split(',', StringSplitOptions.TrimEntries) });
+        flags.Add("--bbox", "W,S,E,N", "Read only this ground, given in the image's coordinates or in degrees.",
+            (options, value) => options with { Bbox = value.Numbers() });
+        flags.Add("--bbox-crs", "CRS", "The coordinate system of --bbox, such as EPSG:4326.",
+            (options, value) => options with { BboxCrs = value.Text });
     }
 
     private enum AlphaUse

@@ -58,6 +58,7 @@ internal sealed class SettingValues(Dictionary<string, string[]> values)
             TlsKey = this["--tls-key"],
             PublicUrl = Read<Uri?>("--public-url", WebAddress, null),
             InputFolders = values.GetValueOrDefault("--input-dir") ?? [],
+            InputUrls = values.GetValueOrDefault("--input-url") ?? [],
             OutputFolders = values.GetValueOrDefault("--output-dir") ?? [],
             StateFolder = this["--state"],
             DiskCacheBytes = Read("--disk-cache", Values.Size, usual.DiskCacheBytes),

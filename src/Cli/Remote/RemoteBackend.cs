@@ -10,6 +10,7 @@ using TileEngine.Imaging;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic;
 using TileEngine.Worker.Jobs;
 
@@ -85,28 +86,28 @@ internal sealed class RemoteBackend : IBackend
 
     public IngestResult Ingest(IngestRequest request, JobContext context) => Call(() =>
     {
-        var files = InputList.Expand(request.Inputs, context);
-        using var upload = new Upload(client, files, context);
-        return Run(new() { Ingest = request with { Inputs = [.. files.Select(upload.Refer)] } }, context, upload)
+        using var scenes = SceneUpload.Send(client, request.Inputs, request.Options, CloudMethod.Off, [], context);
+        return Run(new() { Ingest = request with { Inputs = scenes.Inputs } }, context, scenes.Upload)
             .Ingest.ToResult(request.Image);
     });
 
     public MosaicResult Mosaic(MosaicRequest request, JobContext context) => Call(() =>
     {
-        var (files, blending) = (SceneUploads.Files(request.Inputs, request.Blending.Clouds, context), request.Blending);
+        var blending = request.Blending;
         blending.Check();
         using var labels = request.Labels is { } path ? new Download(client, path, ExportFormat.Tiff) : null;
-        using var upload = new Upload(client, files.Append(blending.Mask).OfType<string>(), context);
+        using var scenes = SceneUpload.Send(client, request.Inputs, request.Options, blending.Clouds, [blending.Mask], context);
+        var upload = scenes.Upload;
         var job = Run(new()
         {
             Mosaic = request with
             {
-                Inputs = [.. files.Select(upload.Refer)],
+                Inputs = scenes.Inputs,
                 Labels = labels?.Output,
                 Blending = blending with
                 {
                     Mask = blending.Mask is null ? null : upload.Refer(blending.Mask),
-                    Reference = blending.Reference is { } scene ? upload.Find(scene) ?? Path.GetFileName(scene) : null,
+                    Reference = blending.Reference is { } scene ? upload.Find(scene) ?? Addresses.FileName(scene) : null,
                 },
             },
         }, context, upload);

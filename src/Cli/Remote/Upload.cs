@@ -16,7 +16,7 @@ internal sealed class Upload : IDisposable
     public Upload(TileEngineClient client, IEnumerable<string> files, JobContext context)
     {
         this.client = client;
-        var wanted = files.Select(FullPath).ToList();
+        var wanted = files.Where(file => !Addresses.IsAddress(file)).Select(FullPath).ToList();
         var sideFiles = wanted.GroupBy(file => Path.GetDirectoryName(file)!).SelectMany(folder => SideFiles(folder, context));
         string[] all = [.. wanted.Union(sideFiles)];
         if (all.Length > 0)
@@ -28,7 +28,8 @@ internal sealed class Upload : IDisposable
         }
     }
 
-    public string Refer(string file) => references[Path.GetFullPath(file)];
+    /// <summary>An address is not uploaded, and stands for itself.</summary>
+    public string Refer(string file) => Addresses.IsAddress(file) ? file : references[Path.GetFullPath(file)];
 
     /// <summary>The reference of the file that has this path, or else of the only one that has this name.</summary>
     public string? Find(string name) => (name.Length == 0 ? null : references.GetValueOrDefault(Path.GetFullPath(name)))
@@ -54,7 +55,9 @@ internal sealed class Upload : IDisposable
     }
 
     private static string FullPath(string file) =>
-        File.Exists(file) ? Path.GetFullPath(file) : throw new TileEngineException(FailureKind.NotFound, $"{file}: no such file");
+        File.Exists(file)
+            ? Path.GetFullPath(file)
+            : throw new TileEngineException(FailureKind.NotFound, $"{Addresses.Shown(file)}: no such file");
 
     /// <summary>Those neighbours of the same stem that the list of inputs would not take for images.</summary>
     private static IEnumerable<string> SideFiles(IGrouping<string, string> folder, JobContext context)

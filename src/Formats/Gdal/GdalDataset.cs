@@ -32,8 +32,8 @@ internal sealed class GdalDataset : SafeHandle
     public static GdalDataset Open(OpenRequest request, string prefix)
     {
         // A full path cannot be mistaken for a connection string, except for GDAL's virtual file systems.
-        string path = Path.GetFullPath(request.Path);
-        bool confined = request.Files.Context.CheckInputPath is not null;
+        string path = Path.GetFullPath(request.File.LocalPath);
+        bool confined = request.Files.Context.CheckInputPath is not null || request.File.Remote is not null;
         if (path.StartsWith("/vsi", StringComparison.Ordinal))
         {
             throw new InvalidDataException("GDAL would take this path for one of its virtual file systems");

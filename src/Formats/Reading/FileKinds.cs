@@ -28,6 +28,8 @@ internal static class FileKinds
             _ when isWebP => WebPFormat.Open(request),
             _ when start.StartsWith("8BPS"u8) => PhotoshopFormat.Open(request),
             [0, 0, 0, 12, (byte)'j', (byte)'P', ..] or [0xFF, 0x4F, 0xFF, 0x51, ..] => GdalFormat.Open(request, "JPEG 2000"),
+            _ when request.File.Remote is not null =>
+                throw new InvalidDataException("not a TIFF, JPEG, PNG, WebP, Photoshop or JPEG 2000 file, nor STAC"),
             _ => GdalFormat.Open(request, start.StartsWith("<VRTDataset"u8) ? "VRT" : null),
         };
     }

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Text;
 using TileEngine.Formats.Reading.Files;
+using TileEngine.Formats.Reading.Remote;
 
 namespace TileEngine.Formats.Reading;
 
@@ -10,12 +11,22 @@ internal static class Fingerprints
 {
     private const int ChunkBytes = 1 << 18;
 
-    /// <summary>The XxHash128 of each file's length and bytes, then of its side files' endings, lengths and bytes.</summary>
+    /// <summary>
+    /// The XxHash128 of each local file's length and bytes, then of its side files' endings, lengths and bytes. A remote file
+    /// gives its <see cref="RemoteFile.Version"/> instead.
+    /// </summary>
     public static string Of(IEnumerable<string> locations, JobContext context)
     {
         var hash = new XxHash128();
+        using var files = new RasterFiles(context);
         foreach (string path in locations)
         {
+            if (Addresses.IsAddress(path))
+            {
+                hash.Append(Encoding.UTF8.GetBytes(files.Remote.Open(path).Version));
+                continue;
+            }
+
             AppendFile(hash, path, context);
             foreach (string side in CompanionFiles.Of(path))
             {

@@ -4,6 +4,7 @@ using TileEngine.Formats.Reading.Files;
 namespace TileEngine.Formats.Reading;
 
 /// <summary>Turns file arguments (files, folders, wildcards and @lists) into the image files that they mean.</summary>
+/// <remarks>An address stands for itself.</remarks>
 internal static class InputList
 {
     private const int ListBytesMax = 64 << 20;
@@ -49,6 +50,14 @@ internal static class InputList
             throw TileEngineException.Invalid("a file name is empty or holds a null character");
         }
 
+        if (Addresses.HasScheme(name) && !Path.Exists(name))
+        {
+            context.CheckInputPath?.Invoke(name);
+            return Addresses.IsAddress(name)
+                ? [name]
+                : throw TileEngineException.Invalid($"{Addresses.Shown(name)}: only http, https and s3 addresses can be read");
+        }
+
         if (Wildcards.Has(name) && !Path.Exists(name))
         {
             var matches = Wildcards.Match(name, context).Where(path => !IsSideFile(path)).ToList();
@@ -76,6 +85,11 @@ internal static class InputList
 
     private static List<string> Listed(string list, JobContext context)
     {
+        if (Addresses.HasScheme(list))
+        {
+            throw TileEngineException.Invalid($"{Addresses.Shown(list)}: a list may name addresses, but must be local");
+        }
+
         context.CheckInputPath?.Invoke(list);
         var files = new List<string>();
         string[] lines = ReadText(list).ReplaceLineEndings("\n").Split('\n');
@@ -106,6 +120,11 @@ internal static class InputList
     /// <summary>A relative name is looked for beside the list, then in the current folder unless that is a server's.</summary>
     private static string Locate(string name, string list, JobContext context)
     {
+        if (Addresses.HasScheme(name))
+        {
+            return name;
+        }
+
         string folder = Path.GetDirectoryName(list) ?? "";
         string forward = name.Replace('\\', '/');
         string[] candidates = [Path.Combine(folder, name), Path.Combine(folder, forward)];

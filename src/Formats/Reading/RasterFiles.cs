@@ -1,6 +1,7 @@
 using TileEngine.Formats.Reading.Blocks;
 using TileEngine.Formats.Reading.Files;
 using TileEngine.Formats.Reading.Pixels;
+using TileEngine.Formats.Reading.Remote;
 
 namespace TileEngine.Formats.Reading;
 
@@ -10,10 +11,14 @@ internal sealed class RasterFiles(JobContext context) : IDisposable
     private readonly HandlePool handles = new();
     private readonly HashSet<string> warnings = [];
     private byte[]? lastProfile;
+    private RemoteFiles? remote;
 
     public JobContext Context => context;
 
     public BlockCache Cache { get; } = new(context);
+
+    /// <summary>Made for the first address, so that a job of local files loads nothing of HTTP.</summary>
+    public RemoteFiles Remote => LazyInitializer.EnsureInitialized(ref remote, () => new RemoteFiles(context));
 
     /// <summary>Reads a file's header. The format is told by the content, whatever the name.</summary>
     public IRasterReader Open(string path, ReadOptions options)
@@ -22,18 +27,18 @@ internal sealed class RasterFiles(JobContext context) : IDisposable
         {
             var request = new OpenRequest(this, OpenFile(path), options);
             var image = AuxiliaryFile.Apply(request, FileKinds.Open(request));
-            return new RasterReader(path, image with { IccProfile = Share(image.IccProfile) }, options, this);
+            return new RasterReader(request.Path, image with { IccProfile = Share(image.IccProfile) }, options, this);
         }
         catch (InvalidDataException error)
         {
-            throw TileEngineException.BadFile(path, error.Message, error);
+            throw TileEngineException.BadFile(Addresses.Shown(path), error.Message, error);
         }
     }
 
     public InputFile OpenFile(string path)
     {
         context.CheckInputPath?.Invoke(path);
-        return new InputFile(path, handles);
+        return Addresses.IsAddress(path) ? new InputFile(Remote.Open(path), handles) : new InputFile(path, handles);
     }
 
     /// <summary>Warns once, however often the file is opened.</summary>
@@ -53,6 +58,7 @@ internal sealed class RasterFiles(JobContext context) : IDisposable
     {
         Cache.Dispose();
         handles.Dispose();
+        Interlocked.Exchange(ref remote, null)?.Dispose();
     }
 
     /// <summary>A thousand photographs from one camera need one copy of its profile.</summary>

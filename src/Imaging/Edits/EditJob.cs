@@ -1,5 +1,6 @@
 using TileEngine.Canvas;
 using TileEngine.Formats.Geo;
+using TileEngine.Formats.Reading;
 using TileEngine.Imaging.Polygons;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes;
@@ -142,7 +143,8 @@ internal static class EditJob
     }
 
     private static string Describe(PictureStep picture) =>
-        $"paint {Name(picture.Op)} {picture.Region?.Image ?? Path.GetFileName(picture.File)} at {picture.At.X},{picture.At.Y}";
+        $"paint {Name(picture.Op)} {picture.Region?.Image ?? Addresses.FileName(picture.File ?? "")} "
+        + $"at {picture.At.X},{picture.At.Y}";
 
     private static string AtLevel(double level) => level == 0 ? "" : $" at level {level}";
 

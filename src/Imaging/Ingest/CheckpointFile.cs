@@ -16,7 +16,7 @@ internal sealed class CheckpointFile(string path, ScenePlan plan)
 
     /// <summary>Seeds the checksum, which then holds only for these files.</summary>
     private readonly long inputs =
-        (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Concat(plan.Scenes.Select(Describe))));
+        (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(Describe(plan)));
 
     /// <summary>Gives the editor the batches that an earlier attempt finished, and returns their number.</summary>
     public int Resume(ImageEditor editor)
@@ -33,8 +33,8 @@ internal sealed class CheckpointFile(string path, ScenePlan plan)
         File.Move(path + ".new", path, overwrite: true);
     }
 
-    private static string Describe(IScene scene) =>
-        $"{scene.Name} {scene.Level} {scene.Area} {File.GetLastWriteTimeUtc(scene.Name).Ticks}\n";
+    private static string Describe(ScenePlan plan) =>
+        string.Concat(plan.Scenes.Select((scene, i) => $"{scene.Name} {scene.Level} {scene.Area} {plan.VersionOf(i)}\n"));
 
     private ulong Checksum(ReadOnlySpan<byte> content) => XxHash3.HashToUInt64(content, inputs);
 }

@@ -40,13 +40,10 @@ internal sealed class IngestJob(IngestRequest request, JobContext context, strin
             RequestId = request.RequestId,
             Progress = job.Report,
         };
-        var image = store.Edit(request.Image, Describe(request), editor => job.Write(editor, executors), options);
+        string description = "ingest " + InputNames.Briefly(request.Inputs);
+        var image = store.Edit(request.Image, description, editor => job.Write(editor, executors), options);
         return job.result.In(image);
     }
-
-    private static string Describe(IngestRequest request) =>
-        "ingest " + string.Join(' ', request.Inputs.Take(3).Select(Path.TrimEndingDirectorySeparator).Select(Path.GetFileName))
-        + (request.Inputs.Count > 3 ? $" and {request.Inputs.Count - 3} more" : "");
 
     private void Report(double fraction) => context.Report(new JobProgress("ingesting", doneShare + (fraction * currentShare)));
 

@@ -6,11 +6,30 @@ namespace TileEngine.Imaging.Scenes;
 /// <summary>Decides which files are bands of one scene.</summary>
 internal static partial class BandGroups
 {
+    /// <summary>The assets of a catalogue's item are one scene. Other files are joined only if the user asks.</summary>
+    public static List<Footprint[]> Of(IReadOnlyList<Footprint> footprints, bool stacks)
+    {
+        var plain = footprints.Where(footprint => footprint.File.Input.Entry is null).ToList();
+        var groups = stacks && plain.Count > 0 ? Stacked(plain) : plain.ConvertAll(footprint => new[] { footprint });
+        if (plain.Count == footprints.Count)
+        {
+            return groups;
+        }
+
+        var places = footprints.Index().ToDictionary(one => one.Item.File, one => one.Index);
+        var items = footprints.GroupBy(footprint => footprint.File.Input.Entry).Where(item => item.Key is not null);
+        return [.. groups.Concat(items.Select(item => item.ToArray())).OrderBy(group => places[group[0].File])];
+    }
+
+    /// <summary>The word in a file's name that says which band it holds, if there is one.</summary>
+    public static string? BandIn(string path) =>
+        BandName().Match(Path.GetFileName(path)) is { Success: true } match ? match.Groups["band"].Value : null;
+
     /// <summary>
     /// Files belong together if their paths differ only in a band's name, such as _B4 or _red; if some path has none, if
     /// they cover the same ground. Bands keep the order in which they first appear.
     /// </summary>
-    public static List<Footprint[]> Of(IReadOnlyList<Footprint> footprints)
+    private static List<Footprint[]> Stacked(List<Footprint> footprints)
     {
         var named = footprints.Select(
             footprint => (Footprint: footprint, Band: BandName().Match(Path.GetFileName(footprint.File.Path)))).ToList();
@@ -32,10 +51,6 @@ internal static partial class BandGroups
         List<IGrouping<(string?, string), (Footprint Footprint, Match Band)>> Scenes(bool ignoresFolders) =>
             [.. named.GroupBy(file => (FolderOf(file.Footprint.File.Path, ignoresFolders), file.Band.Result("$`/$'")))];
     }
-
-    /// <summary>The word in a file's name that says which band it holds, if there is one.</summary>
-    public static string? BandIn(string path) =>
-        BandName().Match(Path.GetFileName(path)) is { Success: true } match ? match.Groups["band"].Value : null;
 
     /// <summary>
     /// The folder that tells a scene from others of its name. Loosely, a name with a date needs none, and Sentinel-2's
@@ -61,7 +76,7 @@ internal static partial class BandGroups
         };
     }
 
-    private static List<Footprint[]> ByGround(IReadOnlyList<Footprint> footprints)
+    private static List<Footprint[]> ByGround(List<Footprint> footprints)
     {
         var groups = new List<List<Footprint>>();
         foreach (var footprint in footprints)

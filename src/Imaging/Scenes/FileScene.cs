@@ -10,9 +10,14 @@ internal sealed class FileScene : IScene
     private readonly Warper? warper;
     private readonly PixelRect whole;
 
-    public FileScene(IRasterReader reader, Placement placement, Resampling resampling)
+    /// <param name="reader">The file.</param>
+    /// <param name="placement">Its place.</param>
+    /// <param name="resampling">Is used if it is off the grid.</param>
+    /// <param name="kept">A rectangle of its level, outside which it is left out.</param>
+    public FileScene(IRasterReader reader, Placement placement, Resampling resampling, PixelRect? kept = null)
     {
-        (this.reader, Level, Area, whole) = (reader, placement.Level, placement.Area, placement.Area);
+        (this.reader, Level, whole) = (reader, placement.Level, placement.Area);
+        Area = whole.Intersect(kept ?? whole);
         if (placement.Map is { } map)
         {
             var source = new PixelSource(
@@ -26,14 +31,7 @@ internal sealed class FileScene : IScene
 
     public int Level { get; }
 
-    public PixelRect Area { get; private set; }
-
-    /// <summary>Leaves out what lies outside a rectangle of its level. Call it before any read.</summary>
-    public FileScene CroppedTo(PixelRect kept)
-    {
-        Area = Area.Intersect(kept);
-        return this;
-    }
+    public PixelRect Area { get; }
 
     public Raster? Read(PixelRect area)
     {

@@ -1,6 +1,7 @@
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
+using TileEngine.Imaging.Bands;
 using TileEngine.Imaging.Scenes.Clouds;
 using TileEngine.Imaging.Scenes.Sources;
 
@@ -59,16 +60,25 @@ internal sealed record PlacedScene(
         }
     }
 
+    /// <summary>The part in a rectangle of level 0, or null if there is none.</summary>
+    public PlacedScene? CroppedTo(PixelRect kept)
+    {
+        var (area, bounds) = (Area.Intersect(kept.Coarser(Parts[0].Placement.Level)), Bounds.Intersect(kept));
+        return area.IsEmpty || bounds.IsEmpty ? null : this with { Area = area, Bounds = bounds };
+    }
+
     public PlacedScene WithMask(MaskFinder masks, SceneOpener opener)
     {
         var (first, placement) = Parts[0];
-        string location = first.Input.Entry?.CloudMask ?? masks.Find([.. Parts.Select(part => part.File.Input.Location)]);
+        string location = first.Input.Entry?.CloudMask ?? masks.Find([.. Parts.Select(part => part.File.Input.Location)], opener);
         var mask = CloudMask.Open(opener, new SceneInput(location), masks.Method);
         return this with { Mask = new(mask, CloudMask.Place(mask, first, placement, Area)), MaskKind = masks.Method };
     }
 
+    public SceneBands Bands() => SceneBands.Of([.. Parts.Select(part => part.File)]);
+
     public IScene? Clouds(SceneOpener opener) => Mask is var (file, placement)
-        ? new CloudMask(opener.Place(file, placement, Resampling.Nearest, trimsCollar: false).CroppedTo(Area), MaskKind)
+        ? new CloudMask(opener.Place(file, placement, Area, Resampling.Nearest, trimsCollar: false), MaskKind)
         : null;
 
     public SceneSource ToSource()
@@ -76,7 +86,7 @@ internal sealed record PlacedScene(
         var (first, placement) = Parts[0];
         return new SceneSource
         {
-            Name = first.Input.Entry?.Id ?? Path.GetFileName(first.Path),
+            Name = first.Input.Entry?.Id ?? Addresses.FileName(first.Path),
             Date = SceneDates.Of(first),
             Level = placement.Level,
             PixelSize = PixelSize,

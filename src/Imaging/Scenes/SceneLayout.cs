@@ -39,7 +39,7 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
         return own with { Footprints = [.. files.Select(file => all[file])] };
     }
 
-    private static Crs? ParseCrs(string? text)
+    public static Crs? ParseCrs(string? text)
     {
         try
         {

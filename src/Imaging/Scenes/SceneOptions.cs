@@ -40,4 +40,13 @@ internal sealed record SceneOptions
 
     /// <summary>The coordinate system of a new image, and of georeferenced files that name none.</summary>
     public string? Crs { get; init; }
+
+    /// <summary>The assets of each STAC item that are its scene's bands.</summary>
+    public IReadOnlyList<string>? Assets { get; init; }
+
+    /// <summary>West, south, east and north of the ground to read; see <see cref="Crop.Readings"/> for the units.</summary>
+    public IReadOnlyList<double>? Bbox { get; init; }
+
+    /// <summary>The coordinate system of <see cref="Bbox"/>.</summary>
+    public string? BboxCrs { get; init; }
 }

@@ -51,7 +51,7 @@ internal sealed class ScenePlan : IDisposable
     /// <summary>How many of the files were off the grid.</summary>
     public int ResampledCount { get; private set; }
 
-    /// <param name="inputs">Files, folders, wildcards and @lists.</param>
+    /// <param name="inputs">Files, folders, wildcards, @lists, addresses and STAC documents.</param>
     /// <param name="options">The user's overrides.</param>
     /// <param name="existing">The image to add to, or null for a new one.</param>
     /// <param name="context">The job's.</param>
@@ -60,9 +60,12 @@ internal sealed class ScenePlan : IDisposable
     /// <param name="clouds">The kind of mask files to find, if any.</param>
     public static ScenePlan Create(
         IReadOnlyList<string> inputs, SceneOptions options, ImageSnapshot? existing, JobContext context, bool singlePass,
-        bool trimsCollars = false, CloudMethod clouds = CloudMethod.Off) =>
-        new ScenePlan(context, trimsCollars).Built(
-            plan => plan.Build(SceneInputs.Expand(inputs, clouds, context), options, existing, singlePass));
+        bool trimsCollars = false, CloudMethod clouds = CloudMethod.Off)
+    {
+        var known = existing is null ? null : ImageProperties.Read(existing.Properties);
+        var expanded = SceneInputs.Expand(inputs, options, clouds, known, context);
+        return new ScenePlan(context, trimsCollars).Built(plan => plan.Build(expanded, options, existing, singlePass));
+    }
 
     /// <summary>Opens scenes that were once added to an image, where they lay then. It repeats none of their warnings.</summary>
     public static ScenePlan Reopen(
@@ -107,7 +110,30 @@ internal sealed class ScenePlan : IDisposable
         editor.BeforeCommit(() => StoredStretch.Renew(editor, Properties));
     }
 
+    /// <summary>Changes when one of a scene's files is replaced. It reads none of them.</summary>
+    public string VersionOf(int scene) =>
+        string.Join(' ', placed[scene].Parts.Select(part => opener.VersionOf(part.File.Input.Location)));
+
     public void Dispose() => opener.Dispose();
+
+    private static List<PlacedScene> Place(SceneLayout layout, SceneOptions options, ImageSnapshot? existing)
+    {
+        var extents = layout.Footprints.ToLookup(footprint => footprint.Level, footprint => footprint.Extent);
+        return BandGroups.Of(layout.Footprints, options.Stack).ConvertAll(group =>
+        {
+            int level = group.Min(part => part.Level);
+            var finer = extents.Where(others => others.Key < level).SelectMany(others => others)
+                .Concat(existing is not null && level > 0 ? [Box.Of(existing.Bounds)] : []);
+            return PlacedScene.Of(group, level, finer, options.Resampling);
+        });
+    }
+
+    private static List<PlacedScene> Cropped(List<PlacedScene> scenes, IReadOnlyList<Crop> readings, ImageProperties image)
+    {
+        var transform = image.Transform ?? throw TileEngineException.Invalid("--bbox needs files that are georeferenced");
+        return readings.Select(crop => crop.Apply(scenes, new(image.Crs, transform))).FirstOrDefault(kept => kept.Count > 0)
+            ?? throw Crop.MeetsNothing(readings);
+    }
 
     private ScenePlan Built(Action<ScenePlan> build)
     {
@@ -134,26 +160,17 @@ internal sealed class ScenePlan : IDisposable
             Page = options.Page,
             SinglePass = singlePass,
         };
-        var opened = OpenAll(inputs.Files, input => opener.Open(input, reading));
-        var layout = SceneLayout.Of(opened, options, existing, context);
-        var groups = options.Stack
-            ? BandGroups.Of(layout.Footprints)
-            : [.. layout.Footprints.Select(footprint => new[] { footprint })];
-        var bands = groups.ConvertAll(group => SceneBands.Of([.. group.Select(part => part.File)]));
+        opener.Expect(inputs.Locations);
+        var layout = SceneLayout.Of(OpenAll(inputs.Files, input => opener.Open(input, reading)), options, existing, context);
+        var scenes = Place(layout, options, existing);
+        scenes = inputs.Crops is { } crops ? Cropped(scenes, crops, layout.Properties) : scenes;
+        var bands = scenes.ConvertAll(scene => scene.Bands());
         Format = SceneFormat.Of(bands, options, existing);
         Kind = ImageKinds.Resolve(options.Kind, existing, Format, layout.Properties);
         var bandPlan = new BandPlan(bands, Format, layout.Properties, existing?.HasPixels == true, context.Warn);
+        var opened = bands.SelectMany(scene => scene.Files).ToList();
         Properties = WithTagsOf(opened, layout.Properties, options) with { Kind = Kind, Bands = bandPlan.Bands };
-        var extents = layout.Footprints.ToLookup(footprint => footprint.Level, footprint => footprint.Extent);
-        foreach (var group in groups)
-        {
-            int level = group.Min(part => part.Level);
-            var finer = extents.Where(others => others.Key < level).SelectMany(others => others)
-                .Concat(existing is not null && level > 0 ? [Box.Of(existing.Bounds)] : []);
-            var scene = PlacedScene.Of(group, level, finer, options.Resampling);
-            placed.Add(inputs.Masks is { } masks ? scene.WithMask(masks, opener) : scene);
-        }
-
+        placed.AddRange(scenes.Select(scene => inputs.Masks is { } masks ? scene.WithMask(masks, opener) : scene));
         Assemble(bands, bandPlan);
     }
 
@@ -161,11 +178,12 @@ internal sealed class ScenePlan : IDisposable
     {
         (Format, Kind, Properties) = (existing.Format, ImageKinds.Of(existing), ImageProperties.Read(existing.Properties));
         var reading = new ReadOptions { KeepsCodes = Format.IsCategorical, SinglePass = singlePass };
+        opener.Expect(sources.SelectMany(source => source.Inputs));
         placed.AddRange(OpenAll(sources, source => PlacedScene.Reopen(source, opener, reading)));
         Sources = sources;
         if (sources.Count > 0)
         {
-            var bands = placed.ConvertAll(scene => SceneBands.Of([.. scene.Parts.Select(part => part.File)]));
+            var bands = placed.ConvertAll(scene => scene.Bands());
             SceneFormat.Of(bands, new SceneOptions(), existing);
             Assemble(bands, new BandPlan(bands, Format, Properties, existing.HasPixels, context.Warn));
         }
@@ -196,7 +214,7 @@ internal sealed class ScenePlan : IDisposable
     {
         var (resampling, trims) = Format.IsCategorical ? (Resampling.Nearest, false) : (scene.Resampling, trimsCollars);
         List<(IScene Scene, int Bands)> parts = [.. scene.Parts.Select(
-            part => (opener.Place(part.File, part.Placement, resampling, trims).CroppedTo(scene.Area), part.File.Info.Bands))];
+            part => (opener.Place(part.File, part.Placement, scene.Area, resampling, trims), part.File.Info.Bands))];
         return parts.Count == 1 ? parts[0].Scene : new BandStack(parts, Format.Type, Properties.NoData);
     }
 

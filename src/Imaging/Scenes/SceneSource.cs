@@ -69,6 +69,9 @@ internal sealed record SceneSource
     [JsonIgnore]
     public bool ListsAllFiles => !AllFiles.Any(file => file.RefersToOthers);
 
+    /// <summary>The locations as they are opened, which may hold secrets.</summary>
+    internal IEnumerable<string> Inputs => AllFiles.Select(file => file.Input.Location);
+
     private IEnumerable<SourceFile> AllFiles => Mask is null ? Files : Files.Append(Mask);
 
     /// <exception cref="JsonException">It is not what <see cref="ToJson"/> writes.</exception>
@@ -86,7 +89,7 @@ internal sealed record SceneSource
         this with { Files = [.. Files.Select(file => file.Relocated(move))], Mask = Mask?.Relocated(move) };
 
     /// <summary>Changes when any of its files or their side files does, but not when they move to another folder.</summary>
-    public string Fingerprint(JobContext context) => Fingerprints.Of(AllFiles.Select(file => file.Input.Location), context);
+    public string Fingerprint(JobContext context) => Fingerprints.Of(Inputs, context);
 
     /// <summary>The corners of its first file on level 0, with more points between them if it is reprojected.</summary>
     public IReadOnlyList<(double X, double Y)> Outline() => Outlines.Of(Files[0], Level, Bounds);
@@ -103,7 +106,7 @@ internal sealed record SceneSource
 
         using var opener = new SceneOpener(context with { Warn = _ => { } });
         var first = opener.Open(Files[0].Input, new ReadOptions { Page = Page });
-        string location = new MaskFinder(method, [], context).Find([.. Files.Select(file => file.Input.Location)]);
+        string location = new MaskFinder(method, [], context).Find([.. Files.Select(file => file.Input.Location)], opener);
         var mask = CloudMask.Open(opener, new SceneInput(location), method);
         var placement = CloudMask.Place(mask, first, Files[0].Placement.Restore(first.Pixels, Level), Area);
         return this with { Mask = SourceFile.Of(mask, placement), MaskKind = method };

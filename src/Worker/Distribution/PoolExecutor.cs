@@ -2,6 +2,8 @@ using System.Collections.Concurrent;
 using TileEngine.Canvas;
 using TileEngine.Canvas.Distribution;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Scenes;
+using TileEngine.Imaging.Scenes.Sources;
 using TileEngine.Mosaic;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Storage;
@@ -37,7 +39,10 @@ internal sealed class PoolExecutor : MosaicExecutor, IStageRunner
 
         // If the head has moved on since the edit began, the edit can no longer commit, and its segments' names do not matter.
         baseSequence = store.Versions.Log(job.Image).Latest().Sequence;
-        job = job with { BaseVersion = editor.Base?.Version, BaseId = editor.Base?.Id, Fingerprint = job.MeasureInputs(context) };
+        var system = editor.Base is null ? null : ImageProperties.Read(editor.Base.Properties).Crs;
+        job = job with { BaseVersion = editor.Base?.Version, BaseId = editor.Base?.Id };
+        job = job with { BaseSystem = system is null ? null : StoredCrs.Of(system) };
+        job = job with { Fingerprint = job.MeasureInputs(context) };
         results = new SharedResults(store.Versions.Blobs, run, context.Memory) { IsCoordinator = true };
         results.Save(RunDescription.Key, job.ToJson());
     }

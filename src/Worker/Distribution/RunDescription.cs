@@ -4,6 +4,8 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using TileEngine.Formats.Reading;
 using TileEngine.Imaging.Ingest;
+using TileEngine.Imaging.Scenes;
+using TileEngine.Imaging.Scenes.Sources;
 using TileEngine.Mosaic;
 using TileEngine.Mosaic.Stages;
 
@@ -38,6 +40,9 @@ internal sealed record RunDescription
 
     public Guid? BaseId { get; init; }
 
+    /// <summary>That version's, in which a box may be given.</summary>
+    public StoredCrs? BaseSystem { get; init; }
+
     public ulong Fingerprint { get; init; }
 
     public string Release { get; init; } = ThisRelease;
@@ -49,12 +54,15 @@ internal sealed record RunDescription
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
 
     /// <summary>Of the inputs as this machine sees them: each one's path, its length and both its ends.</summary>
+    /// <remarks>Of a remote file or a catalogue's item, what its server says of it.</remarks>
     public ulong MeasureInputs(JobContext context)
     {
         var hash = new XxHash3();
         byte[] sample = new byte[SampleBytes];
-        var paths = InputList.Expand(Ingest?.Inputs ?? Mosaic!.Inputs, context with { Warn = _ => { } });
-        foreach (string path in paths.Append(Mosaic?.Blending.Mask).OfType<string>())
+        var inputs = Expand(context with { Warn = _ => { } });
+        inputs?.Versions(context).ForEach(line => hash.Append(Encoding.UTF8.GetBytes(line)));
+        var locations = (inputs?.Locations ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
+        foreach (string path in locations.Where(location => !Addresses.IsAddress(location)))
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.CheckInputPath?.Invoke(path);
@@ -77,5 +85,15 @@ internal sealed record RunDescription
         }
 
         return hash.GetCurrentHashAsUInt64();
+    }
+
+    /// <summary>Null if the job names no inputs.</summary>
+    private SceneInputs? Expand(JobContext context)
+    {
+        var (inputs, options, clouds) = Ingest is not null
+            ? (Ingest.Inputs, Ingest.Options, CloudMethod.Off)
+            : (Mosaic!.Inputs, Mosaic.Options, Mosaic.Blending.Clouds);
+        var existing = BaseVersion is null ? null : new ImageProperties { Crs = BaseSystem?.Restore() };
+        return inputs.Count == 0 ? null : SceneInputs.Expand(inputs, options, clouds, existing, context);
     }
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using FASTER.core;
+using TileEngine.Formats.Reading;
 using TileEngine.Storage.Blobs;
 
 namespace TileEngine.Worker.Jobs;
@@ -15,6 +16,9 @@ internal sealed class JobJournal : IDisposable
     private const string LogPrefix = "log-", CheckpointEnding = ".checkpoint";
     private readonly List<IDisposable> locks;
     private readonly HashSet<string> newerFolders = [];
+
+    /// <summary>The jobs whose signed addresses the log holds. The end of one begins a new log, which is free of them.</summary>
+    private HashSet<string> withSecrets = [];
     private JournalLog? current;
     private long startBytes;
 
@@ -99,9 +103,13 @@ internal sealed class JobJournal : IDisposable
         byte[][] entries = [.. jobs.Select(JournalLog.Pack)];
         try
         {
-            if (current is null || current.Bytes > startBytes + GrowthBytesMax)
+            withSecrets.UnionWith(jobs.Where(HoldsSecrets).Select(job => job.Id));
+            bool forgets = jobs.Any(job => job.HasEnded && withSecrets.Contains(job.Id));
+            if (current is null || forgets || current.Bytes > startBytes + GrowthBytesMax)
             {
-                Begin(remembered().ExceptBy(jobs.Select(job => job.Id), job => job.Id).Select(JournalLog.Pack).Concat(entries));
+                var others = remembered().ExceptBy(jobs.Select(job => job.Id), job => job.Id).ToList();
+                Begin(others.Select(JournalLog.Pack).Concat(entries));
+                withSecrets = [.. others.Concat(jobs).Where(HoldsSecrets).Select(job => job.Id)];
                 return;
             }
 
@@ -145,6 +153,8 @@ internal sealed class JobJournal : IDisposable
 
         IDisposable LockFile() => File.Open(lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
     }
+
+    private static bool HoldsSecrets(JobRecord job) => job.Spec?.Inputs.Any(Addresses.MayHoldSecrets) == true;
 
     private static string[] LogsIn(string folder) =>
         [.. Directory.GetDirectories(folder, LogPrefix + "*").Order(StringComparer.Ordinal)];

@@ -1,8 +1,9 @@
 using System.Text.RegularExpressions;
+using TileEngine.Formats.Reading;
 
 namespace TileEngine.Worker.Jobs;
 
-/// <summary>Turns the names that clients give into paths, and keeps those under the folders that the operator allows.</summary>
+/// <summary>Turns the names that clients give into paths, and keeps them under what the operator allows.</summary>
 internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders, IReadOnlyList<string> outputFolders)
 {
     private const int LinksMax = 40;
@@ -15,12 +16,20 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
 
     public FileSets Sets => sets;
 
-    /// <summary>A reference, a path, a wildcard or an @list. A relative path starts at the first input folder.</summary>
+    public AllowedAddresses InputUrls { get; init; } = new([]);
+
+    /// <summary>A reference, address, path, wildcard or @list. A relative path starts at the first input folder.</summary>
     public string Input(string name)
     {
         if (FileSets.IsReference(name))
         {
             return sets.PathOf(name) is var path && Path.Exists(path) ? path : throw FileSets.Gone(name);
+        }
+
+        if (Addresses.IsAddress(name))
+        {
+            InputUrls.Require(name);
+            return name;
         }
 
         return name is ['@', _, ..]
@@ -45,14 +54,19 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
     }
 
     /// <summary>
-    /// For <see cref="JobContext.CheckInputPath"/>: allows the input folders, and the sets that these names refer to.
+    /// For <see cref="JobContext.CheckInputPath"/>: allows the input folders and addresses, and the sets that these names
+    /// refer to.
     /// </summary>
     public Action<string> Guard(IEnumerable<string> names)
     {
         string[] roots = [.. inputRoots, .. SetsOf(names).Select(id => Path.Combine(sets.Folder, id))];
         return path =>
         {
-            if (!IsUnder(path, roots))
+            if (Addresses.HasScheme(path))
+            {
+                InputUrls.Require(path);
+            }
+            else if (!IsUnder(path, roots))
             {
                 throw Denied(path, "--input-dir");
             }
@@ -96,7 +110,7 @@ internal sealed class JobPaths(FileSets sets, IReadOnlyList<string> inputFolders
     }
 
     private static TileEngineException Denied(string name, string flag) =>
-        new(FailureKind.PermissionDenied, $"{name} is not under a folder that the server was given with {flag}");
+        new(FailureKind.PermissionDenied, $"{Addresses.Shown(name)} is not under a folder that the server was given with {flag}");
 
     /// <summary>
     /// .NET drops "x/.." before it opens a path, and native libraries follow x first, so both readings must stay inside.

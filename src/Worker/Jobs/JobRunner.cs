@@ -54,7 +54,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     /// <param name="checkpointPath">A file in which an ingest may note its progress for the next attempt.</param>
     public JobResult Run(JobRecord job, JobSpec spec, JobContext context, string? checkpointPath = null)
     {
-        var confined = context with
+        var confined = context.WithBuckets() with
         {
             CheckInputPath = paths.Guard(spec.Inputs),
             AdmitStep = store.Cache.Room.AdmitTile,

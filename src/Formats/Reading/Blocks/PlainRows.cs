@@ -18,6 +18,9 @@ internal abstract class PlainRows(InputFile file, int width, int height, int pix
     {
         Span<long> offsets = stackalloc long[(int)block.Height];
         LocateRows((int)block.Y, offsets);
+
+        // A request for each row's part would take far longer than the whole rows.
+        file.Remote?.ReadAhead(WholeRows(offsets.ToArray()));
         int stride = Grid.RowBytes;
         for (int row = 0, count; row < offsets.Length; row += count)
         {
@@ -53,4 +56,6 @@ internal abstract class PlainRows(InputFile file, int width, int height, int pix
         int rows = Math.Min(height, Math.Min(PixelRect.TileSize, BlockGrid.BlockBytesMax / (columns * pixelBytes)));
         return new BlockGrid(width, height, pixelBytes, columns, rows, rows);
     }
+
+    private IEnumerable<(long, long)> WholeRows(long[] offsets) => offsets.Select(offset => (offset, (long)width * pixelBytes));
 }

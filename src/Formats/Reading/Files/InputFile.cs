@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using TileEngine.Formats.Reading.Remote;
 
 namespace TileEngine.Formats.Reading.Files;
 
@@ -21,7 +22,17 @@ internal sealed class InputFile
         }
     }
 
+    public InputFile(RemoteFile remote, HandlePool handles) =>
+        (Remote, Path, Length, Handles) = (remote, remote.Name, remote.Length, handles);
+
+    /// <summary>Its path, or its address without secrets.</summary>
     public string Path { get; }
+
+    /// <summary>For a library that opens the file itself. A remote file is downloaded whole for it.</summary>
+    public string LocalPath => Remote?.LocalPath ?? Path;
+
+    /// <summary>Null for a local file.</summary>
+    public RemoteFile? Remote { get; }
 
     public long Length { get; }
 
@@ -62,6 +73,12 @@ internal sealed class InputFile
     public void Read(long offset, Span<byte> bytes)
     {
         CheckRange(offset, bytes.Length);
+        if (Remote is not null)
+        {
+            Remote.Read(offset, bytes);
+            return;
+        }
+
         var handle = Handles.Take<SafeFileHandle>(this) ?? Reopen();
         try
         {

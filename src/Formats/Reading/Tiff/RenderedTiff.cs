@@ -42,7 +42,7 @@ internal sealed class RenderedTiff(TiffLayout layout, int channels) : RunDecoder
         {
             (this.layout, this.left, this.channels) = (layout, left, channels);
             segment = new int[layout.SegmentWidth * layout.SegmentHeight];
-            file = InputFile.Guard(layout.Tags.File.Path, () => File.OpenRead(layout.Tags.File.Path));
+            file = InputFile.Guard(layout.Tags.File.Path, () => File.OpenRead(layout.Tags.File.LocalPath));
             try
             {
                 session = new LibTiffSession(file, layout.Tags.Offset);

@@ -87,6 +87,11 @@ internal sealed record TiffPlane(TiffLayout Layout, int Index, Codec Codec, byte
         public override void Decode(PixelRect block, Span<byte> pixels)
         {
             var layout = plane.Layout;
+            if (plane.File.Remote is { } remote)
+            {
+                TiffReadAhead.Around(block, layout, plane.Index, remote);
+            }
+
             int height = layout.SegmentHeight, segments = ((int)block.Height + height - 1) / height;
             Span<long> offsets = stackalloc long[segments], counts = stackalloc long[segments];
             layout.Locate(layout.SegmentAt(plane.Index, block.X, block.Y), offsets, counts);

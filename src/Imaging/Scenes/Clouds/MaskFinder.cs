@@ -17,20 +17,41 @@ internal sealed class MaskFinder(CloudMethod method, IEnumerable<string> given, 
 
     public CloudMethod Method => method;
 
+    /// <summary>The masks that were among the inputs.</summary>
+    public IEnumerable<string> Given => givenByKey.SelectMany(masks => masks);
+
     /// <param name="files">The locations of one scene's files.</param>
-    public string Find(IReadOnlyList<string> files)
+    /// <param name="opener">Asks servers for the masks of remote files.</param>
+    public string Find(IReadOnlyList<string> files, SceneOpener opener)
     {
-        if (files.Select(TryFind).FirstOrDefault(mask => mask is not null) is { } found)
+        var guesses = files.Where(Addresses.IsAddress).SelectMany(Guesses).Distinct();
+        if (files.Select(TryFind).OfType<string>().Concat(guesses.Where(opener.Exists)).FirstOrDefault() is { } found)
         {
             return found;
         }
 
-        string example = MaskNames.Patterns(files[0]).First().Replace("/", method.MaskName()) + Path.GetExtension(files[0]);
+        string first = Addresses.Shown(files[0]);
+        string example = MaskNames.Patterns(first).First().Replace("/", method.MaskName()) + Path.GetExtension(first);
         throw new TileEngineException(
-            FailureKind.NotFound, $"{files[0]}: {method.Flag()} needs its cloud mask, such as {example}, and finds none");
+            FailureKind.NotFound, $"{first}: {method.Flag()} needs its cloud mask, such as {example}, and finds none");
     }
 
-    public string? TryFind(string file) => Near(file) ?? AmongGiven(file);
+    /// <summary>It asks no server.</summary>
+    public string? TryFind(string file) => (Addresses.IsAddress(file) ? GivenBeside(file) : Near(file)) ?? AmongGiven(file);
+
+    /// <summary>A server lists no folders, so the agencies' names are tried. A query may be a key to the whole folder.</summary>
+    private IEnumerable<string> Guesses(string address)
+    {
+        string path = address.Split('?')[0], folder = path[..(path.LastIndexOf('/') + 1)];
+        string[] words = method == CloudMethod.Landsat ? [method.MaskName()] : ["SCL", "SCL_20m"];
+        return from near in (string[])[folder, folder.Replace("/R10m/", "/R20m/", StringComparison.Ordinal)]
+               from word in words
+               let name = MaskNames.Patterns(address).First().Replace("/", word) + Path.GetExtension(path)
+               select near + (Addresses.IsWeb(address) ? Uri.EscapeDataString(name) : name) + Addresses.Query(address);
+    }
+
+    private string? GivenBeside(string address) => MaskNames.KeysOfScene(address).SelectMany(key => givenByKey[key])
+        .FirstOrDefault(mask => Path.GetDirectoryName(Addresses.Shown(mask)) == Path.GetDirectoryName(Addresses.Shown(address)));
 
     private string? Near(string file)
     {
@@ -45,9 +66,10 @@ internal sealed class MaskFinder(CloudMethod method, IEnumerable<string> given, 
     private string? AmongGiven(string file)
     {
         var masks = MaskNames.KeysOfScene(file).Where(key => key.Length > 0).SelectMany(key => givenByKey[key]).ToList();
-        if (masks.Count > 1 && masks.DistinctBy(Path.GetFileName).Count() < masks.Count)
+        if (masks.DistinctBy(Addresses.FileName).Count() < masks.Count)
         {
-            throw TileEngineException.BadFile(file, $"several inputs could be its cloud mask, {Path.GetFileName(masks[0])}");
+            string problem = $"several inputs could be its cloud mask, {Addresses.FileName(masks[0])}";
+            throw TileEngineException.BadFile(Addresses.Shown(file), problem);
         }
 
         return masks.FirstOrDefault();

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using TileEngine.Formats.Reading;
 
 namespace TileEngine.Imaging.Scenes.Clouds;
 
@@ -23,7 +24,7 @@ internal static partial class MaskNames
         return patterns.Where(pattern => pattern.Contains('/')).Distinct();
     }
 
-    private static string Stem(string path) => Path.GetFileNameWithoutExtension(path);
+    private static string Stem(string path) => Path.GetFileNameWithoutExtension(Addresses.FileName(path));
 
     private static string Key(string name) =>
         string.Join('_', name.ToUpperInvariant().Split(['_', '-', '.', ' '], StringSplitOptions.RemoveEmptyEntries));

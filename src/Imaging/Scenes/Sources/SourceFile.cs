@@ -49,7 +49,7 @@ internal sealed record SourceFile
         bool isRemote = Addresses.IsAddress(given);
         return new SourceFile
         {
-            Location = isRemote ? Addresses.Shown(given) : Path.GetFullPath(given),
+            Location = isRemote ? Addresses.Recorded(given) : Path.GetFullPath(given),
             SignedAddress = isRemote ? given : null,
             Width = file.Info.Width,
             Height = file.Info.Height,
