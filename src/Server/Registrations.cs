@@ -7,6 +7,7 @@ using TileEngine.GrpcApi;
 using TileEngine.GrpcApi.Services;
 using TileEngine.Server.Http;
 using TileEngine.Server.Http.Iiif;
+using TileEngine.Server.Http.Tiff;
 using TileEngine.Serving;
 using TileEngine.Serving.Caching;
 using TileEngine.Serving.Drawing;
@@ -36,6 +37,7 @@ internal static class Registrations
         services.AddSingleton<RouteTable>().AddSingleton<RequestGuard>().AddSingleton<PictureResponses>();
         services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>().AddSingleton<QueryRoutes>().AddSingleton<PixelQueries>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
+        services.AddSingleton<TiffRoutes>().AddSingleton<TiffFiles>();
         services.AddSingleton<TilesService>().AddSingleton<ImagesService>().AddSingleton<EditsService>();
         services.AddSingleton<FilesService>().AddSingleton<JobsService>().AddSingleton<CallGuard>().AddSingleton<RequestIntake>();
 

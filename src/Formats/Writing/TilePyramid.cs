@@ -1,4 +1,5 @@
 using System.Numerics;
+using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 
 namespace TileEngine.Formats.Writing;
@@ -18,6 +19,12 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
 
     public int Levels { get; } =
         1 + Enumerable.Range(0, 63).First(level => (Math.Max(source.Area.Width, source.Area.Height) - 1) >> level < topSide);
+
+    /// <summary>
+    /// Each level covers exactly the ground of the full image, as a TIFF's readers assume. Otherwise each pixel is twice as wide
+    /// as those beneath, and a level of an odd size reaches past the edge, as Deep Zoom has it.
+    /// </summary>
+    public bool IsStretched { get; init; }
 
     /// <summary>The tiles in a range, each square of a quadtree finished before the next.</summary>
     public static IEnumerable<(long X, long Y)> ZOrder(PixelRect tiles)
@@ -52,6 +59,8 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
     {
         var parents = new Dictionary<(int Level, long X, long Y), Parent>();
         var tiles = SizeAt(0).Tiles();
+        var aprons = Enumerable.Range(0, Levels - 1).Select(SizeAt)
+            .Select(size => IsStretched && long.IsOddInteger(size.Width | size.Height) ? new TileAprons(size) : null).ToList();
         long done = 0, tileBytes = 65536L * ((source.Bands * source.Type.Size()) + sizeof(float));
         try
         {
@@ -65,26 +74,46 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
         finally
         {
             parents.Values.ToList().ForEach(parent => parent.Pixels.Dispose());
+            aprons.ForEach(one => one?.Dispose());
         }
 
         void Finish(int level, long x, long y, Raster pixels)
         {
-            Raster? parent;
+            List<(long X, long Y, Raster Half)> halves;
             using (pixels)
             {
-                using var half = level + 1 < Levels ? pixels.Halve(source.IsCategorical) : null;
+                halves = level + 1 == Levels ? []
+                    : aprons[level] is { } gatherer ? gatherer.Add(x, y, pixels).ConvertAll(one => Shrink(level, gatherer, one))
+                    : [(x, y, pixels.Halve(source.IsCategorical))];
                 write(level, x, y, pixels);
-                lock (parents)
-                {
-                    parent = half is null ? null : AddToParent(parents, level, x, y, half);
-                }
             }
 
-            if (parent is not null)
+            foreach (var (column, row, half) in halves)
             {
-                Finish(level + 1, x >> 1, y >> 1, parent);
+                Raster? parent;
+                using (half)
+                {
+                    lock (parents)
+                    {
+                        parent = AddToParent(parents, level, column, row, half);
+                    }
+                }
+
+                if (parent is not null)
+                {
+                    Finish(level + 1, column >> 1, row >> 1, parent);
+                }
             }
         }
+    }
+
+    private (long X, long Y, Raster Half) Shrink(int level, TileAprons aprons, (long X, long Y, Raster Window) tile)
+    {
+        using var pixels = tile.Window;
+        var (size, next, window) = (SizeAt(level), SizeAt(level + 1), aprons.WindowOf(tile.X, tile.Y));
+        var toWindow = new Affine(-window.X, (double)size.Width / next.Width, 0, -window.Y, 0, (double)size.Height / next.Height);
+        var part = PixelRect.OfTile(tile.X, tile.Y).Coarser(1).Intersect(next);
+        return (tile.X, tile.Y, Shrinking.Shrink(pixels, part, toWindow, source.IsCategorical));
     }
 
     /// <summary>Returns the parent once its last quarter is in.</summary>

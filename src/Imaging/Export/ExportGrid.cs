@@ -90,7 +90,7 @@ internal sealed class ExportGrid
         return cutline?.Cut(source) ?? source;
     }
 
-    private static void RequireTouching(PixelRect region, PixelRect all, double level)
+    public static void RequireTouching(PixelRect region, PixelRect all, double level)
     {
         if (!region.IsAddressable || !region.Intersects(all))
         {
@@ -117,7 +117,7 @@ internal sealed class ExportGrid
         return request.Crs is null || target!.IsOnEarth ? target : throw TileEngineException.Invalid("--crs is no place on earth");
     }
 
-    private static PixelRect Touching(Box box) => PixelRect.FromEdges(
+    public static PixelRect Touching(Box box) => PixelRect.FromEdges(
         Edge(Math.Floor(box.MinX + Slack)), Edge(Math.Floor(box.MinY + Slack)),
         Edge(Math.Max(Math.Ceiling(box.MaxX - Slack), Math.Floor(box.MinX + Slack) + 1)),
         Edge(Math.Max(Math.Ceiling(box.MaxY - Slack), Math.Floor(box.MinY + Slack) + 1)));

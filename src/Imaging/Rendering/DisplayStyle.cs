@@ -60,6 +60,13 @@ internal sealed class DisplayStyle
         : ramp is { HasValues: true } ? $"{NameOf(bands[0])} in the given colours"
         : string.Join(", ", bands.Select((band, i) => $"{NameOf(band)} from {ranges[2 * i]:G6} to {ranges[(2 * i) + 1]:G6}"));
 
+    /// <summary>Counted from 0.</summary>
+    public IReadOnlyList<int> ShownBands => bands;
+
+    /// <summary>Black and white for each band shown; empty if no stretch decides the colours.</summary>
+    public IReadOnlyList<double> Ranges =>
+        colourTable is not null || ramp is { HasValues: true } || (relief is not null && !IsColoured) ? [] : ranges;
+
     private bool IsColoured => (colourMap ?? colourTable) is not null || ramp is not null;
 
     /// <summary>The picture of a rectangle of any level. The caller disposes of it.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using TileEngine.Formats.Writing;
 using TileEngine.Serving;
@@ -23,6 +24,17 @@ internal sealed class ImageRoutes(PictureResponses responses, Gates gates)
         var area = image.Snapshot.Bounds.Coarser(image.OverviewLevel);
         var format = Parameters.File("." + extension).Format;
         return responses.Send(context, new RegionPicture(image, format, context.Request.Drawing(), image.OverviewLevel, area));
+    }
+
+    /// <summary>The bands and the stretch that pictures with the same options get.</summary>
+    public async Task Display(HttpContext context, string name)
+    {
+        var style = await responses.StyleAsync(context, responses.Image(context, name), context.Request.Drawing());
+        await context.SendDocument("application/json", new JsonObject
+        {
+            ["bands"] = new JsonArray([.. style.ShownBands.Select(band => JsonValue.Create(band + 1))]),
+            ["range"] = new JsonArray([.. style.Ranges.Select(end => JsonValue.Create(end))]),
+        }.ToJsonString());
     }
 
     public async Task DeepZoomDescriptor(HttpContext context, string name)

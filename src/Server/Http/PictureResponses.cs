@@ -9,11 +9,18 @@ namespace TileEngine.Server.Http;
 /// <summary>What all the tile protocols share: finding the image, sending a picture, and naming this server.</summary>
 internal sealed class PictureResponses(ServerSettings settings, ImageCatalog catalog, Pictures pictures, Gates gates)
 {
+    /// <summary>The Cache-Control of what never changes.</summary>
+    public string ForGood =>
+        $"{(settings.HasToken && !settings.Open ? "private" : "public")}, max-age=31536000, immutable";
+
     public ServedImage Image(HttpContext context, string name) => catalog.Get(name, context.Request.Version());
 
     /// <summary>The address of the server's root as its client knows it, without a closing slash.</summary>
     public string Root(HttpContext context) =>
         settings.PublicUrl?.AbsoluteUri.TrimEnd('/') ?? $"{context.Request.Scheme}://{context.Request.Headers.Host}";
+
+    public ValueTask<DisplayStyle> StyleAsync(HttpContext context, ServedImage image, DrawOptions options) =>
+        gates.ReadAsync(image.TileDrawingBytes(options), () => image.Style(options), context.RequestAborted);
 
     /// <summary>Refuses a description whose pictures would all be refused, since map clients show no tile's error.</summary>
     public async Task CheckDrawing(HttpContext context, ServedImage image)
@@ -21,7 +28,7 @@ internal sealed class PictureResponses(ServerSettings settings, ImageCatalog cat
         if (context.Request.Drawing() is not { Display: null, Expression: null, Resampling: null } and var options)
         {
             Resamplings.Check(image.Snapshot, options.Resampling);
-            await gates.ReadAsync(image.TileDrawingBytes(options), () => image.Style(options), context.RequestAborted);
+            await StyleAsync(context, image, options);
         }
     }
 
@@ -38,9 +45,7 @@ internal sealed class PictureResponses(ServerSettings settings, ImageCatalog cat
         // A name and a version can come again after a deletion. An id cannot.
         if (Guid.TryParse(context.Request.Parameter("id"), out var id) && id == picture.Image.Snapshot.Id)
         {
-            context.Response.Headers.CacheControl = settings.HasToken && !settings.Open
-                ? "private, max-age=31536000, immutable"
-                : "public, max-age=31536000, immutable";
+            context.Response.Headers.CacheControl = ForGood;
         }
 
         await context.Response.Send(picture.Format.MediaType(), file, settings.StallTime);

@@ -64,7 +64,7 @@ internal sealed class RequestGuard(AccessPolicy policy, ServerMetrics metrics, F
             return Task.CompletedTask;
         }
 
-        response.Headers.ETag = default;
+        response.Headers.ETag = response.Headers.ContentRange = default;
         response.Headers.CacheControl = "no-store";
         response.Headers.RetryAfter = status.StatusCode == StatusCode.Unavailable ? "1" : default;
         response.Headers.WWWAuthenticate = status.StatusCode == StatusCode.Unauthenticated ? Challenges(context.Request) : default;

@@ -17,11 +17,16 @@ internal static class Responses
             : response.Body.WriteAsync(body).AsTask();
     }
 
-    /// <summary>Drops a client that stops taking the answer, which would otherwise keep its place for hours.</summary>
-    public static async Task Send(this HttpResponse response, string mediaType, Answer body, TimeSpan stallTime)
+    public static Task Send(this HttpResponse response, string mediaType, Answer body, TimeSpan stallTime)
     {
         (response.ContentType, response.ContentLength) = (mediaType, body.Length);
-        foreach (var part in HttpMethods.IsHead(response.HttpContext.Request.Method) ? [] : body.Parts(PartBytes))
+        return HttpMethods.IsHead(response.HttpContext.Request.Method) ? Task.CompletedTask : response.Write(body, stallTime);
+    }
+
+    /// <summary>Drops a client that stops taking the answer, which would otherwise keep its place for hours.</summary>
+    public static async Task Write(this HttpResponse response, Answer body, TimeSpan stallTime)
+    {
+        foreach (var part in body.Parts(PartBytes))
         {
             response.HttpContext.RequestAborted.ThrowIfCancellationRequested();
             var write = response.Body.WriteAsync(part).AsTask();

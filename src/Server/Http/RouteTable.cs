@@ -4,13 +4,14 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using TileEngine.GrpcApi;
 using TileEngine.Server.Http.Iiif;
+using TileEngine.Server.Http.Tiff;
 
 namespace TileEngine.Server.Http;
 
 /// <summary>Every HTTP route, in one table: who may ask, and who answers.</summary>
 internal sealed class RouteTable(
     RequestGuard guard, ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status,
-    QueryRoutes queries)
+    QueryRoutes queries, TiffRoutes tiffs)
 {
     private static readonly string[] Get = [HttpMethods.Get, HttpMethods.Head];
 
@@ -20,6 +21,9 @@ internal sealed class RouteTable(
             http => images.Tile(http, http.Image(), http.Part("level"), http.Part("x"), http.Part("file")));
         Shared("thumbnail", "/images/{name}/thumbnail.{extension}",
             http => images.Thumbnail(http, http.Image(), http.Part("extension")));
+        Shared("tiff", "/images/{name}.tif", http => tiffs.Plain(http, http.Image()));
+        Shared("tiff", "/images/{name}/versions/{version}/{id}.tif",
+            http => tiffs.Pinned(http, http.Image(), http.Part("version"), http.Part("id")));
         Shared("dzi", "/images/{name}.dzi", http => images.DeepZoomDescriptor(http, http.Image()));
         Shared("dzi", "/images/{name}_files/{level}/{file}",
             http => images.DeepZoomTile(http, http.Image(), http.Part("level"), http.Part("file")));
@@ -40,6 +44,7 @@ internal sealed class RouteTable(
         Shared("api", "/api/v1/images/{name}", http => api.GetImage(http, http.Image()));
         Shared("api", "/api/v1/images/{name}/versions", http => api.ListVersions(http, http.Image()));
         Shared("api", "/api/v1/images/{name}/pixel", http => queries.Pixel(http, http.Image()));
+        Shared("api", "/api/v1/images/{name}/display", http => images.Display(http, http.Image()));
         Shared("api", "/api/v1/images/{name}/statistics", http => queries.Statistics(http, http.Image()));
         Write(HttpMethods.Post, "/api/v1/images", api.CreateImage);
         Write(HttpMethods.Delete, "/api/v1/images/{name}", http => api.DeleteImage(http, http.Image()));
@@ -77,7 +82,7 @@ internal sealed class RouteTable(
     }
 
     private static void AllowReads(CorsPolicyBuilder policy) => policy
-        .AllowAnyOrigin().WithMethods(Get).WithHeaders("Authorization", "Accept", "If-None-Match")
+        .AllowAnyOrigin().WithMethods(Get).WithHeaders("Authorization", "Accept", "If-None-Match", "If-Match", "If-Range", "Range")
         .SetPreflightMaxAge(TimeSpan.FromDays(1));
 
     private static Task AllowNothing(HttpContext http)

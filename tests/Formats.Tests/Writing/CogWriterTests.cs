@@ -27,10 +27,15 @@ public sealed class CogWriterTests : IDisposable
         first = file.GetRasterBand(1)
         overviews = [first.GetOverview(i) for i in range(first.GetOverviewCount())]
         assert [(overview.XSize, overview.YSize) for overview in overviews] == [(301, 262), (151, 131)]
-        def sums(a): return np.pad(a, ((0, 1), (0, 3))).reshape(131, 4, 151, 4).sum((1, 3))
+        def shares(size):
+            "How much of each pixel lies under each pixel of the next overview, when that is stretched over them all."
+            edges, pixels = np.linspace(0, size, (size + 1) // 2 + 1)[:, None], np.arange(size)
+            return np.clip(np.minimum(edges[1:], pixels + 1) - np.maximum(edges[:-1], pixels), 0, 1).round(9)
+        def sums(a): return shares(262) @ shares(523) @ a @ shares(601).T @ shares(301).T
         weight = sums(cover)
         error = first.GetOverview(1).ReadAsArray() - sums(samples[0] * cover) / np.maximum(weight, 1e-30)
-        assert np.abs(error[weight > 0]).max() < 1.5 and abs(error[weight > 0].mean()) < 0.1
+        # Each level rounds by up to a half, and a mean that lands on the nodata value moves by one.
+        assert np.abs(error[weight > 0]).max() < 2 and abs(error[weight > 0].mean()) < 0.1
         assert ((first.GetOverview(1).GetMaskBand().ReadAsArray() > 0) >= (weight > 0)).all()
         """;
 

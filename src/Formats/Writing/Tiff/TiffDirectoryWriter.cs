@@ -97,6 +97,10 @@ internal sealed class TiffDirectoryWriter
             }
         });
 
+    /// <summary>An array of 64-bit numbers that the caller puts at an offset of a BigTIFF; or the number, if it is one.</summary>
+    public void Elsewhere(TiffTag tag, long count, long offsetOrValue) =>
+        entries[tag] = new Entry(FieldType.Long8, count, sizeof(long), writer => writer.Write(offsetOrValue));
+
     private static void WriteWord(BinaryWriter writer, long value, bool wide)
     {
         writer.Write(wide ? (uint)value : checked((uint)value));

@@ -37,8 +37,17 @@ internal static class TileCodec
     /// <summary>A one-bit tile that is set where there is any coverage. Masks are always Deflate.</summary>
     public static byte[] EncodeMask(Raster pixels)
     {
-        Span<byte> bits = stackalloc byte[Side * Side / 8];
+        using var bits = MaskBits(pixels);
+        return Compress(bits.Bytes, TiffCompression.Deflate);
+    }
+
+    /// <summary>The mask of up to a tile's pixels, as a whole tile's bits in rows of bytes.</summary>
+    public static Raster MaskBits(Raster pixels)
+    {
+        var mask = new Raster(Side / 8, Side, 1, SampleType.UInt8);
+        var bits = mask.Bytes;
         var coverage = pixels.Coverage;
+        bits.Clear();
         for (int y = 0; y < pixels.Height; y++)
         {
             for (int x = 0; x < pixels.Width; x++)
@@ -48,7 +57,7 @@ internal static class TileCodec
             }
         }
 
-        return Compress(bits, TiffCompression.Deflate);
+        return mask;
     }
 
     private static byte[] Compress(ReadOnlySpan<byte> bytes, TiffCompression compression)
