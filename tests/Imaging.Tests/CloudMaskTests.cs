@@ -20,6 +20,9 @@ public sealed class CloudMaskTests : IDisposable
         using var plan = Plan(CloudMethod.Landsat, bench.Folder["*.TIF"]);
 
         Assert.Equal([0, 0, 0, 0, 1, 1, 1, 1], FirstRow(plan.Clouds.Single()!));
+        Assert.Empty(bench.Warnings);
+        bench.Ingest(bench.Folder["*.TIF"]);
+        Assert.Contains("QA_PIXEL.TIF has the name of a cloud mask", bench.Warnings.Single(), StringComparison.Ordinal);
     }
 
     [Theory]

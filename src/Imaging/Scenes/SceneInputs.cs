@@ -25,6 +25,7 @@ internal sealed record SceneInputs(IReadOnlyList<SceneInput> Files, MaskFinder? 
     {
         Crop.Check(options);
         var (locations, masks) = WithoutMasks(arguments, clouds, context);
+        WarnOfMasks(locations, options, context);
         var reader = new StacReader(new AssetChoice(options.Assets, clouds), context);
         var catalogues = locations.ConvertAll(location => StacReader.MayBeStac(location) ? reader.Read(location) : null);
         var items = catalogues.SelectMany(own => own ?? []).ToList();
@@ -82,6 +83,15 @@ internal sealed record SceneInputs(IReadOnlyList<SceneInput> Files, MaskFinder? 
         var met = readings.Select(crop => crop.MeetsDegrees())
             .Select(meets => items.Where(item => item.Extent is { } extent && meets(extent)).ToList());
         return [.. met.FirstOrDefault(found => found.Count > 0) ?? [], .. items.Where(item => item.Extent is null)];
+    }
+
+    /// <summary>A wildcard easily catches one, and its codes would pass for pixels. In a stack it may well be meant.</summary>
+    private static void WarnOfMasks(List<string> locations, SceneOptions options, JobContext context)
+    {
+        if (!options.Stack && !locations.TrueForAll(MaskNames.IsAnyMask) && locations.Find(MaskNames.IsAnyMask) is { } mask)
+        {
+            context.Warn($"{Addresses.Shown(mask)} has the name of a cloud mask, but is taken for a scene; see --clouds");
+        }
     }
 
     private static Crs? SystemOfFirst(StacItem? item, string location, SceneOptions options, JobContext context)

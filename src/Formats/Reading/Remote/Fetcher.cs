@@ -43,10 +43,13 @@ internal sealed class Fetcher(JobContext context)
     public T Run<T>(Request request, Func<Answer, T> read)
     {
         using var blocked = new BlockedThread();
+
+        // On a cluster, files stay open between tasks, and each task has a cancellation of its own.
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(context.Cancellation, Interruption.Current);
         for (int attempt = 1; ; attempt++)
         {
-            context.Cancellation.ThrowIfCancellationRequested();
-            using var deadline = CancellationTokenSource.CreateLinkedTokenSource(context.Cancellation);
+            stop.Token.ThrowIfCancellationRequested();
+            using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop.Token);
             var pause = FirstPause * (1 << (attempt - 1)) * (0.5 + Random.Shared.NextDouble());
             try
             {
@@ -55,7 +58,7 @@ internal sealed class Fetcher(JobContext context)
             }
             catch (Exception error) when (MayPass(error) || error is HttpRequestException)
             {
-                context.Cancellation.ThrowIfCancellationRequested();
+                stop.Token.ThrowIfCancellationRequested();
                 if (attempt == AttemptsMax || !MayPass(error))
                 {
                     string tries = attempt > 1 ? $" (tried {attempt} times)" : "";
@@ -65,7 +68,7 @@ internal sealed class Fetcher(JobContext context)
                 pause = (error as BusyServerException)?.Pause ?? pause;
             }
 
-            context.Cancellation.WaitHandle.WaitOne(pause < PauseMax ? pause : PauseMax);
+            stop.Token.WaitHandle.WaitOne(pause < PauseMax ? pause : PauseMax);
         }
     }
 

@@ -9,6 +9,7 @@ namespace TileEngine.Formats.Reading.Remote;
 internal sealed class RangeQueue(ChunkCache cache) : IDisposable
 {
     public const int RequestsAtOnce = 8, RunChunksMax = 128;
+    private const int PollMilliseconds = 200;
 
     private readonly Dictionary<(RemoteFile File, long Chunk), Run> pending = [];
     private readonly Queue<Run> waiting = [];
@@ -35,10 +36,11 @@ internal sealed class RangeQueue(ChunkCache cache) : IDisposable
         }
     }
 
-    /// <summary>Returns once the first of some chunks has come, with the rest on their way.</summary>
+    /// <summary>Waits for the first of some chunks, and starts on the rest. If it is not there then, ask again.</summary>
     public void Require(RemoteFile file, long first, int count)
     {
         Run? run;
+        bool isOwn;
         lock (gate)
         {
             var runs = Plan(file, Enumerable.Range(0, count).Select(i => first + i));
@@ -50,18 +52,24 @@ internal sealed class RangeQueue(ChunkCache cache) : IDisposable
 
             while (run.IsStarted && !run.IsDone)
             {
-                Monitor.Wait(gate);
+                Interruption.Current.ThrowIfCancellationRequested();
+                Monitor.Wait(gate, PollMilliseconds);
             }
 
+            isOwn = !run.IsStarted;
             run.IsStarted = true;
         }
 
-        if (!run.IsDone)
+        if (isOwn)
         {
             Fetch(run);
         }
 
-        run.Failure?.Throw();
+        // Another reader's cancellation is not this one's.
+        if (isOwn || run.Failure?.SourceException is not OperationCanceledException)
+        {
+            run.Failure?.Throw();
+        }
     }
 
     /// <summary>Waits for the threads, so cancel their requests first.</summary>
@@ -101,7 +109,9 @@ internal sealed class RangeQueue(ChunkCache cache) : IDisposable
         if (threads < RequestsAtOnce && !disposed)
         {
             threads++;
-            new Thread(Work) { IsBackground = true }.Start();
+
+            // It serves all readers, so it must not inherit one's cancellation.
+            new Thread(Work) { IsBackground = true }.UnsafeStart();
         }
     }
 

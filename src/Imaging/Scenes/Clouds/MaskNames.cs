@@ -11,6 +11,11 @@ internal static partial class MaskNames
 {
     public static bool IsMask(string path, CloudMethod method) => MaskWord(method).IsMatch(Stem(path));
 
+    /// <summary>Every job asks this, so most names are spared the patterns.</summary>
+    public static bool IsAnyMask(string path) => Array.Exists(
+        [CloudMethod.Landsat, CloudMethod.Sentinel2],
+        method => path.Contains(method.MaskName(), StringComparison.OrdinalIgnoreCase) && IsMask(path, method));
+
     public static string KeyOfMask(string path, CloudMethod method) => Key(MaskWord(method).Replace(Stem(path), "", 1));
 
     /// <summary>The keys that a scene's mask may have, the likeliest first.</summary>
