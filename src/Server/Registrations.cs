@@ -50,7 +50,8 @@ internal static class Registrations
             return disk;
         });
         var files = new FileSets(Path.Combine(state, "files"), settings.UploadBytesMax);
-        services.AddSingleton(new JobPaths(files, settings.InputFolders, settings.OutputFolders));
+        services.AddSingleton(
+            new JobPaths(files, settings.InputFolders, settings.OutputFolders) { InputUrls = new(settings.InputUrls) });
         services.AddSingleton(
             new JobQueueOptions(Path.Combine(state, "jobs"), settings.JobsRunningMax, settings.JobsQueuedMax, settings.Memory));
         services.AddSingleton<JobRunner>().AddSingleton<IJobQueue, LocalJobQueue>();

@@ -25,6 +25,7 @@ internal sealed class ServerFlags
         command.Flag("--tls-key", "FILE", "Its PEM private key, unless the same file holds it.");
         command.Flag("--public-url", "URL", "The address at which clients reach the HTTP port, if by a name or through a proxy.");
         Folders("--input-dir", "A folder under which jobs may read files by path. May be repeated. Default: none.");
+        Repeated("--input-url", "PREFIX", "An address under which jobs may read files. May be repeated. Default: none.");
         Folders("--output-dir", "A folder under which exports may be written by path. May be repeated. Default: none.");
         command.Flag("--state", "DIR", "Where the job journal, uploads and the disk cache go. Default: .server in the store.");
         command.Flag("--disk-cache", "SIZE", "The bound on encoded tiles on disk; 0 for none. Default: 1GB.");
@@ -38,8 +39,10 @@ internal sealed class ServerFlags
             "How long a stream or a download waits for a client that has stopped. Default: 60.");
         command.Flag("--log-format", "text|json", "The form of the log, on standard error. Default: text.");
 
-        void Folders(string name, string description) =>
-            command.Options.Add(new Option<string[]>(name) { HelpName = "DIR", Description = description });
+        void Folders(string name, string description) => Repeated(name, "DIR", description);
+
+        void Repeated(string name, string valueName, string description) =>
+            command.Options.Add(new Option<string[]>(name) { HelpName = valueName, Description = description });
     }
 
     /// <summary>Gathers every option of the command, so one that is added to it later has all three sources too.</summary>
@@ -57,7 +60,7 @@ internal sealed class ServerFlags
             string[]? given = parsed.GetResult(option) is { Implicit: false } flag
                 ? [.. flag.Tokens.Select(token => token.Value).DefaultIfEmpty("true")]
                 : Variable(option) is not { } text ? null
-                : option is Option<string[]> ? text.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+                : option is Option<string[]> ? text.Split(SeparatorOf(option), StringSplitOptions.RemoveEmptyEntries)
                 : [text];
             if (given is not null)
             {
@@ -67,6 +70,9 @@ internal sealed class ServerFlags
 
         return new SettingValues(values);
     }
+
+    /// <summary>An address holds colons.</summary>
+    private static char SeparatorOf(Option option) => option.HelpName == "DIR" ? Path.PathSeparator : ' ';
 
     private static string? Variable(Option option)
     {
