@@ -7,7 +7,7 @@ namespace TileEngine.Imaging.Scenes.Stac;
 /// <summary>What a job needs of one STAC item.</summary>
 internal sealed class StacItem
 {
-    private readonly IReadOnlyList<SceneInput> files = [];
+    private readonly List<SceneInput> files = [];
     private readonly TileEngineException? problem;
 
     /// <param name="item">The GeoJSON feature.</param>
