@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Security;
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Xml;
 using System.Xml.Linq;
 using TileEngine.Formats.Reading.Tiff;
@@ -9,16 +10,24 @@ using TileEngine.Formats.Reading.Tiff;
 namespace TileEngine.Formats;
 
 /// <summary>The XML in which GDAL describes a TIFF's bands. The text of an item is escaped twice.</summary>
-internal static class GdalMetadata
+internal static partial class GdalMetadata
 {
-    /// <summary>Parses XML that GDAL wrote, which may hold control characters. Null if it is malformed.</summary>
+    /// <summary>Parses XML that GDAL wrote, which may hold control characters, and whole documents inside it.</summary>
+    /// <exception cref="XmlException">It is malformed.</exception>
+    public static XElement Parse(string xml)
+    {
+        var settings = new XmlReaderSettings { CheckCharacters = false, DtdProcessing = DtdProcessing.Prohibit };
+        string elements = Prologue().Replace(xml.TrimStart('\uFEFF').TrimEnd('\0'), "");
+        using var reader = XmlReader.Create(new StringReader(elements), settings);
+        return XElement.Load(reader);
+    }
+
+    /// <summary>Null if it is malformed.</summary>
     public static XElement? TryParse(string xml)
     {
         try
         {
-            var settings = new XmlReaderSettings { CheckCharacters = false, DtdProcessing = DtdProcessing.Prohibit };
-            using var reader = XmlReader.Create(new StringReader(xml.TrimStart('\uFEFF').TrimEnd('\0')), settings);
-            return XElement.Load(reader);
+            return Parse(xml);
         }
         catch (XmlException)
         {
@@ -74,4 +83,8 @@ internal static class GdalMetadata
             }
         }
     }
+
+    /// <summary>What may only start a document: a declaration, or a document type with no definitions of its own.</summary>
+    [GeneratedRegex(@"<\?xml\s[^<>]*\?>|<!DOCTYPE\s[^<>\[]*>")]
+    private static partial Regex Prologue();
 }

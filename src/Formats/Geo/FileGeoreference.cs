@@ -8,31 +8,47 @@ namespace TileEngine.Formats.Geo;
 /// <param name="HasControlPoints">True when the file has ground control points.</param>
 internal sealed record FileGeoreference(Affine? Transform, Crs? Crs, bool HasControlPoints)
 {
-    /// <summary>Asks, in GDAL's order, the .aux.xml, the file's own tags, and then a world file and a .prj.</summary>
+    /// <summary>If it has no <see cref="Crs"/> because a side file's is unreadable: one line that names the file.</summary>
+    public string? CrsProblem { get; init; }
+
+    /// <summary>Asks, in GDAL's order, the .aux.xml, the file's own tags, a MapInfo .tab, and a world file with a .prj.</summary>
     public static FileGeoreference Of(RasterInfo info, JobContext context)
     {
         CrsFiles.RequireConfined(info.CrsWkt, context);
         CrsFiles.RequireConfined(info.GeoTags?.AsciiParams, context);
         var sides = new SideFiles(info.Path, context);
         var aux = sides.AuxXml();
+        bool auxIsGarbled = sides.CrsProblem is not null;
         var own = info.GeoTags is { } tags ? FromTags(tags) : FromReader(info);
-
-        // Some programs write the identity where they have no georeferencing.
-        var transform = aux?.Transform ?? (own.Transform == Affine.Identity ? null : own.Transform) ?? sides.WorldTransform();
-        if (transform is { IsInvertible: false })
+        var transform = Usable(aux?.Transform) ?? Usable(own.Transform);
+        var tab = transform is null ? sides.Tab() : null;
+        transform ??= Usable(tab?.Transform) ?? Usable(sides.WorldTransform());
+        bool hasPoints = own.HasControlPoints || aux is { HasControlPoints: true } || tab is { HasControlPoints: true };
+        if (transform is null && !hasPoints && info.Position is null)
         {
-            context.Warn($"{info.Path}: its georeferencing gives the pixels no area, and is ignored");
-            transform = null;
+            sides.WarnOfUnused();
         }
 
-        var crs = aux?.Crs ?? own.Crs;
-        crs = crs is { IsOnEarth: true } || transform is null ? crs : sides.Prj() ?? crs;
-        return new FileGeoreference(transform, crs, own.HasControlPoints || aux is { HasControlPoints: true });
+        var crs = auxIsGarbled ? null : aux?.Crs ?? own.Crs;
+        crs = crs is { IsOnEarth: true } || transform is null || auxIsGarbled ? crs : tab?.Crs ?? sides.Prj() ?? crs;
+        string? problem = crs is { IsOnEarth: true } ? null : sides.CrsProblem;
+        return new FileGeoreference(transform, crs, hasPoints) { CrsProblem = problem };
+
+        Affine? Usable(Affine? given)
+        {
+            if (given is { IsInvertible: false })
+            {
+                context.Warn($"{info.Path}: its georeferencing gives the pixels no area, and is ignored");
+            }
+
+            // Some programs write the identity where they have no georeferencing.
+            return given is { IsInvertible: true } && given != Affine.Identity ? given : null;
+        }
     }
 
     private static FileGeoreference FromReader(RasterInfo info) => new(
         info.GeoTransform is { Length: 6 } six ? Affine.Of(six) : null,
-        info.CrsWkt?.Trim() is { } wkt && Wkt.IsWellFormed(wkt) ? Crs.Parse(wkt) : null,
+        info.CrsWkt?.Trim() is { } wkt && Wkt.IsWellFormed(wkt) ? Crs.Parse(wkt).WithoutFalseCode() : null,
         info.HasControlPoints);
 
     private static FileGeoreference FromTags(GeoTiffTags tags)

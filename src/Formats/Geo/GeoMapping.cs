@@ -16,7 +16,7 @@ internal sealed class GeoMapping
     private readonly Affine toOwn, fromOwn;
     private readonly Reprojection? reprojection;
     private readonly double? ownPeriod, period;
-    private readonly double ownCentre, centre;
+    private readonly double ownCentre, centre, northingMax;
 
     /// <param name="pixels">The raster's extent, in its pixels.</param>
     /// <param name="transform">From its pixels to its own system.</param>
@@ -38,13 +38,18 @@ internal sealed class GeoMapping
         double[] x = [ownCentre], y = [Extent.Centre.Y];
         reprojection.Forward(x, y);
         (period, centre) = (target.Period, double.IsFinite(x[0]) ? x[0] : 0);
+        northingMax = period is { } side && !target.IsGeographic ? side / 2 : double.PositiveInfinity;
         if (ChangesNothing())
         {
             reprojection = null;
             return;
         }
 
+        // Its outline says nothing of the longitudes of a raster that goes all round: the two ends meet, or pass each other.
+        bool goesRound = Extent.Width >= ownPeriod * (1 - 1e-9);
+        centre = goesRound ? 0 : centre;
         Extent = FindExtent(target.IsGeographic);
+        Extent = goesRound && period is { } world ? Extent with { MinX = -world / 2, MaxX = world / 2 } : Extent;
         PixelSize = MedianPixelSize();
         if (period is null && Extent.Width * Extent.Height > GrowthMax * PixelSize * PixelSize * pixels.Width * pixels.Height)
         {
@@ -85,6 +90,11 @@ internal sealed class GeoMapping
         {
             reprojection.Forward(x, y);
             Reprojection.Unwrap(x, centre, period);
+            foreach (ref double northing in y)
+            {
+                // Web Mercator's map is square, though PROJ goes on towards the poles.
+                northing = Math.Clamp(northing, -northingMax, northingMax);
+            }
         }
     }
 
@@ -161,6 +171,29 @@ internal sealed class GeoMapping
                     box = WithLimb(box, map, (fromX[inside], fromY[inside]), (fromX[outside], fromY[outside]));
                 }
             }
+        }
+
+        // A world map's edge may run through the raster, between two points that then lie far apart.
+        for (int i = 0; period is null && ownPeriod is not null && i < x.Length - 1; i++)
+        {
+            if (i % (steps + 1) < steps && Math.Abs(x[i + 1] - x[i]) > box.Width / 4)
+            {
+                box = WithTear(box, map, fromX[i], fromX[i + 1], fromY[i]);
+            }
+        }
+
+        return box;
+    }
+
+    private static Box WithTear(Box box, PointMap map, double left, double right, double row)
+    {
+        for (int halving = 0; halving < 24; halving++)
+        {
+            double middle = (left + right) / 2;
+            double[] x = [left, middle, right], y = [row, row, row];
+            map(x, y);
+            box = box.With(x[1], y[1]);
+            (left, right) = Math.Abs(x[1] - x[0]) > Math.Abs(x[2] - x[1]) ? (left, middle) : (middle, right);
         }
 
         return box;

@@ -32,14 +32,35 @@ internal static partial class Wkt
         wkt.StartsWith("GEOG", StringComparison.OrdinalIgnoreCase)
         && wkt.Contains("\"degree", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The EPSG code that the text states, or that ArcGIS's name for a common system stands for.</summary>
+    /// <summary>The name and the first number of each element of a kind, in order.</summary>
+    public static (string Name, double Value)[] Numbers(string wkt, string keyword) =>
+    [
+        .. from element in NamedNumber().Matches(wkt)
+           where element.Groups["keyword"].Value.Equals(keyword, StringComparison.OrdinalIgnoreCase)
+           select (element.Groups["name"].Value, double.Parse(element.Groups["value"].Value, CultureInfo.InvariantCulture)),
+    ];
+
+    /// <summary>Whether it has a system of heights besides the one on the ground.</summary>
+    public static bool IsCompound(string wkt) => Vertical().IsMatch(wkt);
+
+    /// <summary>The EPSG code that the text ends with.</summary>
+    public static int? StatedCode(string wkt) => Authority().Match(wkt) is { Success: true } stated
+        ? int.Parse(stated.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
+        : null;
+
+    public static string WithoutCode(string wkt) => Authority().Replace(wkt, "]");
+
+    /// <summary>The EPSG code that the text states or is named for, unless its numbers plainly belie that.</summary>
     public static int? Epsg(string wkt)
     {
-        if (Authority().Match(wkt) is { Success: true } stated)
-        {
-            return int.Parse(stated.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
-        }
+        string ground = EsriHeights().Replace(wkt, "");
+        int? code = IsCompound(ground) ? null : StatedCode(ground) ?? NamedCode(ground);
+        return code is not null && CodeClaims.FitsBuiltIn(ground, code.Value) != false ? code : null;
+    }
 
+    /// <summary>The code that ArcGIS's name for a common system stands for.</summary>
+    private static int? NamedCode(string wkt)
+    {
         string name = Name(wkt);
         if (!EndsInMetres().IsMatch(wkt))
         {
@@ -69,8 +90,17 @@ internal static partial class Wkt
     private static partial Regex Opening();
 
     [GeneratedRegex(
-        """^(?!COMP).*,\s*(?:AUTHORITY|ID)\s*\[\s*"EPSG"\s*,\s*"?([0-9]{4,6})"?\s*\]\s*\]$""",
-        RegexOptions.Singleline)]
+        """(?<keyword>\b[A-Za-z]+)\s*\[\s*"(?<name>[^"]*)"\s*,\s*(?<value>[-+]?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?)""")]
+    private static partial Regex NamedNumber();
+
+    /// <summary>ArcGIS writes a system of heights after the other, not around it.</summary>
+    [GeneratedRegex(@",\s*VERTCS\s*\[.*", RegexOptions.Singleline)]
+    private static partial Regex EsriHeights();
+
+    [GeneratedRegex(@"\b(VERT_?CS|VERTCRS|VERTICALCRS|COMPD_CS|COMPOUNDCRS)\s*\[")]
+    private static partial Regex Vertical();
+
+    [GeneratedRegex(""",\s*(?:AUTHORITY|ID)\s*\[\s*"EPSG"\s*,\s*"?([0-9]{4,6})"?\s*\]\s*\]$""")]
     private static partial Regex Authority();
 
     [GeneratedRegex("""UNIT\s*\[\s*"Meter"\s*,\s*1(\.0*)?\s*\]\s*\]$""")]

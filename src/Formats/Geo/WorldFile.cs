@@ -6,9 +6,18 @@ namespace TileEngine.Formats.Geo;
 internal static class WorldFile
 {
     /// <summary>The extensions that a picture's world file may have, in order of preference.</summary>
-    public static string[] Extensions(string picturePath) => Path.GetExtension(picturePath) is { Length: >= 3 } extension
-        ? [$".{extension[1]}{extension[^1]}w", extension + "w", ".wld"]
-        : [".wld"];
+    public static string[] Extensions(string picturePath)
+    {
+        string own = Path.GetExtension(picturePath).ToLowerInvariant();
+        string[] usual = own.Length >= 3 ? [$".{own[1]}{own[^1]}w", own + "w", ".wld"] : [".wld"];
+        string[] others = own switch
+        {
+            ".jpg" or ".jpeg" or ".jpe" or ".jfif" => [".jgw", ".jpw", ".jpgw", ".jpegw"],
+            ".tif" or ".tiff" => [".tifw", ".tiffw"],
+            _ => [],
+        };
+        return [.. usual.Union(others)];
+    }
 
     /// <exception cref="FormatException">The message says what is wrong.</exception>
     public static Affine Parse(string text)

@@ -18,7 +18,7 @@ internal static class InputList
     private static readonly string[] SideSuffixes =
     [
         ".msk", ".ovr", ".aux.xml", ".aux", ".rrd", ".prj", ".wld", ".tfw", ".tifw", ".tiffw", ".jgw", ".jpgw", ".jpegw", ".jpw",
-        ".pgw", ".pngw", ".j2w", ".jp2w", ".wpw", ".webpw", ".bpw", ".gfw", ".hdr", ".tif.xml",
+        ".pgw", ".pngw", ".j2w", ".jp2w", ".wpw", ".webpw", ".bpw", ".gfw", ".hdr", ".tif.xml", ".tab",
     ];
 
     /// <summary>

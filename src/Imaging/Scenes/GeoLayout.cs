@@ -12,6 +12,7 @@ internal static class GeoLayout
     public static List<Footprint> OnGrid(
         IReadOnlyList<SceneFile> files, ImageGeoreference grid, PixelRect bounds, Crs? assumed, JobContext context)
     {
+        RequireReadableSystems(files, assumed, context);
         if (assumed is not null && assumed.Name != grid.Crs?.Name && files.All(file => file.Geo.Crs is { IsOnEarth: true }))
         {
             context.Warn("--crs has no effect: the image's grid is fixed, and every file names its own system");
@@ -20,7 +21,7 @@ internal static class GeoLayout
         WarnOfUnknownSystems(files, grid.Crs, assumed, context);
         var footprints = Project(files, grid.Crs, assumed, context);
         var toPixels = grid.Transform.Invert();
-        return [.. Gather(footprints, Box.Of(bounds).Through(grid.Transform), grid.Crs?.Period)
+        return [.. WorldWrapping.Arrange(footprints, Box.Of(bounds).Through(grid.Transform), grid.Crs)
             .Select(footprint => footprint.Through(toPixels))];
     }
 
@@ -30,6 +31,8 @@ internal static class GeoLayout
     public static (ImageGeoreference Grid, List<Footprint> Footprints) OnNewGrid(
         IReadOnlyList<SceneFile> files, Crs? chosen, JobContext context)
     {
+        RequireReadableSystems(files, chosen, context);
+        chosen = chosen?.WithoutFalseCode();
         var crs = chosen ?? files.Select(file => file.Geo.Crs).FirstOrDefault(own => own is { IsOnEarth: true })
             ?? files[0].Geo.Crs;
         var footprints = Project(files, crs, chosen, context);
@@ -42,17 +45,23 @@ internal static class GeoLayout
         }
 
         WarnOfUnknownSystems(files, crs, chosen, context);
-        footprints = Gather(footprints, footprints[finest].Extent, crs?.Period);
-        var lattice = Lattice(footprints[finest]);
+        footprints = WorldWrapping.Arrange(footprints, footprints[finest].Extent, crs);
+        var lattice = Lattice(footprints[finest], crs?.Period);
         var extent = footprints.Aggregate(Box.Empty, (all, footprint) => all.Union(footprint.Extent)).Through(lattice.Invert());
         var transform = Affine.Shift(Placement.FirstCentre(extent.MinX), Placement.FirstCentre(extent.MinY)).Then(lattice);
         var toPixels = transform.Invert();
         return (new ImageGeoreference(crs, transform), [.. footprints.Select(footprint => footprint.Through(toPixels))]);
     }
 
-    private static Affine Lattice(Footprint finest)
+    private static Affine Lattice(Footprint finest, double? period)
     {
-        var (extent, size) = (finest.Extent, finest.PixelSize);
+        var (extent, size) = (finest.Extent, finest.Linear is null ? finest.PixelSize : finest.ShorterSide());
+        if (period is { } world && extent.Width > world - size)
+        {
+            // A whole number of pixels closes the world without a gap.
+            size = world / Math.Max(1, Math.Round(world / size));
+        }
+
         return finest.Linear is { } own && Placement.IsUpright(own.Then(Affine.Scale(1 / size)), finest.File.Pixels)
             ? new Affine(own.X0, own.Xx, 0, own.Yy < 0 ? own.Y0 : extent.MaxY, 0, -Math.Abs(own.Yy))
             : new Affine(extent.MinX, size, 0, extent.MaxY, 0, -size);
@@ -87,38 +96,20 @@ internal static class GeoLayout
         }
     }
 
-    /// <summary>
-    /// Moves footprints round the world where that makes the whole narrower, so the antimeridian parts no neighbours.
-    /// </summary>
-    private static List<Footprint> Gather(List<Footprint> footprints, Box anchor, double? period)
+    /// <summary>A system that a side file garbles must not be guessed, but the user may name it.</summary>
+    private static void RequireReadableSystems(IReadOnlyList<SceneFile> files, Crs? assumed, JobContext context)
     {
-        // Metres that are labelled as degrees must not be wrapped.
-        if (period is not { } world || footprints.Exists(footprint => Math.Abs(footprint.Extent.Centre.X) > 2 * world))
+        if (files.Select(file => file.Geo.CrsProblem).FirstOrDefault(problem => problem is not null) is not { } first)
         {
-            return footprints;
+            return;
         }
 
-        // The narrowest arrangement starts at the west edge that follows the widest stretch of longitude with nothing on it.
-        double slack = world * 1e-6;
-        var spans = footprints.Select(footprint => footprint.Extent).Append(anchor)
-            .Select(box => (West: Turned(box.MinX, anchor.MinX), box.Width)).OrderBy(span => span.West).ToList();
-        double reach = spans.Max(span => span.West + span.Width) - world, widestGap = double.MinValue, start = 0;
-        foreach (var (west, width) in spans)
+        if (assumed is null)
         {
-            (widestGap, start) = west - reach > widestGap + slack ? (west - reach, west) : (widestGap, start);
-            reach = Math.Max(reach, west + width);
+            throw new TileEngineException(FailureKind.BadInput, $"{first}; name it with --crs");
         }
 
-        start -= start > anchor.MinX + slack ? world : 0;
-        List<Footprint> moved =
-            [.. footprints.Select(footprint => footprint.Through(Affine.Shift(Turns(footprint.Extent.MinX, start) * world, 0)))];
-        return Width(moved) < Width(footprints) - slack ? moved : footprints;
-
-        double Turns(double x, double from) => Math.Ceiling((from - slack - x) / world);
-
-        double Turned(double x, double from) => x + (Turns(x, from) * world);
-
-        double Width(List<Footprint> all) => all.Aggregate(anchor, (box, footprint) => box.Union(footprint.Extent)).Width;
+        context.Warn($"{first}; {assumed.Name} is taken in its place");
     }
 
     private static void WarnOfUnknownSystems(IReadOnlyList<SceneFile> files, Crs? image, Crs? assumed, JobContext context)

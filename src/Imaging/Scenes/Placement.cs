@@ -18,7 +18,7 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Fi
     /// <summary>Past this, a double no longer places a pixel well.</summary>
     private const double CoordinateMax = 1L << 44;
 
-    /// <summary>True when the file's pixels are the level's, only mirrored.</summary>
+    /// <summary>True when the file's pixels are the level's, only mirrored or moved round the world.</summary>
     public bool IsMirror { get; init; }
 
     /// <summary>The file coordinates that count as inside it.</summary>
@@ -55,7 +55,11 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Fi
 
         var placement = own.Linear is { } linear && IsUpright(linear, file.Pixels)
             ? Upright(own, linear, finer.Select(box => box.Through(toLevel)))
-            : new Placement(level, Centres(own.Extent), default, own.Map) { Limits = Box.Of(file.Pixels) };
+            : new Placement(level, Centres(own.Extent), default, own.Map)
+            {
+                Limits = Box.Of(file.Pixels),
+                IsMirror = OnlyWraps(own.Map, file.Pixels),
+            };
         return Checked(file, placement, footprint.Extent);
     }
 
@@ -76,6 +80,20 @@ internal sealed record Placement(int Level, PixelRect Area, PixelRect Bounds, Fi
         var reach = finer.Aggregate(extent, (grown, other) => grown.Union(ReachingTo(extent, other)));
         var back = snapped.Invert();
         return new Placement(own.Level, Centres(reach), default, new(back)) { IsMirror = whole, Limits = reach.Through(back) };
+    }
+
+    private static bool OnlyWraps(FileMap map, PixelRect pixels)
+    {
+        if (map.Reprojection is not { Linear: { } toOwn, Own.Period: { } world })
+        {
+            return false;
+        }
+
+        var toLevel = toOwn.Then(map.Linear.Invert());
+        var extent = Box.Of(pixels).Through(toLevel);
+        double[] whole = [extent.MinX, extent.MinY, world / toOwn.Xx];
+        return IsUpright(toLevel, pixels) && whole.All(edge => double.IsInteger(Snap(edge)))
+            && Snap(extent.Width) == pixels.Width && Snap(extent.Height) == pixels.Height;
     }
 
     /// <summary>Where a finer scene abuts this one inside a coarse pixel, that pixel is filled, or a gap would be left.</summary>

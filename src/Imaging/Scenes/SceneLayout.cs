@@ -103,7 +103,7 @@ internal sealed record SceneLayout(IReadOnlyList<Footprint> Footprints, ImagePro
             ? GeoLayout.OnNewGrid(files, crs, context)
             : (old, GeoLayout.OnGrid(files, old, existing!.Bounds, crs, context));
         return new(
-            [.. footprints.Select(footprint => footprint with { Level = LevelFor(footprint.PixelSize) })],
+            [.. footprints.Select(footprint => footprint with { Level = LevelFor(footprint.DetailSize()) })],
             kept with { Transform = grid.Transform, Crs = grid.Crs });
     }
 

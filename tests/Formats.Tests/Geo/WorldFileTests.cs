@@ -79,7 +79,7 @@ public sealed class WorldFileTests : IDisposable
     }
 
     [Fact]
-    public void A_prj_from_arcgis_names_the_system_and_a_cut_off_one_is_refused()
+    public void A_prj_from_arcgis_names_the_system_and_a_cut_off_one_is_named()
     {
         File.WriteAllText(folder["a.tfw"], Plain);
         File.WriteAllText(folder["a.prj"], EsriUtm + "\r\n", Encoding.Unicode);
@@ -89,7 +89,84 @@ public sealed class WorldFileTests : IDisposable
         Assert.Null(Read().Crs!.Epsg);
 
         File.WriteAllText(folder["a.prj"], EsriUtm[..200]);
-        Assert.StartsWith(folder["a.prj"], Assert.Throws<TileEngineException>(() => Read()).Message);
+        Assert.StartsWith(folder["a.prj"], Read().CrsProblem);
+    }
+
+    [Theory]
+    [InlineData("500000.0", "33500000.0")]
+    [InlineData("-75.0", "-74.5")]
+    [InlineData("0.9996", "1.0")]
+    [InlineData("6378137.0", "6378206.4")]
+    [InlineData("Greenwich\",0.0", "Paris\",2.337")]
+    [InlineData("Transverse_Mercator", "Cassini")]
+    public void A_name_or_a_code_is_not_believed_against_the_numbers(string usual, string changed)
+    {
+        string coded = EsriUtm[..^1] + """,AUTHORITY["EPSG","32618"]]""";
+        Assert.Equal(32618, Crs.Parse(coded).Epsg);
+        Assert.Null(Crs.Parse(coded.Replace(usual, changed)).Epsg);
+        Assert.Null(Crs.Parse(EsriUtm.Replace(usual, changed)).Epsg);
+    }
+
+    [Fact]
+    public void The_code_of_arcgis_s_heights_is_not_the_system_s() => Assert.Equal(
+        32618, Crs.Parse(EsriUtm + """,VERTCS["NAVD_1988",PARAMETER["Direction",1.0],AUTHORITY["EPSG",5703]]""").Epsg);
+
+    [Theory]
+    [InlineData("a.jpg", "a.jpw")]
+    [InlineData("a.JPEG", "a.jpgw")]
+    [InlineData("a.tiff", "a.Tfw")]
+    [InlineData("a.png", "a.png.wld")]
+    public void A_world_file_is_found_under_any_of_its_names(string picture, string name)
+    {
+        File.WriteAllText(folder[name], Plain);
+        Assert.Equal(Expected, Read(picture: picture).Transform);
+        Assert.Equal([folder[name]], CompanionFiles.Of(folder[picture]));
+    }
+
+    [Theory]
+    [InlineData("1009.6875,1972.875", true)]
+    [InlineData("1012,1972.875", false)]
+    public void A_mapinfo_table_places_its_picture_if_its_points_lie_on_a_grid(string corner, bool areStraight)
+    {
+        File.WriteAllText(folder["a.tab"], $"""
+            !table
+            Definition Table
+              File "a.tif"
+              Type "RASTER"
+              (1000.1875,2001.125) (0,0) Label "Pt (1)",
+              (1007.6875, 2004.875) (15, 0) Label "Pt 2",
+              (1002.1875,1969.125) (0,16) Label "Pt 3",
+              ({corner}) (15,16) Label "Pt 4"
+              CoordSys NonEarth Units "m"
+            """);
+
+        var place = Read();
+
+        Assert.Equal(!areStraight, place.HasControlPoints);
+        Assert.Equal(areStraight ? Expected.ToArray() : null, place.Transform?.ToArray().Select(number => Math.Round(number, 9)));
+    }
+
+    [Theory]
+    [InlineData("<GeoTransform>0, 1, 0, 0, 0, 1</GeoTransform>")]
+    [InlineData("<GeoTransform>0, 0, 0, 0, 0, 0</GeoTransform>")]
+    [InlineData("""<Metadata domain="xml:notes" format="xml"><?xml version="1.0"?><!DOCTYPE a><a>&#x1;</a></Metadata>""")]
+    public void An_aux_xml_that_places_nothing_leaves_it_to_the_world_file(string content)
+    {
+        File.WriteAllText(folder["a.tfw"], Plain);
+        File.WriteAllText(folder["a.tif.aux.xml"], $"<PAMDataset>{content}</PAMDataset>");
+        Assert.Equal(Expected, Read().Transform);
+    }
+
+    [Theory]
+    [InlineData("a.map")]
+    [InlineData("a.tif.points")]
+    [InlineData("a.prj")]
+    public void A_side_file_that_is_not_used_is_named(string name)
+    {
+        var warnings = new List<string>();
+        File.WriteAllText(folder[name], EsriUtm);
+        Assert.Null(Read(new JobContext { Warn = warnings.Add }).Transform);
+        Assert.Contains(name, Assert.Single(warnings));
     }
 
     [Fact]
@@ -132,6 +209,6 @@ public sealed class WorldFileTests : IDisposable
         Assert.Equal(FailureKind.PermissionDenied, Assert.Throws<TileEngineException>(() => Read(context)).Kind);
     }
 
-    private FileGeoreference Read(JobContext? context = null) =>
-        FileGeoreference.Of(new RasterInfo(folder["a.tif"], 10, 10, 1, SampleType.UInt8), context ?? new JobContext());
+    private FileGeoreference Read(JobContext? context = null, string picture = "a.tif") =>
+        FileGeoreference.Of(new RasterInfo(folder[picture], 10, 10, 1, SampleType.UInt8), context ?? new JobContext());
 }

@@ -12,7 +12,7 @@ internal static unsafe partial class Proj
     public const string InstallHint = "the PROJ library (apt install proj-bin, dnf install proj, brew install proj)";
 
     private const string Name = "tileengine-proj";
-    private const int NewestAbi = 35, OldestAbi = 19, Wkt2 = 2;
+    private const int NewestAbi = 35, OldestAbi = 19, Wkt2 = 2, Wkt1 = 4;
 
     private static readonly Lazy<bool> Loaded = new(Load);
 
@@ -20,12 +20,15 @@ internal static unsafe partial class Proj
     public static bool IsInstalled => Loaded.Value;
 
     /// <summary>Null if PROJ does not know the definition.</summary>
-    public static string? ToWkt(string definition)
+    /// <param name="definition">Anything that PROJ reads.</param>
+    /// <param name="withAllCodes">Asks for the older form, in which every part of a system has its code.</param>
+    public static string? ToWkt(string definition, bool withAllCodes = false)
     {
         using var context = new Context();
         bool needsType = definition.StartsWith('+') && !definition.Contains("+type=crs", StringComparison.Ordinal);
         nint crs = context.Own(proj_create(context, needsType ? definition + " +type=crs" : definition));
-        return crs == 0 ? null : Marshal.PtrToStringUTF8(proj_as_wkt(context, crs, Wkt2, ["MULTILINE=NO", null]));
+        int dialect = withAllCodes ? Wkt1 : Wkt2;
+        return crs == 0 ? null : Marshal.PtrToStringUTF8(proj_as_wkt(context, crs, dialect, ["MULTILINE=NO", null]));
     }
 
     /// <summary>Maps there and back, east first, or null if PROJ knows no way.</summary>

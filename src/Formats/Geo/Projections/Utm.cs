@@ -44,6 +44,10 @@ internal sealed class Utm(int zone, bool south) : IProjection
     private readonly double centralMeridian = (6 * zone) - 183;
     private readonly double falseNorthing = south ? 10_000_000 : 0;
 
+    public int Zone => zone;
+
+    public bool IsSouth => south;
+
     public (double X, double Y) Project(double longitude, double latitude)
     {
         var (sin, cos) = Math.SinCos(double.DegreesToRadians(longitude - centralMeridian));
