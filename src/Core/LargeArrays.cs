@@ -29,12 +29,14 @@ internal static class LargeArrays
 
         if (collects)
         {
-            // Only this mode gives the memory back to the system at once.
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            Collect();
         }
 
         return GC.AllocateUninitializedArray<T>(length);
     }
+
+    /// <summary>Gives the garbage's memory back to the system at once, which no other mode of collection does.</summary>
+    public static void Collect() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     public static void Return(Array array)
     {

@@ -16,6 +16,20 @@ internal sealed class ScratchFile : IDisposable
         handle = new Lazy<SafeFileHandle>(Open);
     }
 
+    /// <summary>A scratch file for one thread, as a stream. Null if the folder cannot be written.</summary>
+    public static FileStream? TryOpenStream(string? folder)
+    {
+        try
+        {
+            using var scratch = new ScratchFile(folder);
+            return new FileStream(scratch.Open(), FileAccess.ReadWrite);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Sets a range aside and returns its offset.</summary>
     public long Reserve(long bytes) => Interlocked.Add(ref length, bytes) - bytes;
 

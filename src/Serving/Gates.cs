@@ -34,7 +34,7 @@ internal sealed class Gates(ServerSettings settings)
     public Gate LargeRequests { get; } = new("large requests", runningMax: 256, queuedMax: 0);
 
     /// <summary>A large request takes many times its size while it is parsed.</summary>
-    public Gate Parsing { get; } = new("large requests", runningMax: 1, queuedMax: 256);
+    public Gate Parsing => Excess;
 
     /// <summary>Progressive reads by differences, which keep each step in memory for the next.</summary>
     public Gate Differences { get; } = new("progressive reads", runningMax: 32, queuedMax: 32, settings.Memory.TotalBytes / 16);

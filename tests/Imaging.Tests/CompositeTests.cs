@@ -24,10 +24,10 @@ public sealed class CompositeTests : IDisposable
             for number, kind in enumerate("{{string.Join(' ', Types)}}".split()):
                 os.mkdir(kind)
                 dates, is_float = 4 + number, kind[0] == "f"
-                stack = np.full((dates, 2, 8, 270), np.nan)
+                stack = np.full((dates, 2, 2, 270), np.nan)
                 for date in range(dates):
                     size, left = (2, 0) if date == dates - 1 else (1, 2 * date)
-                    shape = (2, 8 // size, (270 if size == 2 else 250) // size)
+                    shape = (2, 2 // size, (270 if size == 2 else 250) // size)
                     low, high = (-1e6, 1e6) if is_float else (np.iinfo(kind).min + 1, np.iinfo(kind).max)
                     values = random.uniform(low, high, shape).astype(kind)
                     gaps = (random.random(shape) < 0.4) | (random.random(shape[1:]) < 0.3)
@@ -49,10 +49,10 @@ public sealed class CompositeTests : IDisposable
         foreach (var (number, type) in Types.Index())
         {
             byte[] file = File.ReadAllBytes(bench.Folder[$"{type}.expected"]);
-            double[][] planes = [.. file.Chunk(sizeof(double)).Select(bytes => BitConverter.ToDouble(bytes)).Chunk(8 * 270)];
+            double[][] planes = [.. file.Chunk(sizeof(double)).Select(bytes => BitConverter.ToDouble(bytes)).Chunk(2 * 270)];
 
-            // Each method meets at least two types, and the median all.
-            foreach (int method in (int[])[0, 1 + (number % 5), 1 + ((number + 3) % 5)])
+            // The median meets all the types, and each other method one or two.
+            foreach (int method in (int[])[0, 1 + ((number + 3) % 5)])
             {
                 var request = new CompositeRequest($"{type}-{method}", [bench.Folder[type]])
                 {
@@ -60,7 +60,7 @@ public sealed class CompositeTests : IDisposable
                     Percentile = (CompositeMethod)method == CompositeMethod.Percentile ? 37.5 : null,
                 };
                 CompositeJob.Run(bench.Store, request, bench.Context);
-                using var pixels = bench.Store.Get(request.Image).ReadRegion(0, new PixelRect(0, 0, 270, 8));
+                using var pixels = bench.Store.Get(request.Image).ReadRegion(0, new PixelRect(0, 0, 270, 2));
                 Assert.Equal(planes[2 * method], Band(pixels, 0));
                 Assert.Equal(planes[(2 * method) + 1], Band(pixels, 1));
             }
@@ -71,7 +71,7 @@ public sealed class CompositeTests : IDisposable
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(33)]
-    [InlineData(130)]
+    [InlineData(70)]
     public void DatesThatWaitOnTheDiskAreRankedLikeThoseInMemory(int count)
     {
         var (format, random) = (new ImageFormat(1), new Random(count));

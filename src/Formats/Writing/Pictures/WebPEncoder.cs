@@ -12,7 +12,7 @@ internal static class WebPEncoder
     /// <summary>In lossless mode the quality setting says how hard to try.</summary>
     private const int LosslessEffort = 25;
 
-    /// <summary>What encoding takes for each pixel, with alpha: our copy, libvips's, and the encoder's planes.</summary>
+    /// <summary>What encoding takes for each pixel, with alpha: libvips's copy, and the encoder's planes and tables.</summary>
     public static int BytesPerPixel(int quality) => quality == LosslessQuality ? 48 : 16;
 
     public static byte[] Encode(Raster pixels, int quality, byte[]? iccProfile)
@@ -29,13 +29,27 @@ internal static class WebPEncoder
             using var wrapped = Image.NewFromMemory(
                 (nint)bytes, (ulong)flat.Bytes.Length, flat.Width, flat.Height, flat.Bands, Enums.BandFormat.Uchar);
             using var typed = wrapped.Copy(interpretation: flat.Bands < 3 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
-            using var tagged = iccProfile is null
-                ? null
-                : typed.Mutate(image => image.Set(GValue.BlobType, "icc-profile-data", iccProfile));
-            bool lossless = quality == LosslessQuality;
-            var keep = iccProfile is null ? Enums.ForeignKeep.None : Enums.ForeignKeep.Icc;
-            return (tagged ?? typed).WebpsaveBuffer(
-                q: lossless ? LosslessEffort : quality, lossless: lossless, effort: 1, keep: keep);
+            return Save(typed, quality, iccProfile);
         }
+    }
+
+    /// <summary>Encodes a PNG file's pixels. libvips reads them row by row, so its own copy is the only one.</summary>
+    public static byte[] EncodePng(Stream png, int quality, byte[]? iccProfile)
+    {
+        // The library's cache of operations would keep the picture.
+        Cache.Max = 0;
+        using var image = Image.PngloadStream(png, unlimited: true, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error);
+        return Save(image, quality, iccProfile);
+    }
+
+    private static byte[] Save(Image pixels, int quality, byte[]? iccProfile)
+    {
+        using var tagged = iccProfile is null
+            ? null
+            : pixels.Mutate(image => image.Set(GValue.BlobType, "icc-profile-data", iccProfile));
+        bool lossless = quality == LosslessQuality;
+        var keep = iccProfile is null ? Enums.ForeignKeep.None : Enums.ForeignKeep.Icc;
+        int level = lossless ? LosslessEffort : quality;
+        return (tagged ?? pixels).WebpsaveBuffer(q: level, lossless: lossless, effort: 1, keep: keep);
     }
 }
