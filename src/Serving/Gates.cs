@@ -76,9 +76,14 @@ internal sealed class Gates(ServerSettings settings)
     public IDisposable? AdmitTile(long bytes, CancellationToken cancellation) =>
         EnterExcessAsync(bytes, "a tile of this many bands", cancellation).AsTask().GetAwaiter().GetResult();
 
+    /// <summary>A tile beyond the share is admitted as it comes, so its edit leaves half of the share to others.</summary>
+    public long WithinShare(long tileBytes) => IsExcess(tileBytes) ? share / 2 : tileBytes;
+
     /// <summary>Reserves room for an answer of at most this size, until it has been sent. A small one needs none.</summary>
     public ValueTask<Gate.Turn> ReserveAnswerAsync(long bytes, CancellationToken cancellation) =>
         bytes > Answer.InMemoryBytesMax ? LargeAnswers.EnterAsync(bytes, cancellation) : default;
+
+    private bool IsExcess(long bytes) => bytes > Math.Max(share, MemoryBudget.MinimumBytes);
 
     private ValueTask<Gate.Turn> EnterExcessAsync(long bytes, string what, CancellationToken cancellation)
     {
@@ -89,6 +94,6 @@ internal sealed class Gates(ServerSettings settings)
                 $"{what} needs a server with --memory {neededMegabytes}MB, and this one has {settings.Memory.TotalBytes >> 20}MB");
         }
 
-        return bytes > Math.Max(share, MemoryBudget.MinimumBytes) ? Excess.EnterAsync(cancellation) : default;
+        return IsExcess(bytes) ? Excess.EnterAsync(cancellation) : default;
     }
 }

@@ -12,9 +12,6 @@ internal static class PictureWriter
     /// <summary>libpng reads no larger picture unless its caller lifts the limit.</summary>
     private const int PngSideMax = 1_000_000;
 
-    /// <summary>A larger WebP's pixels wait on the disk, since the encoder makes a copy of its own.</summary>
-    private const int WebPInMemoryPixelsMax = 1 << 23;
-
     private const int Side = PixelRect.TileSize;
     private const int StripBytes = 1 << 20;
     private const int JpegStripRows = 16;
@@ -79,13 +76,10 @@ internal static class PictureWriter
     private static void WriteWhole(Stream output, PixelSource source, bool alpha, PictureOptions options, JobContext context)
     {
         int bands = source.Bands + (alpha ? 1 : 0);
-        using var png = source.Area.Area > WebPInMemoryPixelsMax ? ScratchFile.TryOpenStream(context.ScratchFolder) : null;
+        using var png = source.Area.Area > LargeWebP.PixelsMin ? ScratchFile.TryOpenStream(context.ScratchFolder) : null;
         if (png is not null)
         {
-            WriteStrips(new PngEncoder(png, source.Area, source.Bands, source.Type, alpha, null), source, bands, context);
-            png.Position = 0;
-            LargeArrays.Collect();
-            output.Write(WebPEncoder.EncodePng(png, options.Quality, options.IccProfile));
+            LargeWebP.Write(output, png, source, alpha, options, context);
             return;
         }
 

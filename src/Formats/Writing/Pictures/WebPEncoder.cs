@@ -7,7 +7,7 @@ internal static class WebPEncoder
 {
     public const int SideMax = 16_383;
 
-    private const int LosslessQuality = 100;
+    public const int LosslessQuality = 100;
 
     /// <summary>In lossless mode the quality setting says how hard to try.</summary>
     private const int LosslessEffort = 25;
