@@ -5,7 +5,6 @@ using TileEngine.Formats.Reading;
 using TileEngine.Imaging.Bands;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes.Clouds;
-using TileEngine.Imaging.Scenes.Sources;
 
 namespace TileEngine.Imaging.Scenes;
 
