@@ -10,6 +10,7 @@
  * @property {Rect} bounds
  * @property {Rect} changedArea
  * @property {number} bands
+ * @property {{name: string, role: string}[]} bandInfos One for each band, or none.
  * @property {string} type Such as "uint8".
  * @property {number} storedBytes
  * @property {number} finestLevel
@@ -60,6 +61,17 @@ export async function picture(image, file, query = '', signal) {
   const response = await request(
     `${pathOf(image)}/${file}?version=${image.version}&id=${image.id}${query && '&'}${query}`, { signal });
   return createImageBitmap(await response.blob());
+}
+
+/** @type {(path: string, name: string) => Promise<void>} Has the browser save what an address gives. */
+export async function download(path, name) {
+  // A link can carry a token only in its address, which the browser would keep. Without one, the file streams to the disk.
+  const stop = new AbortController();
+  const response = await request(path, { signal: stop.signal });
+  const href = sessionStorage.token ? URL.createObjectURL(await response.blob()) : path;
+  stop.abort();
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** @type {(rect: any) => Rect} */

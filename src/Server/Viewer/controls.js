@@ -20,7 +20,7 @@ export function connectControls(stage, brush, editor, readout) {
   };
   const buttons = {
     'tool-pan': () => setTool(false),
-    'tool-brush': () => setTool(true),
+    'tool-brush': () => { setTool(true); byId('brush').scrollIntoView({ block: 'nearest' }); },
     undo: () => editor.undo(),
     redo: () => editor.redo(),
     'zoom-in': () => camera.zoom(1),
@@ -46,7 +46,7 @@ export function connectControls(stage, brush, editor, readout) {
   addEventListener('keydown', (event) => {
     const modifiers = event.ctrlKey || event.metaKey ? `ctrl ${event.shiftKey ? 'shift ' : ''}` : '';
     const action = keys[modifiers + event.key.toLowerCase()];
-    const typing = event.key.startsWith('Arrow') ? 'input, select, #divider' : 'input:not([type]), select, dialog *';
+    const typing = event.key.startsWith('Arrow') ? 'input, select, [role=slider]' : 'input:not([type]), select, dialog *';
     if (!action || /** @type {Element} */ (event.target).matches(typing)) return;
     event.preventDefault();
     action();
@@ -67,7 +67,10 @@ function connectPointers(stage, brush, readout) {
   const on = (type, handle) => canvas.addEventListener(type, (/** @type {any} */ event) => {
     const box = canvas.getBoundingClientRect();
     const point = { x: event.clientX - box.left, y: event.clientY - box.top };
-    brush.pointer = readout.pointer = type === 'pointerleave' ? null : point;
+    brush.pointer = type === 'pointerleave' ? null : point;
+
+    // A finger leaves as soon as it has pointed, and the answer is still wanted then.
+    readout.pointer = event.pointerType === 'touch' ? point : brush.pointer;
     handle(event, point);
     stage.redraw();
   }, { passive: false });

@@ -53,14 +53,16 @@ export class Jobs {
     byId('add-title').textContent = files.length === 1 ? `Add ${files[0].name}` : `Add ${files.length} files`;
     const stem = files[0].name.replace(/\.[^.]*$/, '').replace(/[^\p{L}\p{N}_-]+/gu, '-').replace(/^-+/, '');
     byId('add-dialog').querySelector('form').elements.image.value = stem.slice(0, 40);
+    byId('stack-row').hidden = files.length === 1;
+    byId('stack-row').control.checked = false;
     const answer = await ask('add-dialog');
     if (!answer) return;
     const row = newRow(null);
     const progress = (/** @type {number} */ share) => fill(row, `${answer.kind} ${answer.image}`, 'uploading', share);
     try {
       progress(0);
-      const job = await post(
-        'jobs', { [answer.kind]: { image: answer.image, scenes: { inputs: [await upload(files, progress)] } } });
+      const scenes = { inputs: [await upload(files, progress)], stack: !!answer.stack };
+      const job = await post('jobs', { [answer.kind]: { image: answer.image, scenes } });
       this.#own.add(job.id);
       await this.refresh();
     } catch (error) {

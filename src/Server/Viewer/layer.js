@@ -25,9 +25,10 @@ export class Layer {
   #look = { query: '', format: 'png' };
   #resumeAt = 0;
   #redraw;
+  #route;
 
-  /** @param {() => void} redraw */
-  constructor(redraw) { this.#redraw = redraw; }
+  /** @param {() => void} redraw @param {string} route Where under an image its tiles are. */
+  constructor(redraw, route = 'tiles') { [this.#redraw, this.#route] = [redraw, route]; }
 
   /** @type {(image: Image | null, look: {query: string, format: string}) => void} */
   show(image, look) {
@@ -38,7 +39,8 @@ export class Layer {
     this.#loads.clear();
 
     // A stretch is taken from the whole image, so any change can alter all of its tiles.
-    const isLocal = sameLook && !look.query && image?.type === 'uint8' && before?.version === image.version - 1;
+    const isPlain = this.#route === 'tiles' && !look.query && image?.type === 'uint8';
+    const isLocal = sameLook && isPlain && before?.version === image.version - 1;
     for (const [key, tile] of this.#tiles) {
       if (!image || image.name !== before?.name) this.#drop(key);
       else tile.isStale ||= !isLocal || touches(tile, image.changedArea);
@@ -97,7 +99,7 @@ export class Layer {
     const [key, load, { query, format }] = [keyOf(place), new AbortController(), this.#look];
     this.#loads.set(key, load);
     try {
-      const bitmap = await picture(/** @type {Image} */ (this.image), `tiles/${key}.${format}`, query, load.signal);
+      const bitmap = await picture(/** @type {Image} */ (this.image), `${this.#route}/${key}.${format}`, query, load.signal);
       if (load.signal.aborted) return bitmap.close();
       this.#drop(key);
       this.#tiles.set(key, { ...place, bitmap, isStale: false });

@@ -1,12 +1,17 @@
 import { get, listImages, post, Refusal, toImage } from './api.js';
 import { Brush } from './brush.js';
 import { connectControls } from './controls.js';
-import { ask, byId, complain, element, fields } from './dom.js';
+import { Display } from './display.js';
+import { ask, byId, complain, element } from './dom.js';
 import { Editor } from './editor.js';
 import { Inspector } from './inspector.js';
 import { Jobs } from './jobs.js';
 import { Library } from './library.js';
+import { connectPanels, unfold } from './panels.js';
 import { Readout } from './readout.js';
+import { ScaleBar } from './scale.js';
+import { Scenes } from './scenes.js';
+import { exportImage, showAddresses } from './sharing.js';
 import { Stage } from './stage.js';
 
 /** @typedef {import('./api.js').Image} Image */
@@ -18,7 +23,10 @@ const state = { images: [], current: null, compared: null, mayWrite: false, ownC
 const stage = new Stage();
 const editor = new Editor(() => state.current, adopt);
 const brush = new Brush(stage, editor);
-const library = new Library(open);
+const readout = new Readout(stage);
+const scenes = new Scenes(stage);
+const display = new Display(show);
+const library = new Library((image) => { unfold(''); open(image); });
 const inspector = new Inspector({
   compare: (version) => { state.compared = version; show(); },
   restore: (version) => editor.restore(version.version),
@@ -31,8 +39,8 @@ const jobs = new Jobs(async (name) => {
 /** Brings the page into line with the state. */
 function show() {
   const { images, current, compared } = state;
-  const { format, ...display } = fields(byId('display'));
-  const look = { format, query: new URLSearchParams(Object.entries(display).filter(([, value]) => value)).toString() };
+  if (current) display.suit(current);
+  const { look, settings } = display;
   document.body.classList.toggle('no-image', !current);
   document.title = current ? `${current.name} · TileEngine` : 'TileEngine';
   byId('empty').hidden = images.length > 0;
@@ -41,6 +49,8 @@ function show() {
   library.show(images, current?.name);
   stage.current.show(current, look);
   stage.compared.show(compared, look);
+  scenes.show(current, !!settings.scenes);
+  readout.expression = settings.expression ?? '';
   if (!current) return;
   stage.camera.bounds = current.bounds;
   [byId('divider-left').textContent, byId('divider-right').textContent] =
@@ -52,7 +62,6 @@ function show() {
 /** @param {Image | null} image */
 function open(image) {
   if (image?.error) return complain(image.error);
-  if (image?.name !== state.current?.name) byId('display').reset();
   [state.current, state.compared] = [image, null];
   show();
   stage.measure();
@@ -83,20 +92,23 @@ async function refresh() {
   show();
 }
 
-/** Opens what the address names: #image=NAME&at=X,Y,LEVEL. */
+/** Opens what the address names: #image=NAME&at=X,Y,LEVEL, and any settings of the display. */
 function followAddress(address = location.hash) {
   const parts = new URLSearchParams(address.slice(1));
   const image = state.images.find((one) => one.name === parts.get('image'));
   const [x, y, level] = (parts.get('at') ?? '').split(',').map(parseFloat);
-  if (image) open(image);
-  if (image && Number.isFinite(x + y + level)) stage.camera.moveTo(x, y, level);
+  if (!image) return;
+  open(image);
+  display.restore(Object.fromEntries(parts));
+  if (Number.isFinite(x + y + level)) stage.camera.moveTo(x, y, level);
 }
 
 function noteAddress() {
   const { x, y, level, isMoving } = stage.camera;
   const digits = Math.max(0, Math.ceil(-level / 3));
   const at = `${x.toFixed(digits)},${y.toFixed(digits)},${+level.toFixed(2)}`;
-  const address = `#image=${encodeURIComponent(state.current?.name ?? '')}&at=${at}`;
+  const view = `#image=${encodeURIComponent(state.current?.name ?? '')}&at=${at}`;
+  const address = display.address ? `${view}&${display.address}` : view;
   if (state.current && !isMoving && address !== location.hash) history.replaceState(null, '', address);
 }
 
@@ -112,10 +124,10 @@ async function signIn() {
       state.mayWrite = server.mayWrite;
       document.body.classList.toggle('read-only', !server.mayWrite);
       byId('unlock').hidden = server.mayWrite;
-      for (const [select, names] of [[byId('brush').elements.texture, server.textures],
-        [byId('display').elements.colormap, server.colormaps]]) {
-        select.replaceChildren(select.firstChild, ...names.map((/** @type {string} */ name) => element('option', {}, name)));
-      }
+      const { texture } = byId('brush').elements;
+      const textures = server.textures.map((/** @type {string} */ name) => element('option', {}, name));
+      texture.replaceChildren(texture.firstChild, ...textures);
+      display.offerColourMaps(server.colormaps);
       return;
     } catch (error) {
       if (!(error instanceof Refusal && error.status === 401)) throw error;
@@ -145,9 +157,12 @@ async function create() {
   byId('tool-brush').click();
 }
 
-connectControls(stage, brush, editor, new Readout(stage));
-byId('display').onchange = show;
-byId('display').onsubmit = byId('brush').onsubmit = (/** @type {Event} */ event) => event.preventDefault();
+connectControls(stage, brush, editor, readout);
+connectPanels();
+new ScaleBar(stage);
+byId('brush').onsubmit = (/** @type {Event} */ event) => event.preventDefault();
+byId('export').onclick = () => state.current && exportImage(state.current, display, stage.camera).catch(complain);
+byId('share').onclick = () => { noteAddress(); if (state.current) showAddresses(state.current, display); };
 byId('new').onclick = () => create().catch(complain);
 byId('unlock').onclick = () => askForToken().then(signIn).catch(complain);
 addEventListener('hashchange', (event) => followAddress(new URL(event.newURL).hash));

@@ -9,6 +9,10 @@ export class Stage {
   camera = new Camera();
   current = new Layer(() => this.redraw());
   compared = new Layer(() => this.redraw());
+  /** @type {Layer[]} Mostly transparent tiles, drawn over the current version. */
+  upperLayers = [];
+  /** Whether an overlay still lacks something that it has asked for. */
+  isWaiting = () => false;
   /** The share of the width that shows the compared version. */
   split = 0.5;
   /** @type {((context: CanvasRenderingContext2D) => void)[]} Called after each frame, to draw in points of the screen. */
@@ -50,15 +54,16 @@ export class Stage {
     context.clearRect(0, 0, canvas.width, canvas.height);
     const edge = this.compared.image ? Math.round(canvas.width * this.split) : 0;
     this.#drawLayer(this.compared, 0, edge);
-    this.#drawLayer(this.current, edge, canvas.width);
+    this.#drawLayer(this.current, edge, canvas.width, this.upperLayers);
     context.scale(devicePixelRatio, devicePixelRatio);
     this.overlays.forEach((overlay) => overlay(context));
-    canvas.ariaBusy = String(this.#isDue || !this.current.isComplete || !this.compared.isComplete);
+    const isComplete = [this.current, this.compared, ...this.upperLayers].every((layer) => layer.isComplete);
+    canvas.ariaBusy = String(this.#isDue || !isComplete || this.isWaiting());
     if (camera.isMoving) this.redraw();
   }
 
-  /** @type {(layer: Layer, from: number, to: number) => void} */
-  #drawLayer(layer, from, to) {
+  /** @type {(layer: Layer, from: number, to: number, upper?: Layer[]) => void} */
+  #drawLayer(layer, from, to, upper = []) {
     const context = this.#context;
     const bounds = layer.image?.bounds ?? { x: 0, y: 0, width: 0, height: 0 };
     const [start, end] = [bounds, { x: bounds.x + bounds.width, y: bounds.y + bounds.height }].map((point) => {
@@ -74,7 +79,7 @@ export class Stage {
     context.fillStyle = this.#chequers;
     context.fill();
     context.clip();
-    layer.draw(context, this.camera);
+    [layer, ...upper].forEach((one) => one.draw(context, this.camera));
     context.restore();
   }
 }

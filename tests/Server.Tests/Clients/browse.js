@@ -1,10 +1,12 @@
-// Drives OpenSeadragon and the viewer in headless Chromium. The folder holds photo.raw and dropped.tif, both 700 x 523.
+// Drives OpenSeadragon and the viewer in headless Chromium. The folder holds photo.raw and dropped.tif, both 700 x 523,
+// and the small files that map.js names.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { chromium } from 'playwright-core';
+import { viewerAsMap } from './map.js';
 
 /** @typedef {import('playwright-core').Page} Page */
 
@@ -128,6 +130,8 @@ try {
   page.on('pageerror', (error) => errors.push(error)).setDefaultTimeout(60_000);
   await openSeadragon(page);
   await viewer(page);
+  await viewerAsMap(page, root, folder);
+  console.log('map');
   assert.deepEqual(errors, []);
 } finally {
   await browser.close();
