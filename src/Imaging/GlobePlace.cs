@@ -50,6 +50,7 @@ internal sealed class GlobePlace(GeoMapping mapping)
         double shrink = 1 - (EccentricitySquared * sine * sine);
         double east = Math.IEEERemainder(x[1] - x[0], 360) * cosine, north = (y[1] - y[0]) * (1 - EccentricitySquared) / shrink;
         double metres = double.DegreesToRadians(double.Hypot(east, north)) * EquatorRadius / Math.Sqrt(shrink);
-        return double.IsFinite(metres) && Math.Abs(y[0]) <= 90 ? (Math.IEEERemainder(x[0], 360), y[0], metres * scale / Step) : null;
+        bool isOnGlobe = double.IsFinite(metres) && Math.Abs(y[0]) <= 90;
+        return isOnGlobe ? (Math.IEEERemainder(x[0], 360), y[0], metres * scale / Step) : null;
     }
 }

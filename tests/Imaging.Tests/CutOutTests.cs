@@ -51,8 +51,9 @@ public sealed class CutOutTests : IDisposable
         bench.Export("4.tif", request => request with { Crs = "EPSG:3857", Resolution = [90], Cutline = Fields });
         bench.Export("5.tif", request => request with { Cutline = Fields });
         bench.Gdal(Union + """
-            grids = ["-t_srs EPSG:4326", "-t_srs EPSG:4326 -te 15.2 44.8 15.9 45 -tr 0.0011 0.0007", "-t_srs EPSG:3035 -tr 130 130",
-                     "-te 510030 4960010 540000 4990070 -tr 450 450", "-t_srs EPSG:3857 -tr 90 90", "-tr 100 100"]
+            grids = ["-t_srs EPSG:4326", "-t_srs EPSG:4326 -te 15.2 44.8 15.9 45 -tr 0.0011 0.0007",
+                     "-t_srs EPSG:3035 -tr 130 130", "-te 510030 4960010 540000 4990070 -tr 450 450",
+                     "-t_srs EPSG:3857 -tr 90 90", "-tr 100 100"]
             for number, grid in enumerate(grids):
                 ours = gdal.Open(f"{number}.tif")
                 west, width, _, north, _, height = ours.GetGeoTransform()
@@ -63,7 +64,7 @@ public sealed class CutOutTests : IDisposable
                 theirs = gdal.Warp("", "in.tif", options=options)
                 cut = gdal.Warp("", "in.tif", options=options + " -cutline union.json") if number == 5 else theirs
                 assert ours.GetSpatialRef().IsSame(theirs.GetSpatialRef()), grid
-                np.testing.assert_allclose(ours.GetGeoTransform(), theirs.GetGeoTransform(), atol=width / 20, rtol=0, err_msg=grid)
+                assert np.allclose(ours.GetGeoTransform(), theirs.GetGeoTransform(), atol=width / 20, rtol=0), grid
                 got, wanted = ours.ReadAsArray()[:2], theirs.ReadAsArray()
                 assert got.shape == wanted.shape, (grid, got.shape, wanted.shape)
                 inner = (wanted > 2).all(0) & (wanted[0] < 498) & (wanted[1] < 598) & np.isfinite(got[0])
@@ -82,7 +83,8 @@ public sealed class CutOutTests : IDisposable
     {
         bench.Ingest(bench.Tiff("in.tif", 40, 20, Workbench.NorthUp(160, 10, 1), (x, _) => x - 0.5, "EPSG:4326"));
         var grid = Grid(new("", "") { Bbox = [170.4, -2, -175, 3] });
-        Assert.Equal((new PixelRect(10, 7, 15, 5), Workbench.NorthUp(170, 3, 1), true), (grid.Area, grid.Transform, grid.IsPlain));
+        Assert.Equal((new PixelRect(10, 7, 15, 5), Workbench.NorthUp(170, 3, 1)), (grid.Area, grid.Transform));
+        Assert.True(grid.IsPlain);
         Assert.Equal(new PixelRect(25, 7, 5, 5), Grid(new("", "") { Bbox = [-175, -2, -170, 3], Crs = "EPSG:4326" }).Area);
         const string East = """{"type": "Polygon", "coordinates": [[[-178, 0], [-170, 0], [-170, 4], [-178, 0]]]}""";
         Assert.Equal(new PixelRect(22, 6, 8, 4), Grid(new("", "") { Cutline = East }).Area);

@@ -45,7 +45,8 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
         Tools.Require(Directory.Exists(Path.Combine(Clients, "node_modules")), "what .ci/server installs");
         File.WriteAllBytes(folder["photo.raw"], server.Photo.Bytes);
         Scene(folder["dropped.tif"], server.Photo);
-        foreach (var (name, value, left) in new[] { ("a_red", 50, 0), ("a_nir", 150, 0), ("b_red", 60, 100), ("b_nir", 140, 100) })
+        (string, int, int)[] bands = [("a_red", 50, 0), ("a_nir", 150, 0), ("b_red", 60, 100), ("b_nir", 140, 100)];
+        foreach (var (name, value, left) in bands)
         {
             using var band = Flat(200, 100, (byte)value);
             Scene(folder[name + ".tif"], band, left);

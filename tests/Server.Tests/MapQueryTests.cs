@@ -117,15 +117,17 @@ public sealed class MapQueryTests(SharedServer server) : IAsyncLifetime
     public async Task Statistics_equal_those_of_the_sorted_samples()
     {
         // A few outliers lie millions of times farther out than the rest are spread.
-        const string Formula = "where(b1 == 100 and b2 == 100, -1e9, (b1 - b2) / (b3 + 1))";
+        const string Formula = "where(b3 == 100, -1e9, (b1 - b2) / (b3 + 1))";
         var pixels = server.Photo.Bytes.ToArray().Chunk(3);
-        double[] sorted = [.. pixels.Select(p => (double)(float)(p is [100, 100, _] ? -1e9 : (p[0] - p[1]) / (p[2] + 1.0))).Order()];
+        var results = pixels.Select(p => p is [_, _, 100] ? -1e9 : (p[0] - p[1]) / (p[2] + 1.0));
+        double[] sorted = [.. results.Select(value => (double)(float)value).Order()];
         var band = Assert.Single(server.Grpc.Tiles.GetStatistics(new() { Image = Name, Expression = Formula }).Bands);
         double mean = sorted.Average();
-        Assert.Equal((sorted.Length, sorted[0], sorted[^1]), ((int)band.Count, band.Min, band.Max));
+        Assert.Equal((sorted.Length, -1e9, sorted[^1]), ((int)band.Count, band.Min, band.Max));
         Assert.Equal(mean, band.Mean, 1e-3);
         Assert.Equal(Math.Sqrt(sorted.Average(value => (value - mean) * (value - mean))), band.Stddev, 1e-2);
-        Assert.Equal(9, band.Percentiles.Count(at => at.Value == sorted[(int)Math.Round((sorted.Length - 1) * (at.Key / 100.0))]));
+        int last = sorted.Length - 1;
+        Assert.Equal(9, band.Percentiles.Count(at => at.Value == sorted[(int)Math.Round(last * (at.Key / 100.0))]));
 
         var blue = (await Json("api/v1/images/queried/statistics?bands=3&bins=4"))["bands"]![0]!;
         var (least, greatest) = (pixels.Min(p => p[2]), pixels.Max(p => p[2]));

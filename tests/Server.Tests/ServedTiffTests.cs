@@ -60,7 +60,8 @@ public sealed class ServedTiffTests(SharedServer server)
         var parts = new MultipartReader(boundary, await several.Content.ReadAsStreamAsync());
         foreach (var range in (Range[])[0..10, 500_000..500_100])
         {
-            Assert.Equal(whole[range], await new StreamContent((await parts.ReadNextSectionAsync())!.Body).ReadAsByteArrayAsync());
+            using var part = new StreamContent((await parts.ReadNextSectionAsync())!.Body);
+            Assert.Equal(whole[range], await part.ReadAsByteArrayAsync());
         }
 
         Assert.Equal(400, await server.Http.Status(Path + "?colormap=gray"));

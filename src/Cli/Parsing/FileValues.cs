@@ -38,7 +38,8 @@ internal static class FileValues
         }
 
         string text = Read(value.Text, ColourFileBytesMax) ?? throw TileEngineException.BadFile(value.Text, "it is too long");
-        var lines = text.Split('\n').Select(line => line.Split([' ', '\t', '\r', ',', ':'], StringSplitOptions.RemoveEmptyEntries));
+        char[] separators = [' ', '\t', '\r', ',', ':'];
+        var lines = text.Split('\n').Select(line => line.Split(separators, StringSplitOptions.RemoveEmptyEntries));
         var stops = lines.Where(words => words is not ([] or [['#', ..], ..] or ["nv", ..] or ["INTERPOLATION", "INTERPOLATED"]));
         return string.Join(',', stops.Select(Stop).OrderBy(stop => stop.Value).Select(stop => stop.Text));
 

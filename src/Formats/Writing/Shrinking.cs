@@ -38,16 +38,20 @@ internal readonly struct Shrinking(
     public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
         bool isPlain = !isCategorical && pixels.IsOpaque && !pixels.HasGaps && !pixels.MayHaveExtremes();
-        for (int y = 0; y < result.Height; y++)
+        if (!isPlain)
         {
-            if (isPlain)
-            {
-                PlainRow<T>(y);
-            }
-            else
+            for (int y = 0; y < result.Height; y++)
             {
                 CarefulRow<T>(y);
             }
+        }
+        else if (pixels.Type.Size() <= sizeof(short))
+        {
+            Plain<T, float>();
+        }
+        else
+        {
+            Plain<T, double>();
         }
 
         result.EmptyWholeGaps();
@@ -70,38 +74,46 @@ internal readonly struct Shrinking(
         return all;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void PlainRow<T>(int y) where T : unmanaged, INumber<T>, IMinMaxValue<T>
+    /// <summary>Sums each new row's rows with vectors, in a type that holds the samples exactly, and then its columns.</summary>
+    private void Plain<T, TSum>()
+        where T : unmanaged, INumber<T>, IMinMaxValue<T> where TSum : unmanaged, IFloatingPoint<TSum>
     {
-        int bands = pixels.Bands, length = pixels.Width * bands, to = 0;
-        using var scratch = new Scratch<double>(2 * length);
-        Span<double> sums = scratch.Span[..length], line = scratch.Span[length..];
-        sums.Clear();
-        for (int tap = 0; tap < TapCount && rows[y][tap] is (var row, > 0 and var weight); tap++)
+        int length = pixels.Width * pixels.Bands;
+        using var scratch = new Scratch<TSum>(2 * length);
+        Span<TSum> sums = scratch.Span[..length], line = scratch.Span[length..];
+        for (int y = 0, widened = -1; y < result.Height; y++)
         {
-            Widen<T>(MemoryMarshal.Cast<byte, T>(pixels.Row(row)), line);
-            TensorPrimitives.MultiplyAdd<double>(line, weight, sums, sums);
-        }
-
-        var means = MemoryMarshal.Cast<byte, T>(result.Row(y));
-        foreach (ref readonly var column in columns.AsSpan())
-        {
-            for (int a = column.A * bands, b = column.B * bands, c = column.C * bands, end = to + bands; to < end; a++, b++, c++)
+            sums.Clear();
+            for (int tap = 0; tap < TapCount && rows[y][tap] is (var row, > 0 and var weight); tap++)
             {
-                double mean = (sums[a] * column.WeightA) + (sums[b] * column.WeightB) + (sums[c] * column.WeightC);
-                means[to++] = typeof(T) == typeof(float) || typeof(T) == typeof(double)
-                    ? SampleTypes.Nearest<T>(mean)
-                    : T.CreateTruncating(double.ConvertToIntegerNative<long>(Math.Round(mean)));
+                if (row != widened)
+                {
+                    TensorPrimitives.ConvertTruncating<T, TSum>(MemoryMarshal.Cast<byte, T>(pixels.Row(widened = row)), line);
+                }
+
+                TensorPrimitives.MultiplyAdd<TSum>(line, TSum.CreateTruncating(weight), sums, sums);
             }
+
+            SumColumns<T, TSum>(sums, MemoryMarshal.Cast<byte, T>(result.Row(y)), columns, pixels.Bands);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Widen<T>(ReadOnlySpan<T> samples, Span<double> values) where T : INumber<T>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SumColumns<T, TSum>(ReadOnlySpan<TSum> sums, Span<T> means, Taps[] columns, int bands)
+        where T : unmanaged, INumber<T>, IMinMaxValue<T> where TSum : unmanaged, IFloatingPoint<TSum>
     {
-        for (int i = 0; i < samples.Length; i++)
+        int to = 0;
+        foreach (ref readonly var column in columns.AsSpan())
         {
-            values[i] = double.CreateTruncating(samples[i]);
+            var (first, second) = (TSum.CreateTruncating(column.WeightA), TSum.CreateTruncating(column.WeightB));
+            var third = TSum.CreateTruncating(column.WeightC);
+            for (int a = column.A * bands, b = column.B * bands, c = column.C * bands, end = to + bands; to < end; a++, b++, c++)
+            {
+                var mean = (sums[a] * first) + (sums[b] * second) + (sums[c] * third);
+                means[to++] = typeof(T) == typeof(float) || typeof(T) == typeof(double)
+                    ? T.CreateTruncating(mean)
+                    : T.CreateTruncating(TSum.ConvertToIntegerNative<long>(TSum.Round(mean)));
+            }
         }
     }
 
@@ -133,7 +145,7 @@ internal readonly struct Shrinking(
         }
     }
 
-    /// <summary>The pixels under one new pixel along one axis, and their shares of it. A tap that is not needed has none.</summary>
+    /// <summary>The pixels under one new pixel along one axis, and their shares of it. An unused tap has none.</summary>
     internal readonly record struct Taps(int A, int B, int C, double WeightA, double WeightB, double WeightC)
     {
         public (int Pixel, double Weight) this[int tap] => tap switch { 0 => (A, WeightA), 1 => (B, WeightB), _ => (C, WeightC) };

@@ -11,13 +11,14 @@ internal static class StaleSideFiles
 
     public static void Remove(string path)
     {
-        foreach (string ending in Derived.Concat(Derived.Select(one => one.ToUpperInvariant())).Where(one => File.Exists(path + one)))
+        var endings = Derived.Concat(Derived.Select(one => one.ToUpperInvariant()));
+        foreach (string ending in endings.Where(one => File.Exists(path + one)))
         {
             File.Delete(path + ending);
         }
     }
 
-    /// <summary>Corrects a world file where the new place is known. One that may be a user's only copy is never removed.</summary>
+    /// <summary>Corrects a world file where the new place is known. None is removed, since it may be the only copy.</summary>
     public static void MendWorldFiles(string path, Affine? transform, JobContext context)
     {
         string extension = Path.GetExtension(path);

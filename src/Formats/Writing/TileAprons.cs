@@ -12,10 +12,11 @@ internal sealed class TileAprons(PixelRect size) : IDisposable
     public PixelRect WindowOf(long x, long y)
     {
         var tile = PixelRect.OfTile(x, y);
-        return PixelRect.FromEdges(tile.X - (size.Width & 1), tile.Y - (size.Height & 1), tile.Right, tile.Bottom).Intersect(size);
+        var (left, top) = (tile.X - (size.Width & 1), tile.Y - (size.Height & 1));
+        return PixelRect.FromEdges(left, top, tile.Right, tile.Bottom).Intersect(size);
     }
 
-    /// <summary>Copies what it needs of a tile, and returns the windows that are now whole. The caller disposes of them.</summary>
+    /// <summary>Copies what it needs of a tile. Returns the windows that are now whole, for the caller to dispose of.</summary>
     public List<(long X, long Y, Raster Window)> Add(long x, long y, Raster pixels)
     {
         var (tile, whole) = (PixelRect.OfTile(x, y).Intersect(size), new List<(long, long, Raster)>());

@@ -4,6 +4,7 @@ using Grpc.Core;
 using TileEngine.Canvas;
 using TileEngine.GrpcApi.Mapping;
 using TileEngine.Imaging.Edits;
+using TileEngine.Imaging.Polygons;
 using TileEngine.Serving;
 using TileEngine.V1;
 using TileEngine.Worker.Jobs;
@@ -50,7 +51,9 @@ internal sealed class EditsService(
     {
         var (room, format) = (store.Cache.Room, image?.Format ?? new ImageFormat());
         bool readsFiles = request.Steps.Any(step => step is PictureStep { File: not null });
-        return (room.WritingThreads(format, memory) * room.WritingBytes(format)) + (readsFiles ? memory.SourceCacheBytes : 0);
+        bool hasOutline = request.Steps.Any(step => step is PaintStep { Outline: not null } or AdjustStep { Outline: not null });
+        long besides = (readsFiles ? memory.SourceCacheBytes : 0) + (hasOutline ? OutlinePlacer.BytesMax : 0);
+        return (room.WritingThreads(format, memory) * room.WritingBytes(format)) + besides;
     }
 
     /// <summary>

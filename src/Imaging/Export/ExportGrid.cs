@@ -6,7 +6,7 @@ using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Export;
 
-/// <summary>The pixels that an export writes: a rectangle of one of the image's levels, or a grid that it is warped onto.</summary>
+/// <summary>The pixels that an export writes: a rectangle of a level, or a grid that the image is warped onto.</summary>
 internal sealed class ExportGrid
 {
     /// <summary>An edge that misses a pixel's by a rounding error adds no row.</summary>
@@ -104,7 +104,7 @@ internal sealed class ExportGrid
         if (place is null && request is not { Bbox: null, Resolution: null })
         {
             throw new TileEngineException(
-                FailureKind.BadInput, $"the image '{image.Name}' is not georeferenced; choose its part with --region and --level");
+                FailureKind.BadInput, $"the image '{image.Name}' is not georeferenced; use --region and --level");
         }
 
         if (request.Crs is not null && place?.Crs is not { IsOnEarth: true })
@@ -114,7 +114,12 @@ internal sealed class ExportGrid
         }
 
         var target = request.Crs is null ? place?.Crs : MapSystems.Parse(request.Crs, context);
-        return request.Crs is null || target!.IsOnEarth ? target : throw TileEngineException.Invalid("--crs is no place on earth");
+        if (request.Crs is not null && !target!.IsOnEarth)
+        {
+            throw TileEngineException.Invalid("--crs names no place on earth");
+        }
+
+        return target;
     }
 
     public static PixelRect Touching(Box box) => PixelRect.FromEdges(
@@ -208,7 +213,7 @@ internal sealed class ExportGrid
         static long Count(double pixels) => Math.Max(1, Edge(pixels + 0.5));
     }
 
-    /// <summary>gdalwarp keeps the number of pixels along the diagonal. That fails near a pole, where the median serves.</summary>
+    /// <summary>gdalwarp keeps the number of pixels along the diagonal. Near a pole the median serves instead.</summary>
     private double UsualPixelSize(GeoMapping map)
     {
         var part = Part;
@@ -244,7 +249,7 @@ internal sealed class ExportGrid
         return source with
         {
             Area = Area,
-            Read = part => warper.Render(part) ?? Raster.Transparent((int)part.Width, (int)part.Height, source.Bands, source.Type),
+            Read = part => warper.Render(part) ?? source.Empty(part),
         };
 
         void ToSource(Span<double> x, Span<double> y)

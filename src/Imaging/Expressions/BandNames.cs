@@ -42,7 +42,8 @@ internal sealed class BandNames(int count, IReadOnlyList<BandInfo> infos)
     private bool IsNumberMeant(string name) =>
         name[0] == 'b' || !infos.Any(info => info.Name?.Split('_')[^1] is ['b' or 'B', >= '0' and <= '9', ..]);
 
-    private int[] Where(Func<BandInfo, bool> matches) => [.. Enumerable.Range(0, infos.Count).Where(band => matches(infos[band]))];
+    private int[] Where(Func<BandInfo, bool> matches) =>
+        [.. Enumerable.Range(0, infos.Count).Where(band => matches(infos[band]))];
 
     private TileEngineException Unknown(string name)
     {

@@ -4,7 +4,7 @@ using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Expressions;
 
-/// <summary>The numbers that are shown, written or counted: an image's own samples, or an expression of them. Thread-safe.</summary>
+/// <summary>What is shown, written or counted: an image's own samples, or an expression of them. Thread-safe.</summary>
 internal sealed class ImageValues(ImageSnapshot image, string? expressionText = null)
 {
     public ImageSnapshot Image => image;

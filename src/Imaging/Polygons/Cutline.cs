@@ -10,11 +10,8 @@ internal sealed class Cutline(PixelPoint[][] rings, double scale = 1)
 {
     public Cutline Coarser(int levels) => new(rings, Math.ScaleB(scale, levels));
 
-    public PixelSource Cut(PixelSource source) => source with
-    {
-        Read = area => Cut(area, () => source.Read(area))
-            ?? Raster.Transparent((int)area.Width, (int)area.Height, source.Bands, source.Type),
-    };
+    public PixelSource Cut(PixelSource source) =>
+        source with { Read = area => Cut(area, () => source.Read(area)) ?? source.Empty(area) };
 
     /// <summary>Null, with nothing read, if the area is all outside.</summary>
     public Raster? Cut(PixelRect area, Func<Raster?> read)

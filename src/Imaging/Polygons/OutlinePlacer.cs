@@ -10,9 +10,12 @@ namespace TileEngine.Imaging.Polygons;
 /// </summary>
 internal sealed class OutlinePlacer
 {
+    /// <summary>About what the points of the largest outline take, with the edges that are made of them.</summary>
+    public const long BytesMax = 80L * PointsMax;
+
     private const int PointsMax = 400_000;
 
-    /// <summary>An edge is straight in the outline's own system. Elsewhere it is split until it is this near, in pixels.</summary>
+    /// <summary>An edge is straight only in its own system, so it is split until it is this near, in pixels.</summary>
     private const double ErrorMax = 0.02;
 
     private const int SplitsMax = 16;
@@ -59,7 +62,7 @@ internal sealed class OutlinePlacer
         };
     }
 
-    /// <param name="outline">In longitude and latitude unless it names a system; on a grid with none, in the grid's own units.</param>
+    /// <param name="outline">In degrees unless it names a system; on a grid with none, in the grid's own units.</param>
     /// <param name="grid">Where the pixels lie.</param>
     /// <param name="area">The pixels that matter. On a map that repeats, each polygon goes wherever it meets them.</param>
     /// <param name="cancellation">Stops it between edges.</param>

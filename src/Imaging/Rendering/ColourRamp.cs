@@ -45,13 +45,14 @@ internal sealed class ColourRamp
             int above = CountUpTo(values[i]), below = Math.Max(above - 1, 0);
             above = Math.Min(above, places.Length - 1);
             double share = above == below ? 0 : (values[i] - places[below]) / (places[above] - places[below]);
+            var (from, to) = (colours[below], colours[above]);
             (bytes[3 * i], bytes[(3 * i) + 1], bytes[(3 * i) + 2]) = (Mix(24), Mix(16), Mix(8));
             if (Mix(0) is < byte.MaxValue and var alpha)
             {
                 picture.EnsureCoverage()[i] *= alpha / 255f;
             }
 
-            byte Mix(int shift) => (byte)(double.Lerp((byte)(colours[below] >> shift), (byte)(colours[above] >> shift), share) + 0.5);
+            byte Mix(int shift) => (byte)(double.Lerp((byte)(from >> shift), (byte)(to >> shift), share) + 0.5);
         }
     }
 

@@ -34,7 +34,7 @@ internal sealed class LevelStatistics
         if (SamplesAt(Level) > SamplesMax)
         {
             throw TileEngineException.Limit(
-                $"level {Level} has more than {SamplesMax} samples to count; the finest that has not is {FinestWithin(SamplesMax)}");
+                $"level {Level} has more than {SamplesMax} samples to count; try level {FinestWithin(SamplesMax)}");
         }
     }
 

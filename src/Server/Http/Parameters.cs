@@ -71,16 +71,19 @@ internal static class Parameters
         }
 
         string typed = request.QueryString.Value!.Replace("+", "%2B", StringComparison.Ordinal);
-        return QueryHelpers.ParseQuery(typed)["expression"][^1] is { } plain && ExpressionParser.IsWellFormed(plain) ? plain : text;
+        string withPluses = QueryHelpers.ParseQuery(typed)["expression"][^1]!;
+        return ExpressionParser.IsWellFormed(withPluses) ? withPluses : text;
     }
 
     /// <summary>What a description hands on to the addresses of its pictures.</summary>
     public static QueryString HandedOn(this HttpRequest request)
     {
         var keys = OfPictures.Prepend("id").Append("token").Where(request.Query.ContainsKey);
-        var pairs = keys.Select(key => KeyValuePair.Create(key, key == "expression" ? request.Expression() : request.Query[key][^1]));
+        var pairs = keys.Select(key => KeyValuePair.Create(key, ValueOf(key)));
         var version = request.Version() is not 0 and var number ? QueryString.Create("version", $"{number}") : default;
         return version.Add(QueryString.Create(pairs));
+
+        string? ValueOf(string key) => key == "expression" ? request.Expression() : request.Query[key][^1];
     }
 
     public static string? Parameter(this HttpRequest request, string name) =>

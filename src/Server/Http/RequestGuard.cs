@@ -67,7 +67,8 @@ internal sealed class RequestGuard(AccessPolicy policy, ServerMetrics metrics, F
         response.Headers.ETag = response.Headers.ContentRange = default;
         response.Headers.CacheControl = "no-store";
         response.Headers.RetryAfter = status.StatusCode == StatusCode.Unavailable ? "1" : default;
-        response.Headers.WWWAuthenticate = status.StatusCode == StatusCode.Unauthenticated ? Challenges(context.Request) : default;
+        bool needsToken = status.StatusCode == StatusCode.Unauthenticated;
+        response.Headers.WWWAuthenticate = needsToken ? Challenges(context.Request) : default;
         int code = response.StatusCode >= 400 ? response.StatusCode : Failures.HttpStatus(status.StatusCode);
         return response.SendText(status.Detail, code);
     }

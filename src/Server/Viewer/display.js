@@ -58,7 +58,8 @@ export class Display {
     const select = this.#form.elements.colormap;
     const chosen = select.value;
     this.#colourMaps = names;
-    select.replaceChildren(select.firstElementChild, ...names.map((name) => element('option', {}, name)), select.lastElementChild);
+    const options = names.map((name) => element('option', {}, name));
+    select.replaceChildren(select.firstElementChild, ...options, select.lastElementChild);
     select.value = chosen;
   }
 

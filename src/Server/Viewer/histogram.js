@@ -47,7 +47,7 @@ export class Histograms {
       this.#list.replaceChildren(...this.#rows.map((row) => row.box));
     }
     const isWhole = !expression && !image.type.startsWith('float');
-    this.#rows.forEach((row, index) => row.show(statistics.bands[index], range.slice(2 * index, 2 * index + 2), labels[index], isWhole));
+    this.#rows.forEach((row, at) => row.show(statistics.bands[at], range.slice(2 * at, 2 * at + 2), labels[at], isWhole));
   }
 
   #moved() {
@@ -81,7 +81,10 @@ class Row {
     const plot = element('div', { className: 'plot' }, this.#canvas, ...this.#handles);
     this.box = element('div', { className: 'histogram' }, plot, element('small', {}, ...this.#texts));
     this.#handles.forEach((handle, end) => {
-      handle.onpointerdown = (/** @type {PointerEvent} */ event) => { handle.setPointerCapture(event.pointerId); this.isHeld = true; };
+      handle.onpointerdown = (/** @type {PointerEvent} */ event) => {
+        handle.setPointerCapture(event.pointerId);
+        this.isHeld = true;
+      };
       handle.onlostpointercapture = () => { this.isHeld = false; };
       handle.onpointermove = (/** @type {PointerEvent} */ event) => {
         const { left, width } = plot.getBoundingClientRect();

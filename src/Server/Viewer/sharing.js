@@ -10,7 +10,7 @@ const [PICTURE_PIXELS_MAX, PICTURE_SIDE_MAX] = [2 ** 24, 16_000];
 /** Larger files are for the export command, which compresses them. */
 const TIFF_BYTES_MAX = 2 ** 31;
 
-/** @type {(...parts: string[]) => string} */
+/** @type {(path: string, ...queries: string[]) => string} */
 const withQuery = (path, ...queries) => [path, queries.filter(Boolean).join('&')].filter(Boolean).join('?');
 
 /** @type {(display: Display) => string} A GeoTIFF has raw values, so only a formula applies to it. */
@@ -19,7 +19,8 @@ const formulaOf = ({ settings }) => (settings.expression ? `expression=${encodeU
 /** @type {(area: Rect, level: number) => Rect} The pixels of a level that touch an area of level 0. */
 function atLevel({ x, y, width, height }, level) {
   const [left, top] = [Math.floor(x / 2 ** level), Math.floor(y / 2 ** level)];
-  return { x: left, y: top, width: Math.ceil((x + width) / 2 ** level) - left, height: Math.ceil((y + height) / 2 ** level) - top };
+  const [right, bottom] = [Math.ceil((x + width) / 2 ** level), Math.ceil((y + height) / 2 ** level)];
+  return { x: left, y: top, width: right - left, height: bottom - top };
 }
 
 /** @type {(camera: Camera) => Rect} The whole pixels of level 0 that are on the screen. */
@@ -30,7 +31,7 @@ function inSight(camera) {
   return { x, y, width: right - x, height: Math.min(Math.ceil(to.y), bounds.y + bounds.height) - y };
 }
 
-/** @type {(image: Image, display: Display, area: Rect, format: string) => HTMLElement[]} The finest few that are not too large. */
+/** @type {(image: Image, display: Display, area: Rect, format: string) => HTMLElement[]} The finest few that fit. */
 function levelChoices(image, { settings: { expression } }, area, format) {
   const pixelBytes = expression ? 4 * expression.split(';').length : (image.bands * +image.type.replace(/\D+/, '')) / 8;
   const choices = [];
@@ -54,7 +55,7 @@ export async function exportImage(image, display, camera) {
     const { area, format } = fields(form);
     form.elements.level.replaceChildren(...levelChoices(image, display, areaOf(area), format));
     const values = display.settings.expression ? 'The formula\'s values' : 'The raw samples of every band';
-    byId('export-note').textContent = format === 'tif' ? `${values}, in their place on the map.` : 'A picture, as it is displayed.';
+    byId('export-note').textContent = format === 'tif' ? `${values}, not compressed.` : 'A picture, as it is displayed.';
   };
   form.onchange = (/** @type {any} */ event) => event.target.name === 'level' || offerLevels();
   offerLevels();

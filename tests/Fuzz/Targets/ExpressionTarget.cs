@@ -17,10 +17,11 @@ internal sealed class ExpressionTarget : IFuzzTarget
     /// <summary>False if it is refused.</summary>
     public static bool Evaluate(string text)
     {
+        BandInfo[] infos = [new() { Role = BandInfo.Red }, new() { Name = "nir" }, new() { Name = "deep blue" }];
         BandExpression expression;
         try
         {
-            expression = new(text, bands: 3, [new() { Role = BandInfo.Red }, new() { Name = "nir" }, new() { Name = "deep blue" }]);
+            expression = new(text, bands: 3, infos);
         }
         catch (TileEngineException)
         {

@@ -20,7 +20,8 @@ internal sealed class GeoJsonTarget : IFuzzTarget
     /// <summary>False if it is refused.</summary>
     public static bool Cut(string text)
     {
-        var (grid, area) = (new ImageGeoreference(Crs.Parse("EPSG:32618"), new(5e5, 900, 0, 5e6, 0, -900)), new PixelRect(0, 0, 9, 9));
+        var grid = new ImageGeoreference(Crs.Parse("EPSG:32618"), new(5e5, 900, 0, 5e6, 0, -900));
+        var area = new PixelRect(0, 0, 9, 9);
         try
         {
             var cutline = new Cutline(OutlinePlacer.Place(GeoJson.Parse(text), grid, area, default));

@@ -5,4 +5,7 @@ internal sealed record PixelSource(PixelRect Area, int Bands, SampleType Type, F
 {
     /// <summary>The pixels are codes, or the colours of codes. They are picked, and never averaged or interpolated.</summary>
     public bool IsCategorical { get; init; }
+
+    /// <summary>Transparent pixels of its kind.</summary>
+    public Raster Empty(PixelRect part) => Raster.Transparent((int)part.Width, (int)part.Height, Bands, Type);
 }

@@ -26,7 +26,7 @@ internal sealed class EmptyMarks
     public bool HasBandGaps { get; }
 
     /// <summary>The value for the nodata tag, if it marks the empty pixels and no others, or if gaps need it.</summary>
-    public double? NoData => !HasBandGaps && !IsGuessing && (sawCollision || (!sawEmpty && options.NoData is null)) ? null : noData;
+    public double? NoData => HasBandGaps || IsGuessing || (!sawCollision && IsNoDataOfUse) ? noData : null;
 
     /// <summary>Whether some data will read as a gap.</summary>
     public bool HidesData => HasBandGaps && sawCollision;
@@ -35,7 +35,11 @@ internal sealed class EmptyMarks
     /// GDAL reads transparency from an alpha band only in an ordinary picture, so other files get a mask too. It would take a
     /// mask in place of the nodata value, so a file with gaps gets none.
     /// </summary>
-    public bool HasMask => (sawEmpty || IsGuessing) && !HasBandGaps && (HasAlpha ? !IsPicture : NoData is null || MayCollideUnseen);
+    public bool HasMask => MayHaveEmpty && !HasBandGaps && (HasAlpha ? !IsPicture : NoData is null || MayCollideUnseen);
+
+    private bool MayHaveEmpty => sawEmpty || IsGuessing;
+
+    private bool IsNoDataOfUse => sawEmpty || options.NoData is not null;
 
     private bool IsPicture => source is { Bands: 1 or 3, Type: SampleType.UInt8 or SampleType.UInt16 };
 

@@ -139,7 +139,7 @@ internal sealed class VirtualTiff
         }
     }
 
-    /// <summary>Copies as much of some bytes as falls in the target when they are laid at a place, which may be before it.</summary>
+    /// <summary>Lays bytes at a place, which may be before the target, and copies those that fall in it.</summary>
     private static void CopyOverlap(ReadOnlySpan<byte> from, long place, Span<byte> to)
     {
         long first = Math.Max(place, 0), end = Math.Min(place + from.Length, to.Length);

@@ -16,7 +16,7 @@ internal static class IiifIdentifier
     public static string Of(string name, QueryString options) => Uri.EscapeDataString(name)
         + (options.HasValue ? Separator + Base64Url.EncodeToString(Encoding.UTF8.GetBytes(options.Value![1..])) : "");
 
-    /// <summary>Turns such a request into one with a plain name and a query, before its token is checked or its path logged.</summary>
+    /// <summary>Gives a request its plain name and its query, before its token is checked or its path logged.</summary>
     public static RequestDelegate Unpacking(RequestDelegate next) => http =>
     {
         var request = http.Request;

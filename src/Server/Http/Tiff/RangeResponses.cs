@@ -65,7 +65,7 @@ internal static class RangeResponses
             ? header.Ranges
             : null;
 
-    /// <summary>Those that lie in the file; null for all of it. If-Range with a date never holds, as no date is given out.</summary>
+    /// <summary>Those that lie in the file; null for all of it. If-Range with a date never holds: none is given out.</summary>
     private static List<(long Start, long End)>? Ranges(HttpContext http, long length)
     {
         var condition = http.Request.Headers.IfRange;

@@ -6,7 +6,7 @@ using TileEngine.Serving;
 
 namespace TileEngine.Server.Http.Tiff;
 
-/// <summary>An image's raw samples as a GeoTIFF that is read by range, at its plain address or at one that pins a version.</summary>
+/// <summary>An image's raw samples as a GeoTIFF that is read by range, at its plain address or a pinned one.</summary>
 internal sealed class TiffRoutes(
     ServerSettings settings, ImageCatalog catalog, PictureResponses responses, TiffFiles files, Gates gates)
 {
@@ -40,21 +40,23 @@ internal sealed class TiffRoutes(
     public Task Pinned(HttpContext http, string name, string version, string id) =>
         Send(http, Exactly(name, Parameters.Whole("the version", version), IdOf(id)), PartOf(http.Request), isPinned: true);
 
-    private static Guid IdOf(string text) => Guid.TryParse(text, out var id) ? id : throw Parameters.Bad("id", text, "a version's id");
+    private static Guid IdOf(string text) =>
+        Guid.TryParse(text, out var id) ? id : throw Parameters.Bad("id", text, "a version's id");
 
     private static TiffPart PartOf(HttpRequest request)
     {
         var forPictures = Parameters.OfPictures.Where(key => key != "expression").Append("format");
         if (forPictures.FirstOrDefault(request.Query.ContainsKey) is { } wrong)
         {
-            throw TileEngineException.Invalid($"a GeoTIFF has raw samples, and takes level, region and expression but no {wrong}");
+            throw TileEngineException.Invalid($"a GeoTIFF takes level, region and expression but no {wrong}");
         }
 
-        PixelRect? region = request.Parameter("region")?.Split(',').Select(part => Parameters.Whole("region", part)).ToArray() switch
+        string? asked = request.Parameter("region");
+        PixelRect? region = asked?.Split(',').Select(part => Parameters.Whole("region", part)).ToArray() switch
         {
             null => null,
             [var x, var y, var width, var height] => new PixelRect(x, y, width, height),
-            _ => throw Parameters.Bad("region", request.Parameter("region"), "X,Y,W,H"),
+            _ => throw Parameters.Bad("region", asked, "X,Y,W,H"),
         };
         return new TiffPart(Parameters.Small("level", request.Parameter("level") ?? "0"), region, request.Expression());
     }
@@ -74,7 +76,8 @@ internal sealed class TiffRoutes(
     private async Task Send(HttpContext http, ServedImage image, TiffPart part, bool isPinned)
     {
         var (response, cancellation) = (http.Response, http.RequestAborted);
-        bool isUnchanged = http.IsUnchanged(XxHash128.HashToUInt128(Encoding.UTF8.GetBytes($"{Layout} {image.Snapshot.Id} {part}")));
+        byte[] identity = Encoding.UTF8.GetBytes($"{Layout} {image.Snapshot.Id} {part}");
+        bool isUnchanged = http.IsUnchanged(XxHash128.HashToUInt128(identity));
         if (http.Request.GetTypedHeaders().IfMatch is [_, ..] tags
             && !tags.Any(tag => tag.Tag == "*" || tag.ToString() == response.Headers.ETag))
         {
