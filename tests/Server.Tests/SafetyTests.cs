@@ -132,6 +132,13 @@ public sealed class SafetyTests(SharedServer server)
         Assert.Equal(401, (int)(await guarded.Http.DeleteAsync("api/v1/images/a?token=write")).StatusCode);
         Assert.Equal(200, await guarded.Http.Status("healthz"));
 
+        // This client sends its password only when it is asked for one.
+        using var patient = new HttpClient(
+            new SocketsHttpHandler { UseProxy = false, Credentials = new System.Net.NetworkCredential("anyone", "read") });
+        Assert.Equal(200, await patient.Status($"{guarded.Http.BaseAddress}images/a/tiles/0/0/0.png"));
+        patient.DefaultRequestHeaders.Add("X-Requested-With", "a script");
+        Assert.Equal(401, await patient.Status($"{guarded.Http.BaseAddress}wmts"));
+
         File.WriteAllBytes(folder["large.tif"], new byte[8 << 20]);
         Assert.Equal(StatusCode.ResourceExhausted,
             (await Assert.ThrowsAsync<RpcException>(() => writer.UploadAsync([folder["large.tif"]]))).StatusCode);
