@@ -147,6 +147,8 @@ public sealed class ImageEditor
         Apply(source, Stamp.Add);
     }
 
+    internal void RequireImage() => log.RequireImage(transaction.Base);
+
     /// <summary>Takes in the bounds, outside which everything must have been erased. A B-spline image keeps its own.</summary>
     internal void Shrink(PixelRect bounds)
     {

@@ -5,6 +5,7 @@ using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
+using TileEngine.Mosaic.Record;
 
 namespace TileEngine.Cli;
 
@@ -17,6 +18,8 @@ internal interface IBackend : IDisposable
 
     /// <summary>Newest first.</summary>
     IEnumerable<ImageSummary> History(string image);
+
+    IEnumerable<SceneSummary> Scenes(SceneQuery query);
 
     ImageSummary Create(CreateRequest request);
 

@@ -5,6 +5,7 @@ using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
+using TileEngine.Mosaic.Record;
 
 namespace TileEngine.Cli;
 
@@ -15,6 +16,8 @@ internal sealed class LocalBackend(ImageStore store) : IBackend
     public ImageSummary Get(string image, long? version) => ImageSummary.Of(store.Get(image, version));
 
     public IEnumerable<ImageSummary> History(string image) => store.History(image).Select(ImageSummary.Of);
+
+    public IEnumerable<SceneSummary> Scenes(SceneQuery query) => query.Run(store.Get(query.Image, query.Version));
 
     public ImageSummary Create(CreateRequest request) => ImageSummary.Of(CreateJob.Run(store, request));
 

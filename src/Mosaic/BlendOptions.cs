@@ -24,6 +24,9 @@ internal enum SeamMethod
     Optimal,
     Nearest,
     Order,
+
+    /// <summary>In a reblend: whichever each scene had.</summary>
+    Recorded,
 }
 
 /// <summary>Which of the last scene's details a grain transfer takes, by the direction in which their lines run.</summary>
@@ -48,7 +51,8 @@ internal sealed record BlendOptions
 
     public SeamMethod Seams { get; init; }
 
-    public CloudMethod Clouds { get; init; }
+    /// <summary>By default auto.</summary>
+    public CloudMethod? Clouds { get; init; }
 
     /// <summary>By default on for photographs and imagery, unless mixed gradients, a mask or a grain combine them.</summary>
     public bool? Balance { get; init; }
@@ -68,6 +72,14 @@ internal sealed record BlendOptions
 
     internal BlendMethod Method => Blend ?? (IsTransfer ? BlendMethod.Multiband : BlendMethod.Natural);
 
+    internal CloudMethod CloudRule => Clouds ?? CloudMethod.Auto;
+
+    /// <summary>True if the last file is laid into a picture, which makes it an edit and no scene.</summary>
+    internal bool IsCollage => IsTransfer || Method == BlendMethod.Mixed;
+
+    /// <summary>True if the blend removes a step between a scene and pixels that stay as they are.</summary>
+    internal bool RemovesSteps => IsGradient || Method == BlendMethod.Multiband;
+
     internal bool IsGradient => Method is BlendMethod.Natural or BlendMethod.Gradient or BlendMethod.Mixed;
 
     /// <summary>True when nothing but the sample type's range may limit the least-squares solution.</summary>
@@ -76,10 +88,24 @@ internal sealed record BlendOptions
     /// <summary>True when the last scene is laid into the others under a mask, or as grain.</summary>
     internal bool IsTransfer => Mask is not null || Grain != Grain.None;
 
-    internal bool Balances => Balance ?? (Reference is not null || !(IsTransfer || Method == BlendMethod.Mixed));
+    internal bool Balances => Balance ?? (Reference is not null || !IsCollage);
 
-    public bool AvoidsCloudsIn(ImageKind kind) =>
-        kind == ImageKind.Imagery && Clouds == CloudMethod.Auto && Seams == SeamMethod.Optimal && Method != BlendMethod.Mixed;
+    public bool AvoidsCloudsIn(ImageKind kind) => CloudRule.UsesMaskFiles()
+        || (kind == ImageKind.Imagery && CloudRule == CloudMethod.Auto && Seams == SeamMethod.Optimal
+            && Method != BlendMethod.Mixed);
+
+    /// <summary>These options, with the way of blending taken from an image's where they leave it open.</summary>
+    public BlendOptions Following(BlendOptions? image) => image is null || IsCollage ? this : this with
+    {
+        Blend = Blend ?? image.Blend,
+        Balance = Balance ?? (Reference is null ? image.Balance : null),
+        Depth = Depth ?? (Blend is null || Blend == image.Blend ? image.Depth : null),
+        Wrap = Wrap || image.Wrap,
+    };
+
+    /// <summary>As an image records them: with nothing left to a default, and no file named.</summary>
+    public BlendOptions ToRecord() =>
+        new() { Blend = Method, Seams = Seams, Clouds = CloudRule, Balance = Balances, Wrap = Wrap, Depth = Depth };
 
     /// <summary>These options, with what was left open decided for a kind of image.</summary>
     public BlendOptions For(ImageKind kind)
@@ -105,7 +131,8 @@ internal sealed record BlendOptions
     {
         var (depthMin, depthMax) = IsGradient ? (GradientDepthMin, GradientDepthMax) : (1, MultibandDepthMax);
         string name = Method.ToString().ToLowerInvariant();
-        bool isKnown = Enum.IsDefined(Method) && Enum.IsDefined(Seams) && Enum.IsDefined(Clouds) && (Grain & ~Grain.All) == 0;
+        bool isKnown = Enum.IsDefined(Method) && Enum.IsDefined(Seams) && Enum.IsDefined(CloudRule)
+            && (Grain & ~Grain.All) == 0;
         string? problem =
             !isKnown ? "unknown blend, seams, clouds or grain"
             : Depth is not null && Method is BlendMethod.Feather or BlendMethod.None ? $"--depth does not apply to --blend {name}"

@@ -20,6 +20,10 @@ internal static class Enlarging
             result.Coverage[to] = Math.Max(result.Coverage[to], share);
         });
 
+    /// <summary>Takes the coverage away wherever the source has any.</summary>
+    public static void Empty(ITileSource source, int level, PixelRect part, Raster result, PixelRect window) =>
+        ForEachCovered(source, level, part, window, (_, _, to, _) => result.Coverage[to] = 0);
+
     /// <summary>Adds a source of floats to the samples.</summary>
     public static void Add(ITileSource source, int level, PixelRect part, Raster result, PixelRect window)
     {

@@ -39,24 +39,39 @@ internal sealed class LabelMap
 
     private PixelRect Area => plan.Bounds.Coarser(level);
 
-    public void Write(MosaicPipeline pipeline)
+    /// <param name="pipeline">Prepared.</param>
+    /// <param name="firstInput">The one that gets the number 1. Those before it count as none.</param>
+    public void Write(MosaicPipeline pipeline, int firstInput)
     {
-        var type = MosaicTiles.LabelType(plan.Scenes.Count);
-        var source = new PixelSource(Area, 1, type, part =>
-        {
-            var numbers = Raster.Transparent((int)part.Width, (int)part.Height, 1, type);
-            foreach (var own in pipeline.Levels)
-            {
-                Enlarging.Paste(own.Labels, level, part, numbers, part);
-            }
-
-            return numbers;
-        })
+        int count = plan.Scenes.Count;
+        var type = count <= byte.MaxValue ? SampleType.UInt8 : count <= ushort.MaxValue ? SampleType.UInt16 : SampleType.UInt32;
+        var source = new PixelSource(Area, 1, type, part => Read(pipeline, part, firstInput, type))
         {
             IsCategorical = true,
         };
         var place = plan.Properties.Transform is { } transform ? new ImageGeoreference(plan.Properties.Crs, transform) : null;
         var options = new GeoTiffOptions { Transform = place?.TransformOf(Area, level), Crs = place?.Crs, NoData = 0 };
         PendingOutput.WriteFile(path, stream => CogWriter.Write(stream, source, options, context));
+    }
+
+    private Raster Read(MosaicPipeline pipeline, PixelRect part, int firstInput, SampleType type)
+    {
+        using var inputs = Raster.Transparent((int)part.Width, (int)part.Height, 1, SampleType.Int32);
+        foreach (var own in pipeline.Levels.Where(own => own.Level >= level))
+        {
+            Enlarging.Paste(own.Labels, level, part, inputs, part);
+        }
+
+        var numbers = Raster.Transparent(inputs.Width, inputs.Height, 1, type);
+        using var values = new Scratch<double>((int)part.Area);
+        inputs.Read(0, 1, values.Span);
+        for (int i = 0; i < values.Span.Length; i++)
+        {
+            values.Span[i] = Math.Max(0, values.Span[i] - firstInput);
+            numbers.Coverage[i] = values.Span[i] > 0 ? 1 : 0;
+        }
+
+        numbers.Write(0, 1, values.Span);
+        return numbers;
     }
 }

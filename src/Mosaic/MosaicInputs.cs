@@ -4,11 +4,6 @@ using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic;
 
-/// <summary>What an image held before a mosaic.</summary>
-/// <param name="Bounds">On level 0.</param>
-/// <param name="Read">The pixels of a rectangle of a level, in the image's type. Thread-safe.</param>
-internal sealed record ExistingImage(PixelRect Bounds, Func<int, PixelRect, Raster> Read);
-
 /// <summary>All that a mosaic's pixels depend on.</summary>
 /// <param name="Scenes">In the order given: where that matters, later lies over earlier.</param>
 /// <param name="Bands">Of the image and of every scene.</param>
@@ -32,6 +27,9 @@ internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, Sam
     /// <summary>The index of the scene whose exposure the others take.</summary>
     public int? Reference { get; init; }
 
+    /// <summary>Of the first scenes, which the image has already. The rest are new.</summary>
+    public IReadOnlyList<SceneRole> OldRoles { get; init; } = [];
+
     /// <summary>The share of the last scene, from 0 to 1, in a rectangle inside that scene. Thread-safe.</summary>
     public Func<PixelRect, Field>? Mask { get; init; }
 
@@ -39,16 +37,17 @@ internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, Sam
     public PixelRect Bounds =>
         Scenes.Aggregate(Existing?.Bounds ?? default, (all, scene) => all.Union(scene.Area.Coarser(-scene.Level)));
 
-    public bool AvoidsClouds => Options.AvoidsCloudsIn(Kind);
-
     /// <summary>Only blends that need no overlap can close a panorama.</summary>
-    public bool Wraps => Options.Wrap && (Options.IsGradient || Options.Method == BlendMethod.Multiband);
+    public bool Wraps => Options.Wrap && Options.RemovesSteps;
 
     /// <summary>Pixels of the existing image farther than this from a scene, on the scene's level, do not change.</summary>
     public int Margin => Options.IsGradient ? 16 << (Options.Depth ?? GradientDepthUsual)
         : Options.Method == BlendMethod.Multiband ? Multiband.HaloCells << (Options.Depth ?? MultibandDepthUsual)
         : 16;
 
+    public SceneRole RoleOf(int scene) => scene < OldRoles.Count ? OldRoles[scene] : new(ScenePart.New, Options);
+
     /// <summary>True for the layers whose colours the rest must follow.</summary>
-    public bool IsDatum(Layer layer) => layer.IsBackdrop || layer.Input == Reference;
+    public bool IsDatum(Layer layer) =>
+        layer.IsBackdrop || layer.Input == Reference || (layer.Input < OldRoles.Count && OldRoles[layer.Input].IsReference);
 }

@@ -19,7 +19,7 @@ internal sealed class MosaicLevel
     private readonly Lazy<BlockList> blocks;
 
     /// <param name="pipeline">The whole mosaic.</param>
-    /// <param name="layers">Backdrops first.</param>
+    /// <param name="layers">In the order of painting.</param>
     /// <param name="surveysBackdrops">True if they show this mosaic's coarser levels, which no survey has seen yet.</param>
     /// <param name="maskCacheBytes">The bound on the masks kept in memory.</param>
     public MosaicLevel(MosaicPipeline pipeline, Layer[] layers, bool surveysBackdrops, long maskCacheBytes)
@@ -42,10 +42,10 @@ internal sealed class MosaicLevel
         var changedBackdrops = layers.Where(layer => layer.IsBackdrop && Inputs.Options.Method != BlendMethod.None);
         Pixels = Tiles(MosaicOutput.Pixels, scenes);
         BackdropChanges = Tiles(MosaicOutput.BackdropChanges, changedBackdrops);
-        Labels = Tiles(MosaicOutput.Labels, scenes);
+        Labels = new LabelStage(Named("labels"), this, [.. scenes]);
 
         MosaicTiles Tiles(MosaicOutput output, IEnumerable<Layer> shown) =>
-            new(this, output, shown.Aggregate(default(PixelRect), (all, layer) => all.Union(layer.Scene.Area)));
+            new(this, output, shown.Select(layer => layer.Scene.Area).Hull());
     }
 
     public int Level { get; }
@@ -56,8 +56,7 @@ internal sealed class MosaicLevel
     /// <summary>What is to be added to the image's colour near the seams. Empty for a new image, or with no blend.</summary>
     public ITileSource BackdropChanges { get; }
 
-    /// <summary>One band that holds the number of each pixel's scene, from 1.</summary>
-    public ITileSource Labels { get; }
+    public LabelStage Labels { get; }
 
     public Survey? BackdropSurvey { get; }
 
@@ -73,6 +72,9 @@ internal sealed class MosaicLevel
 
     public BlockList Blocks => blocks.Value;
 
+    /// <summary>Of one layer's pixels in one tile.</summary>
+    public long TileBytes => (long)PixelRect.TileSize * PixelRect.TileSize * Inputs.Bands * Inputs.Type.Size();
+
     private MosaicInputs Inputs => pipeline.Inputs;
 
     public void Prepare(IStageRunner runner, JobContext job)
@@ -84,6 +86,7 @@ internal sealed class MosaicLevel
 
         Seams.FindMasks(pipeline, runner, job);
         Results.SaveArray(new StageKey(Named("sheets"), 0), Seams.FindSheets());
+        runner.Run(pipeline, Labels.Stage, job);
         ReturnMemory();
         var blended = Sheets.Values.Where(sheet => sheet.IsBlended).ToList();
         var solved = Inputs.Options.IsGradient ? blended : [];

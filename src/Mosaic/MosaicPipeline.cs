@@ -26,11 +26,14 @@ internal sealed class MosaicPipeline : IDisposable
         {
             int bits = Survey.CellBitsFor(group.Max(input => input.Item.Area.Area), inputs.Bands);
             Layer[] scenes = [.. group.Select(input => new Layer(spool.Wrap(input.Item), input.Index, bits))];
-            Layer[] existing = Backdrops(scenes, []), backdrops = levels.Count == 0 ? existing : Backdrops(scenes, [.. levels]);
-            surveyed.InsertRange(0, existing);
+            Layer[] all = Backdrop.Around(scenes, [.. levels], inputs, spool);
+
+            // The finer levels' backdrops show the coarser ones, so the balance needs others of its own.
+            var first = levels.Count == 0 ? all : Backdrop.Around(scenes, [], inputs, spool).Where(layer => !layer.IsFrame);
+            surveyed.InsertRange(0, first.Where(layer => layer.IsBackdrop));
             surveyed.AddRange(scenes);
             long maskCacheBytes = job.Memory.WorkBytes / 4 / byLevel.Count;
-            levels.Add(new MosaicLevel(this, [.. backdrops, .. scenes], levels.Count > 0, maskCacheBytes));
+            levels.Add(new MosaicLevel(this, all, levels.Count > 0, maskCacheBytes));
         }
 
         Survey = new Survey("survey", surveyed, inputs.Bands, results);
@@ -50,12 +53,15 @@ internal sealed class MosaicPipeline : IDisposable
     /// <summary>From the coarsest to the finest, which is the order in which they are to be written.</summary>
     public IReadOnlyList<MosaicLevel> Levels => levels;
 
-    public void Prepare(IStageRunner runner, JobContext job)
+    /// <summary>Returns what there is to remember of each scene's balance.</summary>
+    public BalanceMemory[] Prepare(IStageRunner runner, JobContext job, BalanceHistory? history = null)
     {
         runner.Run(this, Survey.Stage, job);
         runner.Run(this, balancer.Stage, job);
-        MosaicWarnings.AboutFill(Inputs, balancer.Solve(job.Cancellation), job);
+        var memories = balancer.Solve(history ?? BalanceHistory.None(Inputs.Scenes.Count), job.Cancellation);
+        MosaicWarnings.AboutFill(Inputs, [.. memories.Select(memory => memory.Profile)], job);
         levels.ForEach(level => level.Prepare(runner, job));
+        return memories;
     }
 
     /// <summary>Saves one result, under the task's key. Thread-safe, and may be repeated.</summary>
@@ -68,6 +74,10 @@ internal sealed class MosaicPipeline : IDisposable
         else if (levels.Find(level => level.Seams.StageName == key.Stage) is { } seamed)
         {
             seamed.Seams.RunTask(key.Index, cancellation);
+        }
+        else if (levels.Find(level => level.Labels.Stage.Name == key.Stage) is { } labelled)
+        {
+            labelled.Labels.RunTask(key.Index);
         }
         else if (key.Stage == balancer.Stage.Name)
         {
@@ -84,22 +94,18 @@ internal sealed class MosaicPipeline : IDisposable
 
     public Exposure ExposureOf(int scene) => balance.Value.Exposures[scene];
 
-    public void Dispose() => spool.Dispose();
-
-    /// <summary>
-    /// One for each scene that has something under or near it, so that the cost follows the scenes and not the image.
-    /// </summary>
-    private Layer[] Backdrops(Layer[] scenes, MosaicLevel[] coarser)
+    /// <summary>Whether a scene shares any cell with stored pixels that no scene stands for. Once it is surveyed.</summary>
+    public bool LiesOnStored(int scene)
     {
-        var (level, bits) = (scenes[0].Scene.Level, scenes[0].CellBits);
-        var bounds = Inputs.Bounds.Coarser(level);
-        var under = coarser.Aggregate(
-            Inputs.Existing?.Bounds.Coarser(level) ?? default,
-            (all, other) => all.Union(other.Pixels.Area.Coarser(level - other.Level)));
-        long[] turns = Inputs.Wraps ? [0, -bounds.Width, bounds.Width] : [0];
-        return [.. scenes
-            .SelectMany(scene => turns.Select(turn => scene.Scene.Area.Inflate(Inputs.Margin).Offset(turn, 0).Intersect(under)))
-            .Where(area => !area.IsEmpty)
-            .Select(area => new Layer(spool.Wrap(new Backdrop(level, area, Inputs, coarser)), -1, bits))];
+        var layer = surveyed.Find(layer => layer.Input == scene)!;
+        var stored = surveyed.Where(other => other is { IsBackdrop: true, IsFrame: false });
+        return stored.Where(other => other.Scene.Level == layer.Scene.Level && other.Cells.Intersects(layer.Cells)).Any(other =>
+        {
+            var cells = other.Cells.Intersect(layer.Cells);
+            var (own, under) = (Survey.Load(layer, cells), Survey.Load(other, cells));
+            return Enumerable.Range(0, (int)cells.Area).Any(cell => own.At(cell)[0] + under.At(cell)[0] > 1);
+        });
     }
+
+    public void Dispose() => spool.Dispose();
 }

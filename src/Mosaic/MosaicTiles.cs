@@ -1,5 +1,4 @@
 using TileEngine.Mosaic.Corrections;
-using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Tones;
 
@@ -9,7 +8,6 @@ internal enum MosaicOutput
 {
     Pixels,
     BackdropChanges,
-    Labels,
 }
 
 /// <summary>Renders one level of a prepared mosaic. A tile can be asked for any number of times, on any machine.</summary>
@@ -20,9 +18,6 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
     public int Level => level.Level;
 
     public PixelRect Area => area;
-
-    public static SampleType LabelType(int scenes) =>
-        scenes <= byte.MaxValue ? SampleType.UInt8 : scenes <= ushort.MaxValue ? SampleType.UInt16 : SampleType.UInt32;
 
     public bool Touches(PixelRect wanted) => level.Stack.Meeting(wanted).Any(IsWanted);
 
@@ -40,16 +35,9 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
                 continue;
             }
 
-            result ??= output == MosaicOutput.Labels
-                ? Raster.Transparent(Side, Side, 1, LabelType(inputs.Scenes.Count))
-                : Raster.Transparent(Side, Side, inputs.Bands, output == MosaicOutput.Pixels ? inputs.Type : SampleType.Float32);
+            var type = output == MosaicOutput.Pixels ? inputs.Type : SampleType.Float32;
+            result ??= Raster.Transparent(Side, Side, inputs.Bands, type);
             using var patchwork = new Patchwork(level.Stack, visible, tile);
-            if (output == MosaicOutput.Labels)
-            {
-                WriteLabels(patchwork, result);
-                continue;
-            }
-
             using var shader = new TileShader(patchwork, level.Sheets[sheet], level.Blocks, level.Results, clipping);
             foreach (int label in Enumerable.Range(0, visible.Count).Where(label => IsWanted(visible[label])))
             {
@@ -70,25 +58,6 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
         }
 
         return result;
-    }
-
-    private static void WriteLabels(Patchwork patchwork, Raster result)
-    {
-        Span<double> numbers = stackalloc double[Side];
-        for (int y = 0; y < Side; y++)
-        {
-            var labels = patchwork.LabelRow(y);
-            for (int x = 0, end; x < Side; x = end)
-            {
-                end = SampleRows.EndOfRun(labels, x);
-                if (labels[x] != Patchwork.Hole && patchwork.Pieces[labels[x]] is { IsBackdrop: false } piece)
-                {
-                    numbers[x..end].Fill(piece.Placement.Layer.Input + 1);
-                    result.Write((y * Side) + x, 1, numbers[x..end]);
-                    result.Coverage.Slice((y * Side) + x, end - x).Fill(1);
-                }
-            }
-        }
     }
 
     private bool IsWanted(PlacedLayer layer) =>

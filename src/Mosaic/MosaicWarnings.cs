@@ -14,8 +14,8 @@ internal static class MosaicWarnings
     public static void AboutFill(MosaicInputs inputs, IReadOnlyList<LayerProfile> profiles, JobContext job)
     {
         double rimMax = inputs.Kind == ImageKind.Photo ? PhotoZeroRimMax : ZeroRimMax;
-        var filled = inputs.Scenes.Where((_, i) => profiles[i].ZeroRim > rimMax).ToList();
-        if (filled.Count > 0 && !inputs.Options.IsTransfer && inputs.Options.Method != BlendMethod.Mixed)
+        var filled = inputs.Scenes.Where((_, i) => i >= inputs.OldRoles.Count && profiles[i].ZeroRim > rimMax).ToList();
+        if (filled.Count > 0 && !inputs.Options.IsCollage)
         {
             string subject = filled.Count == 1 ? $"{filled[0].Name} has" : $"{filled[0].Name} and {filled.Count - 1} more have";
             job.Warn($"{subject} a border of zeros that is not marked as empty; if it is fill, give --nodata 0");
@@ -31,7 +31,7 @@ internal static class MosaicWarnings
         }
 
         var (name, gain) = scenes.SelectMany(scene => scene.Gains.Select(gain => (scene.Name, Gain: gain)))
-            .MaxBy(band => Math.Max(band.Gain, 1 / band.Gain));
+            .DefaultIfEmpty((Name: "", Gain: 1)).MaxBy(band => Math.Max(band.Gain, 1 / band.Gain));
         if (gain is > GainMax or < 1 / GainMax)
         {
             job.Warn($"{name} was given a gain of {gain:G3}; check that the scenes have the same units, or give --balance off");

@@ -1,5 +1,8 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging.Scenes;
+using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Record;
+using TileEngine.Mosaic.Revising;
 using TileEngine.Mosaic.Stages;
 
 namespace TileEngine.Mosaic;
@@ -11,66 +14,127 @@ namespace TileEngine.Mosaic;
 internal sealed class OpenMosaic : IDisposable
 {
     private const double MetresPerDegree = 111_000;
+    private readonly MosaicRequest request;
     private readonly JobContext context;
     private readonly BlendMask? mask;
     private readonly LabelMap? labels;
 
-    public OpenMosaic(MosaicRequest request, ImageSnapshot? existing, IStageResults results, JobContext context)
+    private OpenMosaic(MosaicRequest request, ImageSnapshot? existing, IStageResults results, JobContext context, bool leads)
     {
-        request.Blending.Check();
-        this.context = context;
-        Plan = ScenePlan.Create(
-            request.Inputs, request.Options, existing, context, singlePass: true, trimsCollars: true, request.Blending.Clouds);
+        request.Check();
+        (this.request, this.context, Record) = (request, context, existing is null ? null : new SceneRecord(existing));
         try
         {
-            var options = request.Blending.For(Plan.Kind);
-            options.Check();
-            var inputs = new MosaicInputs(Plan.Scenes, Plan.Format.Bands, Plan.Format.Type, options)
+            var clouds = request.Blending.CloudRule;
+            Given = request.Inputs.Count == 0 ? null : ScenePlan.Create(
+                request.Inputs, request.Options, existing, context, singlePass: true, trimsCollars: true, clouds);
+            Options = request.Blending.Following(Record?.Summary?.Flags).For(Given?.Kind ?? ImageKinds.Of(existing!));
+            Options.Check();
+            Change = leads && !Options.IsCollage ? new(request, Options, Given?.Sources ?? [], Record, context) : null;
+            Change?.Revision.Save(results);
+            Revision = Options.IsCollage ? Revision.Adding(Given!.Scenes.Count) : Change?.Revision ?? Revision.Load(results);
+            Old = Revision.Members.Length == 0 ? null : new OldScenes(Record!, Revision, request, Options, context);
+            Territory = Record is null || Revision.IsAfresh || Options.IsCollage ? null : new Territory(Record, Revision);
+            if (Revision.Members.Length + Revision.Arrivals.Length == 0)
             {
-                Kind = Plan.Kind,
-                PixelMetres = PixelMetresOf(Plan.Properties),
-                Existing = existing is null
-                    ? null
-                    : new ExistingImage(existing.Bounds, (level, area) => existing.ReadRegion(level, area)),
-                NoData = Plan.Properties.NoData,
-                Reference = options.Reference is { } name ? FindReference(name) : null,
-            };
+                return;
+            }
+
+            var inputs = MakeInputs();
             CheckPurpose(inputs);
-            mask = options.Mask is { } path ? new BlendMask(path, Plan.Scenes[^1], context) : null;
-            labels = request.Labels is { } output ? new LabelMap(output, Plan, context) : null;
+            mask = Options.Mask is { } path ? new BlendMask(path, inputs.Scenes[^1], context) : null;
+            labels = request.Labels is { } output ? new LabelMap(output, Given ?? Old!.Plan, context) : null;
             Pipeline = new MosaicPipeline(inputs with { Mask = mask is null ? null : mask.Read }, results, context);
         }
         catch
         {
-            mask?.Dispose();
-            Plan.Dispose();
+            Dispose();
             throw;
         }
     }
 
-    public ScenePlan Plan { get; }
+    /// <summary>Null for a new image.</summary>
+    public SceneRecord? Record { get; }
 
-    public MosaicPipeline Pipeline { get; }
+    /// <summary>The request's own files, if it has any.</summary>
+    public ScenePlan? Given { get; }
 
-    /// <summary>Once the pipeline is prepared.</summary>
-    public IReadOnlyList<BalancedScene> Scenes => [.. Plan.Scenes
-        .Select((scene, index) => (scene, Exposure: Pipeline.ExposureOf(index)))
-        .Select(entry => new BalancedScene(entry.scene.Name, entry.scene.Level, entry.Exposure.Gains, entry.Exposure.Offsets))];
+    /// <summary>The image's, as they will be.</summary>
+    public ImageProperties Properties => Given?.Properties ?? ImageProperties.Read(Record!.Image.Properties);
+
+    /// <summary>With the defaults of the image and of its kind.</summary>
+    public BlendOptions Options { get; }
+
+    /// <summary>Null on a machine that only follows, and for a collage.</summary>
+    public SceneChange? Change { get; }
+
+    public Revision Revision { get; }
+
+    /// <summary>The pipeline's first inputs, if the revision has members.</summary>
+    public OldScenes? Old { get; }
+
+    /// <summary>Null unless the image's recorded pixels are divided into those that stay and those that do not.</summary>
+    public Territory? Territory { get; }
+
+    /// <summary>Null if there is nothing to draw.</summary>
+    public MosaicPipeline? Pipeline { get; }
+
+    /// <summary>The added scenes, or all in a reblend, once the pipeline is prepared.</summary>
+    public IReadOnlyList<BalancedScene> Scenes => Pipeline is not { } made ? [] :
+    [
+        .. from entry in made.Inputs.Scenes.Index().Skip(FirstListed)
+           let exposure = made.ExposureOf(entry.Index)
+           let name = request.Reblend ? Old!.Recorded[entry.Index].Origins[0] : entry.Item.Name
+           select new BalancedScene(name, entry.Item.Level, exposure.Gains, exposure.Offsets),
+    ];
+
+    private int FirstListed => request.Reblend ? 0 : Revision.Members.Length;
+
+    /// <summary>Decides what the request changes, and leaves that among the results for the machines that follow.</summary>
+    public static OpenMosaic Lead(MosaicRequest request, ImageSnapshot? existing, IStageResults results, JobContext context) =>
+        new(request, existing, results, context, leads: true);
+
+    public static OpenMosaic Follow(MosaicRequest request, ImageSnapshot? existing, IStageResults results, JobContext context) =>
+        new(request with { Labels = null }, existing, results, context, leads: false);
 
     /// <summary>Writes the label map, if the request asks for one, once the pipeline is prepared.</summary>
-    public void WriteLabels() => labels?.Write(Pipeline);
+    public void WriteLabels() => labels?.Write(Pipeline!, FirstListed);
 
     public void Dispose()
     {
-        Pipeline.Dispose();
+        Pipeline?.Dispose();
         mask?.Dispose();
-        Plan.Dispose();
+        Old?.Dispose();
+        Given?.Dispose();
     }
 
     /// <summary>Roughly: feet pass for metres, and a degree has its length at the equator.</summary>
     private static double PixelMetresOf(ImageProperties image) => image is { Crs: { } crs, Transform: { } transform }
         ? Math.Sqrt(Math.Abs(transform.Determinant)) * (crs.IsGeographic ? MetresPerDegree : 1)
         : 0;
+
+    private MosaicInputs MakeInputs()
+    {
+        var plan = Given ?? Old!.Plan;
+        IScene[] scenes = [.. Old?.Scenes ?? [], .. Revision.Arrivals.Select(position => FlaggedScene.Of(Given!, position))];
+        var inputs = new MosaicInputs(scenes, plan.Format.Bands, plan.Format.Type, Options)
+        {
+            Kind = plan.Kind,
+            PixelMetres = PixelMetresOf(plan.Properties),
+            NoData = plan.Properties.NoData,
+            OldRoles = Old?.Roles ?? [],
+            Reference = Options.Reference is { } name ? FindReference(name) : null,
+        };
+        if (Record?.Image is not { } image || Revision.IsAfresh)
+        {
+            return inputs;
+        }
+
+        var margins = scenes.Select(scene => scene.Area.Inflate(inputs.Margin).Coarser(-scene.Level));
+        var near = inputs.Wraps ? [image.Bounds] : margins;
+        var all = new StoredPart([image.Bounds], (level, area) => image.ReadRegion(level, area));
+        return inputs with { Existing = Territory?.Within(near, context) ?? new ExistingImage(image.Bounds, all) };
+    }
 
     private void CheckPurpose(MosaicInputs inputs)
     {
@@ -80,22 +144,27 @@ internal sealed class OpenMosaic : IDisposable
                 "--mask and --grain lay the last file into another; give two files, or an image that exists");
         }
 
-        if (inputs.Options.Wrap && !inputs.Wraps)
+        if (request.Blending.Wrap && !inputs.Wraps)
         {
             context.Warn("--wrap has no effect: a feather or a plain cut cannot join edges that do not overlap");
         }
     }
 
-    /// <summary>By its path, or failing that by its file name.</summary>
-    private int FindReference(string name)
+    /// <summary>By its path, or failing that by its name. Null for a scene of the image that lies out of reach.</summary>
+    private int? FindReference(string name)
     {
-        string full = name.Length == 0 || name.Contains('\0') ? "" : Path.GetFullPath(name);
-        var indices = Enumerable.Range(0, Plan.Scenes.Count);
-        var byName = indices.Where(i => Path.GetFileName(Plan.Scenes[i].Name) == name).ToList();
-        return indices.Where(i => Path.GetFullPath(Plan.Scenes[i].Name) == full).ToList() is [var first, ..] ? first
-            : byName is [var only] ? only
-            : throw TileEngineException.Invalid(byName.Count == 0
-                ? $"--reference '{name}' is not one of the scenes"
-                : $"--reference '{name}' is the name of {byName.Count} scenes; give its path");
+        string alias = SceneNames.Normalised(name);
+        string full = alias != name || name.Length == 0 || name.Contains('\0') ? alias : Path.GetFullPath(name);
+        var given = Revision.Arrivals.Select(position => Given!.Sources[position])
+            .Select(source => source.Locations.SelectMany(path => (string[])[path, Path.GetFileName(path)]).Append(source.Name));
+        var aliases = (Old?.Recorded.Select(scene => scene.Aliases) ?? []).Concat(given).ToList();
+        return Called(full) is [.., var last] ? last
+            : Called(alias) is [var only] ? only
+            : Called(alias) is { Count: > 1 } many
+                ? throw TileEngineException.Invalid($"--reference '{name}' is the name of {many.Count} scenes; give its path")
+            : Record?.Called(alias).Any() == true ? null
+            : throw TileEngineException.Invalid($"--reference '{alias}' is not one of the scenes");
+
+        List<int> Called(string wanted) => [.. Enumerable.Range(0, aliases.Count).Where(i => aliases[i].Contains(wanted))];
     }
 }

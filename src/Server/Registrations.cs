@@ -35,6 +35,7 @@ internal static class Registrations
         services.AddSingleton<AccessPolicy>().AddSingleton<ServerMetrics>().AddSingleton(gates).AddSingleton<ByteCache>();
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
         services.AddSingleton<RouteTable>().AddSingleton<RequestGuard>().AddSingleton<PictureResponses>();
+        services.AddSingleton<SceneRoutes>().AddSingleton<SceneQueries>();
         services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>().AddSingleton<QueryRoutes>().AddSingleton<PixelQueries>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
         services.AddSingleton<TiffRoutes>().AddSingleton<TiffFiles>();

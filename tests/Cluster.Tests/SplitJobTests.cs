@@ -44,14 +44,16 @@ public sealed class SplitJobTests : IDisposable
     [InlineData("Natural", SampleType.UInt8)]
     [InlineData("Multiband", SampleType.UInt16)]
     [InlineData("Feather", SampleType.Float32)]
-    public void A_mosaic_and_a_second_one_into_it_give_the_same_pages(string blend, SampleType type)
+    public void A_mosaic_that_gains_and_loses_scenes_gives_the_same_pages(string blend, SampleType type)
     {
         LongTests.SkipIf(blend != "Natural");
         var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) };
-        Mosaic(new("map", [TestScenes.Grid(folder["first"], 2, 1, 420, type)]) { Blending = options });
+        Mosaic(new("map", [TestScenes.Grid(folder["first"], 2, 1, 420, type)]) { Blending = options, KeepScenes = true });
+        Directory.Delete(folder["first"], recursive: true);
         string[] inputs = [TestScenes.Grid(folder["fine"], 1, 2, 300, type, left: -170),
             TestScenes.Grid(folder["coarse"], 1, 1, 200, type, left: -400, pixelSize: 2)];
         Mosaic(new("map", inputs) { Blending = options });
+        Mosaic(new("map", []) { Remove = [folder["fine/scene-0.tif"]] });
         Assert.Superset(new HashSet<string>(["backdrop", "corrections", "survey", "write"]), pool.Kinds.ToHashSet());
     }
 

@@ -103,7 +103,7 @@ public class BlendTests
         var area = new PixelRect(400, 380, 260, 240);
         var scene =
             new MemoryScene(area, (x, y, _) => (1.3 * Pictures.Ground(x, y)) + (x / 20000.0), MemoryScene.Tilted(area, 0.1));
-        var existing = new ExistingImage(image.Area, (_, part) => image.Read(part));
+        var existing = new ExistingImage(image.Area, new([image.Area], (_, part) => image.Read(part)));
         var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend) };
         var inputs = Blended.Inputs(options, scene) with { Existing = existing };
         var blended = Blended.Of(inputs);

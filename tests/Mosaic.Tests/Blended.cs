@@ -14,7 +14,7 @@ internal sealed class Blended
         var (inputs, level) = (pipeline.Inputs, pipeline.Levels[^1]);
         Area = inputs.Bounds.Coarser(level.Level);
         Pixels = Render(level.Pixels, inputs.Bands, inputs.Type);
-        labels = Render(level.Labels, 1, MosaicTiles.LabelType(inputs.Scenes.Count));
+        labels = Render(level.Labels, 1, SampleType.Int32);
         changes = Render(level.BackdropChanges, inputs.Bands, SampleType.Float32);
         Exposures = [.. Enumerable.Range(0, inputs.Scenes.Count).Select(pipeline.ExposureOf)];
     }

@@ -1,11 +1,8 @@
 using System.Text.Json;
-using TileEngine.Canvas;
-using TileEngine.Formats.Geo;
-using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
 using TileEngine.Formats.Writing;
-using TileEngine.Formats.Writing.Tiff;
 using TileEngine.Imaging.Demo;
+using TileEngine.Imaging.Ingest;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Mosaic.Tests;
@@ -14,28 +11,20 @@ namespace TileEngine.Mosaic.Tests;
 public sealed class JobTests : IDisposable
 {
     private static readonly PixelRect Left = new(0, 0, 400, 300), Right = new(250, 0, 400, 300);
-    private readonly TempFolder folder = new();
-    private readonly List<string> warnings = [];
-    private readonly ImageStore store;
+    private readonly Atlas atlas = new();
 
-    public JobTests() => store = ImageStore.Open(folder["store"], MemoryBudget.DefaultBytes);
-
-    public void Dispose()
-    {
-        store.Dispose();
-        folder.Dispose();
-    }
+    public void Dispose() => atlas.Dispose();
 
     [Fact]
     public void The_demo_scenes_lose_their_clouds_and_the_label_map_says_where_each_shows()
     {
-        var paths = DemoScenes.Write(folder["scenes"]);
-        var result = Run(new MosaicRequest("a", paths) { Labels = folder["labels.tif"] });
+        var paths = DemoScenes.Write(atlas.Folder["scenes"]);
+        var result = Run(new MosaicRequest("a", paths) { Labels = atlas.Folder["labels.tif"] });
         Assert.Equal(paths, result.Scenes.Select(scene => scene.Name));
         using var files = new RasterFiles(new JobContext());
-        using var reader = files.Open(folder["labels.tif"], new ReadOptions());
+        using var reader = files.Open(atlas.Folder["labels.tif"], new ReadOptions());
         using var labels = reader.Read(0, 0, (int)result.Bounds.Width, (int)result.Bounds.Height);
-        using var pixels = store.Get("a").ReadRegion(0, result.Bounds);
+        using var pixels = atlas.Store.Get("a").ReadRegion(0, result.Bounds);
         Assert.Equal([0, 1, 2, 3, 4, 5, 6], labels.Bytes.ToArray().Select(label => (int)label).Distinct().Order());
         Assert.True(labels.Coverage.SequenceEqual(pixels.Coverage));
 
@@ -48,9 +37,9 @@ public sealed class JobTests : IDisposable
     public void A_scene_blends_into_a_stored_image_and_nothing_past_the_margin_changes()
     {
         PixelRect whole = new(0, 0, 900, 700), patch = new(300, 250, 260, 200);
-        Run(new MosaicRequest("a", [Write("whole.tif", whole, 1)]));
+        IngestJob.Run(atlas.Store, new IngestRequest("a", [Write("whole.tif", whole, 1)]), new JobContext());
         Run(new MosaicRequest("a", [Write("patch.tif", patch, 1.25)]) { Blending = new() { Balance = false } });
-        using Raster before = store.Get("a", 1).ReadRegion(0, whole), after = store.Get("a", 2).ReadRegion(0, whole);
+        using Raster before = atlas.Store.Get("a", 1).ReadRegion(0, whole), after = atlas.Store.Get("a", 2).ReadRegion(0, whole);
         var changes = whole.Cells().Select(place => (place, Change: Change((int)place.X, (int)place.Y)))
             .Where(entry => entry.Change != 0).ToList();
         Assert.True(changes.Count > patch.Area / 4);
@@ -68,7 +57,7 @@ public sealed class JobTests : IDisposable
         string mask = Write("mask.tif", new MemoryScene(Left, (x, _, _) => x < 200 ? 0 : 255, type: SampleType.UInt8));
         string[] pictures = [Write("a.tif", Left, 1), Write("b.tif", Left, 0.5)];
         Run(new MosaicRequest("a", pictures) { Blending = new() { Mask = mask, Depth = 4 } });
-        using var pixels = store.Get("a").ReadRegion(0, Left);
+        using var pixels = atlas.Store.Get("a").ReadRegion(0, Left);
         Assert.Equal(255 * Pictures.Ground(20, 50), pixels.SampleAt(20, 50, 0), 0.5);
         Assert.Equal(127.5 * Pictures.Ground(380, 50), pixels.SampleAt(380, 50, 0), 0.5);
     }
@@ -101,11 +90,11 @@ public sealed class JobTests : IDisposable
         var options = JsonSerializer.Deserialize<BlendOptions>(blending)!;
         var request = new MosaicRequest("a", [Write("left.tif", Left, 1), Write("right.tif", Right, 1)])
         {
-            Blending = options with { Mask = options.Mask?.Replace("FOLDER", folder.Path, StringComparison.Ordinal) },
-            Labels = labels is null ? null : folder[labels],
+            Blending = options with { Mask = options.Mask?.Replace("FOLDER", atlas.Folder.Path, StringComparison.Ordinal) },
+            Labels = labels is null ? null : atlas.Folder[labels],
         };
         Assert.Contains(message, Assert.Throws<TileEngineException>(() => Run(request)).Message, StringComparison.Ordinal);
-        Assert.Null(store.Find("a"));
+        Assert.Null(atlas.Store.Find("a"));
     }
 
     [Theory]
@@ -119,7 +108,7 @@ public sealed class JobTests : IDisposable
         var result = Run(new MosaicRequest("a", scenes) { Options = new() { Kind = Enum.Parse<ImageKind>(kind) } });
         Assert.Equal((blend, balanced, avoidsClouds), (result.Blend.ToString(), result.Balanced, result.AvoidedClouds));
         Assert.Equal(balanced ? 1.5 : 1, result.Scenes[0].Gains[0] / result.Scenes[1].Gains[0], 0.01);
-        Assert.Empty(warnings);
+        Assert.Empty(atlas.Warnings);
     }
 
     [Fact]
@@ -130,7 +119,7 @@ public sealed class JobTests : IDisposable
         var classes = new SceneOptions { Kind = ImageKind.Classes };
         Run(new MosaicRequest("a", [Write("left.tif", Codes(Left, 10))]) { Options = classes });
         var result = Run(new MosaicRequest("a", [Write("right.tif", Codes(Right, 20))]));
-        using var pixels = store.Get("a").ReadRegion(0, result.Bounds);
+        using var pixels = atlas.Store.Get("a").ReadRegion(0, result.Bounds);
         Assert.Equal([10, 20, 50, 60], pixels.Bytes.ToArray().Distinct().Order().Select(code => (int)code));
     }
 
@@ -153,14 +142,14 @@ public sealed class JobTests : IDisposable
         var options = new BlendOptions { Blend = BlendMethod.Gradient, Balance = false };
         var result = Run(new MosaicRequest("a", [Write("dim.tif", dim), Write("bright.tif", bright)]) { Blending = options });
         Assert.Equal(0.1, result.ClippedShare, 1e-9);
-        Assert.Contains("clipped 10%", Assert.Single(warnings), StringComparison.Ordinal);
+        Assert.Contains("clipped 10%", Assert.Single(atlas.Warnings), StringComparison.Ordinal);
     }
 
     [Fact]
     public void An_extreme_gain_is_warned_of()
     {
         Run(new MosaicRequest("a", [Write("dim.tif", Left, 0.12), Write("bright.tif", Right, 1.2)]));
-        Assert.Contains("was given a gain of", Assert.Single(warnings), StringComparison.Ordinal);
+        Assert.Contains("was given a gain of", Assert.Single(atlas.Warnings), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -169,12 +158,12 @@ public sealed class JobTests : IDisposable
         var collared = new MemoryScene(Left, (x, y, _) => x < y / 3 ? 0 : 200 * Pictures.Ground(x, y), type: SampleType.UInt8);
         string[] scenes = [Write("collared.tif", collared), Write("right.tif", Right, 1.2)];
         Run(new MosaicRequest("a", scenes));
-        Assert.Matches("collared.tif has a border of zeros.*--nodata 0", Assert.Single(warnings));
-        using var pixels = store.Get("a").ReadRegion(0, Left);
+        Assert.Matches("collared.tif has a border of zeros.*--nodata 0", Assert.Single(atlas.Warnings));
+        using var pixels = atlas.Store.Get("a").ReadRegion(0, Left);
         Assert.Equal(0, pixels.SampleAt(10, 200, 0));
 
         Run(new MosaicRequest("b", scenes) { Options = new() { NoData = 0 } });
-        Assert.Single(warnings);
+        Assert.Single(atlas.Warnings);
     }
 
     [Fact]
@@ -186,26 +175,19 @@ public sealed class JobTests : IDisposable
             IsCollar(x, y) ? 0 : shadow.Holds(x, y) ? 12 : 100 + (200 * Pictures.Ground(x, y, band)));
         using (var picture = scene.Read(Left))
         {
-            File.WriteAllBytes(folder["scene.jpg"], ImageEncoder.Encode(picture, PictureFormat.Jpeg, quality: 70));
+            File.WriteAllBytes(atlas.Folder["scene.jpg"], ImageEncoder.Encode(picture, PictureFormat.Jpeg, quality: 70));
         }
 
-        Run(new MosaicRequest("a", [folder["scene.jpg"]]) { Options = new() { NoData = 0 } });
-        using var pixels = store.Get("a").ReadRegion(0, Left);
+        Run(new MosaicRequest("a", [atlas.Folder["scene.jpg"]]) { Options = new() { NoData = 0 } });
+        using var pixels = atlas.Store.Get("a").ReadRegion(0, Left);
         Assert.All(Left.Cells().Where(place => IsCollar(place.X, place.Y) || !IsCollar(place.X - 3, place.Y)), place =>
             Assert.Equal(IsCollar(place.X, place.Y) ? 0 : 1, pixels.CoverageAt((int)place.X, (int)place.Y)));
     }
 
-    private MosaicResult Run(MosaicRequest request) => MosaicJob.Run(store, request, new JobContext { Warn = warnings.Add });
+    private MosaicResult Run(MosaicRequest request) => atlas.Run(request);
 
     private string Write(string name, PixelRect area, double gain) =>
         Write(name, new MemoryScene(area, (x, y, _) => gain * 255 * Pictures.Ground(x, y), type: SampleType.UInt8));
 
-    private string Write(string name, MemoryScene scene)
-    {
-        using var file = File.Create(folder[name]);
-        var options =
-            new GeoTiffOptions { Transform = new Affine(scene.Area.X, 1, 0, -scene.Area.Y, 0, -1), Crs = Crs.WebMercator };
-        CogWriter.Write(file, new PixelSource(scene.Area, scene.Bands, scene.Type, scene.Read), options, new JobContext());
-        return folder[name];
-    }
+    private string Write(string name, MemoryScene scene) => atlas.Write(name, scene);
 }

@@ -24,14 +24,9 @@ internal sealed class SceneFlags
             (options, value) => options with { At = Values.Corner(value.Flag, value.Text) });
         flags.Add("--level", "L", "The level whose pixels the file's are; may be negative or fractional. Default: 0.",
             (options, value) => options with { Level = value.Number() });
-        flags.Add("--nodata", "V", "The value of empty pixels, in place of the files' own; may be nan.",
-            (options, value) => options with { NoData = Sample(value) });
-        flags.Add("--alpha", "auto|none", "With none, a band that is tagged alpha is read as data.",
-            (options, value) => options with { IgnoreAlpha = value.Choice<AlphaUse>() == AlphaUse.None });
+        AddReading(flags);
         flags.Add("--page", "N", "The page to read from files that have several, from 0.",
             (options, value) => options with { Page = value.Integer() });
-        flags.Add("--resampling", "nearest|bilinear|cubic", "For files that are off the grid. Default: bilinear.",
-            (options, value) => options with { Resampling = value.Choice<Resampling>() });
         flags.Switch("--stack", "Join files that each hold one band of a scene, in the order given.",
             options => options with { Stack = true });
         flags.Add("--basis", "haar|linear|quadratic|cubic", "The wavelet basis of a new image. Default: haar.",
@@ -52,6 +47,17 @@ internal sealed class SceneFlags
     {
         Auto,
         None,
+    }
+
+    /// <summary>The flags that do not move a scene.</summary>
+    public static void AddReading(Flags<SceneOptions> flags)
+    {
+        flags.Add("--nodata", "V", "The value of empty pixels, in place of the files' own; may be nan.",
+            (options, value) => options with { NoData = Sample(value) });
+        flags.Add("--alpha", "auto|none", "With none, a band that is tagged alpha is read as data.",
+            (options, value) => options with { IgnoreAlpha = value.Choice<AlphaUse>() == AlphaUse.None });
+        flags.Add("--resampling", "nearest|bilinear|cubic", "For files that are off the grid. Default: bilinear.",
+            (options, value) => options with { Resampling = value.Choice<Resampling>() });
     }
 
     public string[] Inputs(ParseResult parsed)

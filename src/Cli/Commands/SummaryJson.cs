@@ -7,7 +7,7 @@ using TileEngine.Imaging.Scenes;
 namespace TileEngine.Cli.Commands;
 
 /// <summary>
-/// The JSON that info, list and history print. It is written by hand, since a serialiser would double their run time.
+/// The JSON that info, list, history and scenes print. It is written by hand, since a serialiser would double their run time.
 /// </summary>
 internal static class SummaryJson
 {
@@ -15,12 +15,14 @@ internal static class SummaryJson
 
     public static void Print(ImageSummary image) => Print(json => Write(json, image));
 
-    public static void Print(IEnumerable<ImageSummary> images) => Print(json =>
+    public static void Print(IEnumerable<ImageSummary> images) => Print(images, Write);
+
+    public static void Print<T>(IEnumerable<T> items, Action<Utf8JsonWriter, T> write) => Print(json =>
     {
         json.WriteStartArray();
-        foreach (var image in images)
+        foreach (var item in items)
         {
-            Write(json, image);
+            write(json, item);
             json.Flush();
         }
 
@@ -101,7 +103,7 @@ internal static class SummaryJson
     }
 
     /// <summary>Null if there are none.</summary>
-    private static void Write(Utf8JsonWriter json, string name, IReadOnlyList<double> numbers)
+    public static void Write(Utf8JsonWriter json, string name, IReadOnlyList<double> numbers)
     {
         if (numbers.Count == 0)
         {
@@ -118,7 +120,7 @@ internal static class SummaryJson
         json.WriteEndArray();
     }
 
-    private static void Write(Utf8JsonWriter json, string name, PixelRect rect)
+    public static void Write(Utf8JsonWriter json, string name, PixelRect rect)
     {
         json.WriteStartObject(name);
         json.WriteNumber("x", rect.X);

@@ -12,6 +12,7 @@ using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic;
+using TileEngine.Mosaic.Record;
 using TileEngine.Worker.Jobs;
 
 namespace TileEngine.Cli.Remote;
@@ -63,6 +64,15 @@ internal sealed class RemoteBackend : IBackend
             client.Images.ListVersions(new() { Image = image, PageSize = PageSize, PageToken = token });
     }
 
+    public IEnumerable<SceneSummary> Scenes(SceneQuery query)
+    {
+        var request = ByName.ToMessage<V1.ListScenesRequest>(query with { Version = Get(query.Image, query.Version).Version });
+        return Pages(Fetch, page => page.NextPageToken).SelectMany(page => page.Scenes).Select(RecordMapping.ToSummary);
+
+        V1.ListScenesResponse Fetch(string token) =>
+            client.Images.ListScenes(new(request) { PageSize = PageSize, PageToken = token });
+    }
+
     public ImageSummary Create(CreateRequest request)
     {
         // The server would take 0 bands for the default.
@@ -93,16 +103,17 @@ internal sealed class RemoteBackend : IBackend
 
     public MosaicResult Mosaic(MosaicRequest request, JobContext context) => Call(() =>
     {
-        var blending = request.Blending;
-        blending.Check();
+        var (blending, clouds) = (request.Blending, request.Blending.CloudRule);
+        request.Check();
         using var labels = request.Labels is { } path ? new Download(client, path, ExportFormat.Tiff) : null;
-        using var scenes = SceneUpload.Send(client, request.Inputs, request.Options, blending.Clouds, [blending.Mask], context);
+        using var scenes = SceneUpload.Send(client, request.Inputs, request.Options, clouds, [blending.Mask], context);
         var upload = scenes.Upload;
         var job = Run(new()
         {
             Mosaic = request with
             {
                 Inputs = scenes.Inputs,
+                Origins = [.. upload.Files.Select(file => new UploadOrigin(file.Value, file.Key))],
                 Labels = labels?.Output,
                 Blending = blending with
                 {

@@ -25,7 +25,7 @@ internal sealed record SceneUpload(Upload Upload, IReadOnlyList<string> Inputs) 
         IEnumerable<string?> others, JobContext context)
     {
         Crop.Check(options);
-        var (scenes, finder) = SceneInputs.WithoutMasks(arguments, clouds, context);
+        var (scenes, finder) = arguments.Count == 0 ? ([], null) : SceneInputs.WithoutMasks(arguments, clouds, context);
         var catalogues = scenes.Where(scene => !Addresses.IsAddress(scene) && StacReader.MayBeStac(scene)).Distinct()
             .ToDictionary(path => path, path => NeededItems(path, options, clouds, context));
         var plain = scenes.Where(scene => !catalogues.ContainsKey(scene)).ToList();

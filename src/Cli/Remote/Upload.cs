@@ -28,6 +28,9 @@ internal sealed class Upload : IDisposable
         }
     }
 
+    /// <summary>The reference of each file, by its full path.</summary>
+    public IReadOnlyDictionary<string, string> Files => references;
+
     /// <summary>An address is not uploaded, and stands for itself.</summary>
     public string Refer(string file) => Addresses.IsAddress(file) ? file : references[Path.GetFullPath(file)];
 

@@ -47,7 +47,7 @@ internal sealed class CallGuard(
         _ when method.StartsWith("/tileengine.v1.Tiles/", StringComparison.Ordinal) => Access.Read,
         _ when method.StartsWith("/grpc.health.", StringComparison.Ordinal) => Access.Anyone,
         "/tileengine.v1.Images/GetImage" or "/tileengine.v1.Images/ListImages" or "/tileengine.v1.Images/ListVersions"
-            or "/tileengine.v1.Images/WatchChanges" => Access.Read,
+            or "/tileengine.v1.Images/WatchChanges" or "/tileengine.v1.Images/ListScenes" => Access.Read,
         _ => Access.Write,
     };
 

@@ -12,7 +12,7 @@ namespace TileEngine.GrpcApi.Services;
 /// <summary>Each method has a form without a call context, which the HTTP API shares.</summary>
 internal sealed class ImagesService(
     ImageStore store, Commits commits, ChangeFeed feed, Gates gates, PrivatePaths privatePaths,
-    IHostApplicationLifetime lifetime) : Images.ImagesBase
+    SceneQueries scenes, IHostApplicationLifetime lifetime) : Images.ImagesBase
 {
     private const int PollOneMilliseconds = 100, PollAllMilliseconds = 400;
 
@@ -30,6 +30,9 @@ internal sealed class ImagesService(
 
     public override Task<ListVersionsResponse> ListVersions(ListVersionsRequest request, ServerCallContext context) =>
         List(request, context.CancellationToken);
+
+    public override Task<ListScenesResponse> ListScenes(ListScenesRequest request, ServerCallContext context) =>
+        scenes.List(request, context.GetHttpContext().Request, context.CancellationToken);
 
     public override Task<Image> RevertImage(RevertImageRequest request, ServerCallContext context) =>
         Revert(request, context.CancellationToken);

@@ -4,6 +4,7 @@ using Google.Protobuf;
 using TileEngine.GrpcApi.Mapping;
 using TileEngine.Imaging.Expressions;
 using TileEngine.Imaging.Statistics;
+using TileEngine.Mosaic.Record;
 using TileEngine.Serving;
 using TileEngine.Serving.Caching;
 
@@ -63,7 +64,18 @@ internal sealed class PixelQueries(ImageCatalog catalog, Gates gates, ByteCache 
             Lon = place?.Longitude,
             Lat = place?.Latitude,
             WidthMetres = place?.WidthMetres,
+            Scene = pixel.CoverageAt(0, 0) > 0 ? SceneAt(image, request.Level, x, y) : null,
         };
+    }
+
+    private static V1.Scene? SceneAt(ServedImage image, double level, long x, long y)
+    {
+        var record = new SceneRecord(image.Snapshot);
+        int whole = (int)Math.Floor(level);
+        var scene = record.At(whole, Middle(x), Middle(y));
+        return scene is null ? null : (SceneSummary.Of(scene, record) with { Sources = [] }).ToMessage();
+
+        long Middle(long pixel) => level == whole ? pixel : (long)Math.Floor((pixel + 0.5) * double.Exp2(level - whole));
     }
 
     private static V1.BandStatistics ToMessage(ServedImage image, ImageValues values, int band, BandStatistics figures)

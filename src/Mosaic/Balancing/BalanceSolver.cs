@@ -27,6 +27,7 @@ internal sealed class BalanceSolver
 
     private const int TighteningsMax = 20;
 
+    private readonly List<Party> parties;
     private readonly List<LayerProfile> profiles;
     private readonly List<Overlap> overlaps;
     private readonly bool isLight;
@@ -36,23 +37,23 @@ internal sealed class BalanceSolver
     private readonly int[] groupOf;
     private readonly HashSet<int> heldGroups;
 
-    public BalanceSolver(
-        IReadOnlyList<Layer> layers, List<LayerProfile> profiles, List<Overlap> overlaps, MosaicInputs inputs, bool isLight)
+    public BalanceSolver(BalanceProblem problem, MosaicInputs inputs, bool isLight)
     {
-        (this.profiles, this.overlaps, this.isLight) = (profiles, overlaps, isLight);
+        (parties, overlaps, this.isLight) = (problem.Parties, problem.Overlaps, isLight);
+        profiles = parties.ConvertAll(party => party.Profile);
         relations = [.. overlaps.Select(overlap => Array.ConvertAll(overlap.Fits, fit => Relate(overlap, fit)))];
 
         // One weight for all bands, since a band that was anchored harder than the others would tint the scene.
         weights = [.. overlaps.Zip(relations, (overlap, own) => Weigh(overlap.Evidence, own))];
-        var areas = layers.Select(layer => layer.AreaAt(0));
+        var areas = parties.Select(party => party.Bounds);
         centres = [.. areas.Select(area => (area.X + (area.Width / 2.0), area.Y + (area.Height / 2.0)))];
 
-        var sets = new DisjointSets(layers.Count);
+        var sets = new DisjointSets(parties.Count);
         overlaps.ForEach(overlap => sets.Join(overlap.A, overlap.B));
-        groupOf = [.. Enumerable.Range(0, layers.Count).Select(sets.GroupOf)];
-        var held = Enumerable.Range(0, layers.Count).Where(i => inputs.IsDatum(layers[i])).ToList();
+        groupOf = [.. Enumerable.Range(0, parties.Count).Select(sets.GroupOf)];
+        var held = Enumerable.Range(0, parties.Count).Where(i => parties[i].IsDatum).ToList();
         heldGroups = [.. held.Select(i => groupOf[i])];
-        var led = held.Where(i => !layers[i].IsBackdrop).Select(i => groupOf[i]).ToHashSet();
+        var led = held.Where(i => parties[i].IsReference).Select(i => groupOf[i]).ToHashSet();
         anchors = [.. Says().Select((say, i) => say / (GainSpread * GainSpread) * (led.Contains(groupOf[i]) ? Loose : 1))];
         held.ForEach(i => anchors[i] = DifferenceGraph.Held);
         if (inputs.Kind == ImageKind.Photo && isLight)
@@ -65,17 +66,19 @@ internal sealed class BalanceSolver
             fit, isLight, allowsOffset: overlap.Evidence.TellsContrast && !(isLight && inputs.Kind == ImageKind.Photo));
     }
 
-    /// <summary>One for each layer.</summary>
-    public ToneCurve[] Solve(int band, double top)
+    /// <summary>One for each party.</summary>
+    public (Setting Setting, ToneCurve Curve)[] Solve(int band, double top)
     {
-        double[] brightness = Exp(DifferenceGraph.Solve(WithoutDrift(Wishes(k => relations[k][band].Brightness)), anchors));
-        double[] contrast = Exp(DifferenceGraph.Solve(Wishes(k => relations[k][band].Contrast), anchors));
-        double[] gains = [.. brightness.Zip(contrast, (plain, extra) => plain * extra)];
+        double[] plain = Solve(WithoutDrift(Wishes(k => relations[k][band].Brightness)), kept => kept[band].Brightness);
+        double[] extra = Solve(Wishes(k => relations[k][band].Contrast), kept => kept[band].Contrast);
+        double[] brightness = Exp(plain), gains = [.. brightness.Zip(Exp(extra), (gain, contrast) => gain * contrast)];
 
         // Unless the overlaps say otherwise, a change of contrast turns about the layer's mean.
         double[] pivots = [.. gains.Select((gain, i) => (brightness[i] - gain) * profiles[i].Bands[band].Mean)];
-        double[] shifts = DifferenceGraph.Solve(Wishes(Shift), anchors);
-        return [.. gains.Select((gain, i) => Curve(gain, pivots[i] + shifts[i], brightness[i], profiles[i].Bands[band], top))];
+        double[] shifts = Solve(Wishes(Shift), kept => kept[band].Shift);
+        return [.. gains.Select((gain, i) => (
+            new Setting(plain[i], extra[i], shifts[i]),
+            Curve(gain, pivots[i] + shifts[i], brightness[i], profiles[i].Bands[band], top)))];
 
         // Light is not shifted to make up for a gain that its anchor held back.
         double Shift(int k)
@@ -94,6 +97,15 @@ internal sealed class BalanceSolver
     }
 
     private static double[] Exp(double[] logarithms) => Array.ConvertAll(logarithms, Math.Exp);
+
+    /// <summary>Solves for how far each party lies from its kept value, or from zero if it has none.</summary>
+    private double[] Solve(Difference[] wishes, Func<Setting[], double> keptValue)
+    {
+        double[] kept = [.. parties.Select(party => party is { Kept: { } own, IsDatum: false } ? keptValue(own) : 0)];
+        var rest = Array.ConvertAll(wishes, wish => wish with { Value = wish.Value - (kept[wish.A] - kept[wish.B]) });
+        double[] holds = [.. anchors.Zip(parties, (anchor, party) => party.Kept is null ? anchor : DifferenceGraph.Held)];
+        return [.. DifferenceGraph.Solve(rest, holds).Zip(kept, (change, start) => start + change)];
+    }
 
     /// <summary>Water and shadow are seldom among the patches that were fitted, and an offset must not crush them.</summary>
     private ToneCurve Curve(double gain, double offset, double brightness, BandProfile band, double top)
@@ -140,8 +152,8 @@ internal sealed class BalanceSolver
         var wishes = WithoutDrift(Wishes(k => relations[k].Average(band => band.Brightness)));
         for (int round = 0; round < TighteningsMax; round++)
         {
-            double[] gains = Exp(DifferenceGraph.Solve(wishes, anchors));
-            var burnt = Enumerable.Range(0, gains.Length)
+            double[] gains = Exp(Solve(wishes, kept => kept.Average(band => band.Brightness)));
+            var burnt = Enumerable.Range(0, gains.Length).Where(i => parties[i].Kept is null)
                 .Where(i => gains[i] > HarmlessGain && gains[i] * profiles[i].Bands.Max(band => band.Bright) > HarmlessGain * top)
                 .Select(i => groupOf[i]).Except(heldGroups).ToHashSet();
             if (burnt.Count == 0)

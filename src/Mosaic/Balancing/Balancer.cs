@@ -31,7 +31,8 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, Mosai
         if (inputs.Options.Balances && !layers[b].IsBackdrop)
         {
             float[] ceilings = survey.RangeOf(layers[b]).Ceilings();
-            var overlaps = Index.Find(layers[b].AreaAt(finest)).Where(a => a < b).Reverse().Select(a =>
+            var partners = Index.Find(layers[b].AreaAt(finest)).Where(a => a < b && IsMeasured(layers[a], layers[b]));
+            var overlaps = partners.Reverse().Select(a =>
                 Overlap.Measure(a, b, OverlapSamples.Take(survey, layers[a], layers[b], ceilings), inputs.Kind, inputs.Type));
             overlaps.OfType<Overlap>().Take(PartnersMax).ToList().ForEach(overlap => overlap.Write(result));
         }
@@ -39,30 +40,35 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, Mosai
         results.Save(new StageKey(Stage.Name, b), result.Bytes);
     }
 
-    /// <summary>Saves the balance, and returns each scene's profile in the order of the inputs.</summary>
-    public LayerProfile[] Solve(CancellationToken cancellation)
+    /// <summary>Saves the balance, and returns what there is to remember of each scene, in the order of the inputs.</summary>
+    public BalanceMemory[] Solve(BalanceHistory history, CancellationToken cancellation)
     {
-        var (profiles, overlaps) = LoadMeasurements();
-        int[] scenes = [.. Enumerable.Range(0, layers.Count).Where(i => !layers[i].IsBackdrop).OrderBy(i => layers[i].Input)];
-        var sceneProfiles = Array.ConvertAll(scenes, i => profiles[i]);
-        var scale = BlendScale.Choose(inputs.Kind, inputs.Type, sceneProfiles);
-        var solver = new BalanceSolver(layers, profiles, overlaps, inputs, scale.IsRelative);
-        List<ToneCurve[]> curves = [];
+        var (profiles, measured) = LoadMeasurements();
+        var problem = new BalanceProblem(layers, profiles, measured, inputs, history);
+        var parties = problem.Parties;
+        var scale = BlendScale.Choose(
+            inputs.Kind, inputs.Type, [.. parties.Where(party => party.Id != Link.StoredPixels).Select(party => party.Profile)]);
+        var solver = new BalanceSolver(problem, inputs, scale.IsRelative);
+        List<(Setting Setting, ToneCurve Curve)[]> bands = [];
         for (int band = 0; band < inputs.Bands; band++)
         {
             cancellation.ThrowIfCancellationRequested();
-            curves.Add(solver.Solve(band, inputs.Type.MaxValue()));
+            bands.Add(solver.Solve(band, inputs.Type.MaxValue()));
         }
 
+        int[] scenes = [.. Enumerable.Range(0, layers.Count).Where(i => !layers[i].IsBackdrop).OrderBy(i => layers[i].Input)];
         var result = new Packer();
         scale.Write(result);
         foreach (int i in scenes)
         {
-            new Exposure([.. curves.Select(band => band[i])], Exposure.WhiteOf(profiles[i])).Write(result);
+            new Exposure([.. bands.Select(band => band[i].Curve)], Exposure.WhiteOf(parties[i].Profile)).Write(result);
         }
 
         results.Save(BalanceKey, result.Bytes);
-        return sceneProfiles;
+        var links = problem.Overlaps.Where(overlap => parties[overlap.A].Id >= 0)
+            .ToLookup(overlap => overlap.B, overlap => new Link(parties[overlap.A].Id, overlap.Evidence, overlap.Fits));
+        return [.. scenes.Select(i =>
+            new BalanceMemory(parties[i].Profile, [.. bands.Select(band => band[i].Setting)], [.. links[i]]))];
     }
 
     public Balance Load()
@@ -70,6 +76,11 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, Mosai
         var saved = new Unpacker(results, BalanceKey);
         return new Balance(BlendScale.Read(saved), [.. inputs.Scenes.Select(_ => Exposure.Read(saved))]);
     }
+
+    /// <summary>The other overlaps are remembered, or must have no say.</summary>
+    private bool IsMeasured(Layer earlier, Layer later) => earlier.IsBackdrop
+        ? !earlier.IsFrame && inputs.RoleOf(later.Input).IsMatchedToStored
+        : inputs.RoleOf(earlier.Input).Part != ScenePart.Neighbour || inputs.RoleOf(later.Input).Part != ScenePart.Neighbour;
 
     private (List<LayerProfile> Profiles, List<Overlap> Overlaps) LoadMeasurements()
     {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Solvers;
 using TileEngine.Wavelet.Blending;
@@ -69,10 +70,12 @@ internal static class MaskedBlock
             }
         }
 
-        MarkShared(own.Values, covered.Values, shared.Values);
+        MarkShared(own.Values, covered.Values, least: FlaggedScene.Share, shared.Values);
         var abutting = depth == 0 ? [] : FindAbutting(own, covered, shared);
         Cover(own.Values, covered.Values);
-        if (depth > 0 && !isTransferred && patchwork.Stack.Inputs.Options.Seams == SeamMethod.Optimal)
+        var inputs = patchwork.Stack.Inputs;
+        var flags = piece.IsBackdrop ? inputs.Options : inputs.RoleOf(piece.Placement.Layer.Input).Flags;
+        if (depth > 0 && !isTransferred && flags.Seams == SeamMethod.Optimal)
         {
             // The seam keeps a cell of the survey clear on each side.
             KeepNearSeam(shared, taken, covered, Math.Clamp(piece.Placement.Layer.CellBits - 1, 0, depth));
@@ -80,7 +83,7 @@ internal static class MaskedBlock
 
         using var multiband = depth == 0
             ? null
-            : Prepare(mask, covered, depth, isTransferred ? patchwork.Stack.Inputs.Options.Grain : Grain.None);
+            : Prepare(mask, covered, depth, isTransferred ? inputs.Options.Grain : Grain.None);
         using var difference = new Field(width, height);
         foreach (var (band, result) in bands.Zip(results))
         {
@@ -112,7 +115,7 @@ internal static class MaskedBlock
     private static Multiband Prepare(Field mask, Field covered, int depth, Grain grain)
     {
         using var known = new Field(mask.Width, mask.Height);
-        MarkShared(covered.Values, covered.Values, known.Values);
+        MarkShared(covered.Values, covered.Values, least: 0, known.Values);
         SmoothFill.Fill(mask, known, depth + 1);
         return new Multiband(mask, depth, grain == Grain.None ? Subbands.All : (Subbands)grain);
     }
@@ -204,11 +207,11 @@ internal static class MaskedBlock
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void MarkShared(ReadOnlySpan<float> a, ReadOnlySpan<float> b, Span<float> shared)
+    private static void MarkShared(ReadOnlySpan<float> a, ReadOnlySpan<float> b, float least, Span<float> shared)
     {
         for (int i = 0; i < shared.Length; i++)
         {
-            shared[i] = a[i] > 0 && b[i] > 0 ? 1 : 0;
+            shared[i] = a[i] > least && b[i] > least ? 1 : 0;
         }
     }
 

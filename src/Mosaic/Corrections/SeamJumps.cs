@@ -96,6 +96,8 @@ internal sealed class SeamJumps
         return found;
     }
 
+    private static double MeanOfKnown(double a, double b) => double.IsNaN(a) ? b : double.IsNaN(b) ? a : (a + b) / 2;
+
     /// <summary>The wanted gradient is the mean of those scenes' that cover both pixels.</summary>
     private float[] Measure(Edge edge, Piece from, Piece to)
     {
@@ -109,7 +111,7 @@ internal sealed class SeamJumps
         if (overlapsHere || overlapsNext)
         {
             var (first, second) = (overlapsHere ? (x, y) : (nextX, nextY), overlapsNext ? (nextX, nextY) : (x, y));
-            return PerBand(band => (Apart(from, first, to, first, band) + Apart(from, second, to, second, band)) / 2);
+            return PerBand(band => MeanOfKnown(Apart(from, first, to, first, band), Apart(from, second, to, second, band)));
         }
 
         if (Array.FindLast(patchwork.Pieces, piece => piece.Covers(x, y) && piece.Covers(nextX, nextY)) is { } third)

@@ -103,6 +103,7 @@ internal sealed class TileShader : IDisposable
         else
         {
             pixels.Coverage.Slice((y * pixels.Width) + x, target.Length).CopyTo(target);
+            FlaggedScene.Restore(target);
         }
     }
 

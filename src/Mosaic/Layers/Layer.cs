@@ -10,6 +10,12 @@ internal sealed record Layer(IScene Scene, int Input, int CellBits)
 {
     public bool IsBackdrop => Input < 0;
 
+    /// <summary>True for a backdrop that has no say in the balance, since the scenes that it shows have.</summary>
+    public bool IsFrame { get; init; }
+
+    /// <summary>True for a backdrop that hides the layers before it.</summary>
+    public bool LiesOver { get; init; }
+
     public PixelRect Cells => Scene.Area.Coarser(CellBits);
 
     public PixelRect AreaAt(int level) => Scene.Area.Coarser(level - Scene.Level);

@@ -28,6 +28,18 @@ internal sealed class CloudRule(double cellMetres)
     /// <summary>And so is anything with a core of this radius whose area is at most some squares of it.</summary>
     private const double PuffMetres = 50, PuffShare = 1 / 60.0, PuffSquaresMax = 30;
 
+    /// <summary>As <see cref="Find"/>, for scenes with masks: a cell is covered only as far as it is not flagged.</summary>
+    public static float[] FindFlagged(Contest contest, Disagreement disagreement)
+    {
+        var clouds = new float[disagreement.Sizes.Length];
+        foreach (int cell in disagreement.Shared)
+        {
+            clouds[cell] = Disagreement.Max * (contest.OldValues.At(cell)[0] - contest.NewValues.At(cell)[0]);
+        }
+
+        return clouds;
+    }
+
     /// <summary>How cloudy each cell is: positive in the new layer, negative on the old side, and mostly zero.</summary>
     public float[] Find(Contest contest, Disagreement disagreement)
     {

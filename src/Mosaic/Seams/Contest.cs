@@ -42,6 +42,9 @@ internal sealed class Contest
     /// <summary>True if the new layer meets an earlier scene whose size is within a factor of two of its own.</summary>
     public bool IsEvenMatch { get; private set; }
 
+    /// <summary>True if the new layer meets pixels that the image held before, and that no scene stands for.</summary>
+    public bool MeetsStored { get; private set; }
+
     /// <summary>Where the old side is what the image held before.</summary>
     public bool IsBackdrop(int cell) => owners[cell]?.IsBackdrop == true;
 
@@ -54,8 +57,9 @@ internal sealed class Contest
     /// <summary>Lays an earlier layer's balanced thumbnail onto the old side.</summary>
     /// <returns>Null unless it overlaps or abuts the new layer.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Agreement? AddEarlier(int position, SeamMask earlier, Thumbnail values, bool isBackdrop)
+    public Agreement? AddEarlier(int position, SeamMask earlier, Thumbnail values, Layer layer)
     {
+        bool isBackdrop = layer.IsBackdrop;
         var agreement = Agreement.Measure(position, NewValues, values, Scale, kind);
         var rival = new Rival(isBackdrop, [.. agreement.Steps.Select((step, band) => Scale.ShiftBy(step, band))]);
         bool touches = false;
@@ -82,6 +86,7 @@ internal sealed class Contest
         }
 
         IsEvenMatch |= touches && !isBackdrop && earlier.Cells.Area / mask.Cells.Area is > 0.5 and < 2;
+        MeetsStored |= touches && layer is { IsBackdrop: true, IsFrame: false };
         return touches ? agreement : null;
     }
 

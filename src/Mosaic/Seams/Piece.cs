@@ -46,10 +46,11 @@ internal sealed class Piece
     public bool Covers(int x, int y) =>
         (uint)(x - Left) < Area.Width && (uint)(y - Top) < Area.Height && Pixels?.CoverageAt(x - Left, y - Top) > 0;
 
-    /// <summary>The balanced value of a covered pixel, or NaN in a gap.</summary>
-    public double ValueAt(int x, int y, int band) => Pixels!.HasDataAt(x - Left, y - Top, band)
-        ? Placement.Exposure.Apply(Pixels.SampleAt(x - Left, y - Top, band), band)
-        : double.NaN;
+    /// <summary>The balanced value of a covered pixel, or NaN in a gap or under a flagged cloud.</summary>
+    public double ValueAt(int x, int y, int band) =>
+        Pixels!.HasDataAt(x - Left, y - Top, band) && Pixels.CoverageAt(x - Left, y - Top) > FlaggedScene.Share
+            ? Placement.Exposure.Apply(Pixels.SampleAt(x - Left, y - Top, band), band)
+            : double.NaN;
 
     /// <summary>The whole window, zero where the layer is not.</summary>
     public Field ReadCoverage()

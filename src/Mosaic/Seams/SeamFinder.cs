@@ -17,6 +17,9 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
     /// <summary>How far from a seam a feather reaches at most, as a share of the scene's side.</summary>
     private const float FeatherShare = 1 / 8f;
 
+    /// <summary>The room that a seam has around a cloud, as a share of the scene's side.</summary>
+    private const float CloudMarginShare = 1 / 12f;
+
     /// <summary>How far parallax is expected to move things, as a share of the scene's side.</summary>
     private const float ParallaxShare = 1 / 24f;
 
@@ -26,8 +29,8 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
     /// <summary>If so, a scene that is set into others gives up nothing for a better seam.</summary>
     public bool KeepsRim { get; init; }
 
-    /// <summary>Null to show clouds like anything else.</summary>
-    public CloudRule? CloudRule { get; init; }
+    /// <summary>As <see cref="CloudRule.Find"/>; null to show clouds like anything else.</summary>
+    public Func<Contest, Disagreement, float[]>? FindClouds { get; init; }
 
     private float Side => MathF.Sqrt(sides.Length);
 
@@ -39,7 +42,8 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
 
         // Scenes of like size compete for every cell, even when one hides the other: each may have clouds that the other lacks.
         bool overlaps = sides.Contains(Contest.Either);
-        bool competes = method == SeamMethod.Optimal && overlaps && contest.IsEvenMatch;
+        float[]? toCloud = method == SeamMethod.Optimal && overlaps ? DistancesToCloudOverStored() : null;
+        bool competes = method == SeamMethod.Optimal && overlaps && (contest.IsEvenMatch || toCloud is not null);
         if ((!sides.Contains(Contest.Old) && !competes) || (method == SeamMethod.Order && !overlaps))
         {
             return null;
@@ -48,7 +52,7 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
         float[] toOld = NearestSites.Distances(sides, Contest.Old, contest.Width);
         if (method != SeamMethod.Order)
         {
-            KeepCore(toOld, isInset: !sides.Contains(Contest.New) && !competes);
+            KeepCore(toOld, toCloud, isInset: !sides.Contains(Contest.New) && !competes);
             if (!sides.Contains(Contest.New) && !competes)
             {
                 return null;
@@ -76,7 +80,7 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
     private CoarseSeam Cut(float[] toOld, float[] toNew, Span<byte> claims)
     {
         var disagreement = new Disagreement(contest, sides);
-        float[]? clouds = CloudRule?.Find(contest, disagreement);
+        float[]? clouds = FindClouds?.Invoke(contest, disagreement);
         float[] strays = new float[sides.Length], signs = disagreement.Signs;
         foreach (int i in disagreement.Shared)
         {
@@ -106,12 +110,25 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
         return new CoarseSeam(disagreement, distances);
     }
 
+    /// <summary>From each cell to the nearest where the layer would lay cloud on stored pixels; null for none.</summary>
+    private float[]? DistancesToCloudOverStored()
+    {
+        if (FindClouds is null || !contest.MeetsStored)
+        {
+            return null;
+        }
+
+        float[] clouds = FindClouds(contest, new Disagreement(contest, sides));
+        byte[] marked = [.. clouds.Select((cloud, i) => cloud > 0 && contest.IsBackdrop(i) ? (byte)1 : (byte)0)];
+        return marked.Contains((byte)1) ? NearestSites.Distances(marked, 1, contest.Width) : null;
+    }
+
     /// <summary>
     /// A scene that lies wholly inside a much larger one, or over what the image held before, is there to be seen. All but
-    /// its rim is its own.
+    /// its rim and the surroundings of its clouds is its own.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void KeepCore(float[] toOld, bool isInset)
+    private void KeepCore(float[] toOld, float[]? toCloud, bool isInset)
     {
         float deepest = 0;
         for (int i = 0; i < sides.Length; i++)
@@ -122,7 +139,8 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
         float rim = Math.Min(KeepsRim ? 0 : RimCells, deepest / 4);
         for (int i = 0; i < sides.Length; i++)
         {
-            if (sides[i] == Contest.Either && toOld[i] > rim && (isInset || contest.IsBackdrop(i)))
+            bool isInside = toOld[i] > rim && (toCloud is null || toCloud[i] > CloudMarginShare * Side);
+            if (sides[i] == Contest.Either && isInside && (isInset || contest.IsBackdrop(i)))
             {
                 sides[i] = Contest.New;
                 core.Add(i);

@@ -1,3 +1,4 @@
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Mosaic.Tones;
@@ -51,7 +52,7 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
         {
             var earlier = layers[before];
             var values = LoadBalanced(earlier, earlier.Cells.Intersect(mask.Cells));
-            if (contest.AddEarlier(before, LoadMask(before), values, earlier.IsBackdrop) is { } agreement
+            if (contest.AddEarlier(before, LoadMask(before), values, earlier) is { } agreement
                 && earlier.Scene.Area.Inflate(1).Intersects(layer.Scene.Area))
             {
                 mask.Agreements.Add(agreement);
@@ -118,21 +119,24 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
         bool feathers = options.Method == BlendMethod.Feather;
         if (layer.IsBackdrop || options.Method == BlendMethod.Mixed)
         {
-            mask.Claim.Clear();
+            mask.Claim.Fill(layer.LiesOver ? byte.MaxValue : byte.MinValue);
             return null;
         }
 
-        if ((options.IsTransfer && layer.Input == inputs.Scenes.Count - 1) || (options.Seams == SeamMethod.Order && !feathers))
+        var flags = inputs.RoleOf(layer.Input).Flags;
+        if ((options.IsTransfer && layer.Input == inputs.Scenes.Count - 1) || (flags.Seams == SeamMethod.Order && !feathers))
         {
             mask.Claim.Fill(byte.MaxValue);
             return null;
         }
 
         double cellMetres = Math.ScaleB(inputs.PixelMetres, layer.Scene.Level + layer.CellBits);
-        var finder = new SeamFinder(contest, options.Seams)
+        var finder = new SeamFinder(contest, flags.Seams)
         {
             KeepsRim = LiesOnCoarserScenes && !feathers,
-            CloudRule = inputs.AvoidsClouds ? new CloudRule(cellMetres) : null,
+            FindClouds = flags.CloudRule.UsesMaskFiles() ? CloudRule.FindFlagged
+                : flags.AvoidsCloudsIn(inputs.Kind) ? new CloudRule(cellMetres).Find
+                : null,
         };
         return finder.Settle(mask.Claim);
     }

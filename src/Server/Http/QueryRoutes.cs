@@ -23,6 +23,13 @@ internal sealed class QueryRoutes(PixelQueries queries)
             ["lon"] = pixel.Lon,
             ["lat"] = pixel.Lat,
             ["widthMetres"] = pixel.WidthMetres,
+            ["scene"] = pixel.Scene is not { } scene ? null : new JsonObject
+            {
+                ["id"] = scene.Id,
+                ["name"] = scene.Name,
+                ["date"] = scene.Date?.ToDateTime(),
+                ["edited"] = scene.Edited,
+            },
         }.ToJsonString());
     }
 

@@ -11,7 +11,7 @@ namespace TileEngine.Server.Http;
 /// <summary>Every HTTP route, in one table: who may ask, and who answers.</summary>
 internal sealed class RouteTable(
     RequestGuard guard, ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status,
-    QueryRoutes queries, TiffRoutes tiffs)
+    QueryRoutes queries, SceneRoutes scenes, TiffRoutes tiffs)
 {
     private static readonly string[] Get = [HttpMethods.Get, HttpMethods.Head];
 
@@ -19,6 +19,8 @@ internal sealed class RouteTable(
     {
         Shared("tiles", "/images/{name}/tiles/{level}/{x}/{file}",
             http => images.Tile(http, http.Image(), http.Part("level"), http.Part("x"), http.Part("file")));
+        Shared("seams", "/images/{name}/seams/{level}/{x}/{y}.png",
+            http => scenes.Seams(http, http.Image(), http.Part("level"), http.Part("x"), http.Part("y")));
         Shared("thumbnail", "/images/{name}/thumbnail.{extension}",
             http => images.Thumbnail(http, http.Image(), http.Part("extension")));
         Shared("tiff", "/images/{name}.tif", http => tiffs.Plain(http, http.Image()));
@@ -46,6 +48,7 @@ internal sealed class RouteTable(
         Shared("api", "/api/v1/images/{name}/pixel", http => queries.Pixel(http, http.Image()));
         Shared("api", "/api/v1/images/{name}/display", http => images.Display(http, http.Image()));
         Shared("api", "/api/v1/images/{name}/statistics", http => queries.Statistics(http, http.Image()));
+        Read("api", Access.Read, "/api/v1/images/{name}/scenes", http => scenes.List(http, http.Image()));
         Write(HttpMethods.Post, "/api/v1/images", api.CreateImage);
         Write(HttpMethods.Delete, "/api/v1/images/{name}", http => api.DeleteImage(http, http.Image()));
         Write(HttpMethods.Post, "/api/v1/images/{name}/edits", http => api.ApplyEdits(http, http.Image()));

@@ -92,7 +92,7 @@ internal sealed record RunDescription
     {
         var (inputs, options, clouds) = Ingest is not null
             ? (Ingest.Inputs, Ingest.Options, CloudMethod.Off)
-            : (Mosaic!.Inputs, Mosaic.Options, Mosaic.Blending.Clouds);
+            : (Mosaic!.Inputs, Mosaic.Options, Mosaic.Blending.CloudRule);
         var existing = BaseVersion is null ? null : new ImageProperties { Crs = BaseSystem?.Restore() };
         return inputs.Count == 0 ? null : SceneInputs.Expand(inputs, options, clouds, existing, context);
     }

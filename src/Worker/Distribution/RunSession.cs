@@ -63,7 +63,7 @@ internal sealed class RunSession : IDisposable
         }
         else
         {
-            mosaic = new OpenMosaic(job.Mosaic! with { Labels = null }, before, results, context);
+            mosaic = OpenMosaic.Follow(job.Mosaic!, before, results, context);
         }
 
         // The coordinator has opened the same files, and has said all this.
@@ -76,7 +76,7 @@ internal sealed class RunSession : IDisposable
         using var writer = new ByteWriter();
         if (task.Subtree is { } subtree)
         {
-            var level = mosaic?.Pipeline.Levels.Single(level => level.Level == subtree.Level);
+            var level = mosaic?.Pipeline!.Levels.Single(level => level.Level == subtree.Level);
             var source = level is null ? stacks.Single(stack => stack.Level == subtree.Level)
                 : subtree.SourceOperation.Op is null ? level.BackdropChanges
                 : level.Pixels;
@@ -85,7 +85,7 @@ internal sealed class RunSession : IDisposable
         else
         {
             int threads = context.Memory.ThreadsFor(task.BytesEach);
-            Workers.ForEach(task.Keys, threads, key => mosaic!.Pipeline.RunTask(key, cancellation), cancellation);
+            Workers.ForEach(task.Keys, threads, key => mosaic!.Pipeline!.RunTask(key, cancellation), cancellation);
             Array.ForEach(results.HandOver(task.Keys), place => place.Write(writer));
         }
 

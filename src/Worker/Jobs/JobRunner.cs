@@ -21,7 +21,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
             _ = ImageName.Folder(spec.Image);
         }
 
-        if (spec is { Ingest.Inputs: [] } or { Mosaic.Inputs: [] })
+        if (spec is { Ingest.Inputs: [] })
         {
             throw TileEngineException.Invalid("no input file was given");
         }
@@ -31,7 +31,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
             _ = FileSets.IsReference(name) ? paths.Sets.PathOf(name) : paths.Input(name);
         }
 
-        spec.Mosaic?.Blending.Check();
+        spec.Mosaic?.Check();
         _ = spec.Output is null ? null : paths.Output(spec.Output, jobId: null);
     }
 
@@ -126,6 +126,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
             Mosaic = mosaic with
             {
                 Inputs = Resolve(mosaic.Inputs),
+                Origins = OriginsOfUploads(mosaic),
                 RequestId = job.CommitId,
                 Labels = mosaic.Labels is null ? null : paths.Output(mosaic.Labels, job.Id),
                 Blending = blending with
@@ -141,6 +142,16 @@ internal class JobRunner(ImageStore store, JobPaths paths)
 
     private string[] Resolve(IEnumerable<string> inputs) =>
         [.. inputs.SelectMany(name => FileSets.IsReference(name) && !name.Contains('/') ? FilesOf(name) : [paths.Input(name)])];
+
+    /// <summary>One for every file of the job's sets. Where the client has not said, a file's origin is its name.</summary>
+    private UploadOrigin[] OriginsOfUploads(MosaicRequest mosaic)
+    {
+        var told = mosaic.Origins.Where(file => FileSets.IsReference(file.Input) && file.Origin.Length > 0)
+            .ToLookup(file => paths.Sets.PathOf(file.Input), file => file.Origin);
+        var files = JobPaths.SetsOf(mosaic.Inputs).SelectMany(set => paths.Sets.FilesOf(FileSets.Scheme + set));
+        return [.. files.Select(file => new UploadOrigin(
+            file.Path, told[file.Path].FirstOrDefault() ?? Uri.UnescapeDataString(Path.GetFileName(file.Path))))];
+    }
 
     /// <summary>A whole set stands for its files, so that the history names them and not the set.</summary>
     private IEnumerable<string> FilesOf(string set)

@@ -18,7 +18,8 @@ public sealed class FlagTests
     };
 
     /// <summary>Set by the server, by an argument, or by a flag that is not part of the step.</summary>
-    private static readonly string[] WithoutFlag = ["RequestId", "ExpectedVersion", "Image", "Inputs", "Output"];
+    private static readonly string[] WithoutFlag =
+        ["RequestId", "ExpectedVersion", "Image", "Inputs", "Output", "Remove", "Reblend", "Input", "Origin"];
 
     private readonly RootCommand root = CommandLine.Root();
 
@@ -27,7 +28,7 @@ public sealed class FlagTests
     {
         var idle = from command in Commands()
                    from option in command.Options
-                   where option.Name != "--expect-version" && !Changes(command, option).Any()
+                   where option.Name is not ("--expect-version" or "--json") && !Changes(command, option).Any()
                    select $"{command.Name} {option.Name}";
         Assert.Empty(idle);
     }

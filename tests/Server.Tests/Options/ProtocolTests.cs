@@ -9,6 +9,7 @@ using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic;
+using TileEngine.Mosaic.Record;
 using TileEngine.Worker.Distribution;
 using TileEngine.Worker.Jobs;
 
@@ -57,6 +58,15 @@ public sealed class ProtocolTests
             .Select(image => image with { Format = image.Format with { IsCategorical = image.Kind == ImageKind.Classes } });
         string[] notCarried = ["Image.id", "Image.error", "Image.overview_level"];
         AssertCarried(summaries, ImageMapping.ToMessage, ImageMapping.ToSummary, notCarried);
+    }
+
+    [Fact]
+    public void Every_part_of_a_scene_and_of_a_question_about_scenes_crosses_the_wire()
+    {
+        AssertCarried(Variants.Of<SceneSummary>(), RecordMapping.ToMessage, RecordMapping.ToSummary);
+        string[] paging = ["ListScenesRequest.page_size", "ListScenesRequest.page_token"];
+        var queries = Variants.Of<SceneQuery>();
+        AssertCarried(queries, ByName.ToMessage<V1.ListScenesRequest>, sent => ByName.ToRecord<SceneQuery>(sent), paging);
     }
 
     [Fact]

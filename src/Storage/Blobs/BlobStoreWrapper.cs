@@ -1,6 +1,4 @@
-using TileEngine.Storage.Blobs;
-
-namespace TileEngine.Worker.Distribution;
+namespace TileEngine.Storage.Blobs;
 
 /// <summary>Passes every call on, so that a subclass can change a few.</summary>
 internal abstract class BlobStoreWrapper(IBlobStore inner) : IBlobStore
