@@ -32,6 +32,11 @@ class Inputs:
     def layers(self) -> list[Path]:
         return sorted(self.ensure("layers", write_layers).glob("*.tif"))
 
+    def grid(self, across: int) -> list[Path]:
+        """The top left corner of a square of 18 x 18 scenes, row by row."""
+        folder = self.ensure("grid", write_grid)
+        return [folder / f"scene-{row}-{column}.tif" for row in range(across) for column in range(across)]
+
     def ensure(self, name: str, write: Callable[[Path], None]) -> Path:
         path, draft = self.folder / name, self.folder / f"draft-{name}"
         if not path.exists():
@@ -73,14 +78,22 @@ def write_big(path: Path, options: list[str], side: int = 16384) -> None:
     file.FlushCache()
 
 
-def write_scenes(folder: Path, side: int = 4096, step: int = 3480) -> None:
+def write_scene(path: Path, left: int, top: int, side: int) -> None:
     offsets = np.abs(np.arange(side) - side // 2)
-    inside = offsets[:, None] + offsets[None, :] < 0.9 * side
+    file = create(path, left, top, side, DEFLATE)
+    file.GetRasterBand(1).SetNoDataValue(0)
+    file.WriteArray(exposure(left, top, side, side, offsets[:, None] + offsets[None, :] < 0.9 * side))
+    file.FlushCache()
+
+
+def write_scenes(folder: Path, side: int = 4096, step: int = 3480) -> None:
     for left, top in [(column * step, row * step) for row in range(3) for column in range(3)]:
-        file = create(folder / f"scene-{top}-{left}.tif", left, top, side, DEFLATE)
-        file.GetRasterBand(1).SetNoDataValue(0)
-        file.WriteArray(exposure(left, top, side, side, inside))
-        file.FlushCache()
+        write_scene(folder / f"scene-{top}-{left}.tif", left, top, side)
+
+
+def write_grid(folder: Path, side: int = 1536, step: int = 1300) -> None:
+    for row, column in np.ndindex(18, 18):
+        write_scene(folder / f"scene-{row}-{column}.tif", column * step, row * step, side)
 
 
 def write_layers(folder: Path, width: int = 2800, height: int = 4457, step: int = 2098) -> None:

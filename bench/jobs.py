@@ -1,5 +1,6 @@
 """The parts of the benchmark that time commands."""
 import hashlib
+import os
 import shutil
 from pathlib import Path
 
@@ -40,6 +41,22 @@ def mosaic(bench: Bench) -> None:
     compare(bench, "Scenes", ["mosaic", "image", *scenes], "Orfeo", 1, output,
             ["otbcli_Mosaic", "-il", *scenes, "-comp.feather", "large", "-harmo.method", "band", "-interpolator", "nn",
              "-out", output, "uint8"])
+
+
+def living(bench: Bench) -> None:
+    """One scene in the middle of a grid goes and comes back, which changes its eight neighbours."""
+    header("Scenes", "Command", "Wall", "CPU", "Peak memory", "Share of the whole 81")
+    whole = None
+    for across in (9, 18):
+        scenes = bench.inputs.grid(across)
+        middle = scenes[across // 2 * (across + 1)]
+        made = best(1 if whole else bench.runs, bench.store, bench.program, "mosaic", "image", *scenes, "--store", bench.store)
+        whole = whole or made
+        os.sync()
+        rounds = [(bench.ours("remove", "image", middle), bench.ours("mosaic", "image", middle)) for _ in range(bench.runs)]
+        removed, added = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds))
+        for name, cost in [("`mosaic` of all", made), ("`remove` one", removed), ("`mosaic` of one more", added)]:
+            row(len(scenes), name, *cost.cells(), f"{cost.seconds / whole.seconds:.2f}")
 
 
 def edits(bench: Bench) -> None:
