@@ -31,7 +31,9 @@ internal sealed class PixelQueries(ImageCatalog catalog, Gates gates, ByteCache 
         }
 
         var values = new ImageValues(image.Snapshot, request.Expression.OrNull());
-        var bands = request.Bands.Count > 0 ? PixelReader.FromOne(request.Bands, values.Bands) : Enumerable.Range(0, values.Bands);
+        var bands = request.Bands.Count > 0
+            ? PixelReader.FromOne(request.Bands, values.Bands)
+            : Enumerable.Range(0, values.Bands);
         var counting = new LevelStatistics(
             values, [.. bands], request.Level, request.Bins == 0 ? LevelStatistics.DefaultBins : request.Bins);
 

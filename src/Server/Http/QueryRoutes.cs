@@ -48,7 +48,8 @@ internal sealed class QueryRoutes(PixelQueries queries)
         return ApiRoutes.Send(http, queries.Statistics(request, http.RequestAborted));
     }
 
-    private static JsonValue Sample(double value) => double.IsFinite(value) ? JsonValue.Create(value) : JsonValue.Create($"{value}");
+    private static JsonValue Sample(double value) =>
+        double.IsFinite(value) ? JsonValue.Create(value) : JsonValue.Create($"{value}");
 
     private static GetPixelRequest PixelRequest(HttpRequest query, string name)
     {

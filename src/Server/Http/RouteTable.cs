@@ -85,7 +85,8 @@ internal sealed class RouteTable(
     }
 
     private static void AllowReads(CorsPolicyBuilder policy) => policy
-        .AllowAnyOrigin().WithMethods(Get).WithHeaders("Authorization", "Accept", "If-None-Match", "If-Match", "If-Range", "Range")
+        .AllowAnyOrigin().WithMethods(Get)
+        .WithHeaders("Authorization", "Accept", "If-None-Match", "If-Match", "If-Range", "Range")
         .SetPreflightMaxAge(TimeSpan.FromDays(1));
 
     private static Task AllowNothing(HttpContext http)
