@@ -78,10 +78,10 @@ public sealed class RemoteInputTests : IAsyncLifetime
         string[] signed = [allowed[$"data/a.tif?sig={Secret}"].Replace("//", $"//me:{Secret}@")];
 
         backend.Ingest(new IngestRequest("a", signed) { Options = new() { Bbox = [500_010, 4_999_970, 500_030, 5e6] } }, new());
-        backend.Ingest(new IngestRequest("b", signed), new());
+        backend.Mosaic(new MosaicRequest("b", signed), new());
 
         Assert.Equal(new PixelRect(1, 0, 2, 3), server.Store.Get("a").Bounds);
-        Assert.Equal(["ingest a.tif", "ingest a.tif"], server.Store.List().Select(name => server.Store.Get(name).Description));
+        Assert.Equal(["ingest a.tif", "mosaic a.tif"], server.Store.List().Select(name => server.Store.Get(name).Description));
         Assert.DoesNotContain(Secret, server.Grpc.Jobs.ListJobs(new()).ToString());
         var stored = Directory.GetFiles(server.Folder["store"], "*", SearchOption.AllDirectories);
         Assert.All(stored, file => Assert.DoesNotContain(Secret, File.ReadAllText(file, Encoding.Latin1)));

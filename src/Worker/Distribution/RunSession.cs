@@ -38,7 +38,7 @@ internal sealed class RunSession : IDisposable
             ScratchFolder = store.ScratchFolder,
             CheckInputPath = guard(job.ClientNames),
             Warn = Warn,
-        };
+        }.WithBuckets();
         var before = job.BaseVersion is { } version ? store.Get(image, version) : null;
         if (job.Release != RunDescription.ThisRelease)
         {
