@@ -12,7 +12,7 @@ public sealed class CloudMaskTests : IDisposable
     [Fact]
     public void LandsatsFlagsAreItsBitsForCloudCirrusAndShadow()
     {
-        // Fill, clear land, water and snow; then dilated cloud, cloud, shadow and cirrus, as USGS's guide lists them.
+        // Fill, clear land, water and snow; then dilated cloud, cloud, shadow and cirrus.
         int[] codes = [1, 21824, 21952, 30048, 21826, 22280, 23888, 54596];
         Tiff($"{Landsat}_SR_B4.TIF", 8, 30, _ => 9);
         Tiff($"{Landsat}_QA_PIXEL.TIF", 8, 30, column => codes[column]);

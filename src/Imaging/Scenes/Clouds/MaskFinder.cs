@@ -43,7 +43,7 @@ internal sealed class MaskFinder(CloudMethod method, IEnumerable<string> given, 
     private IEnumerable<string> Guesses(string address)
     {
         string path = address.Split('?')[0], folder = path[..(path.LastIndexOf('/') + 1)];
-        string[] words = method == CloudMethod.Landsat ? [method.MaskName()] : ["SCL", "SCL_20m"];
+        string[] words = method == CloudMethod.Landsat ? ["QA_PIXEL", "qa_pixel"] : ["SCL", "SCL_20m", "scl"];
         return from near in (string[])[folder, folder.Replace("/R10m/", "/R20m/", StringComparison.Ordinal)]
                from word in words
                let name = MaskNames.Patterns(address).First().Replace("/", word) + Path.GetExtension(path)
