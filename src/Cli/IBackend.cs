@@ -33,8 +33,7 @@ internal interface IBackend : IDisposable
 
     MosaicResult Mosaic(MosaicRequest request, JobContext context);
 
-    CompositeResult Composite(CompositeRequest request, JobContext context) =>
-        throw TileEngineException.Invalid("composite needs --store, not --server");
+    CompositeResult Composite(CompositeRequest request, JobContext context);
 
     ExportResult Export(ExportRequest request, JobContext context);
 

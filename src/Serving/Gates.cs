@@ -89,9 +89,9 @@ internal sealed class Gates(ServerSettings settings)
     {
         if (bytes > settings.Memory.TotalBytes + AllowanceBytes)
         {
-            long neededMegabytes = ((bytes - AllowanceBytes) >> 20) + 1;
-            throw TileEngineException.Limit(
-                $"{what} needs a server with --memory {neededMegabytes}MB, and this one has {settings.Memory.TotalBytes >> 20}MB");
+            long neededMegabytes = ((bytes - AllowanceBytes) >> 20) + 1, megabytes = settings.Memory.TotalBytes >> 20;
+            string need = $"{what} needs a server with --memory {neededMegabytes}MB";
+            throw TileEngineException.Limit($"{need}, and this one has {megabytes}MB");
         }
 
         return IsExcess(bytes) ? Excess.EnterAsync(cancellation) : default;

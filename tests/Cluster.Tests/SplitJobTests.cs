@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
 using TileEngine.Worker;
@@ -55,6 +56,17 @@ public sealed class SplitJobTests : IDisposable
         Mosaic(new("map", inputs) { Blending = options });
         Mosaic(new("map", []) { Remove = [folder["fine/scene-0.tif"]] });
         Assert.Superset(new HashSet<string>(["backdrop", "corrections", "survey", "write"]), pool.Kinds.ToHashSet());
+    }
+
+    [Fact]
+    public void A_composite_of_fine_and_coarse_scenes_gives_the_same_pages()
+    {
+        var request = new CompositeRequest("map",
+            [TestScenes.Grid(folder["fine"], 2, 1, 300), TestScenes.Grid(folder["coarse"], 1, 1, 150, left: 100, pixelSize: 2)]);
+        CompositeJob.Run(alone, request, new JobContext());
+        CompositeJob.Run(shared, request, new JobContext(), PoolExecutor.For(shared, pool, "job", new() { Composite = request }));
+        Compare();
+        Assert.Contains("write", pool.Kinds);
     }
 
     [Fact]

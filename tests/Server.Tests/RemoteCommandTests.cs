@@ -5,6 +5,7 @@ using TileEngine.Cli;
 using TileEngine.Cli.Remote;
 using TileEngine.Formats.Writing;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Scenes;
@@ -55,6 +56,8 @@ public sealed class RemoteCommandTests(SharedServer server)
                 new PictureStep(new(20, 100)) { Region = new("twin", 2) },
             ]), new());
             backend.Revert("twin", 1);
+            var composite = backend.Composite(
+                new("twin", scenes) { Method = CompositeMethod.Percentile, Percentile = 30 }, new());
             ExportRequest To(string name) => new("twin", Path.Combine(output, name)) { Version = 3 };
             var exports = ((ExportRequest[])
             [
@@ -67,6 +70,7 @@ public sealed class RemoteCommandTests(SharedServer server)
                     Smooth = true,
                     Display = new() { Bands = [2], ColourMap = "magma" },
                 },
+                To("composite.tif") with { Version = composite.Version },
                 To("zoom.dzi") with { TileFormat = PictureFormat.Jpeg },
                 To("map/") with { Zooms = new(11, 12) },
             ]).Select(request => backend.Export(request, new()).Summary).ToList();
@@ -81,7 +85,7 @@ public sealed class RemoteCommandTests(SharedServer server)
             [
                 mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!,
                 ingest with { StoredBytes = 0 }, edited.ChangedArea, exports, history, compacted.VersionsDropped,
-                verified.Versions, backend.Create(blank).Format,
+                verified.Versions, composite with { StoredBytes = 0 }, backend.Create(blank).Format,
             ]);
         }
 

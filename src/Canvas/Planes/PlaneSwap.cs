@@ -120,7 +120,7 @@ internal sealed class PlaneSwap : IDisposable
 
     private Stack<long> FreeOffsets(int bytes) => freeOffsets.TryGetValue(bytes, out var free) ? free : freeOffsets[bytes] = [];
 
-    /// <summary>The swap's note of one plane. It does not keep the plane alive, so the collector tells when it is spent.</summary>
+    /// <summary>The swap's note of one plane. It holds the plane weakly, so the collector tells when that is spent.</summary>
     internal sealed class Entry(PlaneSwap swap, Plane plane)
     {
         private readonly WeakReference<Plane?> owner = new(plane);

@@ -7,7 +7,7 @@ namespace TileEngine.Cli.Commands;
 
 internal sealed class CompositeCommand : Command, IRequestCommand<CompositeRequest>
 {
-    private const string Methods = "median|mean|min|max|latest|mode|pNN";
+    private const string NamedMethods = "median|mean|min|max|latest|mode";
     private readonly Argument<string> image;
     private readonly SceneFlags scenes;
     private readonly Flags<CompositeRequest> flags;
@@ -16,8 +16,8 @@ internal sealed class CompositeCommand : Command, IRequestCommand<CompositeReque
         : base("composite", "Make one value for each pixel from scenes of many dates, in one version.")
     {
         (image, scenes, flags) = (this.ImageArgument(), new(this), new(this));
-        flags.Add("--method", Methods, "The value to take; pNN is a percentile, such as p90. Default: median; mode for classes.",
-            WithMethod);
+        flags.Add("--method", NamedMethods + "|pNN",
+            "The value to take; pNN is a percentile, such as p90. Default: median; mode for classes.", WithMethod);
         flags.Add("--clouds", "off|landsat|sentinel2",
             "Count what QA_PIXEL or SCL files flag only where no date is clear. Default: off.",
             (request, value) => request with { Clouds = value.Choice<CloudMethod>() });
@@ -43,7 +43,7 @@ internal sealed class CompositeCommand : Command, IRequestCommand<CompositeReque
             return request with { Method = CompositeMethod.Percentile, Percentile = percentile };
         }
 
-        if (!Methods.Split('|')[..^1].Contains(value.Text, StringComparer.OrdinalIgnoreCase))
+        if (!NamedMethods.Split('|').Contains(value.Text, StringComparer.OrdinalIgnoreCase))
         {
             throw TileEngineException.Invalid(
                 $"--method needs median, mean, min, max, latest, mode or a percentile such as p90, not '{value.Text}'");

@@ -7,6 +7,7 @@ using TileEngine.Formats.Writing;
 using TileEngine.GrpcApi;
 using TileEngine.GrpcApi.Mapping;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -124,6 +125,13 @@ internal sealed class RemoteBackend : IBackend
         }, context, upload);
         labels?.Fetch(job, context);
         return job.Mosaic.ToResult(request.Image);
+    });
+
+    public CompositeResult Composite(CompositeRequest request, JobContext context) => Call(() =>
+    {
+        using var scenes = SceneUpload.Send(client, request.Inputs, request.Options, request.Clouds, [], context);
+        return Run(new() { Composite = request with { Inputs = scenes.Inputs } }, context, scenes.Upload)
+            .Composite.ToResult(request.Image);
     });
 
     public ExportResult Export(ExportRequest request, JobContext context) => Call(() =>

@@ -1,5 +1,6 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
 using TileEngine.Mosaic.Stages;
@@ -8,7 +9,7 @@ using TileEngine.Worker.Jobs;
 
 namespace TileEngine.Cluster.Jobs;
 
-/// <summary>Runs one job as a single server would, with the whole cluster as the executor of an ingest or a mosaic.</summary>
+/// <summary>Runs one job as a single server would, with the whole cluster as the executor of any that adds scenes.</summary>
 internal sealed class SharedJobRunner : JobRunner
 {
     private readonly ImageStore store;
@@ -26,6 +27,8 @@ internal sealed class SharedJobRunner : JobRunner
             new() { Ingest = IngestJob.Run(store, ingest, context, executorsFor(new() { Ingest = ingest })) },
         { Mosaic: { } mosaic } =>
             new() { Mosaic = MosaicJob.Run(store, mosaic, context, executorsFor(new() { Mosaic = mosaic })) },
+        { Composite: { } composite } =>
+            new() { Composite = CompositeJob.Run(store, composite, context, executorsFor(new() { Composite = composite })) },
         _ => base.RunResolved(spec, context, checkpointPath),
     };
 }

@@ -11,7 +11,7 @@ internal static class JobMapping
     {
         if (message.SpecCase == V1.SubmitJobRequest.SpecOneofCase.None)
         {
-            throw TileEngineException.Invalid("a job is an ingest, a mosaic, an export, a compact or a verify");
+            throw TileEngineException.Invalid("a job is an ingest, a mosaic, a composite, an export, a compact or a verify");
         }
 
         return new()
@@ -19,6 +19,7 @@ internal static class JobMapping
             KeepUploads = message.KeepUploads,
             Ingest = message.Ingest?.ToRequest(),
             Mosaic = message.Mosaic?.ToRequest(),
+            Composite = message.Composite?.ToRequest(),
             Export = message.Export?.ToRequest(),
             Compact = message.Compact?.ToRequest(),
             Verify = message.Verify is { } verify ? ByName.ToRecord<VerifyRequest>(verify) : null,
@@ -47,6 +48,7 @@ internal static class JobMapping
     {
         { Ingest: { } ingest } => new() { Ingest = ingest.ToMessage() },
         { Mosaic: { } mosaic } => new() { Mosaic = mosaic.ToMessage() },
+        { Composite: { } composite } => new() { Composite = composite.ToMessage() },
         { Export: { } export } => new() { Export = export.ToMessage() },
         { Compact: { } compact } => new() { Compact = compact.ToMessage() },
         { Verify: { } verify } => new() { Verify = ByName.ToMessage<V1.VerifySpec>(verify) },
@@ -58,6 +60,7 @@ internal static class JobMapping
         { Failure: { } failure } => new() { Error = ToMessage(failure) },
         { Result.Ingest: { } made } => new() { Ingest = made.ToMessage() },
         { Result.Mosaic: { } made } => new() { Mosaic = made.ToMessage() },
+        { Result.Composite: { } made } => new() { Composite = made.ToMessage() },
         { Result.Export: { } made } => new() { Export = made.ToMessage() },
         { Result.Compact: { } images } => new() { Compact = new() { Images = { images.Select(UpkeepMapping.ToMessage) } } },
         { Result.Verify: { } images } => new() { Verify = new() { Images = { images.Select(UpkeepMapping.ToMessage) } } },

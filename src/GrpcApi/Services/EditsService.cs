@@ -50,10 +50,11 @@ internal sealed class EditsService(
     private long BytesOf(EditRequest request, ImageSnapshot? image)
     {
         var (room, format) = (store.Cache.Room, image?.Format ?? new ImageFormat());
+        long tileBytes = gates.WithinShare(room.WritingBytes(format));
         bool readsFiles = request.Steps.Any(step => step is PictureStep { File: not null });
         bool hasOutline = request.Steps.Any(step => step is PaintStep { Outline: not null } or AdjustStep { Outline: not null });
         long besides = (readsFiles ? memory.SourceCacheBytes : 0) + (hasOutline ? OutlinePlacer.BytesMax : 0);
-        return (room.WritingThreads(format, memory) * room.WritingBytes(format)) + besides;
+        return (room.WritingThreads(format, memory) * tileBytes) + besides;
     }
 
     /// <summary>

@@ -36,7 +36,7 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
 
     private static MemoryBudget StreamingMemory { get; } = new(MemoryBudget.MinimumBytes);
 
-    /// <summary>WebP's encoder needs the whole picture. The others hold a row of tiles, or the picture and its file twice.</summary>
+    /// <summary>WebP needs the whole picture. The others hold a row of tiles, or the picture and its file twice.</summary>
     private long EncodingBytes => Format == PictureFormat.WebP ? (long)Pixels * WebPEncoder.BytesPerPixel(DrawOptions.Quality)
         : IsStreamed ? StreamingMemory.TotalBytes
         : (7 * (long)Pixels) + (2 * FileBytes);

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using TileEngine.Formats.Reading;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Imaging.Scenes;
 using TileEngine.Imaging.Scenes.Sources;
@@ -11,7 +12,7 @@ using TileEngine.Mosaic.Stages;
 
 namespace TileEngine.Worker.Distribution;
 
-/// <summary>What another machine needs to open a job just as its coordinator did: an ingest or a mosaic.</summary>
+/// <summary>What another machine needs to open a job just as its coordinator did: an ingest, a mosaic or a composite.</summary>
 internal sealed record RunDescription
 {
     private const int SampleBytes = 4096;
@@ -32,6 +33,8 @@ internal sealed record RunDescription
 
     public MosaicRequest? Mosaic { get; init; }
 
+    public CompositeRequest? Composite { get; init; }
+
     /// <summary>The inputs as the client named them, which decide what files the job may read.</summary>
     public IReadOnlyList<string> ClientNames { get; init; } = [];
 
@@ -47,7 +50,7 @@ internal sealed record RunDescription
 
     public string Release { get; init; } = ThisRelease;
 
-    public string Image => Ingest?.Image ?? Mosaic!.Image;
+    public string Image => Ingest?.Image ?? Composite?.Image ?? Mosaic!.Image;
 
     public static RunDescription FromJson(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize<RunDescription>(json, Json)!;
 
@@ -90,8 +93,8 @@ internal sealed record RunDescription
     /// <summary>Null if the job names no inputs.</summary>
     private SceneInputs? Expand(JobContext context)
     {
-        var (inputs, options, clouds) = Ingest is not null
-            ? (Ingest.Inputs, Ingest.Options, CloudMethod.Off)
+        var (inputs, options, clouds) = Ingest is not null ? (Ingest.Inputs, Ingest.Options, CloudMethod.Off)
+            : Composite is not null ? (Composite.Inputs, Composite.Options, Composite.Clouds)
             : (Mosaic!.Inputs, Mosaic.Options, Mosaic.Blending.CloudRule);
         var existing = BaseVersion is null ? null : new ImageProperties { Crs = BaseSystem?.Restore() };
         return inputs.Count == 0 ? null : SceneInputs.Expand(inputs, options, clouds, existing, context);

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using TileEngine.Canvas;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic;
 using TileEngine.Mosaic.Stages;
@@ -20,7 +21,8 @@ internal sealed class RunSession : IDisposable
     private readonly string image;
     private readonly OpenMosaic? mosaic;
     private readonly ScenePlan? plan;
-    private readonly List<SceneStack> stacks = [];
+    private readonly OpenComposite? composite;
+    private readonly IReadOnlyList<ITileSource> sources = [];
 
     /// <param name="store">Shared with the coordinator.</param>
     /// <param name="first">Any task of the run.</param>
@@ -59,7 +61,12 @@ internal sealed class RunSession : IDisposable
         if (job.Ingest is { } ingest)
         {
             plan = ScenePlan.Create(ingest.Inputs, ingest.Options, before, context, singlePass: true);
-            stacks = plan.Stacks();
+            sources = plan.Stacks();
+        }
+        else if (job.Composite is { } request)
+        {
+            composite = new OpenComposite(request, before, context);
+            sources = composite.Levels;
         }
         else
         {
@@ -77,7 +84,7 @@ internal sealed class RunSession : IDisposable
         if (task.Subtree is { } subtree)
         {
             var level = mosaic?.Pipeline!.Levels.Single(level => level.Level == subtree.Level);
-            var source = level is null ? stacks.Single(stack => stack.Level == subtree.Level)
+            var source = level is null ? sources.Single(each => each.Level == subtree.Level)
                 : subtree.SourceOperation.Op is null ? level.BackdropChanges
                 : level.Pixels;
             subtree.Run(store, image, source, context with { Cancellation = cancellation }).Write(writer);
@@ -96,6 +103,7 @@ internal sealed class RunSession : IDisposable
     {
         mosaic?.Dispose();
         plan?.Dispose();
+        composite?.Dispose();
         results.Dispose();
     }
 

@@ -1,6 +1,7 @@
 using TileEngine.Canvas;
 using TileEngine.Formats.Reading;
 using TileEngine.Formats.Reading.Files;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
@@ -21,7 +22,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
             _ = ImageName.Folder(spec.Image);
         }
 
-        if (spec is { Ingest.Inputs: [] })
+        if (spec is { Ingest.Inputs: [] } or { Composite.Inputs: [] })
         {
             throw TileEngineException.Invalid("no input file was given");
         }
@@ -32,6 +33,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         }
 
         spec.Mosaic?.Check();
+        spec.Composite?.Check();
         _ = spec.Output is null ? null : paths.Output(spec.Output, jobId: null);
     }
 
@@ -88,6 +90,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
     {
         { Ingest: { } ingest } => new() { Ingest = IngestJob.Run(store, ingest, context, checkpointPath: checkpointPath) },
         { Mosaic: { } mosaic } => new() { Mosaic = MosaicJob.Run(store, mosaic, context) },
+        { Composite: { } composite } => new() { Composite = CompositeJob.Run(store, composite, context) },
         { Export: { } export } => new() { Export = ExportJob.Run(store, export, context) },
         { Compact: { } compact } => new() { Compact = store.Compact(compact.Image, compact.ToOptions().For(context)) },
         { Verify: { } verify } => new() { Verify = store.Verify(verify.Image, new UpkeepOptions().For(context)) },
@@ -135,6 +138,10 @@ internal class JobRunner(ImageStore store, JobPaths paths)
                     Reference = blending.Reference is null ? null : ResolveScene(blending.Reference, mosaic.Inputs),
                 },
             },
+        },
+        { Composite: { } composite } => spec with
+        {
+            Composite = composite with { Inputs = Resolve(composite.Inputs), RequestId = job.CommitId },
         },
         { Export: { } export } => spec with { Export = export with { Output = paths.Output(export.Output, job.Id) } },
         _ => spec,

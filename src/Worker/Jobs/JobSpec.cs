@@ -1,4 +1,5 @@
 using TileEngine.Canvas;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
@@ -20,20 +21,25 @@ internal sealed record JobSpec
 
     public VerifyRequest? Verify { get; init; }
 
+    public CompositeRequest? Composite { get; init; }
+
     public bool KeepUploads { get; init; }
 
     public string Kind => this switch
     {
         { Ingest: not null } => "ingest",
         { Mosaic: not null } => "mosaic",
+        { Composite: not null } => "composite",
         { Export: not null } => "export",
         { Compact: not null } => "compact",
         _ => "verify",
     };
 
-    public string Image => Ingest?.Image ?? Mosaic?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
+    public string Image =>
+        Ingest?.Image ?? Mosaic?.Image ?? Composite?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
 
-    public IEnumerable<string> Inputs => (Ingest?.Inputs ?? Mosaic?.Inputs ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
+    public IEnumerable<string> Inputs =>
+        (Ingest?.Inputs ?? Mosaic?.Inputs ?? Composite?.Inputs ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
 
     /// <summary>Whether it adds a version to its image.</summary>
     public bool MakesVersion => this is { Export: null, Compact: null, Verify: null };
@@ -56,6 +62,8 @@ internal sealed record JobResult
     public IngestResult? Ingest { get; init; }
 
     public MosaicResult? Mosaic { get; init; }
+
+    public CompositeResult? Composite { get; init; }
 
     public ExportResult? Export { get; init; }
 

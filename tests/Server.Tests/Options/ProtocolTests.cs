@@ -4,6 +4,7 @@ using Google.Protobuf.Reflection;
 using TileEngine.Canvas;
 using TileEngine.GrpcApi.Mapping;
 using TileEngine.Imaging;
+using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -39,10 +40,12 @@ public sealed class ProtocolTests
         // The client knows the names that it gave.
         var ingests = Variants.Of<IngestResult>().Select(result => result with { Image = Image });
         var mosaics = Variants.Of<MosaicResult>().Select(result => result with { Image = Image });
+        var composites = Variants.Of<CompositeResult>().Select(result => result with { Image = Image });
         var exports = Variants.Of<ExportResult>().Select(result => result with { Output = Image });
         var (compactions, checks) = (Variants.Of<CompactResult>(), Variants.Of<VerifyResult>());
         AssertCarried(ingests, made => Told(new() { Ingest = made }).Ingest, message => message.ToResult(Image));
         AssertCarried(mosaics, made => Told(new() { Mosaic = made }).Mosaic, message => message.ToResult(Image));
+        AssertCarried(composites, made => Told(new() { Composite = made }).Composite, message => message.ToResult(Image));
         AssertCarried(exports, made => Told(new() { Export = made }).Export, message => message.ToResult(Image));
         AssertCarried(compactions, one => Told(new() { Compact = [one] }).Compact.Images[0], UpkeepMapping.ToResult);
         AssertCarried(checks, one => Told(new() { Verify = [one] }).Verify.Images[0], UpkeepMapping.ToResult);
