@@ -21,7 +21,7 @@ public sealed class ServedTiffTests(SharedServer server)
         server.Add("tiff-masked", masked);
         server.Add("tiff-soft.tif", soft);
         await server.Grpc.Finish(Ingest("tiff-gaps", Scene(server.Folder["in/gaps.tif"], gaps)));
-        server.Grpc.Images.CreateImage(new() { Image = "terapixel", Width = 1_000_000, Height = 1_000_000 });
+        server.Grpc.Images.CreateImage(new() { Image = "terapixel", Width = 1_000_000, Height = 1_000_000, Bands = 2 });
         string[] names = ["tiff-shifted", "tiff-masked", "tiff-soft.tif", "tiff-gaps"];
         Array.ForEach(names, name => ExportJob.Run(server.Store, new(name, folder[name + ".tif"]), new()));
 

@@ -45,7 +45,8 @@ internal sealed class ImageTiff
     }
 
     /// <summary>About the most memory that opening the file, or making its bytes, takes besides the bytes themselves.</summary>
-    public long ReadBytes => 2 * values.EstimateBytes(level, PixelRect.OfTile(0, 0));
+    public long ReadBytes => values.EstimateBytes(level, PixelRect.OfTile(0, 0))
+        + ((long)PixelRect.TileSize * PixelRect.TileSize * (values.Bands + 1) * values.Type.Size());
 
     public VirtualTiff Open(CancellationToken cancellation)
     {

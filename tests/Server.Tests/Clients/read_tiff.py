@@ -23,9 +23,11 @@ def facts(file: gdal.Dataset) -> list[str]:
         file.GetGeoTransform(), file.GetProjection(), *(getattr(band, "Get" + name)() for band in bands for name in getters))]
 
 
-def paint(name: str, colour: int) -> None:
-    edit = {"paint": {"shape": {"rect": {"width": 10**6, "height": 10**6}}, "color": [colour]}}
-    body, headers = json.dumps({"edits": [edit]}).encode(), {"Content-Type": "application/json"}
+def paint(name: str, colour: int, hole: dict[str, int]) -> None:
+    """Fills the image, and erases a rectangle."""
+    edits = [{"paint": {"shape": {"rect": {"width": 10**6, "height": 10**6}}, "color": [colour]}},
+             {"paint": {"shape": {"rect": hole}, "op": "COMPOSITE_OP_ERASE"}}]
+    body, headers = json.dumps({"edits": edits}).encode(), {"Content-Type": "application/json"}
     urllib.request.urlopen(urllib.request.Request(f"{root}api/v1/images/{name}/edits", body, headers), timeout=60).close()
 
 
@@ -49,8 +51,12 @@ np.testing.assert_array_equal(part, exported[10:100, 305:585] / 2 + 1)
 # The far corner is read only after the edit, so nothing of it is in GDAL's cache.
 huge = served("terapixel")
 assert (huge.RasterXSize, huge.RasterYSize, huge.ReadAsArray(0, 0, 2, 2).max()) == (10**6, 10**6, 0)
-paint("terapixel", 200)
-assert served("terapixel", "?level=0").ReadAsArray(buf_xsize=100, buf_ysize=100)[0].min() == 200
+paint("terapixel", 200, {"x": 700_150, "y": 900_300, "width": 301, "height": 77})
+painted, wanted = served("terapixel", "?level=0"), np.full((600, 600), True)
+wanted[300:377, 150:451] = False
+assert painted.ReadAsArray(buf_xsize=100, buf_ysize=100).min() == 200
+assert (painted.ReadAsArray(700_000, 900_000, 600, 600) == 200 * wanted).all()
+assert (painted.GetRasterBand(1).GetMaskBand().ReadAsArray(700_000, 900_000, 600, 600) == 255 * wanted).all()
 assert huge.ReadAsArray(999_000, 999_000, 600, 600).max() == 0
 
 # GDAL must keep to its version by itself, whatever the server has since seen from this machine.
