@@ -1,5 +1,4 @@
 using TileEngine.Canvas;
-using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Composites;
 
