@@ -46,17 +46,18 @@ internal sealed class Backdrop(int level, PixelRect area, MosaicInputs inputs, I
         var margins = scenes.Select(scene => scene.Scene.Area.Inflate(inputs.Margin));
         PixelRect[] near = [.. margins.SelectMany(area => turns.Select(turn => area.Offset(turn, 0)))];
         var below = coarser.Select(other => other.Pixels.Area.Coarser(level - other.Level)).Hull();
-        var fresh = scenes.ToLookup(scene => inputs.RoleOf(scene.Input).Part == ScenePart.New);
+        var datum = inputs.Existing?.Datum;
+        bool meetsDatum = near.Any(part => !Within(datum, part).IsEmpty);
+        var isLate = scenes.ToLookup(scene => inputs.RoleOf(scene.Input).Part == ScenePart.New && meetsDatum);
 
         // Stored pixels have beaten the old scenes before, and the coarser levels have not.
-        bool isSplit = fresh[false].Any();
-        var datum = inputs.Existing?.Datum;
+        bool isSplit = isLate[false].Any();
         var under = near.Select(part => Make(isSplit ? part.Intersect(below) : default, null, showsCoarser: true));
         var merged = isSplit ? default : below;
         var kept = near.Select(part => Make(Within(datum, part).Union(part.Intersect(merged)), datum, showsCoarser: !isSplit));
         var frames = (inputs.Existing?.Frames ?? []).Select(frame =>
             Make(near.Select(part => Within(frame, part)).Hull(), frame, showsCoarser: false));
-        return [.. under.Concat(fresh[false]).Concat(kept).Concat(frames).Concat(fresh[true]).OfType<Layer>()];
+        return [.. under.Concat(isLate[false]).Concat(kept).Concat(frames).Concat(isLate[true]).OfType<Layer>()];
 
         PixelRect Within(StoredPart? stored, PixelRect part) =>
             (stored?.Areas ?? []).Select(own => own.Coarser(level).Intersect(part)).Hull();

@@ -1,5 +1,6 @@
 using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Seams;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic;
@@ -29,6 +30,9 @@ internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, Sam
 
     /// <summary>Of the first scenes, which the image has already. The rest are new.</summary>
     public IReadOnlyList<SceneRole> OldRoles { get; init; } = [];
+
+    /// <summary>For each scene. Without them, the scenes are laid down as they are given.</summary>
+    public IReadOnlyList<SceneStamp>? Stamps { get; init; }
 
     /// <summary>The share of the last scene, from 0 to 1, in a rectangle inside that scene. Thread-safe.</summary>
     public Func<PixelRect, Field>? Mask { get; init; }

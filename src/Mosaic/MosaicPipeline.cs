@@ -1,5 +1,6 @@
 using TileEngine.Mosaic.Balancing;
 using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Mosaic.Tones;
 
@@ -25,7 +26,7 @@ internal sealed class MosaicPipeline : IDisposable
         foreach (var group in byLevel)
         {
             int bits = Survey.CellBitsFor(group.Max(input => input.Item.Area.Area), inputs.Bands);
-            Layer[] scenes = [.. group.Select(input => new Layer(spool.Wrap(input.Item), input.Index, bits))];
+            var scenes = LayingOrder.Of(group.Select(input => new Layer(spool.Wrap(input.Item), input.Index, bits)), inputs);
             Layer[] all = Backdrop.Around(scenes, [.. levels], inputs, spool);
 
             // The finer levels' backdrops show the coarser ones, so the balance needs others of its own.

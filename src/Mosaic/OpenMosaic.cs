@@ -3,6 +3,7 @@ using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Record;
 using TileEngine.Mosaic.Revising;
+using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Stages;
 
 namespace TileEngine.Mosaic;
@@ -117,12 +118,14 @@ internal sealed class OpenMosaic : IDisposable
     {
         var plan = Given ?? Old!.Plan;
         IScene[] scenes = [.. Old?.Scenes ?? [], .. Revision.Arrivals.Select(position => FlaggedScene.Of(Given!, position))];
+        var sources = (Old?.Plan.Sources ?? []).Concat(Revision.Arrivals.Select(position => Given!.Sources[position]));
         var inputs = new MosaicInputs(scenes, plan.Format.Bands, plan.Format.Type, Options)
         {
             Kind = plan.Kind,
             PixelMetres = PixelMetresOf(plan.Properties),
             NoData = plan.Properties.NoData,
             OldRoles = Old?.Roles ?? [],
+            Stamps = [.. sources.Select(source => new SceneStamp(source.Date, Uri.UnescapeDataString(source.Name)))],
             Reference = Options.Reference is { } name ? FindReference(name) : null,
         };
         if (Record?.Image is not { } image || Revision.IsAfresh)

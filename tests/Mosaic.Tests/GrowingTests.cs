@@ -14,12 +14,12 @@ public sealed class GrowingTests : IDisposable
     public void Dispose() => atlas.Dispose();
 
     [Fact]
-    public void Scenes_that_all_touch_give_the_same_pixels_one_by_one_as_together()
+    public void Scenes_that_all_touch_give_the_same_pixels_one_by_one_in_any_order_as_together()
     {
-        double[] gains = [0.8, 1.2, 1.0, 0.9];
-        string[] files = [.. gains.Select((gain, i) => atlas.Write($"{i}.tif", new PixelRect(40 * i, 30 * i, 200, 200), gain))];
+        string[] files = [.. Enumerable.Range(0, 4).Select(date => atlas.Write($"{date}.tif", new(40 * date, 30 * date, 200, 200),
+            (x, y) => ((0.8 + (0.1 * date)) * Atlas.Truth(x, y)) + (200 * Pictures.Noise(x / 9, y / 9, date))))];
         atlas.Add("together", files);
-        Array.ForEach(files, file => atlas.Add("in-turn", file));
+        Array.ForEach([0, 3, 1, 2], date => atlas.Add("in-turn", files[date]));
         Assert.Equal(atlas.Read("together", new(0, 0, 320, 290)), atlas.Read("in-turn", new(0, 0, 320, 290)));
         Assert.Empty(atlas.Warnings);
     }
