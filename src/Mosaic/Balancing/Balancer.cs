@@ -32,8 +32,8 @@ internal sealed class Balancer(Survey survey, IReadOnlyList<Layer> layers, Mosai
         {
             float[] ceilings = survey.RangeOf(layers[b]).Ceilings();
             var partners = Index.Find(layers[b].AreaAt(finest)).Where(a => a < b && IsMeasured(layers[a], layers[b]));
-            var overlaps = partners.Reverse().Select(a =>
-                Overlap.Measure(a, b, OverlapSamples.Take(survey, layers[a], layers[b], ceilings), inputs.Kind, inputs.Type));
+            var overlaps = partners.Reverse().Select(a => Overlap.Measure(
+                a, b, OverlapSamples.Take(survey, layers[a], layers[b], ceilings, inputs.Kind), inputs.Kind, inputs.Type));
             overlaps.OfType<Overlap>().Take(PartnersMax).ToList().ForEach(overlap => overlap.Write(result));
         }
 

@@ -1,3 +1,4 @@
+using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Layers;
 
 namespace TileEngine.Mosaic.Balancing;
@@ -7,8 +8,11 @@ internal static class OverlapSamples
 {
     private const int PatchesWanted = 8, CellsRead = 128;
 
+    /// <summary>With fewer matches, a fit depends on where the patches happen to fall, so they are made to overlap.</summary>
+    private const int MatchesEnough = 32, OverlappingStep = 2;
+
     /// <summary>Empty if the layers do not overlap.</summary>
-    public static List<Patch> Take(Survey survey, Layer a, Layer b, float[] ceilingsB)
+    public static List<Patch> Take(Survey survey, Layer a, Layer b, float[] ceilingsB, ImageKind kind)
     {
         int pixelLevel = Math.Max(a.Scene.Level, b.Scene.Level);
         int cellLevel = Math.Max(a.Scene.Level + a.CellBits, b.Scene.Level + b.CellBits);
@@ -19,7 +23,8 @@ internal static class OverlapSamples
         var patches = Patches.Of(first, second, ceilingsA, ceilingsB);
         if (patches.Count >= PatchesWanted || cellLevel == pixelLevel)
         {
-            return patches;
+            bool areEnough = kind == ImageKind.Photo || Patches.OfSameGround(patches, kind).Count >= MatchesEnough;
+            return areEnough ? patches : Patches.Of(first, second, ceilingsA, ceilingsB, OverlappingStep);
         }
 
         // Too thin an overlap for whole cells: look at the pixels of some cells that both reach into.

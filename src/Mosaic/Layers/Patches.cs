@@ -6,6 +6,12 @@ namespace TileEngine.Mosaic.Layers;
 /// <summary>A few cells that two layers share: each layer's means there, and how well their fine detail correlates.</summary>
 internal sealed record Patch(float[] A, float[] B, float Correlation)
 {
+    /// <summary>How much it counts as evidence: less than 1 where patches overlap.</summary>
+    public float Share { get; init; } = 1;
+
+    /// <summary>True if it has so much detail, and that matches so well, that chance cannot have done it.</summary>
+    public bool IsBeyondChance { get; init; }
+
     /// <summary>Cloud over ground, open water and burnt-out white all fail this, since they share no detail.</summary>
     public bool ShowsSameGround => Correlation >= 0.55f;
 
@@ -23,29 +29,33 @@ internal static class Patches
     /// <summary>Fewer pairs of neighbours than this correlate by chance too often.</summary>
     private const int StepsMin = 24;
 
-    private const float Unmistakable = 0.93f, SnowContrast = 0.15f;
+    private const float Unmistakable = 0.93f, BeyondChance = 0.99f, SnowContrast = 0.15f;
 
     /// <summary>Only cells that both cover wholly, and that lie under both one's ceilings, take part.</summary>
-    public static List<Patch> Of(Thumbnail a, Thumbnail b, float[]? ceilingsA = null, float[]? ceilingsB = null)
+    public static List<Patch> Of(Thumbnail a, Thumbnail b, float[]? ceilingsA = null, float[]? ceilingsB = null, int step = Side)
     {
         List<Patch> patches = [];
         var common = a.Cells.Intersect(b.Cells);
 
         // A large overlap is sampled, on a sparser grid.
-        int stride = Side * (int)Math.Max(1, Math.Sqrt(common.Area / (Side * Side * Quantiles.SamplesMax)));
-        for (long y = common.Y; y < common.Bottom; y += common.Height < 4 * stride ? Side : stride)
+        int stride = step * (int)Math.Max(1, Math.Sqrt(common.Area / (step * step * Quantiles.SamplesMax)));
+        float share = Math.Min(1, (float)stride * stride / (Side * Side));
+        for (long y = common.Y; y < common.Bottom; y += common.Height < 4 * stride ? step : stride)
         {
-            for (long x = common.X; x < common.Right; x += common.Width < 4 * stride ? Side : stride)
+            for (long x = common.X; x < common.Right; x += common.Width < 4 * stride ? step : stride)
             {
                 if (Compare(a, b, new PixelRect(x, y, Side, Side).Intersect(common), ceilingsA, ceilingsB) is { } patch)
                 {
-                    patches.Add(patch);
+                    patches.Add(share == 1 ? patch : patch with { Share = share });
                 }
             }
         }
 
         return patches;
     }
+
+    /// <summary>How many patches these would be if they did not overlap.</summary>
+    public static float Worth(List<Patch> patches) => patches.Sum(patch => patch.Share);
 
     /// <summary>For layers that hardly overlap: each cell of the second, with a cell of the first at or beside it.</summary>
     public static List<Patch> AlongBorder(Thumbnail a, Thumbnail b)
@@ -76,8 +86,14 @@ internal static class Patches
         }
 
         var same = patches.FindAll(patch => patch.ShowsSameGround);
-        bool areMany = same.Count >= 4 && same.Count * 40 >= patches.Count;
-        return areMany ? WithoutSnow(same) : same.FindAll(patch => patch.Correlation > Unmistakable);
+        if (Worth(same) >= 4 && same.Count * 40 >= patches.Count)
+        {
+            return WithoutSnow(same);
+        }
+
+        // Among many patches that do not match, a few of the small ones at an edge will.
+        var sure = same.FindAll(patch => patch.Correlation > Unmistakable);
+        return 2 * sure.Count > patches.Count ? sure : sure.FindAll(patch => patch.IsBeyondChance);
     }
 
     /// <summary>
@@ -88,7 +104,7 @@ internal static class Patches
     {
         float usual = new Quantiles(patches.Count, i => patches[i].Contrast).Median;
         var clear = patches.FindAll(patch => patch.Contrast < usual / 2);
-        return usual > SnowContrast && clear.Count >= Math.Max(4, patches.Count / 12) ? clear : patches;
+        return usual > SnowContrast && Worth(clear) >= 4 && clear.Count >= patches.Count / 12 ? clear : patches;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -131,7 +147,10 @@ internal static class Patches
         }
 
         float correlation = steps >= StepsMin || detail.Correlation > Unmistakable ? detail.Correlation : 0;
-        return count < CellsMin ? null : new Patch(Means(sumsA, count), Means(sumsB, count), correlation);
+        return count < CellsMin ? null : new Patch(Means(sumsA, count), Means(sumsB, count), correlation)
+        {
+            IsBeyondChance = steps >= StepsMin && correlation > BeyondChance,
+        };
     }
 
     private static float[] Means(ReadOnlySpan<double> sums, int count)
