@@ -49,6 +49,16 @@ public sealed class RecordTests : IDisposable
     }
 
     [Fact]
+    public void Files_that_have_moved_are_found_again_by_giving_them_again()
+    {
+        atlas.Add("a", atlas.Write("old/a.tif", Left), atlas.Write("old/b.tif", Right));
+        Directory.Move(atlas.Folder["old"], atlas.Folder["new"]);
+        Assert.Equal(2, atlas.Add("a", atlas.Folder["new"]).Replaced);
+        Assert.Equal(Left, atlas.Remove("a", "b.tif").Bounds);
+        Assert.Empty(atlas.Warnings);
+    }
+
+    [Fact]
     public void Files_of_one_name_in_two_folders_are_two_scenes()
     {
         string[] files = [atlas.Write("june/a.tif", Left), atlas.Write("july/a.tif", Right)];

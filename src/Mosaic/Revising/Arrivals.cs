@@ -39,7 +39,7 @@ internal sealed class Arrivals
                 SourceJson = source.ToJson(),
                 Flags = flags,
             });
-            var selves = (record?.Called(arrival.Scene.Origins[0]) ?? []).Where(old => IsEarlierSelf(old, arrival)).ToList();
+            var selves = record is null ? [] : EarlierSelves(record, arrival);
             if (!selves.Exists(old => IsUnchanged(old, arrival)))
             {
                 Added.Add(arrival);
@@ -65,14 +65,19 @@ internal sealed class Arrivals
         return all;
     }
 
-    /// <summary>The same file at another place is a second scene, and so is another file that merely has the same name.</summary>
-    private static bool IsEarlierSelf(RecordedScene old, Arrival arrival)
+    /// <summary>
+    /// The same file at another place is a second scene, and so is another file that merely has the same name. A file that has
+    /// only moved to another folder is not.
+    /// </summary>
+    private static List<RecordedScene> EarlierSelves(SceneRecord record, Arrival arrival)
     {
-        var scene = arrival.Scene;
-        return old.Origins[0] == scene.Origins[0] && old.Source.Page == arrival.Source.Page
-            && (old.Fingerprint == scene.Fingerprint ? IsInPlace() : scene.HasKnownOrigin);
-
-        bool IsInPlace() => old.Bounds == scene.Bounds && old.Source.Level == arrival.Source.Level;
+        var (scene, source) = (arrival.Scene, arrival.Source);
+        var changed = (scene.HasKnownOrigin ? record.Called(scene.Origins[0]) : [])
+            .Where(old => old.Origins[0] == scene.Origins[0] && old.Fingerprint != scene.Fingerprint);
+        var same = record.ListAt(Tables.OfPlace(scene.Bounds)).Where(listing => listing.Bounds == scene.Bounds)
+            .Select(listing => record.Get(listing.Id))
+            .Where(old => old.Name == scene.Name && old.Fingerprint == scene.Fingerprint && old.Source.Level == source.Level);
+        return [.. changed.Concat(same).Where(old => old.Source.Page == source.Page)];
     }
 
     private static bool AreReadAlike(SceneSource a, SceneSource b) =>
@@ -87,7 +92,8 @@ internal sealed class Arrivals
         var seams = given.Seams == default ? had.Seams : given.Seams;
         var wanted = given.Following(had) with { Seams = seams, Clouds = given.Clouds ?? had.Clouds };
         return old.Fingerprint == arrival.Scene.Fingerprint && arrival.Source.ListsAllFiles && request.Labels is null
-            && (old.Kept.Count > 0 || !arrival.IsKept) && AreReadAlike(old.Source, arrival.Source)
+            && (old.Kept.Count > 0 || (!arrival.IsKept && old.Origins[0] == arrival.Scene.Origins[0]))
+            && AreReadAlike(old.Source, arrival.Source)
             && wanted.ToRecord() == had
             && (old.IsReference || given.Reference is null || !old.Aliases.Contains(SceneNames.Normalised(given.Reference)));
     }
