@@ -8,7 +8,7 @@ namespace TileEngine.Cli;
 /// </summary>
 internal sealed class MemoryGuard
 {
-    private static long budgetBytes;
+    private static long budgetBytes, leanestHeapBytes;
     private readonly long liveBytes;
 
     private MemoryGuard(long liveBytes) => this.liveBytes = liveBytes;
@@ -19,12 +19,13 @@ internal sealed class MemoryGuard
         var last = GC.GetGCMemoryInfo();
         long collectAtBytes = Math.Max(budgetBytes * 3 / 8, liveBytes + Math.Max(liveBytes / 4, budgetBytes / 10));
         bool isOver = last.HeapSizeBytes - last.FragmentedBytes > collectAtBytes;
-        if (isOver)
+        bool isTrimmed = TrimIfPastBudget(last.TotalCommittedBytes);
+        if (isOver && !isTrimmed)
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: false);
         }
 
-        _ = new MemoryGuard(isOver || last.Generation == GC.MaxGeneration ? GC.GetTotalMemory(false) : liveBytes);
+        _ = new MemoryGuard(isTrimmed || isOver || last.Generation == GC.MaxGeneration ? GC.GetTotalMemory(false) : liveBytes);
     }
 
     /// <summary>Starts guarding, or changes the figure.</summary>
@@ -36,5 +37,23 @@ internal sealed class MemoryGuard
             GCSettings.LatencyMode = GCLatencyMode.Batch;
             _ = new MemoryGuard(0);
         }
+    }
+
+    /// <summary>
+    /// A collection keeps the memory that it frees in reserve. Giving that back is slow, so it is done only when the heap alone
+    /// has passed the budget, as with tiles of hundreds of bands, and has grown since the last time.
+    /// </summary>
+    private static bool TrimIfPastBudget(long heapBytes)
+    {
+        long limit = Math.Max(budgetBytes, MemoryBudget.DefaultBytes);
+        leanestHeapBytes = Math.Min(leanestHeapBytes, heapBytes);
+        if (heapBytes <= Math.Max(limit, leanestHeapBytes) + (limit / 8))
+        {
+            return false;
+        }
+
+        LargeArrays.Collect();
+        leanestHeapBytes = GC.GetGCMemoryInfo().TotalCommittedBytes;
+        return true;
     }
 }

@@ -7,7 +7,7 @@ namespace TileEngine;
 /// </summary>
 internal static class LargeArrays
 {
-    private const long IdleBytesMax = 32 << 20;
+    private const long IdleBytesMax = 24 << 20;
     private const int IdleCountMax = 64;
     private static readonly List<(WeakReference<Array> Array, long Bytes)> Idle = [];
 

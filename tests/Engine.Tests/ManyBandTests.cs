@@ -13,6 +13,7 @@ public sealed class ManyBandTests
     [InlineData(SampleType.UInt8, Basis.Linear, 40)]
     public void Planes_that_wait_on_the_disk_give_the_same_pages_and_pixels(SampleType type, Basis basis, int width)
     {
+        LongTests.SkipIf(type != SampleType.UInt16);
         using var pixels = TestPictures.Photo(width, 12, seed: 1, bands: 22, type);
         pixels.EnsureGaps()[(22 * 100) + 4] = true;
         using TestStore tight = new(MemoryBudget.MinimumBytes), roomy = new(4L << 30);
