@@ -91,7 +91,7 @@ def write_scenes(folder: Path, side: int = 4096, step: int = 3480) -> None:
         write_scene(folder / f"scene-{top}-{left}.tif", left, top, side)
 
 
-def write_grid(folder: Path, side: int = 1536, step: int = 1300) -> None:
+def write_grid(folder: Path, side: int = 2048, step: int = 1740) -> None:
     for row, column in np.ndindex(18, 18):
         write_scene(folder / f"scene-{row}-{column}.tif", column * step, row * step, side)
 

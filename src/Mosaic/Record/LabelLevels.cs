@@ -29,12 +29,23 @@ internal abstract class LabelLevels
         labels.Slice((int)(((y - window.Y) * window.Width) + part.X - window.X), (int)part.Width);
 
     /// <summary>Rectangles of one label each, that together hold the labelled pixels in a rectangle of a level.</summary>
-    public IEnumerable<(int Label, PixelRect Area)> Stretches(int level, PixelRect area) =>
-        from tile in TilesIn(level, area.Tiles())
-        from stretch in Tile(level, tile.X, tile.Y).Stretches()
-        let part = stretch.Area.Offset(tile.X * LabelTile.Side, tile.Y * LabelTile.Side).Intersect(area)
-        where !part.IsEmpty
-        select (stretch.Label, part);
+    /// <param name="level">One of <see cref="Levels"/>.</param>
+    /// <param name="area">The rectangle.</param>
+    /// <param name="relabel">Applied first. Labels that it makes equal give fewer rectangles, and 0 gives none.</param>
+    public IEnumerable<(int Label, PixelRect Area)> Stretches(int level, PixelRect area, Func<int, int>? relabel = null)
+    {
+        foreach (var (x, y) in TilesIn(level, area.Tiles()))
+        {
+            var tile = relabel is null ? Tile(level, x, y) : Tile(level, x, y).Map(relabel);
+            foreach (var (label, stretch) in tile.Stretches())
+            {
+                if (stretch.Offset(x * LabelTile.Side, y * LabelTile.Side).Intersect(area) is { IsEmpty: false } part)
+                {
+                    yield return (label, part);
+                }
+            }
+        }
+    }
 
     /// <summary>The label at the middle of a pixel of any level.</summary>
     public int At(int level, long x, long y)

@@ -26,10 +26,11 @@ internal sealed class Territory(SceneRecord record, Revision revision)
         owners.Clear();
         foreach (int own in labels.Levels)
         {
-            foreach (var (id, area) in labels.Stretches(own, window.Coarser(own - level)))
+            var stretches = labels.Stretches(own, window.Coarser(own - level), id => whole.Contains(id) ? Released : id);
+            foreach (var (id, area) in stretches)
             {
                 var part = area.Coarser(level - own).Intersect(window);
-                PixelRect[] released = whole.Contains(id) ? [part] : inHoles.Contains(id) ? HolesIn(level, part) : [];
+                PixelRect[] released = id == Released && own < level ? [part] : inHoles.Contains(id) ? HolesIn(level, part) : [];
                 if (own >= level || released.Length == 0)
                 {
                     LabelLevels.Fill(owners, window, part, id);
@@ -49,13 +50,13 @@ internal sealed class Territory(SceneRecord record, Revision revision)
     /// <summary>The kept pixels in some rectangles of level 0.</summary>
     public ExistingImage Within(IEnumerable<PixelRect> rectangles, JobContext job)
     {
-        var areas = new SortedDictionary<int, PixelRect>();
-        foreach (var (near, level) in rectangles.SelectMany(near => record.Labels.Levels.Select(level => (near, level))))
+        var areas = new Dictionary<int, PixelRect>();
+        foreach (var near in rectangles)
         {
             job.Cancellation.ThrowIfCancellationRequested();
-            foreach (var (id, area) in record.Labels.Stretches(level, near.Coarser(level)))
+            foreach (int level in record.Labels.Levels)
             {
-                if (!whole.Contains(id))
+                foreach (var (id, area) in record.Labels.Stretches(level, near.Coarser(level), id => whole.Contains(id) ? 0 : id))
                 {
                     areas[id] = areas.GetValueOrDefault(id).Union(area.Coarser(-level));
                 }
@@ -63,11 +64,11 @@ internal sealed class Territory(SceneRecord record, Revision revision)
         }
 
         var unrecorded = record.Edited.Select(edit => edit.Area);
-        var standIns = areas.Where(entry => datum.Contains(entry.Key)).Select(entry => entry.Value);
+        var standIns = areas.Keys.Where(datum.Contains).Order().Select(id => areas[id]);
+        var framed = areas.Keys.Where(id => !datum.Contains(id)).Order();
         return new ExistingImage(record.Image.Bounds, new StoredPart([.. unrecorded, .. standIns], Reader(datum.Contains)))
         {
-            Frames = [.. areas.Where(entry => !datum.Contains(entry.Key))
-                .Select(entry => new StoredPart([entry.Value], Reader(id => id == entry.Key)))],
+            Frames = [.. framed.Select(id => new StoredPart([areas[id]], Reader(owner => owner == id)))],
         };
     }
 
