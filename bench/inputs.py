@@ -91,9 +91,15 @@ def write_scenes(folder: Path, side: int = 4096, step: int = 3480) -> None:
         write_scene(folder / f"scene-{top}-{left}.tif", left, top, side)
 
 
-def write_grid(folder: Path, side: int = 2048, step: int = 1740) -> None:
+def write_grid(folder: Path, side: int = 3540, step: int = 2 * PERIOD, exposures: int = 11) -> None:
+    """The ground repeats from scene to scene, so the files are links to a few, and each one's .aux.xml places it."""
+    for number in range(exposures):
+        write_scene(folder / f"exposure-{number}", number * step, 0, side)
     for row, column in np.ndindex(18, 18):
-        write_scene(folder / f"scene-{row}-{column}.tif", column * step, row * step, side)
+        path = folder / f"scene-{row}-{column}.tif"
+        path.hardlink_to(folder / f"exposure-{(5 * row + 3 * column) % exposures}")
+        place = f"{300_000 + column * step}, 1, 0, {5_000_000 - row * step}, 0, -1"
+        Path(f"{path}.aux.xml").write_text(f"<PAMDataset><GeoTransform>{place}</GeoTransform></PAMDataset>")
 
 
 def write_layers(folder: Path, width: int = 2800, height: int = 4457, step: int = 2098) -> None:

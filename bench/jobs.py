@@ -50,7 +50,7 @@ def living(bench: Bench) -> None:
     for across in (9, 18):
         scenes = bench.inputs.grid(across)
         middle = scenes[across // 2 * (across + 1)]
-        made = best(1 if whole else bench.runs, bench.store, bench.program, "mosaic", "image", *scenes, "--store", bench.store)
+        made = best(1, bench.store, bench.program, "mosaic", "image", *scenes, "--store", bench.store)
         whole = whole or made
         os.sync()
         rounds = [(bench.ours("remove", "image", middle), bench.ours("mosaic", "image", middle)) for _ in range(bench.runs)]
