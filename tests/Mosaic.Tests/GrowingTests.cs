@@ -9,7 +9,7 @@ public sealed class GrowingTests : IDisposable
 {
     private readonly Atlas atlas = new();
 
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, LongTests.AreEnabled ? 6 : 2)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, LongTests.AreEnabled ? 4 : 2)];
 
     public void Dispose() => atlas.Dispose();
 

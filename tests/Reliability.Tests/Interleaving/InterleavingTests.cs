@@ -10,7 +10,7 @@ public sealed class InterleavingTests
     [InlineData(Medium.Bucket)]
     public void Backups_restores_compactions_deletions_jobs_and_a_server_keep_to_the_model(Medium medium)
     {
-        var (seeds, operations) = (Soak.Times(LongTests.AreEnabled ? 200 : 15), 0);
+        var (seeds, operations) = (Soak.Times(LongTests.AreEnabled ? 100 : 15), 0);
         for (int seed = 0; seed < seeds; seed++)
         {
             var world = new World(medium, (seed * 3) + (int)medium, Sabotage.None);

@@ -39,7 +39,7 @@ async function addStack(page, folder) {
   await page.click('#tool-pan');
   await page.setInputFiles('#picker', files);
   await page.fill('#add-dialog [name=image]', 'stacked');
-  await page.check('#add-dialog [value=mosaic]');
+  await page.check('#add-dialog input[value=mosaic]');
   await page.check('#add-dialog [name=stack]');
   await page.click('#add-dialog .primary');
   await page.waitForSelector('#name:text-is("stacked")');
