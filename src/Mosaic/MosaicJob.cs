@@ -59,6 +59,11 @@ internal static class MosaicJob
             editor.BeforeCommit(() => StoredStretch.Renew(editor, mosaic.Properties));
         }
 
+        if (mosaic.Options.Wrap)
+        {
+            mosaic.Properties.StoreFullTurn(editor);
+        }
+
         var memories = mosaic.Pipeline?.Prepare(executor.Stages, job, update?.History) ?? [];
         double clippedShare = mosaic.Pipeline is { } pipeline ? ClipSurvey.Measure(pipeline, job) : 0;
         MosaicWarnings.AboutResult(mosaic.Scenes, clippedShare, mosaic.Options, job);

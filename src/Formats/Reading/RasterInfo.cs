@@ -1,3 +1,5 @@
+using TileEngine.Formats.Metadata;
+
 namespace TileEngine.Formats.Reading;
 
 /// <summary>What a file's header says. The size is that of the upright image, and the bands do not count alpha.</summary>
@@ -30,8 +32,15 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
     /// <summary>True when a reader without <see cref="GeoTags"/> found ground control points.</summary>
     public bool HasControlPoints { get; init; }
 
-    /// <summary>The top left corner in pixels, from TIFF's XPosition and YPosition tags.</summary>
+    /// <summary>The top left corner in pixels, on the picture that the file was cropped from.</summary>
     public (long X, long Y)? Position { get; init; }
+
+    public FileCanvas? Canvas { get; init; }
+
+    public Dpi? Dpi { get; init; }
+
+    /// <summary>The main EXIF fields, as a block.</summary>
+    public byte[]? Exif { get; init; }
 
     /// <summary>When the picture was taken or made, as its metadata spells that.</summary>
     public string? DateText { get; init; }
@@ -41,6 +50,24 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
 
     /// <summary>The EXIF orientation (1 to 8) that the reader applies to the stored rows.</summary>
     public int Orientation { get; init; } = 1;
+
+    /// <summary>Adds what a photograph's metadata says. A crop of a sphere lies where its tags put it.</summary>
+    /// <param name="exif">Its EXIF fields.</param>
+    /// <param name="xmp">Its XMP packet, if any.</param>
+    /// <param name="dpi">The format's own note of it, if any.</param>
+    public RasterInfo WithMetadata(Exif exif, byte[]? xmp, Dpi? dpi = null)
+    {
+        var sphere = PhotoSphere.Read(xmp, Width, Height);
+        bool isCrop = sphere is not null && sphere.Area != new PixelRect(0, 0, Width, Height);
+        return this with
+        {
+            Exif = exif.ToBlock(),
+            DateText = DateText ?? exif.Date,
+            Dpi = dpi ?? exif.Dpi,
+            Canvas = sphere ?? Canvas,
+            Position = Position ?? (isCrop ? (-sphere!.Area.X, -sphere.Area.Y) : null),
+        };
+    }
 }
 
 /// <summary>The GeoTIFF tags as they stand in a file; an absent tag is empty.</summary>

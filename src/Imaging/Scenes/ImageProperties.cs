@@ -2,6 +2,7 @@ using System.Globalization;
 using TileEngine.Canvas;
 using TileEngine.Formats;
 using TileEngine.Formats.Geo;
+using TileEngine.Formats.Metadata;
 
 namespace TileEngine.Imaging.Scenes;
 
@@ -13,6 +14,7 @@ internal sealed record ImageProperties
     private const string PositionKey = "position", NoDataKey = ImageSnapshot.NoDataProperty, IccKey = "icc";
     private const string KindKey = "samples.kind", BandsKey = "samples.bands", TableKey = "samples.colours";
     private const string StretchKey = "display.stretch", ChosenKey = "display.chosen";
+    private const string CanvasKey = "canvas", TurnKey = "canvas.turn", PoseKey = "canvas.pose", DpiKey = "dpi", ExifKey = "exif";
 
     /// <summary>From level-0 pixels to coordinates.</summary>
     public Affine? Transform { get; init; }
@@ -21,6 +23,20 @@ internal sealed record ImageProperties
 
     /// <summary>Where pixel (0, 0) lies in the frame of TIFF position tags.</summary>
     public Corner? Position { get; init; }
+
+    /// <summary>The picture that the files were cropped from, on level 0. <see cref="Panorama"/> interprets it.</summary>
+    public PixelRect? Canvas { get; init; }
+
+    public Turn Turn { get; init; }
+
+    /// <summary>See <see cref="FileCanvas.Pose"/>.</summary>
+    public string? Pose { get; init; }
+
+    /// <summary>Of level 0.</summary>
+    public Dpi? Dpi { get; init; }
+
+    /// <summary>The main EXIF fields, as a block.</summary>
+    public byte[]? Exif { get; init; }
 
     public double? NoData { get; init; }
 
@@ -51,6 +67,11 @@ internal sealed record ImageProperties
                 ? Crs.FromKeys(new GeoKeys(directory, Numbers<double>(DoublesKey), stored.GetValueOrDefault(AsciiKey, "")))
                 : null,
             Position = Numbers<long>(PositionKey) is [var x, var y] ? new Corner(x, y) : null,
+            Canvas = Numbers<long>(CanvasKey) is [var left, var top, var wide, var high] ? new(left, top, wide, high) : null,
+            Turn = stored.GetValueOrDefault(TurnKey) switch { "full" => Turn.Full, "sphere" => Turn.Sphere, _ => Turn.None },
+            Pose = stored.GetValueOrDefault(PoseKey),
+            Dpi = Numbers<double>(DpiKey) is [var across, var down] ? new(across, down) : null,
+            Exif = Bytes(ExifKey),
             NoData = Numbers<double>(NoDataKey) is [var value] ? value : null,
             IccProfile = Bytes(IccKey),
             Kind = stored.TryGetValue(KindKey, out string? kind) ? ImageKinds.Parse(kind) : null,
@@ -84,6 +105,9 @@ internal sealed record ImageProperties
         editor.SetProperty(ChosenKey, isChosen ? "true" : null);
     }
 
+    /// <summary>Notes that an image's canvas is a full turn, unless more is known of it already.</summary>
+    public void StoreFullTurn(ImageEditor editor) => editor.SetProperty(TurnKey, Turn == Turn.Sphere ? "sphere" : "full");
+
     /// <summary>All but the stretch, which is known only once the pixels are.</summary>
     public IEnumerable<(string Key, string Value)> Entries()
     {
@@ -95,6 +119,11 @@ internal sealed record ImageProperties
             (DoublesKey, Join(Crs?.Keys?.Doubles)),
             (AsciiKey, Crs?.Keys?.Ascii),
             (PositionKey, Position is { } position ? Join([position.X, position.Y]) : null),
+            (CanvasKey, Canvas?.ToString()),
+            (TurnKey, Turn == Turn.None ? null : Turn.ToString().ToLowerInvariant()),
+            (PoseKey, Pose),
+            (DpiKey, Dpi is { } dpi ? Join([dpi.X, dpi.Y]) : null),
+            (ExifKey, Exif is null ? null : Convert.ToBase64String(Exif)),
             (NoDataKey, NoData is { } value ? Join([value]) : null),
             (IccKey, IccProfile is null ? null : Convert.ToBase64String(IccProfile)),
             (KindKey, Kind?.Name()),

@@ -168,7 +168,8 @@ internal sealed class ScenePlan : IDisposable
         Kind = ImageKinds.Resolve(options.Kind, existing, Format, layout.Properties);
         var bandPlan = new BandPlan(bands, Format, layout.Properties, existing?.HasPixels == true, context.Warn);
         var opened = bands.SelectMany(scene => scene.Files).ToList();
-        Properties = WithTagsOf(opened, layout.Properties, options) with { Kind = Kind, Bands = bandPlan.Bands };
+        var known = PhotoProperties.Of(layout.Properties, layout.Footprints, existing?.HasPixels != true, context.Warn);
+        Properties = WithTagsOf(opened, known, options) with { Kind = Kind, Bands = bandPlan.Bands };
         placed.AddRange(scenes.Select(scene => inputs.Masks is { } masks ? scene.WithMask(masks, opener) : scene));
         Assemble(bands, bandPlan);
     }

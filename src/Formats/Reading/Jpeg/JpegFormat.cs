@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using TileEngine.Formats.Gdal;
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Reading.Blocks;
 using TileEngine.Formats.Reading.Codecs;
 using TileEngine.Formats.Reading.Files;
@@ -28,13 +29,14 @@ internal static class JpegFormat
 
         var rows = new StreamedImage(
             width, height, channels, () => new JpegStream(OpenAt, new JpegHeader(), width, channels, isYCbCr: null));
+        var exif = Exif.Of(header.Exif);
         return new StoredImage(width, height, channels, SampleType.UInt8, request.Cached(rows))
         {
             Model = channels == 4 ? ColourModel.InvertedCmyk : ColourModel.Direct,
             Mask = AppendedMask(request, width, height) is { } mask ? new(mask) : MaskFile.Open(request, width, height),
-            Orientation = header.Orientation ?? 1,
+            Orientation = exif.Orientation,
             IccProfile = header.IccProfile,
-            Place = info => info with { IsLossy = true, DateText = header.Date },
+            Place = info => info.WithMetadata(exif, header.Xmp, header.Dpi) with { IsLossy = true },
         };
 
         Stream OpenAt(long offset) => file.Slice(offset, file.Length - offset);

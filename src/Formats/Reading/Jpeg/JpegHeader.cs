@@ -1,4 +1,4 @@
-using TileEngine.Formats.Reading.Pixels;
+using TileEngine.Formats.Metadata;
 
 namespace TileEngine.Formats.Reading.Jpeg;
 
@@ -51,9 +51,14 @@ internal sealed class JpegHeader
 
     public int RestartInterval { get; private set; }
 
-    public int? Orientation { get; private set; }
+    public static ReadOnlySpan<byte> XmpLabel => "http://ns.adobe.com/xap/1.0/\0"u8;
 
-    public string? Date { get; private set; }
+    public byte[]? Exif { get; private set; }
+
+    public byte[]? Xmp { get; private set; }
+
+    /// <summary>As the JFIF segment has it.</summary>
+    public Dpi? Dpi { get; private set; }
 
     public byte[] IccProfile => [.. profile.Values.SelectMany(part => part)];
 
@@ -110,6 +115,10 @@ internal sealed class JpegHeader
         return new JpegFrame(marker, content[0], (content[3] << 8) | content[4], (content[1] << 8) | content[2], components);
     }
 
+    /// <summary>JFIF counts its units from 0, where TIFF counts them from 1.</summary>
+    private static Dpi? DensityOf(ReadOnlySpan<byte> jfif) =>
+        jfif.Length < 12 ? null : Metadata.Dpi.OfTiff((jfif[8] << 8) | jfif[9], (jfif[10] << 8) | jfif[11], jfif[7] + 1);
+
     private void Define(byte marker, byte[] content)
     {
         ReadOnlySpan<byte> bytes = content;
@@ -121,10 +130,9 @@ internal sealed class JpegHeader
                 frame = frame is null ? ParseFrame(marker, content) : throw JpegInput.Corrupt();
                 break;
             case Restarts: RestartInterval = bytes is [var high, var low] ? (high << 8) | low : throw JpegInput.Corrupt(); break;
-            case JfifSegment: isJfif |= bytes.StartsWith("JFIF\0"u8); break;
-            case ExifSegment when bytes.StartsWith("Exif\0"u8):
-                (Orientation, Date) = (Orientation ?? Exif.Orientation(bytes), Date ?? Exif.Date(bytes));
-                break;
+            case JfifSegment when bytes.StartsWith("JFIF\0"u8): (isJfif, Dpi) = (true, DensityOf(bytes)); break;
+            case ExifSegment when bytes.StartsWith("Exif\0"u8): Exif ??= content; break;
+            case ExifSegment when bytes.StartsWith(XmpLabel): Xmp ??= content[XmpLabel.Length..]; break;
             case ProfileSegment when bytes.Length > 14 && bytes.StartsWith("ICC_PROFILE\0"u8):
                 profile[bytes[12]] = content[14..];
                 break;

@@ -50,6 +50,7 @@ internal sealed class RasterReader : IRasterReader
             ColourTable = stored.Palette,
             IccProfile = inks ? null : image.IccProfile,
             Orientation = orientation,
+            Dpi = Orientations.SwapsAxes(orientation) && info.Dpi is var (across, down) ? new(down, across) : info.Dpi,
         };
     }
 

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Reading.Codecs;
 using TileEngine.Formats.Reading.Files;
 using TileEngine.Formats.Reading.Pixels;
@@ -26,6 +27,10 @@ internal static class PngFormat
             if (chunk.Name is "IHDR" or "PLTE" or "tRNS" or "iCCP" or "eXIf")
             {
                 chunks[chunk.Name] = chunk.Read(file);
+            }
+            else if (PngNotes.Holds(chunk, file))
+            {
+                chunks[chunk.Name] = file.ReadBytes(chunk.Offset, chunk.Length);
             }
             else if (char.IsUpper(chunk.Name[0]))
             {
@@ -55,6 +60,7 @@ internal static class PngFormat
         InputLimits.CheckRow(file.Path, width * channels * type.Size());
         var decoder = new PngDecoder((int)width, (int)height, channels, bits, interlace == 1, () => new PngData(file, chunk));
         byte[] transparent = chunks.GetValueOrDefault("tRNS", []);
+        var exif = Exif.Of(chunks.GetValueOrDefault("eXIf"));
         return new StoredImage((int)width, (int)height, channels, type, request.Cached(decoder))
         {
             Bits = bits,
@@ -65,8 +71,8 @@ internal static class PngFormat
                 ? [.. transparent.Chunk(2).Select(pair => (double)(((pair[0] << 8) | pair[1]) & ((1 << bits) - 1)))]
                 : null,
             Mask = MaskFile.Open(request, (int)width, (int)height),
-            Orientation = Exif.Orientation(chunks.GetValueOrDefault("eXIf")),
-            Place = info => info with { DateText = Exif.Date(chunks.GetValueOrDefault("eXIf")) },
+            Orientation = exif.Orientation,
+            Place = info => PngNotes.Describe(info, exif, chunks),
             IccProfile = chunks.TryGetValue("iCCP", out byte[]? profile) ? ProfileOf(profile) : null,
         };
     }

@@ -60,6 +60,9 @@ internal sealed class TiffDirectory
         }
     }
 
+    /// <summary>The bytes of one value of a field type; 0 for an unknown type.</summary>
+    public static int SizeOf(long type) => type < TypeSizes.Length ? TypeSizes[(int)type] : 0;
+
     public static long Unsigned(ReadOnlySpan<byte> bytes, bool bigEndian)
     {
         long value = 0;
@@ -170,7 +173,7 @@ internal sealed class TiffDirectory
     {
         long type = Unsigned(entries.AsSpan(at + 2, 2), IsBigEndian);
         long count = Unsigned(entries.AsSpan(at + 4, wordBytes), IsBigEndian);
-        int size = type < TypeSizes.Length ? TypeSizes[(int)type] : 0, value = at + 4 + wordBytes;
+        int size = SizeOf(type), value = at + 4 + wordBytes;
         File.CheckRange(0, size == 0 ? 0 : count);
         if (count * size <= wordBytes)
         {

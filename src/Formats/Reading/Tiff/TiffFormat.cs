@@ -28,8 +28,10 @@ internal static class TiffFormat
 
             // Georeferencing describes the rows as they are stored, and so turns them already.
             Orientation = placed ? 1 : (int)tags.Integer(TiffTag.Orientation, 1),
-            Place = info => info with { GeoTags = geo, Position = position, IsLossy = layout.IsLossy, DateText = date },
+            Place = info => Describe(info with { GeoTags = geo, Position = position, IsLossy = layout.IsLossy, DateText = date }),
         };
+
+        RasterInfo Describe(RasterInfo info) => placed ? info : TiffMetadata.AsPhotograph(info, tags);
     }
 
     public static StoredMask OpenMask(OpenRequest request, TiffDirectory tags, int width, int height)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using TileEngine.Formats.Metadata;
 
 namespace TileEngine.Formats.Reading.Tiff;
 
@@ -35,6 +36,27 @@ internal static class TiffMetadata
                 ? (long)pixels
                 : throw new InvalidDataException($"the TIFF tag {position} is out of range");
         }
+    }
+
+    /// <summary>Adds the canvas, the print resolution and the EXIF fields. Broken ones are passed over.</summary>
+    public static RasterInfo AsPhotograph(RasterInfo info, TiffDirectory tags)
+    {
+        var file = tags.File;
+        try
+        {
+            var (left, top) = info.Position ?? default;
+            var canvas = FileCanvas.Of(left, top, tags.Integer(TiffTag.CanvasWidth, 0), tags.Integer(TiffTag.CanvasHeight, 0));
+            bool isCrop = canvas is not null && canvas.Area != new PixelRect(0, 0, info.Width, info.Height);
+            info = info with { Canvas = canvas, Position = isCrop ? (left, top) : info.Position };
+            var exif = new Exif(Read, tags.Offset, tags.IsBigEndian, tags.IsBig ? 8 : 4);
+            return info.WithMetadata(exif, tags.Bytes(TiffTag.Xmp));
+        }
+        catch (Exception error) when (IsBrokenTag(error))
+        {
+            return info;
+        }
+
+        byte[]? Read(long at, int count) => at >= 0 && at <= file.Length - count ? file.ReadBytes(at, count) : null;
     }
 
     public static double? NoData(TiffDirectory tags, OpenRequest request)
@@ -73,7 +95,7 @@ internal static class TiffMetadata
         {
             return GdalItem(tags, "name=\"ACQUISITIONDATETIME\"") ?? tags.Text(TiffTag.DateTime);
         }
-        catch (Exception error) when (error is InvalidDataException or TileEngineException { Kind: FailureKind.BadInput })
+        catch (Exception error) when (IsBrokenTag(error))
         {
             return null;
         }
@@ -99,6 +121,9 @@ internal static class TiffMetadata
         : text.Contains("inf", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity * (text[0] == '-' ? -1 : 1)
         : text.Contains("nan", StringComparison.OrdinalIgnoreCase) || text.Contains("#IND", StringComparison.Ordinal) ? double.NaN
         : null;
+
+    private static bool IsBrokenTag(Exception error) =>
+        error is InvalidDataException or TileEngineException { Kind: FailureKind.BadInput or FailureKind.LimitExceeded };
 
     private static void AddGdalItems(string xml, BandInfo[] bands, OpenRequest request)
     {

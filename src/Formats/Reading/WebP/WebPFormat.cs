@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Text;
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Reading.Blocks;
 using TileEngine.Formats.Reading.Pixels;
 using TileEngine.Formats.Reading.Tiff;
@@ -15,8 +16,8 @@ internal static class WebPFormat
         long end = 8L + BinaryPrimitives.ReadUInt32LittleEndian(file.ReadBytes(4, 4));
         file.CheckRange(0, end);
         (int Width, int Height, bool Alpha)? canvas = null;
-        byte[]? profile = null;
-        byte[] exif = [];
+        byte[]? profile = null, xmp = null;
+        var exif = Exif.Of(null);
         for (long at = 12, length; at + 8 <= end; at += 8 + length + (length & 1))
         {
             byte[] header = file.ReadBytes(at, 8);
@@ -27,7 +28,8 @@ internal static class WebPFormat
                 case "VP8L": canvas ??= (Field(at + 9, 0, 14) + 1, Field(at + 9, 14, 14) + 1, Field(at + 9, 28, 1) != 0); break;
                 case "VP8 ": canvas ??= (Field(at + 14, 0, 14), Field(at + 14, 16, 14), false); break;
                 case "ICCP": profile = file.ReadBytes(at + 8, length); break;
-                case "EXIF": exif = file.ReadBytes(at + 8, length); break;
+                case "EXIF": exif = Exif.Of(file.ReadBytes(at + 8, length)); break;
+                case "XMP " when length <= InputLimits.MetadataBytesMax: xmp = file.ReadBytes(at + 8, length); break;
                 case "ANIM": request.Warn("only the first frame of the animation is read"); break;
             }
         }
@@ -46,8 +48,8 @@ internal static class WebPFormat
         {
             Alpha = alpha ? AlphaKind.Straight : AlphaKind.None,
             Mask = MaskFile.Open(request, width, height),
-            Orientation = Exif.Orientation(exif),
-            Place = info => info with { DateText = Exif.Date(exif) },
+            Orientation = exif.Orientation,
+            Place = info => info.WithMetadata(exif, xmp),
             IccProfile = profile,
         };
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using TileEngine.Formats.Metadata;
 
 namespace TileEngine.Formats.Writing.Tiff;
 
@@ -7,12 +8,14 @@ namespace TileEngine.Formats.Writing.Tiff;
 internal sealed class TiffDirectoryWriter
 {
     private readonly SortedDictionary<TiffTag, Entry> entries = [];
+    private readonly SortedDictionary<TiffTag, TiffDirectoryWriter> children = [];
 
     private enum FieldType : ushort
     {
         Ascii = 2,
         Short = 3,
         Long = 4,
+        Rational = 5,
         Undefined = 7,
         Double = 12,
         Long8 = 16,
@@ -20,7 +23,7 @@ internal sealed class TiffDirectoryWriter
 
     /// <summary>The number of bytes that <see cref="WriteAll"/> writes.</summary>
     public static long SizeOfAll(IReadOnlyList<TiffDirectoryWriter> directories, bool big, int preambleBytes) =>
-        (big ? 16 : 8) + Even(preambleBytes) + directories.Sum(directory => directory.TableBytes(big))
+        (big ? 16 : 8) + Even(preambleBytes) + WithChildren(directories).Sum(directory => directory.TableBytes(big))
         + Outside(directories, big).Sum(entry => Even(entry.Bytes));
 
     /// <summary>Writes the header, the preamble, the tables, and then their values, the shortest first.</summary>
@@ -35,14 +38,21 @@ internal sealed class TiffDirectoryWriter
 
         var outside = Outside(directories, big).ToList();
         var offsets = new Dictionary<Entry, long>();
-        long offset = table + directories.Sum(directory => directory.TableBytes(big));
+        var tables = new Dictionary<TiffDirectoryWriter, long>();
+        long offset = table;
+        foreach (var directory in WithChildren(directories))
+        {
+            tables[directory] = offset;
+            offset += directory.TableBytes(big);
+        }
+
         foreach (var entry in outside)
         {
             offsets[entry] = offset;
             offset += Even(entry.Bytes);
         }
 
-        foreach (var directory in directories)
+        foreach (var (number, directory) in WithChildren(directories).Index())
         {
             writer.Write((ushort)directory.entries.Count);
             Pad(big ? 6 : 0);
@@ -51,7 +61,8 @@ internal sealed class TiffDirectoryWriter
                 writer.Write((ushort)tag);
                 writer.Write((ushort)entry.Type);
                 Word(entry.Count);
-                if (offsets.TryGetValue(entry, out long at))
+                if (offsets.TryGetValue(entry, out long at)
+                    || (directory.children.TryGetValue(tag, out var child) && tables.TryGetValue(child, out at)))
                 {
                     Word(at);
                 }
@@ -62,8 +73,7 @@ internal sealed class TiffDirectoryWriter
                 }
             }
 
-            table += directory.TableBytes(big);
-            Word(directory == directories[^1] ? 0 : table);
+            Word(number + 1 < directories.Count ? tables[directories[number + 1]] : 0);
         }
 
         foreach (var entry in outside)
@@ -86,6 +96,40 @@ internal sealed class TiffDirectoryWriter
     public void Blob(TiffTag tag, ReadOnlySpan<byte> bytes) => Set(tag, FieldType.Undefined, bytes);
 
     public void Text(TiffTag tag, string text) => Set<byte>(tag, FieldType.Ascii, Encoding.Latin1.GetBytes(text + '\0'));
+
+    /// <summary>A field whose little-endian bytes are at hand.</summary>
+    public void Raw(TiffTag tag, int type, long count, byte[] bytes) =>
+        entries[tag] = new Entry((FieldType)type, count, bytes.Length, writer => writer.Write(bytes));
+
+    public void Fraction(TiffTag tag, uint above, uint below) =>
+        Set<ulong>(tag, FieldType.Rational, [((ulong)below << 32) | above]);
+
+    /// <summary>The nearest fraction whose denominator is a power of ten.</summary>
+    public void Fraction(TiffTag tag, double value)
+    {
+        uint below = 1;
+        while (below < 1_000_000_000 && !double.IsInteger(value * below) && value * below * 10 < int.MaxValue)
+        {
+            below *= 10;
+        }
+
+        Fraction(tag, (uint)Math.Round(value * below), below);
+    }
+
+    public void Resolution(Dpi dpi)
+    {
+        const int Inch = 2;
+        Fraction(TiffTag.XResolution, dpi.X);
+        Fraction(TiffTag.YResolution, dpi.Y);
+        Shorts(TiffTag.ResolutionUnit, Inch);
+    }
+
+    /// <summary>A new directory that a tag of this one points to.</summary>
+    public TiffDirectoryWriter Child(TiffTag tag)
+    {
+        Longs(tag, 0);
+        return children[tag] = new TiffDirectoryWriter();
+    }
 
     /// <summary>A long array, whose values are drawn only as it is written.</summary>
     public void Sequence(TiffTag tag, long count, bool wide, IEnumerable<long> values) =>
@@ -112,8 +156,11 @@ internal sealed class TiffDirectoryWriter
 
     private static long Even(long bytes) => bytes + (bytes % 2);
 
+    private static IEnumerable<TiffDirectoryWriter> WithChildren(IReadOnlyList<TiffDirectoryWriter> directories) =>
+        directories.Concat(directories.SelectMany(directory => directory.children.Values));
+
     private static IEnumerable<Entry> Outside(IReadOnlyList<TiffDirectoryWriter> directories, bool big) =>
-        directories.SelectMany(directory => directory.entries.Values).Where(entry => entry.Bytes > (big ? 8 : 4))
+        WithChildren(directories).SelectMany(directory => directory.entries.Values).Where(entry => entry.Bytes > (big ? 8 : 4))
             .OrderBy(entry => entry.Bytes);
 
     private long TableBytes(bool big) => big ? 16 + (20 * entries.Count) : 6 + (12 * entries.Count);
