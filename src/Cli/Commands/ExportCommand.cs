@@ -16,7 +16,7 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
     public ExportCommand() : base("export", "Write an image, or any region and level of it, to a file or a folder of tiles.")
     {
         (image, flags, displayFlags) = (this.ImageArgument(), new(this), new(this));
-        output = this.Argument("OUT", "A .tif, .png, .jpg, .webp or .dzi file, or a name ending in / for a folder of XYZ tiles.");
+        output = this.Argument("OUT", "A .tif, .png, .jpg, .webp, .exr or .dzi file, or a folder of tiles ending in /.");
         AddFlags();
         AddMapFlags();
         AddDisplayFlags();
@@ -57,14 +57,16 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
             (request, value) => request with { Version = value.Long() });
         flags.Switch("--smooth", "Magnify smoothly, not in squares, where the image has no finer detail.",
             request => request with { Smooth = true });
-        flags.Add("--format", "tiff|png|jpeg|webp|dzi|xyz", "The format, whatever the extension.",
+        flags.Add("--format", "tiff|png|jpeg|webp|exr|dzi|xyz", "The format, whatever the extension.",
             (request, value) => request with { Format = value.Choice<ExportFormat>() });
         flags.Add("--quality", "1..100", "For JPEG and WebP, which is lossless at 100. Default: 85.",
             (request, value) => request with { Quality = value.Integer() });
-        flags.Add("--compression", "deflate|zstd|none", "For TIFF. Default: deflate.",
+        flags.Add("--compression", "deflate|zstd|none", "For TIFF; OpenEXR takes deflate or none. Default: deflate.",
             (request, value) => request with { Compression = value.Choice<TiffCompression>() });
         flags.Add("--alpha", "auto|always|never", "Whether to write an alpha band. Default: where the pixels need one.",
             (request, value) => request with { Alpha = value.Choice<AlphaChoice>() });
+        flags.Switch("--half", "For OpenEXR: floats of 16 bits in place of 32.",
+            request => request with { Half = true });
         flags.Add("--tile-format", "png|jpg|webp", "For Deep Zoom and XYZ. Default: png, or jpg for an opaque Deep Zoom.",
             (request, value) => request with { TileFormat = TileFormat(value) });
         flags.Add("--zoom", "MIN-MAX", "The zooms of XYZ tiles. Default: from one tile to full detail.",

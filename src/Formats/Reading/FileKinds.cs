@@ -1,4 +1,5 @@
 using TileEngine.Formats.Gdal;
+using TileEngine.Formats.Reading.Exr;
 using TileEngine.Formats.Reading.Jpeg;
 using TileEngine.Formats.Reading.Photoshop;
 using TileEngine.Formats.Reading.Pixels;
@@ -19,6 +20,11 @@ internal static class FileKinds
             return TiffFormat.Open(request);
         }
 
+        if (start.StartsWith(ExrLayout.Magic))
+        {
+            return ExrFormat.Open(request);
+        }
+
         request.CheckPage(1);
         bool isWebP = start.Length == 16 && start.StartsWith("RIFF"u8) && start[8..].StartsWith("WEBP"u8);
         return start switch
@@ -29,7 +35,7 @@ internal static class FileKinds
             _ when start.StartsWith("8BPS"u8) => PhotoshopFormat.Open(request),
             [0, 0, 0, 12, (byte)'j', (byte)'P', ..] or [0xFF, 0x4F, 0xFF, 0x51, ..] => GdalFormat.Open(request, "JPEG 2000"),
             _ when request.File.Remote is not null =>
-                throw new InvalidDataException("not a TIFF, JPEG, PNG, WebP, Photoshop or JPEG 2000 file, nor STAC"),
+                throw new InvalidDataException("not a TIFF, JPEG, PNG, WebP, Photoshop, OpenEXR or JPEG 2000 file, nor STAC"),
             _ => GdalFormat.Open(request, start.StartsWith("<VRTDataset"u8) ? "VRT" : null),
         };
     }

@@ -12,7 +12,7 @@ internal static class InputList
     private static readonly HashSet<string> ImageSuffixes = new(StringComparer.OrdinalIgnoreCase)
     {
         ".tif", ".tiff", ".btf", ".tf8", ".gtiff", ".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".webp", ".psd", ".psb",
-        ".jp2", ".j2k", ".jpx", ".img", ".ntf", ".nitf", ".hgt", ".bmp", ".gif",
+        ".jp2", ".j2k", ".jpx", ".img", ".ntf", ".nitf", ".hgt", ".bmp", ".gif", ".exr",
     };
 
     private static readonly string[] SideSuffixes =

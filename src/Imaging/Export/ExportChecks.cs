@@ -1,4 +1,5 @@
 using TileEngine.Formats.Writing;
+using TileEngine.Formats.Writing.Tiff;
 
 namespace TileEngine.Imaging.Export;
 
@@ -22,6 +23,9 @@ internal static class ExportChecks
         : request.Zooms is not null && format != ExportFormat.Xyz ? "--zoom is for XYZ tiles; other formats take --level"
         : request.TileFormat is not null && format is not (ExportFormat.Xyz or ExportFormat.Dzi)
             ? "--tile-format is for Deep Zoom and XYZ"
+        : request.Half && format != ExportFormat.Exr ? "--half is for OpenEXR"
+        : format == ExportFormat.Exr && request.Compression is not (TiffCompression.Deflate or TiffCompression.None)
+            ? "OpenEXR takes --compression deflate or none"
         : request.DetailMap && (format == ExportFormat.Xyz || request is not { Display: null, Expression: null })
             ? "--detail-map takes no display flags or expression, and makes no XYZ tiles"
         : request.DetailMap && !double.IsInteger(request.Level ?? 0) ? "--detail-map needs a whole --level"

@@ -8,6 +8,7 @@ internal enum ExportFormat
     WebP,
     Dzi,
     Xyz,
+    Exr,
 }
 
 internal static class ExportFormats
@@ -19,10 +20,11 @@ internal static class ExportFormats
         ".PNG" => ExportFormat.Png,
         ".JPG" or ".JPEG" => ExportFormat.Jpeg,
         ".WEBP" => ExportFormat.WebP,
+        ".EXR" => ExportFormat.Exr,
         ".DZI" => ExportFormat.Dzi,
         ".XYZ" => ExportFormat.Xyz,
         _ when Path.EndsInDirectorySeparator(path) => ExportFormat.Xyz,
         _ => throw TileEngineException.Invalid(
-            $"cannot tell the format of '{path}'; end it in .tif, .png, .jpg, .webp or .dzi, or in / for a folder of XYZ tiles"),
+            $"cannot tell the format of '{path}'; end it in .tif, .png, .jpg, .webp, .exr or .dzi, or in / for XYZ tiles"),
     };
 }

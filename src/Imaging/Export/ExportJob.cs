@@ -2,6 +2,7 @@ using TileEngine.Canvas;
 using TileEngine.Formats;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
+using TileEngine.Formats.Writing.Exr;
 using TileEngine.Formats.Writing.Pictures;
 using TileEngine.Formats.Writing.Tiff;
 using TileEngine.Imaging.Expressions;
@@ -83,6 +84,7 @@ internal sealed class ExportJob
             ExportFormat.Png => WritePicture(PictureFormat.Png),
             ExportFormat.Jpeg => WritePicture(PictureFormat.Jpeg),
             ExportFormat.WebP => WritePicture(PictureFormat.WebP),
+            ExportFormat.Exr => WriteExr(),
             _ => WriteDeepZoom(),
         };
         StaleSideFiles.MendWorldFiles(request.Output, grid.Transform, context);
@@ -123,6 +125,29 @@ internal sealed class ExportJob
         return PendingOutput.WriteFile(request.Output, stream =>
         {
             if (PictureWriter.Write(stream, source, options with { IccProfile = ProfileOf(source) }, context))
+            {
+                summary.Add("with alpha");
+            }
+        });
+    }
+
+    private long WriteExr()
+    {
+        var source = Source(formatHoldsSamples: true, formatHoldsGaps: true);
+        bool isPhoto = ownSamples ? ImageKinds.Of(image.Format, properties) == ImageKind.Photo : source.Type == SampleType.UInt8;
+        var options = new ExrOptions
+        {
+            Position = (area.X, area.Y),
+            Bands = ownSamples ? properties.Bands : [],
+            IsHalf = request.Half,
+            IsCompressed = request.Compression != TiffCompression.None,
+            DecodesSrgb = isPhoto && ImageEncoder.Takes(PictureFormat.Png, source.Bands, source.Type),
+            Alpha = request.Alpha,
+        };
+        summary.Add($"written as {(request.Half ? "halves" : "floats")}{(options.DecodesSrgb ? " of linear light" : "")}");
+        return PendingOutput.WriteFile(request.Output, stream =>
+        {
+            if (ExrWriter.Write(stream, source, options, context))
             {
                 summary.Add("with alpha");
             }

@@ -30,6 +30,9 @@ internal sealed record ExportRequest(string Image, string Output)
 
     public AlphaChoice Alpha { get; init; }
 
+    /// <summary>Gives an OpenEXR file floats of 16 bits in place of 32.</summary>
+    public bool Half { get; init; }
+
     /// <summary>If null, the samples are written as they are wherever the format can hold them.</summary>
     public DisplayOptions? Display { get; init; }
 

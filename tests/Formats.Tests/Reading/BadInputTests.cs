@@ -5,7 +5,7 @@ namespace TileEngine.Formats.Tests.Reading;
 
 public sealed class BadInputTests : ReadingTest
 {
-    public static TheoryData<string> Kinds => ["tiff", "photoshop", "png", "jpeg"];
+    public static TheoryData<string> Kinds => ["tiff", "photoshop", "png", "jpeg", "exr"];
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -94,8 +94,14 @@ public sealed class BadInputTests : ReadingTest
         Assert.Equal(FailureKind.NotFound, Assert.Throws<TileEngineException>(() => Read(Folder["absent.tif"])).Kind);
     }
 
-    private static byte[][] SeedsOf(string kind) =>
-        [.. kind switch { "tiff" => Seeds.Tiff(), "photoshop" => Seeds.Photoshop(), "png" => Seeds.Png(), _ => Seeds.Jpeg() }];
+    private static byte[][] SeedsOf(string kind) => (kind switch
+    {
+        "tiff" => Seeds.Tiff(),
+        "photoshop" => Seeds.Photoshop(),
+        "png" => Seeds.Png(),
+        "exr" => Seeds.Exr(),
+        _ => Seeds.Jpeg(),
+    }).ToArray();
 
     /// <summary>Favours both ends of a file, where its header and directory are.</summary>
     private static byte[] Mutate(byte[] sound, Random random)

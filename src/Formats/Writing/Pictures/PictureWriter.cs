@@ -92,12 +92,12 @@ internal static class PictureWriter
         output.Write(WebPEncoder.EncodeFlat(whole, options.Quality, options.IccProfile));
     }
 
-    private static void WriteStrips(IStripEncoder encoder, PixelSource source, int bands, JobContext context)
+    public static void WriteStrips(IStripEncoder encoder, PixelSource source, int bands, JobContext context)
     {
         var area = source.Area;
         long rowBytes = area.Width * bands * source.Type.Size();
-        int stripRows = Math.Clamp(
-            1 << BitOperations.Log2((ulong)(StripBytes / rowBytes)), encoder is JpegEncoder ? JpegStripRows : 1, Side / 2);
+        int rowsMin = encoder is JpegEncoder ? JpegStripRows : encoder.StripRowsMin;
+        int stripRows = Math.Clamp(1 << BitOperations.Log2((ulong)(StripBytes / rowBytes)), rowsMin, Side / 2);
         int threads = context.Memory.ThreadsFor(8 * stripRows * rowBytes);
         using var buffer = new RowBuffer(area.Width, (int)Math.Min(Side, area.Height), bands * source.Type.Size(), context);
         for (long top = area.Y; top < area.Bottom; top += Side)

@@ -58,6 +58,19 @@ internal static class Seeds
         new(new TestImage(45, 9, 1, 2), 3, Interlaced: true) { Chunks = [("PLTE", new byte[12]), ("tRNS", [9])] },
     }.Select(sample => sample.ToBytes());
 
+    /// <summary>The compressions that only OpenEXR's own tools can make are left out where those are missing.</summary>
+    public static IEnumerable<byte[]> Exr()
+    {
+        var plain = new ExrSample(21, 18, ("A", ExrType.Half), ("G", ExrType.Single), ("Z", ExrType.Whole)) { Top = -5 };
+        var halves = new ExrSample(70, 34, ("Y", ExrType.Half)) { Value = (x, y, _) => x < 40 ? 0 : (x + y) % 5 / 1e7 };
+        string[] compressions = ExrTools.ArePresent ? ["rle", "zip", "piz", "pxr24", "b44a"] : [];
+        return
+        [
+            plain.ToBytes(),
+            .. compressions.Select(name => ExrTools.Tiled((name == "piz" ? halves : plain).ToBytes(), "-z", name)),
+        ];
+    }
+
     public static IEnumerable<byte[]> Jpeg()
     {
         using var image = ToVips(new TestImage(45, 35, 3));
