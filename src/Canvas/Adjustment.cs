@@ -15,4 +15,7 @@ public sealed record Adjustment
     public Shape? Shape { get; init; }
 
     public double Level { get; init; }
+
+    /// <summary>Magnifies the shape's coverage smoothly on all finer levels, so that coarse work shows no squares.</summary>
+    public bool Soft { get; init; }
 }

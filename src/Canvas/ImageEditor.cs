@@ -1,12 +1,12 @@
 using TileEngine.Canvas.Attached;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Painting;
-using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 using TileEngine.Storage;
 using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;
+using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Canvas;
 
@@ -19,20 +19,24 @@ public sealed class ImageEditor
     /// <summary>The most tiles that painting or correcting may rewrite: a gigapixel. Wholly covered areas do not count.</summary>
     internal const int TilesMax = 1 << 14;
 
+    private const long PixelsMax = (long)TilesMax * PixelRect.TileSize * PixelRect.TileSize;
     private readonly ImageLog log;
     private readonly NodeCache cache;
     private readonly Transaction transaction;
+    private readonly StagedPages staging;
     private readonly JobContext job;
     private readonly List<Action> beforeCommit = [];
     private List<EditedArea> edited;
     private Draft? draft;
     private Dictionary<string, string>? properties;
     private PixelRect changed;
-    private int coarsestEdit;
+    private List<Placement> placements;
+    private bool hasPainted;
 
-    internal ImageEditor(ImageStore store, ImageLog log, Transaction transaction, ImageSnapshot? current, EditOptions options)
+    internal ImageEditor(
+        ImageStore store, ImageLog log, Transaction transaction, StagedPages staging, ImageSnapshot? current, EditOptions options)
     {
-        (this.log, cache, this.transaction, Base) = (log, store.Cache, transaction, current);
+        (this.log, cache, this.transaction, this.staging, Base) = (log, store.Cache, transaction, staging, current);
         job = new JobContext
         {
             Memory = options.Memory?.TotalBytes < store.Memory.TotalBytes ? options.Memory : store.Memory,
@@ -41,9 +45,9 @@ public sealed class ImageEditor
             Warn = message => options.Warn?.Invoke(message),
             Cancellation = options.Cancellation,
         };
-        coarsestEdit = current?.State.CoarsestEdit ?? Limits.LevelMin;
+        placements = [.. current?.State.Placements ?? []];
         edited = [.. current?.State.Edited ?? []];
-        draft = current is null ? null : new Draft(current.Read(pyramid => pyramid), transaction.Segments, job);
+        draft = current is null ? null : new Draft(current.Read(pyramid => pyramid), transaction.Segments, staging, job);
     }
 
     /// <summary>The version that this change starts from; null for a new image.</summary>
@@ -69,7 +73,7 @@ public sealed class ImageEditor
         {
             var shape = new PyramidShape(0, format, default, 0);
             var empty = new Pyramid(shape, new Dictionary<int, PageRef>(), [], log.Pages, cache, Guid.NewGuid());
-            draft = new Draft(empty, transaction.Segments, job);
+            draft = new Draft(empty, transaction.Segments, staging, job);
         }
 
         if (Shape.Format != format)
@@ -117,7 +121,8 @@ public sealed class ImageEditor
         Apply(source, Compositing(op, opacity));
 
     /// <summary>
-    /// Composites a region of a stored image, pixel for pixel, with its top left at (x, y) of a whole or fractional level.
+    /// Composites a region of a stored image, pixel for pixel, with its top left at (x, y) of a whole or fractional level. Its
+    /// finer levels go to the levels below that.
     /// </summary>
     public void CompositeRegion(
         ImageRegion region, long x, long y, double level = 0, CompositeOp op = CompositeOp.Over, double opacity = 1)
@@ -131,28 +136,32 @@ public sealed class ImageEditor
         bool holdsMeans = region.Level > 0 && !region.Image.Format.IsCategorical;
         EditChecks.RefuseForCodes(Format.IsCategorical && holdsMeans, "an overview of an image that is not of classes");
         EditChecks.RefuseForCodes(Format.IsCategorical && !FractionalLevel.Of(level).IsWhole, "a fractional level");
-        var pixels = new RegionPixels(region, Shape.Format.Bands, FractionalLevel.Of(level), x, y);
-        ApplyWithinLimit(new PixelForeground(pixels, Compositing(op, opacity)), "the region");
+        var effect = Compositing(op, opacity);
+        var pixels = new RegionPixels(region, Format, FractionalLevel.Of(level), x, y);
+        Step(() => new PixelForeground(pixels, effect), "the region", () => Deepest(pixels, effect));
     }
 
-    public void Paint(Paint paint) => ApplyWithinLimit(Foregrounds.For(paint, Draft, job.Cancellation), $"the {paint.Shape}");
+    public void Paint(Paint paint) => Step(() => Foregrounds.For(paint, Draft, job.Cancellation), $"the {paint.Shape}");
 
     public void Adjust(Adjustment adjustment) =>
-        ApplyWithinLimit(Foregrounds.For(adjustment, Shape, job.Cancellation), $"the {adjustment.Shape}");
+        Step(() => Foregrounds.For(adjustment, Shape, job.Cancellation), $"the {adjustment.Shape}");
+
+    /// <summary>Says that several operations follow, so that none of the pages that they replace reaches the store.</summary>
+    internal void ExpectSteps() => Draft.Stage();
 
     /// <summary>Adds the source's samples to the colour. Coverage and finer detail stay.</summary>
     internal void AddColour(ITileSource source)
     {
         EditChecks.RefuseForCodes(Format.IsCategorical, "blending");
-        Apply(source, Stamp.Add);
+        Apply(source, new PictureEffect(null));
     }
 
     internal void RequireImage() => log.RequireImage(transaction.Base);
 
-    /// <summary>Takes in the bounds, outside which everything must have been erased. A B-spline image keeps its own.</summary>
+    /// <summary>Takes in the bounds, outside which everything must have been erased. A spline ground keeps its own.</summary>
     internal void Shrink(PixelRect bounds)
     {
-        if (Format.Basis == Basis.Haar && !bounds.IsEmpty && Shape.Bounds.Contains(bounds))
+        if (Draft.Image.SplineGround is null && !bounds.IsEmpty && Shape.Bounds.Contains(bounds))
         {
             Draft.Grow(bounds, 0);
         }
@@ -163,6 +172,7 @@ public sealed class ImageEditor
     /// <param name="stillEdited">The areas that they do not account for.</param>
     internal void Attach(Action<AttachmentEditor> change, IEnumerable<EditedArea> stillEdited)
     {
+        Draft.Settle();
         var arrays = new DraftArrays(log.Pages, transaction.Segments, Draft.Image.Arrays);
         change(new AttachmentEditor(arrays, transaction.Segments));
         Draft.Image = Draft.Image with { Arrays = arrays.Save() };
@@ -179,11 +189,16 @@ public sealed class ImageEditor
     internal void NoteAllChanged() => changed = Shape.Bounds;
 
     /// <summary>Notes an area as changed, and makes the pyramid tall enough to be changed at that level.</summary>
-    internal void Prepare(int level, PixelRect area, bool bringsPixels = true)
+    internal void Prepare(int level, PixelRect area, Effect effect, bool bringsPixels = true, bool isSoft = false)
     {
         Draft.Grow(Shape.Bounds, level);
-        coarsestEdit = Math.Max(coarsestEdit, level);
-        NoteEdit(area.Inflate(Shape.Transform.Spread).Coarser(-level).Intersect(Shape.Bounds), bringsPixels);
+        int reach = BSpline.Reach(Foreground.DegreeOf(isSoft, Format));
+        NoteEdit(area.Inflate(reach).Coarser(-level).Intersect(Shape.Bounds), bringsPixels);
+        if (reach == 0 && effect is not PictureEffect { Op: null })
+        {
+            bool isPicture = effect is PictureEffect { Op: CompositeOp.Over or CompositeOp.Under };
+            new Placement(area.Coarser(-level).Intersect(Shape.Bounds), level, isPicture).AddTo(placements);
+        }
     }
 
     internal Manifest Finish()
@@ -210,8 +225,9 @@ public sealed class ImageEditor
     internal byte[] Checkpoint()
     {
         var segments = transaction.Segments;
+        var manifest = ManifestSoFar();
         segments.Flush();
-        var saved = new EditCheckpoint(transaction.Base.Nonce, ManifestSoFar(), [.. segments.Segments], segments.BytesWritten);
+        var saved = new EditCheckpoint(transaction.Base.Nonce, manifest, [.. segments.Segments], segments.BytesWritten);
         return saved.ToBytes();
     }
 
@@ -228,14 +244,20 @@ public sealed class ImageEditor
 
         transaction.Segments.Adopt(saved.Segments, saved.Bytes);
         var image = new ImageSnapshot(log, transaction.Base, saved.Manifest with { Id = Guid.NewGuid() }, cache);
-        draft = new Draft(image.Read(pyramid => pyramid), transaction.Segments, job);
-        (coarsestEdit, changed, edited) = (image.State.CoarsestEdit, image.State.Changed, [.. image.State.Edited]);
+        draft = new Draft(image.Read(pyramid => pyramid), transaction.Segments, staging, job);
+        (placements, changed, edited) = ([.. image.State.Placements], image.State.Changed, [.. image.State.Edited]);
         return true;
     }
 
     private Manifest ManifestSoFar()
     {
-        var state = new ImageState(Shape, coarsestEdit, changed, Draft.Image.Brushes) { Edited = edited };
+        Draft.Settle();
+        var state = new ImageState(Shape, changed, Draft.Image.Brushes)
+        {
+            Edited = edited,
+            Placements = placements,
+            SplineGround = Draft.Image.SplineGround,
+        };
         return new Manifest(Draft.Image.Arrays, state.ToBytes(), default) { Time = log.Clock.GetUtcNow() };
     }
 
@@ -255,14 +277,14 @@ public sealed class ImageEditor
         return $"{bands} of {format.Type.Name()}{classes} in the {format.Basis.ToString().ToLowerInvariant()} basis";
     }
 
-    private Func<PixelPlanes, Stamp> Compositing(CompositeOp op, double opacity)
+    private PictureEffect Compositing(CompositeOp op, double opacity)
     {
         EditChecks.Composite(op, opacity);
         EditChecks.RefuseForCodes(Format.IsCategorical && opacity < 1, "an opacity below 1");
-        return pixels => Stamp.Composite(op, pixels, opacity);
+        return new PictureEffect(op, opacity);
     }
 
-    private void Apply(ITileSource source, Func<PixelPlanes, Stamp> toStamp)
+    private void Apply(ITileSource source, Effect effect)
     {
         Limits.CheckLevel(source.Level);
         if (!source.Area.IsAddressable)
@@ -276,12 +298,23 @@ public sealed class ImageEditor
             pixels.Spill(Shape.Bounds.Coarser(source.Level), cache.Room);
         }
 
-        Prepare(source.Level, source.Area);
-        Draft.Apply(new PixelForeground(pixels, toStamp), Shape);
+        Prepare(source.Level, source.Area, effect);
+        Draft.Apply(new PixelForeground(pixels, effect), Shape);
     }
 
-    private void ApplyWithinLimit(Foreground foreground, string what)
+    /// <summary>Applies an edit whose size is limited.</summary>
+    /// <param name="make">Checks the edit, and gives its foreground.</param>
+    /// <param name="what">Names it in a refusal.</param>
+    /// <param name="deepen">Gives the foreground to apply in its place, once it is known to fit.</param>
+    private void Step(Func<Foreground> make, string what, Func<Foreground>? deepen = null)
     {
+        if (hasPainted)
+        {
+            Draft.Stage();
+        }
+
+        hasPainted = true;
+        var foreground = make();
         var bounds = Shape.Bounds.Coarser(foreground.Level);
         if (!foreground.Area.Intersects(bounds))
         {
@@ -295,15 +328,32 @@ public sealed class ImageEditor
         }
         else
         {
-            Prepare(foreground.Level, foreground.Area, bringsPixels: false);
+            Prepare(foreground.Level, foreground.Area, foreground.Effect, bringsPixels: false, foreground.IsSoft);
         }
 
-        if (Draft.CountTiles(foreground, TilesMax) > TilesMax)
+        if (!Fits(foreground))
         {
-            string need = $"more than {(long)TilesMax << 16} pixels at level {foreground.Level}";
+            string need = $"more than {PixelsMax} pixels at level {foreground.Level}";
             throw TileEngineException.Limit($"{what} needs {need}, the limit for one edit; use a coarser level");
         }
 
-        Draft.Apply(foreground, Shape);
+        Draft.Apply(deepen?.Invoke() ?? foreground, Shape);
+    }
+
+    private bool Fits(Foreground foreground) => Draft.CountTiles(foreground, TilesMax) <= TilesMax;
+
+    /// <summary>A region with as many of its finer levels as one edit may write.</summary>
+    private PixelForeground Deepest(RegionPixels pixels, Effect effect)
+    {
+        int wanted = pixels.DepthMax;
+        int depth = Fits(To(wanted)) ? wanted : Enumerable.Range(1, wanted).First(deeper => !Fits(To(deeper))) - 1;
+        if (depth < wanted)
+        {
+            job.Warn($"the region keeps {depth} of its {wanted} finer levels, since one edit may write {PixelsMax} pixels");
+        }
+
+        return To(depth);
+
+        PixelForeground To(int levels) => new(pixels with { Depth = levels }, effect);
     }
 }

@@ -20,13 +20,13 @@ public sealed record ImageFormat(int Bands = 3, SampleType Type = SampleType.UIn
     public bool IsCategorical { get; init; }
 
     /// <summary>
-    /// Whether each page holds its tile's own samples, in place of differences from the parent. Floats of unlike size have
-    /// no exact differences, and codes have no mean.
+    /// Whether samples are carried beside the planes that arithmetic works on. Floats of unlike size have no exact differences,
+    /// and codes have no mean.
     /// </summary>
-    internal bool HasSamplePages => Basis == Basis.Haar && (Type.IsFloat() || IsCategorical);
+    internal bool KeepsSamples => Type.IsFloat() || IsCategorical;
 
-    /// <summary>Whether a file's samples are kept beside a B-spline's coefficients, which hold too few bits for them.</summary>
-    internal bool KeepsSamplesBesideSplines => Basis != Basis.Haar && Type.Size() >= 4;
+    /// <summary>Whether each page of the ground holds its tile's own samples, in place of differences from the parent.</summary>
+    internal bool HasSamplePages => Basis == Basis.Haar && KeepsSamples;
 
     internal void Check()
     {

@@ -64,7 +64,8 @@ public sealed class ImageSnapshot
 
     /// <summary>The finest level with stored detail, or 0 if that is finer. Ink goes on beneath it.</summary>
     public int FinestLevel =>
-        Read(image => image.NodesAt(image.Shape.Top).Select(node => NodeTag.Of(node.Slot).FinestDetail).Append(0).Min());
+        Read(image => image.Trees.SelectMany(tree => tree.NodesAt(tree.Shape.Top))
+            .Select(node => NodeTag.Of(node.Slot).FinestDetail).Append(0).Min());
 
     /// <summary>Named texts that travel with the image, such as its georeferencing.</summary>
     public IReadOnlyDictionary<string, string> Properties =>
@@ -154,7 +155,7 @@ public sealed class ImageSnapshot
         int bands = settings.Bands?.Count ?? Format.Bands;
         double result = area.Area * (PixelBytes(settings) + bands + sizeof(float));
         var fractional = FractionalLevel.Of(level);
-        return (long)result + RegionReader.EstimateWorkBytes(cache.Room, Format, bands, fractional, settings.Smooth);
+        return (long)result + RegionReader.EstimateWorkBytes(location.Pyramid, bands, fractional, settings.Smooth);
     }
 
     /// <summary>Reads from the pyramid, following this version's pages if a compaction has moved them.</summary>
@@ -207,7 +208,7 @@ public sealed class ImageSnapshot
     }
 
     private Location Locate(Head head, Manifest manifest) =>
-        new(head, manifest, new Pyramid(State.Shape, manifest.Arrays, State.Brushes, log.Pages, cache, manifest.Id));
+        new(head, manifest, State.ToPyramid(manifest, log.Pages, cache));
 
     private sealed record Location(Head Head, Manifest Manifest, Pyramid Pyramid);
 }

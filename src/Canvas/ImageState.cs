@@ -1,23 +1,29 @@
 using TileEngine.Canvas.Attached;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
+using TileEngine.Storage.Pages;
+using TileEngine.Storage.Versions;
 
 namespace TileEngine.Canvas;
 
 /// <summary>What a manifest says about an image.</summary>
 /// <param name="Shape">The image's own pyramid.</param>
-/// <param name="CoarsestEdit">The coarsest level that anything was placed at: smooth magnification starts no higher.</param>
 /// <param name="Changed">The pixels of level 0 that this version changed.</param>
 /// <param name="Brushes">The image brushes; brush n has pyramid n.</param>
-internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRect Changed, IReadOnlyList<Brush> Brushes)
+internal sealed record ImageState(PyramidShape Shape, PixelRect Changed, IReadOnlyList<Brush> Brushes)
 {
     public const int BrushesMax = 255;
 
-    /// <summary>Codec 1, of format 1, has no flags in its shapes and no edited areas.</summary>
+    /// <summary>Codec 1, of format 1, has no flags in its shapes, and one level for all that follows the brushes.</summary>
     private const byte Codec = 2;
 
     /// <summary>Oldest first. Only an image with attachments notes them.</summary>
     public IReadOnlyList<EditedArea> Edited { get; init; } = [];
+
+    public IReadOnlyList<Placement> Placements { get; init; } = [];
+
+    /// <inheritdoc cref="Pyramid.SplineGround"/>
+    public PyramidShape? SplineGround { get; init; }
 
     public static ImageState Read(ReadOnlySpan<byte> bytes)
     {
@@ -25,7 +31,7 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
         byte codec = reader.Byte();
         ByteReader.Require(codec is >= 1 and <= Codec, "an image's state has an unknown codec");
         var shape = ReadShape(ref reader, codec, 0);
-        int coarsestEdit = Level(ref reader);
+        int coarsestEdit = codec == 1 ? Level(ref reader) : 0;
         var changed = reader.Rect();
         var brushes = new Brush[reader.Count(BrushesMax)];
         for (int i = 0; i < brushes.Length; i++)
@@ -36,21 +42,31 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
             brushes[i] = new Brush(origin, own, baseLevel, finestLevel, width, height);
         }
 
-        var edited = new EditedArea[codec > 1 ? reader.Count(EditedArea.CountMax) : 0];
-        for (int i = 0; i < edited.Length; i++)
+        var state = new ImageState(shape, changed, brushes);
+        if (codec == 1)
         {
-            edited[i] = EditedArea.Read(ref reader);
+            var ground = shape.Format.Basis == Basis.Haar ? null : shape;
+            return state with { Placements = [new(shape.Bounds, coarsestEdit, IsPicture: true)], SplineGround = ground };
         }
 
-        return new ImageState(shape, coarsestEdit, changed, brushes) { Edited = edited };
+        return state with
+        {
+            Edited = ReadList(ref reader, EditedArea.CountMax, EditedArea.Read),
+            Placements = ReadList(ref reader, Placement.CountMax, Placement.Read),
+            SplineGround = reader.Count(1) == 1
+                ? shape with { Bounds = reader.Rect(), Top = reader.Signed(0, Limits.LevelMax) }
+                : null,
+        };
     }
+
+    public Pyramid ToPyramid(Manifest manifest, PageReader pages, NodeCache cache) =>
+        new(Shape, manifest.Arrays, Brushes, pages, cache, manifest.Id) { SplineGround = SplineGround };
 
     public byte[] ToBytes()
     {
         using var writer = new ByteWriter();
         writer.Byte(Codec);
         Write(writer, Shape);
-        writer.Signed(CoarsestEdit);
         writer.Rect(Changed);
         writer.Unsigned((ulong)Brushes.Count);
         foreach (var brush in Brushes)
@@ -69,7 +85,31 @@ internal sealed record ImageState(PyramidShape Shape, int CoarsestEdit, PixelRec
             area.Write(writer);
         }
 
+        writer.Unsigned((ulong)Placements.Count);
+        foreach (var placement in Placements)
+        {
+            placement.Write(writer);
+        }
+
+        writer.Unsigned(SplineGround is null ? 0 : 1UL);
+        if (SplineGround is not null)
+        {
+            writer.Rect(SplineGround.Bounds);
+            writer.Signed(SplineGround.Top);
+        }
+
         return writer.Written.ToArray();
+    }
+
+    private static T[] ReadList<T>(ref ByteReader reader, int countMax, PageParser<T> read)
+    {
+        var list = new T[reader.Count(countMax)];
+        for (int i = 0; i < list.Length; i++)
+        {
+            list[i] = read(ref reader);
+        }
+
+        return list;
     }
 
     private static int Level(ref ByteReader reader) => reader.Signed(Limits.LevelMin, Limits.LevelMax);

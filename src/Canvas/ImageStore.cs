@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
 using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Versions;
 
@@ -130,7 +131,9 @@ public sealed class ImageStore : IDisposable
         Commit(name, description, options ?? EditOptions.Default, (transaction, current) =>
         {
             using var admission = options?.Admit?.Invoke(current);
-            var editor = new ImageEditor(this, Versions.Log(name), transaction, current, options ?? EditOptions.Default);
+            var log = Versions.Log(name);
+            using var staging = new StagedPages(log.Pages, ScratchFolder);
+            var editor = new ImageEditor(this, log, transaction, staging, current, options ?? EditOptions.Default);
             change(editor);
             return editor.IsNeedless ? null : editor.Finish();
         });

@@ -25,13 +25,16 @@ public sealed record Paint(Shape Shape)
     /// <summary>Procedural ink, tinted by the colour, which adds new detail on every finer level.</summary>
     public IReadOnlyList<TextureWeight> Textures { get; init; } = [];
 
-    /// <summary>Picks one of a random texture's variations.</summary>
+    /// <summary>Picks one of the variations of a random texture, or of a synthesis.</summary>
     public long Seed { get; init; }
 
-    /// <summary>
-    /// A picture to paint with, mirrored to tile without a join, with its own finer levels. Tinted by the colour.
-    /// </summary>
+    /// <summary>A picture to paint with, with its own finer levels. Tinted by the colour.</summary>
     public ImageRegion? Brush { get; init; }
+
+    public BrushTiling BrushTiling { get; init; }
+
+    /// <summary>Magnifies the shape's coverage smoothly on all finer levels, so that coarse work shows no squares.</summary>
+    public bool Soft { get; init; }
 
     /// <summary>
     /// Paints the image's own local average, which takes away detail and ink. Coverage stays; colour and operation are not

@@ -55,6 +55,9 @@ public readonly record struct PixelRect(long X, long Y, long Width, long Height)
     /// <summary>The range of tiles that this rectangle touches.</summary>
     public PixelRect Tiles() => Coarser(8);
 
+    /// <summary>How much more the rectangle around this and another covers than the two do.</summary>
+    internal double WasteWith(PixelRect other) => Union(other).Area - Area - other.Area;
+
     internal PixelRect Inflate(long margin) => new(X - margin, Y - margin, Width + (2 * margin), Height + (2 * margin));
 
     internal PixelRect Offset(long x, long y) => this with { X = X + x, Y = Y + y };

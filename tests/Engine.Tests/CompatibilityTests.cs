@@ -50,7 +50,7 @@ public sealed class CompatibilityTests : IDisposable
             from page in new[] { entry.Slot.Primary, entry.Slot.Secondary, image.Manifest.Properties }
             where !page.IsEmpty
             select pages.Read(page, (ref reader) => (Canvas.Pages.PageKind)reader.Byte());
-        Assert.Equal(Enum.GetValues<Canvas.Pages.PageKind>(), kinds.Distinct().Order());
+        Assert.Equal(Enum.GetValues<Canvas.Pages.PageKind>().Except([Canvas.Pages.PageKind.Spline]), kinds.Distinct().Order());
     }
 
     private void AssertReadsAs(string[] expected) => Assert.Equal(expected, FormatFixture.Describe(test.Store), (wanted, got) =>

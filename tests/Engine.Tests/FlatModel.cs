@@ -10,6 +10,8 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
 
     public delegate void PixelChange(long x, long y, Span<double> pixel);
 
+    public delegate void SmoothChange(long x, long y, Span<double> pixel, double[] controls);
+
     public PixelRect Bounds { get; set; }
 
     public static void Composite(CompositeOp op, Span<double> pixel, ReadOnlySpan<double> colour, double alpha)
@@ -39,16 +41,73 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
         }
     }
 
-    public void Ingest(Raster pixels, long left, long top, int level, CompositeOp op)
+    /// <summary>
+    /// Changes every finest pixel inside the bounds that an edit reaches. Its controls are given for the pixels of a rectangle,
+    /// and are magnified by a B-spline; past the bounds they repeat the last pixel inside.
+    /// </summary>
+    public void ChangeSmoothly(int level, int degree, PixelRect rect, Func<long, long, double[]> controlsAt, SmoothChange change)
+    {
+        var (inside, depth) = (Bounds.Coarser(level), level - finest);
+        double[][] controls = [.. rect.Cells().Select(cell => controlsAt(cell.X, cell.Y))];
+        var reached = rect.Inflate(degree).Coarser(-depth).Intersect(Bounds.Coarser(finest));
+        var columns = Enumerable.Range(0, (int)reached.Width).Select(x => Taps(reached.X + x, inside.X, inside.Right)).ToArray();
+        var mixed = new double[controls[0].Length];
+        for (long y = reached.Y; y < reached.Bottom; y++)
+        {
+            var rows = Array.FindAll(Taps(y, inside.Y, inside.Bottom), tap => tap.At >= rect.Y && tap.At < rect.Bottom);
+            for (long x = reached.X; x < reached.Right; x++)
+            {
+                Array.Clear(mixed);
+                foreach (var (column, across) in columns[x - reached.X])
+                {
+                    foreach (var (row, down) in column >= rect.X && column < rect.Right ? rows : [])
+                    {
+                        double[] own = controls[((row - rect.Y) * rect.Width) + column - rect.X];
+                        for (int i = 0; i < mixed.Length; i++)
+                        {
+                            mixed[i] += own[i] * across * down;
+                        }
+                    }
+                }
+
+                change(x, y, Pixel(x, y), mixed);
+            }
+        }
+
+        (long At, double Weight)[] Taps(long pixel, long first, long end) =>
+        [
+            .. from offset in Enumerable.Range(-degree, (2 * degree) + 1)
+               let sample = (pixel >> depth) + offset
+               let weight = Spline(depth == 0 ? 0 : degree, Math.ScaleB(pixel + 0.5, -depth) - sample - 0.5)
+               where weight > 0
+               select (Math.Clamp(sample, first, end - 1), weight),
+        ];
+    }
+
+    public void Ingest(Raster pixels, long left, long top, int level, CompositeOp op, int degree = 0)
     {
         var rect = new PixelRect(left, top, pixels.Width, pixels.Height);
         Bounds = Bounds.Union(rect.Coarser(-level));
+        if (degree > 0)
+        {
+            ChangeSmoothly(level, degree, rect, Premultiplied, (_, _, pixel, paint) =>
+                Composite(op, pixel, [.. paint[..^1].Select(value => value / Math.Max(paint[^1], 1e-300))], paint[^1]));
+            return;
+        }
+
         var colour = new double[bands];
         Change(level, rect, (x, y, pixel) =>
         {
             pixels.Read((int)(((y - top) * pixels.Width) + x - left) * bands, 1, colour);
             Composite(op, pixel, colour, pixels.CoverageAt((int)(x - left), (int)(y - top)));
         });
+
+        double[] Premultiplied(long x, long y)
+        {
+            var (column, row) = ((int)(x - left), (int)(y - top));
+            double alpha = pixels.CoverageAt(column, row);
+            return [.. Enumerable.Range(0, bands).Select(band => alpha * pixels.SampleAt(column, row, band)), alpha];
+        }
     }
 
     /// <summary>
@@ -113,6 +172,12 @@ internal sealed class FlatModel(int finest, PixelRect room, int bands = 3)
 
         return largest;
     }
+
+    /// <summary>By the recurrence of Cox and de Boor.</summary>
+    private static double Spline(int degree, double distance) => degree == 0
+        ? (distance is >= -0.5 and < 0.5 ? 1 : 0)
+        : (((((degree + 1) / 2.0) + distance) * Spline(degree - 1, distance + 0.5))
+            + ((((degree + 1) / 2.0) - distance) * Spline(degree - 1, distance - 0.5))) / degree;
 
     private Span<double> Pixel(long x, long y) =>
         values.AsSpan((int)(((y - area.Y) * area.Width) + x - area.X) * (bands + 1), bands + 1);

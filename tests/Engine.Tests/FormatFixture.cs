@@ -51,8 +51,8 @@ internal static class FormatFixture
         using var gappy = TestPictures.Photo(37, 20, seed: 5, bands: 2, SampleType.Float32);
         gappy.Samples<float>()[3] = float.NaN;
         Ingest(store, "gaps", gappy, Basis.Haar);
-        using var wide = TestPictures.Photo(37, 20, seed: 6, bands: 1, SampleType.Int32);
-        Ingest(store, "samples beside splines", wide, Basis.Linear);
+        store.Edit("gaps", "soft", editor =>
+            editor.Adjust(new Adjustment { Gain = [1.5], Shape = Rect(1, 1, 3, 2), Level = 2, Soft = true }));
 
         store.Create("classes", 600, 20, new ImageFormat(1) { IsCategorical = true });
         store.Edit("classes", "codes", editor =>

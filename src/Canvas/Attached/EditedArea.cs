@@ -35,13 +35,11 @@ internal readonly record struct EditedArea(PixelRect Area, long Version, bool Br
                     from first in Enumerable.Range(0, later)
                     where earlier[first].BroughtPixels == earlier[later].BroughtPixels
                     select (First: first, Later: later);
-        var (merged, kept) = pairs.MinBy(pair => Waste(earlier[pair.First].Area, earlier[pair.Later].Area));
+        var (merged, kept) = pairs.MinBy(pair => earlier[pair.First].Area.WasteWith(earlier[pair.Later].Area));
         var (a, b) = (earlier[merged], earlier[kept]);
         earlier[kept] = b with { Area = a.Area.Union(b.Area), Version = Math.Max(a.Version, b.Version) };
         earlier.RemoveAt(merged);
     }
-
-    private static double Waste(PixelRect a, PixelRect b) => a.Union(b).Area - a.Area - b.Area;
 
     private bool Implies(EditedArea other) => Version >= other.Version && Area.Contains(other.Area);
 }

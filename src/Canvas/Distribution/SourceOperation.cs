@@ -1,4 +1,3 @@
-using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Writing;
 
 namespace TileEngine.Canvas.Distribution;
@@ -8,7 +7,7 @@ internal readonly record struct SourceOperation(CompositeOp? Op)
 {
     public static SourceOperation AddColour => default;
 
-    public Stamp ToStamp(PixelPlanes pixels) => Op is { } op ? Stamp.Composite(op, pixels) : Stamp.Add(pixels);
+    public Effect Effect => new PictureEffect(Op);
 
     public void ApplyHere(ImageEditor editor, ITileSource source)
     {

@@ -31,23 +31,24 @@ internal sealed class SplitWrite : IDisposable
     /// <param name="tasksWanted">Tasks are made smaller until there are this many.</param>
     public SplitWrite(ImageEditor editor, long baseSequence, ITileSource source, SourceOperation operation, int tasksWanted)
     {
-        editor.Prepare(source.Level, source.Area);
+        editor.Prepare(source.Level, source.Area, operation.Effect);
         draft = editor.Draft;
+        draft.Settle();
         var (image, shape) = (draft.Image, draft.Image.Shape);
         (spill, pixels) = (new ScratchFile(draft.Job.ScratchFolder), new SourcePixels(source, shape.Format, draft.Job));
-        foreground = new PixelForeground(pixels, operation.ToStamp);
+        foreground = new PixelForeground(pixels, operation.Effect);
         var context = new WriteContext(image, shape.Top, new SlotChanges(), draft.Segments, draft.Job);
         int level = Math.Min(source.Level + DepthMax + 1, shape.Top);
         do
         {
             level--;
-            roots = [.. new HaarPass(context, foreground) { Subtrees = (level, _ => null) }.Leaves()
+            roots = [.. new WritePass(context, foreground) { Subtrees = (level, _ => null) }.Leaves()
                 .Where(leaf => leaf.Level == level)];
         }
         while (roots.Count < tasksWanted && level > source.Level + DepthMin);
 
         draft.Segments.Flush();
-        var state = new Manifest(image.Arrays, new ImageState(shape, 0, default, image.Brushes).ToBytes(), default);
+        var state = new Manifest(image.Arrays, new ImageState(shape, default, image.Brushes).ToBytes(), default);
         state = state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch };
         pattern = new SubtreeTask(baseSequence, state, operation, source.Level, new TileAddress(level, 0, 0));
     }
@@ -79,7 +80,7 @@ internal sealed class SplitWrite : IDisposable
     public void Finish() => draft.Pass(draft.Image.Shape, draft.Image.Shape.Top, context =>
     {
         var quiet = context with { Job = context.Job with { Report = _ => { } } };
-        new HaarPass(quiet, foreground) { Subtrees = (pattern.Root.Level, root => Replay(root, context.Slots)) }.Run();
+        new WritePass(quiet, foreground) { Subtrees = (pattern.Root.Level, root => Replay(root, context.Slots)) }.Run();
     });
 
     public void Dispose()

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using TileEngine.Canvas.Coats;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
@@ -17,16 +18,11 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
     public static SubtreeResult Read(ref ByteReader reader)
     {
         var (segments, bytes, changes) = (ReadArray<SegmentId>(ref reader), reader.Signed(), SlotChanges.Read(ref reader));
-        int bands = reader.Count(Limits.BandsMax);
-        if (bands == 0)
-        {
-            return new(segments, bytes, changes, null);
-        }
-
-        Plane[] planes = ReadPlanes(ref reader), samples = ReadPlanes(ref reader);
-        var tag = new NodeTag(reader.Byte() != 0, reader.Byte() != 0, (int)reader.Signed());
-        var quarter = new PixelPlanes(bands, planes, samples.Length == 0 ? null : samples);
-        return new(segments, bytes, changes, new WrittenNode(quarter, tag));
+        var ground = ReadQuarter(ref reader) is { } quarter ? new GroundNode(quarter, ReadTag(ref reader)) : null;
+        var coated = ReadQuarter(ref reader) is { } means
+            ? new CoatedNode(means, ReadPlane(ref reader), ReadTag(ref reader))
+            : null;
+        return new(segments, bytes, changes, ground is null && coated is null ? null : new WrittenNode(ground, coated));
     }
 
     public void Write(ByteWriter writer)
@@ -34,14 +30,40 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
         writer.Block(MemoryMarshal.AsBytes(Segments.AsSpan()));
         writer.Signed(Bytes);
         Changes.Write(writer);
-        writer.Unsigned((ulong)(Node?.Quarter.Bands ?? 0));
-        if (Node is { Quarter: var quarter, Tag: var tag })
+        Write(writer, Node?.Ground?.Quarter);
+        if (Node?.Ground is { } ground)
+        {
+            Write(writer, ground.Tag);
+        }
+
+        Write(writer, Node?.Coated?.Quarter);
+        if (Node?.Coated is { } coated)
+        {
+            Write(writer, coated.Touched);
+            Write(writer, coated.Tag);
+        }
+    }
+
+    private static PixelPlanes? ReadQuarter(ref ByteReader reader) => reader.Count(Limits.BandsMax) is var bands and > 0
+        ? new PixelPlanes(bands, ReadPlanes(ref reader), ReadPlanes(ref reader) is { Length: > 0 } samples ? samples : null)
+        : null;
+
+    private static void Write(ByteWriter writer, PixelPlanes? quarter)
+    {
+        writer.Unsigned((ulong)(quarter?.Bands ?? 0));
+        if (quarter is not null)
         {
             Write(writer, quarter.Planes);
             Write(writer, quarter.Samples ?? []);
-            writer.Raw([Convert.ToByte(tag.Exists), Convert.ToByte(tag.HasChildren)]);
-            writer.Signed(tag.FinestDetail);
         }
+    }
+
+    private static NodeTag ReadTag(ref ByteReader reader) => new(reader.Byte() != 0, reader.Byte() != 0, (int)reader.Signed());
+
+    private static void Write(ByteWriter writer, NodeTag tag)
+    {
+        writer.Raw([Convert.ToByte(tag.Exists), Convert.ToByte(tag.HasChildren)]);
+        writer.Signed(tag.FinestDetail);
     }
 
     private static T[] ReadArray<T>(ref ByteReader reader) where T : unmanaged =>

@@ -39,14 +39,14 @@ internal sealed record SubtreeTask(
     public SubtreeResult Run(ImageStore store, string image, ITileSource source, JobContext job)
     {
         var (log, state) = (store.Versions.Log(image), ImageState.Read(Draft.State));
-        var old = new Pyramid(state.Shape, Draft.Arrays, state.Brushes, log.Pages, store.Cache, Draft.Id);
+        var old = state.ToPyramid(Draft, log.Pages, store.Cache);
         using var segments = new SegmentWriter(log.Blobs, log.Folder, BaseSequence, log.Chance);
         using var pixels = new SourcePixels(source, state.Shape.Format, job);
         try
         {
             var changes = new SlotChanges();
             var context = new WriteContext(old, state.Shape.Top, changes, segments, job);
-            var node = new HaarPass(context, new PixelForeground(pixels, SourceOperation.ToStamp)).RunSubtree(Root);
+            var node = new WritePass(context, new PixelForeground(pixels, SourceOperation.Effect)).RunSubtree(Root);
             segments.Flush();
             job.Cancellation.ThrowIfCancellationRequested();
             return new SubtreeResult([.. segments.Segments], segments.BytesWritten, changes, node);

@@ -70,7 +70,7 @@ internal sealed class HaarPageWriter(int bands, bool mayRound, bool isTop, Func<
                 inside ??= findParentInside();
                 if (!isAlpha && lastColour?.Coverage != coverage)
                 {
-                    lastColour = (coverage, Precision.Fineness(Transform.Of(Basis.Haar).Analyse(coverage).Low, inside));
+                    lastColour = (coverage, Precision.Fineness(Transform.Haar.Analyse(coverage).Low, inside));
                 }
 
                 var fineness = isAlpha ? Precision.Fineness(Plane.One, inside) : lastColour!.Value.Fineness;

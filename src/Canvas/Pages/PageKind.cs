@@ -8,6 +8,8 @@ internal enum PageKind : byte
 {
     Haar16 = 1,
     Haar32 = 2,
+
+    /// <summary>Only format 1 writes these.</summary>
     Spline = 3,
     Pending = 4,
     Properties = 5,
@@ -15,9 +17,7 @@ internal enum PageKind : byte
     /// <summary>A page of another kind follows, with a coverage for each band.</summary>
     BandCoverage = 6,
     Samples = 7,
-
-    /// <summary>A B-spline page, with the tile's own samples after its coefficients.</summary>
-    SplineAndSamples = 8,
+    Coats = 8,
 }
 
 internal static class PageKinds

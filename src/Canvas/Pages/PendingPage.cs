@@ -28,11 +28,7 @@ internal static class PendingPage
         writer.Unsigned((ulong)pending.Inks.Length);
         foreach (var (source, amplitude) in pending.Inks)
         {
-            writer.Byte((byte)source.Kind);
-            writer.Text(source.Texture);
-            writer.Signed(source.BaseLevel);
-            writer.Signed(source.Seed);
-            writer.Rect(source.Clip);
+            source.Write(writer);
             Write(writer, amplitude.Widened(planes), exact);
         }
     }
@@ -42,13 +38,10 @@ internal static class PendingPage
         int planes = reader.ReadPlaneCount(bands);
         reader.Expect(PageKind.Pending);
         Plane[] scale = ReadPlanes(ref reader, planes, side), tint = ReadPlanes(ref reader, planes, side);
-        var inks = new Ink[reader.Count(Pending.InksMax)];
+        var inks = new Ink[reader.Count(InkLimits.KeptMax + InkLimits.EdgesMax)];
         for (int i = 0; i < inks.Length; i++)
         {
-            var source = new InkSource(
-                (InkKind)reader.Count((int)InkKind.Brush), reader.Text(), reader.Signed(Limits.LevelMin, Limits.LevelMax),
-                reader.Signed(), reader.Rect());
-            inks[i] = new Ink(source, ReadPlanes(ref reader, planes, side));
+            inks[i] = new Ink(InkSource.Read(ref reader), ReadPlanes(ref reader, planes, side));
         }
 
         return new Pending(bands, scale, tint, inks);

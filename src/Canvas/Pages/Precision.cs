@@ -13,6 +13,9 @@ internal static class Precision
     /// <summary>The step for an opaque pixel.</summary>
     public const double Step = 1.0 / 256;
 
+    /// <summary>Each rounding moves an overview by up to half a step; after this many, parents keep their fractions.</summary>
+    public const int RoundedLevelsMax = 3;
+
     private const double BorderFineness = 1 << 24, PartialFineness = 4;
 
     /// <summary>For each pixel, the power of two by which its step is finer than an opaque pixel's.</summary>

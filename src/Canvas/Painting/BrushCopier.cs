@@ -5,8 +5,8 @@ using TileEngine.Canvas.Writing;
 namespace TileEngine.Canvas.Painting;
 
 /// <summary>
-/// Builds an image brush's band-pass pyramid ("Live Paint", 7.1) inside the painted image. The region is mirrored across
-/// and down, so that any picture tiles without a join, and its gaps take its mean colour.
+/// Builds an image brush's band-pass pyramid ("Live Paint", 7.1) inside the painted image. It holds one period: the region,
+/// and its mirror images if it is to be mirrored. Its gaps take its mean colour.
 /// </summary>
 internal sealed class BrushCopier : IPixels
 {
@@ -17,13 +17,10 @@ internal sealed class BrushCopier : IPixels
     private readonly int depth;
     private readonly double[] mean;
 
-    private BrushCopier(ImageRegion region, PyramidShape image, int level, int depth)
+    private BrushCopier(ImageRegion region, PyramidShape image, int level, int depth, PixelRect period)
     {
         (this.region, bands, this.depth, Level) = (region, image.Format.Bands, depth, level - depth);
-
-        // The margin repeats the period as far as a spline's filters reach.
-        var period = new PixelRect(0, 0, 2 * region.Area.Width, 2 * region.Area.Height);
-        Area = period.Inflate(2 * image.Transform.Spread).Coarser(-depth);
+        Area = period.Coarser(-depth);
         int coarser = Math.Min(Limits.LevelMax - region.Level, Math.Max(0, PyramidShape.TopFor(region.Area) - 2));
         var overview = region.Area.Coarser(coarser);
         var small = region.Read(overview, -coarser, bands);
@@ -41,12 +38,20 @@ internal sealed class BrushCopier : IPixels
     /// <summary>
     /// The number of the brush that holds this region for painting at this level; it is copied in if there is none.
     /// </summary>
-    public static int Ensure(Draft draft, ImageRegion region, int level)
+    public static int Ensure(Draft draft, ImageRegion region, int level, BrushTiling tiling)
     {
         var (image, brushes) = (draft.Image.Shape, draft.Image.Brushes);
         region.Check(image.Format.Bands);
         region = region with { Area = region.Area.Intersect(region.Image.BoundsAt(region.Level)) };
-        string origin = $"{region.Image.Id:N} {region.Level} {region.Area}";
+        int copies = tiling == BrushTiling.Mirror ? 2 : 1;
+        int sideMin = tiling == BrushTiling.Synthesis ? Synthesis.SideMin : SideMin;
+        if (Math.Min(region.Area.Width, region.Area.Height) < sideMin || level > 30)
+        {
+            throw TileEngineException.Invalid(
+                $"a brush must be at least {sideMin} pixels each way, and be painted at level 30 or finer");
+        }
+
+        string origin = $"{region.Image.Id:N} {region.Level} {region.Area} {copies} {region.Depth}";
         if (brushes.FirstOrDefault(brush => brush.Origin == origin && brush.BaseLevel == level) is { } known)
         {
             return known.Shape.Number;
@@ -59,13 +64,8 @@ internal sealed class BrushCopier : IPixels
                 + "choose a smaller region, or a coarser level of it");
         }
 
-        if (Math.Min(region.Area.Width, region.Area.Height) < SideMin || level > 30)
-        {
-            throw TileEngineException.Invalid(
-                $"a brush must be at least {SideMin} pixels each way, and be painted at level 30 or finer");
-        }
-
         int depth = 0, available = Math.Min(region.Level - FinestLevel(region), level - Limits.LevelMin);
+        available = Math.Min(available, region.Depth ?? available);
         while (depth < available && region.Area.Coarser(-depth - 1).Area <= PixelsMax)
         {
             depth++;
@@ -76,15 +76,14 @@ internal sealed class BrushCopier : IPixels
             draft.Job.Warn($"the brush keeps {depth} of its {available} finer levels, since it may have {PixelsMax} pixels");
         }
 
-        var copier = new BrushCopier(region, image, level, depth);
+        var period = new PixelRect(0, 0, copies * region.Area.Width, copies * region.Area.Height);
+        var copier = new BrushCopier(region, image, level, depth, period);
         var bounds = copier.Area.Coarser(-copier.Level);
-        var shape = new PyramidShape(brushes.Count + 1, image.Format with { Type = SampleType.Float32 }, bounds,
-            Math.Max(level, PyramidShape.TopFor(bounds)));
-        draft.Apply(new PixelForeground(copier, pixels => Stamp.Composite(CompositeOp.Over, pixels)), shape);
-        draft.Image = draft.Image with
-        {
-            Brushes = [.. brushes, new Brush(origin, shape, level, copier.Level, 2 * region.Area.Width, 2 * region.Area.Height)],
-        };
+        var format = new ImageFormat(image.Bands, SampleType.Float32);
+        var shape = new PyramidShape(brushes.Count + 1, format, bounds, Math.Max(level, PyramidShape.TopFor(bounds)));
+        draft.Apply(new PixelForeground(copier, new PictureEffect(CompositeOp.Over)), shape);
+        var brush = new Brush(origin, shape, level, copier.Level, period.Width, period.Height);
+        draft.Image = draft.Image with { Brushes = [.. brushes, brush] };
         return shape.Number;
     }
 
@@ -101,17 +100,9 @@ internal sealed class BrushCopier : IPixels
         Plane Filled(int band) =>
             PlaneMath.MultiplyAdd(Plane.One.Minus(pixels.CoverageOf(band)), Plane.Constant(mean[band]), pixels.Planes[band]);
 
-        Plane Pick(Plane plane)
-        {
-            double[] values = plane.As<double>((int)needed.Area), picked = Plane.Allocate<double>(columns.Length * rows.Length);
-            for (int i = 0; i < picked.Length; i++)
-            {
-                long x = columns[i % columns.Length] - needed.X, y = rows[i / columns.Length] - needed.Y;
-                picked[i] = values[(y * needed.Width) + x];
-            }
+        Plane Pick(Plane plane) => plane.Pick(From(columns, needed.X), From(rows, needed.Y)).Simplified();
 
-            return new Plane(picked, columns.Length).Simplified();
-        }
+        static int[] From(long[] places, long first) => Array.ConvertAll(places, place => (int)(place - first));
     }
 
     private static int FinestLevel(ImageRegion region)

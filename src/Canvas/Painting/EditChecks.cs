@@ -20,6 +20,7 @@ internal static class EditChecks
     public static void Codes(Paint paint, double[] colour)
     {
         RefuseForCodes(paint.Smooth, "smoothing");
+        RefuseForCodes(paint.Soft, "soft paint");
         RefuseForCodes(paint.Textures.Count > 0 || paint.Brush is not null, "a texture or a brush");
         RefuseForCodes(paint.Opacity < 1, "an opacity below 1");
         RefuseForCodes(!Array.TrueForAll(colour, double.IsInteger), "a colour with a fraction");

@@ -1,4 +1,4 @@
-using TileEngine.Canvas.Planes;
+using System.Globalization;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 using TileEngine.Wavelet.Textures;
@@ -33,27 +33,25 @@ internal static class Foregrounds
 
         if (paint.Smooth)
         {
-            return new SmoothingForeground(level.Whole, mask, paint.Opacity);
+            return new SmoothingForeground(level.Whole, mask, paint.Opacity) { IsSoft = paint.Soft };
         }
 
-        if (kinds == 0)
-        {
-            return new ShapeForeground(level.Whole, mask, coverage =>
-            {
-                var alpha = coverage.Times(paint.Opacity);
-                return Stamp.Paint(paint.Op, colour.Select(value => alpha.Times(value)), alpha);
-            });
-        }
-
-        var shape = draft.Image.Shape;
-        var mix = paint.Brush is null ? Mix(paint, shape, level.Whole, colour) : [BrushShare(paint.Brush)];
-        return new InkForeground(level.Whole, mask, paint.Op, paint.Opacity, mix);
+        var mix = paint.Brush is null ? Mix(paint, level.Whole, colour) : [BrushShare(paint.Brush)];
+        var effect = new PaintEffect(paint.Op, paint.Opacity, mix.Length == 0 ? colour : new double[colour.Length], mix);
+        return new ShapeForeground(level.Whole, mask, effect) { IsSoft = paint.Soft };
 
         InkShare BrushShare(ImageRegion brush)
         {
-            int number = BrushCopier.Ensure(draft, brush, level.Whole);
-            var source = new InkSource(InkKind.Brush, "", level.Whole, number, shape.Bounds);
-            return new InkShare(source, [.. colour.Select(value => value / white)], Refines: true);
+            if (!Enum.IsDefined(paint.BrushTiling))
+            {
+                throw TileEngineException.Invalid($"there is no tiling {paint.BrushTiling}");
+            }
+
+            int number = BrushCopier.Ensure(draft, brush, level.Whole, paint.BrushTiling);
+            var source = paint.BrushTiling == BrushTiling.Synthesis
+                ? new InkSource(InkKind.Synthesis, paint.Seed.ToString(CultureInfo.InvariantCulture), level.Whole, number)
+                : new InkSource(InkKind.Brush, "", level.Whole, number);
+            return new InkShare(source, [.. colour.Select(value => value / white)]);
         }
     }
 
@@ -66,13 +64,19 @@ internal static class Foregrounds
         var (shape, at) = adjustment.Shape is null
             ? (Shape.Rectangle(image.Bounds), FractionalLevel.Of(0))
             : (adjustment.Shape, level);
-        return new ShapeForeground(at.Whole, shape.ToMask(at, cancellation), coverage => Stamp.Correct(
-            [.. gain.Select(value => PlaneMath.MultiplyAdd(coverage, Plane.Constant(value), Plane.One.Minus(coverage)))],
-            [.. offset.Select(value => coverage.Times(value))]));
+        return new ShapeForeground(at.Whole, shape.ToMask(at, cancellation), new CorrectionEffect(gain, offset))
+        {
+            IsSoft = adjustment.Soft && adjustment.Shape is not null,
+        };
     }
 
-    private static InkShare[] Mix(Paint paint, PyramidShape image, int level, double[] colour)
+    private static InkShare[] Mix(Paint paint, int level, double[] colour)
     {
+        if (paint.Textures.Count > InkLimits.PaintedMax)
+        {
+            throw TileEngineException.Limit($"a mix has at most {InkLimits.PaintedMax} textures, not {paint.Textures.Count}");
+        }
+
         double total = paint.Textures.Sum(texture => texture.Weight);
         return [.. paint.Textures.Select(wanted =>
         {
@@ -84,9 +88,8 @@ internal static class Foregrounds
                     $"the weight of texture '{wanted.Name}' must be a number above 0, not {wanted.Weight}");
             }
 
-            var source = new InkSource(InkKind.Texture, texture.Name, level, paint.Seed, image.Bounds);
-            return new InkShare(source, [.. colour.Select(value => value * wanted.Weight / total)],
-                texture.Refines(image.Transform.Lattice.Scheme));
+            var source = new InkSource(InkKind.Texture, texture.Name, level, paint.Seed);
+            return new InkShare(source, [.. colour.Select(value => value * wanted.Weight / total)]);
         })];
     }
 }

@@ -15,36 +15,33 @@ internal interface IPixels
     bool Touches(PixelRect area);
 
     PixelPlanes? Read(PixelRect window);
+
+    /// <inheritdoc cref="Foreground.HasDetailBeneath"/>
+    bool HasDetailBeneath(PixelRect area) => false;
+
+    /// <inheritdoc cref="Foreground.Finer"/>
+    IPixels Finer(int levels) => this;
 }
 
 /// <summary>A foreground with pixels of its own: a scene, a file, a region of a stored image.</summary>
-internal sealed class PixelForeground(IPixels pixels, Func<PixelPlanes, Stamp> toStamp) : Foreground(pixels.Level)
+internal sealed class PixelForeground(IPixels pixels, Effect effect) : Foreground(pixels.Level, effect)
 {
     public override PixelRect Area => pixels.Area;
 
-    public override bool HasFreshFill => pixels is SourcePixels;
+    public override bool HasFreshPlanes => pixels is SourcePixels;
 
     public override Cover Classify(PixelRect area) =>
         area.Intersects(Area) && pixels.Touches(area.Intersect(Area)) ? Cover.Mixed : Cover.None;
 
-    public override Stamp? Render(Pyramid image, PixelRect window)
+    public override PixelPlanes? Render(Pyramid image, PixelRect window)
     {
-        var (shape, tile) = (image.Shape, window.Inflate(-image.Shape.Transform.Apron));
-        Plane[]? samples = null;
-        var planes = BasisSampler.Sample(shape, Level, window, area =>
-        {
-            var read = pixels.Read(area);
-            samples = read?.Samples?.Map(plane => plane.Crop(area, tile));
-            return read?.Planes;
-        });
-        if (planes is null || planes[^1].IsZero)
-        {
-            return null;
-        }
-
-        var source = new PixelPlanes(shape.Bands, planes, samples);
-        return toStamp(shape.Format.IsCategorical ? Hardened(source) : source);
+        var read = pixels.Read(window);
+        return read is null || read.Planes[^1].IsZero ? null : image.Shape.Format.IsCategorical ? Hardened(read) : read;
     }
+
+    public override bool HasDetailBeneath(PixelRect area) => pixels.HasDetailBeneath(area);
+
+    public override Foreground Finer(int levels) => new PixelForeground(pixels.Finer(levels), Effect);
 
     /// <summary>Codes do not mix, so each either replaces what is there or does not.</summary>
     private static PixelPlanes Hardened(PixelPlanes codes)

@@ -1,4 +1,5 @@
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Reading;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 
@@ -7,7 +8,8 @@ namespace TileEngine.Canvas.Painting;
 /// <summary>
 /// The smoothing brush ("Live Paint", 6.1): it paints the neighbourhood's average, and so hides finer detail and ink.
 /// </summary>
-internal sealed class SmoothingForeground(int level, IMask mask, double opacity) : Foreground(level)
+internal sealed class SmoothingForeground(int level, IMask mask, double opacity)
+    : Foreground(level, new PictureEffect(CompositeOp.In))
 {
     private const double CoverageMin = 1e-12;
 
@@ -18,20 +20,20 @@ internal sealed class SmoothingForeground(int level, IMask mask, double opacity)
 
     public override Cover Classify(PixelRect area) => mask.Classify(area) == Cover.None ? Cover.None : Cover.Mixed;
 
-    public override Stamp? Render(Pyramid image, PixelRect window)
+    public override PixelPlanes? Render(Pyramid image, PixelRect window)
     {
-        if (ShapeForeground.Coverage(mask, image.Shape, Level, window)?.Times(opacity) is not { } alpha)
+        if (mask.Render(window).Times(opacity) is not { IsZero: false } alpha)
         {
             return null;
         }
 
         Taps across = Blur(window.X, window.Width), down = Blur(window.Y, window.Height);
-        var blurred = image.Window(Level, Taps.Input(across, down)).Map(plane => Taps.Apply(across, down, plane));
+        var blurred = Surface.Window(image, Level, Taps.Input(across, down)).Map(plane => Taps.Apply(across, down, plane));
         var known = PlaneMath.Combine(blurred.Planes[^1], alpha, (coverage, strength) => coverage > CoverageMin ? strength : 0);
         var scales = blurred.Coverages.Map(own =>
             PlaneMath.Combine(own, known, (coverage, strength) => coverage > CoverageMin ? strength / coverage : 0));
         var colours = blurred.Planes[..blurred.Bands].Select((plane, band) => plane.Times(scales.At(band)));
-        return Stamp.Paint(CompositeOp.In, colours, known);
+        return new PixelPlanes(blurred.Bands, [.. colours, known]);
     }
 
     private static Taps Blur(long start, long count) => new((int)count, Kernel.Length, (i, weights) =>

@@ -25,7 +25,7 @@ internal sealed class SourcePixels(ITileSource source, ImageFormat format, JobCo
     public void Spill(PixelRect within, WorkRoom room)
     {
         planes = new PlaneSpill(job.ScratchFolder, bands + 1, 8);
-        samples = format.KeepsSamplesBesideSplines && Level == 0 ? new PlaneSpill(job.ScratchFolder, bands, 8) : null;
+        samples = format.KeepsSamples ? new PlaneSpill(job.ScratchFolder, bands, 8) : null;
         using var swap = room.SwapForWriting(format);
         room.ForEach(Tiles(Area.Intersect(within)), int.MaxValue, format, job, tile =>
         {

@@ -34,8 +34,10 @@ internal sealed record PixelPlanes(int Bands, Plane[] Planes, Plane[]? Samples =
     public Plane[] FindSamples() => Samples ?? [.. Enumerable.Range(0, Bands).Select(Unpremultiplied)];
 
     /// <summary>A part of the pixels, which cover <paramref name="whole"/>.</summary>
-    public PixelPlanes Crop(PixelRect whole, PixelRect part) =>
-        new(Bands, Planes.Map(plane => plane.Crop(whole, part)), Samples?.Map(plane => plane.Crop(whole, part)));
+    public PixelPlanes Crop(PixelRect whole, PixelRect part) => whole == part ? this : Move(plane => plane.Crop(whole, part));
+
+    /// <summary>Rearranges each plane, by a function that only copies.</summary>
+    public PixelPlanes Move(Func<Plane, Plane> function) => new(Bands, Planes.Map(function), Samples?.Map(function));
 
     /// <summary>Computes with each plane. The samples' own bits do not survive that.</summary>
     public PixelPlanes Map(Func<Plane, Plane> function) => new(Bands, Planes.Map(function));

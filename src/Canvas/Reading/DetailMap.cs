@@ -12,17 +12,20 @@ internal static class DetailMap
     {
         var map = Raster.Transparent((int)area.Width, (int)area.Height, 1, SampleType.Int8);
         var shown = area.Intersect(image.Shape.Bounds.Coarser(level));
-        foreach (var (address, _) in image.NodesAt(image.Shape.Top))
+        foreach (var tree in image.Trees)
         {
-            Visit(address);
+            foreach (var (address, _) in tree.NodesAt(tree.Shape.Top))
+            {
+                Visit(tree, address);
+            }
         }
 
         return map;
 
-        void Visit(TileAddress address)
+        void Visit(Pyramid tree, TileAddress address)
         {
             var part = address.Pixels.Coarser(level - address.Level).Intersect(shown);
-            if (part.IsEmpty || image.SlotAt(address) is not { IsEmpty: false } slot
+            if (part.IsEmpty || tree.SlotAt(address) is not { IsEmpty: false } slot
                 || NodeTag.Of(slot) is not { FinestDetail: < NodeTag.NoDetail } tag)
             {
                 return;
@@ -36,7 +39,7 @@ internal static class DetailMap
 
             for (int quarter = 0; quarter < 4 && !isSmall && tag.HasChildren; quarter++)
             {
-                Visit(address.Child(quarter));
+                Visit(tree, address.Child(quarter));
             }
         }
     }

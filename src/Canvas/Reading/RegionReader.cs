@@ -13,7 +13,7 @@ internal static class RegionReader
         var bands = settings.Bands ?? [.. Enumerable.Range(0, format.Bands)];
         bool smooth = settings.Smooth && !format.IsCategorical;
         image = settings.Bands is null ? image : image.Only(bands);
-        using var swap = image.Cache.Room.SwapIfNeeded(PlaneBytes(format, bands.Count, level, smooth), bands.Count);
+        using var swap = image.Cache.Room.SwapIfNeeded(PlaneBytes(image, bands.Count, level, smooth), bands.Count);
         if (area.Tiles() is { Width: 1, Height: 1 })
         {
             return ReadPart(area);
@@ -30,20 +30,21 @@ internal static class RegionReader
 
         return raster;
 
-        Raster ReadPart(PixelRect part) => level.IsWhole && !smooth && LevelView.IsStoredTile(image, level.Whole, part)
-            ? LevelView.ReadStoredTile(image, level.Whole, part, tile => tile.ToRaster(type, bands))
+        Raster ReadPart(PixelRect part) => level.IsWhole && !smooth && Surface.IsTile(image, level.Whole, part)
+            ? Surface.ReadTile(image, level.Whole, part, tile => tile.ToRaster(type, bands))
             : ReadPicture(image, state, level, part, smooth).ToRaster(type, bands);
     }
 
     /// <summary>The memory that one tile of a read works in: its page, which holds every band, and its planes.</summary>
-    public static long EstimateWorkBytes(WorkRoom room, ImageFormat format, int bandsRead, FractionalLevel level, bool smooth) =>
-        WorkRoom.RawTileBytes(format) + room.Bounded(PlaneBytes(format, bandsRead, level, smooth));
+    public static long EstimateWorkBytes(Pyramid image, int bandsRead, FractionalLevel level, bool smooth) =>
+        WorkRoom.RawTileBytes(image.Shape.Format) + image.Cache.Room.Bounded(PlaneBytes(image, bandsRead, level, smooth));
 
     /// <summary>For each band the details, the tile and its conversion. A read that filters works on up to four tiles.</summary>
-    private static long PlaneBytes(ImageFormat format, int bandsRead, FractionalLevel level, bool smooth)
+    private static long PlaneBytes(Pyramid image, int bandsRead, FractionalLevel level, bool smooth)
     {
         const long TilePixels = PixelRect.TileSize * PixelRect.TileSize;
-        bool isDirect = level.IsWhole && !smooth && format.Basis == Basis.Haar;
+        var format = image.Shape.Format;
+        bool isDirect = level.IsWhole && !smooth && format.Basis == Basis.Haar && !image.HasCoats;
         int planeBytes = format.Type == SampleType.UInt8 && isDirect ? sizeof(int) : sizeof(double);
         int tilesAtOnce = isDirect ? 3 : 12;
         return TilePixels * (bandsRead + 1L) * planeBytes * tilesAtOnce;
@@ -58,8 +59,8 @@ internal static class RegionReader
         if (level.IsWhole)
         {
             return smooth && image.Shape.Format.Basis == Basis.Haar
-                ? SmoothView.Read(image, level.Whole, area, state.CoarsestEdit)
-                : LevelView.Read(image, level.Whole, area);
+                ? SmoothView.Read(image, level.Whole, area, state.Placements)
+                : Surface.Read(image, level.Whole, area);
         }
 
         var bounds = image.Shape.Bounds.Coarser(level.Whole);

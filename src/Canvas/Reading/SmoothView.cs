@@ -1,30 +1,61 @@
+using TileEngine.Canvas.Coats;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 
 namespace TileEngine.Canvas.Reading;
 
 /// <summary>
-/// Haar pixels with smooth magnification in place of squares. Where a block and all its neighbours have no detail, the
-/// level above, itself smoothed, is interpolated; elsewhere the stored pixels show.
+/// Haar pixels with smooth magnification in place of squares. Where something was put on a coarser level, and a block and
+/// all its neighbours have no detail, the level above, itself smoothed, is interpolated; elsewhere the stored pixels show.
 /// </summary>
 internal static class SmoothView
 {
-    /// <param name="image">A Haar pyramid.</param>
-    /// <param name="level">The level to read.</param>
-    /// <param name="area">Its pixels.</param>
-    /// <param name="coarsest">The level that is taken as it is.</param>
-    public static PlaneSet Read(Pyramid image, int level, PixelRect area, int coarsest)
+    public static PlaneSet Read(Pyramid image, int level, PixelRect area, IReadOnlyList<Placement> placements)
+    {
+        var tree = new CoatTree(image);
+        return !image.HasCoats || level > image.Shape.Top
+            ? Smoothed(image, level, area, placements)
+            : Surface.Shown(image, level, area, Surface.Collect(image, level, area, TileAt));
+
+        // A soft coat leaves no block without detail, so it goes on after the smoothing.
+        PixelPlanes TileAt(TileAddress tile) => Array.TrueForAll(tree.NodeAt(tile).Coats, coat => coat.IsHard)
+            ? Smoothed(image, level, tile.Pixels, placements).Pixels
+            : tree.Apply(tree.Over(tile), tile, () => Smoothed(image.WithoutCoats(), level, tile.Pixels, placements).Pixels);
+    }
+
+    /// <summary>
+    /// 1 on the pixels that may be magnified from above. Those of a picture on this level or a finer one are its own, whatever
+    /// shape was painted over them.
+    /// </summary>
+    private static Plane Magnified(IReadOnlyList<Placement> placements, int level, PixelRect area)
+    {
+        var coarser = placements.Where(placed => placed.Level > level).ToList();
+        var mask = Plane.Zero;
+        coarser.ForEach(placed => Mark(placed.Area.Coarser(placed.Level).Inflate(1).Coarser(level - placed.Level), Plane.One));
+        foreach (var picture in placements.Where(placed => placed.IsPicture).OrderBy(placed => placed.Level))
+        {
+            Mark(picture.Area.Coarser(level), picture.Level > level ? Plane.One : Plane.Zero);
+        }
+
+        return mask.Simplified();
+
+        void Mark(PixelRect part, Plane value) =>
+            mask = part.Intersects(area) ? mask.Pasted(area, value, part.Intersect(area)) : mask;
+    }
+
+    private static PlaneSet Smoothed(Pyramid image, int level, PixelRect area, IReadOnlyList<Placement> placements)
     {
         var bounds = image.Shape.Bounds.Coarser(level);
-        if (level >= coarsest || !area.Intersects(bounds))
+        var magnified = area.Intersects(bounds) ? Magnified(placements, level, area) : Plane.Zero;
+        if (magnified.IsZero)
         {
-            return LevelView.Read(image, level, area);
+            return Surface.Read(image, level, area);
         }
 
         var around = area.Coarser(1).Inflate(1).Coarser(-1);
-        var stored = LevelView.Read(image, level, around);
+        var stored = Surface.Read(image, level, around);
         var exact = stored.Normalised();
-        var bare = Bare(exact, around, bounds).Crop(around, area);
+        var bare = Bare(exact, around, bounds).Crop(around, area).Times(magnified).Simplified();
         var planes = exact.Map(plane => plane.Crop(around, area));
         var inside = stored.Inside.Crop(around, area);
         if (!bare.IsZero)
@@ -32,7 +63,7 @@ internal static class SmoothView
             var above = image.Shape.Bounds.Coarser(level + 1);
             var across = Doubling(area.X, (int)area.Width, above.X, above.Right);
             var down = Doubling(area.Y, (int)area.Height, above.Y, above.Bottom);
-            var smooth = Read(image, level + 1, Taps.Input(across, down), coarsest).Normalised();
+            var smooth = Smoothed(image, level + 1, Taps.Input(across, down), placements).Normalised();
             planes = planes.Pairwise(smooth, (sharp, coarse) =>
                 PlaneMath.MultiplyAdd(Taps.Apply(across, down, coarse).Minus(sharp), bare, sharp));
         }

@@ -10,18 +10,13 @@ namespace TileEngine.Canvas.Samples;
 /// <param name="Rules">The image's.</param>
 /// <param name="Map">What is pending, magnified to the tile.</param>
 /// <param name="Computed">What arithmetic makes of the parent, the details and the map.</param>
-internal sealed record PendingSamples(SampleRules Rules, Pending Map, PixelPlanes Computed)
+/// <param name="Parent">The parent's samples as they are now, doubled.</param>
+internal sealed record PendingSamples(SampleRules Rules, Pending Map, PixelPlanes Computed, Plane[] Parent)
 {
     private const int Length = PixelRect.TileSize * PixelRect.TileSize;
 
     /// <summary>A change no larger than this share of the terms that cancel in it is rounding noise.</summary>
     private const double Noise = 1.0 / (1L << 44);
-
-    /// <summary>The parent's samples as they are now, doubled. Null for a B-spline, whose parent is no such thing.</summary>
-    public Plane[]? Parent { get; init; }
-
-    /// <summary>How far from 1 a scale may be and still do nothing. Magnifying a B-spline's map leaves noise in it.</summary>
-    public double ScaleNoise { get; init; }
 
     private int Bands => Computed.Bands;
 
@@ -29,8 +24,8 @@ internal sealed record PendingSamples(SampleRules Rules, Pending Map, PixelPlane
     public PixelPlanes FromParent()
     {
         var computed = Map.Inks.Length == 0 || Rules.IsCategorical ? null : Computed.FindSamples();
-        var samples = Parent!.Select((parent, band) =>
-            computed is null ? parent : SampleTiles.Choose(Inked(band, withEdges: true), computed[band], parent));
+        var samples = Parent.Select((parent, band) =>
+            computed is null ? parent : Collage.Choose(Inked(band, withEdges: true), computed[band], parent));
         return SampleTiles.Premultiply([.. samples], Computed.Coverages);
     }
 
@@ -42,7 +37,7 @@ internal sealed record PendingSamples(SampleRules Rules, Pending Map, PixelPlane
         {
             var changed = PlaneMath.Combine(Map.Scale.At(plane), Map.Tint.At(plane), (scale, tint) =>
                 scale == 1 && tint == 0 ? 0 : 1);
-            coverages[i] = SampleTiles.Choose(changed, Computed.Planes.At(plane), stored.Planes.At(plane));
+            coverages[i] = Collage.Choose(changed, Computed.Planes.At(plane), stored.Planes.At(plane));
         }
 
         return coverages;
@@ -68,15 +63,15 @@ internal sealed record PendingSamples(SampleRules Rules, Pending Map, PixelPlane
         PlaneView scale = Map.Scale[band], tint = Map.Tint[band], after = Computed.CoverageOf(band);
         PlaneView coverScale = Map.Scale.CoverageOf(band, Bands), coverTint = Map.Tint.CoverageOf(band, Bands);
         PlaneView textured = Inked(band, withEdges: false), inked = Inked(band, withEdges: true);
-        PlaneView parent = Parent?[band] ?? Plane.Zero;
+        PlaneView parent = Parent[band];
         double[] samples = Plane.Allocate<double>(Length);
         for (int i = 0; i < samples.Length; i++)
         {
-            bool isKept = Math.Abs(scale[i] - 1) <= ScaleNoise && Math.Abs(coverScale[i] - 1) <= ScaleNoise && textured[i] == 0;
+            bool isKept = scale[i] == 1 && coverScale[i] == 1 && textured[i] == 0;
             bool isHidden = scale[i] == 0 && coverScale[i] == 0 && tint[i] == 0 && inked[i] == 0;
             samples[i] = isKept && ((tint[i] == 0 && coverTint[i] == 0) || HidesPaintUnderIt(i)) ? old[i]
                 : !(after[i] > 0) ? (double.IsNaN(old[i]) ? old[i] : 0)
-                : isHidden && Parent is not null ? parent[i]
+                : isHidden ? parent[i]
                 : before[i] > 0 && scale[i] != 0 && old[i].IsExtreme() ? old[i] * Math.Sign(scale[i])
                 : computed[i];
         }
@@ -94,7 +89,7 @@ internal sealed record PendingSamples(SampleRules Rules, Pending Map, PixelPlane
     /// </summary>
     private Plane Codes(int band, PlaneView old, Plane storedCoverage)
     {
-        PlaneView scale = Map.Scale[band], tint = Map.Tint[band], parent = Parent![band], before = storedCoverage;
+        PlaneView scale = Map.Scale[band], tint = Map.Tint[band], parent = Parent[band], before = storedCoverage;
         PlaneView coverScale = Map.Scale.CoverageOf(band, Bands), coverTint = Map.Tint.CoverageOf(band, Bands);
         double[] codes = Plane.Allocate<double>(Length);
         for (int i = 0; i < codes.Length; i++)

@@ -12,12 +12,10 @@ internal sealed class Premultiplier(ImageFormat format, Action<string> warn)
 
     private int warnedOfMarker;
 
-    private bool NeedsSamples => format.HasSamplePages || format.KeepsSamplesBesideSplines;
-
     public PixelPlanes ToPlanes(Raster raster)
     {
         var alpha = raster.IsOpaque ? Plane.One : Alpha(raster);
-        if (raster.Type == SampleType.UInt8 && !raster.HasGaps && !NeedsSamples)
+        if (raster.Type == SampleType.UInt8 && !raster.HasGaps && !format.KeepsSamples)
         {
             return FromBytes(raster, alpha);
         }
@@ -40,12 +38,8 @@ internal sealed class Premultiplier(ImageFormat format, Action<string> warn)
                 CheckExtremes(values);
             }
 
-            if (raster.Type != format.Type && format.HasSamplePages)
-            {
-                Round(values);
-            }
-
-            samples[band] = new Plane(values, raster.Width);
+            var plane = new Plane(values, raster.Width);
+            samples[band] = raster.Type != format.Type && format.KeepsSamples ? SampleRules.Of(format).Round(plane) : plane;
         }
 
         if (Array.Exists(coverages, own => own != alpha))
@@ -54,7 +48,7 @@ internal sealed class Premultiplier(ImageFormat format, Action<string> warn)
         }
 
         var pixels = SampleTiles.Premultiply(samples, coverages);
-        return NeedsSamples ? pixels : pixels with { Samples = null };
+        return format.KeepsSamples ? pixels : pixels with { Samples = null };
     }
 
     private static PixelPlanes FromBytes(Raster raster, Plane alpha)
@@ -165,15 +159,6 @@ internal sealed class Premultiplier(ImageFormat format, Action<string> warn)
             {
                 warn($"a sample of {value:g9} is kept as data, but left out of means; if it marks gaps, name it as nodata");
             }
-        }
-    }
-
-    private void Round(double[] values)
-    {
-        var rules = SampleRules.Of(format);
-        foreach (ref double value in values.AsSpan())
-        {
-            value = rules.Round(value);
         }
     }
 }

@@ -31,6 +31,25 @@ internal readonly record struct SampleRules(SampleType Type, bool IsCategorical)
         return plain == Vector<long>.AllBitsSet;
     }
 
+    /// <summary>Samples of the type keep their bits.</summary>
+    public Plane Round(Plane samples)
+    {
+        if (samples.IsConstant || Type == SampleType.Float64)
+        {
+            double flat = Round(samples.Value);
+            return flat.Equals(samples.Value) ? samples : Plane.Constant(flat);
+        }
+
+        double[] rounded = Plane.Allocate<double>(samples.Length);
+        samples.CopyTo<double>(0, rounded);
+        foreach (ref double value in rounded.AsSpan())
+        {
+            value = Round(value);
+        }
+
+        return new Plane(rounded, samples.Width);
+    }
+
     /// <summary>The nearest value of the type. One past its range stays, since values are clamped only when read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Round(double value) =>

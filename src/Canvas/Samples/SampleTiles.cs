@@ -48,24 +48,6 @@ internal static class SampleTiles
         return new Plane(to, width);
     }
 
-    /// <summary>Picks each sample from one of two planes, bit for bit.</summary>
-    public static Plane Choose(Plane condition, Plane whereSet, Plane elsewhere)
-    {
-        if (condition.IsConstant)
-        {
-            return condition.IsZero ? elsewhere : whereSet;
-        }
-
-        PlaneView isSet = condition, first = whereSet, second = elsewhere;
-        double[] chosen = Plane.Allocate<double>(condition.Length);
-        for (int i = 0; i < chosen.Length; i++)
-        {
-            chosen[i] = isSet[i] != 0 ? first[i] : second[i];
-        }
-
-        return new Plane(chosen, condition.Width);
-    }
-
     /// <summary>
     /// An extreme sample stands in as the mean of the ordinary ones in its 2 × 2 block, so that it moves no mean. If the block
     /// has none, it stands in as the tile's largest or least.
@@ -85,8 +67,9 @@ internal static class SampleTiles
         {
             if (values[i].IsExtreme())
             {
-                int corner = (i / samples.Width / 2 * 2 * samples.Width) + (i % samples.Width / 2 * 2);
-                double mean = SampleParents.Mean(values, coverage, corner, samples.Width);
+                int width = samples.Width, left = Math.Min(i % width / 2 * 2, width - 2);
+                int top = Math.Min(i / width / 2 * 2, (values.Length / width) - 2);
+                double mean = left < 0 || top < 0 ? values[i] : SampleParents.Mean(values, coverage, (top * width) + left, width);
                 result[i] = mean.IsOrdinary() ? mean : values[i] > 0 ? largest : least;
             }
         }

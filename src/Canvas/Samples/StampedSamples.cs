@@ -14,11 +14,13 @@ namespace TileEngine.Canvas.Samples;
 /// <param name="Inside">The share of each pixel that is inside the bounds.</param>
 internal sealed record StampedSamples(SampleRules Rules, Stamp Stamp, PixelPlanes Old, Plane[] Computed, Plane Inside)
 {
-    private const int Length = PixelRect.TileSize * PixelRect.TileSize;
     private const double CoverageNoise = 1e-15, MagnitudeMax = 1e240;
 
     /// <summary>Finer detail is added to computed samples, which may be far larger than it, so they keep every bit.</summary>
     public bool HasDetailBeneath { get; init; }
+
+    /// <summary>What the planes cover, if not a tile.</summary>
+    public PixelRect Window { get; init; } = PixelRect.OfTile(0, 0);
 
     public Plane[] Find()
     {
@@ -36,7 +38,7 @@ internal sealed record StampedSamples(SampleRules Rules, Stamp Stamp, PixelPlane
         PlaneView scale = Stamp.Map.Scale[band], tint = Stamp.Map.Tint[band], fill = Stamp.Fill[band], inside = Inside;
         PlaneView before = Old.CoverageOf(band), after = Computed.CoverageOf(band, Old.Bands), colour = Computed[band];
         PlaneView laidCoverage = Stamp.Source?.CoverageOf(band) ?? Plane.Zero;
-        double[] samples = Plane.Allocate<double>(Length);
+        double[] samples = Plane.Allocate<double>((int)Window.Area);
         for (int i = 0; i < samples.Length; i++)
         {
             bool oldShows = before[i] > 0 && scale[i] != 0;
@@ -58,7 +60,7 @@ internal sealed record StampedSamples(SampleRules Rules, Stamp Stamp, PixelPlane
             }
         }
 
-        return new Plane(samples, PixelRect.TileSize);
+        return new Plane(samples, (int)Window.Width);
 
         bool IsUntouched(int i) =>
             scale[i] == 1 && (tint[i] * before[i]) + (fill[i] * inside[i]) == 0

@@ -24,7 +24,7 @@ internal sealed class NodeCache(long bytesMax, WorkRoom? room = null)
 
     /// <summary>Nodes, and quarters under the key of the child that they are for.</summary>
     private readonly LruCache<(NodeKey Key, bool IsQuarter), object> parents = new(bytesMax - (bytesMax / 5));
-    private readonly LruCache<NodeKey, Node> leaves = new(bytesMax / 5);
+    private readonly LruCache<NodeKey, ICachedNode> leaves = new(bytesMax / 5);
 
     /// <summary>The bounds on the work that is done with these nodes.</summary>
     public WorkRoom Room { get; } = room ?? new WorkRoom(MemoryBudget.Default, null);
@@ -32,12 +32,12 @@ internal sealed class NodeCache(long bytesMax, WorkRoom? room = null)
     /// <summary>Also takes the quarters, so that clients all over a large image need not decode its ancestors again.</summary>
     public ICacheOverflow? Overflow { get; set; }
 
-    public bool TryGet(NodeKey key, [MaybeNullWhen(false)] out Node node) =>
-        (node = Find(key) ?? WorkRoom.SwappedNodes?.Find(key)) is not null;
+    public bool TryGet<T>(NodeKey key, [MaybeNullWhen(false)] out T node) where T : class, ICachedNode =>
+        (node = (T?)(Find(key) ?? WorkRoom.SwappedNodes?.Find(key))) is not null;
 
-    public void Add(NodeKey key, Node node, bool isParent)
+    public void Add(NodeKey key, ICachedNode node, bool isParent)
     {
-        long bytes = EntryOverheadBytes + node.Pixels.Bytes + node.Pending.Bytes;
+        long bytes = EntryOverheadBytes + node.Bytes;
         var cache = this;
         if (WorkRoom.SwappedNodes is { } swapped)
         {
@@ -83,8 +83,8 @@ internal sealed class NodeCache(long bytesMax, WorkRoom? room = null)
         Overflow?.Offer(child.Hash(), quarter);
     }
 
-    private Node? Find(NodeKey key) =>
-        parents.TryGet((key, false), out object? parent) ? (Node)parent : leaves.TryGet(key, out var leaf) ? leaf : null;
+    private object? Find(NodeKey key) =>
+        parents.TryGet((key, false), out object? parent) ? parent : leaves.TryGet(key, out var leaf) ? leaf : null;
 
     private void Remember(NodeKey child, byte[] quarter) =>
         parents.Set((child, true), quarter, EntryOverheadBytes + quarter.Length);

@@ -11,7 +11,6 @@ namespace TileEngine.Canvas.Tree;
 internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot slot, Pending pending)
 {
     private const int Side = PixelRect.TileSize;
-    private const double SplineScaleNoise = 1e-12;
 
     private ImageFormat Format => image.Shape.Format;
 
@@ -23,7 +22,7 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
     public static PixelPlanes Check(ref ByteReader page, PyramidShape shape)
     {
         var planes = new PagePlanes(page.ReadPlaneCount(shape.Bands));
-        return shape.Format.Basis != Basis.Haar ? SplinePage.Read(ref page, shape.Bands, planes, shape.Transform.PageSide)
+        return shape.Format.Basis != Basis.Haar ? new(shape.Bands, SplinePage.Read(ref page, planes, shape.Transform.PageSide))
             : page.TryTake(PageKind.Samples) ? SamplePage.Read(ref page, shape.Bands, planes)
             : new PixelPlanes(shape.Bands, HaarPageReader.ReadOffsets(ref page, planes));
     }
@@ -44,7 +43,7 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
     {
         if (Format.Basis != Basis.Haar)
         {
-            return SplineTile(above);
+            return Synthesize(above, ReadSplinePage());
         }
 
         if (!ShowsPage)
@@ -56,9 +55,6 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
         var self = this;
         return image.Pages.Read(slot.Primary, (ref page) => self.HaarTile(ref page, above));
     }
-
-    /// <summary>A B-spline's details, with the pending map applied and the ink added.</summary>
-    public Plane[] SplineDetails() => WithPending(ReadSplinePage().Planes);
 
     private static Plane Offsets(Plane tile, Plane parent)
     {
@@ -94,35 +90,16 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
         return SampleTiles.Premultiply(edited.Samples(stored), edited.Coverages(stored));
     }
 
-    private PixelPlanes SplineTile(PixelPlanes above)
+    private Plane[] ReadSplinePage()
     {
-        var page = ReadSplinePage();
-        var tile = Synthesize(above, page.Planes);
-        if (page.Samples is null || pending.IsNothing)
-        {
-            return tile with { Samples = page.Samples };
-        }
-
-        // The page does not say how covered the samples were, so paint under them counts as touching them.
-        var (window, own) = (Transform.TileWindow(address), address.Pixels);
-        var stored = new PixelPlanes(Format.Bands, Plane.Repeat(Plane.Constant(0.5), Format.Bands + 1), page.Samples);
-        var map = Magnified().Map(plane => plane.Crop(window, own));
-        var edited = new PendingSamples(SampleRules.Of(Format), map, tile.Crop(window, own)) { ScaleNoise = SplineScaleNoise };
-        return tile with { Samples = edited.Samples(stored) };
-    }
-
-    private PixelPlanes ReadSplinePage()
-    {
-        var (pyramid, shape) = (image, image.Shape);
-        return !ShowsPage ? PixelPlanes.Empty(shape.Bands) : image.Pages.Read(slot.Primary, (ref page) =>
-        {
-            var planes = pyramid.PlanesOf(ref page);
-            return SplinePage.Read(ref page, shape.Bands, planes, shape.Transform.PageSide);
-        });
+        var (pyramid, side) = (image, Transform.PageSide);
+        return ShowsPage
+            ? image.Pages.Read(slot.Primary, (ref page) => SplinePage.Read(ref page, pyramid.PlanesOf(ref page), side))
+            : PixelPlanes.Empty(Format.Bands).Planes;
     }
 
     private PendingSamples Under(PixelPlanes computed, PixelPlanes above) =>
-        new(SampleRules.Of(Format), Magnified(), computed) { Parent = above.FindSamples().Map(SampleTiles.Doubled) };
+        new(SampleRules.Of(Format), Magnified(), computed, above.FindSamples().Map(SampleTiles.Doubled));
 
     private Pending Magnified()
     {

@@ -16,17 +16,22 @@ internal readonly record struct NodeTag(bool Exists, bool HasChildren, int Fines
     public static NodeTag Of(Slot slot) => slot.IsEmpty ? None : new(true, (slot.Tag & 1) == 1, (slot.Tag >> 1) - LevelBias);
 
     /// <summary>The slot for a node with these pages and children; empty if there is nothing to hold.</summary>
-    public static Slot SlotFor(int level, PageRef details, PageRef pending, ReadOnlySpan<NodeTag> children)
+    public static Slot SlotFor(int level, PageRef details, PageRef pending, ReadOnlySpan<NodeTag> children) =>
+        Over(details.IsEmpty ? NoDetail : level, children).ToSlot(details, pending);
+
+    /// <summary>The tag of a node with these children, given its own level, or <see cref="NoDetail"/> if it has none.</summary>
+    public static NodeTag Over(int ownDetail, ReadOnlySpan<NodeTag> children)
     {
-        int finest = details.IsEmpty ? NoDetail : level;
-        bool hasChildren = false;
+        var tag = new NodeTag(true, false, ownDetail);
         foreach (var child in children)
         {
-            (finest, hasChildren) = (Math.Min(finest, child.FinestDetail), hasChildren || child.Exists);
+            tag = new NodeTag(true, tag.HasChildren || child.Exists, Math.Min(tag.FinestDetail, child.FinestDetail));
         }
 
-        return details.IsEmpty && pending.IsEmpty && !hasChildren
-            ? default
-            : new Slot(details, pending, ((finest + LevelBias) << 1) | (hasChildren ? 1 : 0));
+        return tag;
     }
+
+    public Slot ToSlot(PageRef first, PageRef second) => first.IsEmpty && second.IsEmpty && !HasChildren
+        ? default
+        : new Slot(first, second, ((FinestDetail + LevelBias) << 1) | (HasChildren ? 1 : 0));
 }

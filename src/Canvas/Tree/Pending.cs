@@ -10,9 +10,6 @@ namespace TileEngine.Canvas.Tree;
 /// </summary>
 internal sealed record Pending(int Bands, Plane[] Scale, Plane[] Tint, Ink[] Inks)
 {
-    /// <summary>The most texture instances, brushes and edges that may be live in one page.</summary>
-    public const int InksMax = 32;
-
     public bool KeepsDetail => Scale.AreAll(1) && Tint.AreAll(0);
 
     public bool HidesDetail => Scale.AreAll(0) && Tint.AreAll(0);

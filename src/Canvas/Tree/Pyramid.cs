@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using TileEngine.Canvas.Coats;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Samples;
@@ -10,8 +11,8 @@ using TileEngine.Storage.Pages;
 namespace TileEngine.Canvas.Tree;
 
 /// <summary>
-/// One immutable state of a multiresolution image. A tile is its parent's quarter plus its details, with the pending maps
-/// of all its ancestors composed on the way down. Reading writes nothing. Thread-safe.
+/// One immutable state of a multiresolution image, and the reader of its ground. A tile of that is its parent's quarter plus its
+/// details, with the pending maps of all its ancestors composed on the way down. Reading writes nothing. Thread-safe.
 /// </summary>
 /// <param name="Shape">Its kind and size.</param>
 /// <param name="Arrays">The root of each level's page tree.</param>
@@ -23,9 +24,24 @@ internal sealed record Pyramid(
     PyramidShape Shape, IReadOnlyDictionary<int, PageRef> Arrays, IReadOnlyList<Brush> Brushes, PageReader Pages, NodeCache Cache,
     Guid Id)
 {
-    private Transform Transform => Shape.Transform;
+    /// <summary>The shape that a B-spline image of format 1 had. Its ground keeps it, and is never written again.</summary>
+    public PyramidShape? SplineGround { get; init; }
 
-    private bool[]? WantedBands { get; init; }
+    /// <summary>What <see cref="NodeAt"/> may be asked of; null if the image is all coats.</summary>
+    public Pyramid? Ground =>
+        Shape.Format.Basis == Basis.Haar ? this : SplineGround is null ? null : this with { Shape = SplineGround };
+
+    /// <summary>The ground and the tree of coats, for their slots.</summary>
+    public IEnumerable<Pyramid> Trees => new[] { Ground, HasCoats ? new CoatTree(this).Index : null }.OfType<Pyramid>();
+
+    public bool HasCoats => Shape.Number == 0 && Arrays.ContainsKey(PyramidShape.ArrayOf(CoatTree.Number, Shape.Top));
+
+    /// <summary>A flag for each band, or null for all.</summary>
+    public bool[]? WantedBands { get; private init; }
+
+    private Guid? WholeId { get; init; }
+
+    private Transform Transform => Shape.Transform;
 
     /// <summary>The same image with all other bands at zero, where they cost neither time nor memory.</summary>
     public Pyramid Only(IReadOnlyList<int> bands)
@@ -37,8 +53,13 @@ internal sealed record Pyramid(
         }
 
         byte[] id = XxHash128.Hash([.. Id.ToByteArray(), .. MemoryMarshal.AsBytes(wanted.AsSpan())]);
-        return this with { WantedBands = wanted, Id = new Guid(id) };
+        return this with { WantedBands = wanted, WholeId = Id, Id = new Guid(id) };
     }
+
+    public Pyramid WithAllBands() => this with { WantedBands = null, Id = WholeId ?? Id };
+
+    public Pyramid WithoutCoats() =>
+        this with { Arrays = Arrays.Where(array => PyramidShape.OfArray(array.Key).Number != CoatTree.Number).ToDictionary() };
 
     /// <summary>Reads the start of a page of this pyramid.</summary>
     public PagePlanes PlanesOf(ref ByteReader page) => new(page.ReadPlaneCount(Shape.Bands), WantedBands);
@@ -94,7 +115,7 @@ internal sealed record Pyramid(
     }
 
     /// <summary>A node's pixels without the apron.</summary>
-    public PixelPlanes OwnPixels(TileAddress address)
+    private PixelPlanes OwnPixels(TileAddress address)
     {
         var pixels = NodeAt(address).Pixels;
         return pixels with { Planes = pixels.Planes.Map(plane => plane.Crop(Transform.TileWindow(address), address.Pixels)) };
@@ -125,7 +146,7 @@ internal sealed record Pyramid(
         var parts = new List<(PixelPlanes, PixelRect)>();
         if (level > Shape.Top && !needed.IsEmpty)
         {
-            parts.Add((Halved(Window(level - 1, Transform.Beneath(needed, level - 1))), needed));
+            parts.Add((Halved(Window(level - 1, Transform.Beneath(needed, level - 1)), Transform), needed));
         }
         else if (OnlyTileFor(level, needed) is { } only)
         {
@@ -144,18 +165,14 @@ internal sealed record Pyramid(
         return PixelPlanes.Assemble(window, Shape.Bands, parts);
     }
 
-    /// <summary>The tile that holds a rectangle, with its apron if that serves.</summary>
-    private TileAddress? OnlyTileFor(int level, PixelRect area)
-    {
-        bool apronServes = level != 0 || !Shape.Format.KeepsSamplesBesideSplines;
-        return apronServes && area.Inflate(-Transform.Apron).Tiles() is { Width: 1, Height: 1 } only
-            ? new TileAddress(level, only.X, only.Y)
-            : null;
-    }
-
-    private PixelPlanes Halved(PixelPlanes pixels) => Shape.Format.HasSamplePages
+    /// <summary>The level above some pixels of the top or over it.</summary>
+    public PixelPlanes Halved(PixelPlanes pixels, Transform transform) => Shape.Format.KeepsSamples && transform == Transform.Haar
         ? SampleParents.Of(pixels, SampleRules.Of(Shape.Format))
-        : pixels.Map(plane => Transform.Analyse(plane).Low);
+        : pixels.Map(plane => transform.Analyse(plane).Low);
+
+    /// <summary>The tile that holds a rectangle, with its apron.</summary>
+    private TileAddress? OnlyTileFor(int level, PixelRect area) =>
+        area.Inflate(-Transform.Apron).Tiles() is { Width: 1, Height: 1 } only ? new TileAddress(level, only.X, only.Y) : null;
 
     private NodeKey KeyOf(TileAddress address) => new(Id, Shape.Number, address);
 

@@ -37,7 +37,9 @@ internal sealed record PyramidShape(int Number, ImageFormat Format, PixelRect Bo
         return (number, array - (number * ArraysPerPyramid));
     }
 
-    public int ArrayOf(int level) => (Number * ArraysPerPyramid) + level;
+    public static int ArrayOf(int number, int level) => (number * ArraysPerPyramid) + level;
+
+    public int ArrayOf(int level) => ArrayOf(Number, level);
 
     /// <summary>The samples of a level that may differ from zero and matter.</summary>
     public PixelRect Domain(int level) => Bounds.Coarser(level).Inflate(Transform.Spread);
@@ -46,6 +48,6 @@ internal sealed record PyramidShape(int Number, ImageFormat Format, PixelRect Bo
     public bool IsCutBy(PixelRect clip, TileAddress address)
     {
         var area = Transform.FieldWindow(address).Inflate(Transform.Spread).Coarser(-address.Level);
-        return address.Level >= 0 && !clip.Contains(area) && clip.Intersects(area);
+        return !clip.Contains(area) && clip.Intersects(area);
     }
 }

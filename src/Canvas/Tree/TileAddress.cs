@@ -15,6 +15,8 @@ internal readonly record struct TileAddress(int Level, long X, long Y)
     /// <summary>The pixels of the level above that this tile refines.</summary>
     public PixelRect ParentPixels => new(X * Half, Y * Half, Half, Half);
 
+    public TileAddress[] Children => [Child(0), Child(1), Child(2), Child(3)];
+
     public TileAddress Child(int quarter) => new(Level - 1, (2 * X) + (quarter & 1), (2 * Y) + (quarter >> 1));
 
     public override string ToString() => $"tile {X},{Y} of level {Level}";

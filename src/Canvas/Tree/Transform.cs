@@ -5,7 +5,8 @@ namespace TileEngine.Canvas.Tree;
 
 /// <summary>
 /// One wavelet step between a tile and its parent. Tiles, pages and pending maps all carry an apron wide enough for the
-/// basis, so that a tile follows from its own ancestors alone, never from their neighbours. Haar needs no apron.
+/// basis, so that a tile follows from its own ancestors alone, never from their neighbours. Haar needs no apron, and
+/// only format 1 has a ground in any other basis.
 /// </summary>
 internal abstract class Transform(LiftingScheme scheme, int apron)
 {
@@ -24,6 +25,8 @@ internal abstract class Transform(LiftingScheme scheme, int apron)
 
     /// <summary>How far past the bounds a level's samples may differ from zero, and how far inside the bounds are felt.</summary>
     public int Spread => 4 * scheme.Reach;
+
+    public static Transform Haar => All[0];
 
     public static Transform Of(Basis basis) => All[(int)basis];
 

@@ -80,6 +80,7 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
         foreach (var (array, root) in manifest.Arrays)
         {
             var (pyramid, level) = PyramidShape.OfArray(array);
+            bool isBrush = pyramid is not (0 or Coats.CoatTree.Number);
             Trace(root, default(PixelRect).Inflate(PixelRect.CoordinateMax), Hit, element =>
             {
                 var hit = Array.FindAll([element.Slot.Primary, element.Slot.Secondary], IsBad);
@@ -91,7 +92,7 @@ internal sealed class DamageReport(ImageLog log, JobContext job) : IDisposable
             void Hit(PageRef page, PixelRect tiles)
             {
                 int coarsest = manifest.Arrays.ContainsKey(array + 1) ? level : Limits.LevelMax;
-                var area = pyramid > 0 ? Everything(bounds) : new(tiles.Coarser(-8 - level).Intersect(bounds), coarsest);
+                var area = isBrush ? Everything(bounds) : new(tiles.Coarser(-8 - level).Intersect(bounds), coarsest);
                 EntryOf(page).Hit(version.X, version.X, Attachments.IsTable(array) ? default : area);
             }
         }

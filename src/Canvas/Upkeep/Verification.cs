@@ -1,4 +1,5 @@
 using TileEngine.Canvas.Attached;
+using TileEngine.Canvas.Coats;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
@@ -63,6 +64,11 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
         }
 
         int number = PyramidShape.OfArray(visit.Array).Number;
+        if (number == CoatTree.Number)
+        {
+            return CoatPage.Read(ref page, state.Shape.Format);
+        }
+
         ByteReader.Require(number >= 0 && number <= state.Brushes.Count, "a page belongs to no pyramid");
         var shape = number == 0 ? state.Shape : state.Brushes[number - 1].Shape;
         return visit.Role == PageRole.Primary

@@ -4,12 +4,14 @@ using TileEngine.Storage.Pages;
 namespace TileEngine.Canvas.Writing;
 
 /// <summary>An image's pyramids between two commits. Each pass reads the state before it and leaves a new one.</summary>
-internal sealed class Draft(Pyramid image, SegmentWriter segments, JobContext job)
+internal sealed class Draft(Pyramid image, SegmentWriter stored, StagedPages staging, JobContext job)
 {
+    private bool isStaged;
+
     /// <summary>The image's own pyramid as it stands.</summary>
     public Pyramid Image { get; set; } = image;
 
-    public SegmentWriter Segments => segments;
+    public SegmentWriter Segments => isStaged ? staging.Segments : stored;
 
     public JobContext Job => job;
 
@@ -20,42 +22,41 @@ internal sealed class Draft(Pyramid image, SegmentWriter segments, JobContext jo
         int top = Math.Max(level, PyramidShape.TopFor(bounds));
         if (top > Image.Shape.Top)
         {
-            Pass(Image.Shape, top, context => Run(context, null));
+            Pass(Image.Shape, top, context => new WritePass(context, null).Run());
             Image = Image with { Shape = Image.Shape with { Top = top } };
         }
     }
 
     /// <summary>Applies a foreground to the image, or to a brush's pyramid.</summary>
-    public void Apply(Foreground foreground, PyramidShape shape) => Pass(shape, shape.Top, context => Run(context, foreground));
+    public void Apply(Foreground foreground, PyramidShape shape) =>
+        Pass(shape, shape.Top, context => new WritePass(context, foreground).Run());
 
     /// <summary>How many tiles applying a foreground would rewrite, counted no further than just past a maximum.</summary>
     public int CountTiles(Foreground foreground, int max)
     {
-        var arrays = new DraftArrays(Image.Pages, segments, Image.Arrays);
-        var context = new WriteContext(Image, Image.Shape.Top, arrays, segments, job);
-        return (IsHaar(context) ? new HaarPass(context, foreground).Leaves() : new SplinePass(context, foreground).Leaves())
-            .Take(max + 1).Count();
+        var arrays = new DraftArrays(Image.Pages, Segments, Image.Arrays);
+        var context = new WriteContext(Image, Image.Shape.Top, arrays, Segments, job);
+        return new WritePass(context, foreground).Leaves().Take(max + 1).Count();
     }
 
     public void Pass(PyramidShape shape, int top, Action<WriteContext> run)
     {
-        var arrays = new DraftArrays(Image.Pages, segments, Image.Arrays);
+        var arrays = new DraftArrays(Image.Pages, Segments, Image.Arrays);
         using var swap = Image.Cache.Room.SwapForWriting(shape.Format);
-        run(new WriteContext(Image with { Shape = shape }, top, arrays, segments, job));
+        run(new WriteContext(Image with { Shape = shape }, top, arrays, Segments, job));
         Image = Image with { Arrays = arrays.Save(), Id = Guid.NewGuid() };
     }
 
-    private static bool IsHaar(WriteContext context) => context.Old.Shape.Format.Basis == Basis.Haar;
+    /// <summary>Keeps the pages of the passes that follow out of the store, until <see cref="Settle"/>.</summary>
+    public void Stage() => (Image, isStaged) = (Image with { Pages = staging.Pages }, true);
 
-    private static void Run(WriteContext context, Foreground? foreground)
+    /// <summary>Writes the staged pages that are still in use to the store.</summary>
+    public void Settle()
     {
-        if (IsHaar(context))
+        if (isStaged)
         {
-            new HaarPass(context, foreground).Run();
-        }
-        else
-        {
-            new SplinePass(context, foreground).Run();
+            var (pages, arrays) = staging.Keep(Image.Arrays, stored, job);
+            (Image, isStaged) = (Image with { Pages = pages, Arrays = arrays }, false);
         }
     }
 }

@@ -7,8 +7,8 @@ using TileEngine.Storage.Pages;
 namespace TileEngine.Canvas.Writing;
 
 /// <summary>
-/// The part of a pass that all bases share. A node that is rewritten takes its pending map in, and hands it on to those
-/// of its children that are not; so a coarser map is always the newer one. Thread-safe.
+/// Writes the ground's slots and pending maps. A node that is rewritten takes its pending map in, and hands it on to
+/// those of its children that are not; so a coarser map is always the newer one. Thread-safe.
 /// </summary>
 internal sealed class NodeWriter(WriteContext context)
 {
@@ -20,11 +20,12 @@ internal sealed class NodeWriter(WriteContext context)
     public NodeTag Write(TileAddress address, ReadOnlySpan<byte> page, ReadOnlySpan<NodeTag> children) =>
         Set(address, NodeTag.SlotFor(address.Level, context.Segments.Append(page), default, children));
 
-    /// <summary>Leaves a stamp, and whatever was pending over a tile before, with the tile's four children.</summary>
-    public NodeTag[] DeferBeneath(TileAddress address, Stamp? stamp)
+    /// <summary>Leaves whatever was pending over a tile, and then some stamps, with the tile's four children.</summary>
+    public NodeTag[] DeferBeneath(TileAddress address, (Stamp Stamp, PixelRect Clip)[] edits)
     {
-        var map = stamp is null ? null : WithEdge(stamp, address);
-        return [.. Enumerable.Range(0, 4).Select(quarter => Defer(address.Child(quarter), map))];
+        var map = edits.Aggregate((Pending?)null, (older, edit) =>
+            WithEdge(edit.Stamp, edit.Clip, address).After(older ?? Pending.Nothing(Shape.Bands)));
+        return [.. address.Children.Select(child => Defer(child, map))];
     }
 
     /// <summary>
@@ -47,13 +48,18 @@ internal sealed class NodeWriter(WriteContext context)
         }
 
         var pending = Old.PendingAt(address, inherited.HidesDetail ? default : slot, inherited);
+        if (newer is not null && Array.Exists(newer.Inks, ink => ink.Source.Kind != InkKind.Edge))
+        {
+            InkLimits.RequireRoom(pending.Inks.Select(ink => ink.Source), address);
+        }
+
         if (inherited.HidesDetail || pending.HidesDetail)
         {
-            Drop(address, slot);
+            context.DropBeneath(Shape, address, NodeTag.Of(slot));
             return Set(address, NodeTag.SlotFor(address.Level, default, Append(address, pending.InkOnly()), []));
         }
 
-        bool[]? hidden = NodeTag.Of(slot).HasChildren && Shape.Transform.Apron == 0 ? Hidden(pending) : null;
+        bool[]? hidden = NodeTag.Of(slot).HasChildren ? Hidden(pending) : null;
         var children = DropHidden(address, slot, hidden, new PixelRect(0, 0, TileAddress.Half, TileAddress.Half));
         return Set(address, NodeTag.SlotFor(address.Level, slot.Primary, Append(address, pending), children));
     }
@@ -104,7 +110,7 @@ internal sealed class NodeWriter(WriteContext context)
             }
             else
             {
-                Drop(child, childSlot);
+                context.DropBeneath(Shape, child, NodeTag.Of(childSlot));
                 children[quarter] = Set(child, default);
             }
         }
@@ -112,32 +118,23 @@ internal sealed class NodeWriter(WriteContext context)
         return children;
     }
 
-    /// <summary>Removes everything under a node.</summary>
-    private void Drop(TileAddress address, Slot slot)
-    {
-        for (int level = address.Level - 1; NodeTag.Of(slot).HasChildren && Old.Arrays.ContainsKey(Shape.ArrayOf(level)); level--)
-        {
-            context.Slots.Clear(Shape.ArrayOf(level), new PixelRect(address.X, address.Y, 1, 1).Coarser(level - address.Level));
-        }
-    }
-
     /// <summary>Adds the ink that makes a coarse fill stop exactly at the bounds.</summary>
-    private Pending WithEdge(Stamp stamp, TileAddress address)
+    private Pending WithEdge(Stamp stamp, PixelRect bounds, TileAddress address)
     {
-        if (address.Level <= 0 || stamp.Fill.AreAll(0) || !Shape.IsCutBy(Shape.Bounds, address))
+        if (address.Level <= 0 || stamp.Fill.AreAll(0) || !Shape.IsCutBy(bounds, address))
         {
             return stamp.Map;
         }
 
         // Only the pixels near the edge need it; leaving the others out keeps a whole picture from being stored as ink.
-        var (window, spread, bounds) = (Shape.Transform.TileWindow(address), Shape.Transform.Spread, Shape.Bounds);
+        var window = address.Pixels;
         long step = 1L << address.Level;
         var interior = PixelRect.FromEdges(bounds.X + step - 1, bounds.Y + step - 1, bounds.Right, bounds.Bottom);
         interior = PixelRect.FromEdges(
             interior.X >> address.Level, interior.Y >> address.Level, interior.Right >> address.Level,
             interior.Bottom >> address.Level);
-        var near = Plane.Assemble(window, [new PlacedPlane(Plane.One, Shape.Domain(address.Level))])
-            .Minus(Plane.Assemble(window, [new PlacedPlane(Plane.One, interior.Inflate(-spread))])).Simplified();
+        var near = Plane.Assemble(window, [new PlacedPlane(Plane.One, bounds.Coarser(address.Level))])
+            .Minus(Plane.Assemble(window, [new PlacedPlane(Plane.One, interior)])).Simplified();
         var amplitude = stamp.Fill.Map(plane => plane.IsConstant && !near.IsZero ? plane : plane.Times(near));
         var edge = new Ink(new InkSource(InkKind.Edge, "", 0, 0, bounds), amplitude);
         return stamp.Map with { Inks = Pending.Merge([.. stamp.Map.Inks, edge]) };
@@ -145,26 +142,16 @@ internal sealed class NodeWriter(WriteContext context)
 
     private PageRef Append(TileAddress address, Pending pending)
     {
-        if (pending.Inks.Length > Pending.InksMax)
-        {
-            throw TileEngineException.Limit(
-                $"more than {Pending.InksMax} texture instances would be live in one page, around {address}; " +
-                "reuse a texture's seed and level, or cover old ink with opaque paint");
-        }
-
         if (pending.IsNothing)
         {
             return default;
         }
 
         using var writer = new ByteWriter();
-        PendingPage.Write(writer, pending, exact: Shape.Format.HasSamplePages || Shape.IsCutBy(Shape.Bounds, address));
+        bool exact = Shape.Format.HasSamplePages || (address.Level >= 0 && Shape.IsCutBy(Shape.Bounds, address));
+        PendingPage.Write(writer, pending with { Inks = InkLimits.Fit(pending.Inks, address) }, exact);
         return context.Segments.Append(writer.Written);
     }
 
-    private NodeTag Set(TileAddress address, Slot slot)
-    {
-        context.Slots.Set(Shape.ArrayOf(address.Level), address.X, address.Y, slot);
-        return NodeTag.Of(slot);
-    }
+    private NodeTag Set(TileAddress address, Slot slot) => context.Set(Shape, address, slot);
 }

@@ -3,6 +3,9 @@ using TileEngine.Canvas.Tree;
 
 namespace TileEngine.Canvas.Writing;
 
+/// <summary>What an ink adds to each band of a stamp's tint and fill, for each unit of its own value.</summary>
+internal sealed record InkTerm(InkSource Source, Plane[] Tint, Plane[] Fill);
+
 /// <summary>
 /// One edit over a window of pixels: each pixel p becomes the map applied to p, plus Fill times the pixel's share inside
 /// the bounds. The map alone is what the edit does to finer details.
@@ -14,6 +17,9 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
 
     /// <summary>The pixels that it lays down, if they have samples of their own to keep.</summary>
     public PixelPlanes? Source { get; private init; }
+
+    /// <summary>Ink that is yet to be drawn into the tint and the fill.</summary>
+    public InkTerm[] Inks { get; init; } = [];
 
     /// <summary>Composites a foreground's own pixels.</summary>
     public static Stamp Composite(CompositeOp op, PixelPlanes source, double opacity = 1)
@@ -46,13 +52,42 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
         return Fill.Pairwise(kept, (fill, rest) => PlaneMath.MultiplyAdd(fill, inside, rest));
     }
 
-    /// <summary>The stamp without the apron of a B-spline's window. The source's samples have none.</summary>
-    public Stamp Crop(PixelRect window, PixelRect tile)
+    /// <param name="valuesOf">An ink's look over the stamp's window: one plane for all bands, or one for each.</param>
+    /// <param name="count">How many of the first inks to draw; by default all.</param>
+    public Stamp WithInkDrawn(Func<InkSource, Plane[]> valuesOf, int count = int.MaxValue)
     {
-        var source = Source is null ? null : Source with { Planes = Source.Planes.Map(Part) };
-        return new Stamp(Map.Map(Part), Fill.Map(Part)) { Source = source };
+        Plane[] tint = [.. Map.Tint], fill = [.. Fill];
+        foreach (var ink in Inks.Take(count))
+        {
+            var values = valuesOf(ink.Source);
+            for (int band = 0; band < Map.Bands; band++)
+            {
+                tint[band] = PlaneMath.MultiplyAdd(ink.Tint[band], values.At(band), tint[band]);
+                fill[band] = PlaneMath.MultiplyAdd(ink.Fill[band], values.At(band), fill[band]);
+            }
+        }
 
-        Plane Part(Plane plane) => plane.Crop(window, tile);
+        return this with { Map = Map with { Tint = tint }, Fill = fill, Inks = [.. Inks.Skip(count)] };
+    }
+
+    /// <summary>The single stamp that does what an older one does within the same bounds, and then this one.</summary>
+    public Stamp After(Stamp older)
+    {
+        int bands = Map.Bands;
+        var olderCoverageScales = older.Map.Scale[bands..].Pairwise(older.Map.Tint[bands..], PlaneMath.Plus);
+        var weakened = older.Inks.Select(ink => new InkTerm(ink.Source, Weakened(ink.Tint), Weakened(ink.Fill)));
+        var added = Inks.Select(ink => new InkTerm(
+            ink.Source,
+            [.. ink.Tint.Select((tint, band) => tint.Times(olderCoverageScales.At(band)))],
+            [.. ink.Fill.Select((fill, band) => fill.Plus(ink.Tint[band].Times(older.Fill.CoverageOf(band, bands))))]));
+        var inks = weakened.Concat(added).GroupBy(ink => ink.Source, (_, same) => same.Aggregate((a, b) =>
+            a with { Tint = a.Tint.Pairwise(b.Tint, PlaneMath.Plus), Fill = a.Fill.Pairwise(b.Fill, PlaneMath.Plus) }));
+        return new Stamp(Map.After(older.Map), Apply(() => older.Fill, Plane.One))
+        {
+            Inks = [.. inks.Where(ink => !ink.Tint.Concat(ink.Fill).All(plane => plane.Simplified().IsZero))],
+        };
+
+        Plane[] Weakened(Plane[] planes) => [.. planes.Select((plane, band) => plane.Times(Map.Scale[band]))];
     }
 
     private static Stamp Composite(CompositeOp op, int bands, Plane[] foreground)

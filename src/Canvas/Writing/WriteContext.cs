@@ -15,6 +15,22 @@ internal sealed record WriteContext(Pyramid Old, int Top, ISlotSink Slots, Segme
     public void ForEach<T>(IEnumerable<T> tiles, long count, Action<T> write) =>
         Old.Cache.Room.ForEach(tiles, (int)Math.Min(count, int.MaxValue), Old.Shape.Format, Job, write);
 
+    /// <summary>Sets a node of the ground or of the tree of coats.</summary>
+    public NodeTag Set(PyramidShape tree, TileAddress address, Slot slot)
+    {
+        Slots.Set(tree.ArrayOf(address.Level), address.X, address.Y, slot);
+        return NodeTag.Of(slot);
+    }
+
+    /// <summary>Removes everything under a node.</summary>
+    public void DropBeneath(PyramidShape tree, TileAddress address, NodeTag tag)
+    {
+        for (int level = address.Level - 1; tag.HasChildren && Old.Arrays.ContainsKey(tree.ArrayOf(level)); level--)
+        {
+            Slots.Clear(tree.ArrayOf(level), new PixelRect(address.X, address.Y, 1, 1).Coarser(level - address.Level));
+        }
+    }
+
     /// <summary>Returns an action to call as each of that many steps is done.</summary>
     public Action Progress(string stage, long steps)
     {

@@ -18,6 +18,7 @@ internal sealed class AdjustCommand : StepCommand
             (adjustment, value) => adjustment with { Gain = value.Numbers() });
         offset = flags.Add("--offset", "O[,O...]", "In the image's sample values: one for each band, or one for all. Default: 0.",
             (adjustment, value) => adjustment with { Offset = value.Numbers() });
+        flags.Switch("--soft", ShapeFlags.SoftHelp, adjustment => adjustment with { Soft = true });
         shape = new ShapeFlags(this);
     }
 

@@ -10,7 +10,7 @@ internal sealed class PaintCommand : StepCommand
     private readonly Flags<Paint> flags;
     private readonly Flags<RegionSpec> sourceFlags;
     private readonly Option<string> brush, file, from, at;
-    private readonly Option op, opacity, colour, texture, seed, smooth;
+    private readonly Option op, opacity, colour, texture, seed, smooth, tiling;
 
     public PaintCommand(bool inScript = false)
         : base("paint", "Paint a shape or a picture at any level. Finer detail shows through.", inScript)
@@ -25,9 +25,13 @@ internal sealed class PaintCommand : StepCommand
             (paint, value) => paint with { Opacity = value.Number() });
         texture = flags.Add("--texture", "NAME[:WEIGHT],...", $"Procedural ink, tinted by --color: {textures}.",
             (paint, value) => paint with { Textures = [.. value.Parts().Select(Weighted)] });
-        seed = flags.Add("--seed", "N", "Picks a variation of a random texture. Default: 0.",
+        seed = flags.Add("--seed", "N", "Picks a variation of a random texture, or of a synthesis. Default: 0.",
             (paint, value) => paint with { Seed = value.Long() });
         brush = this.Flag("--brush", "IMAGE", "Fill the shape with a stored image, tiled, with its own finer levels.");
+        tiling = flags.Add("--brush-tiling", "mirror|wrap|synthesis",
+            "How --brush fills more than its size: mirrored, repeated, or as an endless texture like it. Default: mirror.",
+            (paint, value) => paint with { BrushTiling = value.Choice<BrushTiling>() });
+        flags.Switch("--soft", ShapeFlags.SoftHelp, paint => paint with { Soft = true });
         smooth = flags.Switch("--smooth", "Smooth what lies in the shape, taking away finer detail and ink.",
             paint => paint with { Smooth = true });
         file = this.Flag("--image", "FILE", "Composite an image file, with its own alpha, in place of a shape.");
@@ -38,6 +42,8 @@ internal sealed class PaintCommand : StepCommand
             (source, value) => source with { Area = value.Rect() });
         sourceFlags.Add("--source-level", "L", "The level of --from or --brush whose pixels become those of --level. Default: 0.",
             (source, value) => source with { Level = value.Integer() });
+        sourceFlags.Add("--source-depth", "N", "How many levels below --source-level to take along. Default: all.",
+            (source, value) => source with { Depth = value.Integer() });
         sourceFlags.Add("--source-version", "N", "The version of --from or --brush. Default: the latest.",
             (source, value) => source with { Version = value.Long() });
     }
@@ -46,7 +52,7 @@ internal sealed class PaintCommand : StepCommand
     {
         var filling = parsed.OnlyOne(texture, brush, smooth, file, from);
         bool isPicture = filling == file || filling == from;
-        parsed.OnlyWith(filling == texture, "--texture", seed);
+        parsed.OnlyWith(filling == brush, "--brush", tiling);
         parsed.OnlyWith(isPicture, "--image or --from", at);
         parsed.OnlyWith(filling == from || filling == brush, "--from or --brush", [.. sourceFlags.Options]);
         parsed.OnlyWith(!isPicture, "a shape to fill", [.. flags.Options.Except([op, opacity])]);
@@ -61,6 +67,8 @@ internal sealed class PaintCommand : StepCommand
 
         // A picture has no shape, and takes from the paint only how it meets the image.
         var paint = flags.Apply(parsed, new Paint(pixels!) { Level = shape.Level(parsed) });
+        parsed.OnlyWith(
+            filling == texture || paint.BrushTiling == BrushTiling.Synthesis, "--texture or --brush-tiling synthesis", seed);
         if (!isPicture)
         {
             return new PaintStep(paint, Source(parsed, brush)) { Outline = outline };

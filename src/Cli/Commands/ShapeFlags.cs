@@ -6,6 +6,8 @@ namespace TileEngine.Cli.Commands;
 /// <summary>The flags that say where an edit applies, which it adds to a command.</summary>
 internal sealed class ShapeFlags(Command command)
 {
+    public const string SoftHelp = "Magnify the shape's edge smoothly below --level, so that no squares show.";
+
     private const double RadiusDefault = 8;
     private const double SoftnessDefault = 0.5;
     private readonly Option<string> rect = command.Flag("--rect", "X,Y,W,H", "A rectangle, in pixels of --level.");

@@ -33,6 +33,11 @@ internal static class EditJob
         return store.Edit(request.Image, description, editor =>
         {
             KeepStretch(store, editor);
+            if (request.Steps.Count > 1)
+            {
+                editor.ExpectSteps();
+            }
+
             foreach (var step in request.Steps)
             {
                 Apply(store, editor, step, context);
@@ -115,7 +120,7 @@ internal static class EditJob
     private static ImageRegion Resolve(ImageStore store, RegionSpec region)
     {
         var image = store.Get(region.Image, region.Version);
-        return new ImageRegion(image, region.Level, region.Area ?? image.BoundsAt(region.Level));
+        return new ImageRegion(image, region.Level, region.Area ?? image.BoundsAt(region.Level)) { Depth = region.Depth };
     }
 
     private static string Describe(EditStep step) => step switch
@@ -133,18 +138,20 @@ internal static class EditJob
         string textures = paint.Textures.Count > 0 ? $" with {string.Join(", ", paint.Textures.Select(one => one.Name))}" : "";
         string picture = brush is null ? "" : $" with brush {brush.Image}";
         string shape = paint.Shape?.ToString() ?? "outline";
-        return paint.Smooth ? $"smooth {shape}" : $"paint {Name(paint.Op)} {shape}{textures}{picture}";
+        return (paint.Smooth ? $"smooth {shape}" : $"paint {Name(paint.Op)} {shape}{textures}{picture}") + Softly(paint.Soft);
     }
 
     private static string Describe(Adjustment adjustment)
     {
         string gain = string.Join(',', adjustment.Gain), offset = string.Join(',', adjustment.Offset);
-        return $"adjust gain {gain} offset {offset} {adjustment.Shape}".TrimEnd();
+        return $"adjust gain {gain} offset {offset} {adjustment.Shape}".TrimEnd() + Softly(adjustment.Soft);
     }
 
     private static string Describe(PictureStep picture) =>
         $"paint {Name(picture.Op)} {picture.Region?.Image ?? Addresses.FileName(picture.File ?? "")} "
         + $"at {picture.At.X},{picture.At.Y}";
+
+    private static string Softly(bool isSoft) => isSoft ? " softly" : "";
 
     private static string AtLevel(double level) => level == 0 ? "" : $" at level {level}";
 

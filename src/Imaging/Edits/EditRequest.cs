@@ -48,4 +48,8 @@ internal sealed record PictureStep(Corner At) : EditStep
 }
 
 /// <summary>A region of a stored image; by default all of its newest version.</summary>
-internal sealed record RegionSpec(string Image, int Level = 0, PixelRect? Area = null, long? Version = null);
+internal sealed record RegionSpec(string Image, int Level = 0, PixelRect? Area = null, long? Version = null)
+{
+    /// <inheritdoc cref="ImageRegion.Depth"/>
+    public int? Depth { get; init; }
+}

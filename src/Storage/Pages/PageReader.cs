@@ -10,6 +10,13 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
 {
     private const int TrustedLengthMax = 4 << 20;
 
+    public IBlobStore Blobs => blobs;
+
+    public string Folder => folder;
+
+    /// <summary>The same pages, read through another store.</summary>
+    public PageReader Through(IBlobStore other) => new(other, folder, indexCache);
+
     public string KeyOf(SegmentId segment) => $"{folder}/{segment.Name}";
 
     public T Read<T>(PageRef page, PageParser<T> parse)

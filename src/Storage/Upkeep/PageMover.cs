@@ -7,8 +7,7 @@ namespace TileEngine.Storage.Upkeep;
 /// Copies versions' pages out of some segments, and rewrites the pages that point to them. What versions shared, they
 /// still share. Pages are copied in tree order, which keeps each square of 8 × 8 together.
 /// </summary>
-internal sealed class PageMover(
-    ImageLog log, IReadOnlySet<SegmentId> emptying, SegmentWriter target, JobContext job, long bytesExpected)
+internal sealed class PageMover(PageReader pages, IReadOnlySet<SegmentId> emptying, SegmentWriter target, JobContext job)
     : IDisposable
 {
     private readonly PageMap<PageRef> moved = new(job);
@@ -16,32 +15,42 @@ internal sealed class PageMover(
     /// <summary>The segments that hold the results.</summary>
     public HashSet<SegmentId> InUse { get; } = [];
 
+    /// <summary>Whether no other segment points into those being emptied, so that only their own index pages are read.</summary>
+    public bool AreNewest { get; init; }
+
+    /// <summary>Called before each page is moved.</summary>
+    public Action? Report { get; init; }
+
     /// <summary>Returns where the version's manifest now is.</summary>
-    public PageRef MoveVersion(Head head, long version)
-    {
-        var old = log.ReadManifest(head, version);
-        var arrays = old.Arrays.OrderByDescending(array => array.Key)
-            .ToDictionary(array => array.Key, array => MoveIndex(array.Value, () => log.Pages.ReadIndex(array.Value)));
-        return Note((old with { Arrays = arrays, Properties = MovePage(old.Properties) }).AppendTo(target));
-    }
+    public PageRef MoveVersion(Manifest old) =>
+        Note((old with { Arrays = MoveArrays(old.Arrays), Properties = MovePage(old.Properties) }).AppendTo(target));
+
+    public Dictionary<int, PageRef> MoveArrays(IReadOnlyDictionary<int, PageRef> roots) =>
+        roots.OrderByDescending(root => root.Key)
+            .ToDictionary(root => root.Key, root => MoveIndex(root.Value, () => pages.ReadIndex(root.Value)));
 
     public void Dispose() => moved.Dispose();
 
     private PageRef MoveIndex(PageRef page, Func<IndexPage> read) => Once(page, () =>
     {
+        if (AreNewest && !emptying.Contains(page.Segment))
+        {
+            return page;
+        }
+
         var index = read();
         var entries = Array.ConvertAll(index.Entries, entry => entry with
         {
             Slot = index.Depth == 0
                 ? entry.Slot with { Primary = MovePage(entry.Slot.Primary), Secondary = MovePage(entry.Slot.Secondary) }
-                : new Slot(MoveIndex(entry.Slot.Primary, () => log.Pages.ReadChild(index.Depth, entry))),
+                : new Slot(MoveIndex(entry.Slot.Primary, () => pages.ReadChild(index.Depth, entry))),
         });
         bool stays = !emptying.Contains(page.Segment) && entries.AsSpan().SequenceEqual(index.Entries);
         return stays ? page : new IndexPage(index.Depth, entries).AppendTo(target);
     });
 
     private PageRef MovePage(PageRef page) => emptying.Contains(page.Segment)
-        ? Once(page, () => log.Pages.Read(page, (ref reader) => target.Append(reader.Rest)))
+        ? Once(page, () => pages.Read(page, (ref reader) => target.Append(reader.Rest)))
         : Note(page);
 
     private PageRef Once(PageRef page, Func<PageRef> move)
@@ -50,7 +59,7 @@ internal sealed class PageMover(
         if (!page.IsEmpty && !moved.TryGet(page, out result))
         {
             job.Cancellation.ThrowIfCancellationRequested();
-            job.Report(new JobProgress($"compacting {log.Name}", Math.Min(1, target.BytesWritten / (bytesExpected + 1.0))));
+            Report?.Invoke();
             moved.TryAdd(page, result = Note(move()));
         }
 

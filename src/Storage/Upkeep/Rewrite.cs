@@ -25,7 +25,11 @@ internal sealed class Rewrite : IDisposable
     {
         (this.log, this.survey, this.job, newestMoved) = (log, survey, job, survey.Oldest - 1);
         segments = new SegmentWriter(log.Blobs, log.Folder, survey.Head.Sequence, log.Chance, isCompaction: true);
-        mover = new PageMover(log, emptying, segments, job, emptying.Sum(segment => survey.LiveBytes[segment]));
+        double expected = emptying.Sum(segment => survey.LiveBytes[segment]) + 1.0;
+        mover = new PageMover(log.Pages, emptying, segments, job)
+        {
+            Report = () => job.Report(new JobProgress($"compacting {log.Name}", Math.Min(1, segments.BytesWritten / expected))),
+        };
         history = new PageTreeEditor(log.Pages, segments, default);
     }
 
@@ -100,7 +104,7 @@ internal sealed class Rewrite : IDisposable
     {
         for (long version = head.Version; version > newestMoved; version--)
         {
-            history.Set(version, 0, new Slot(mover.MoveVersion(head, version)));
+            history.Set(version, 0, new Slot(mover.MoveVersion(log.ReadManifest(head, version))));
         }
 
         (newestMoved, moved, movedMark) = (head.Version, head, Lineage.MarkOf(log, head, head.Version));

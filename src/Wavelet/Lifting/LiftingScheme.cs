@@ -98,21 +98,6 @@ internal sealed record LiftingScheme(int Degree, double Gain, int Reach, Lifting
         return (low, high);
     }
 
-    /// <summary>The value of the centred B-spline at a distance from its centre.</summary>
-    public double Spline(double distance)
-    {
-        double sum = 0, coefficient = 1, factorial = 1;
-        for (int k = 0; k <= Degree + 1; k++)
-        {
-            double past = ((Degree + 1) / 2.0) - Math.Abs(distance) - k;
-            sum += past > 0 ? coefficient * Math.Pow(past, Degree) : 0;
-            coefficient *= -(Degree + 1.0 - k) / (k + 1);
-            factorial *= k >= 1 && k <= Degree ? k : 1;
-        }
-
-        return sum / factorial;
-    }
-
     private static void Lift(Span<double> target, ReadOnlySpan<double> source, LiftingStep step, int stride, double sign)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(source.Length, target.Length);

@@ -31,12 +31,12 @@ internal abstract class Texture
     public static Texture? Find(string name) =>
         Array.Find(Types.Value, texture => texture.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>False if the paint itself says everything, so that no ink need be kept.</summary>
-    public virtual bool Refines(LiftingScheme scheme) => true;
+    /// <summary>False if every finer level only repeats the paint's own pixels.</summary>
+    public virtual bool Refines => true;
 
     /// <summary>
-    /// At depth 0, the paint's brightness, about 0 to 1. Below, any field whose wavelet details are that level's band.
-    /// A sample's value may depend only on where it is, never on the window.
+    /// The mean brightness of each pixel, about 0 to 1. It may depend only on where the pixel is, never on the window. Only the
+    /// ink of format 1 asks for a lattice other than Haar's: then any field will do whose details are that level's band.
     /// </summary>
     public abstract void Render(TextureWindow window, Span<double> values);
 

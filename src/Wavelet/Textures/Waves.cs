@@ -22,10 +22,10 @@ internal static class Waves
         Math.ScaleB((double)(pixel & ((Int128.One << bits) - 1)) + 0.5, 1 - bits) - 1;
 
     /// <summary>Fills the window with 1/2 + across(x) · down(y) / 2; a missing profile is 1.</summary>
-    public static void Render(TextureWindow window, Profile across, Profile? down, Span<double> values)
+    public static void Render(TextureWindow window, Profile? across, Profile? down, Span<double> values)
     {
         int finest = window.Level - (window.Lattice.Scheme.Degree == 0 ? 0 : RefiningLevels);
-        double[] columns = Sample(window, across, finest, window.Level, window.X, window.Width);
+        double[]? columns = across is null ? null : Sample(window, across, finest, window.Level, window.X, window.Width);
         double[]? rows = down is null ? null : Sample(window, down, finest, window.Level, window.Y, window.Height);
         for (int y = 0; y < window.Height; y++)
         {
@@ -33,7 +33,7 @@ internal static class Waves
             var row = values.Slice(y * window.Width, window.Width);
             for (int x = 0; x < row.Length; x++)
             {
-                row[x] = 0.5 + (weight * columns[x]);
+                row[x] = 0.5 + (weight * (columns?[x] ?? 1));
             }
         }
     }

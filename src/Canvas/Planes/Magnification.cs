@@ -1,0 +1,121 @@
+using System.Numerics;
+using TileEngine.Wavelet.Lifting;
+
+namespace TileEngine.Canvas.Planes;
+
+/// <summary>
+/// Evaluates a B-spline through one level's samples at the pixel centres of a window some levels finer. Degree 0 repeats each
+/// sample bit for bit. Where all the samples within reach are equal the result is exactly that value, and it never leaves their
+/// range.
+/// </summary>
+internal sealed class Magnification
+{
+    private readonly Axis across, down;
+
+    /// <param name="degree">Of the B-spline.</param>
+    /// <param name="depth">How many levels finer the window is; above 0.</param>
+    /// <param name="window">The pixels wanted.</param>
+    public Magnification(int degree, int depth, PixelRect window)
+    {
+        Input = window.Coarser(depth).Inflate(BSpline.Reach(degree));
+        across = Along(degree, depth, window.X, (int)window.Width, Input.X);
+        down = Along(degree, depth, window.Y, (int)window.Height, Input.Y);
+    }
+
+    /// <summary>The samples that a plane must cover.</summary>
+    public PixelRect Input { get; }
+
+    public Plane Apply(Plane plane)
+    {
+        if (plane.IsConstant || across.Taps == 1)
+        {
+            return plane.Pick(across.Firsts, down.Firsts);
+        }
+
+        int width = across.Firsts.Length, rows = (int)Input.Height;
+        double[] input = plane.As<double>(plane.Length), result = Plane.Allocate<double>(width * down.Firsts.Length);
+        using var widened = new Scratch<double>(width * rows);
+        for (int y = 0; y < rows; y++)
+        {
+            Widen(input.AsSpan(y * plane.Width, plane.Width), widened.Span.Slice(y * width, width));
+        }
+
+        for (int y = 0; y < down.Firsts.Length; y++)
+        {
+            var weights = down.Weights.AsSpan(y * down.Taps, down.Taps);
+            MixRows(widened.Span[(down.Firsts[y] * width)..], weights, result.AsSpan(y * width, width));
+        }
+
+        return new Plane(result, width);
+    }
+
+    private static Axis Along(int degree, int depth, long start, int count, long inputStart)
+    {
+        int taps = degree + 1;
+        var axis = new Axis(taps, new int[count], new double[count * taps]);
+        for (int i = 0; i < count; i++)
+        {
+            long sample = (start + i) >> Math.Min(depth, 63);
+            double offset = Math.ScaleB((double)(start + i - ((Int128)sample << depth)) + 0.5, -depth) - 0.5;
+            int first = degree % 2 == 0 ? -degree / 2 : offset < 0 ? -taps / 2 : 1 - (taps / 2);
+            axis.Firsts[i] = (int)(sample + first - inputStart);
+            for (int k = 0; k < taps && degree > 0; k++)
+            {
+                axis.Weights[(i * taps) + k] = Math.Max(0, BSpline.At(degree, offset - first - k));
+            }
+        }
+
+        return axis;
+    }
+
+    /// <summary>The sum is taken of differences from a middle row, so that equal rows give exactly their value.</summary>
+    private static void MixRows(ReadOnlySpan<double> rows, ReadOnlySpan<double> weights, Span<double> result)
+    {
+        int x = 0, width = result.Length, middle = Heaviest(weights) * width;
+        for (; x <= width - Vector<double>.Count; x += Vector<double>.Count)
+        {
+            Vector<double> centre = Vector.LoadUnsafe(in rows[middle + x]), sum = default;
+            for (int k = 0; k < weights.Length; k++)
+            {
+                sum += (Vector.LoadUnsafe(in rows[(k * width) + x]) - centre) * weights[k];
+            }
+
+            (centre + sum).StoreUnsafe(ref result[x]);
+        }
+
+        for (; x < width; x++)
+        {
+            double centre = rows[middle + x], sum = 0;
+            for (int k = 0; k < weights.Length; k++)
+            {
+                sum += (rows[(k * width) + x] - centre) * weights[k];
+            }
+
+            result[x] = centre + sum;
+        }
+    }
+
+    private static int Heaviest(ReadOnlySpan<double> weights)
+    {
+        int middle = weights.Length / 2;
+        return weights[middle] >= weights[middle - 1] ? middle : middle - 1;
+    }
+
+    private void Widen(ReadOnlySpan<double> row, Span<double> result)
+    {
+        for (int x = 0, taps = across.Taps; x < result.Length; x++)
+        {
+            ReadOnlySpan<double> samples = row.Slice(across.Firsts[x], taps), weights = across.Weights.AsSpan(x * taps, taps);
+            double centre = samples[Heaviest(weights)], sum = 0;
+            for (int k = 0; k < samples.Length; k++)
+            {
+                sum += (samples[k] - centre) * weights[k];
+            }
+
+            result[x] = centre + sum;
+        }
+    }
+
+    /// <summary>For each output sample, its first input and the weights of so many.</summary>
+    private readonly record struct Axis(int Taps, int[] Firsts, double[] Weights);
+}
