@@ -1,4 +1,6 @@
 using TileEngine.Canvas;
+using TileEngine.Formats.Colour;
+using TileEngine.Formats.Writing;
 using TileEngine.Imaging;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes;
@@ -9,9 +11,7 @@ namespace TileEngine.Serving;
 /// <summary>A snapshot, with what is worth working out only once for all its tiles. A race just works it out twice.</summary>
 internal sealed class ServedImage(ImageSnapshot snapshot)
 {
-    /// <summary>A larger colour profile would outweigh the tile that carries it.</summary>
-    private const int ProfileBytesMax = 8 << 10;
-
+    private readonly PictureColours?[] colours = new PictureColours?[Enum.GetValues<PictureFormat>().Length];
     private readonly LruCache<string, DisplayStyle> styles = new(weightMax: 8);
     private bool? isOnGlobe;
 
@@ -47,12 +47,11 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
         return style;
     }
 
-    /// <summary>The colour profile, if it still describes the picture.</summary>
-    public byte[]? Profile(DrawOptions options, int bands) =>
-        options is { Display: null, Expression: null } && bands == snapshot.Format.Bands
-        && Properties.IccProfile is { Length: <= ProfileBytesMax } profile
-            ? profile
-            : null;
+    /// <summary>With the colour profile, if that still describes the picture.</summary>
+    public PictureColours Colours(DrawOptions options, int bands, PictureFormat format) =>
+        options is { Display: null, Expression: null } && Properties.ProfileOfPicture(bands, snapshot.Format) is { } profile
+            ? colours[(int)format] ??= PictureColours.OfTiles(profile, format)
+            : PictureColours.Plain;
 
     public PixelRect TileRange(int level)
     {

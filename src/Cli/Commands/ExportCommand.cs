@@ -53,6 +53,10 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
             (request, value) => request with { Level = value.Number() });
         flags.Add("--region", "X,Y,W,H", "The part to write, in pixels of --level. Default: all.",
             (request, value) => request with { Region = value.Rect() });
+        flags.Switch("--canvas", "Write the whole canvas that a panorama's layers were cropped from.",
+            request => request with { Canvas = true });
+        flags.Switch("--strip", "Leave out the EXIF fields, such as the camera, the date and the place.",
+            request => request with { Strip = true });
         flags.Add("--version", "N", "The version to write. Default: the latest.",
             (request, value) => request with { Version = value.Long() });
         flags.Switch("--smooth", "Magnify smoothly, not in squares, where the image has no finer detail.",

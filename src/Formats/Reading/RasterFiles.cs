@@ -1,3 +1,4 @@
+using TileEngine.Formats.Colour;
 using TileEngine.Formats.Reading.Blocks;
 using TileEngine.Formats.Reading.Files;
 using TileEngine.Formats.Reading.Pixels;
@@ -11,6 +12,7 @@ internal sealed class RasterFiles(JobContext context) : IDisposable
     private readonly HandlePool handles = new();
     private readonly HashSet<string> warnings = [];
     private byte[]? lastProfile;
+    private Tuple<byte[], ColourTransform?>? lastPrinting;
     private RemoteFiles? remote;
 
     public JobContext Context => context;
@@ -39,6 +41,30 @@ internal sealed class RasterFiles(JobContext context) : IDisposable
     {
         context.CheckInputPath?.Invoke(path);
         return Addresses.IsAddress(path) ? new InputFile(Remote.Open(path), handles) : new InputFile(path, handles);
+    }
+
+    /// <summary>From a file's inks to sRGB; null if it has no profile, or one that cannot be used.</summary>
+    public ColourTransform? Printing(string path, byte[]? profile)
+    {
+        if (profile is null)
+        {
+            return null;
+        }
+
+        var known = lastPrinting;
+        if (known?.Item1 != profile)
+        {
+            var inks = IccProfile.Parse(profile);
+            var transform = inks?.Channels == 4 ? ColourTransform.Between(inks, IccProfile.Srgb, SampleType.UInt8) : null;
+            lastPrinting = known = new(profile, transform);
+        }
+
+        if (known.Item2 is null)
+        {
+            Warn(path, "its colour profile does not describe its inks, so their colours are only approximate");
+        }
+
+        return known.Item2;
     }
 
     /// <summary>Warns once, however often the file is opened.</summary>

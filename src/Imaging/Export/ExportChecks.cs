@@ -37,6 +37,8 @@ internal static class ExportChecks
         { Resolution: { } sizes } when sizes.Count is not (1 or 2) || !sizes.All(size => size > 0 && double.IsNormal(size)) =>
             "--resolution needs a pixel's size, or its width and height, above 0",
         { Bbox: not null, Region: not null } => "give --bbox or --region, not both",
+        { Canvas: true } and not { Region: null, Bbox: null, Crs: null, Resolution: null, Cutline: null } =>
+            "--canvas writes the whole canvas, and takes no --region, --bbox, --crs, --resolution or --cutline",
         { Resolution: not null, Level: not null } => "give --resolution or --level, not both",
         { Resolution: not null } when format == ExportFormat.Xyz => "XYZ tiles take --zoom, not --resolution",
         { Crs: not null, Bbox: null } when format == ExportFormat.Xyz =>

@@ -37,7 +37,7 @@ internal sealed class ExportGrid
         {
             var scale = Affine.Scale(double.Exp2(Level));
             grid = new ImageGeoreference(crs, place is null ? scale : scale.Then(place.Transform));
-            Area = OwnArea(grid);
+            Area = request.Canvas ? WholeCanvas(context) : OwnArea(grid);
         }
         else
         {
@@ -87,6 +87,7 @@ internal sealed class ExportGrid
     public PixelSource Lay(Func<double, PixelRect, PixelSource> read)
     {
         var source = mapping is null ? read(Level, Area) : Warped(mapping, read(Level, image.BoundsAt(Level)));
+        source = request.Canvas && Panorama.Of(image) is { IsFullTurn: true } ? BroughtRound(source, read) : source;
         return cutline?.Cut(source) ?? source;
     }
 
@@ -157,6 +158,41 @@ internal sealed class ExportGrid
         }
 
         return box;
+    }
+
+    private PixelRect WholeCanvas(JobContext context)
+    {
+        var all = OwnArea(grid);
+        var canvas = ExportTags.CanvasOf(ImageProperties.Read(image.Properties), image.Bounds, Level);
+        if (canvas is null)
+        {
+            context.Warn($"the files of '{image.Name}' name no canvas, so the image itself is written");
+        }
+
+        return canvas ?? all;
+    }
+
+    /// <summary>The part of a full turn that runs on past one edge of its canvas comes in at the other.</summary>
+    private PixelSource BroughtRound(PixelSource canvas, Func<double, PixelRect, PixelSource> read)
+    {
+        var all = image.BoundsAt(Level);
+        long turn = all.X < Area.X ? -Area.Width : Area.Width;
+        var beyond = all.Intersect(Area.Offset(turn, 0));
+        var rest = beyond.IsEmpty || all.Width > Area.Width ? null : read(Level, beyond);
+        return rest is null ? canvas : canvas with
+        {
+            Read = part =>
+            {
+                var pixels = canvas.Read(part);
+                if (part.Offset(turn, 0).Intersect(beyond) is { IsEmpty: false } other)
+                {
+                    using var brought = rest.Read(other);
+                    pixels.Paste(brought, other.X - turn - part.X, other.Y - part.Y);
+                }
+
+                return pixels;
+            },
+        };
     }
 
     private PixelRect OwnArea(ImageGeoreference own)

@@ -1,6 +1,8 @@
 using TileEngine.Canvas;
 using TileEngine.Formats;
+using TileEngine.Formats.Colour;
 using TileEngine.Formats.Geo.Warping;
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Exr;
 using TileEngine.Formats.Writing.Pictures;
@@ -35,6 +37,9 @@ internal sealed class ExportJob
         grid = new ExportGrid(image, request, context);
         (area, ownSamples) = (grid.Area, request is { Expression: null, DetailMap: false });
     }
+
+    private PictureTags Tags =>
+        ExportTags.Of(request.Strip ? properties with { Exif = null } : properties, image.Bounds, area, grid.Level);
 
     public static ExportResult Run(ImageStore store, ExportRequest request, JobContext context)
     {
@@ -103,6 +108,8 @@ internal sealed class ExportJob
             Crs = grid.Crs ?? properties.Crs,
             Compression = request.Compression,
             Alpha = request.Alpha,
+            IccProfile = ProfileOf(source),
+            Tags = Tags,
         };
         options = options with { NoData = request is { Expression: not null, Display: null } ? double.NaN : options.NoData };
         return PendingOutput.WriteFile(request.Output, stream =>
@@ -122,9 +129,11 @@ internal sealed class ExportJob
         bool isAsShown = image.Format.Type != SampleType.UInt8 || !properties.IsStretchChosen;
         bool isHeld = request.Expression is null && ImageEncoder.Takes(format, image.Format.Bands, image.Format.Type);
         var source = Source(isInOrder && isAsShown && isHeld);
+        var colours = PictureColours.OfFile(ProfileOf(source), format);
+        options = options with { IccProfile = colours.Profile, Tags = Tags };
         return PendingOutput.WriteFile(request.Output, stream =>
         {
-            if (PictureWriter.Write(stream, source, options with { IccProfile = ProfileOf(source) }, context))
+            if (PictureWriter.Write(stream, colours.Applied(source), options, context))
             {
                 summary.Add("with alpha");
             }
@@ -159,7 +168,9 @@ internal sealed class ExportJob
         var source = Source(formatHoldsSamples: false);
         var format = request.TileFormat
             ?? (!image.Format.IsCategorical && grid.IsPlain && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
-        var (tiles, bytes) = DeepZoomWriter.Write(request.Output, source, new PictureOptions(format, request.Quality), context);
+        var colours = PictureColours.OfTiles(ProfileOf(source), format);
+        var options = new PictureOptions(format, request.Quality, IccProfile: colours.Profile);
+        var (tiles, bytes) = DeepZoomWriter.Write(request.Output, colours.Applied(source), options, context);
         summary.Add($"{tiles} {format.Extension()} tiles");
         return bytes;
     }
@@ -193,9 +204,8 @@ internal sealed class ExportJob
 
     /// <summary>A photograph's profile still holds after its 16 bits have become 8.</summary>
     private byte[]? ProfileOf(PixelSource source) =>
-        ownSamples
-        || (request is { Display: null, Expression: null, DetailMap: false } && source.Bands == image.Format.Bands)
-            ? properties.IccProfile
+        ownSamples || request is { Display: null, Expression: null, DetailMap: false }
+            ? properties.ProfileOfPicture(source.Bands, image.Format)
             : null;
 
     /// <summary>Judged by an overview, so a few stray holes can be missed.</summary>

@@ -18,6 +18,12 @@ internal sealed record ExportRequest(string Image, string Output)
     /// <summary>In pixels of <see cref="Level"/>; the whole image if null.</summary>
     public PixelRect? Region { get; init; }
 
+    /// <summary>Writes the whole canvas that the image's layers were cropped from.</summary>
+    public bool Canvas { get; init; }
+
+    /// <summary>Leaves out the EXIF fields.</summary>
+    public bool Strip { get; init; }
+
     /// <summary>If null, the output's extension decides.</summary>
     public ExportFormat? Format { get; init; }
 

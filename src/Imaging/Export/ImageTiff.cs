@@ -52,7 +52,14 @@ internal sealed class ImageTiff
     {
         var (image, properties) = (values.Image, ImageProperties.Read(values.Image.Properties));
         var tags = values.Expression is null ? ExportJob.OwnTags(properties) : new GeoTiffOptions { NoData = double.NaN };
-        var options = tags with { Transform = ImageGeoreference.Of(image)?.TransformOf(area, level), Crs = properties.Crs };
+        var options = tags with
+        {
+            Transform = ImageGeoreference.Of(image)?.TransformOf(area, level),
+            Crs = properties.Crs,
+
+            // EXIF may say where the photographer lives, so a server keeps it to itself.
+            Tags = ExportTags.Of(properties with { Exif = null }, image.Bounds, area, level),
+        };
         var source = values.Source(level, area, settings: null);
         var marks = MarkingNeededException.Retry(Marking.None, marking => Survey(source, options, marking, cancellation));
 

@@ -1,9 +1,11 @@
 using System.Text.Json;
 using TileEngine.Canvas;
+using TileEngine.Formats.Colour;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Writing;
 using TileEngine.Imaging.Polygons;
 using TileEngine.Imaging.Rendering;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Export;
 
@@ -37,6 +39,9 @@ internal static class XyzFolder
 
         var style = new DisplayStyle(image, request.Display, request.Expression);
         var (format, cut) = (request.TileFormat ?? PictureFormat.Png, CutlineOf(request, last, context));
+        bool isUsual = request is { Display: null, Expression: null };
+        byte[]? profile = isUsual ? ImageProperties.Read(image.Properties).ProfileOfPicture(style.Bands, image.Format) : null;
+        var colours = PictureColours.OfTiles(profile, format);
         using var pending = new PendingOutput(folder);
         Directory.CreateDirectory(pending.Temporary);
         long done = 0, tiles = 0, bytes = 0;
@@ -48,7 +53,7 @@ internal static class XyzFolder
             using var pixels = cut is null ? Render() : cut.Coarser(last - tile.Zoom).Cut(area, Render);
             if (pixels is not null)
             {
-                byte[] file = ImageEncoder.Encode(pixels, format, request.Quality);
+                byte[] file = ImageEncoder.Encode(colours.Applied(pixels), format, request.Quality, colours.Profile);
                 string column = Directory.CreateDirectory(Path.Combine(pending.Temporary, $"{tile.Zoom}", $"{tile.X}")).FullName;
                 File.WriteAllBytes(Path.Combine(column, $"{tile.Y}.{format.Extension()}"), file);
                 Interlocked.Increment(ref tiles);

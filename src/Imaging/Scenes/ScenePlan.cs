@@ -166,10 +166,11 @@ internal sealed class ScenePlan : IDisposable
         var bands = scenes.ConvertAll(scene => scene.Bands());
         Format = SceneFormat.Of(bands, options, existing);
         Kind = ImageKinds.Resolve(options.Kind, existing, Format, layout.Properties);
-        var bandPlan = new BandPlan(bands, Format, layout.Properties, existing?.HasPixels == true, context.Warn);
+        bool isNew = existing?.HasPixels != true;
+        var bandPlan = new BandPlan(bands, Format, layout.Properties, !isNew, context.Warn);
         var opened = bands.SelectMany(scene => scene.Files).ToList();
-        var known = PhotoProperties.Of(layout.Properties, layout.Footprints, existing?.HasPixels != true, context.Warn);
-        Properties = WithTagsOf(opened, known, options) with { Kind = Kind, Bands = bandPlan.Bands };
+        var known = PhotoProperties.Of(layout.Properties, layout.Footprints, isNew, context.Warn);
+        Properties = WithTagsOf(opened, known, options, isNew) with { Kind = Kind, Bands = bandPlan.Bands };
         placed.AddRange(scenes.Select(scene => inputs.Masks is { } masks ? scene.WithMask(masks, opener) : scene));
         Assemble(bands, bandPlan);
     }
@@ -203,7 +204,8 @@ internal sealed class ScenePlan : IDisposable
 
     private void Assemble(List<SceneBands> bands, BandPlan bandPlan)
     {
-        Scenes = [.. placed.Zip(bands, (scene, own) => bandPlan.Fit(Pixels(scene), own))];
+        var colours = new ColourPlan(Properties, Format.Bands, Kind, context.Warn);
+        Scenes = [.. placed.Zip(bands, (scene, own) => colours.Fit(bandPlan.Fit(Pixels(scene), own), own))];
         Clouds = placed.ConvertAll(scene => scene.Clouds(opener));
         Bounds = placed.Aggregate(default(PixelRect), (all, scene) => all.Union(scene.Bounds));
         FileCount = placed.Sum(scene => scene.Parts.Count);
@@ -218,16 +220,8 @@ internal sealed class ScenePlan : IDisposable
         return parts.Count == 1 ? parts[0].Scene : new BandStack(parts, Format.Type, Properties.NoData);
     }
 
-    private ImageProperties WithTagsOf(List<SceneFile> opened, ImageProperties known, SceneOptions options)
+    private ImageProperties WithTagsOf(List<SceneFile> opened, ImageProperties known, SceneOptions options, bool isNew)
     {
-        byte[]? profile = known.IccProfile
-            ?? (options.Stack ? null : opened.Select(file => file.Info.IccProfile).FirstOrDefault(own => own is not null));
-        if (profile is not null
-            && opened.Find(file => file.Info.IccProfile is { } own && !own.AsSpan().SequenceEqual(profile)) is { } odd)
-        {
-            context.Warn($"{odd.Path} has another colour profile than the image; its colours are not converted");
-        }
-
         if (!Format.IsCategorical)
         {
             ColourTables.WarnIfLookedUp(opened, context.Warn);
@@ -236,7 +230,7 @@ internal sealed class ScenePlan : IDisposable
         return known with
         {
             ColourTable = Format.IsCategorical ? ColourTables.Merge(known.ColourTable, opened, context.Warn) : null,
-            IccProfile = profile,
+            IccProfile = ColourPlan.ProfileOf(known, hasColours: !isNew && Kind == ImageKind.Photo, Format.Bands, opened),
             NoData = known.NoData ?? options.NoData
                 ?? opened.Select(file => file.Info.NoData).FirstOrDefault(own => own is not null),
         };

@@ -45,14 +45,17 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
     {
         using var pixels = Assemble(Source(cancellation));
         cancellation.ThrowIfCancellationRequested();
-        return ImageEncoder.Encode(pixels, Format, DrawOptions.Quality, Image.Profile(DrawOptions, pixels.Bands));
+        var colours = Image.Colours(DrawOptions, pixels.Bands, Format);
+        return ImageEncoder.Encode(colours.Applied(pixels), Format, DrawOptions.Quality, colours.Profile);
     }
 
     public void Write(Stream output, CancellationToken cancellation)
     {
         var source = Source(cancellation);
-        var options = new PictureOptions(Format, DrawOptions.Quality, IccProfile: Image.Profile(DrawOptions, source.Bands));
-        PictureWriter.Write(output, source, options, new JobContext { Memory = StreamingMemory, Cancellation = cancellation });
+        var colours = Image.Colours(DrawOptions, source.Bands, Format);
+        var options = new PictureOptions(Format, DrawOptions.Quality, IccProfile: colours.Profile);
+        var context = new JobContext { Memory = StreamingMemory, Cancellation = cancellation };
+        PictureWriter.Write(output, colours.Applied(source), options, context);
     }
 
     /// <param name="area">The picture's.</param>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using TileEngine.Formats.Colour;
 
 namespace TileEngine.Formats.Reading.Pixels;
 
@@ -26,7 +27,7 @@ internal static class Colours
             : [.. BandInfo.Rgb, .. Enumerable.Repeat(BandInfo.Unknown, count - BandInfo.Rgb.Count)];
 
     /// <summary>Returns the same raster if it can be converted in place.</summary>
-    public static Raster Convert(Raster stored, StoredImage image, bool ignoreAlpha)
+    public static Raster Convert(Raster stored, StoredImage image, bool ignoreAlpha, ColourTransform? printing)
     {
         if (image.Model is ColourModel.Direct or ColourModel.MinIsWhite)
         {
@@ -57,6 +58,7 @@ internal static class Colours
         else
         {
             stored.Type.Dispatch(new Printing(stored, result, (long)image.FullScale, image.Model == ColourModel.InvertedCmyk));
+            printing?.Apply(stored, result, isInverted: image.Model == ColourModel.InvertedCmyk);
         }
 
         return result;

@@ -1,3 +1,5 @@
+using TileEngine.Formats.Colour;
+
 namespace TileEngine.Formats.Reading.Pixels;
 
 /// <summary>Gives stored samples their meaning, in the same way for every format.</summary>
@@ -20,6 +22,9 @@ internal sealed class RasterReader : IRasterReader
     /// <summary>True where nodata in some bands of a pixel is a colour: see <see cref="RaggedEdges"/>.</summary>
     private readonly bool isPicture;
 
+    /// <summary>From inks to sRGB, for a file with a profile that can be used.</summary>
+    private readonly ColourTransform? printing;
+
     public RasterReader(string path, StoredImage stored, ReadOptions options, RasterFiles files)
     {
         bool hasAlpha = stored.Alpha != AlphaKind.None && !options.IgnoreAlpha;
@@ -35,6 +40,7 @@ internal sealed class RasterReader : IRasterReader
         var info = image.Place(new RasterInfo(path, width, height, bands, type) { BandInfos = infos });
         isPicture = !options.KeepsCodes && IsPicture(info);
         bool inks = image.Model is ColourModel.Cmyk or ColourModel.InvertedCmyk;
+        printing = inks ? files.Printing(path, image.IccProfile) : null;
         noDataEmpties = options.NoData is not null || (!hasAlpha && image.Mask is null);
         shownNoData = inks ? options.NoData : null;
         noData = options.NoData is not null ? [inks ? null : options.NoData]
@@ -168,7 +174,7 @@ internal sealed class RasterReader : IRasterReader
 
     private void Convert(ref Raster raster)
     {
-        Replace(ref raster, Colours.Convert(raster, image, ignoreAlpha));
+        Replace(ref raster, Colours.Convert(raster, image, ignoreAlpha, printing));
         if (shownNoData is not null)
         {
             EmptyPixels.ApplyNoData(raster, [shownNoData]);

@@ -80,11 +80,11 @@ internal static class TiffPixels
         {
             TiffPhotometric.MinIsWhite when shallow => ColourModel.MinIsWhite,
             TiffPhotometric.Palette when shallow && tags.Has(TiffTag.ColorMap) => ColourModel.Palette,
-            TiffPhotometric.Separated when bits == 8 && layout.Channels >= 4 && tags.Integer(TiffTag.InkSet, 1) == 1 =>
-                ColourModel.Cmyk,
+            TiffPhotometric.Separated when (bits == 8 || (bits == 16 && shallow && tags.Has(TiffTag.IccProfile)))
+                && layout.Channels >= 4 && tags.Integer(TiffTag.InkSet, 1) == 1 => ColourModel.Cmyk,
             _ => ColourModel.Direct,
         };
-        type = model == ColourModel.Cmyk ? SampleType.UInt8 : type;
+        type = model == ColourModel.Cmyk && bits == 8 ? SampleType.UInt8 : type;
         if (model == ColourModel.Direct &&
             layout.Photometric is not (TiffPhotometric.MinIsBlack or TiffPhotometric.Rgb or TiffPhotometric.Mask) &&
             !(layout.Photometric == TiffPhotometric.YCbCr && layout.Planes == 1))

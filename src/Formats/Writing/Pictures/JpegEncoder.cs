@@ -2,6 +2,8 @@ using System.Buffers.Binary;
 using SixLabors.ImageSharp;
 using SixLabors.ImageSharp.Formats.Jpeg;
 using SixLabors.ImageSharp.PixelFormats;
+using TileEngine.Formats.Metadata;
+using TileEngine.Formats.Reading.Jpeg;
 using StripCodec = SixLabors.ImageSharp.Formats.Jpeg.JpegEncoder;
 
 namespace TileEngine.Formats.Writing.Pictures;
@@ -10,7 +12,8 @@ namespace TileEngine.Formats.Writing.Pictures;
 /// Baseline JPEG. Every strip is encoded as a file of its own with the same fixed tables; their scans, with a restart
 /// marker between each two, are the scan of the whole picture.
 /// </summary>
-internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, byte[]? iccProfile) : IStripEncoder
+internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, byte[]? iccProfile, PictureTags? tags = null)
+    : IStripEncoder
 {
     /// <summary>The format allows 65,535, but libjpeg reads no more than this.</summary>
     public const int SideMax = 65_500;
@@ -18,7 +21,7 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
     public const int FullChromaQuality = 90;
     public const byte BaselineFrame = 0xc0, StartOfScan = 0xda;
 
-    private const byte RestartInterval = 0xdd, FirstRestart = 0xd0, IccSegment = 0xe2;
+    private const byte RestartInterval = 0xdd, FirstRestart = 0xd0, TagSegment = 0xe1, IccSegment = 0xe2;
     private const int IccBytesPerSegment = 65_000;
 
     // The default configuration would load every decoder.
@@ -88,7 +91,9 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
         if (strips == 0)
         {
             int afterJfif = 2 + SegmentBytes(file, 2);
+            SetDensity(file[2..afterJfif]);
             output.Write(file[..afterJfif]);
+            WriteTags();
             WriteProfile();
             output.Write(file[afterJfif..at]);
             if (rows < size.Height)
@@ -109,6 +114,30 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
     }
 
     public void Finish() => output.Write(EndOfImage);
+
+    private void SetDensity(Span<byte> jfif)
+    {
+        const int UnitAt = 11, Inch = 1;
+        if (tags?.Dpi is { X: >= 1 and <= ushort.MaxValue, Y: >= 1 and <= ushort.MaxValue } dpi)
+        {
+            jfif[UnitAt] = Inch;
+            BinaryPrimitives.WriteUInt16BigEndian(jfif[(UnitAt + 1)..], (ushort)Math.Round(dpi.X));
+            BinaryPrimitives.WriteUInt16BigEndian(jfif[(UnitAt + 3)..], (ushort)Math.Round(dpi.Y));
+        }
+    }
+
+    private void WriteTags()
+    {
+        if (tags?.ExifBlock() is { } exif)
+        {
+            Segment(TagSegment, [.. "Exif\0\0"u8, .. exif]);
+        }
+
+        if (tags?.Xmp is { } xmp)
+        {
+            Segment(TagSegment, [.. JpegHeader.XmpLabel, .. xmp]);
+        }
+    }
 
     private void WriteProfile()
     {

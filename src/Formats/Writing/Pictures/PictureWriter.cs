@@ -1,10 +1,14 @@
 using System.Numerics;
 using TileEngine.Formats.Geo.Warping;
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Writing.Tiff;
 
 namespace TileEngine.Formats.Writing.Pictures;
 
-internal sealed record PictureOptions(PictureFormat Format, int Quality, AlphaChoice Alpha = default, byte[]? IccProfile = null);
+internal sealed record PictureOptions(PictureFormat Format, int Quality, AlphaChoice Alpha = default, byte[]? IccProfile = null)
+{
+    public PictureTags Tags { get; init; } = PictureTags.None;
+}
 
 /// <summary>Writes a PNG, JPEG or WebP file, reading and compressing on all cores.</summary>
 internal static class PictureWriter
@@ -48,13 +52,13 @@ internal static class PictureWriter
                 : source with { Read = area => WithoutAlpha(source.Read(area), options.Alpha) };
             if (options.Format == PictureFormat.WebP)
             {
-                WriteWhole(output, watched, alpha, options, context);
+                WriteWebP(output, watched, alpha, options, context);
                 return alpha;
             }
 
             IStripEncoder encoder = options.Format == PictureFormat.Png
-                ? new PngEncoder(output, source.Area, source.Bands, source.Type, alpha, options.IccProfile)
-                : new JpegEncoder(output, source.Area, options.Quality, options.IccProfile);
+                ? new PngEncoder(output, source.Area, source.Bands, source.Type, alpha, options.IccProfile, options.Tags)
+                : new JpegEncoder(output, source.Area, options.Quality, options.IccProfile, options.Tags);
             WriteStrips(encoder, watched, source.Bands + (alpha ? 1 : 0), context);
             return alpha;
         });
@@ -71,6 +75,16 @@ internal static class PictureWriter
         pixels.FillEmpty(0);
         pixels.DropCoverage();
         return pixels;
+    }
+
+    private static void WriteWebP(Stream output, PixelSource source, bool alpha, PictureOptions options, JobContext context)
+    {
+        using var untagged = options.Tags is { Exif: null, Xmp: null } ? null : new PooledStream();
+        WriteWhole(untagged ?? output, source, alpha, options, context);
+        if (untagged is not null)
+        {
+            WebPTags.Write(output, untagged.Written, source.Area, options.Tags);
+        }
     }
 
     private static void WriteWhole(Stream output, PixelSource source, bool alpha, PictureOptions options, JobContext context)

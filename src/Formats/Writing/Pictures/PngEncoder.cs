@@ -3,6 +3,8 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using TileEngine.Formats.Metadata;
+using TileEngine.Formats.Reading.Png;
 
 namespace TileEngine.Formats.Writing.Pictures;
 
@@ -20,7 +22,8 @@ internal sealed class PngEncoder : IStripEncoder
     private readonly long filteredRowBytes;
     private uint? adler;
 
-    public PngEncoder(Stream output, PixelRect size, int bands, SampleType type, bool alpha, byte[]? iccProfile)
+    public PngEncoder(
+        Stream output, PixelRect size, int bands, SampleType type, bool alpha, byte[]? iccProfile, PictureTags? tags = null)
     {
         (this.output, this.alpha) = (output, alpha);
         filteredRowBytes = 1 + (size.Width * (bands + (alpha ? 1 : 0)) * type.Size());
@@ -41,6 +44,8 @@ internal sealed class PngEncoder : IStripEncoder
 
             Chunk("iCCP"u8, profile.Written);
         }
+
+        WriteTags(tags ?? PictureTags.None);
     }
 
     public Raster? Flatten(Raster pixels) => alpha ? pixels.WithAlphaBand() : null;
@@ -99,6 +104,39 @@ internal sealed class PngEncoder : IStripEncoder
         long low = (firstSum + (second & 0xffff)) % AdlerModulus;
         long high = ((first >> 16) + (second >> 16) + (secondLength % AdlerModulus * firstSum)) % AdlerModulus;
         return (uint)((high << 16) | low);
+    }
+
+    private void WriteTags(PictureTags tags)
+    {
+        const byte Metres = 1, Pixels = 0;
+        if (tags.Dpi is var (across, down))
+        {
+            Pair("pHYs"u8, across / Dpi.PerMetre, down / Dpi.PerMetre, Metres);
+        }
+
+        if (tags.Position is var (x, y) && (x, y) != (0, 0) && Math.Max(Math.Abs(x), Math.Abs(y)) <= int.MaxValue)
+        {
+            Pair("oFFs"u8, x, y, Pixels);
+        }
+
+        if (tags.ExifBlock() is { } exif)
+        {
+            Chunk("eXIf"u8, exif);
+        }
+
+        if (tags.Xmp is { } xmp)
+        {
+            // Not compressed, and in no language.
+            Chunk("iTXt"u8, [.. PngNotes.XmpKeyword, 0, 0, 0, 0, .. xmp]);
+        }
+    }
+
+    private void Pair(ReadOnlySpan<byte> name, double first, double second, byte unit)
+    {
+        Span<byte> content = [0, 0, 0, 0, 0, 0, 0, 0, unit];
+        BinaryPrimitives.WriteInt32BigEndian(content, (int)Math.Round(first));
+        BinaryPrimitives.WriteInt32BigEndian(content[4..], (int)Math.Round(second));
+        Chunk(name, content);
     }
 
     private void Chunk(ReadOnlySpan<byte> name, ReadOnlySpan<byte> data)

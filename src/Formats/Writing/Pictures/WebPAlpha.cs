@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
+using static TileEngine.Formats.Writing.Pictures.WebPTags;
 
 namespace TileEngine.Formats.Writing.Pictures;
 
@@ -31,13 +32,6 @@ internal static class WebPAlpha
         output.Write(coded);
         output.Write(new byte[padding]);
         output.Write(colour);
-    }
-
-    private static byte[] Number(int value)
-    {
-        byte[] bytes = new byte[sizeof(int)];
-        BinaryPrimitives.WriteInt32LittleEndian(bytes, value);
-        return bytes;
     }
 
     /// <summary>With its header and padding; empty if there is none.</summary>

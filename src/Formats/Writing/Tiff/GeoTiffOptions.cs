@@ -1,4 +1,5 @@
 using TileEngine.Formats.Geo;
+using TileEngine.Formats.Metadata;
 
 namespace TileEngine.Formats.Writing.Tiff;
 
@@ -36,6 +37,8 @@ internal sealed record GeoTiffOptions
     public byte[]? ColourTable { get; init; }
 
     public byte[]? IccProfile { get; init; }
+
+    public PictureTags Tags { get; init; } = PictureTags.None;
 
     public TiffCompression Compression { get; init; }
 

@@ -21,6 +21,7 @@ internal static class TiffDirectories
     {
         GeoTiffFields.AddTo(all[0], options.Transform, keys);
         TiffBands.Describe(all[0], source, options);
+        options.Tags.AddTo(all[0]);
         if (options.IccProfile is { } profile)
         {
             all[0].Blob(TiffTag.IccProfile, profile);
