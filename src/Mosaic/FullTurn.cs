@@ -18,6 +18,16 @@ internal readonly record struct FullTurn(bool Closes, bool HasZenith = false, bo
     }
 
     /// <summary>The rows of a grid over the bounds that are poles, each with the direction towards the equator.</summary>
-    public IEnumerable<(long Row, int Inwards)> PolesOf(PixelRect grid) =>
-        [.. HasZenith ? [(grid.Y, 1)] : Array.Empty<(long, int)>(), .. HasNadir ? [(grid.Bottom - 1, -1)] : Array.Empty<(long, int)>()];
+    public IEnumerable<(long Row, int Inwards)> PolesOf(PixelRect grid)
+    {
+        if (HasZenith)
+        {
+            yield return (grid.Y, 1);
+        }
+
+        if (HasNadir)
+        {
+            yield return (grid.Bottom - 1, -1);
+        }
+    }
 }

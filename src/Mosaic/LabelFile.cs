@@ -5,8 +5,8 @@ using TileEngine.Imaging.Scenes;
 namespace TileEngine.Mosaic;
 
 /// <summary>
-/// A <see cref="LabelMap"/> that comes back edited. A paint program may have saved it as grey RGB, with alpha or a palette, in 16
-/// bits, and without its tags.
+/// A <see cref="LabelMap"/> that comes back edited. A paint program may have saved it as grey RGB, with alpha or a palette, in
+/// 16 bits, and without its tags.
 /// </summary>
 internal sealed class LabelFile : IDisposable
 {
@@ -79,13 +79,13 @@ internal sealed class LabelFile : IDisposable
     {
         if (file.IsLossy)
         {
-            throw TileEngineException.BadFile(file.Path, "lossy compression changes a label map's numbers; save it as PNG or TIFF");
+            throw TileEngineException.BadFile(file.Path, "lossy compression changes a label map; save it as PNG or TIFF");
         }
 
-        string sizes = $"the label map has {file.Width} x {file.Height} pixels, but the scenes take {scenes.Width} x {scenes.Height}";
+        string own = $"{file.Width} x {file.Height}", wanted = $"{scenes.Width} x {scenes.Height}";
         return Fits(scenes) ? scenes
             : canvas is { } whole && Fits(whole) ? whole
-            : throw TileEngineException.BadFile(file.Path, sizes);
+            : throw TileEngineException.BadFile(file.Path, $"the label map has {own} pixels, but the scenes take {wanted}");
 
         bool Fits(PixelRect area) => (area.Width, area.Height) == (file.Width, file.Height);
     }
@@ -104,7 +104,7 @@ internal sealed class LabelFile : IDisposable
     private TileEngineException Refusal(Raster pixels, int x, int y, int left, int top)
     {
         string value = string.Join(',', Enumerable.Range(0, pixels.Bands).Select(band => pixels.SampleAt(x, y, band)));
-        return TileEngineException.BadFile(
-            reader.Info.Path, $"pixel {left + x},{top + y} is {value}, but a label is a grey from 0 to {count}, the number of scenes");
+        string rule = $"a label is a grey from 0 to {count}, the number of scenes";
+        return TileEngineException.BadFile(reader.Info.Path, $"pixel {left + x},{top + y} is {value}, but {rule}");
     }
 }

@@ -1,6 +1,7 @@
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
 using TileEngine.Formats.Writing.Tiff;
+using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Mosaic;
@@ -50,7 +51,14 @@ internal sealed class LabelMap
             IsCategorical = true,
         };
         var place = plan.Properties.Transform is { } transform ? new ImageGeoreference(plan.Properties.Crs, transform) : null;
-        var options = new GeoTiffOptions { Transform = place?.TransformOf(Area, level), Crs = place?.Crs, NoData = 0 };
+        var tags = ExportTags.Of(plan.Properties, plan.Bounds, Area, level) with { Exif = null, Xmp = null };
+        var options = new GeoTiffOptions
+        {
+            Transform = place?.TransformOf(Area, level),
+            Crs = place?.Crs,
+            NoData = 0,
+            Tags = tags,
+        };
         PendingOutput.WriteFile(path, stream => CogWriter.Write(stream, source, options, context));
     }
 

@@ -37,12 +37,21 @@ internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, Sam
     /// <summary>The share of the last scene, from 0 to 1, in a rectangle inside that scene. Thread-safe.</summary>
     public Func<PixelRect, Field>? Mask { get; init; }
 
+    /// <summary>Gives each pixel of a rectangle the scene that is to show, counted from 1, or 0. Thread-safe.</summary>
+    public Action<PixelRect, Span<int>>? ChosenScenes { get; init; }
+
+    /// <summary>Counts only if the options wrap.</summary>
+    public FullTurn Turn { get; init; } = new(Closes: true);
+
     /// <summary>The scenes and the existing image together, on level 0.</summary>
     public PixelRect Bounds =>
         Scenes.Aggregate(Existing?.Bounds ?? default, (all, scene) => all.Union(scene.Area.Coarser(-scene.Level)));
 
-    /// <summary>Only blends that need no overlap can close a panorama.</summary>
-    public bool Wraps => Options.Wrap && Options.RemovesSteps;
+    /// <summary>True if the right edge of the bounds meets the left.</summary>
+    public bool IsRing => Options.Wrap && Turn.Closes;
+
+    /// <summary>Only blends that need no overlap can remove a step at the join.</summary>
+    public bool Wraps => IsRing && Options.RemovesSteps;
 
     /// <summary>Pixels of the existing image farther than this from a scene, on the scene's level, do not change.</summary>
     public int Margin => Options.IsGradient ? 16 << (Options.Depth ?? GradientDepthUsual)

@@ -15,8 +15,9 @@ internal sealed class MosaicLevel
     private readonly MosaicPipeline pipeline;
     private readonly Layer[] layers;
     private readonly LruCache<int, SeamMask> masks;
-    private readonly Lazy<(LayerStack Stack, SortedDictionary<int, Sheet> Sheets)> layout;
+    private readonly Lazy<(LayerStack Stack, LayerStack Unwrapped, SortedDictionary<int, Sheet> Sheets)> layout;
     private readonly Lazy<BlockList> blocks;
+    private readonly HandSeams? handSeams;
 
     /// <param name="pipeline">The whole mosaic.</param>
     /// <param name="layers">In the order of painting.</param>
@@ -43,6 +44,7 @@ internal sealed class MosaicLevel
         Pixels = Tiles(MosaicOutput.Pixels, scenes);
         BackdropChanges = Tiles(MosaicOutput.BackdropChanges, changedBackdrops);
         Labels = new LabelStage(Named("labels"), this, [.. scenes]);
+        handSeams = Inputs.ChosenScenes is { } read ? new HandSeams(Named("chosen"), this, layers, read) : null;
 
         MosaicTiles Tiles(MosaicOutput output, IEnumerable<Layer> shown) =>
             new(this, output, shown.Select(layer => layer.Scene.Area).Hull());
@@ -58,6 +60,8 @@ internal sealed class MosaicLevel
 
     public LabelStage Labels { get; }
 
+    public IEnumerable<LabelStage> LabelStages => handSeams is null ? [Labels] : [Labels, handSeams.Labels];
+
     public Survey? BackdropSurvey { get; }
 
     public SeamPlanner Seams { get; }
@@ -66,7 +70,11 @@ internal sealed class MosaicLevel
 
     public IStageResults Results => pipeline.Results;
 
+    /// <summary>In a panorama that wraps, it goes on past both edges.</summary>
     public LayerStack Stack => layout.Value.Stack;
+
+    /// <summary>The layers only where they lie.</summary>
+    public LayerStack Unwrapped => layout.Value.Unwrapped;
 
     public SortedDictionary<int, Sheet> Sheets => layout.Value.Sheets;
 
@@ -82,6 +90,11 @@ internal sealed class MosaicLevel
         if (BackdropSurvey is not null)
         {
             runner.Run(pipeline, BackdropSurvey.Stage, job);
+        }
+
+        if (handSeams is not null)
+        {
+            runner.Run(pipeline, handSeams.Labels.Stage with { Title = "reading labels" }, job);
         }
 
         Seams.FindMasks(pipeline, runner, job);
@@ -164,7 +177,7 @@ internal sealed class MosaicLevel
 
     private BlockList LoadBlocks() => new(CorrectionStage, Results.LoadArray<SheetBlock>(new StageKey(Named("blocks"), 0)));
 
-    private (LayerStack, SortedDictionary<int, Sheet>) LoadLayout()
+    private (LayerStack, LayerStack, SortedDictionary<int, Sheet>) LoadLayout()
     {
         int[] sheetOf = Results.LoadArray<int>(new StageKey(Named("sheets"), 0));
         var placed = layers
@@ -173,10 +186,15 @@ internal sealed class MosaicLevel
         var sheets = new SortedDictionary<int, Sheet>(
             placed.GroupBy(placement => placement.Sheet)
                 .ToDictionary(group => group.Key, group => new Sheet(Level, [.. group], Inputs)));
-        var withCopies = placed.SelectMany<PlacedLayer, PlacedLayer>(layer => sheets[layer.Sheet] is { Wraps: true } sheet
-            ? [layer, layer with { Shift = -sheet.Period }, layer with { Shift = sheet.Period }]
-            : [layer]);
-        return (new LayerStack([.. withCopies], LoadMask, Inputs, pipeline.Scale), sheets);
+        var unwrapped = StackOf(placed);
+        bool wraps = sheets.Values.Any(sheet => sheet.Wraps);
+        return (wraps ? StackOf([.. placed.SelectMany(WithCopies)]) : unwrapped, unwrapped, sheets);
+
+        LayerStack StackOf(List<PlacedLayer> all) => new(all, LoadMask, Inputs, pipeline.Scale) { HandSeams = handSeams };
+
+        PlacedLayer[] WithCopies(PlacedLayer layer) => sheets[layer.Sheet] is not { Wraps: true } sheet ? [layer]
+            : LoadMask(layer.Position).IsClosed ? [layer with { Period = sheet.Period }]
+            : [layer, layer with { Shift = -sheet.Period }, layer with { Shift = sheet.Period }];
     }
 
     private SeamMask LoadMask(int position)

@@ -76,9 +76,9 @@ internal sealed class MosaicPipeline : IDisposable
         {
             seamed.Seams.RunTask(key.Index, cancellation);
         }
-        else if (levels.Find(level => level.Labels.Stage.Name == key.Stage) is { } labelled)
+        else if (levels.SelectMany(level => level.LabelStages).FirstOrDefault(own => own.Stage.Name == key.Stage) is { } labels)
         {
-            labelled.Labels.RunTask(key.Index);
+            labels.RunTask(key.Index);
         }
         else if (key.Stage == balancer.Stage.Name)
         {

@@ -29,6 +29,9 @@ internal sealed record MosaicRequest(string Image, IReadOnlyList<string> Inputs)
     /// <summary>The path of a GeoTIFF to write with the number of each pixel's scene.</summary>
     public string? Labels { get; init; }
 
+    /// <summary>The path of such a map, edited, that says which scene is to show where.</summary>
+    public string? LoadLabels { get; init; }
+
     /// <summary>If set, the job fails unless the image is at this version.</summary>
     public long? ExpectedVersion { get; init; }
 
@@ -49,6 +52,9 @@ internal sealed record MosaicRequest(string Image, IReadOnlyList<string> Inputs)
                 ? "--mask, --grain and --blend mixed lay one picture into another, and have no scenes to keep or blend again"
             : Blending.Seams == SeamMethod.Recorded && !Reblend ? "only a reblend has recorded seams"
             : Labels is not null && Inputs.Count == 0 && !Reblend ? "--labels needs scenes to number"
+            : LoadLabels is "" ? "--load-labels needs the name of a file"
+            : LoadLabels is not null && Inputs.Count == 0 && !Reblend ? "--load-labels needs scenes to choose from"
+            : LoadLabels is not null && Blending.IsCollage ? "--load-labels does not apply to --mask, --grain or --blend mixed"
             : null;
         if (problem is not null)
         {

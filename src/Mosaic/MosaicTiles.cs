@@ -19,17 +19,17 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
 
     public PixelRect Area => area;
 
-    public bool Touches(PixelRect wanted) => level.Stack.Meeting(wanted).Any(IsWanted);
+    public bool Touches(PixelRect wanted) => level.Unwrapped.Meeting(wanted).Any(IsWanted);
 
     public Raster? ReadTile(long x, long y) => ReadTile(x, y, clipping: null);
 
     public Raster? ReadTile(long x, long y, ClipCount? clipping)
     {
-        var (tile, inputs) = (PixelRect.OfTile(x, y), level.Stack.Inputs);
+        var (tile, inputs) = (PixelRect.OfTile(x, y), level.Unwrapped.Inputs);
         Raster? result = null;
-        foreach (int sheet in level.Stack.Meeting(tile).Where(IsWanted).Select(layer => layer.Sheet).Distinct())
+        foreach (int sheet in level.Unwrapped.Meeting(tile).Where(IsWanted).Select(layer => layer.Sheet).Distinct())
         {
-            var visible = level.Stack.Visible(sheet, tile).Layers.FindAll(layer => layer.Shift == 0);
+            var visible = level.Unwrapped.Visible(sheet, tile).Layers;
             if (!visible.Exists(IsWanted))
             {
                 continue;
@@ -37,7 +37,7 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
 
             var type = output == MosaicOutput.Pixels ? inputs.Type : SampleType.Float32;
             result ??= Raster.Transparent(Side, Side, inputs.Bands, type);
-            using var patchwork = new Patchwork(level.Stack, visible, tile);
+            using var patchwork = new Patchwork(level.Unwrapped, visible, tile);
             using var shader = new TileShader(patchwork, level.Sheets[sheet], level.Blocks, level.Results, clipping);
             foreach (int label in Enumerable.Range(0, visible.Count).Where(label => IsWanted(visible[label])))
             {
@@ -60,6 +60,5 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
         return result;
     }
 
-    private bool IsWanted(PlacedLayer layer) =>
-        layer.Shift == 0 && layer.Layer.IsBackdrop == (output == MosaicOutput.BackdropChanges);
+    private bool IsWanted(PlacedLayer layer) => layer.Layer.IsBackdrop == (output == MosaicOutput.BackdropChanges);
 }

@@ -19,6 +19,7 @@ internal sealed class OpenMosaic : IDisposable
     private readonly JobContext context;
     private readonly BlendMask? mask;
     private readonly LabelMap? labels;
+    private readonly LabelFile? chosen;
 
     private OpenMosaic(MosaicRequest request, ImageSnapshot? existing, IStageResults results, JobContext context, bool leads)
     {
@@ -45,7 +46,9 @@ internal sealed class OpenMosaic : IDisposable
             CheckPurpose(inputs);
             mask = Options.Mask is { } path ? new BlendMask(path, inputs.Scenes[^1], context) : null;
             labels = request.Labels is { } output ? new LabelMap(output, Given ?? Old!.Plan, context) : null;
-            Pipeline = new MosaicPipeline(inputs with { Mask = mask is null ? null : mask.Read }, results, context);
+            chosen = request.LoadLabels is { } edited ? new LabelFile(edited, Given ?? Old!.Plan, FirstListed, context) : null;
+            inputs = inputs with { Mask = mask is null ? null : mask.Read, ChosenScenes = chosen is null ? null : chosen.Read };
+            Pipeline = new MosaicPipeline(inputs, results, context);
         }
         catch
         {
@@ -105,6 +108,7 @@ internal sealed class OpenMosaic : IDisposable
     {
         Pipeline?.Dispose();
         mask?.Dispose();
+        chosen?.Dispose();
         Old?.Dispose();
         Given?.Dispose();
     }
@@ -124,6 +128,7 @@ internal sealed class OpenMosaic : IDisposable
             Kind = plan.Kind,
             PixelMetres = PixelMetresOf(plan.Properties),
             NoData = plan.Properties.NoData,
+            Turn = FullTurn.Of(plan.Properties, plan.Bounds.Union(Record?.Image.Bounds ?? default)),
             OldRoles = Old?.Roles ?? [],
             Stamps = [.. sources.Select(source => new SceneStamp(source.Date, Uri.UnescapeDataString(source.Name)))],
             Reference = Options.Reference is { } name ? FindReference(name) : null,
@@ -147,9 +152,14 @@ internal sealed class OpenMosaic : IDisposable
                 "--mask and --grain lay the last file into another; give two files, or an image that exists");
         }
 
-        if (request.Blending.Wrap && !inputs.Wraps)
+        if (request.Blending.Wrap && !inputs.Options.RemovesSteps)
         {
-            context.Warn("--wrap has no effect: a feather or a plain cut cannot join edges that do not overlap");
+            context.Warn("--wrap leaves any step at the join: a feather or a plain cut cannot join edges that do not overlap");
+        }
+
+        if (request.Blending.Wrap && Properties.Canvas is { Width: var turn } && inputs.Bounds.Width > turn)
+        {
+            context.Warn($"the scenes reach past their canvas of {turn} pixels, so --wrap joins their own outer edges");
         }
     }
 

@@ -26,7 +26,7 @@ internal sealed class MosaicFlags
             (options, value) => options with { Balance = value.Choice<Setting>() == Setting.On });
         blendFlags.Add("--reference", "FILE", "The scene whose exposure the others take.",
             (options, value) => options with { Reference = value.Text });
-        blendFlags.Switch("--wrap", "Join the left and right edges of a 360° panorama.",
+        blendFlags.Switch("--wrap", "Take the canvas for a full turn of 360°, and join its left and right edges.",
             options => options with { Wrap = true });
         blendFlags.Add("--depth", "N",
             "Wavelet levels: 1 to 8 for multiband and --grain, 2 to 5 for natural and gradient. Default: by size.",
@@ -40,6 +40,8 @@ internal sealed class MosaicFlags
             request => request with { KeepScenes = true });
         flags.Add("--labels", "OUT.tif", "Also write which scene each pixel comes from, and list the scenes.",
             (request, value) => request with { Labels = value.Text });
+        flags.Add("--load-labels", "FILE", "Take the seams from such a label map, edited.",
+            (request, value) => request with { LoadLabels = value.Text });
     }
 
     private enum Setting

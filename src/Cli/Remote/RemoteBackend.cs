@@ -107,7 +107,8 @@ internal sealed class RemoteBackend : IBackend
         var (blending, clouds) = (request.Blending, request.Blending.CloudRule);
         request.Check();
         using var labels = request.Labels is { } path ? new Download(client, path, ExportFormat.Tiff) : null;
-        using var scenes = SceneUpload.Send(client, request.Inputs, request.Options, clouds, [blending.Mask], context);
+        string?[] others = [blending.Mask, request.LoadLabels];
+        using var scenes = SceneUpload.Send(client, request.Inputs, request.Options, clouds, others, context);
         var upload = scenes.Upload;
         var job = Run(new()
         {
@@ -116,6 +117,7 @@ internal sealed class RemoteBackend : IBackend
                 Inputs = scenes.Inputs,
                 Origins = [.. upload.Files.Select(file => new UploadOrigin(file.Value, file.Key))],
                 Labels = labels?.Output,
+                LoadLabels = request.LoadLabels is null ? null : upload.Refer(request.LoadLabels),
                 Blending = blending with
                 {
                     Mask = blending.Mask is null ? null : upload.Refer(blending.Mask),

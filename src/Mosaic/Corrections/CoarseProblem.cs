@@ -51,17 +51,27 @@ internal sealed class CoarseProblem(
         Weigh(cover, flags, east, south, anchors);
         var solver = new PoissonSolver(east, south, anchors, grids.Allocate);
         var load = grids.Allocate(width, height);
+        var poles = FindPoles();
         for (int band = 0; band < layout.Bands; band++)
         {
             job.Report(new JobProgress("solving", (double)band / layout.Bands));
-            GatherLoad(band, east, south, load);
+            GatherLoad(band, east, south, load, poles);
             var solution = solver.Solve(load, job.Cancellation);
+            poles.ForEach(pole => pole.Flatten(solution));
             Settle(solution, cover, flags);
             CoarseSolution.Save(sheet, band, solution, stack, results);
         }
     }
 
     public void Dispose() => grids.Dispose();
+
+    /// <summary>Those that the sheet reaches, unless stored pixels that must stay as they are have a part in it.</summary>
+    private List<Pole> FindPoles() => !sheet.Wraps || present.HasFlag(CellFlags.Held) ? [] :
+    [
+        .. from pole in stack.Inputs.Turn.PolesOf(sheet.Bounds)
+           where pole.Row >= sheet.Area.Y && pole.Row < sheet.Area.Bottom
+           select new Pole((int)((pole.Row >> sheet.Depth) - sheet.Cells.Y), pole.Inwards, width),
+    ];
 
     /// <summary>Calls back with each tile's cells in the grid's coordinates, and where they start among the tile's own.</summary>
     private void ForEachTile(long tileRow, Action<long, PixelRect, int> visit)
@@ -191,7 +201,7 @@ internal sealed class CoarseProblem(
             ? Math.Max(Math.Min(coverFrom, coverTo), NeededWeight)
             : EmptyWeight;
 
-    private void GatherLoad(int band, Grid east, Grid south, Grid load)
+    private void GatherLoad(int band, Grid east, Grid south, Grid load, List<Pole> poles)
     {
         float[] gradients = new float[2 * layout.CellCount], fromAbove = new float[width + 2];
         using Field across = new(width + 2, layout.CellsPerSide), down = new(width + 2, layout.CellsPerSide);
@@ -215,6 +225,11 @@ internal sealed class CoarseProblem(
             for (int y = 0; y < strip.Height; y++)
             {
                 Span<float> flowEast = across.Row(y), flowSouth = down.Row(y), row = load.Overwrite((int)strip.Y + y);
+                if (poles.Find(pole => pole.Row == strip.Y + y) is { } here)
+                {
+                    flowEast.CopyTo(here.Wanted);
+                }
+
                 RowMath.Multiply(flowEast, east.Read((int)strip.Y + y), flowEast);
                 RowMath.Multiply(flowSouth, south.Read((int)strip.Y + y), flowSouth);
                 Grid.CloseRing(flowEast);

@@ -4,8 +4,8 @@ using TileEngine.Wavelet.Blending;
 namespace TileEngine.Mosaic.Corrections;
 
 /// <summary>
-/// The top or bottom row of a sphere is one point, but a correction that is solved on the flat picture varies along it. This takes
-/// that variation out, and lets it come back smoothly towards the equator.
+/// The top or bottom row of a sphere is one point, but a correction that is solved on the flat picture varies along it. This
+/// takes that variation out, and lets it come back smoothly towards the equator.
 /// </summary>
 /// <param name="row">Of the coarse grid.</param>
 /// <param name="inwards">1 at the zenith, and -1 at the nadir.</param>

@@ -38,7 +38,8 @@ internal sealed class SeamJumps
             shown.Add(to == Patchwork.Hole ? from : to);
             if (from != Patchwork.Hole && to != Patchwork.Hole)
             {
-                jumps.Add(new Jump(edge, from, to, Measure(edge, patchwork.Pieces[from], patchwork.Pieces[to])));
+                var (a, b) = (patchwork.Pieces[from], patchwork.Pieces[to]);
+                jumps.Add(new Jump(edge, from, to, Measure(a, (edge.X, edge.Y), b, (edge.NextX, edge.NextY))));
             }
         }
 
@@ -99,9 +100,9 @@ internal sealed class SeamJumps
     private static double MeanOfKnown(double a, double b) => double.IsNaN(a) ? b : double.IsNaN(b) ? a : (a + b) / 2;
 
     /// <summary>The wanted gradient is the mean of those scenes' that cover both pixels.</summary>
-    private float[] Measure(Edge edge, Piece from, Piece to)
+    private float[] Measure(Piece from, (int X, int Y) here, Piece to, (int X, int Y) next)
     {
-        var (x, y, nextX, nextY) = (edge.X, edge.Y, edge.NextX, edge.NextY);
+        var (x, y, nextX, nextY) = (here.X, here.Y, next.X, next.Y);
         bool overlapsHere = to.Covers(x, y), overlapsNext = from.Covers(nextX, nextY);
         if (from.IsBackdrop && to.IsBackdrop)
         {
@@ -116,7 +117,6 @@ internal sealed class SeamJumps
 
         if (Array.FindLast(patchwork.Pieces, piece => piece.Covers(x, y) && piece.Covers(nextX, nextY)) is { } third)
         {
-            var (here, next) = ((x, y), (nextX, nextY));
             return PerBand(band => Apart(from, here, third, here, band) + Apart(third, next, to, next, band));
         }
 
@@ -199,10 +199,12 @@ internal sealed class SeamJumps
             (int X, int Y) left = (nearest[here] % width, nearest[here] / width);
             (int X, int Y) right = (nearest[next] % width, nearest[next] / width);
             var (a, b) = (patchwork.Pieces[from], patchwork.Pieces[to]);
-            if (a.Placement.Shift != b.Placement.Shift && Math.Abs(left.X - right.X) <= 2 * cellSide)
+            long origin = patchwork.Window.X;
+            if (a.Placement.ShiftAt(origin + left.X) != b.Placement.ShiftAt(origin + right.X)
+                && Math.Abs(left.X - right.X) <= 2 * cellSide)
             {
                 // Not a real gap: a panorama's width was rounded up to whole cells.
-                jumps.Add(new Jump(edge, from, to, PerBand(band => Apart(a, left, b, right, band))));
+                jumps.Add(new Jump(edge, from, to, Measure(a, left, b, right)));
                 continue;
             }
 

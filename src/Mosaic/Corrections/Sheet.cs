@@ -23,7 +23,8 @@ internal sealed class Sheet
     {
         var options = inputs.Options;
         (Id, Area) = (members[0].Sheet, members.Aggregate(default(PixelRect), (all, member) => all.Union(member.Area)));
-        Wraps = inputs.Wraps && Area.Width >= inputs.Bounds.Coarser(level).Width;
+        Bounds = inputs.Wraps ? inputs.Bounds.Coarser(level) : default;
+        Wraps = inputs.Wraps && Area.Width >= Bounds.Width;
         IsBlended = options.Method != BlendMethod.None && (members.Count > 1 || Wraps);
         int gradientDepth = members.Any(member => member.Layer.IsBackdrop) ? MosaicInputs.GradientDepthUsual
             : Area.Area >= VastPixels ? 5
@@ -59,6 +60,9 @@ internal sealed class Sheet
     public PixelRect Area { get; }
 
     public bool Wraps { get; }
+
+    /// <summary>Of the whole mosaic, if that wraps.</summary>
+    public PixelRect Bounds { get; }
 
     /// <summary>The distance after which a wrapping sheet repeats.</summary>
     public long Period { get; }

@@ -91,7 +91,8 @@ internal sealed class Arrivals
         var (given, had) = (request.Blending, old.Flags);
         var seams = given.Seams == default ? had.Seams : given.Seams;
         var wanted = given.Following(had) with { Seams = seams, Clouds = given.Clouds ?? had.Clouds };
-        return old.Fingerprint == arrival.Scene.Fingerprint && arrival.Source.ListsAllFiles && request.Labels is null
+        return old.Fingerprint == arrival.Scene.Fingerprint && arrival.Source.ListsAllFiles
+            && request is { Labels: null, LoadLabels: null }
             && (old.Kept.Count > 0 || (!arrival.IsKept && old.Origins[0] == arrival.Scene.Origins[0]))
             && AreReadAlike(old.Source, arrival.Source)
             && wanted.ToRecord() == had

@@ -34,6 +34,9 @@ internal sealed class Contest
 
     public BlendScale Scale { get; }
 
+    /// <summary>Null unless the mosaic is a full turn.</summary>
+    public TurnRules? Turn { get; init; }
+
     public Thumbnail NewValues { get; }
 
     /// <summary>The old side in the new layer's exposure, since a step that the blend removes is no disagreement.</summary>
@@ -60,6 +63,7 @@ internal sealed class Contest
     public Agreement? AddEarlier(int position, SeamMask earlier, Thumbnail values, Layer layer)
     {
         bool isBackdrop = layer.IsBackdrop;
+        Turn?.AddEarlier(earlier);
         var agreement = Agreement.Measure(position, NewValues, values, Scale, kind);
         var rival = new Rival(isBackdrop, [.. agreement.Steps.Select((step, band) => Scale.ShiftBy(step, band))]);
         bool touches = false;
@@ -100,6 +104,7 @@ internal sealed class Contest
             sides[i] = own > old ? New : own < old ? Old : own == SeamMask.Empty ? Nobody : Either;
         }
 
+        Turn?.Apply(sides);
         return sides;
     }
 

@@ -24,10 +24,15 @@ internal sealed class LabelStage : ITileSource
     private const int BlockBits = 2, Side = LabelTile.Side;
     private readonly MosaicLevel level;
     private readonly List<(long Y, long X)> blocks;
+    private readonly Func<PixelRect, LabelTile> find;
 
-    public LabelStage(string name, MosaicLevel level, IReadOnlyList<Layer> scenes)
+    /// <param name="name">Of the stage.</param>
+    /// <param name="level">Keeps its results.</param>
+    /// <param name="scenes">The layers whose tiles are labelled.</param>
+    /// <param name="find">Gives a tile labels of another meaning, in place of the inputs that show.</param>
+    public LabelStage(string name, MosaicLevel level, IReadOnlyList<Layer> scenes, Func<PixelRect, LabelTile>? find = null)
     {
-        this.level = level;
+        (this.level, this.find) = (level, find ?? FindShown);
         Area = scenes.Select(layer => layer.Scene.Area).Hull();
         var cells = scenes.SelectMany(layer => layer.Scene.Area.Tiles().Coarser(BlockBits).Cells());
         blocks = [.. cells.Select(cell => (cell.Y, cell.X)).Distinct().Order()];
@@ -49,7 +54,7 @@ internal sealed class LabelStage : ITileSource
         foreach (var (x, y) in TilesOf(blocks[index]).Cells())
         {
             one.Length = 0;
-            Find(PixelRect.OfTile(x, y)).Write(one);
+            find(PixelRect.OfTile(x, y)).Write(one);
             result.Block(one.Written);
         }
 
@@ -101,7 +106,7 @@ internal sealed class LabelStage : ITileSource
 
     private static PixelRect TilesOf((long Y, long X) block) => new PixelRect(block.X, block.Y, 1, 1).Coarser(-BlockBits);
 
-    private static bool IsScene(PlacedLayer layer) => layer.Shift == 0 && !layer.Layer.IsBackdrop;
+    private static bool IsScene(PlacedLayer layer) => !layer.Layer.IsBackdrop;
 
     private static void Note(Patchwork patchwork, Span<int> labels)
     {
@@ -119,10 +124,10 @@ internal sealed class LabelStage : ITileSource
         }
     }
 
-    private LabelTile Find(PixelRect tile)
+    private LabelTile FindShown(PixelRect tile)
     {
-        var sheets = level.Stack.Meeting(tile).Where(IsScene).Select(layer => layer.Sheet).Distinct()
-            .Select(sheet => level.Stack.Visible(sheet, tile)).Where(sheet => sheet.Layers.Exists(IsScene)).ToList();
+        var sheets = level.Unwrapped.Meeting(tile).Where(IsScene).Select(layer => layer.Sheet).Distinct()
+            .Select(sheet => level.Unwrapped.Visible(sheet, tile)).Where(sheet => sheet.Layers.Exists(IsScene)).ToList();
         if (sheets is [] or [([_], IsFull: true)])
         {
             return sheets is [([var only], _)] ? LabelTile.Of(new Shown(only.Layer.Input, IsSolid: true).Label) : LabelTile.Empty;
@@ -132,7 +137,7 @@ internal sealed class LabelStage : ITileSource
         labels.Span.Clear();
         foreach (var (layers, _) in sheets)
         {
-            using var patchwork = new Patchwork(level.Stack, layers.Where(layer => layer.Shift == 0), tile);
+            using var patchwork = new Patchwork(level.Unwrapped, layers, tile);
             Note(patchwork, labels.Span);
         }
 

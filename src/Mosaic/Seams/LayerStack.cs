@@ -13,9 +13,46 @@ namespace TileEngine.Mosaic.Seams;
 /// <param name="Shift">Not zero for a copy one turn to the left or right, in a panorama that wraps.</param>
 internal sealed record PlacedLayer(int Position, Layer Layer, Exposure Exposure, int Sheet, long Shift)
 {
-    public PixelRect Area => Layer.Scene.Area.Offset(Shift, 0);
+    /// <summary>Not zero for one picture across the join. It then repeats after this distance, and has no copies.</summary>
+    public long Period { get; init; }
 
-    public PixelRect Unshifted(PixelRect area) => area.Offset(-Shift, 0);
+    public PixelRect Area => Own with { X = Own.X + Shift - Period, Width = Own.Width + (2 * Period) };
+
+    private PixelRect Own => Layer.Scene.Area;
+
+    /// <summary>How far from its own place the layer lies in a column that it covers.</summary>
+    public long ShiftAt(long x) => Period == 0 ? Shift : x < Own.X ? -Period : x >= Own.Right ? Period : 0;
+
+    /// <summary>The parts of the layer that lie in an area: each in its own place, and how far from that it lies.</summary>
+    public (PixelRect Own, long Shift)[] PartsIn(PixelRect area) =>
+    [
+        .. from shift in Period == 0 ? [Shift] : (long[])[-Period, 0, Period]
+           let part = area.Offset(-shift, 0).Intersect(Own)
+           where !part.IsEmpty
+           select (part, shift),
+    ];
+
+    /// <summary>The pixels of a part of <see cref="Area"/>, or null if none is covered.</summary>
+    public Raster? Read(PixelRect area)
+    {
+        if (Period == 0 || Own.Contains(area))
+        {
+            return Layer.Scene.Read(area.Offset(-Shift, 0));
+        }
+
+        Raster? all = null;
+        foreach (var (own, shift) in PartsIn(area))
+        {
+            using var part = Layer.Scene.Read(own);
+            if (part is not null)
+            {
+                all ??= Raster.Transparent((int)area.Width, (int)area.Height, part.Bands, part.Type);
+                all.Paste(part, own.X + shift - area.X, own.Y - area.Y);
+            }
+        }
+
+        return all;
+    }
 }
 
 /// <summary>The layers of one level in the order of painting, and which of them matter where.</summary>
@@ -27,6 +64,8 @@ internal sealed class LayerStack(
     public MosaicInputs Inputs => inputs;
 
     public BlendScale Scale => scale;
+
+    public HandSeams? HandSeams { get; init; }
 
     /// <summary>Of two layers by their positions, or null unless they touch without wrapping.</summary>
     public Agreement? AgreementOf(int later, int earlier) => masks(later).Agreements.Find(other => other.Position == earlier);
@@ -43,7 +82,7 @@ internal sealed class LayerStack(
         List<PlacedLayer> visible = [];
         foreach (var placement in Meeting(area).Where(placement => placement.Sheet == sheet))
         {
-            var summary = masks(placement.Position).Summarise(placement.Unshifted(area));
+            var summary = Summarise(placement, area);
             bool showsThrough = IsTransferred(placement) || inputs.Options.Method == BlendMethod.Mixed;
             if (summary.IsEmpty || (isFull && summary.GreatestClaim <= yields && !showsThrough))
             {
@@ -67,7 +106,43 @@ internal sealed class LayerStack(
         inputs.Options.IsTransfer && placement.Layer.Input == inputs.Scenes.Count - 1;
 
     /// <summary>The layer's claim on each pixel of a rectangle inside its own, from 0 to 1.</summary>
-    public Field Claims(PlacedLayer placement, PixelRect area) => IsTransferred(placement) && inputs.Mask is { } mask
-        ? mask(placement.Unshifted(area))
-        : masks(placement.Position).Claims(placement.Unshifted(area));
+    public Field Claims(PlacedLayer placement, PixelRect area)
+    {
+        if (placement.Period == 0 || placement.Layer.Scene.Area.Contains(area))
+        {
+            return OwnClaims(placement, area.Offset(-placement.Shift, 0));
+        }
+
+        var all = Field.Filled((int)area.Width, (int)area.Height);
+        foreach (var (own, shift) in placement.PartsIn(area))
+        {
+            using var part = OwnClaims(placement, own);
+            for (int y = 0; y < part.Height; y++)
+            {
+                part.Row(y).CopyTo(all.Row(y)[(int)(own.X + shift - area.X)..]);
+            }
+        }
+
+        return all;
+    }
+
+    private Field OwnClaims(PlacedLayer placement, PixelRect own)
+    {
+        var claims = IsTransferred(placement) && inputs.Mask is { } mask ? mask(own) : masks(placement.Position).Claims(own);
+        HandSeams?.Overrule(claims, placement.Position, own);
+        return claims;
+    }
+
+    private MaskSummary Summarise(PlacedLayer placement, PixelRect area)
+    {
+        return placement.Period == 0
+            ? Shifted(placement.Shift)
+            : placement.PartsIn(area).Select(part => Shifted(part.Shift)).Aggregate(MaskSummary.Nothing, MaskSummary.Together);
+
+        MaskSummary Shifted(long shift)
+        {
+            var summary = masks(placement.Position).Summarise(area.Offset(-shift, 0));
+            return HandSeams?.Widen(summary, placement.Position, area.Offset(-shift, 0)) ?? summary;
+        }
+    }
 }

@@ -36,7 +36,7 @@ internal sealed class Piece
             if (!isLoaded)
             {
                 owner.MakeRoomFor(this);
-                (pixels, isLoaded) = (Placement.Layer.Scene.Read(Placement.Unshifted(Area)), true);
+                (pixels, isLoaded) = (Placement.Read(Area), true);
             }
 
             return pixels;

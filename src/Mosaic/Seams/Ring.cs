@@ -29,7 +29,7 @@ internal sealed class Ring(int width)
         Enumerable.Range(0, cellCount / width).Select(row => ((row * width) + Margin, ((row + 1) * width) - Margin - 1));
 
     /// <summary>Fills each margin with the cells from the other end.</summary>
-    public void Close<T>(Span<T> cells)
+    private void Close<T>(Span<T> cells)
     {
         for (int start = 0; start < cells.Length; start += width)
         {

@@ -49,7 +49,7 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
             return null;
         }
 
-        float[] toOld = NearestSites.Distances(sides, Contest.Old, contest.Width);
+        float[] toOld = DistancesTo(Contest.Old);
         if (method != SeamMethod.Order)
         {
             KeepCore(toOld, toCloud, isInset: !sides.Contains(Contest.New) && !competes);
@@ -59,7 +59,7 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
             }
         }
 
-        float[] toNew = NearestSites.Distances(sides, Contest.New, contest.Width);
+        float[] toNew = DistancesTo(Contest.New);
         if (method == SeamMethod.Optimal && sides.Contains(Contest.Either))
         {
             return Cut(toOld, toNew, claims);
@@ -76,6 +76,34 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
 
     private static byte Quantise(float share) => (byte)((Math.Min(share, 1) * byte.MaxValue) + 0.5f);
 
+    private float[] DistancesTo(byte side) =>
+        contest.Turn?.Ring?.Distances(sides, side) ?? NearestSites.Distances(sides, side, contest.Width);
+
+    /// <summary>
+    /// A seam must leave one edge of a full turn where it enters the other. A first cut, with the join in the middle, decides
+    /// where that is, and the cells on both sides of the join are held to it.
+    /// </summary>
+    private void PinJoin(Ring ring, float[] sizes, float[] strays, float[]? clouds)
+    {
+        var open = ring.Join(sides.Length)
+            .Where(pair => sides[pair.First] == Contest.Either || sides[pair.Last] == Contest.Either).ToList();
+        if (open.Count == 0)
+        {
+            return;
+        }
+
+        byte[] turned = ring.Turned(sides);
+        float[]? turnedClouds = clouds is null ? null : ring.Turned(clouds);
+        new SeamCut(contest.Width, ring.Turned(sizes), ring.Turned(strays)) { Clouds = turnedClouds }.Divide(turned);
+        byte[] decided = ring.TurnedBack(turned);
+        foreach (var (first, last) in open)
+        {
+            bool areBothOpen = sides[first] == sides[last];
+            (sides[first], sides[last]) = (decided[first], decided[areBothOpen ? first : last]);
+            core.AddRange([first, last]);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private CoarseSeam Cut(float[] toOld, float[] toNew, Span<byte> claims)
     {
@@ -91,10 +119,15 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
         }
 
         Parallax.Bridge(signs, contest.Width, ParallaxShare * Side, disagreement.Sizes);
+        if (contest.Turn?.Ring is { } ring)
+        {
+            PinJoin(ring, disagreement.Sizes, strays, clouds);
+        }
+
         new SeamCut(contest.Width, disagreement.Sizes, strays) { Clouds = clouds }.Divide(sides);
 
-        float[] toYielded = NearestSites.Distances(sides, Contest.Old, contest.Width);
-        float[] toClaimed = NearestSites.Distances(sides, Contest.New, contest.Width);
+        float[] toYielded = DistancesTo(Contest.Old);
+        float[] toClaimed = DistancesTo(Contest.New);
         var distances = new float[sides.Length];
         for (int i = 0; i < claims.Length; i++)
         {

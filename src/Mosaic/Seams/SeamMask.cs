@@ -7,7 +7,15 @@ using TileEngine.Wavelet.Blending;
 namespace TileEngine.Mosaic.Seams;
 
 /// <summary>What a mask says of a whole area.</summary>
-internal readonly record struct MaskSummary(bool IsEmpty, bool IsFull, byte LeastClaim, byte GreatestClaim);
+internal readonly record struct MaskSummary(bool IsEmpty, bool IsFull, byte LeastClaim, byte GreatestClaim)
+{
+    public static MaskSummary Nothing => new(IsEmpty: true, IsFull: false, byte.MaxValue, byte.MinValue);
+
+    /// <summary>Of two parts of a layer that lie side by side in the area.</summary>
+    public static MaskSummary Together(MaskSummary a, MaskSummary b) => new(
+        a.IsEmpty && b.IsEmpty, a.IsFull || b.IsFull, Math.Min(a.LeastClaim, b.LeastClaim),
+        Math.Max(a.GreatestClaim, b.GreatestClaim));
+}
 
 /// <summary>
 /// For each cell of a layer, how much of it is covered and how strongly the layer claims it from the layers before.
@@ -18,6 +26,9 @@ internal sealed class SeamMask(Layer layer)
     public const byte Empty = 0, Partial = 1, Full = 2;
     public const byte Half = 128;
 
+    /// <summary>In cells. It shows what the layer abuts, and spares the loops their edge cases.</summary>
+    public const int Margin = 2;
+
     private readonly byte[] bytes = new byte[2 * (int)CellsOf(layer).Area];
 
     public PixelRect Cells { get; } = CellsOf(layer);
@@ -27,6 +38,9 @@ internal sealed class SeamMask(Layer layer)
 
     /// <summary>One for each earlier layer that this one touches.</summary>
     public List<Agreement> Agreements { get; } = [];
+
+    /// <summary>True if the layer is one picture across the join of a panorama.</summary>
+    public bool IsClosed { get; set; }
 
     /// <summary>About the memory that it takes.</summary>
     public long Bytes => 200 + bytes.Length + Fine.Bytes + Agreements.Sum(agreement => 100 + (8 * agreement.Steps.Length));
@@ -54,6 +68,7 @@ internal sealed class SeamMask(Layer layer)
         }
 
         from.NextArray<byte>().CopyTo(mask.bytes, 0);
+        mask.IsClosed = from.Next<bool>();
         mask.Fine.Read(from);
         return mask;
     }
@@ -62,10 +77,22 @@ internal sealed class SeamMask(Layer layer)
     {
         to.AddArray<int>([.. Agreements.Select(agreement => agreement.Position)]);
         Agreements.ForEach(agreement => to.AddArray<float>(agreement.Steps).AddArray<float>(agreement.Tolerances));
-        Fine.Write(to.AddArray<byte>(bytes));
+        Fine.Write(to.AddArray<byte>(bytes).Add(IsClosed));
     }
 
     public int IndexOf(long x, long y) => (int)(((y - Cells.Y) * Cells.Width) + x - Cells.X);
+
+    /// <summary>How many rows of a full turn's cells, from one of its poles on, the layer covers all the way round.</summary>
+    public int RowsAround(PixelRect turn, long pole, int inwards)
+    {
+        var row = turn with { Y = pole, Height = 1 };
+        while (Cells.Contains(row) && !Cover.Slice(IndexOf(row.X, row.Y), (int)row.Width).Contains(Empty))
+        {
+            row = row.Offset(0, inwards);
+        }
+
+        return (int)Math.Abs(row.Y - pole);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public MaskSummary Summarise(PixelRect pixels)
@@ -121,8 +148,7 @@ internal sealed class SeamMask(Layer layer)
         return result;
     }
 
-    /// <summary>The margin shows what the layer abuts, and spares the loops their edge cases.</summary>
-    public static PixelRect CellsOf(Layer layer) => layer.Cells.Inflate(2);
+    public static PixelRect CellsOf(Layer layer) => layer.Cells.Inflate(Margin);
 
     /// <summary>The cell whose centre is at or before a pixel's, and how far the pixel is on towards the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

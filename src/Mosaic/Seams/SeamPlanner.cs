@@ -30,6 +30,8 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
 
     public required Func<int, SeamMask> LoadMask { get; init; }
 
+    private PixelRect Bounds { get; } = inputs.Bounds.Coarser(layers[0].Scene.Level);
+
     public void FindMasks(MosaicPipeline pipeline, IStageRunner runner, JobContext job)
     {
         foreach (var (first, count) in rounds.Ranges)
@@ -47,7 +49,9 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
         int position = rounds.PositionOf(task);
         var layer = layers[position];
         var mask = new SeamMask(layer);
-        var contest = new Contest(mask, LoadBalanced(layer, mask.Cells), LoadScale(), inputs.Kind);
+        var turn = inputs.IsRing ? new TurnRules(layer, mask, Bounds, inputs.Turn) : null;
+        var contest = new Contest(mask, LoadBalanced(layer, mask.Cells), LoadScale(), inputs.Kind) { Turn = turn };
+        mask.IsClosed = turn?.IsClosed(inputs.Bands) == true;
         foreach (int before in rounds.Before(position))
         {
             var earlier = layers[before];
@@ -143,11 +147,10 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
 
     private void JoinAcrossWrap(DisjointSets sheets)
     {
-        var bounds = inputs.Bounds.Coarser(layers[0].Scene.Level);
         var positions = Enumerable.Range(0, inputs.Wraps ? layers.Count : 0);
-        foreach (int left in positions.Where(position => layers[position].Scene.Area.X <= bounds.X))
+        foreach (int left in positions.Where(position => layers[position].Scene.Area.X <= Bounds.X))
         {
-            var beyond = layers[left].Scene.Area.Offset(bounds.Width - 1, 0);
+            var beyond = layers[left].Scene.Area.Offset(Bounds.Width - 1, 0);
             foreach (int right in positions.Where(position => layers[position].Scene.Area.Intersects(beyond)))
             {
                 sheets.Join(left, right);

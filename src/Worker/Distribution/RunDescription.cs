@@ -64,7 +64,7 @@ internal sealed record RunDescription
         byte[] sample = new byte[SampleBytes];
         var inputs = Expand(context with { Warn = _ => { } });
         inputs?.Versions(context).ForEach(line => hash.Append(Encoding.UTF8.GetBytes(line)));
-        var locations = (inputs?.Locations ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
+        var locations = (inputs?.Locations ?? []).Append(Mosaic?.Blending.Mask).Append(Mosaic?.LoadLabels).OfType<string>();
         foreach (string path in locations.Where(location => !Addresses.IsAddress(location)))
         {
             context.Cancellation.ThrowIfCancellationRequested();

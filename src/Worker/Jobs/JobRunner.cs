@@ -132,6 +132,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
                 Origins = OriginsOfUploads(mosaic),
                 RequestId = job.CommitId,
                 Labels = mosaic.Labels is null ? null : paths.Output(mosaic.Labels, job.Id),
+                LoadLabels = mosaic.LoadLabels is null ? null : paths.Input(mosaic.LoadLabels),
                 Blending = blending with
                 {
                     Mask = blending.Mask is null ? null : paths.Input(blending.Mask),

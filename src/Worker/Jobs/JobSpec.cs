@@ -38,8 +38,8 @@ internal sealed record JobSpec
     public string Image =>
         Ingest?.Image ?? Mosaic?.Image ?? Composite?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
 
-    public IEnumerable<string> Inputs =>
-        (Ingest?.Inputs ?? Mosaic?.Inputs ?? Composite?.Inputs ?? []).Append(Mosaic?.Blending.Mask).OfType<string>();
+    public IEnumerable<string> Inputs => (Ingest?.Inputs ?? Mosaic?.Inputs ?? Composite?.Inputs ?? [])
+        .Append(Mosaic?.Blending.Mask).Append(Mosaic?.LoadLabels).OfType<string>();
 
     /// <summary>Whether it adds a version to its image.</summary>
     public bool MakesVersion => this is { Export: null, Compact: null, Verify: null };
