@@ -1,5 +1,6 @@
 using System.CommandLine;
 using TileEngine.Cli.Commands;
+using TileEngine.Cli.Enblend;
 
 namespace TileEngine.Cli;
 
@@ -23,6 +24,7 @@ internal static class CommandLine
             new ScenesCommand(),
             new RemoveCommand(),
             new ReblendCommand(),
+            new EnblendCommand(),
             new CompositeCommand(),
             new CreateCommand(),
             new PaintCommand(),
@@ -47,7 +49,7 @@ internal static class CommandLine
         var root = Root();
 
         // An @list argument names input files; it is not a file of further arguments.
-        var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(EnblendCommand.Shielded(args), new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
             string name = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";

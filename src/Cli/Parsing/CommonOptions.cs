@@ -36,9 +36,12 @@ internal static class CommonOptions
     public static string StoreLocation(this ParseResult parsed) =>
         parsed.GetValue(Store) ?? (Environment.GetEnvironmentVariable("TILEENGINE_STORE") is { Length: > 0 } set ? set : "store");
 
-    public static MemoryBudget MemoryBudget(this ParseResult parsed)
+    public static MemoryBudget MemoryBudget(this ParseResult parsed) => BudgetOf(parsed.GetValue(Memory));
+
+    /// <summary>By the value of --memory, if it was given.</summary>
+    public static MemoryBudget BudgetOf(string? text)
     {
-        long bytes = parsed.GetValue(Memory) is { } text ? Values.Size("--memory", text) : TileEngine.MemoryBudget.DefaultBytes;
+        long bytes = text is not null ? Values.Size("--memory", text) : TileEngine.MemoryBudget.DefaultBytes;
         return bytes >= TileEngine.MemoryBudget.MinimumBytes
             ? new MemoryBudget(bytes)
             : throw TileEngineException.Invalid($"--memory must be at least {TileEngine.MemoryBudget.MinimumBytes >> 20}MB");

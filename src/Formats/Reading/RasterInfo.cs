@@ -8,6 +8,9 @@ internal sealed record RasterInfo(string Path, int Width, int Height, int Bands,
     /// <summary>False when every pixel is known to be opaque.</summary>
     public bool MayBeTransparent { get; init; }
 
+    /// <summary>How many images a TIFF holds, without reduced copies and masks.</summary>
+    public int Pages { get; init; } = 1;
+
     public double? NoData { get; init; }
 
     /// <summary>True when the file's compression may have changed its samples.</summary>

@@ -18,6 +18,9 @@ internal sealed record ReadOptions
     /// <summary>The page of a file with several, from 0; reduced copies and masks do not count.</summary>
     public int Page { get; init; }
 
+    /// <summary>True if the caller knows of the other pages, and needs no warning of them.</summary>
+    public bool IsPageChosen { get; init; }
+
     /// <summary>True when each pixel will be read once, so that a decoded block can go as soon as it is used up.</summary>
     public bool SinglePass { get; init; }
 }

@@ -66,6 +66,17 @@ internal sealed class ScenePlan : IDisposable
         return new ScenePlan(context, trimsCollars).Built(plan => plan.Build(expanded, options, existing, singlePass));
     }
 
+    /// <summary>For a picture that no store holds. The top left corner of the layers and their frame is its (0, 0).</summary>
+    public static ScenePlan OfLayers(StitcherLayers layers, JobContext context) => new ScenePlan(context, false).Built(plan =>
+    {
+        var files = plan.OpenAll(layers.Paths, path => layers.Open(path, plan.opener)).SelectMany(pages => pages).ToList();
+        var covered = files.Aggregate(default(PixelRect), (all, file) => all.Union(StitcherLayers.AreaOf(file)));
+        var whole = covered.Union(layers.Frame);
+        var options = new SceneOptions { At = new(covered.X - whole.X, covered.Y - whole.Y), Kind = ImageKind.Photo };
+        plan.Arrange(files, new SceneInputs([], null, null), options, existing: null);
+        plan.Properties = plan.Properties with { Position = new(whole.X, whole.Y) };
+    });
+
     /// <summary>Opens scenes that were once added to an image, where they lay then. It repeats none of their warnings.</summary>
     public static ScenePlan Reopen(
         IReadOnlyList<SceneSource> sources, ImageSnapshot existing, JobContext context, bool singlePass,
@@ -160,7 +171,12 @@ internal sealed class ScenePlan : IDisposable
             SinglePass = singlePass,
         };
         opener.Expect(inputs.Locations);
-        var layout = SceneLayout.Of(OpenAll(inputs.Files, input => opener.Open(input, reading)), options, existing, context);
+        Arrange(OpenAll(inputs.Files, input => opener.Open(input, reading)), inputs, options, existing);
+    }
+
+    private void Arrange(List<SceneFile> files, SceneInputs inputs, SceneOptions options, ImageSnapshot? existing)
+    {
+        var layout = SceneLayout.Of(files, options, existing, context);
         var scenes = Place(layout, options, existing);
         scenes = inputs.Crops is { } crops ? Cropped(scenes, crops, layout.Properties) : scenes;
         var bands = scenes.ConvertAll(scene => scene.Bands());

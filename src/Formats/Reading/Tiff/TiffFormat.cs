@@ -9,7 +9,7 @@ internal static class TiffFormat
 
     public static StoredImage Open(OpenRequest request)
     {
-        var (tags, maskTags) = FindPage(request);
+        var (tags, maskTags, pages) = FindPage(request);
         var layout = new TiffLayout(tags);
         double? noData = TiffMetadata.NoData(tags, request);
         var image = TiffPixels.Open(request, layout, request.Options.NoData ?? noData);
@@ -31,7 +31,7 @@ internal static class TiffFormat
             Place = info => Describe(info with { GeoTags = geo, Position = position, IsLossy = layout.IsLossy, DateText = date }),
         };
 
-        RasterInfo Describe(RasterInfo info) => placed ? info : TiffMetadata.AsPhotograph(info, tags);
+        RasterInfo Describe(RasterInfo info) => (placed ? info : TiffMetadata.AsPhotograph(info, tags)) with { Pages = pages };
     }
 
     public static StoredMask OpenMask(OpenRequest request, TiffDirectory tags, int width, int height)
@@ -47,7 +47,7 @@ internal static class TiffFormat
         return new StoredMask(mask.Pixels, mask.Channels);
     }
 
-    private static (TiffDirectory Page, TiffDirectory? Mask) FindPage(OpenRequest request)
+    private static (TiffDirectory Page, TiffDirectory? Mask, int Pages) FindPage(OpenRequest request)
     {
         TiffDirectory? page = null, mask = null;
         int pages = 0;
@@ -79,11 +79,11 @@ internal static class TiffFormat
         }
 
         request.CheckPage(pages);
-        if (pages > 1 && request.Options.Page == 0)
+        if (pages > 1 && request.Options is { Page: 0, IsPageChosen: false })
         {
             request.Warn($"only the first of {pages} pages is read; --page picks another");
         }
 
-        return (page!, mask);
+        return (page!, mask, pages);
     }
 }

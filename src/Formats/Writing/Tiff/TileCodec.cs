@@ -25,13 +25,22 @@ internal static class TileCodec
     /// <summary>Encodes a whole tile, whose samples it overwrites.</summary>
     public static byte[] Encode(Raster tile, TiffCompression compression)
     {
-        using var copy = new Scratch<byte>(tile.RowBytes);
-        for (int y = 0; compression != TiffCompression.None && y < Side; y++)
+        if (compression != TiffCompression.None)
         {
-            Predict(tile.Row(y), copy.Span, tile.Type, tile.Bands);
+            Predict(tile);
         }
 
         return Compress(tile.Bytes, compression);
+    }
+
+    /// <summary>Replaces the samples of a tile or a strip by what <see cref="Predictor"/> leaves of them.</summary>
+    public static void Predict(Raster pixels)
+    {
+        using var copy = new Scratch<byte>(pixels.RowBytes);
+        for (int y = 0; y < pixels.Height; y++)
+        {
+            Predict(pixels.Row(y), copy.Span, pixels.Type, pixels.Bands);
+        }
     }
 
     /// <summary>A one-bit tile that is set where there is any coverage. Masks are always Deflate.</summary>
@@ -60,7 +69,7 @@ internal static class TileCodec
         return mask;
     }
 
-    private static byte[] Compress(ReadOnlySpan<byte> bytes, TiffCompression compression)
+    public static byte[] Compress(ReadOnlySpan<byte> bytes, TiffCompression compression)
     {
         if (compression != TiffCompression.Deflate)
         {
