@@ -32,6 +32,9 @@ internal sealed class PictureColours
 
     public static PictureColours OfFile(byte[]? profile, PictureFormat format) => new(profile, format, FileProfileBytesMax);
 
+    /// <summary>For a format that holds no profile.</summary>
+    public static PictureColours InSrgb(byte[]? profile) => new(profile, default, bytesMax: 0);
+
     public PixelSource Applied(PixelSource source) =>
         toSrgb is null ? source : source with { Read = part => Applied(source.Read(part)) };
 

@@ -144,13 +144,17 @@ internal sealed class ExportJob
     {
         var source = Source(formatHoldsSamples: true, formatHoldsGaps: true);
         bool isPhoto = ownSamples ? ImageKinds.Of(image.Format, properties) == ImageKind.Photo : source.Type == SampleType.UInt8;
+        bool isEncoded = isPhoto && ImageEncoder.Takes(PictureFormat.Png, source.Bands, source.Type);
+        source = isEncoded ? PictureColours.InSrgb(ProfileOf(source)).Applied(source) : source;
+        var tags = Tags;
         var options = new ExrOptions
         {
-            Position = (area.X, area.Y),
+            Position = tags.Position ?? (area.X, area.Y),
+            Frame = tags.CanvasSize is var (width, height) ? new PixelRect(0, 0, width, height) : null,
             Bands = ownSamples ? properties.Bands : [],
             IsHalf = request.Half,
             IsCompressed = request.Compression != TiffCompression.None,
-            DecodesSrgb = isPhoto && ImageEncoder.Takes(PictureFormat.Png, source.Bands, source.Type),
+            DecodesSrgb = isEncoded,
             Alpha = request.Alpha,
         };
         summary.Add($"written as {(request.Half ? "halves" : "floats")}{(options.DecodesSrgb ? " of linear light" : "")}");

@@ -71,7 +71,9 @@ internal sealed class EnblendOutput
             }
             else if (isExr)
             {
-                ExrWriter.Write(stream, source, ExrOptionsFor(source, properties, tags), context);
+                var options = ExrOptionsFor(source, properties, tags);
+                var colours = PictureColours.InSrgb(options.DecodesSrgb ? properties.IccProfile : null);
+                ExrWriter.Write(stream, colours.Applied(source), options, context);
             }
             else
             {

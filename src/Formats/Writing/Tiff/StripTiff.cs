@@ -9,8 +9,6 @@ namespace TileEngine.Formats.Writing.Tiff;
 /// <summary>A plain TIFF of strips with alpha and no overviews, which is what stitchers and paint programs expect.</summary>
 internal sealed class StripTiff : IStripEncoder
 {
-    private const int ClassicHeaderBytes = 8;
-
     private readonly Stream output;
     private readonly PixelSource source;
     private readonly GeoTiffOptions options;
@@ -76,7 +74,7 @@ internal sealed class StripTiff : IStripEncoder
     }
 
     /// <summary>The library compresses only into a file, so each strip is one, of bytes, in memory.</summary>
-    private Span<byte> CompressWithLibTiff(Raster strip)
+    private byte[] CompressWithLibTiff(Raster strip)
     {
         using var file = new MemoryStream(strip.Bytes.Length / 2);
         using var tiff = LibTiff.ClientOpen("strip", "w", file, new TiffStream());
@@ -90,9 +88,10 @@ internal sealed class StripTiff : IStripEncoder
         strip.Bytes.CopyTo(bytes);
         int written = tiff.WriteEncodedStrip(0, bytes, strip.Bytes.Length);
         Pool.Return(bytes);
-        return written < 0
-            ? throw new IOException($"a strip could not be compressed with {compression}")
-            : file.GetBuffer().AsSpan(ClassicHeaderBytes, (int)tiff.RawStripSize(0));
+        long start = written >= 0
+            ? tiff.GetField(LibTag.STRIPOFFSETS)[0].TolongArray()[0]
+            : throw new IOException($"a strip could not be compressed with {compression}");
+        return file.GetBuffer().AsSpan((int)start, (int)tiff.RawStripSize(0)).ToArray();
     }
 
     private TiffDirectoryWriter Describe(bool big)
