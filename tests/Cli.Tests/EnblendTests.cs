@@ -61,7 +61,7 @@ public sealed class EnblendTests : IDisposable
     [Fact]
     public void Options_are_read_as_enblend_reads_them()
     {
-        var given = Parse("first.tif -avw -l 29 --fine-mask --out=b.jpg --compression JPEG:70 -f 300x200+x10+y20 -- -w --");
+        var given = Parse("first.tif -aw -v -l 29 --fine-mask --out=b.jpg --compression JPEG:70 -f 300x200+x10+y20 -- -w --");
         Assert.Equal(["first.tif", "-w", "--"], given.Request.Layers.Paths);
         var wanted = new EnblendRequest(given.Request.Layers) { Output = "b.jpg", Wrap = true, Quality = 70 };
         Assert.Equal((wanted, new PixelRect(10, 20, 300, 200), true), (given.Request, wanted.Layers.Frame, given.IsVerbose));

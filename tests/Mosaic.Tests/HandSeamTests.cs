@@ -1,5 +1,6 @@
 using TileEngine.Formats.Reading;
 using TileEngine.Formats.Writing;
+using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Mosaic.Tests;
 
@@ -52,7 +53,11 @@ public sealed class HandSeamTests : IDisposable
     [Fact]
     public void The_same_scenes_are_blended_again_along_the_new_seam()
     {
-        var request = new MosaicRequest("a", scenes[..2]) { Blending = new() { Balance = false } };
+        var request = new MosaicRequest("a", scenes[..2])
+        {
+            Options = new() { Kind = ImageKind.Photo },
+            Blending = new() { Balance = false },
+        };
         atlas.Run(request);
         string map = Png(new MemoryScene(All with { Width = 420 }, (x, y, _) => x < 130 + y ? 1 : 2, type: SampleType.UInt8));
         atlas.Run(request with { LoadLabels = map, Labels = atlas.Folder["labels.tif"] });

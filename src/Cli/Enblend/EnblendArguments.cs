@@ -86,7 +86,7 @@ internal sealed partial class EnblendArguments
         Setting("load-labels", (request, value) => request with { LoadLabels = value.Text }),
         new("w wrap", OptionValue.Optional, value => Request = Request with { Wrap = Wraps(value) }),
         new("z", OptionValue.None, _ => Request = Request with { Compression = CompressionCode.Lzw }),
-        new("v verbose", OptionValue.Optional, value => IsVerbose = value.Text != "0"),
+        new("v verbose", OptionValue.Optional, value => IsVerbose = value.Text.TrimStart('v') is "" || value.Integer() > 0),
         new("memory", OptionValue.Required, value => Memory = value.Text),
         new("store", OptionValue.Required, _ => Notes.Add("ignoring --store: no store is needed")),
         new("h help V version show-image-formats", OptionValue.None, value => Question = value.Flag),
