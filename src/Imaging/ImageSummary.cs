@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using TileEngine.Canvas;
 using TileEngine.Formats;
 using TileEngine.Imaging.Scenes;
+using TileEngine.Imaging.Spheres;
 
 namespace TileEngine.Imaging;
 
@@ -40,6 +41,9 @@ internal sealed record ImageSummary(string Name, long Version, ImageFormat Forma
     /// <summary>The stored samples that are black and white, a pair for each band; empty if none are stored.</summary>
     public IReadOnlyList<double> Stretch { get; init; } = [];
 
+    /// <summary>All 360° by 180° in pixels of level 0, if the image has cube faces.</summary>
+    public PixelRect? Sphere { get; init; }
+
     /// <summary>The first level on which the image is at most a tile wide and high.</summary>
     public int OverviewLevel => Enumerable.Range(0, Limits.LevelMax)
         .First(level => Bounds.Coarser(level) is { Width: <= PixelRect.TileSize, Height: <= PixelRect.TileSize });
@@ -62,6 +66,7 @@ internal sealed record ImageSummary(string Name, long Version, ImageFormat Forma
             NoData = properties.NoData,
             ColourTable = [.. (properties.ColourTable ?? []).Chunk(4).Select(rgba => BinaryPrimitives.ReadUInt32BigEndian(rgba))],
             Stretch = properties.Stretch ?? [],
+            Sphere = CubeTiles.SphereOf(image.Bounds, properties),
         };
     }
 }

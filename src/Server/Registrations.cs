@@ -36,7 +36,7 @@ internal static class Registrations
         services.AddSingleton<ImageCatalog>().AddSingleton<Pictures>().AddSingleton<Commits>().AddSingleton<ChangeFeed>();
         services.AddSingleton<RouteTable>().AddSingleton<RequestGuard>().AddSingleton<PictureResponses>();
         services.AddSingleton<SceneRoutes>().AddSingleton<SceneQueries>();
-        services.AddSingleton<ImageRoutes>().AddSingleton<StatusRoutes>();
+        services.AddSingleton<ImageRoutes>().AddSingleton<CubeRoutes>().AddSingleton<StatusRoutes>();
         services.AddSingleton<QueryRoutes>().AddSingleton<PixelQueries>();
         services.AddSingleton<IiifRoutes>().AddSingleton<MapRoutes>().AddSingleton<ApiRoutes>();
         services.AddSingleton<TiffRoutes>().AddSingleton<TiffFiles>();

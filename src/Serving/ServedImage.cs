@@ -4,6 +4,7 @@ using TileEngine.Formats.Writing;
 using TileEngine.Imaging;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes;
+using TileEngine.Imaging.Spheres;
 using TileEngine.Serving.Drawing;
 
 namespace TileEngine.Serving;
@@ -18,6 +19,8 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     public ImageSnapshot Snapshot => snapshot;
 
     public WebMercatorTiles Mercator => field ??= new WebMercatorTiles(snapshot);
+
+    public CubeTiles Cube => field ??= new CubeTiles(snapshot);
 
     public GlobePlace Globe => field ??= GlobePlace.Of(snapshot);
 

@@ -41,8 +41,6 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
     public void Chromium_runs_openseadragon_and_paints_zooms_and_undoes_in_the_viewer()
     {
         LongTests.SkipIf(true);
-        string node = Tools.RequireProgram("node"), chromium = Tools.RequireProgram("chromium");
-        Tools.Require(Directory.Exists(Path.Combine(Clients, "node_modules")), "what .ci/server installs");
         File.WriteAllBytes(folder["photo.raw"], server.Photo.Bytes);
         Scene(folder["dropped.tif"], server.Photo);
         (string, int, int)[] bands = [("a_red", 50, 0), ("a_nir", 150, 0), ("b_red", 60, 100), ("b_nir", 140, 100)];
@@ -52,9 +50,18 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
             Scene(folder[name + ".tif"], band, left);
         }
 
-        string printed = Tools.Run(
-            node, Path.Combine(Clients, "browse.js"), chromium, server.Http.BaseAddress!.ToString(), folder.Path).Succeeded();
-        Assert.Equal("dzi\niiif\nviewer\nmap\n", printed);
+        Assert.Equal("dzi\niiif\nviewer\nmap\n", Browse());
+    }
+
+    [Fact]
+    public void Pannellum_and_the_viewer_show_a_sphere_with_no_line_between_faces_or_at_the_join()
+    {
+        LongTests.SkipIf(true);
+        using var sphere = TestPictures.Sphere(1802);
+        server.Add("a sphere", sphere, left: -101, top: 37);
+        Tools.Run(Tools.TileEngine, "export", "a sphere", folder["cube"], "--format", "cube", "--store", server.Folder["store"])
+            .Succeeded();
+        Assert.Equal("export\nserver\nviewer\n", Browse("sphere.js"));
     }
 
     [Fact]
@@ -69,6 +76,14 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
     }
 
     public void Dispose() => folder.Dispose();
+
+    private string Browse(params string[] module)
+    {
+        string node = Tools.RequireProgram("node"), chromium = Tools.RequireProgram("chromium");
+        Tools.Require(Directory.Exists(Path.Combine(Clients, "node_modules")), "what .ci/server installs");
+        string script = Path.Combine(Clients, "browse.js"), root = server.Http.BaseAddress!.ToString();
+        return Tools.Run(node, [script, chromium, root, folder.Path, .. module]).Succeeded();
+    }
 
     private string Python(params string[] arguments) => Tools.Run(new ProcessStartInfo(Tools.Python, arguments)
     {

@@ -3,6 +3,24 @@ namespace TileEngine.Support;
 /// <summary>Seeded pixels for tests.</summary>
 public static class TestPictures
 {
+    /// <summary>An equirectangular picture whose red, green and blue are the <see cref="Wave"/> of right, up and ahead.</summary>
+    public static Raster Sphere(int width)
+    {
+        var pixels = new Raster(width, width / 2, 3, SampleType.UInt8);
+        var bytes = pixels.Bytes;
+        for (int i = 0; i < width * pixels.Height; i++)
+        {
+            var (sinYaw, cosYaw) = double.SinCosPi((2 * ((i % width) + 0.5) / width) - 1);
+            var (up, level) = double.SinCosPi(0.5 - (((i / width) + 0.5) / pixels.Height));
+            (bytes[3 * i], bytes[(3 * i) + 1], bytes[(3 * i) + 2]) = (Wave(level * sinYaw), Wave(up), Wave(level * cosYaw));
+        }
+
+        return pixels;
+    }
+
+    /// <summary>Steep enough that a picture which is out of place by a pixel or two is plainly wrong.</summary>
+    public static byte Wave(double value) => (byte)Math.Round(128 + (100 * Math.Sin(9 * value)));
+
     /// <summary>Waves plus noise across the type's whole range, or ±1000 for floats; every band differs.</summary>
     public static Raster Photo(
         int width, int height, int seed, int bands = 3, SampleType type = SampleType.UInt8, double noise = 0.1)

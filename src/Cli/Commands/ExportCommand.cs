@@ -61,7 +61,7 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
             (request, value) => request with { Version = value.Long() });
         flags.Switch("--smooth", "Magnify smoothly, not in squares, where the image has no finer detail.",
             request => request with { Smooth = true });
-        flags.Add("--format", "tiff|png|jpeg|webp|exr|dzi|xyz", "The format, whatever the extension.",
+        flags.Add("--format", "tiff|png|jpeg|webp|exr|dzi|xyz|cube", "The format, whatever the extension.",
             (request, value) => request with { Format = value.Choice<ExportFormat>() });
         flags.Add("--quality", "1..100", "For JPEG and WebP, which is lossless at 100. Default: 85.",
             (request, value) => request with { Quality = value.Integer() });
@@ -71,7 +71,7 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
             (request, value) => request with { Alpha = value.Choice<AlphaChoice>() });
         flags.Switch("--half", "For OpenEXR: floats of 16 bits in place of 32.",
             request => request with { Half = true });
-        flags.Add("--tile-format", "png|jpg|webp", "For Deep Zoom and XYZ. Default: png, or jpg for an opaque Deep Zoom.",
+        flags.Add("--tile-format", "png|jpg|webp", "For tiles. Default: jpg for a cube or an opaque Deep Zoom, else png.",
             (request, value) => request with { TileFormat = TileFormat(value) });
         flags.Add("--zoom", "MIN-MAX", "The zooms of XYZ tiles. Default: from one tile to full detail.",
             (request, value) => request with { Zooms = Zooms(value) });
@@ -89,7 +89,7 @@ internal sealed class ExportCommand : Command, IRequestCommand<ExportRequest>
             (request, value) => request with { Resolution = value.Numbers() });
         flags.Add("--cutline", "FILE.geojson", "Keep only what lies in these polygons.",
             (request, value) => request with { Cutline = FileValues.Outline(value) });
-        flags.Add("--resampling", "nearest|bilinear|cubic", "For --crs, --resolution and XYZ tiles. Default: bilinear.",
+        flags.Add("--resampling", "nearest|bilinear|cubic", "For --crs, --resolution, XYZ and cubes. Default: bilinear.",
             (request, value) => request with { Resampling = value.Choice<Resampling>() });
         flags.Add("--expression", "FORMULA", "Band arithmetic on physical values, such as (b4-b3)/(b4+b3). A TIFF gets float32.",
             (request, value) => request with { Expression = value.Text });

@@ -50,6 +50,11 @@ internal static class SummaryJson
         json.WriteString("description", image.Description);
         Write(json, "bounds", image.Bounds);
         Write(json, "changed", image.ChangedArea);
+        if (image.Sphere is { } sphere)
+        {
+            Write(json, "sphere", sphere);
+        }
+
         json.WriteString("kind", image.Kind.Name());
         json.WriteNumber("bands", image.Format.Bands);
         json.WriteString("type", image.Format.Type.Name());

@@ -27,7 +27,7 @@ internal sealed class Download : IDisposable
         (this.client, fetched) = (client, new PendingOutput(path));
         (name, file, folder) = format switch
         {
-            ExportFormat.Xyz => (Stem, null, path),
+            ExportFormat.Xyz or ExportFormat.Cube => (Stem, null, path),
             ExportFormat.Dzi => (Stem + ".dzi", path, Path.ChangeExtension(path, null) + "_files"),
             _ => (Stem + ".tif", path, (string?)null),
         };
@@ -44,7 +44,7 @@ internal sealed class Download : IDisposable
 
         if (folder is not null)
         {
-            PendingOutput.CheckReplaceable(folder, file ?? Path.Combine(folder, "tiles.json"));
+            PendingOutput.CheckReplaceable(folder, file ?? Path.Combine(folder, format.IndexName()!));
         }
 
         Directory.CreateDirectory(fetched.Temporary);

@@ -18,11 +18,11 @@ internal static class ExportChecks
 
     private static string? OutputProblem(ExportRequest request, ExportFormat format) =>
         request.Output.Length == 0 || request.Output.Contains('\0') ? "the output needs a name"
-        : format != ExportFormat.Xyz && Directory.Exists(request.Output) ? $"{request.Output} is a folder"
+        : format.IndexName() is null && Directory.Exists(request.Output) ? $"{request.Output} is a folder"
         : Path.GetDirectoryName(Path.GetFullPath(request.Output)) == "/dev" ? "the output must be a file, not a device"
         : request.Zooms is not null && format != ExportFormat.Xyz ? "--zoom is for XYZ tiles; other formats take --level"
-        : request.TileFormat is not null && format is not (ExportFormat.Xyz or ExportFormat.Dzi)
-            ? "--tile-format is for Deep Zoom and XYZ"
+        : request.TileFormat is not null && format is not (ExportFormat.Xyz or ExportFormat.Dzi or ExportFormat.Cube)
+            ? "--tile-format is for Deep Zoom, XYZ and cube faces"
         : request.Half && format != ExportFormat.Exr ? "--half is for OpenEXR"
         : format == ExportFormat.Exr && request.Compression is not (TiffCompression.Deflate or TiffCompression.None)
             ? "OpenEXR takes --compression deflate or none"
@@ -33,6 +33,9 @@ internal static class ExportChecks
 
     private static string? PlaceProblem(ExportRequest request, ExportFormat format) => request switch
     {
+        not { Region: null, Bbox: null, Crs: null, Resolution: null, Cutline: null, DetailMap: false }
+            when format == ExportFormat.Cube => "cube faces show the whole sphere, so they take no cut-out and no --detail-map",
+        { Level: { } level } when format == ExportFormat.Cube && !double.IsInteger(level) => "cube faces need a whole --level",
         { Bbox: { } edges } when edges.Count != 4 || !edges.All(double.IsFinite) => "--bbox needs four numbers: W,S,E,N",
         { Resolution: { } sizes } when sizes.Count is not (1 or 2) || !sizes.All(size => size > 0 && double.IsNormal(size)) =>
             "--resolution needs a pixel's size, or its width and height, above 0",

@@ -1,3 +1,5 @@
+using TileEngine.Imaging.Spheres;
+
 namespace TileEngine.Imaging.Export;
 
 internal enum ExportFormat
@@ -9,10 +11,15 @@ internal enum ExportFormat
     Dzi,
     Xyz,
     Exr,
+    Cube,
 }
 
 internal static class ExportFormats
 {
+    /// <summary>The file that describes a format which is a folder; null for any other.</summary>
+    public static string? IndexName(this ExportFormat format) =>
+        format switch { ExportFormat.Xyz => XyzFolder.IndexName, ExportFormat.Cube => PannellumConfig.FileName, _ => null };
+
     /// <summary>The format that a path's extension names. A folder gets XYZ tiles.</summary>
     public static ExportFormat Of(string path) => Path.GetExtension(path).ToUpperInvariant() switch
     {

@@ -27,7 +27,7 @@ internal sealed record ExportRequest(string Image, string Output)
     /// <summary>If null, the output's extension decides.</summary>
     public ExportFormat? Format { get; init; }
 
-    /// <summary>The format of the tiles of Deep Zoom and XYZ. The default is JPEG for an opaque Deep Zoom, else PNG.</summary>
+    /// <summary>The format of tiles. The default is JPEG for cube faces and an opaque Deep Zoom, else PNG.</summary>
     public PictureFormat? TileFormat { get; init; }
 
     public int Quality { get; init; } = ImageEncoder.DefaultQuality;

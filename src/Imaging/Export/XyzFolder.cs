@@ -14,7 +14,7 @@ namespace TileEngine.Imaging.Export;
 /// </summary>
 internal static class XyzFolder
 {
-    private const string IndexName = "tiles.json";
+    public const string IndexName = "tiles.json";
     private const double TilesMax = 1e9;
 
     public static ExportResult Write(ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context)

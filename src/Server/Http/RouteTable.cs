@@ -11,7 +11,7 @@ namespace TileEngine.Server.Http;
 /// <summary>Every HTTP route, in one table: who may ask, and who answers.</summary>
 internal sealed class RouteTable(
     RequestGuard guard, ImageRoutes images, IiifRoutes iiif, MapRoutes maps, ApiRoutes api, StatusRoutes status,
-    QueryRoutes queries, SceneRoutes scenes, TiffRoutes tiffs)
+    QueryRoutes queries, SceneRoutes scenes, TiffRoutes tiffs, CubeRoutes cubes)
 {
     private static readonly string[] Get = [HttpMethods.Get, HttpMethods.Head];
 
@@ -29,6 +29,9 @@ internal sealed class RouteTable(
         Shared("dzi", "/images/{name}.dzi", http => images.DeepZoomDescriptor(http, http.Image()));
         Shared("dzi", "/images/{name}_files/{level}/{file}",
             http => images.DeepZoomTile(http, http.Image(), http.Part("level"), http.Part("file")));
+        Shared("cube", "/images/{name}/cube/config.json", http => cubes.Config(http, http.Image()));
+        Shared("cube", "/images/{name}/cube/{level}/{file}",
+            http => cubes.Tile(http, http.Image(), http.Part("level"), http.Part("file")));
 
         Iiif("/iiif/3/{name}", http => iiif.Redirect(http, http.Image()));
         Iiif("/iiif/3/{name}/info.json", http => iiif.Information(http, http.Image()));

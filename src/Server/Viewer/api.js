@@ -9,6 +9,7 @@
  * @property {number} oldestVersion
  * @property {Rect} bounds
  * @property {Rect} changedArea
+ * @property {Rect | null} sphere All 360° by 180°, if it is a part of a sphere.
  * @property {number} bands
  * @property {{name: string, role: string}[]} bandInfos One for each band, or none.
  * @property {string} type Such as "uint8".
@@ -85,6 +86,7 @@ export const toImage = (message) => ({
   storedBytes: +message.storedBytes,
   bounds: toRect(message.bounds),
   changedArea: toRect(message.changedArea),
+  sphere: message.sphere ? toRect(message.sphere) : null,
   type: message.type.replace('SAMPLE_TYPE_', '').toLowerCase(),
 });
 

@@ -10,10 +10,12 @@ import { byId } from './dom.js';
  * @param {Brush} brush
  * @param {import('./editor.js').Editor} editor
  * @param {import('./readout.js').Readout} readout
+ * @param {(isWanted: boolean) => void} lookAround
  */
-export function connectControls(stage, brush, editor, readout) {
+export function connectControls(stage, brush, editor, readout, lookAround) {
   const { camera, canvas } = stage;
   const setTool = (/** @type {boolean} */ paints) => {
+    if (paints && camera.sphere) lookAround(false);
     brush.isActive = paints;
     canvas.classList.toggle('painting', paints);
     [byId('tool-pan').ariaPressed, byId('tool-brush').ariaPressed] = [String(!paints), String(paints)];
@@ -25,6 +27,7 @@ export function connectControls(stage, brush, editor, readout) {
     redo: () => editor.redo(),
     'zoom-in': () => camera.zoom(1),
     'zoom-out': () => camera.zoom(-1),
+    around: () => lookAround(!camera.sphere),
     fit: () => camera.fit(),
     actual: () => camera.zoom(camera.level),
   };
@@ -38,7 +41,7 @@ export function connectControls(stage, brush, editor, readout) {
   /** @type {Record<string, () => void>} */
   const keys = {
     h: press('tool-pan'), b: press('tool-brush'), '+': press('zoom-in'), '=': press('zoom-in'), '-': press('zoom-out'),
-    0: press('fit'), 1: press('actual'), '[': () => brush.resize(0.8), ']': () => brush.resize(1.25),
+    l: press('around'), 0: press('fit'), 1: press('actual'), '[': () => brush.resize(0.8), ']': () => brush.resize(1.25),
     arrowleft: () => camera.pan(80, 0), arrowright: () => camera.pan(-80, 0),
     arrowup: () => camera.pan(0, 80), arrowdown: () => camera.pan(0, -80),
     'ctrl z': press('undo'), 'ctrl shift z': press('redo'), 'ctrl y': press('redo'),

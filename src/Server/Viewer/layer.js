@@ -1,124 +1,46 @@
-import { picture, Refusal } from './api.js';
-import { complain } from './dom.js';
+import { Tiles } from './tiles.js';
 
-/** @typedef {import('./api.js').Image} Image @typedef {import('./camera.js').Camera} Camera */
-/** @typedef {{level: number, x: number, y: number}} Place @typedef {Place & {bitmap: ImageBitmap, isStale: boolean}} Tile */
+/** @typedef {import('./camera.js').Camera} Camera @typedef {import('./tiles.js').Place} Place */
 
 const SIDE = 256;
 const SPARE_TILES_MAX = 300;
-const LOADS_MAX = 8;
-const RETRY_MILLISECONDS = 2000;
 
-/** @type {(place: Place) => string} */
-const keyOf = ({ level, x, y }) => `${level}/${x}/${y}`;
-
-/** The tiles of one version of an image. Until a tile arrives, an older or a coarser one stands in for it. */
-export class Layer {
-  /** @type {Image | null} */
-  image = null;
-  /** True when all that was last drawn was the real thing. */
-  isComplete = true;
-  /** @type {Map<string, Tile>} The least recently drawn come first. */
-  #tiles = new Map();
-  /** @type {Map<string, AbortController>} */
-  #loads = new Map();
-  #look = { query: '', format: 'png' };
-  #resumeAt = 0;
-  #redraw;
+/** One version of an image, drawn flat. Until a tile arrives, an older or a coarser one stands in for it. */
+export class Layer extends Tiles {
   #route;
 
   /** @param {() => void} redraw @param {string} route Where under an image its tiles are. */
-  constructor(redraw, route = 'tiles') { [this.#redraw, this.#route] = [redraw, route]; }
-
-  /** @type {(image: Image | null, look: {query: string, format: string}) => void} */
-  show(image, look) {
-    const [before, sameLook] = [this.image, look.query === this.#look.query && look.format === this.#look.format];
-    if (before?.id === image?.id && sameLook) return;
-    [this.image, this.#look, this.#resumeAt, this.isComplete] = [image, look, 0, false];
-    this.#loads.forEach((load) => load.abort());
-    this.#loads.clear();
-
-    // A stretch is taken from the whole image, so any change can alter all of its tiles.
-    const isPlain = this.#route === 'tiles' && !look.query && image?.type === 'uint8';
-    const isLocal = sameLook && isPlain && before?.version === image.version - 1;
-    for (const [key, tile] of this.#tiles) {
-      if (!image || image.name !== before?.name) this.#drop(key);
-      else tile.isStale ||= !isLocal || touches(tile, image.changedArea);
-    }
-    this.#redraw();
+  constructor(redraw, route = 'tiles') {
+    super(redraw, ({ level, x, y }) => `${route}/${level}/${x}/${y}`, SPARE_TILES_MAX);
+    this.#route = route;
   }
+
+  /** @type {(place: Place, area: import('./api.js').Rect) => boolean} */
+  mayShow(place, area) { return this.#route !== 'tiles' || touches(place, area); }
 
   /** @type {(context: CanvasRenderingContext2D, camera: Camera) => void} */
   draw(context, camera) {
     const places = this.image ? visible(camera, this.image.bounds) : [];
     places.forEach((place) => this.#drawPlace(context, camera, place));
-    const missing = places.filter((place) => this.#tiles.get(keyOf(place))?.isStale !== false);
-    this.isComplete = missing.length === 0;
-    this.#load(missing);
-    [...this.#tiles.keys()].slice(0, Math.max(0, this.#tiles.size - places.length - SPARE_TILES_MAX))
-      .forEach((key) => this.#drop(key));
+    this.want(places);
   }
 
   /** @type {(context: CanvasRenderingContext2D, camera: Camera, place: Place) => void} */
   #drawPlace(context, camera, place) {
     const { level, x, y } = place;
     const children = [0, 1, 2, 3].map((i) => ({ level: level - 1, x: 2 * x + (i & 1), y: 2 * y + (i >> 1) }));
-    const hasChildren = !this.#tiles.has(keyOf(place)) && children.some((child) => this.#tiles.has(keyOf(child)));
+    const hasChildren = !this.find(place) && children.some((child) => this.find(child));
     for (const part of hasChildren ? children : [place]) {
-      for (let up = 0, span = 1; up < 48; up++, span *= 2) {
-        const key = keyOf({ level: part.level + up, x: Math.floor(part.x / span), y: Math.floor(part.y / span) });
-        const tile = this.#tiles.get(key);
-        if (!tile) continue;
-        this.#tiles.delete(key);
-        this.#tiles.set(key, tile);
-        const [left, top] = corner(camera, part.level, part.x, part.y);
-        const [right, bottom] = corner(camera, part.level, part.x + 1, part.y + 1);
-        const side = Math.max(1, SIDE / span);
-        const offsets = [part.x - tile.x * span, part.y - tile.y * span];
-        const [fromX, fromY] = offsets.map((offset) => Math.floor((offset * SIDE) / span));
-        context.drawImage(tile.bitmap, fromX, fromY, side, side, left, top, right - left, bottom - top);
-        break;
-      }
+      const found = this.findAbove(part);
+      if (!found) continue;
+      const { tile, span } = found;
+      const [left, top] = corner(camera, part.level, part.x, part.y);
+      const [right, bottom] = corner(camera, part.level, part.x + 1, part.y + 1);
+      const side = Math.max(1, SIDE / span);
+      const offsets = [part.x - tile.x * span, part.y - tile.y * span];
+      const [fromX, fromY] = offsets.map((offset) => Math.floor((offset * SIDE) / span));
+      context.drawImage(tile.bitmap, fromX, fromY, side, side, left, top, right - left, bottom - top);
     }
-  }
-
-  /** @param {Place[]} missing The most wanted first. */
-  #load(missing) {
-    const wanted = new Set(missing.map(keyOf));
-    for (const [key, load] of this.#loads) {
-      if (!wanted.has(key) && this.#loads.delete(key)) load.abort();
-    }
-    for (const place of missing) {
-      if (this.#loads.size >= LOADS_MAX || performance.now() < this.#resumeAt) return;
-      if (!this.#loads.has(keyOf(place))) this.#fetch(place);
-    }
-  }
-
-  /** @param {Place} place */
-  async #fetch(place) {
-    const [key, load, { query, format }] = [keyOf(place), new AbortController(), this.#look];
-    this.#loads.set(key, load);
-    try {
-      const bitmap = await picture(/** @type {Image} */ (this.image), `${this.#route}/${key}.${format}`, query, load.signal);
-      if (load.signal.aborted) return bitmap.close();
-      this.#drop(key);
-      this.#tiles.set(key, { ...place, bitmap, isStale: false });
-    } catch (error) {
-      if (load.signal.aborted) return;
-      complain(error);
-
-      // A request that is wrong will stay so until something else is shown.
-      this.#resumeAt = error instanceof Refusal && error.status === 400 ? Infinity : performance.now() + RETRY_MILLISECONDS;
-      setTimeout(this.#redraw, RETRY_MILLISECONDS + 10);
-    }
-    this.#loads.delete(key);
-    this.#redraw();
-  }
-
-  /** @param {string} key */
-  #drop(key) {
-    this.#tiles.get(key)?.bitmap.close();
-    this.#tiles.delete(key);
   }
 }
 

@@ -8,6 +8,7 @@ import { Inspector } from './inspector.js';
 import { Jobs } from './jobs.js';
 import { Library } from './library.js';
 import { connectPanels, unfold } from './panels.js';
+import { QuadRenderer } from './quads.js';
 import { Readout } from './readout.js';
 import { ScaleBar } from './scale.js';
 import { Scenes } from './scenes.js';
@@ -47,12 +48,15 @@ function show() {
   byId('divider').hidden = !compared;
   [byId('undo').disabled, byId('redo').disabled] = [!editor.canUndo, !editor.canRedo];
   library.show(images, current?.name);
-  stage.current.show(current, look);
-  stage.compared.show(compared, look);
-  scenes.show(current, !!settings.scenes);
+  if (current) stage.camera.bounds = current.bounds;
+  if (stage.camera.sphere) stage.camera.enter(current?.sphere ?? null);
+  const isAround = !!stage.camera.sphere;
+  document.body.classList.toggle('around', isAround);
+  [byId('around').hidden, byId('around').ariaPressed] = [!current?.sphere, String(isAround)];
+  stage.show(current, compared, look);
+  scenes.show(current, !!settings.scenes && !isAround);
   readout.expression = settings.expression ?? '';
   if (!current) return;
-  stage.camera.bounds = current.bounds;
   [byId('divider-left').textContent, byId('divider-right').textContent] =
     [`version ${compared?.version}`, `version ${current.version}`];
   brush.suit(current);
@@ -62,11 +66,19 @@ function show() {
 /** @param {Image | null} image */
 function open(image) {
   if (image?.error) return complain(image.error);
-  [state.current, state.compared] = [image, null];
+  [state.current, state.compared, stage.camera.sphere] = [image, null, null];
   show();
   stage.measure();
   stage.camera.fit();
   stage.redraw();
+}
+
+/** @param {boolean} isWanted Goes into the middle of a sphere, or back to the flat view. */
+function lookAround(isWanted) {
+  if (isWanted && !QuadRenderer.shared()) return complain('looking around needs WebGL, which this browser has switched off');
+  if (isWanted) byId('tool-pan').click();
+  stage.camera.enter((isWanted && state.current?.sphere) || null);
+  show();
 }
 
 /** @param {Image} image A version that this page has just made. */
@@ -92,7 +104,7 @@ async function refresh() {
   show();
 }
 
-/** Opens what the address names: #image=NAME&at=X,Y,LEVEL, and any settings of the display. */
+/** Opens what the address names: #image=NAME&at=X,Y,LEVEL, &around for a sphere, and any settings of the display. */
 function followAddress(address = location.hash) {
   const parts = new URLSearchParams(address.slice(1));
   const image = state.images.find((one) => one.name === parts.get('image'));
@@ -100,14 +112,15 @@ function followAddress(address = location.hash) {
   if (!image) return;
   open(image);
   display.restore(Object.fromEntries(parts));
+  if (parts.has('around')) lookAround(true);
   if (Number.isFinite(x + y + level)) stage.camera.moveTo(x, y, level);
 }
 
 function noteAddress() {
-  const { x, y, level, isMoving } = stage.camera;
+  const { x, y, level, sphere, isMoving } = stage.camera;
   const digits = Math.max(0, Math.ceil(-level / 3));
   const at = `${x.toFixed(digits)},${y.toFixed(digits)},${+level.toFixed(2)}`;
-  const view = `#image=${encodeURIComponent(state.current?.name ?? '')}&at=${at}`;
+  const view = `#image=${encodeURIComponent(state.current?.name ?? '')}&at=${at}${sphere ? '&around' : ''}`;
   const address = display.address ? `${view}&${display.address}` : view;
   if (state.current && !isMoving && address !== location.hash) history.replaceState(null, '', address);
 }
@@ -157,7 +170,7 @@ async function create() {
   byId('tool-brush').click();
 }
 
-connectControls(stage, brush, editor, readout);
+connectControls(stage, brush, editor, readout, lookAround);
 connectPanels();
 new ScaleBar(stage);
 byId('brush').onsubmit = (/** @type {Event} */ event) => event.preventDefault();

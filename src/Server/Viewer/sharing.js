@@ -57,6 +57,10 @@ export async function exportImage(image, display, camera) {
     const values = display.settings.expression ? 'The formula\'s values' : 'The raw samples of every band';
     byId('export-note').textContent = format === 'tif' ? `${values}, not compressed.` : 'A picture, as it is displayed.';
   };
+
+  // What is in sight from inside a sphere is no rectangle of the image.
+  form.querySelector('[value=view]').parentElement.hidden = !!camera.sphere;
+  if (camera.sphere) form.elements.area.value = 'all';
   form.onchange = (/** @type {any} */ event) => event.target.name === 'level' || offerLevels();
   offerLevels();
   const answer = await ask('export-dialog');
@@ -85,6 +89,7 @@ export function showAddresses(image, display) {
     GeoTIFF: withQuery(`${root}images/${name}.tif`, formulaOf(display)),
     IIIF: withQuery(`${root}iiif/3/${name}/info.json`, query),
     'Deep Zoom': withQuery(`${root}images/${name}.dzi`, query),
+    ...(image.sphere && { Pannellum: withQuery(`${root}images/${name}/cube/config.json`, query) }),
   };
   byId('addresses').replaceChildren(...Object.entries(addresses).flatMap(([label, value]) => {
     const input = element('input', { value, readOnly: true, ariaLabel: label, onfocus: () => input.select() });

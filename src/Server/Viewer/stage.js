@@ -1,14 +1,18 @@
 import { Camera } from './camera.js';
+import { CubeLayer } from './cube.js';
 import { byId } from './dom.js';
 import { Layer } from './layer.js';
+
+/** @typedef {import('./api.js').Image} Image */
 
 /** The canvas: the image, an older version left of the divider, and whatever is drawn over them. */
 export class Stage {
   /** @type {HTMLCanvasElement} */
   canvas = byId('stage');
   camera = new Camera();
-  current = new Layer(() => this.redraw());
-  compared = new Layer(() => this.redraw());
+  /** The current version and the compared one, for a flat view and for looking around. */
+  #flat = [0, 1].map(() => new Layer(() => this.redraw()));
+  #around = [0, 1].map(() => new CubeLayer(() => this.redraw()));
   /** @type {Layer[]} Mostly transparent tiles, drawn over the current version. */
   upperLayers = [];
   /** Whether an overlay still lacks something that it has asked for. */
@@ -24,6 +28,17 @@ export class Stage {
 
   constructor() {
     new ResizeObserver(() => this.#draw(performance.now())).observe(this.canvas);
+  }
+
+  get current() { return (this.camera.sphere ? this.#around : this.#flat)[0]; }
+
+  get compared() { return (this.camera.sphere ? this.#around : this.#flat)[1]; }
+
+  /** @type {(current: Image | null, compared: Image | null, look: import('./display.js').Look) => void} */
+  show(current, compared, look) {
+    const [used, unused] = this.camera.sphere ? [this.#around, this.#flat] : [this.#flat, this.#around];
+    used.forEach((layer, index) => layer.show([current, compared][index], look));
+    unused.forEach((layer) => layer.show(null, look));
   }
 
   measure() {
@@ -62,17 +77,17 @@ export class Stage {
     if (camera.isMoving) this.redraw();
   }
 
-  /** @type {(layer: Layer, from: number, to: number, upper?: Layer[]) => void} */
+  /** @type {(layer: Layer | CubeLayer, from: number, to: number, upper?: Layer[]) => void} */
   #drawLayer(layer, from, to, upper = []) {
     const context = this.#context;
     const bounds = layer.image?.bounds ?? { x: 0, y: 0, width: 0, height: 0 };
-    const [start, end] = [bounds, { x: bounds.x + bounds.width, y: bounds.y + bounds.height }].map((point) => {
-      const { x, y } = this.camera.toScreen(point);
-      return {
-        x: Math.min(Math.max(Math.round(x * devicePixelRatio), from), to),
-        y: Math.min(Math.max(Math.round(y * devicePixelRatio), 0), this.canvas.height),
-      };
-    });
+    const corners = this.camera.sphere
+      ? [{ x: 0, y: 0 }, { x: Infinity, y: Infinity }]
+      : [bounds, { x: bounds.x + bounds.width, y: bounds.y + bounds.height }].map((point) => this.camera.toScreen(point));
+    const [start, end] = corners.map(({ x, y }) => ({
+      x: Math.min(Math.max(Math.round(x * devicePixelRatio), from), to),
+      y: Math.min(Math.max(Math.round(y * devicePixelRatio), 0), this.canvas.height),
+    }));
     context.save();
     context.beginPath();
     context.rect(start.x, start.y, end.x - start.x, end.y - start.y);

@@ -30,7 +30,7 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
     public bool IsStreamed => Pixels > WholePixelsMax;
 
     /// <summary>A block being read, and what the encoder holds.</summary>
-    public long DrawingBytes => Image.TileDrawingBytes(DrawOptions) + EncodingBytes;
+    public virtual long DrawingBytes => Image.TileDrawingBytes(DrawOptions) + EncodingBytes;
 
     public abstract UInt128 Key { get; }
 

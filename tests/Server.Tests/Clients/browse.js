@@ -1,5 +1,5 @@
 // Drives OpenSeadragon and the viewer in headless Chromium. The folder holds photo.raw and dropped.tif, both 700 x 523,
-// and the small files that map.js names.
+// and the small files that map.js names. A fourth argument runs that module's checks in their place.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
@@ -10,9 +10,9 @@ import { viewerAsMap } from './map.js';
 
 /** @typedef {import('playwright-core').Page} Page */
 
-const [executablePath, root, folder] = process.argv.slice(2);
+const [executablePath, root, folder, module] = process.argv.slice(2);
 const [WIDTH, HEIGHT] = [700, 523];
-const photo = readFileSync(`${folder}/photo.raw`);
+const photo = module ? Buffer.alloc(0) : readFileSync(`${folder}/photo.raw`);
 const sourceAt = (/** @type {number} */ x, /** @type {number} */ y) =>
   [...photo.subarray(3 * (y * WIDTH + x), 3 * (y * WIDTH + x + 1))];
 
@@ -121,17 +121,21 @@ async function viewer(/** @type {Page} */ page) {
 const browser = await chromium.launch({
   executablePath,
   args: ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update',
-    '--disable-sync'],
+    '--disable-sync', '--enable-unsafe-swiftshader'],
 });
 try {
   const page = await browser.newPage({ viewport: { width: 1100, height: 640 } });
   /** @type {Error[]} */
   const errors = [];
   page.on('pageerror', (error) => errors.push(error)).setDefaultTimeout(60_000);
-  await openSeadragon(page);
-  await viewer(page);
-  await viewerAsMap(page, root, folder);
-  console.log('map');
+  if (module) {
+    await (await import(`./${module}`)).check(page, root, folder);
+  } else {
+    await openSeadragon(page);
+    await viewer(page);
+    await viewerAsMap(page, root, folder);
+    console.log('map');
+  }
   assert.deepEqual(errors, []);
 } finally {
   await browser.close();

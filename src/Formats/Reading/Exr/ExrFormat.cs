@@ -1,3 +1,4 @@
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Exr;
@@ -12,7 +13,7 @@ internal static class ExrFormat
         var parts = new ExrHeaders(request.File).Read();
         request.CheckPage(parts.Count);
         var part = parts[request.Options.Page];
-        var window = part.DataWindow;
+        var (window, frame) = (part.DataWindow, part.DisplayWindow);
         Check(part);
         InputLimits.CheckImage(request.Path, window.Width, window.Height, Math.Min(part.Channels.Count, Limits.BandsMax));
         if (part.Chromaticities?.Zip(Rec709).Any(pair => !(Math.Abs(pair.First - pair.Second) < 0.005f)) == true)
@@ -28,6 +29,7 @@ internal static class ExrFormat
             : order.Exists(channel => channel.Type == ExrType.Whole) ? SampleType.Float64
             : SampleType.Float32;
         var decoder = ExrDecoders.For(new ExrChunks(request.File, part), new ExrRows(part.Channels, order, type));
+        var canvas = FileCanvas.Of(window.X - frame.X, window.Y - frame.Y, frame.Width, frame.Height);
         return new StoredImage((int)window.Width, (int)window.Height, order.Count, type, request.Cached(decoder))
         {
             Alpha = alpha is null ? AlphaKind.None : AlphaKind.Premultiplied,
@@ -35,6 +37,7 @@ internal static class ExrFormat
             Place = info => info with
             {
                 Position = (window.X, window.Y),
+                Canvas = frame == window ? null : canvas,
                 DateText = part.DateText,
                 IsLossy = part.Compression >= ExrCompression.Pxr24,
             },
