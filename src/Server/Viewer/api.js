@@ -13,6 +13,7 @@
  * @property {number} bands
  * @property {{name: string, role: string}[]} bandInfos One for each band, or none.
  * @property {string} type Such as "uint8".
+ * @property {string} kind Such as "IMAGE_KIND_PHOTO".
  * @property {number} storedBytes
  * @property {number} finestLevel
  * @property {number} overviewLevel

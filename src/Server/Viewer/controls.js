@@ -14,15 +14,17 @@ import { byId } from './dom.js';
  */
 export function connectControls(stage, brush, editor, readout, lookAround) {
   const { camera, canvas } = stage;
-  const setTool = (/** @type {boolean} */ paints) => {
-    if (paints && camera.sphere) lookAround(false);
-    brush.isActive = paints;
-    canvas.classList.toggle('painting', paints);
-    [byId('tool-pan').ariaPressed, byId('tool-brush').ariaPressed] = [String(!paints), String(paints)];
+  const { palette } = brush;
+  const setTool = (/** @type {import('./palette.js').Tool} */ tool) => {
+    palette.tool = tool;
+    if (brush.isActive && camera.sphere) lookAround(false);
+    canvas.classList.toggle('painting', brush.isActive);
+    for (const name of ['pan', 'brush', 'tone']) byId(`tool-${name}`).ariaPressed = String(name === tool);
   };
   const buttons = {
-    'tool-pan': () => setTool(false),
-    'tool-brush': () => { setTool(true); byId('brush').scrollIntoView({ block: 'nearest' }); },
+    'tool-pan': () => setTool('pan'),
+    'tool-brush': () => { setTool('brush'); byId('brush').scrollIntoView({ block: 'nearest' }); },
+    'tool-tone': () => { setTool('tone'); byId('brush').scrollIntoView({ block: 'nearest' }); },
     undo: () => editor.undo(),
     redo: () => editor.redo(),
     'zoom-in': () => camera.zoom(1),
@@ -34,14 +36,15 @@ export function connectControls(stage, brush, editor, readout, lookAround) {
   for (const [id, action] of Object.entries(buttons)) {
     byId(id).onclick = () => { action(); stage.redraw(); };
   }
-  byId('brush').oninput = () => setTool(true);
+  byId('brush').oninput = () => brush.isActive || setTool('brush');
 
   /** @type {(id: string) => () => void} A key does nothing while its button is hidden or disabled. */
   const press = (id) => () => byId(id).offsetParent && byId(id).click();
   /** @type {Record<string, () => void>} */
   const keys = {
-    h: press('tool-pan'), b: press('tool-brush'), '+': press('zoom-in'), '=': press('zoom-in'), '-': press('zoom-out'),
-    l: press('around'), 0: press('fit'), 1: press('actual'), '[': () => brush.resize(0.8), ']': () => brush.resize(1.25),
+    h: press('tool-pan'), b: press('tool-brush'), d: press('tool-tone'), l: press('around'),
+    '+': press('zoom-in'), '=': press('zoom-in'), '-': press('zoom-out'), 0: press('fit'), 1: press('actual'),
+    '[': () => palette.resize(0.8), ']': () => palette.resize(1.25),
     arrowleft: () => camera.pan(80, 0), arrowright: () => camera.pan(-80, 0),
     arrowup: () => camera.pan(0, 80), arrowdown: () => camera.pan(0, -80),
     'ctrl z': press('undo'), 'ctrl shift z': press('redo'), 'ctrl y': press('redo'),
@@ -49,7 +52,9 @@ export function connectControls(stage, brush, editor, readout, lookAround) {
   addEventListener('keydown', (event) => {
     const modifiers = event.ctrlKey || event.metaKey ? `ctrl ${event.shiftKey ? 'shift ' : ''}` : '';
     const action = keys[modifiers + event.key.toLowerCase()];
-    const typing = event.key.startsWith('Arrow') ? 'input, select, [role=slider]' : 'input:not([type]), select, dialog *';
+    const typing = event.key.startsWith('Arrow')
+      ? 'input, select, [role=slider]'
+      : 'input:not([type]), [type=number], select, dialog *';
     if (!action || /** @type {Element} */ (event.target).matches(typing)) return;
     event.preventDefault();
     action();
@@ -87,7 +92,7 @@ function connectPointers(stage, brush, readout) {
     brush.abandon();
     isPainting = brush.isActive && held.size === 1 && event.button === 0 && !isSpaceDown && !event.altKey;
     if (isPainting) brush.start(point);
-    if (event.altKey && readout.values) brush.pick(readout.values);
+    if (event.altKey && readout.values) brush.palette.pick(readout.values);
   });
   on('pointermove', (event, point) => {
     const last = held.get(event.pointerId);

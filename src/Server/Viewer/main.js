@@ -2,7 +2,7 @@ import { get, listImages, post, Refusal, toImage } from './api.js';
 import { Brush } from './brush.js';
 import { connectControls } from './controls.js';
 import { Display } from './display.js';
-import { ask, byId, complain, element } from './dom.js';
+import { ask, byId, complain } from './dom.js';
 import { Editor } from './editor.js';
 import { Inspector } from './inspector.js';
 import { Jobs } from './jobs.js';
@@ -59,7 +59,8 @@ function show() {
   if (!current) return;
   [byId('divider-left').textContent, byId('divider-right').textContent] =
     [`version ${compared?.version}`, `version ${current.version}`];
-  brush.suit(current);
+  brush.palette.suit(current, images.filter((image) => !image.error));
+  if (byId('tool-tone').hidden && brush.palette.tool === 'tone') byId('tool-pan').click();
   inspector.show(current, compared);
 }
 
@@ -137,9 +138,7 @@ async function signIn() {
       state.mayWrite = server.mayWrite;
       document.body.classList.toggle('read-only', !server.mayWrite);
       byId('unlock').hidden = server.mayWrite;
-      const { texture } = byId('brush').elements;
-      const textures = server.textures.map((/** @type {string} */ name) => element('option', {}, name));
-      texture.replaceChildren(texture.firstChild, ...textures);
+      brush.palette.offerTextures(server.textures);
       display.offerColourMaps(server.colormaps);
       return;
     } catch (error) {
@@ -173,7 +172,6 @@ async function create() {
 connectControls(stage, brush, editor, readout, lookAround);
 connectPanels();
 new ScaleBar(stage);
-byId('brush').onsubmit = (/** @type {Event} */ event) => event.preventDefault();
 byId('export').onclick = () => state.current && exportImage(state.current, display, stage.camera).catch(complain);
 byId('share').onclick = () => { noteAddress(); if (state.current) showAddresses(state.current, display); };
 byId('new').onclick = () => create().catch(complain);

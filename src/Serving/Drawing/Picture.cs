@@ -121,7 +121,7 @@ internal sealed record RegionPicture(
     {
         if (DrawOptions.Resampling is not null)
         {
-            throw TileEngineException.Invalid("resampling is for XYZ, WMTS and IIIF; the image's own grid takes smooth");
+            throw TileEngineException.Invalid("resampling is for XYZ, WMTS, IIIF and cubes; the image's own grid takes smooth");
         }
 
         return SourceOf(Area, style.Bands, part => style.Render(Level, part, settings));

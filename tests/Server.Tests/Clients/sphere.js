@@ -130,6 +130,5 @@ async function assertShows(page, picture, view) {
     }
     return found;
   }, /** @type {const} */ ([picture, [view.yaw, view.pitch, view.hfov].map((degrees) => degrees * RADIANS)]));
-  (await import('node:fs')).appendFileSync('/tmp/scratch-sphere/errs', `${Date.now()%1e6} ${JSON.stringify([view,worst])}\n`);
   assert.ok(worst.error >= 0 && worst.error <= ERROR_MAX, JSON.stringify({ view, worst }));
 }
