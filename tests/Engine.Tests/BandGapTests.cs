@@ -57,8 +57,7 @@ public sealed class BandGapTests : IDisposable
         foreach (var (level, smooth) in ((double, bool)[])[(0, false), (1, false), (1.4, false), (-1, true)])
         {
             using var got = image.ReadRegion(level, image.BoundsAt(level), new ReadSettings { Smooth = smooth });
-            int ringing = basis == Basis.Haar ? 0 : 10;
-            Assert.All(got.Band(1).Distinct().Except([-9999]), sample => Assert.Equal(100, sample, tolerance: ringing));
+            Assert.All(got.Band(1).Distinct().Except([-9999]), sample => Assert.Equal(100, sample));
             Assert.Equal(-9999, got.SampleAt(1, 1, 1));
             Assert.Equal((true, false), (got.HasDataAt(1, 1, 0), got.HasDataAt(1, 1, 1)));
         }

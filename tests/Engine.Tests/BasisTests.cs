@@ -114,6 +114,36 @@ public sealed class BasisTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData(Basis.Linear, -3, SampleType.UInt8)]
+    [InlineData(Basis.Quadratic, 2, SampleType.UInt16)]
+    [InlineData(Basis.Cubic, -1, SampleType.Float32)]
+    public void A_file_is_exact_on_its_own_level_and_the_levels_above_are_its_means(Basis basis, int level, SampleType type)
+    {
+        using var photo = TestPictures.Photo(300, 203, seed: 5, bands: 2, type)
+            .WithCoverage((x, y) => Math.Abs(x - 150) + Math.Abs(y - 90) < 70 ? 0 : 1);
+        var image = test.Ingest(photo, -40, 8, level, basis: basis);
+        var model = new FlatModel(Math.Min(0, level), image.Bounds, bands: 2);
+        model.Ingest(photo, -40, 8, level, CompositeOp.Over);
+
+        using var back = image.ReadRegion(level, new PixelRect(-40, 8, 300, 203));
+        Assert.Equal(0, Difference(photo, back));
+        foreach (int above in Enumerable.Range(level + 1, 10))
+        {
+            using var overview = image.ReadRegion(above, image.BoundsAt(above));
+            Assert.InRange(model.Compare(above, overview).Colour, 0, type == SampleType.Float32 ? 1e-3 : 2);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Splines))]
+    public void A_photograph_takes_at_most_half_as_much_again_as_in_Haar(Basis basis)
+    {
+        using var photo = TestPictures.Photo(512, 512, seed: 6);
+        double haar = test.Ingest(photo, name: "haar").StoredBytes;
+        Assert.InRange(test.Ingest(photo, basis: basis).StoredBytes / haar, 1, 1.5);
+    }
+
     private static (double X, double Y) Centroid(ImageSnapshot image, int level, PixelRect area)
     {
         area = area.Coarser(level);

@@ -16,15 +16,8 @@ public sealed class CompatibilityTests : IDisposable
     [MemberData(nameof(Released))]
     public void A_released_store_reads_as_it_did_and_takes_new_edits(string name)
     {
-        string folder = Path.Combine(Fixtures, name);
-        foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
-        {
-            string copy = Path.Combine(test.Path, Path.GetRelativePath(folder, file));
-            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
-            File.Copy(file, copy);
-        }
-
-        AssertReadsAs(File.ReadAllLines(Path.Combine(folder, "expected.txt")));
+        CopyIn(name);
+        AssertReadsAs(File.ReadAllLines(Path.Combine(Fixtures, name, "expected.txt")));
         foreach (string image in test.Store.List())
         {
             using var pixel = test.Store.Edit(image, "dab", editor =>
@@ -32,6 +25,30 @@ public sealed class CompatibilityTests : IDisposable
                 .ReadRegion(0, new PixelRect(9, 9, 1, 1));
             Assert.Equal(42, pixel.SampleAt(0, 0, 0), tolerance: 0.01);
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(BasisTests.Splines), MemberType = typeof(BasisTests))]
+    public void A_spline_image_of_format_1_keeps_its_pixels_while_it_grows_and_is_painted_under(Basis basis)
+    {
+        CopyIn("format-1");
+        var old = test.Store.Get(basis.ToString());
+        var image = test.Store.Edit(old.Name, "grow", editor =>
+        {
+            editor.Include(new PixelRect(-900, 0, 2000, 300));
+            editor.Paint(new Paint(Pixels.Rect(-4, 0, 8, 4)) { Level = 4, Op = CompositeOp.Under, Color = [220] });
+        });
+
+        foreach (int level in (int[])[-2, 0])
+        {
+            using Raster before = old.ReadReal(level), after = image.ReadReal(level, old.BoundsAt(level));
+            var opaque = old.BoundsAt(level).Cells().Where(at => before.CoverageAt((int)at.X, (int)at.Y) == 1).ToList();
+            Assert.True(opaque.Count > 0.9 * old.BoundsAt(level).Area);
+            Assert.All(opaque, at => Assert.Equal(before.SampleAt((int)at.X, (int)at.Y, 0), after.SampleAt((int)at.X, (int)at.Y, 0), 1e-9));
+        }
+
+        using var beside = image.ReadRegion(0, new PixelRect(-1, 10, 1, 1));
+        Assert.Equal((220, 1), (beside.SampleAt(0, 0, 0), beside.CoverageAt(0, 0)));
     }
 
     /// <summary>With TILEENGINE_WRITE_FIXTURE set to a new folder under Fixtures, this leaves a fixture there.</summary>
@@ -51,6 +68,17 @@ public sealed class CompatibilityTests : IDisposable
             where !page.IsEmpty
             select pages.Read(page, (ref reader) => (Canvas.Pages.PageKind)reader.Byte());
         Assert.Equal(Enum.GetValues<Canvas.Pages.PageKind>().Except([Canvas.Pages.PageKind.Spline]), kinds.Distinct().Order());
+    }
+
+    private void CopyIn(string fixture)
+    {
+        string folder = Path.Combine(Fixtures, fixture);
+        foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
+        {
+            string copy = Path.Combine(test.Path, Path.GetRelativePath(folder, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy);
+        }
     }
 
     private void AssertReadsAs(string[] expected) => Assert.Equal(expected, FormatFixture.Describe(test.Store), (wanted, got) =>

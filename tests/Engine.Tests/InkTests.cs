@@ -139,6 +139,65 @@ public sealed class InkTests : IDisposable
         Assert.Equal(3, test.Paint(dab with { Seed = 99, Opacity = 1 }).Version);
     }
 
+    [Theory]
+    [MemberData(nameof(Bases))]
+    public void Ink_stays_inside_the_bounds_that_it_was_painted_in(Basis basis)
+    {
+        test.Store.Create("image", 37, 30, new ImageFormat(1, SampleType.Float32, basis));
+        test.Paint(Rock with { Level = 3 });
+        var image = test.Store.Edit("image", "grow", editor =>
+        {
+            editor.Include(new PixelRect(0, 0, 90, 30));
+            editor.Paint(new Paint(Rect(0, 0, 90, 30)) { Op = CompositeOp.Under, Color = [7] });
+        });
+
+        foreach (int level in (int[])[0, -1, -4])
+        {
+            using var beyond = image.ReadReal(level, new PixelRect(37 << -level, 0, 40, 30));
+            Assert.All(beyond.Band(), value => Assert.Equal(7, value, tolerance: 1e-5));
+        }
+    }
+
+    [Theory]
+    [InlineData(Basis.Haar)]
+    [InlineData(Basis.Linear)]
+    public void Plain_paint_is_taken_however_much_ink_and_however_many_old_bounds_lie_under_it(Basis basis)
+    {
+        test.Store.Create("image", 9, 9, new ImageFormat(1, SampleType.Float32, basis));
+        var model = new FlatModel(0, new PixelRect(0, 0, 128, 9), bands: 1);
+        var image = test.Store.Edit("image", "coats", editor =>
+        {
+            for (int width = 9; width < 120; width++)
+            {
+                editor.Include(model.Bounds = new PixelRect(0, 0, width, 9));
+                editor.Paint(new Paint(Rect(0, 0, 32, 4)) { Level = 2, Color = [width], Opacity = 0.02 });
+                model.Change(0, model.Bounds, (_, _, pixel) => FlatModel.Composite(CompositeOp.Over, pixel, [width], 0.02));
+            }
+        });
+        using var coated = image.ReadReal(0);
+        Assert.InRange(model.Compare(0, coated).Premultiplied, 0, 3);
+
+        test.Store.Edit("image", "ink", editor =>
+        {
+            for (int seed = 0; seed < 36; seed++)
+            {
+                editor.Paint(Rock with { Shape = Rect(0, 0, 2, 2), Level = 1 + (seed / 18), Seed = seed, Opacity = 0.1 });
+            }
+        });
+        using var dab = test.Paint(new Paint(Rect(4, 4, 9, 9)) { Level = -1, Color = [3] }).ReadReal(-1, new PixelRect(8, 8, 1, 1));
+        Assert.Equal(3, dab.SampleAt(0, 0, 0));
+    }
+
+    [Fact]
+    public void Stripes_run_either_way()
+    {
+        Create(Basis.Haar);
+        using var upright = test.Paint(Rock with { Textures = [new("stripes")] }).ReadReal(0);
+        using var level = test.Paint(Rock with { Textures = [new("horizontal-stripes")] }).ReadReal(0);
+        Assert.Equal((1, 0), (level.SampleAt(40, 31, 0), level.SampleAt(9, 32, 0)));
+        Assert.Equal(upright.Band(), new PixelRect(0, 0, 256, 256).Cells().Select(at => level.SampleAt((int)at.Y, (int)at.X, 0)));
+    }
+
     /// <summary>The diagonal detail of each 2 × 2 block, which magnifying the level above would leave near zero.</summary>
     private static double[] Twist(Raster pixels)
     {

@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Upkeep;
 using static TileEngine.Engine.Tests.Pixels;
 
 namespace TileEngine.Engine.Tests;
@@ -23,6 +24,41 @@ public sealed class LazinessTests : IDisposable
         }
 
         Assert.InRange(test.Adjust(new Adjustment { Gain = [1.1], Offset = [-4] }).StoredBytes - image.StoredBytes, 1, budget);
+    }
+
+    [Theory]
+    [InlineData(Basis.Haar, SampleType.UInt8, 0)]
+    [InlineData(Basis.Haar, SampleType.Float32, 1)]
+    [InlineData(Basis.Quadratic, SampleType.UInt16, -3)]
+    public void A_gain_and_a_few_dabs_leave_a_compacted_image_about_as_large(Basis basis, SampleType type, int level)
+    {
+        using var photo = TestPictures.Photo(256, 256, seed: 1, bands: 3, type);
+        double before = test.Ingest(photo, basis: basis).StoredBytes;
+        test.Adjust(new Adjustment { Gain = [1.07] });
+        foreach (int at in (int[])[9, 30, 70])
+        {
+            test.Paint(new Paint(Rect(at, at, 2, 2)) { Level = level, Color = [0], Opacity = 0.6 });
+        }
+
+        Assert.InRange(Compacted() / before, 1, 1.2);
+    }
+
+    [Fact]
+    public void The_steps_of_one_version_leave_no_dead_pages()
+    {
+        using Raster photo = TestPictures.Photo(300, 200, seed: 1), logo = TestPictures.Photo(30, 20, seed: 2);
+        long before = test.Ingest(photo).StoredBytes;
+        long written = test.Store.Edit("image", "script", editor =>
+        {
+            editor.ExpectSteps();
+            for (int step = 0; step < 10; step++)
+            {
+                editor.Paint(new Paint(Rect(25 * step, 9, 40, 40)) { Color = [step] });
+                editor.Composite(new RasterSource(logo, 29 * step, 100));
+            }
+        }).StoredBytes - before;
+
+        Assert.InRange(written - Compacted(), -2000, 2000);
     }
 
     [Fact]
@@ -112,5 +148,11 @@ public sealed class LazinessTests : IDisposable
         double[] original = [.. innermost.Band().Where((_, i) => i % Side is >= 10 and < 190 && i / Side is >= 10 and < 190)];
         Assert.InRange(original.Zip(clear.Band(), (a, b) => a - b).ToArray().Deviation(), 0, original.Deviation() / 10);
         Assert.Equal(clear.Band().Select(value => (0.6 * value) + 60), smoggy.Band(), (a, b) => Math.Abs(a - b) < 0.05);
+    }
+
+    private long Compacted()
+    {
+        test.Store.Compact("image", new CompactOptions { KeepVersions = 1 });
+        return test.Store.Get("image").StoredBytes;
     }
 }
