@@ -11,6 +11,8 @@ internal sealed class ReversibleLifting(LiftingScheme scheme)
     /// <summary>A plane with a side under this is not split any further.</summary>
     private const int SideMin = 4;
 
+    private const int StripWidth = 16;
+
     /// <summary>Replaces a plane by its coefficients.</summary>
     public void Forward(Span<double> values, int width)
     {
@@ -54,15 +56,22 @@ internal sealed class ReversibleLifting(LiftingScheme scheme)
 
     private static int Evens(int count) => (count + 1) / 2;
 
-    /// <summary>The rows of the low band and of the three detail bands, in the turned plane and in the coefficients.</summary>
+    /// <summary>
+    /// Where the low band and the three detail bands lie in the turned plane and in the coefficients. Details go in narrow
+    /// strips, so that those that are coded together lie together.
+    /// </summary>
     private static IEnumerable<(int From, int To, int Count)> Runs(int width, int height)
     {
         for (int band = 0, to = 0; band < 4; band++)
         {
-            var (start, count) = (band & 1) == 0 ? (0, Evens(height)) : (Evens(height), height / 2);
-            for (int row = band >> 1; row < width; row += 2, to += count)
+            var (start, end) = (band & 1) == 0 ? (0, Evens(height)) : (Evens(height), height);
+            for (int count; start < end; start += count)
             {
-                yield return ((row * height) + start, to, count);
+                count = band == 0 ? end : Math.Min(StripWidth, end - start);
+                for (int row = band >> 1; row < width; row += 2, to += count)
+                {
+                    yield return ((row * height) + start, to, count);
+                }
             }
         }
     }
