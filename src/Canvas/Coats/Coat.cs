@@ -25,6 +25,9 @@ internal sealed record Coat(Effect Effect, int Level, int Degree, PixelRect Area
 
     public TileAddress? Origin { get; init; }
 
+    /// <summary>Its bytes in the page that it was read from, for as long as it is unchanged.</summary>
+    public byte[]? Coded { get; init; }
+
     public bool IsUniform => Area.IsEmpty;
 
     public bool HasInk => Effect.Inks.Any();
@@ -63,11 +66,16 @@ internal sealed record Coat(Effect Effect, int Level, int Degree, PixelRect Area
         var clip = Clip.Intersect(tile.Pixels.Coarser(-tile.Level));
         if (IsUniform || clip.IsEmpty)
         {
-            return clip.IsEmpty ? null : this with { Clip = clip };
+            return clip.IsEmpty ? null : this with { Clip = clip, Coded = null };
         }
 
         var needed = Shaping(tile, Level, Degree, clip);
         var part = Area.Intersect(needed);
+        if (Coded is not null && part == Area && clip == Clip)
+        {
+            return this;
+        }
+
         var controls = part.IsEmpty ? null : Controls.Crop(Area, part);
         var used = controls is null ? default : Extent(controls, part);
         if (used.IsEmpty)
@@ -80,7 +88,7 @@ internal sealed record Coat(Effect Effect, int Level, int Degree, PixelRect Area
         bool isUniform = used == needed && controls.Planes.Concat(controls.Samples ?? []).All(plane => plane.IsConstant);
         return isUniform
             ? new Coat(Effect, Level, 0, default, controls, clip)
-            : this with { Area = used, Controls = controls, Clip = clip, Origin = used.Area < SharedSamplesMin ? null : Origin };
+            : new Coat(Effect, Level, Degree, used, controls, clip) { Origin = used.Area < SharedSamplesMin ? null : Origin };
     }
 
     public bool Hides(TileAddress tile)
@@ -94,17 +102,17 @@ internal sealed record Coat(Effect Effect, int Level, int Degree, PixelRect Area
         return stamp.Map.HidesDetail && Array.TrueForAll(stamp.Inks, ink => ink.Tint.AreAll(0));
     }
 
-    public PixelPlanes ApplyTo(PixelPlanes pixels, Pyramid image, TileAddress tile)
+    public PixelPlanes ApplyTo(PixelPlanes pixels, Pyramid image, int level, PixelRect window)
     {
-        var part = Footprint(tile.Level).Intersect(tile.Pixels);
+        var part = Footprint(level).Intersect(window);
         if (part.IsEmpty)
         {
             return pixels;
         }
 
-        var stamp = StampOver(tile.Level, part).WithInkDrawn(source => InkValues.Of(image, source, tile.Level, part));
-        var inside = Transform.Haar.Inside(Clip, tile.Level, part);
-        return pixels.Changed(tile.Pixels, part, old => Stamped(old, stamp, inside, image.Shape.Format, part));
+        var stamp = StampOver(level, part).WithInkDrawn(source => InkValues.Of(image, source, level, part));
+        var inside = Transform.Haar.Inside(Clip, level, part);
+        return pixels.Changed(window, part, old => Stamped(old, stamp, inside, image.Shape.Format, part));
     }
 
     /// <summary>The pixels that it may change, on its own level or a finer one.</summary>

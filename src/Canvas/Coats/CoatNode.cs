@@ -12,7 +12,7 @@ internal sealed record CoatNode(Coat[] Coats, NodeTag Tag) : ICachedNode
     /// <summary>True if no coat lies at, over or under the node, so that it shows the ground.</summary>
     public bool IsBare => !Tag.Exists && Coats.Length == 0;
 
-    public long Bytes => Coats.Sum(coat => coat.Controls.Bytes);
+    public long Bytes => Coats.Sum(coat => coat.Controls.Bytes + (coat.Coded?.Length ?? 0));
 
     public void Pin() => Array.ForEach(Coats, coat => coat.Controls.Pin());
 }

@@ -1,6 +1,8 @@
+using System.IO.Hashing;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
+using TileEngine.Canvas.Writing;
 using TileEngine.Storage.Pages;
 
 namespace TileEngine.Canvas.Coats;
@@ -33,11 +35,15 @@ internal sealed class CoatTree(Pyramid image)
     public ICoat[] LocalAt(TileAddress address) => Read(address, Index.SlotAt(address), local: true);
 
     /// <summary>A tile's pixels under some coats. The ground is not asked for if they hide it.</summary>
-    public PixelPlanes Apply(ICoat[] coats, TileAddress address, Func<PixelPlanes> findGround)
+    public PixelPlanes Apply(ICoat[] coats, TileAddress address, Func<PixelPlanes> findGround) =>
+        Apply(coats, address, findGround, address.Pixels);
+
+    /// <summary>The same for a part of the tile.</summary>
+    public PixelPlanes Apply(ICoat[] coats, TileAddress address, Func<PixelPlanes> findGround, PixelRect part)
     {
         int hiding = Array.FindLastIndex(coats, coat => coat.Hides(address));
-        var pixels = hiding < 0 ? findGround() : PixelPlanes.Empty(image.Shape.Bands);
-        return coats.Skip(hiding).Aggregate(pixels, (under, coat) => coat.ApplyTo(under, image, address));
+        var pixels = hiding < 0 ? findGround().Crop(address.Pixels, part) : PixelPlanes.Empty(image.Shape.Bands);
+        return coats.Skip(hiding).Aggregate(pixels, (under, coat) => coat.ApplyTo(under, image, address.Level, part));
     }
 
     /// <summary>A node's own coats, and over them what it has of its parent's.</summary>
@@ -82,16 +88,38 @@ internal sealed class CoatTree(Pyramid image)
         }
 
         var implied = new CoatList([], IsLoneCoatLocal(NodeTag.Of(slot)) ? 1 : 0);
-        var rest = slot.Secondary.IsEmpty ? implied : ReadPage(slot.Secondary);
+        var rest = slot.Secondary.IsEmpty ? implied : ReadPage(slot.Secondary, Recall);
         bool wantsFirst = local == rest.LocalCount > 0;
-        var first = wantsFirst ? ReadPage(slot.Primary).Coats.Select(coat => WithOrigin(coat, address)) : [];
+        var first = wantsFirst ? ReadPage(slot.Primary, Decode).Coats.Select(coat => WithOrigin(coat, address)) : [];
         int split = Math.Max(0, rest.LocalCount - 1);
         var coats = first.Concat(local ? rest.Coats[..split] : rest.Coats[split..]);
         return [.. coats.Select(coat => Fitted(coat, address, local)).OfType<ICoat>()];
     }
 
-    private CoatList ReadPage(PageRef page) =>
-        image.Pages.Read(page, (ref reader) => CoatPage.Read(ref reader, image.Shape.Format, image.WantedBands));
+    private CoatList ReadPage(PageRef page, Func<ReadOnlySpan<byte>, ICoat> decode) =>
+        image.Pages.Read(page, (ref reader) => CoatPage.Read(ref reader, decode));
+
+    private ICoat Decode(ReadOnlySpan<byte> bytes) => CoatPage.Decode(bytes, image.Shape.Format, image.WantedBands);
+
+    /// <summary>Each stroke rewrites a second page with the same coats and one more, so coats are cached by their bytes.</summary>
+    private ICoat Recall(ReadOnlySpan<byte> bytes)
+    {
+        var format = image.Shape.Format;
+        var key = new NodeKey(new Guid(XxHash128.Hash(bytes)), Number, new(format.Bands, (long)format.Type, (long)format.Basis));
+        if (image.Cache.TryGet<CoatNode>(key, out var known))
+        {
+            return known.Coats[0];
+        }
+
+        var decoded = Decode(bytes);
+        if (decoded is Coat coat && (image.WantedBands is null || coat.Effect is not PictureEffect))
+        {
+            decoded = coat = coat with { Coded = bytes.ToArray() };
+            image.Cache.Add(key, CoatNode.Bare with { Coats = [coat] }, isParent: true);
+        }
+
+        return decoded;
+    }
 
     private static ICoat WithOrigin(ICoat coat, TileAddress address) =>
         coat is Coat edit ? edit with { Origin = address } : (Patch)coat with { Origin = address };

@@ -9,10 +9,11 @@ using TileEngine.Storage.Pages;
 namespace TileEngine.Canvas.Coats;
 
 /// <summary>A node whose coats were rewritten, as its parent needs it.</summary>
-/// <param name="Quarter">The means of its tile.</param>
-/// <param name="Touched">1 on those of them under which something has changed.</param>
+/// <param name="Area">The pixels of the parent under which something may have changed; it may be empty.</param>
+/// <param name="Means">Their new values.</param>
+/// <param name="Touched">1 on those of them under which something has.</param>
 /// <param name="Tag">Of its slot.</param>
-internal sealed record CoatedNode(PixelPlanes Quarter, Plane Touched, NodeTag Tag);
+internal sealed record CoatedNode(PixelRect Area, PixelPlanes Means, Plane Touched, NodeTag Tag);
 
 /// <summary>The part of a pass that writes the tree of coats. Thread-safe.</summary>
 internal sealed class CoatWriter(WriteContext context)
@@ -45,16 +46,22 @@ internal sealed class CoatWriter(WriteContext context)
         if (coat.Hides(address))
         {
             Clear(address);
-            var covered = coat.ApplyTo(PixelPlanes.Empty(Format.Bands), Old, address);
+            var covered = coat.ApplyTo(PixelPlanes.Empty(Format.Bands), Old, address.Level, address.Pixels);
             return Reduced(address, covered, Plane.One, Write(address, [], coats, []));
         }
 
         var local = node.Tag.Exists ? Tree.LocalAt(address) : [];
-        var before = Tree.Apply([.. local, .. node.Coats], address, () => Surface.GroundAt(Old, address));
-        var after = coat.ApplyTo(before, Old, address);
-        CoatPrecision.RequireStorable(after);
         var tag = Write(address, local, coats, ChildrenOf(address, node.Tag));
-        return Reduced(address, after, Collage.Differences(before, after, address.Pixels), tag);
+        var part = coat.Footprint(address.Level).Intersect(address.Pixels).Coarser(1).Coarser(-1);
+        if (part.IsEmpty)
+        {
+            return Reduced(address, PixelPlanes.Empty(Format.Bands), Plane.Zero, tag);
+        }
+
+        var before = Tree.Apply([.. local, .. node.Coats], address, () => Surface.GroundAt(Old, address), part);
+        var after = coat.ApplyTo(before, Old, address.Level, part);
+        CoatPrecision.RequireStorable(after);
+        return Reduced(address, after, Collage.Differences(before, after, part), tag, part);
     }
 
     /// <summary>Removes a node with all under it.</summary>
@@ -99,10 +106,14 @@ internal sealed class CoatWriter(WriteContext context)
                 continue;
             }
 
-            var (means, mask, tag) = written.Coated
-                ?? new CoatedNode(ground.Crop(address.Pixels, child.ParentPixels), Plane.One, NodeTag.None);
-            wanted = wanted.Changed(address.Pixels, child.ParentPixels, pixels => Collage.Choose(mask, means, pixels));
-            (touched, tags[quarter]) = (touched.Pasted(address.Pixels, mask, child.ParentPixels), tag);
+            var (area, means, mask, tag) = written.Coated
+                ?? new CoatedNode(child.ParentPixels, ground.Crop(address.Pixels, child.ParentPixels), Plane.One, NodeTag.None);
+            tags[quarter] = tag;
+            if (!area.IsEmpty)
+            {
+                wanted = wanted.Changed(address.Pixels, area, pixels => Collage.Choose(mask, means, pixels));
+                touched = touched.Pasted(address.Pixels, mask, area);
+            }
         }
 
         var own = Write(address, Cheapest(address, wanted, ground, kept, under), [], tags);
@@ -169,12 +180,21 @@ internal sealed class CoatWriter(WriteContext context)
     private NodeTag[] ChildrenOf(TileAddress address, NodeTag tag) =>
         tag.HasChildren ? Array.ConvertAll(address.Children, child => NodeTag.Of(Tree.Index.SlotAt(child))) : [];
 
-    private CoatedNode Reduced(TileAddress address, PixelPlanes tile, Plane touched, NodeTag tag)
+    /// <summary>Halves what was touched of a tile, or of a part of it that holds whole blocks.</summary>
+    private CoatedNode Reduced(TileAddress address, PixelPlanes pixels, Plane touched, NodeTag tag, PixelRect? part = null)
     {
+        var window = part ?? address.Pixels;
+        var area = touched.Extent(window).Coarser(1);
+        if (area.IsEmpty)
+        {
+            return new CoatedNode(area, PixelPlanes.Empty(Format.Bands), Plane.Zero, tag);
+        }
+
         // Haar's ground has spent the rounding that an overview can bear.
         bool mayRound = Format.Basis != Basis.Haar && address.Level - tag.FinestDetail < Precision.RoundedLevelsMax;
-        var anyTouched = PlaneMath.Combine(Transform.Haar.Analyse(touched).Low, Plane.Zero, (share, _) => share > 0 ? 1 : 0);
-        return new CoatedNode(CoatMeans.Of(tile, Format, mayRound), anyTouched, tag);
+        var shares = Transform.Haar.Analyse(touched.Crop(window, area.Coarser(-1))).Low;
+        var anyTouched = PlaneMath.Combine(shares, Plane.Zero, (share, _) => share > 0 ? 1 : 0);
+        return new CoatedNode(area, CoatMeans.Of(pixels.Crop(window, area.Coarser(-1)), Format, mayRound), anyTouched, tag);
     }
 
     private NodeTag Write(TileAddress address, ICoat[] local, Coat[] passing, NodeTag[] children)

@@ -12,5 +12,6 @@ internal interface ICoat
     /// <summary>Whether nothing that lies under it shows in a tile.</summary>
     bool Hides(TileAddress tile);
 
-    PixelPlanes ApplyTo(PixelPlanes pixels, Pyramid image, TileAddress tile);
+    /// <summary>Changes the pixels of a window, which lies within one tile of a level.</summary>
+    PixelPlanes ApplyTo(PixelPlanes pixels, Pyramid image, int level, PixelRect window);
 }

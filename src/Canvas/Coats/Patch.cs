@@ -13,6 +13,11 @@ internal sealed record Patch(PixelRect Area, Plane Mask, PixelPlanes Pixels) : I
 
     public bool Hides(TileAddress tile) => Area == tile.Pixels && Mask.Is(1);
 
-    public PixelPlanes ApplyTo(PixelPlanes pixels, Pyramid image, TileAddress tile) =>
-        pixels.Changed(tile.Pixels, Area, old => Mask.Is(1) ? Pixels : Collage.Choose(Mask, Pixels, old));
+    public PixelPlanes ApplyTo(PixelPlanes pixels, Pyramid image, int level, PixelRect window)
+    {
+        var part = Area.Intersect(window);
+        return part.IsEmpty
+            ? pixels
+            : pixels.Changed(window, part, old => Collage.Choose(Mask.Crop(Area, part), Pixels.Crop(Area, part), old));
+    }
 }

@@ -20,7 +20,7 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
         var (segments, bytes, changes) = (ReadArray<SegmentId>(ref reader), reader.Signed(), SlotChanges.Read(ref reader));
         var ground = ReadQuarter(ref reader) is { } quarter ? new GroundNode(quarter, ReadTag(ref reader)) : null;
         var coated = ReadQuarter(ref reader) is { } means
-            ? new CoatedNode(means, ReadPlane(ref reader), ReadTag(ref reader))
+            ? new CoatedNode(reader.Rect(), means, ReadPlane(ref reader), ReadTag(ref reader))
             : null;
         return new(segments, bytes, changes, ground is null && coated is null ? null : new WrittenNode(ground, coated));
     }
@@ -36,9 +36,10 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
             Write(writer, ground.Tag);
         }
 
-        Write(writer, Node?.Coated?.Quarter);
+        Write(writer, Node?.Coated?.Means);
         if (Node?.Coated is { } coated)
         {
+            writer.Rect(coated.Area);
             Write(writer, coated.Touched);
             Write(writer, coated.Tag);
         }

@@ -21,42 +21,56 @@ internal static class CoatPage
         writer.Unsigned((ulong)list.LocalCount);
         foreach (var entry in list.Coats)
         {
+            using var own = new ByteWriter();
             if (entry is Patch patch)
             {
-                writer.Byte(PatchKind);
-                writer.Rect(patch.Area);
-                PlaneCoder.Write(writer, [patch.Mask], patch.Area);
-                PictureCoder.Write(writer, patch.Pixels, patch.Area, format);
+                own.Byte(PatchKind);
+                own.Rect(patch.Area);
+                PlaneCoder.Write(own, [patch.Mask], patch.Area);
+                PictureCoder.Write(own, patch.Pixels, patch.Area, format);
+            }
+            else if (entry is Coat { Coded: { } coded })
+            {
+                own.Raw(coded);
             }
             else
             {
-                writer.Byte(CoatKind);
-                Write(writer, (Coat)entry, format);
+                own.Byte(CoatKind);
+                Write(own, (Coat)entry, format);
             }
+
+            writer.Block(own.Written);
         }
     }
 
     /// <param name="reader">The page.</param>
-    /// <param name="format">The image's.</param>
-    /// <param name="wantedBands">The other bands of pictures come back as zero. Null for all.</param>
-    public static CoatList Read(ref ByteReader reader, ImageFormat format, bool[]? wantedBands = null)
+    /// <param name="decode">Does what <see cref="Decode"/> does for each entry.</param>
+    public static CoatList Read(ref ByteReader reader, Func<ReadOnlySpan<byte>, ICoat> decode)
     {
         reader.Expect(PageKind.Coats);
         var coats = new ICoat[reader.Count(CountMax)];
         int localCount = reader.Count(coats.Length + 1);
         for (int i = 0; i < coats.Length; i++)
         {
-            bool isPatch = reader.Count(CoatKind) == PatchKind;
-            var area = reader.Rect();
-            bool fits = area is { Width: > 0 and <= SideMax, Height: > 0 and <= SideMax } || (area == default && !isPatch);
-            ByteReader.Require(fits, "a coat does not fit a tile");
-            var mask = isPatch ? PlaneCoder.Read(ref reader, 1, area)[0] : null;
-            coats[i] = mask is not null
-                ? new Patch(area, mask, PictureCoder.Read(ref reader, area, format, wantedBands))
-                : ReadCoat(ref reader, area, format, wantedBands);
+            coats[i] = decode(reader.Block());
         }
 
         return new CoatList(coats, localCount);
+    }
+
+    /// <param name="bytes">One entry of a page.</param>
+    /// <param name="format">The image's.</param>
+    /// <param name="wantedBands">The other bands of pictures come back as zero. Null for all.</param>
+    public static ICoat Decode(ReadOnlySpan<byte> bytes, ImageFormat format, bool[]? wantedBands = null)
+    {
+        var reader = new ByteReader(bytes);
+        bool isPatch = reader.Count(CoatKind) == PatchKind;
+        var area = reader.Rect();
+        bool fits = area is { Width: > 0 and <= SideMax, Height: > 0 and <= SideMax } || (area == default && !isPatch);
+        ByteReader.Require(fits, "a coat does not fit a tile");
+        return isPatch
+            ? new Patch(area, PlaneCoder.Read(ref reader, 1, area)[0], PictureCoder.Read(ref reader, area, format, wantedBands))
+            : ReadCoat(ref reader, area, format, wantedBands);
     }
 
     private static void Write(ByteWriter writer, Coat coat, ImageFormat format)

@@ -68,6 +68,11 @@ internal static class Collage
     /// <summary>Picks each pixel from one of two sets.</summary>
     public static PixelPlanes Choose(Plane condition, PixelPlanes whereSet, PixelPlanes elsewhere)
     {
+        if (condition.IsConstant)
+        {
+            return condition.IsZero ? elsewhere : whereSet;
+        }
+
         var planes = whereSet.Planes.Pairwise(elsewhere.Planes, (first, second) =>
             first == second ? first : Choose(condition, first, second).Simplified());
         var samples = whereSet.Samples is null && elsewhere.Samples is null

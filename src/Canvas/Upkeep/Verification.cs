@@ -66,7 +66,7 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
         int number = PyramidShape.OfArray(visit.Array).Number;
         if (number == CoatTree.Number)
         {
-            return CoatPage.Read(ref page, state.Shape.Format);
+            return CoatPage.Read(ref page, bytes => CoatPage.Decode(bytes, state.Shape.Format));
         }
 
         ByteReader.Require(number >= 0 && number <= state.Brushes.Count, "a page belongs to no pyramid");

@@ -44,7 +44,7 @@ internal sealed class WritePass(WriteContext context, Foreground? foreground)
         Run([new Frame(root, outside)]);
         var written = outside.Children[root.Quarter];
         written?.Ground?.Quarter.Pin();
-        written?.Coated?.Quarter.Pin();
+        written?.Coated?.Means.Pin();
         written?.Coated?.Touched.Pin();
         return written;
     }
