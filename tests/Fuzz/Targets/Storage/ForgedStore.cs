@@ -35,6 +35,7 @@ internal static class ForgedStore
         Sample(new ImageFormat(1),
             new Paint(Area) { Level = 1, Brush = ImageRegion.Whole(Sample(new ImageFormat(1), new Paint(Area))) }),
         Sample(new ImageFormat(2), new Paint(Area) { Level = 1, Opacity = 0.5, Textures = [new("rock")] }),
+        Sample(new ImageFormat(2, SampleType.UInt16), new Paint(Area) { Level = 1, Soft = true, Textures = [new("rock")] }),
     ]);
 
     private static Shape Area => Shape.Rectangle(new PixelRect(1, 1, 5, 3));
