@@ -60,19 +60,22 @@ public sealed class BrushTests : IDisposable
         test.Store.Create("image", 900, 400, new ImageFormat(Basis: to));
 
         var image = test.Store.Edit("image", "copy", editor => editor.CompositeRegion(region, 7, 5, level: 4));
-        using Raster copy = image.ReadRegion(1, new PixelRect(56, 40, 304, 72)), wanted = region.Image.ReadRegion(0, region.Area.Coarser(-3));
+        using Raster copy = image.ReadRegion(1, new PixelRect(56, 40, 304, 72));
+        using var wanted = region.Image.ReadRegion(0, region.Area.Coarser(-3));
         using var finest = image.ReadRegion(-3, new PixelRect(4000 + (5 << 7), 400 + (4 << 7), 40, 40));
         Assert.Equal(0, Difference(speck, finest));
         Assert.InRange(Difference(wanted, copy), 0, from == Basis.Haar && to == Basis.Haar ? 0 : 12);
 
         test.Store.Create("shallow", 900, 400);
-        Assert.Equal(0, test.Store.Edit("shallow", "copy", editor => editor.CompositeRegion(region with { Depth = 1 }, 0, 0, 1)).FinestLevel);
+        var shallow = test.Store.Edit("shallow", "copy", editor => editor.CompositeRegion(region with { Depth = 1 }, 0, 0, 1));
+        Assert.Equal(0, shallow.FinestLevel);
     }
 
     private ImageSnapshot PaintWith(Raster sample, Basis basis, BrushTiling tiling)
     {
         test.Store.Create("image", 256, 256, new ImageFormat(1, SampleType.Float32, basis));
-        var brush = new ImageRegion(test.Ingest(sample, name: "sample"), 1, new PixelRect(0, 0, sample.Width / 2, sample.Height / 2));
+        var source = test.Ingest(sample, name: "sample");
+        var brush = new ImageRegion(source, 1, source.BoundsAt(1));
         return test.Paint(new Paint(Rect(0, 0, 128, 128)) { Level = 1, Brush = brush, BrushTiling = tiling });
     }
 }

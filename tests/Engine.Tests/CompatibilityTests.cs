@@ -44,7 +44,8 @@ public sealed class CompatibilityTests : IDisposable
             using Raster before = old.ReadReal(level), after = image.ReadReal(level, old.BoundsAt(level));
             var opaque = old.BoundsAt(level).Cells().Where(at => before.CoverageAt((int)at.X, (int)at.Y) == 1).ToList();
             Assert.True(opaque.Count > 0.9 * old.BoundsAt(level).Area);
-            Assert.All(opaque, at => Assert.Equal(before.SampleAt((int)at.X, (int)at.Y, 0), after.SampleAt((int)at.X, (int)at.Y, 0), 1e-9));
+            Assert.All(opaque, at =>
+                Assert.Equal(before.SampleAt((int)at.X, (int)at.Y, 0), after.SampleAt((int)at.X, (int)at.Y, 0), 1e-9));
         }
 
         using var beside = image.ReadRegion(0, new PixelRect(-1, 10, 1, 1));

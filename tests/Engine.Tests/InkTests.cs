@@ -184,7 +184,8 @@ public sealed class InkTests : IDisposable
                 editor.Paint(Rock with { Shape = Rect(0, 0, 2, 2), Level = 1 + (seed / 18), Seed = seed, Opacity = 0.1 });
             }
         });
-        using var dab = test.Paint(new Paint(Rect(4, 4, 9, 9)) { Level = -1, Color = [3] }).ReadReal(-1, new PixelRect(8, 8, 1, 1));
+        image = test.Paint(new Paint(Rect(4, 4, 9, 9)) { Level = -1, Color = [3] });
+        using var dab = image.ReadReal(-1, new PixelRect(8, 8, 1, 1));
         Assert.Equal(3, dab.SampleAt(0, 0, 0));
     }
 

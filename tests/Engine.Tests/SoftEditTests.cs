@@ -34,15 +34,18 @@ public sealed class SoftEditTests : IDisposable
     [Fact]
     public void A_scene_laid_over_a_soft_edit_is_exact_and_leaves_the_edit_around_it()
     {
-        using Raster photo = TestPictures.Photo(1100, 700, seed: 1, bands: 1), scene = TestPictures.Photo(600, 600, seed: 2, bands: 1);
+        using Raster photo = TestPictures.Photo(1100, 700, seed: 1, bands: 1);
+        using var scene = TestPictures.Photo(600, 600, seed: 2, bands: 1);
         test.Ingest(photo);
-        using var dodged = test.Adjust(Dodge with { Level = 4, Shape = Shape.Stroke([new(30, 20)], 30, softness: 1) }).ReadReal(0);
+        var dodge = Dodge with { Level = 4, Shape = Shape.Stroke([new(30, 20)], 30, softness: 1) };
+        using var dodged = test.Adjust(dodge).ReadReal(0);
         var image = test.Ingest(scene, 200, 50);
 
         using Raster laid = image.ReadRegion(0, new PixelRect(200, 50, 600, 600)), all = image.ReadReal(0);
         Assert.Equal(0, Difference(scene, laid));
         var around = image.Bounds.Cells().Where(cell => !new PixelRect(200, 50, 600, 600).Contains(new(cell.X, cell.Y, 1, 1)));
-        Assert.Equal(0, around.Max(at => Math.Abs(dodged.SampleAt((int)at.X, (int)at.Y, 0) - all.SampleAt((int)at.X, (int)at.Y, 0))), 0.01);
+        var changes = around.Select(at => dodged.SampleAt((int)at.X, (int)at.Y, 0) - all.SampleAt((int)at.X, (int)at.Y, 0));
+        Assert.InRange(changes.Max(Math.Abs), 0, 0.01);
 
         var model = new FlatModel(0, image.Bounds, bands: 1);
         model.Ingest(all, 0, 0, 0, CompositeOp.Over);
@@ -61,7 +64,8 @@ public sealed class SoftEditTests : IDisposable
         strays.CopyTo(heights.Samples<float>()[150..]);
         test.Ingest(heights);
 
-        using var back = test.Adjust(Dodge with { Level = 3, Shape = Rect(0, 0, 8, 20) }).ReadRegion(0, new PixelRect(0, 0, 200, 90));
+        using var back = test.Adjust(Dodge with { Level = 3, Shape = Rect(0, 0, 8, 20) })
+            .ReadRegion(0, new PixelRect(0, 0, 200, 90));
         Assert.Equal(heights.Row(0)[(4 * 88)..].ToArray(), back.Row(0)[(4 * 88)..].ToArray());
         Assert.Equal(1.5f * heights.Samples<float>()[9], back.Samples<float>()[9]);
     }

@@ -101,7 +101,7 @@ internal sealed class CoatTree(Pyramid image)
 
     private ICoat Decode(ReadOnlySpan<byte> bytes) => CoatPage.Decode(bytes, image.Shape.Format, image.WantedBands);
 
-    /// <summary>Each stroke rewrites a second page with the same coats and one more, so coats are cached by their bytes.</summary>
+    /// <summary>Each stroke rewrites a second page with one coat more, so coats are cached by their bytes.</summary>
     private ICoat Recall(ReadOnlySpan<byte> bytes)
     {
         var format = image.Shape.Format;
