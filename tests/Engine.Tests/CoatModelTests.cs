@@ -1,3 +1,4 @@
+using TileEngine.Canvas.Coats;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Wavelet.Textures;
@@ -47,6 +48,27 @@ public sealed class CoatModelTests : IDisposable
         Assert.Equal(0, Difference(cached, fresh));
     }
 
+    [Fact]
+    public void Coats_that_are_merged_still_match_the_model_on_their_own_level()
+    {
+        var random = new Random(5);
+        using var first = TestPictures.Photo(50, 40, seed: 1).WithCoverage((x, y) => (x + y) % 9 / 8.0);
+        model.Ingest(first, 0, 0, 0, CompositeOp.Over, degree: 2);
+        test.Ingest(first, basis: Basis.Quadratic);
+        var image = test.Store.Edit("image", "random", editor =>
+        {
+            for (int step = 0; step < 2 * CoatStack.ApartMax; step++)
+            {
+                RandomShape(random, editor, degree: 2, Finest, soft: false, opacity: 0.3 * random.NextDouble());
+            }
+        });
+
+        using var pixels = image.ReadReal(Finest);
+        Assert.InRange(model.Compare(Finest, pixels).Premultiplied, 0, 0.01);
+        var coats = image.Read(pyramid => new CoatTree(pyramid).NodeAt(new TileAddress(Finest, 0, 0)).Coats);
+        Assert.InRange(coats.Length, 2, CoatStack.ApartMax + 1);
+    }
+
     /// <summary>So many edits in one tile that coats are merged, which is exact only where the new mask is 0 or 1.</summary>
     [Theory]
     [MemberData(nameof(BasisTests.Bases), MemberType = typeof(BasisTests))]
@@ -94,21 +116,26 @@ public sealed class CoatModelTests : IDisposable
 
     private void RandomEdit(Random random, ImageEditor editor, int degree)
     {
-        int level = random.Next(Finest, 7), kind = random.Next(10);
-        var op = (CompositeOp)random.Next(4);
-        if (kind < 2)
+        if (random.Next(5) > 0)
         {
-            level = random.Next(Finest, 4);
-            var place = RandomRect(random, Room.Coarser(level));
-            using var scene = TestPictures.Photo((int)place.Width, (int)place.Height, random.Next())
-                .WithCoverage((x, y) => (x + y) % 41 < 6 ? 0 : kind == 0 ? 1 : (x * y % 256) / 255.0);
-            model.Ingest(scene, place.X, place.Y, level, op, degree);
-            editor.Include(place.Coarser(-level));
-            editor.Composite(new RasterSource(scene, place.X, place.Y, level), op);
+            double opacity = random.Next(4) == 0 ? 1 : random.NextDouble() * 0.7;
+            RandomShape(random, editor, degree, random.Next(Finest, 7), soft: random.Next(3) == 0, opacity);
             return;
         }
 
-        bool soft = random.Next(3) == 0, inks = kind >= 7 && op != CompositeOp.Erase;
+        var (level, op, isCutOut) = (random.Next(Finest, 4), (CompositeOp)random.Next(4), random.Next(2) == 0);
+        var place = RandomRect(random, Room.Coarser(level));
+        using var scene = TestPictures.Photo((int)place.Width, (int)place.Height, random.Next())
+            .WithCoverage((x, y) => (x + y) % 41 < 6 ? 0 : isCutOut ? 1 : (x * y % 256) / 255.0);
+        model.Ingest(scene, place.X, place.Y, level, op, degree);
+        editor.Include(place.Coarser(-level));
+        editor.Composite(new RasterSource(scene, place.X, place.Y, level), op);
+    }
+
+    private void RandomShape(Random random, ImageEditor editor, int degree, int level, bool soft, double opacity)
+    {
+        var op = (CompositeOp)random.Next(4);
+        bool adjusts = random.Next(4) == 0, inks = !adjusts && op != CompositeOp.Erase && random.Next(2) == 0;
         var window = model.Bounds.Coarser(level);
         var rect = RandomRect(random, window);
         PixelPoint[] corners = [new(rect.X, rect.Y), new(rect.Right, rect.Y + 0.4), new(rect.X + 0.7, rect.Bottom)];
@@ -123,9 +150,8 @@ public sealed class CoatModelTests : IDisposable
 
         var mask = shape.ToMask(FractionalLevel.Of(level)).Render(window);
         double[] colour = [random.Next(256), random.Next(256), random.Next(256)];
-        double opacity = random.Next(4) == 0 ? 1 : random.NextDouble() * 0.7;
         FlatModel.SmoothChange change;
-        if (kind < 4)
+        if (adjusts)
         {
             double gain = 0.7 + (random.NextDouble() * 0.5), offset = random.Next(-15, 25);
             editor.Adjust(new Adjustment { Gain = [gain], Offset = [offset], Shape = shape, Level = level, Soft = soft });
