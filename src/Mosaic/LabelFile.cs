@@ -31,7 +31,7 @@ internal sealed class LabelFile : IDisposable
             }
 
             // Programs reorder a palette of greys at will. One of colours only tells the numbers apart.
-            reader = files.Open(path, new ReadOptions());
+            reader = files.Open(path, new ReadOptions { IsPaletteExact = true });
             if (reader.Info.ColourTable?.Chunk(4).Any(entry => entry[0] != entry[1] || entry[1] != entry[2]) == true)
             {
                 reader.Dispose();

@@ -119,6 +119,7 @@ internal sealed class MosaicLevel
             problem.Solve();
         }
 
+        blended.Except(solved).ToList().ForEach(sheet => MultibandPoles.Save(sheet, this, job.Cancellation));
         ReturnMemory();
     }
 

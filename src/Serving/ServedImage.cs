@@ -51,10 +51,9 @@ internal sealed class ServedImage(ImageSnapshot snapshot)
     }
 
     /// <summary>With the colour profile, if that still describes the picture.</summary>
-    public PictureColours Colours(DrawOptions options, int bands, PictureFormat format) =>
-        options is { Display: null, Expression: null } && Properties.ProfileOfPicture(bands, snapshot.Format) is { } profile
-            ? colours[(int)format] ??= PictureColours.OfTiles(profile, format)
-            : PictureColours.Plain;
+    public PictureColours Colours(DrawOptions options, PictureFormat format) => Style(options).Profile is { } profile
+        ? colours[(int)format] ??= PictureColours.OfTiles(profile, format)
+        : PictureColours.Plain;
 
     public PixelRect TileRange(int level)
     {

@@ -1,4 +1,5 @@
 using TileEngine.Formats.Writing;
+using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Tests;
@@ -89,6 +90,10 @@ public sealed class ColourProfileTests : IDisposable
             bench.IngestNamed(name, new SceneOptions { At = new(32 * Array.IndexOf(names, name), 0) });
         }
 
+
+        // One of them is painted in again, which must convert it as the ingest did.
+        var painting = new PictureStep(new(0, 0)) { File = bench.Folder["srgb.png"] };
+        EditJob.Run(bench.Store, new EditRequest(Workbench.Name, [painting]), bench.Context);
         bench.Export("broad.png");
         Assert.Empty(bench.Warnings);
         Python($"""
@@ -107,10 +112,13 @@ public sealed class ColourProfileTests : IDisposable
         Python("""save("a.png", "RGB", wide(padding=200_000))""");
         bench.IngestNamed("a.png");
         Array.ForEach(["b.tif", "b.png", "b.jpg", "b.webp"], name => bench.Export(name));
+        bench.Export("bright.png", request => request with { Display = new() { Gamma = 1.5 } });
+        bench.Export("swapped.png", request => request with { Display = new() { Bands = [3, 2, 1] } });
         bench.Export("b.dzi", request => request with { TileFormat = PictureFormat.Png });
         Python("""
             assert all(Image.open("b." + kind).info["icc_profile"] == wide(200_000) for kind in ("tif", "png", "jpg", "webp"))
             assert "icc_profile" not in Image.open("b_files/5/0_0.png").info
+            assert "icc_profile" in Image.open("bright.png").info and "icc_profile" not in Image.open("swapped.png").info
             alike(seen("b_files/5/0_0.png"), seen("a.png"), 1)
             """);
     }

@@ -47,6 +47,7 @@ public sealed class FullTurnTests
     [InlineData("Natural", false)]
     [InlineData("Natural", true)]
     [InlineData("Gradient", false)]
+    [InlineData("Multiband", false)]
     [InlineData("Multiband", true)]
     public void Each_pole_is_one_colour(string blend, bool isShared)
     {
@@ -58,6 +59,7 @@ public sealed class FullTurnTests
             [new(new(0, 0, Width, 70), Sky), new(new(0, 35, Width, 231), Shaded), new(new(0, 231, Width, 70), Sky)];
         scenes.AddRange(isShared ? [new(new(0, 0, Width, 91), (x, y, band) => 1.2 * Sky(x, y, band), Leans)] : []);
         var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Wrap = true, Balance = false };
+        options = options with { Depth = options.IsGradient ? null : 5 };
         var inputs = Blended.Inputs(options, [.. scenes]) with { Kind = ImageKind.Photo };
         var blended = Blended.Of(inputs with { Turn = FullTurn.Of(new ImageProperties(), inputs.Bounds) });
         Assert.All([0, Height - 1], y =>
@@ -66,6 +68,21 @@ public sealed class FullTurnTests
             Assert.InRange(row.Max() - row.Min(), 0, 1 / 255.0);
         });
         Assert.All(Enumerable.Range(1, Height - 1), y => Assert.InRange(blended.At(0, y) - blended.At(0, y - 1), -0.01, 0.01));
+    }
+
+    [Theory]
+    [InlineData("Natural")]
+    [InlineData("Multiband")]
+    public void A_pole_that_two_frames_divide_is_one_colour(string blend)
+    {
+        var all = new PixelRect(0, 0, 400, 200);
+        MemoryScene front = new(all, (_, _, _) => 0.5, (x, _) => x is < 220 or > 380);
+        MemoryScene back = new(all, (_, y, _) => 0.55 + (y / 2000.0), (x, _) => x is > 180 or < 20);
+        var options = new BlendOptions { Blend = Enum.Parse<BlendMethod>(blend), Wrap = true, Balance = false };
+        var inputs = Blended.Inputs(options, front, back) with { Kind = ImageKind.Photo };
+        var blended = Blended.Of(inputs with { Turn = FullTurn.Of(new ImageProperties(), all) });
+        Assert.All([0, 199], y => Assert.All(
+            Enumerable.Range(0, 400), x => Assert.InRange(blended.At(x, y) - blended.At(0, y), -1 / 255.0, 1 / 255.0)));
     }
 
     [Theory]

@@ -70,6 +70,26 @@ public sealed class HandSeamTests : IDisposable
         Assert.Equal(2, atlas.Scenes("a").Count);
     }
 
+    [Fact]
+    public void A_palette_of_greys_counts_by_its_greys_and_one_of_colours_by_its_order()
+    {
+        Tools.RequirePythonModules("PIL");
+        const string Script = """
+            import sys
+            from PIL import Image
+            for name, palette in ("greys.tif", [0, 0, 0, 3, 3, 3]), ("colours.png", [0, 0, 0, 3, 200, 3]):
+                picture = Image.new("P", (520, 120), 1)
+                picture.putpalette(palette)
+                picture.save(f"{sys.argv[1]}/{name}")
+            """;
+        Tools.Run(Tools.Python, "-c", Script, atlas.Folder.Path).Succeeded();
+        Assert.All([("greys.tif", 3000), ("colours.png", 1000)], ((string Name, int Value) map) =>
+        {
+            atlas.Run(new("a", scenes) { Blending = Plain, LoadLabels = atlas.Folder[map.Name] });
+            Assert.Equal([map.Value], atlas.Read("a", new PixelRect(200, 0, 120, 120)).Distinct());
+        });
+    }
+
     [Theory]
     [InlineData(520, 4, 0, "pixel 300,7 is 4,4,4, but a label is a grey from 0 to 3")]
     [InlineData(520, 1, 1, "pixel 300,7 is 1,2,3")]

@@ -21,6 +21,11 @@ internal static class ResponseFiles
     private static void Add(List<string> names, string entry, string folder, bool globs, int depth)
     {
         string path = Path.Combine(folder, entry.StartsWith('@') ? entry[1..].TrimStart() : entry);
+        if (path.Length == 0)
+        {
+            throw TileEngineException.Invalid("an input has no name");
+        }
+
         if (entry.StartsWith('@'))
         {
             AddList(names, path, depth + 1);

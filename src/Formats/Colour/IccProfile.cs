@@ -6,7 +6,7 @@ namespace TileEngine.Formats.Colour;
 /// <summary>What a colour profile says of a device: curves and a matrix, or that it has a table in their place.</summary>
 internal sealed class IccProfile
 {
-    private const int HeaderBytes = 128, EntryBytes = 12;
+    private const int HeaderBytes = 128, EntryBytes = 12, PointsMax = 1 << 16;
 
     /// <summary>The white of the connection space, D50.</summary>
     private static readonly double[] White = [0.9642, 1, 0.8249];
@@ -77,7 +77,7 @@ internal sealed class IccProfile
 
     private static Func<double, double>? CurveOf(byte[] tag)
     {
-        if (tag.Length >= 12 && tag.AsSpan().StartsWith("curv"u8) && Word(tag, 8) <= (tag.Length - 12) / 2)
+        if (tag.Length >= 12 && tag.AsSpan().StartsWith("curv"u8) && Word(tag, 8) <= Math.Min(PointsMax, (tag.Length - 12) / 2))
         {
             double[] points = [.. tag.Skip(12).Chunk(2).Take((int)Word(tag, 8)).Select(pair => (pair[0] << 8) + (double)pair[1])];
             return points switch

@@ -12,6 +12,11 @@ internal sealed record ReadOptions
     /// <summary>Gives the numbers that the file stores: a palette is not looked up, nor few bits stretched to 8.</summary>
     public bool KeepsCodes { get; init; }
 
+    /// <summary>
+    /// Reads a TIFF's palette as libtiff does. GDAL, which is followed otherwise, reads some programs' one too dark.
+    /// </summary>
+    public bool IsPaletteExact { get; init; }
+
     /// <summary>Gives the rows as they are stored, which is what a world file describes.</summary>
     public bool IgnoreOrientation { get; init; }
 

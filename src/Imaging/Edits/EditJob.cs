@@ -82,7 +82,7 @@ internal static class EditJob
                 editor.CompositeRegion(Resolve(store, region), x, y, picture.Level, picture.Op, picture.Opacity);
                 break;
             case PictureStep { File: { } path, Region: null } picture:
-                using (var file = PaintedFile.Open(path, picture.At, picture.Level, editor.Format, context))
+                using (var file = PaintedFile.Open(path, picture.At, picture.Level, editor.Format, context, editor.Base))
                 {
                     editor.Composite(file, picture.Op, picture.Opacity);
                 }

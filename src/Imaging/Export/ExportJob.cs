@@ -27,8 +27,11 @@ internal sealed class ExportJob
     private readonly PixelRect area;
     private readonly List<string> summary = [];
 
-    /// <summary>False once the pixels are no longer the image's own, so that its nodata value and profile do not apply.</summary>
+    /// <summary>False once the pixels are no longer the image's own, so that its nodata value does not apply.</summary>
     private bool ownSamples;
+
+    /// <summary>That of the pixels, once their source is made.</summary>
+    private byte[]? profile;
 
     private ExportJob(ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context)
     {
@@ -36,6 +39,7 @@ internal sealed class ExportJob
         properties = ImageProperties.Read(image.Properties);
         grid = new ExportGrid(image, request, context);
         (area, ownSamples) = (grid.Area, request is { Expression: null, DetailMap: false });
+        profile = ownSamples ? properties.IccProfile : null;
     }
 
     private PictureTags Tags =>
@@ -108,7 +112,7 @@ internal sealed class ExportJob
             Crs = grid.Crs ?? properties.Crs,
             Compression = request.Compression,
             Alpha = request.Alpha,
-            IccProfile = ProfileOf(source),
+            IccProfile = profile,
             Tags = Tags,
         };
         options = options with { NoData = request is { Expression: not null, Display: null } ? double.NaN : options.NoData };
@@ -129,7 +133,7 @@ internal sealed class ExportJob
         bool isAsShown = image.Format.Type != SampleType.UInt8 || !properties.IsStretchChosen;
         bool isHeld = request.Expression is null && ImageEncoder.Takes(format, image.Format.Bands, image.Format.Type);
         var source = Source(isInOrder && isAsShown && isHeld);
-        var colours = PictureColours.OfFile(ProfileOf(source), format);
+        var colours = PictureColours.OfFile(profile, format);
         options = options with { IccProfile = colours.Profile, Tags = Tags };
         return PendingOutput.WriteFile(request.Output, stream =>
         {
@@ -145,7 +149,7 @@ internal sealed class ExportJob
         var source = Source(formatHoldsSamples: true, formatHoldsGaps: true);
         bool isPhoto = ownSamples ? ImageKinds.Of(image.Format, properties) == ImageKind.Photo : source.Type == SampleType.UInt8;
         bool isEncoded = isPhoto && ImageEncoder.Takes(PictureFormat.Png, source.Bands, source.Type);
-        source = isEncoded ? PictureColours.InSrgb(ProfileOf(source)).Applied(source) : source;
+        source = isEncoded ? PictureColours.InSrgb(profile).Applied(source) : source;
         var tags = Tags;
         var options = new ExrOptions
         {
@@ -172,7 +176,7 @@ internal sealed class ExportJob
         var source = Source(formatHoldsSamples: false);
         var format = request.TileFormat
             ?? (!image.Format.IsCategorical && grid.IsPlain && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
-        var colours = PictureColours.OfTiles(ProfileOf(source), format);
+        var colours = PictureColours.OfTiles(profile, format);
         var options = new PictureOptions(format, request.Quality, IccProfile: colours.Profile);
         var (tiles, bytes) = DeepZoomWriter.Write(request.Output, colours.Applied(source), options, context);
         summary.Add($"{tiles} {format.Extension()} tiles");
@@ -198,19 +202,13 @@ internal sealed class ExportJob
             return formatHoldsGaps ? source : source with { Read = part => source.Read(part).WithGapsEmptied() };
         }
 
-        ownSamples = false;
+        (ownSamples, profile) = (false, style.Profile);
         summary.Add(style.Description);
         return grid.Lay((level, part) => style.Source(level, part, settings));
     }
 
     private PixelSource DetailSource(int bands, SampleType type, Func<int, PixelRect, Raster> read) =>
         grid.Lay((level, all) => new PixelSource(all, bands, type, part => read((int)level, part)));
-
-    /// <summary>A photograph's profile still holds after its 16 bits have become 8.</summary>
-    private byte[]? ProfileOf(PixelSource source) =>
-        ownSamples || request is { Display: null, Expression: null, DetailMap: false }
-            ? properties.ProfileOfPicture(source.Bands, image.Format)
-            : null;
 
     /// <summary>Judged by an overview, so a few stray holes can be missed.</summary>
     private bool LooksOpaque()

@@ -5,7 +5,6 @@ using TileEngine.Formats.Geo;
 using TileEngine.Formats.Writing;
 using TileEngine.Imaging.Polygons;
 using TileEngine.Imaging.Rendering;
-using TileEngine.Imaging.Scenes;
 
 namespace TileEngine.Imaging.Export;
 
@@ -39,9 +38,7 @@ internal static class XyzFolder
 
         var style = new DisplayStyle(image, request.Display, request.Expression);
         var (format, cut) = (request.TileFormat ?? PictureFormat.Png, CutlineOf(request, last, context));
-        bool isUsual = request is { Display: null, Expression: null };
-        byte[]? profile = isUsual ? ImageProperties.Read(image.Properties).ProfileOfPicture(style.Bands, image.Format) : null;
-        var colours = PictureColours.OfTiles(profile, format);
+        var colours = PictureColours.OfTiles(style.Profile, format);
         using var pending = new PendingOutput(folder);
         Directory.CreateDirectory(pending.Temporary);
         long done = 0, tiles = 0, bytes = 0;

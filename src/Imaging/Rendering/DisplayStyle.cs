@@ -43,12 +43,17 @@ internal sealed class DisplayStyle
         colourTable = isPlain && bands is [0] ? properties.ColourTable : null;
         relief = options.Relief ? new Hillshade(values, bands[0], options.Exaggeration ?? 1) : null;
         ranges = ChooseRanges(properties, options);
+        int[] usual = values.Bands < 3 ? [0] : BandInfo.FindRgb(properties.Bands) ?? [0, 1, 2];
+        Profile = !IsColoured && relief is null && bands.SequenceEqual(usual) ? properties.IccProfile : null;
         keepsSamples = values.Type == SampleType.UInt8 && !IsColoured && relief is null && gamma == 1
             && ranges.Chunk(2).All(pair => pair is [0, byte.MaxValue]);
     }
 
     /// <summary>The picture's bands: 1 or 3.</summary>
     public int Bands => IsColoured ? 3 : bands.Length;
+
+    /// <summary>The image's colour profile, if the picture shows the bands that it describes.</summary>
+    public byte[]? Profile { get; }
 
     /// <summary>True when the picture is the image's own samples.</summary>
     public bool IsPassThrough => keepsSamples && bands.SequenceEqual(Enumerable.Range(0, values.Bands));

@@ -98,10 +98,6 @@ internal sealed record ImageProperties
                 : [];
     }
 
-    /// <summary>The colour profile, if it describes the image's usual picture, which has so many bands.</summary>
-    public byte[]? ProfileOfPicture(int pictureBands, ImageFormat format) =>
-        pictureBands == format.Bands || (pictureBands == 3 && format.Bands > 3) ? IccProfile : null;
-
     /// <summary>Replaces an image's stretch; null removes it.</summary>
     public static void StoreStretch(ImageEditor editor, double[]? stretch, bool isChosen)
     {

@@ -14,10 +14,10 @@ internal sealed class PaintedFile : ITileSource, IDisposable
 {
     private readonly RasterFiles files;
     private readonly IRasterReader reader;
-    private readonly FileScene scene;
+    private readonly IScene scene;
     private readonly ImageFormat format;
 
-    private PaintedFile(RasterFiles files, IRasterReader reader, FileScene scene, ImageFormat format) =>
+    private PaintedFile(RasterFiles files, IRasterReader reader, IScene scene, ImageFormat format) =>
         (this.files, this.reader, this.scene, this.format) = (files, reader, scene, format);
 
     public int Level => scene.Level;
@@ -25,9 +25,11 @@ internal sealed class PaintedFile : ITileSource, IDisposable
     public PixelRect Area => scene.Area;
 
     /// <summary>
-    /// Opens a file for an image of the given format; <paramref name="at"/> is in pixels of <paramref name="level"/>.
+    /// Opens a file for an image of the given format; <paramref name="at"/> is in pixels of <paramref name="level"/>. It takes on
+    /// the colour profile of <paramref name="image"/>.
     /// </summary>
-    public static PaintedFile Open(string path, Corner at, double level, ImageFormat format, JobContext context)
+    public static PaintedFile Open(
+        string path, Corner at, double level, ImageFormat format, JobContext context, ImageSnapshot? image = null)
     {
         Limits.CheckLevel(level);
         var files = new RasterFiles(context);
@@ -41,7 +43,15 @@ internal sealed class PaintedFile : ITileSource, IDisposable
             }
 
             var resampling = format.IsCategorical ? Resampling.Nearest : Resampling.Bilinear;
-            return new(files, reader, new FileScene(reader, Placement.Of(Footprint.At(file, at, level), []), resampling), format);
+            IScene scene = new FileScene(reader, Placement.Of(Footprint.At(file, at, level), []), resampling);
+            if (image is not null && file.Info.Bands == format.Bands)
+            {
+                var properties = ImageProperties.Read(image.Properties);
+                var colours = new ColourPlan(properties, format.Bands, ImageKinds.Of(image), context.Warn);
+                scene = colours.Fit(scene, SceneBands.Of([file]));
+            }
+
+            return new(files, reader, scene, format);
         }
         catch
         {

@@ -57,7 +57,7 @@ internal sealed class CoarseProblem(
             job.Report(new JobProgress("solving", (double)band / layout.Bands));
             GatherLoad(band, east, south, load, poles);
             var solution = solver.Solve(load, job.Cancellation);
-            poles.ForEach(pole => pole.Flatten(solution));
+            Flatten(solution, poles);
             Settle(solution, cover, flags);
             CoarseSolution.Save(sheet, band, solution, stack, results);
         }
@@ -65,13 +65,21 @@ internal sealed class CoarseProblem(
 
     public void Dispose() => grids.Dispose();
 
-    /// <summary>Those that the sheet reaches, unless stored pixels that must stay as they are have a part in it.</summary>
-    private List<Pole> FindPoles() => !sheet.Wraps || present.HasFlag(CellFlags.Held) ? [] :
-    [
-        .. from pole in stack.Inputs.Turn.PolesOf(sheet.Bounds)
-           where pole.Row >= sheet.Area.Y && pole.Row < sheet.Area.Bottom
-           select new Pole((int)((pole.Row >> sheet.Depth) - sheet.Cells.Y), pole.Inwards, width),
-    ];
+    /// <summary>Each with room for the steps that are wanted along its row.</summary>
+    private Dictionary<Pole, float[]> FindPoles() => sheet.Poles.ToDictionary(
+        pole => new Pole((int)((pole.Row >> sheet.Depth) - sheet.Cells.Y), pole.Inwards, width), _ => new float[width + 2]);
+
+    private void Flatten(Grid solution, Dictionary<Pole, float[]> poles)
+    {
+        foreach (var (pole, wanted) in poles)
+        {
+            float[] variation = Pole.Variation(solution.Read(pole.Row), wanted);
+            foreach (int y in Enumerable.Range(0, height).Where(y => pole.ShareAt(y) > 0))
+            {
+                RowMath.Add(variation, -pole.ShareAt(y), solution.Modify(y));
+            }
+        }
+    }
 
     /// <summary>Calls back with each tile's cells in the grid's coordinates, and where they start among the tile's own.</summary>
     private void ForEachTile(long tileRow, Action<long, PixelRect, int> visit)
@@ -201,7 +209,7 @@ internal sealed class CoarseProblem(
             ? Math.Max(Math.Min(coverFrom, coverTo), NeededWeight)
             : EmptyWeight;
 
-    private void GatherLoad(int band, Grid east, Grid south, Grid load, List<Pole> poles)
+    private void GatherLoad(int band, Grid east, Grid south, Grid load, Dictionary<Pole, float[]> poles)
     {
         float[] gradients = new float[2 * layout.CellCount], fromAbove = new float[width + 2];
         using Field across = new(width + 2, layout.CellsPerSide), down = new(width + 2, layout.CellsPerSide);
@@ -225,9 +233,9 @@ internal sealed class CoarseProblem(
             for (int y = 0; y < strip.Height; y++)
             {
                 Span<float> flowEast = across.Row(y), flowSouth = down.Row(y), row = load.Overwrite((int)strip.Y + y);
-                if (poles.Find(pole => pole.Row == strip.Y + y) is { } here)
+                foreach (var (_, wanted) in poles.Where(pole => pole.Key.Row == strip.Y + y))
                 {
-                    flowEast.CopyTo(here.Wanted);
+                    flowEast.CopyTo(wanted);
                 }
 
                 RowMath.Multiply(flowEast, east.Read((int)strip.Y + y), flowEast);

@@ -1,48 +1,31 @@
 using TileEngine.Mosaic.Solvers;
-using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Corrections;
 
 /// <summary>
-/// The top or bottom row of a sphere is one point, but a correction that is solved on the flat picture varies along it. This
-/// takes that variation out, and lets it come back smoothly towards the equator.
+/// The top or bottom row of a sphere is one point, but a correction that is made on the flat picture varies along it. That
+/// variation is taken out there, and comes back smoothly towards the equator.
 /// </summary>
-/// <param name="row">Of the coarse grid.</param>
-/// <param name="inwards">1 at the zenith, and -1 at the nadir.</param>
-/// <param name="width">Of the coarse grid.</param>
-internal sealed class Pole(int row, int inwards, int width)
+/// <param name="Row">Of a grid.</param>
+/// <param name="Inwards">1 at the zenith, and -1 at the nadir.</param>
+/// <param name="Width">Of the grid.</param>
+internal readonly record struct Pole(int Row, int Inwards, int Width)
 {
     /// <summary>Thirty degrees.</summary>
     private const int FadesInATurn = 12;
 
-    public int Row => row;
-
-    /// <summary>From each cell of the row to the next: the step that the seams there call for.</summary>
-    public float[] Wanted { get; } = new float[width + 2];
-
-    public void Flatten(Grid solution)
+    /// <summary>What a row holds besides its mean and the steps that are wanted.</summary>
+    /// <param name="values">The correction at the pole, as a row of a <see cref="Grid"/>.</param>
+    /// <param name="wanted">From each cell to the next: the step that the seams there call for.</param>
+    public static float[] Variation(ReadOnlySpan<float> values, float[] wanted)
     {
-        float[] variation = Variation(solution.Read(row));
-        int fadeRows = Math.Max(2, width / FadesInATurn);
-        for (int y = 0; y < solution.Height; y++)
-        {
-            float way = Math.Clamp((y - row) * inwards / (float)fadeRows, 0, 1);
-            if (way < 1)
-            {
-                RowMath.Add(variation, (way * way * (3 - (2 * way))) - 1, solution.Modify(y));
-            }
-        }
-    }
-
-    /// <summary>What a row holds besides its mean and the wanted steps, closed into a ring.</summary>
-    private float[] Variation(ReadOnlySpan<float> values)
-    {
+        int width = values.Length - 2;
         var variation = new float[width + 2];
-        double unclosed = Wanted[1..^1].Sum(step => (double)step) / width, steps = 0, sum = 0;
+        double unclosed = wanted[1..^1].Sum(step => (double)step) / width, steps = 0, sum = 0;
         for (int x = 1; x <= width; x++)
         {
             sum += variation[x] = (float)(values[x] - steps);
-            steps += Wanted[x] - unclosed;
+            steps += wanted[x] - unclosed;
         }
 
         for (int x = 1; x <= width; x++)
@@ -52,5 +35,12 @@ internal sealed class Pole(int row, int inwards, int width)
 
         Grid.CloseRing(variation);
         return variation;
+    }
+
+    /// <summary>How much of the variation is taken out of a row.</summary>
+    public float ShareAt(int y)
+    {
+        float way = Math.Clamp((y - Row) * Inwards / (float)Math.Max(2, Width / FadesInATurn), 0, 1);
+        return 1 - (way * way * (3 - (2 * way)));
     }
 }

@@ -23,8 +23,10 @@ internal sealed class Sheet
     {
         var options = inputs.Options;
         (Id, Area) = (members[0].Sheet, members.Aggregate(default(PixelRect), (all, member) => all.Union(member.Area)));
-        Bounds = inputs.Wraps ? inputs.Bounds.Coarser(level) : default;
-        Wraps = inputs.Wraps && Area.Width >= Bounds.Width;
+        var turn = inputs.Wraps ? inputs.Bounds.Coarser(level) : default;
+        Wraps = inputs.Wraps && Area.Width >= turn.Width;
+        bool isFree = Wraps && !members.Any(member => member.Layer.IsBackdrop);
+        Poles = isFree ? [.. inputs.Turn.PolesOf(turn).Where(pole => pole.Row >= Area.Y && pole.Row < Area.Bottom)] : [];
         IsBlended = options.Method != BlendMethod.None && (members.Count > 1 || Wraps);
         int gradientDepth = members.Any(member => member.Layer.IsBackdrop) ? MosaicInputs.GradientDepthUsual
             : Area.Area >= VastPixels ? 5
@@ -61,8 +63,8 @@ internal sealed class Sheet
 
     public bool Wraps { get; }
 
-    /// <summary>Of the whole mosaic, if that wraps.</summary>
-    public PixelRect Bounds { get; }
+    /// <summary>Those of a sphere that it reaches, unless it has stored pixels, which must stay as they are.</summary>
+    public (long Row, int Inwards)[] Poles { get; }
 
     /// <summary>The distance after which a wrapping sheet repeats.</summary>
     public long Period { get; }

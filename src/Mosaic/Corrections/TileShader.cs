@@ -13,6 +13,7 @@ internal sealed class TileShader : IDisposable
     private const int Side = PixelRect.TileSize;
     private readonly Patchwork patchwork;
     private readonly CoarseSolution? smooth;
+    private readonly MultibandPoles? poles;
     private readonly Field? detail;
     private readonly ClipCount? clipping;
     private readonly int bands, detailStart;
@@ -24,6 +25,10 @@ internal sealed class TileShader : IDisposable
         if (sheet.IsBlended && patchwork.Stack.Inputs.Options.IsGradient)
         {
             smooth = new CoarseSolution(sheet, tile.X / Side, tile.Y / Side, results);
+        }
+        else if (sheet.Poles.Length > 0)
+        {
+            poles = new MultibandPoles(sheet, tile, results);
         }
 
         if (blocks.Find(sheet, block.X, block.Y) is { } key)
@@ -130,5 +135,7 @@ internal sealed class TileShader : IDisposable
         {
             RowMath.Add(detail.Row(y)[detailStart..], 1, correction);
         }
+
+        poles?.Flatten(y, correction);
     }
 }

@@ -51,7 +51,7 @@ internal static class EnblendJob
         bool isSphere = properties.Turn == Turn.Sphere || properties.Canvas?.Width / 2 == properties.Canvas?.Height;
         var source = new PixelSource(area, inputs.Bands, type, part => Depths.Of(Read(pipeline, part), type));
         output.Write(source, properties, isSphere ? tags : tags with { Xmp = null }, context);
-        return $"{request.Output}: {area.Width} x {area.Height} pixels from {plan.Scenes.Count} layers";
+        return $"{request.Output}: {area.Width} x {area.Height} pixels from {scenes.Length} layer{(scenes is [_] ? "" : "s")}";
     }
 
     /// <summary>With a frame, the full turn is as wide as the output, as it is for enblend.</summary>

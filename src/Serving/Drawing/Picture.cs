@@ -45,14 +45,14 @@ internal abstract record Picture(ServedImage Image, PictureFormat Format, DrawOp
     {
         using var pixels = Assemble(Source(cancellation));
         cancellation.ThrowIfCancellationRequested();
-        var colours = Image.Colours(DrawOptions, pixels.Bands, Format);
+        var colours = Image.Colours(DrawOptions, Format);
         return ImageEncoder.Encode(colours.Applied(pixels), Format, DrawOptions.Quality, colours.Profile);
     }
 
     public void Write(Stream output, CancellationToken cancellation)
     {
         var source = Source(cancellation);
-        var colours = Image.Colours(DrawOptions, source.Bands, Format);
+        var colours = Image.Colours(DrawOptions, Format);
         var options = new PictureOptions(Format, DrawOptions.Quality, IccProfile: colours.Profile);
         var context = new JobContext { Memory = StreamingMemory, Cancellation = cancellation };
         PictureWriter.Write(output, colours.Applied(source), options, context);

@@ -1,3 +1,4 @@
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Tests.Reading.Samples;
 
 namespace TileEngine.Formats.Tests.Reading;
@@ -45,6 +46,16 @@ public sealed class PngAndPhotoshopTests : ReadingTest
         Assert.Equal([7, 8, 9], InfoOf(png.ToBytes()).IccProfile!);
         Assert.Equal([7, 8, 9], InfoOf(
             new PhotoshopSample(picture, 3, 0, false) { Resources = [(1000, [1]), (1039, [7, 8, 9])] }.ToBytes()).IccProfile!);
+    }
+
+    [Fact]
+    public void Photoshop_gives_its_resolution_and_its_sphere()
+    {
+        byte[] resolution = [1, 44, 0, 0, 0, 1, 0, 1, 0, 150, 128, 0, 0, 1, 0, 1];
+        byte[] xmp = PhotoSphere.Write(new PixelRect(7, 9, 40, 20), 400, 200, pose: null);
+        var sample = new PhotoshopSample(new TestImage(40, 20, 3), 3, 0, true) { Resources = [(1005, resolution), (1060, xmp)] };
+        var info = InfoOf(sample.ToBytes());
+        Assert.Equal((new Dpi(300, 150.5), new PixelRect(-7, -9, 400, 200)), (info.Dpi, info.Canvas!.Area));
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Photoshop;
@@ -35,6 +36,7 @@ internal static class PhotoshopFormat
             Palette = model == ColourModel.Palette ? PaletteOf(header) : null,
             Alpha = alpha ? AlphaKind.OverWhite : AlphaKind.None,
             IccProfile = header.IccProfile,
+            Place = info => info.WithMetadata(Exif.Of(header.Exif), header.Xmp, header.Dpi),
         };
     }
 

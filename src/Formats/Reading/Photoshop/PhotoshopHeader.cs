@@ -1,3 +1,4 @@
+using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Reading.Files;
 using TileEngine.Formats.Reading.Tiff;
 
@@ -19,6 +20,7 @@ internal enum PhotoshopMode
 internal sealed class PhotoshopHeader
 {
     private const int SideMax = 300_000, IccResource = 1039, TransparentIndexResource = 1047, VersionResource = 1057;
+    private const int ResolutionResource = 1005, ExifResource = 1058, XmpResource = 1060;
 
     /// <summary>Tagged blocks whose length takes eight bytes in a PSB.</summary>
     private static readonly string[] LongBlocks =
@@ -72,6 +74,12 @@ internal sealed class PhotoshopHeader
 
     public byte[]? IccProfile { get; private set; }
 
+    public byte[]? Exif { get; private set; }
+
+    public byte[]? Xmp { get; private set; }
+
+    public Dpi? Dpi { get; private set; }
+
     /// <summary>True if the first channel after the colours is the image's transparency, not a saved selection.</summary>
     public bool HasTransparency { get; }
 
@@ -117,6 +125,17 @@ internal sealed class PhotoshopHeader
             if (id == IccResource)
             {
                 IccProfile = File.ReadBytes(position, length);
+            }
+            else if (id is ExifResource or XmpResource && length <= InputLimits.MetadataBytesMax)
+            {
+                byte[] content = File.ReadBytes(position, length);
+                (Exif, Xmp) = id == ExifResource ? (content, Xmp) : (Exif, content);
+            }
+            else if (id == ResolutionResource && length >= 16)
+            {
+                // Always in inches, with 16 bits of fraction. The units after each only say how it is shown.
+                var (across, _, down) = (Take(4), Take(4), Take(4));
+                Dpi = Metadata.Dpi.Of(across / 65536.0, down / 65536.0);
             }
             else if (id == TransparentIndexResource && length >= 2)
             {

@@ -102,7 +102,7 @@ internal static class TiffPixels
         {
             Bits = bits,
             Model = model,
-            Palette = model == ColourModel.Palette ? PaletteOf(tags, bits) : null,
+            Palette = model == ColourModel.Palette ? PaletteOf(tags, bits, request.Options.IsPaletteExact) : null,
             Alpha = AlphaOf(request, layout, model == ColourModel.Cmyk ? 4 : layout.Photometric == TiffPhotometric.Rgb ? 3 : 1),
             AlphaMayBeData = true,
             IccProfile = tags.Bytes(TiffTag.IccProfile),
@@ -132,7 +132,7 @@ internal static class TiffPixels
         return AlphaKind.None;
     }
 
-    private static byte[] PaletteOf(TiffDirectory tags, int bits)
+    private static byte[] PaletteOf(TiffDirectory tags, int bits, bool isExact)
     {
         double[] map = tags.Numbers(TiffTag.ColorMap);
         int colours = map.Length / 3;
@@ -142,7 +142,7 @@ internal static class TiffPixels
         }
 
         // Entries should have 16 bits, but some writers leave them at 8.
-        int divisor = map.Max() < 256 ? 1 : 257;
+        int divisor = map.Max() < 256 ? 1 : isExact ? 256 : 257;
         byte[] palette = new byte[Math.Min(colours, 1 << bits) * 4];
         for (int i = 0; i < palette.Length; i++)
         {
