@@ -146,6 +146,16 @@ public sealed class ImageEditor
     public void Adjust(Adjustment adjustment) =>
         Step(() => Foregrounds.For(adjustment, Shape, job.Cancellation), $"the {adjustment.Shape}");
 
+    /// <summary>Gives a new image another's bounds, properties and pixels, each part on the level that holds its detail.</summary>
+    internal void CopyAll(ImageSnapshot source)
+    {
+        Include(source.Bounds);
+        (properties, placements) = (new(source.Properties), [.. source.State.Placements]);
+        var whole = new ImageRegion(source, Shape.Top, source.BoundsAt(Shape.Top));
+        var pixels = new RegionPixels(whole, Format, FractionalLevel.Of(whole.Level), whole.Area.X, whole.Area.Y);
+        Draft.Apply(new PixelForeground(pixels with { Depth = pixels.DepthMax }, Compositing(CompositeOp.Over, 1)), Shape);
+    }
+
     /// <summary>Says that several operations follow, so that none of the pages that they replace reaches the store.</summary>
     internal void ExpectSteps() => Draft.Stage();
 
@@ -274,7 +284,8 @@ public sealed class ImageEditor
     {
         string bands = format.Bands == 1 ? "1 band" : $"{format.Bands} bands";
         string classes = format.IsCategorical ? " classes" : "";
-        return $"{bands} of {format.Type.Name()}{classes} in the {format.Basis.ToString().ToLowerInvariant()} basis";
+        string quality = format.Quality is null ? "" : $" at quality {format.Quality}";
+        return $"{bands} of {format.Type.Name()}{classes} in the {format.Basis.ToString().ToLowerInvariant()} basis{quality}";
     }
 
     private PictureEffect Compositing(CompositeOp op, double opacity)

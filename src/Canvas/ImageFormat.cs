@@ -13,11 +13,19 @@ public enum Basis
 /// <summary>What an image's pixels are. Every image has a coverage besides its bands.</summary>
 public sealed record ImageFormat(int Bands = 3, SampleType Type = SampleType.UInt8, Basis Basis = Basis.Haar)
 {
+    internal const int QualityMax = 100;
+
     /// <summary>
     /// The samples are codes, such as the classes of a map. No level or read ever averages them, and edits that would are
     /// refused. It needs an integer type and the Haar basis.
     /// </summary>
     public bool IsCategorical { get; init; }
+
+    /// <summary>
+    /// From 1 to 100, on about JPEG's scale: how faithfully the pixels of files and other pictures are stored. Null loses
+    /// nothing. It needs 8- or 16-bit integers that are not codes, and the Haar basis.
+    /// </summary>
+    public int? Quality { get; init; }
 
     /// <summary>
     /// Whether samples are carried beside the planes that arithmetic works on. Floats of unlike size have no exact differences,
@@ -44,5 +52,18 @@ public sealed record ImageFormat(int Bands = 3, SampleType Type = SampleType.UIn
         {
             throw TileEngineException.Invalid("an image of classes needs an integer sample type and the haar basis");
         }
+
+        if (Quality is not null && FindWhyNotLossy() is { } reason)
+        {
+            throw TileEngineException.Invalid(reason);
+        }
     }
+
+    /// <summary>Null if the image may have its quality.</summary>
+    internal string? FindWhyNotLossy() =>
+        Quality is < 1 or > QualityMax ? $"a quality is from 1 to {QualityMax}, not {Quality}"
+        : IsCategorical ? "an image of classes cannot have a quality, since its codes must stay exact"
+        : Type.Size() > 2 ? $"only 8- and 16-bit images can have a quality, and this one is of {Type.Name()}"
+        : Basis != Basis.Haar ? $"only the haar basis can have a quality, not the {Basis.ToString().ToLowerInvariant()} one"
+        : null;
 }

@@ -86,6 +86,9 @@ public sealed class ImageSnapshot
     /// <summary>The same for all versions, and different for a new image of the same name.</summary>
     internal Guid ImageId => Head.ImageId;
 
+    private double? NoData =>
+        double.TryParse(Properties.GetValueOrDefault(NoDataProperty), CultureInfo.InvariantCulture, out double value) ? value : null;
+
     /// <summary>The pixels of a level that touch the bounds.</summary>
     public PixelRect BoundsAt(double level) => FractionalLevel.Of(level).Touching(Bounds);
 
@@ -103,10 +106,14 @@ public sealed class ImageSnapshot
         var fractional = FractionalLevel.Of(level);
         CheckRegion(area, PixelBytes(settings));
         var pixels = Read(image => RegionReader.Read(image, State, fractional, area, settings));
+        if (Format.Quality is not null)
+        {
+            pixels.AvoidNoData(NoData);
+        }
+
         if (!pixels.Gaps.IsEmpty)
         {
-            string? noData = Properties.GetValueOrDefault(NoDataProperty);
-            pixels.MarkGaps(double.TryParse(noData, CultureInfo.InvariantCulture, out double value) ? value : null);
+            pixels.MarkGaps(NoData);
         }
 
         return pixels;

@@ -119,6 +119,12 @@ internal sealed record ImageState(PyramidShape Shape, PixelRect Changed, IReadOn
         var (bands, type) = (reader.Signed(1, Limits.BandsMax), (SampleType)reader.Count((int)SampleType.Float64));
         var basis = (Basis)reader.Count((int)Basis.Cubic);
         var format = new ImageFormat(bands, type, basis) { IsCategorical = codec > 1 && reader.Count(1) == 1 };
+        if (codec > 1 && reader.Count(ImageFormat.QualityMax) is var quality and > 0)
+        {
+            format = format with { Quality = quality };
+            ByteReader.Require(format.FindWhyNotLossy() is null, "an image has a quality that its samples cannot have");
+        }
+
         return new PyramidShape(number, format, reader.Rect(), reader.Signed(0, Limits.LevelMax));
     }
 
@@ -128,6 +134,7 @@ internal sealed record ImageState(PyramidShape Shape, PixelRect Changed, IReadOn
         writer.Unsigned((ulong)shape.Format.Type);
         writer.Unsigned((ulong)shape.Format.Basis);
         writer.Unsigned(shape.Format.IsCategorical ? 1UL : 0);
+        writer.Unsigned((ulong)(shape.Format.Quality ?? 0));
         writer.Rect(shape.Bounds);
         writer.Signed(shape.Top);
     }

@@ -159,7 +159,7 @@ public sealed class ImageStore : IDisposable
 
     private static EditOptions Doing(string work, EditOptions? options) => (options ?? EditOptions.Default) with { Work = work };
 
-    private static string Describe(ImageFormat format) => $"{format.Bands} {format.Type} {format.Basis}";
+    private static string Describe(ImageFormat format) => $"{format.Bands} {format.Type} {format.Basis}{format.Quality}";
 
     /// <summary>The outcome of an earlier try of this request, if one was committed.</summary>
     private static CommitResult? DoneBefore(ImageLog log, Head head, string? requestId, ulong work)

@@ -26,6 +26,7 @@ internal static class CommandLine
             new ReblendCommand(),
             new EnblendCommand(),
             new CompositeCommand(),
+            new CopyCommand(),
             new CreateCommand(),
             new PaintCommand(),
             new AdjustCommand(),

@@ -1,6 +1,7 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging;
 using TileEngine.Imaging.Composites;
+using TileEngine.Imaging.Copies;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -34,6 +35,8 @@ internal interface IBackend : IDisposable
     MosaicResult Mosaic(MosaicRequest request, JobContext context);
 
     CompositeResult Composite(CompositeRequest request, JobContext context);
+
+    CopyResult Copy(CopyRequest request, JobContext context);
 
     ExportResult Export(ExportRequest request, JobContext context);
 

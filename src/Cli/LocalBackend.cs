@@ -1,6 +1,7 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging;
 using TileEngine.Imaging.Composites;
+using TileEngine.Imaging.Copies;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -32,6 +33,8 @@ internal sealed class LocalBackend(ImageStore store) : IBackend
     public MosaicResult Mosaic(MosaicRequest request, JobContext context) => MosaicJob.Run(store, request, context);
 
     public CompositeResult Composite(CompositeRequest request, JobContext context) => CompositeJob.Run(store, request, context);
+
+    public CopyResult Copy(CopyRequest request, JobContext context) => CopyJob.Run(store, request, context);
 
     public ExportResult Export(ExportRequest request, JobContext context) => ExportJob.Run(store, request, context);
 

@@ -18,6 +18,15 @@ internal static class RasterGaps
         }
     }
 
+    /// <summary>Moves the covered samples that equal a whole nodata value by one, so that no reader takes them for gaps.</summary>
+    public static void AvoidNoData(this Raster pixels, double? noData)
+    {
+        if (!pixels.Type.IsFloat() && pixels.Type.MarkerFor(noData) is { } marker)
+        {
+            pixels.Type.Dispatch(new Avoiding(pixels, marker));
+        }
+    }
+
     /// <summary>Reads one band, with NaN wherever it has no data.</summary>
     public static void ReadData(this Raster pixels, int band, Span<double> values)
     {
@@ -55,6 +64,27 @@ internal static class RasterGaps
         if (!pixels.HasGaps)
         {
             pixels.DropGaps();
+        }
+    }
+
+    private readonly struct Avoiding(Raster pixels, double marker) : ISampleAction
+    {
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
+        {
+            var samples = pixels.Samples<T>();
+            var coverage = pixels.Coverage;
+            T value = SampleTypes.Nearest<T>(marker), other = value == T.MaxValue ? value - T.One : value + T.One;
+            if (coverage.IsEmpty)
+            {
+                samples.Replace(value, other);
+            }
+
+            for (int start = 0, end; coverage[start..].IndexOfAnyExcept(0) is >= 0 and var skipped; start = end)
+            {
+                start += skipped;
+                end = coverage[start..].IndexOf(0) is >= 0 and var length ? start + length : coverage.Length;
+                samples[(start * pixels.Bands)..(end * pixels.Bands)].Replace(value, other);
+            }
         }
     }
 

@@ -16,10 +16,13 @@ internal sealed record CreateRequest(string Image)
 
     public Basis Basis { get; init; }
 
+    /// <summary>See <see cref="ImageFormat.Quality"/>.</summary>
+    public int? Quality { get; init; }
+
     /// <summary>If null, the image is a photo until files that are added to it say otherwise.</summary>
     public ImageKind? Kind { get; init; }
 
     public string? RequestId { get; init; }
 
-    public ImageFormat Format => new(Bands, Type, Basis) { IsCategorical = Kind == ImageKind.Classes };
+    public ImageFormat Format => new(Bands, Type, Basis) { IsCategorical = Kind == ImageKind.Classes, Quality = Quality };
 }

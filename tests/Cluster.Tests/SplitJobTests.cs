@@ -25,9 +25,10 @@ public sealed class SplitJobTests : IDisposable
     [InlineData("Over", SampleType.UInt8)]
     [InlineData("Under", SampleType.Int32)]
     [InlineData("In", SampleType.Float32)]
-    public void An_ingest_into_a_painted_image_gives_the_same_pages(string op, SampleType type)
+    [InlineData("Over", SampleType.UInt16, 85)]
+    public void An_ingest_into_a_painted_image_gives_the_same_pages(string op, SampleType type, int? quality = null)
     {
-        Ingest(new("map", [TestScenes.Grid(folder["first"], 2, 1, 520, type)]));
+        Ingest(new("map", [TestScenes.Grid(folder["first"], 2, 1, 520, type)]) { Options = new() { Quality = quality } });
         foreach (var store in (ImageStore[])[alone, shared])
         {
             store.Edit("map", "coarse paint", editor =>

@@ -15,7 +15,10 @@ public sealed class QuarterCacheTests : IDisposable
     [InlineData(2, 1, SampleType.UInt16)]
     [InlineData(3, 1, SampleType.Int16)]
     [InlineData(4, 1, SampleType.Int8)]
-    public void Tiles_built_on_cached_quarters_are_the_same_through_edits_of_every_kind(int seed, int bands, SampleType type)
+    [InlineData(5, 1, SampleType.UInt8, 85)]
+    [InlineData(6, 1, SampleType.UInt16, 85)]
+    public void Tiles_built_on_cached_quarters_are_the_same_through_edits_of_every_kind(
+        int seed, int bands, SampleType type, int? quality = null)
     {
         LongTests.SkipIf(type == SampleType.Int8);
         var random = new Random(seed);
@@ -23,7 +26,7 @@ public sealed class QuarterCacheTests : IDisposable
         using var forgetful = new ImageStore(new FolderBlobStore(test.Path, LocalFileSystem.Instance), new MemoryBudget(1024));
         forgetful.Cache.Overflow = overflow;
         using var pixels = TestPictures.Photo(1100, 600, seed, bands, type).WithCoverage((x, y) => x + y < 200 ? 0 : 1);
-        test.Ingest(pixels, -512, 0);
+        test.Ingest(pixels, -512, 0, quality: quality);
         CompareTiles();
 
         // The edits stay in the west, so the parent of the four eastern tiles still has nothing pending.

@@ -15,11 +15,11 @@ internal sealed class TestStore : IDisposable
 
     public ImageSnapshot Ingest(
         Raster pixels, long x = 0, long y = 0, int level = 0, CompositeOp op = CompositeOp.Over, Basis basis = Basis.Haar,
-        string name = "image") =>
+        string name = "image", int? quality = null) =>
         Store.Edit(name, "ingest", editor =>
         {
             var source = new RasterSource(pixels, x, y, level);
-            editor.Define(editor.Base?.Format ?? new ImageFormat(pixels.Bands, pixels.Type, basis));
+            editor.Define(editor.Base?.Format ?? new ImageFormat(pixels.Bands, pixels.Type, basis) { Quality = quality });
             editor.Include(source.Area.Coarser(-level));
             editor.Composite(source, op);
         });
@@ -63,6 +63,15 @@ internal static class Pixels
         }
 
         return largest;
+    }
+
+    /// <summary>Of the differences in colour, over the pixels that the first covers.</summary>
+    public static double RootMeanSquare(Raster expected, Raster actual)
+    {
+        var errors = Enumerable.Range(0, expected.Bands).SelectMany(band => expected.Band(band)
+            .Zip(actual.Band(band), (wanted, got) => wanted - got)
+            .Where((_, i) => expected.HasDataAt(i % expected.Width, i / expected.Width, band)));
+        return Math.Sqrt(errors.Average(error => error * error));
     }
 
     public static double[] Band(this Raster raster, int band = 0)

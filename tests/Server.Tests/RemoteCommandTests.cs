@@ -58,6 +58,8 @@ public sealed class RemoteCommandTests(SharedServer server)
             backend.Revert("twin", 1);
             var composite = backend.Composite(
                 new("twin", scenes) { Method = CompositeMethod.Percentile, Percentile = 30 }, new());
+            var copy = backend.Copy(new("small twin", "twin") { Quality = 70, Version = 2 }, new());
+            var copied = backend.Get("small twin", null).Format;
             ExportRequest To(string name) => new("twin", Path.Combine(output, name)) { Version = 3 };
             var exports = ((ExportRequest[])
             [
@@ -86,6 +88,7 @@ public sealed class RemoteCommandTests(SharedServer server)
                 mosaic.Scenes.Select(scene => (object[])[Path.GetFileName(scene.Name), scene.Gains]), mosaic.Georeference!,
                 ingest with { StoredBytes = 0 }, edited.ChangedArea, exports, history, compacted.VersionsDropped,
                 verified.Versions, composite with { StoredBytes = 0 }, backend.Create(blank).Format,
+                copy with { StoredBytes = 0 }, copied,
             ]);
         }
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using TileEngine.Canvas.Coats;
+using TileEngine.Canvas.Pages.Lossy;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
@@ -18,7 +19,9 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
     public static SubtreeResult Read(ref ByteReader reader)
     {
         var (segments, bytes, changes) = (ReadArray<SegmentId>(ref reader), reader.Signed(), SlotChanges.Read(ref reader));
-        var ground = ReadQuarter(ref reader) is { } quarter ? new GroundNode(quarter, ReadTag(ref reader)) : null;
+        var ground = ReadQuarter(ref reader) is { } quarter
+            ? new GroundNode(quarter, ReadTag(ref reader)) { Leeway = ReadLeeway(ref reader) }
+            : null;
         var coated = ReadQuarter(ref reader) is { } means
             ? new CoatedNode(reader.Rect(), means, ReadPlane(ref reader), ReadTag(ref reader))
             : null;
@@ -34,6 +37,7 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
         if (Node?.Ground is { } ground)
         {
             Write(writer, ground.Tag);
+            Write(writer, ground.Leeway);
         }
 
         Write(writer, Node?.Coated?.Means);
@@ -56,6 +60,20 @@ internal sealed record SubtreeResult(SegmentId[] Segments, long Bytes, SlotChang
         {
             Write(writer, quarter.Planes);
             Write(writer, quarter.Samples ?? []);
+        }
+    }
+
+    private static Leeway ReadLeeway(ref ByteReader reader) => new(
+        ReadPlane(ref reader),
+        ReadArray<double>(ref reader) is { Length: > 0 } steps ? new Coarseness(steps, reader.Count(byte.MaxValue)) : null);
+
+    private static void Write(ByteWriter writer, Leeway leeway)
+    {
+        Write(writer, leeway.Held);
+        writer.Block(MemoryMarshal.AsBytes((leeway.Coarseness?.Steps ?? []).AsSpan()));
+        if (leeway.Coarseness is { Height: var height })
+        {
+            writer.Unsigned((ulong)height);
         }
     }
 

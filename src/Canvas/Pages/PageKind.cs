@@ -18,6 +18,7 @@ internal enum PageKind : byte
     BandCoverage = 6,
     Samples = 7,
     Coats = 8,
+    Lossy = 9,
 }
 
 internal static class PageKinds

@@ -1,4 +1,5 @@
 using TileEngine.Canvas.Pages;
+using TileEngine.Canvas.Pages.Lossy;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Samples;
 using TileEngine.Storage;
@@ -24,7 +25,7 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
         var planes = new PagePlanes(page.ReadPlaneCount(shape.Bands));
         return shape.Format.Basis != Basis.Haar ? new(shape.Bands, SplinePage.Read(ref page, planes, shape.Transform.PageSide))
             : page.TryTake(PageKind.Samples) ? SamplePage.Read(ref page, shape.Bands, planes)
-            : new PixelPlanes(shape.Bands, HaarPageReader.ReadOffsets(ref page, planes));
+            : new PixelPlanes(shape.Bands, ReadDetails(ref page, shape.Bands, planes, null));
     }
 
     /// <summary>The tile as its page has it, or null if the page holds differences from a parent.</summary>
@@ -56,6 +57,12 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
         return image.Pages.Read(slot.Primary, (ref page) => self.HaarTile(ref page, above));
     }
 
+    /// <summary>The tile, if a parent is given; else the offsets from it.</summary>
+    private static Plane[] ReadDetails(ref ByteReader page, int bands, PagePlanes planes, Plane[]? parent) =>
+        page.TryTake(PageKind.Lossy) ? LossyPage.Read(ref page, bands, planes, parent)
+        : parent is null ? HaarPageReader.ReadOffsets(ref page, planes)
+        : HaarPageReader.ReadTile(ref page, planes, parent);
+
     private static Plane Offsets(Plane tile, Plane parent)
     {
         if (tile.IsConstant)
@@ -78,8 +85,8 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
         }
 
         return pending.IsNothing && above.Planes.Length <= planes.Count
-            ? new PixelPlanes(Format.Bands, HaarPageReader.ReadTile(ref page, planes, above.Planes.Widened(planes.Count)))
-            : Synthesize(above, HaarPageReader.ReadOffsets(ref page, planes));
+            ? new PixelPlanes(Format.Bands, ReadDetails(ref page, Format.Bands, planes, above.Planes.Widened(planes.Count)))
+            : Synthesize(above, ReadDetails(ref page, Format.Bands, planes, null));
     }
 
     /// <summary>The samples' details are what they add to the parent that they had when they were written.</summary>

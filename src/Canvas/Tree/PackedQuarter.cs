@@ -20,11 +20,16 @@ internal static class PackedQuarter
         UnsignedShorts,
         Shorts,
         Ints,
+
+        /// <summary>Doubles that are whole sixteenths, as a lossy image's are.</summary>
+        ShortSixteenths,
+        IntSixteenths,
     }
 
     public static bool CanHold(Node parent) =>
         parent is { Pending.IsNothing: true, IsComputed: false, Pixels.Samples: null, Tag.HasChildren: true }
-        && Array.TrueForAll(parent.Tile, plane => plane.IsConstant || (plane.IsWhole && plane.Width == PixelRect.TileSize));
+        && Array.TrueForAll(parent.Tile, plane =>
+            plane.IsConstant || (plane.Width == PixelRect.TileSize && (plane.IsWhole || AreSixteenths(plane))));
 
     public static byte[] Pack(Plane[] quarter)
     {
@@ -40,6 +45,8 @@ internal static class PackedQuarter
                 case Form.Bytes: Narrow(plane.As<short>(Length), Advance(writer, Length)); break;
                 case Form.UnsignedShorts: Narrow(plane.As<int>(Length), Advance(writer, 2 * Length)); break;
                 case Form.Shorts: writer.Raw(MemoryMarshal.AsBytes(plane.As<short>(Length).AsSpan())); break;
+                case Form.ShortSixteenths: Count<short>(plane, writer); break;
+                case Form.IntSixteenths: Count<int>(plane, writer); break;
                 default: writer.Raw(MemoryMarshal.AsBytes(plane.As<int>(Length).AsSpan())); break;
             }
         }
@@ -60,6 +67,8 @@ internal static class PackedQuarter
                 Form.Bytes => WidenBytes(reader.Raw(Length)),
                 Form.UnsignedShorts => WidenShorts(reader.Raw(2 * Length)),
                 Form.Shorts => Copy<short>(reader.Raw(2 * Length)),
+                Form.ShortSixteenths => FromSixteenths<short>(reader.Raw(2 * Length)),
+                Form.IntSixteenths => FromSixteenths<int>(reader.Raw(4 * Length)),
                 _ => Copy<int>(reader.Raw(4 * Length)),
             };
         }
@@ -69,9 +78,38 @@ internal static class PackedQuarter
 
     private static Form FormOf(Plane plane) =>
         plane.IsConstant ? Form.Constant
+        : !plane.IsWhole ? (plane.Magnitude() <= Plane.ShortMax ? Form.ShortSixteenths : Form.IntSixteenths)
         : plane.FitsShort ? (plane.Range() is ( >= 0, <= byte.MaxValue) ? Form.Bytes : Form.Shorts)
         : plane.Range() is ( >= 0, <= ushort.MaxValue) ? Form.UnsignedShorts
         : Form.Ints;
+
+    private static bool AreSixteenths(Plane plane)
+    {
+        foreach (var next in MemoryMarshal.Cast<double, Vector<double>>(plane.As<double>(plane.Length).AsSpan()))
+        {
+            if (Vector.Floor(next * 16) != next * 16 || Vector.GreaterThanAny(Vector.Abs(next), new Vector<double>(1 << 26)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private static unsafe void Count<T>(Plane plane, ByteWriter writer) where T : unmanaged, INumber<T>
+    {
+        using var sixteenths = new Scratch<double>(Length);
+        Numbers.MultiplyAdd(plane.As<double>(Length), [16], [0], sixteenths.Span);
+        Numbers.Convert<double, T>(sixteenths.Span, MemoryMarshal.Cast<byte, T>(Advance(writer, sizeof(T) * Length)));
+    }
+
+    private static Plane FromSixteenths<T>(ReadOnlySpan<byte> packed) where T : unmanaged, INumber<T>
+    {
+        double[] samples = Plane.Allocate<double>(Length);
+        Numbers.Convert<T, double>(MemoryMarshal.Cast<byte, T>(packed), samples);
+        Numbers.MultiplyAdd(samples, [1.0 / 16], [0], samples);
+        return new Plane(samples, Side);
+    }
 
     private static Span<byte> Advance(ByteWriter writer, int bytes)
     {

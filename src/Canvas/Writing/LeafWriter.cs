@@ -33,7 +33,8 @@ internal sealed class LeafWriter(WriteContext context, GroundWriter ground, Coat
 
         var stamp = WithLiveInk(coat.StampOver(address.Level, address.Pixels), address);
         var older = stamp.Map.HidesDetail ? [] : node.Coats;
-        var written = ground.Stamp(address, stamp, older.Select(old => (old.StampOver(address.Level, address.Pixels), old.Clip)));
+        var taken = older.Select(old => (old.StampOver(address.Level, address.Pixels), old.Clip));
+        var written = ground.Stamp(address, stamp, taken, isPicture: coat.Effect is PictureEffect);
         coats.Clear(address);
         Plane.Recycle(foreground.HasFreshPlanes ? stamp.Fill : []);
         return new WrittenNode(written, null);

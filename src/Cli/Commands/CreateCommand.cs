@@ -17,6 +17,8 @@ internal sealed class CreateCommand : Command
             (request, value) => request with { Type = SampleTypes.Parse(value.Text) });
         flags.Add("--basis", "haar|linear|quadratic|cubic", "The wavelet basis. Default: haar.",
             (request, value) => request with { Basis = value.Choice<Basis>() });
+        flags.Add("--quality", "1..100", "Store the files that are added with loss, on about JPEG's scale. Default: no loss.",
+            (request, value) => request with { Quality = value.Integer() });
         flags.Add("--kind", string.Join('|', ImageKinds.Names), "What its samples are. Default: photo.",
             (request, value) => request with { Kind = value.Choice<ImageKind>() });
         SetAction(parsed =>

@@ -37,6 +37,7 @@ internal sealed class InfoCommand : Command
         Console.WriteLine($"bands    {format.Bands} of {format.Type.Name()}, and coverage");
         PrintBands(image);
         Console.WriteLine($"basis    {format.Basis.ToString().ToLowerInvariant()}");
+        Console.WriteLine($"quality  {(format.Quality is { } quality ? $"{quality}, lossy" : "lossless")}");
         Console.WriteLine($"levels   detail down to {image.FinestLevel}; a tile's size at {image.OverviewLevel}");
         Console.WriteLine($"stored   {Values.FormatSize(image.StoredBytes)}, all versions from {image.OldestVersion} on");
         if (image.GeoTransform is [var x, var width, _, var y, _, var height])

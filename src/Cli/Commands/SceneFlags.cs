@@ -31,6 +31,8 @@ internal sealed class SceneFlags
             options => options with { Stack = true });
         flags.Add("--basis", "haar|linear|quadratic|cubic", "The wavelet basis of a new image. Default: haar.",
             (options, value) => options with { Basis = value.Choice<Basis>() });
+        flags.Add("--quality", "1..100", "Store a new 8- or 16-bit image with loss, on about JPEG's scale. Default: no loss.",
+            (options, value) => options with { Quality = value.Integer() });
         flags.Add("--crs", "CRS", "The coordinate system of a new image, and of files that name none, such as EPSG:3857.",
             (options, value) => options with { Crs = value.Text });
         flags.Add("--kind", "photo|measurements|imagery|classes", "What a new image's samples are. Default: by the files.",

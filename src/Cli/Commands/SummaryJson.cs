@@ -59,6 +59,7 @@ internal static class SummaryJson
         json.WriteNumber("bands", image.Format.Bands);
         json.WriteString("type", image.Format.Type.Name());
         json.WriteString("basis", image.Format.Basis.ToString().ToLowerInvariant());
+        Write(json, "quality", image.Format.Quality);
         json.WriteNumber("finestLevel", image.FinestLevel);
         json.WriteNumber("overviewLevel", image.OverviewLevel);
         json.WriteNumber("storedBytes", image.StoredBytes);

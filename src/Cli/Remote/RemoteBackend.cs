@@ -8,6 +8,7 @@ using TileEngine.GrpcApi;
 using TileEngine.GrpcApi.Mapping;
 using TileEngine.Imaging;
 using TileEngine.Imaging.Composites;
+using TileEngine.Imaging.Copies;
 using TileEngine.Imaging.Edits;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
@@ -135,6 +136,9 @@ internal sealed class RemoteBackend : IBackend
         return Run(new() { Composite = request with { Inputs = scenes.Inputs } }, context, scenes.Upload)
             .Composite.ToResult(request.Image);
     });
+
+    public CopyResult Copy(CopyRequest request, JobContext context) =>
+        Call(() => Run(new() { Copy = request }, context).Copy.ToResult(request.Image));
 
     public ExportResult Export(ExportRequest request, JobContext context) => Call(() =>
     {

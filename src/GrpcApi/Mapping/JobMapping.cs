@@ -1,5 +1,6 @@
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
+using TileEngine.Imaging.Copies;
 using TileEngine.Worker.Jobs;
 
 namespace TileEngine.GrpcApi.Mapping;
@@ -11,7 +12,8 @@ internal static class JobMapping
     {
         if (message.SpecCase == V1.SubmitJobRequest.SpecOneofCase.None)
         {
-            throw TileEngineException.Invalid("a job is an ingest, a mosaic, a composite, an export, a compact or a verify");
+            throw TileEngineException.Invalid(
+                "a job is an ingest, a mosaic, a composite, a copy, an export, a compact or a verify");
         }
 
         return new()
@@ -20,6 +22,7 @@ internal static class JobMapping
             Ingest = message.Ingest?.ToRequest(),
             Mosaic = message.Mosaic?.ToRequest(),
             Composite = message.Composite?.ToRequest(),
+            Copy = message.Copy is { } copy ? ByName.ToRecord<CopyRequest>(copy) : null,
             Export = message.Export?.ToRequest(),
             Compact = message.Compact?.ToRequest(),
             Verify = message.Verify is { } verify ? ByName.ToRecord<VerifyRequest>(verify) : null,
@@ -49,6 +52,7 @@ internal static class JobMapping
         { Ingest: { } ingest } => new() { Ingest = ingest.ToMessage() },
         { Mosaic: { } mosaic } => new() { Mosaic = mosaic.ToMessage() },
         { Composite: { } composite } => new() { Composite = composite.ToMessage() },
+        { Copy: { } copy } => new() { Copy = ByName.ToMessage<V1.CopySpec>(copy) },
         { Export: { } export } => new() { Export = export.ToMessage() },
         { Compact: { } compact } => new() { Compact = compact.ToMessage() },
         { Verify: { } verify } => new() { Verify = ByName.ToMessage<V1.VerifySpec>(verify) },
@@ -61,6 +65,7 @@ internal static class JobMapping
         { Result.Ingest: { } made } => new() { Ingest = made.ToMessage() },
         { Result.Mosaic: { } made } => new() { Mosaic = made.ToMessage() },
         { Result.Composite: { } made } => new() { Composite = made.ToMessage() },
+        { Result.Copy: { } made } => new() { Copy = made.ToMessage() },
         { Result.Export: { } made } => new() { Export = made.ToMessage() },
         { Result.Compact: { } images } => new() { Compact = new() { Images = { images.Select(UpkeepMapping.ToMessage) } } },
         { Result.Verify: { } images } => new() { Verify = new() { Images = { images.Select(UpkeepMapping.ToMessage) } } },

@@ -13,11 +13,19 @@ internal static class SceneFormat
         var format = existing?.Format ?? new ImageFormat(model.Bands.Count, model.First.Info.Type, options.Basis ?? Basis.Haar)
         {
             IsCategorical = options.Kind == ImageKind.Classes,
+            Quality = options.Quality,
         };
         if (options.Basis is { } basis && basis != format.Basis)
         {
             throw TileEngineException.Invalid(
                 $"the image's basis is {format.Basis.ToString().ToLowerInvariant()}, and cannot be changed");
+        }
+
+        if (options.Quality is { } quality && quality != format.Quality)
+        {
+            (format with { Quality = quality }).Check();
+            string own = format.Quality is null ? "is lossless" : $"has the quality {format.Quality}";
+            throw TileEngineException.Invalid($"the image {own}, which cannot be changed; 'copy --quality' makes another");
         }
 
         bool takesGrey = !format.IsCategorical && (existing is null ? IsColour(model.Bands) : IsColour(existing));

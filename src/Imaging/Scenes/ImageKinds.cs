@@ -50,6 +50,14 @@ internal static class ImageKinds
         return kind;
     }
 
+    public static void CheckQuality(this ImageKind kind, int? quality)
+    {
+        if (quality is not null && kind == ImageKind.Measurements)
+        {
+            throw TileEngineException.Invalid("an image of measurements cannot have a quality, since its values must stay exact");
+        }
+    }
+
     private static ImageKind Default(ImageFormat format, ImageProperties properties)
     {
         if (format.IsCategorical)

@@ -35,6 +35,9 @@ internal sealed record SceneOptions
     /// <summary>The basis of a new image; Haar if null.</summary>
     public Basis? Basis { get; init; }
 
+    /// <summary>Makes a new image lossy; see <see cref="ImageFormat.Quality"/>.</summary>
+    public int? Quality { get; init; }
+
     /// <summary>What a new image's samples are; null takes the default for the files.</summary>
     public ImageKind? Kind { get; init; }
 

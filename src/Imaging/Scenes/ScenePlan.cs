@@ -182,6 +182,7 @@ internal sealed class ScenePlan : IDisposable
         var bands = scenes.ConvertAll(scene => scene.Bands());
         Format = SceneFormat.Of(bands, options, existing);
         Kind = ImageKinds.Resolve(options.Kind, existing, Format, layout.Properties);
+        Kind.CheckQuality(Format.Quality);
         bool isNew = existing?.HasPixels != true;
         var bandPlan = new BandPlan(bands, Format, layout.Properties, !isNew, context.Warn);
         var opened = bands.SelectMany(scene => scene.Files).ToList();

@@ -2,6 +2,7 @@ using TileEngine.Canvas;
 using TileEngine.Formats.Reading;
 using TileEngine.Formats.Reading.Files;
 using TileEngine.Imaging.Composites;
+using TileEngine.Imaging.Copies;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
@@ -91,6 +92,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         { Ingest: { } ingest } => new() { Ingest = IngestJob.Run(store, ingest, context, checkpointPath: checkpointPath) },
         { Mosaic: { } mosaic } => new() { Mosaic = MosaicJob.Run(store, mosaic, context) },
         { Composite: { } composite } => new() { Composite = CompositeJob.Run(store, composite, context) },
+        { Copy: { } copy } => new() { Copy = CopyJob.Run(store, copy, context) },
         { Export: { } export } => new() { Export = ExportJob.Run(store, export, context) },
         { Compact: { } compact } => new() { Compact = store.Compact(compact.Image, compact.ToOptions().For(context)) },
         { Verify: { } verify } => new() { Verify = store.Verify(verify.Image, new UpkeepOptions().For(context)) },
@@ -144,6 +146,7 @@ internal class JobRunner(ImageStore store, JobPaths paths)
         {
             Composite = composite with { Inputs = Resolve(composite.Inputs), RequestId = job.CommitId },
         },
+        { Copy: { } copy } => spec with { Copy = copy with { RequestId = job.CommitId } },
         { Export: { } export } => spec with { Export = export with { Output = paths.Output(export.Output, job.Id) } },
         _ => spec,
     };

@@ -1,5 +1,6 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging.Composites;
+using TileEngine.Imaging.Copies;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
@@ -23,6 +24,8 @@ internal sealed record JobSpec
 
     public CompositeRequest? Composite { get; init; }
 
+    public CopyRequest? Copy { get; init; }
+
     public bool KeepUploads { get; init; }
 
     public string Kind => this switch
@@ -30,13 +33,14 @@ internal sealed record JobSpec
         { Ingest: not null } => "ingest",
         { Mosaic: not null } => "mosaic",
         { Composite: not null } => "composite",
+        { Copy: not null } => "copy",
         { Export: not null } => "export",
         { Compact: not null } => "compact",
         _ => "verify",
     };
 
     public string Image =>
-        Ingest?.Image ?? Mosaic?.Image ?? Composite?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
+        Ingest?.Image ?? Mosaic?.Image ?? Composite?.Image ?? Copy?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
 
     public IEnumerable<string> Inputs => (Ingest?.Inputs ?? Mosaic?.Inputs ?? Composite?.Inputs ?? [])
         .Append(Mosaic?.Blending.Mask).Append(Mosaic?.LoadLabels).OfType<string>();
@@ -64,6 +68,8 @@ internal sealed record JobResult
     public MosaicResult? Mosaic { get; init; }
 
     public CompositeResult? Composite { get; init; }
+
+    public CopyResult? Copy { get; init; }
 
     public ExportResult? Export { get; init; }
 

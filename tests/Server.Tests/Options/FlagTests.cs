@@ -15,6 +15,7 @@ public sealed class FlagTests
     {
         ["paint"] = ["--rect 1,2,3,4", "--stroke 1,2 --texture a", "--rect 1,2,3,4 --brush a", "--from a", "--image a"],
         ["adjust"] = ["--gain 2", "--gain 2 --stroke 1,2"],
+        ["copy"] = ["--quality 9"],
     };
 
     /// <summary>Set by the server, by an argument, or by a flag that is not part of the step.</summary>
