@@ -87,7 +87,7 @@ public sealed class ImageSnapshot
     internal Guid ImageId => Head.ImageId;
 
     private double? NoData =>
-        double.TryParse(Properties.GetValueOrDefault(NoDataProperty), CultureInfo.InvariantCulture, out double value) ? value : null;
+        double.TryParse(Properties.GetValueOrDefault(NoDataProperty), CultureInfo.InvariantCulture, out var mark) ? mark : null;
 
     /// <summary>The pixels of a level that touch the bounds.</summary>
     public PixelRect BoundsAt(double level) => FractionalLevel.Of(level).Touching(Bounds);

@@ -105,8 +105,8 @@ public sealed class LossyEditTests : IDisposable
         {
             int level = random.Next(0, 4);
             var shape = Shape.Rectangle(new PixelRect(random.Next(300), random.Next(250), 170, 150).Coarser(level));
-            var (op, isSoft) = ((CompositeOp)(round % 4), round is 6 or 9);
-            var paint = new Paint(shape) { Level = level, Op = op, Opacity = round == 4 ? 1 : 0.3, Color = [200, 10, 90], Soft = isSoft };
+            var (op, opacity, isSoft) = ((CompositeOp)(round % 4), round == 4 ? 1 : 0.3, round is 6 or 9);
+            var paint = new Paint(shape) { Level = level, Op = op, Opacity = opacity, Color = [200, 10, 90], Soft = isSoft };
             var gain = new Adjustment { Shape = shape, Level = level, Gain = [1.2], Offset = [-5] };
             Action<ImageEditor> edit = round is 2 or 7 ? editor => editor.Adjust(gain) : editor => editor.Paint(paint);
             using var wanted = test.Store.Edit("twin", "edit", edit).ReadReal(0);

@@ -180,7 +180,8 @@ internal sealed class BandGroup(int bands) : IDisposable
                 double parent = ExactBlocks.Parent(band, firstPlace + i);
                 for (int phase = 0; phase < 4; phase++)
                 {
-                    offsets[(band * RowLength) + (phase * Side) + i] = ExactBlocks.Value(band, (4 * (firstPlace + i)) + phase) - parent;
+                    double value = ExactBlocks.Value(band, (4 * (firstPlace + i)) + phase);
+                    offsets[(band * RowLength) + (phase * Side) + i] = value - parent;
                 }
             }
         }

@@ -2,7 +2,7 @@ using static TileEngine.Canvas.Pages.Lossy.CodeContexts;
 
 namespace TileEngine.Canvas.Pages.Lossy;
 
-/// <summary>Codes the kind of each block of a page, by listing those that break the pattern. A straight edge costs nothing.</summary>
+/// <summary>Codes the kind of each block by listing those that break the pattern, so a straight edge costs nothing.</summary>
 internal static class BlockKinds
 {
     private const int GapOrder = 3;
@@ -47,5 +47,7 @@ internal static class BlockKinds
     }
 
     private static byte Guess(ReadOnlySpan<byte> kinds, int block) =>
-        block >= Side && (block % Side == 0 || kinds[block - 1] == kinds[block - Side - 1]) ? kinds[block - Side] : kinds[block - 1];
+        block >= Side && (block % Side == 0 || kinds[block - 1] == kinds[block - Side - 1])
+            ? kinds[block - Side]
+            : kinds[block - 1];
 }

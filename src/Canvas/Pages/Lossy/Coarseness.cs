@@ -22,9 +22,10 @@ internal sealed record Coarseness(double[] Steps, int Height)
     }
 
     /// <summary>For the parent of some tiles; null if none of them has new pixels.</summary>
-    public static Coarseness? Above(IEnumerable<Coarseness?> children) => children.OfType<Coarseness>().ToList() is [var first, ..] all
-        ? new([.. first.Steps.Select((_, group) => all.Min(child => child.Steps[group]))], first.Height + 1)
-        : null;
+    public static Coarseness? Above(IEnumerable<Coarseness?> children) =>
+        children.OfType<Coarseness>().ToList() is [var first, ..] all
+            ? new([.. first.Steps.Select((_, group) => all.Min(child => child.Steps[group]))], first.Height + 1)
+            : null;
 
     /// <summary>
     /// Halving the step on each level would give the least error for the bytes. It falls faster, because the eye finds large
@@ -62,7 +63,8 @@ internal sealed record Coarseness(double[] Steps, int Height)
         }
 
         samples.Sort();
-        double dark = samples[samples.Count / 20], middle = samples[samples.Count / 2], bright = samples[^(1 + (samples.Count / 20))];
+        int outliers = samples.Count / 20;
+        double dark = samples[outliers], middle = samples[samples.Count / 2], bright = samples[^(1 + outliers)];
 
         // The lesser side counts, so that neither a cloud nor a lake coarsens the land beside it.
         double range = Math.Max(4 * Math.Min(middle - dark, bright - middle), Math.Abs(middle) / 4);

@@ -95,7 +95,8 @@ internal readonly struct CodeContexts : IDisposable
     private static Vector<short> At(ref short row, int x) => Vector.LoadUnsafe(ref Unsafe.Add(ref row, x));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<short> Around(ref short row, int x) => At(ref row, x - Side) + (At(ref row, x) << 1) + At(ref row, x + Side);
+    private static Vector<short> Around(ref short row, int x) =>
+        At(ref row, x - Side) + (At(ref row, x) << 1) + At(ref row, x + Side);
 
     /// <summary>Half octaves: a single's exponent, and the first bit after it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -67,7 +67,7 @@ internal static class CodeWriter
         }
     }
 
-    /// <summary>Lists the runs that must be coded, and writes how many empty quiet runs lie before each other quiet run.</summary>
+    /// <summary>Lists the runs that must be coded, and writes which of the quiet ones are among them.</summary>
     private static int FindRuns(BitChannel bits, Span<byte> contexts, Span<byte> symbols, Span<int> starts)
     {
         int count = 0, skipped = 0;
@@ -158,7 +158,7 @@ internal static class CodeWriter
         }
     }
 
-    /// <summary>ANS is last in, first out, so this goes backwards. Four states take turns, which lets their steps overlap.</summary>
+    /// <summary>ANS is last in, first out, so this goes backwards. Four states take turns, so their steps overlap.</summary>
     private static unsafe void Encode(ByteWriter streams, Span<byte> tables, Span<byte> symbols, ReadOnlySpan<int> runs)
     {
         using var buffer = new Scratch<byte>(StreamBytesMax);
@@ -173,10 +173,10 @@ internal static class CodeWriter
             {
                 for (nint first = runs[run], i = first + Run - 4; i >= first; i -= 4)
                 {
-                    d = Put(d, encoding + (allTables[i + 3] * SymbolTables.Symbols) + allSymbols[i + 3], next, ref waiting, ref count);
-                    c = Put(c, encoding + (allTables[i + 2] * SymbolTables.Symbols) + allSymbols[i + 2], next, ref waiting, ref count);
-                    b = Put(b, encoding + (allTables[i + 1] * SymbolTables.Symbols) + allSymbols[i + 1], next, ref waiting, ref count);
-                    a = Put(a, encoding + (allTables[i] * SymbolTables.Symbols) + allSymbols[i], next, ref waiting, ref count);
+                    d = Put(d, encoding + Entry(allTables[i + 3], allSymbols[i + 3]), next, ref waiting, ref count);
+                    c = Put(c, encoding + Entry(allTables[i + 2], allSymbols[i + 2]), next, ref waiting, ref count);
+                    b = Put(b, encoding + Entry(allTables[i + 1], allSymbols[i + 1]), next, ref waiting, ref count);
+                    a = Put(a, encoding + Entry(allTables[i], allSymbols[i]), next, ref waiting, ref count);
                     BinaryPrimitives.WriteUInt64LittleEndian(stream[(end - 8)..], waiting << -count);
                     (end, count) = (end - (count >> 3), count & 7);
                 }
@@ -185,13 +185,17 @@ internal static class CodeWriter
 
         foreach (int state in (ReadOnlySpan<int>)[d, c, b, a])
         {
-            (waiting, count) = ((waiting << SymbolTables.StateBits) | (uint)(state - SymbolTables.States), count + SymbolTables.StateBits);
+            waiting = (waiting << SymbolTables.StateBits) | (uint)(state - SymbolTables.States);
+            count += SymbolTables.StateBits;
         }
 
         // The lowest set bit tells the reader where the stream starts.
         BinaryPrimitives.WriteUInt64LittleEndian(stream[(end - 8)..], ((waiting << 1) | 1) << -(count + 1));
         streams.Block(stream[(end - ((count + 8) >> 3))..]);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nuint Entry(nuint table, nuint symbol) => (table * SymbolTables.Symbols) + symbol;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static unsafe int Put(int state, SymbolTables.Transition* step, ushort* next, ref ulong waiting, ref int count)

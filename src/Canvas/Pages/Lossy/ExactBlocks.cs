@@ -53,7 +53,7 @@ internal sealed class ExactBlocks
 
     public double ParentCoverage(double[] coverage, int place) => IsTop ? 0 : Sum(coverage, place) / 4;
 
-    /// <summary>The mean of a block, premultiplied. Its colour has no more bits than the block's own, to keep its cost down.</summary>
+    /// <summary>A block's mean, premultiplied. Its colour has no more bits than the block's, which keeps it cheap.</summary>
     public double Parent(int band, int place)
     {
         double[] coverage = CoverageOf(band);
@@ -85,7 +85,7 @@ internal sealed class ExactBlocks
     private static double Sum(double[] values, int place) =>
         values[4 * place] + values[(4 * place) + 1] + (values[(4 * place) + 2] + values[(4 * place) + 3]);
 
-    /// <summary>The distinct coverages in order, as the differences of their bit patterns without the zeros that all end in.</summary>
+    /// <summary>The distinct coverages in order, as differences of their bit patterns, less the zeros that all end in.</summary>
     private static long[] ExchangePalette(BitChannel bits, double[] coverage)
     {
         long[] palette = [.. coverage.Select(BitConverter.DoubleToInt64Bits).Distinct().Order()];
@@ -112,7 +112,8 @@ internal sealed class ExactBlocks
             if (palette.Length > 1)
             {
                 // Along an edge, a block is like the one before it.
-                int alike = Neighbour(pixel, 0, -2) is >= 0 and var above ? above : pixel - 4, guess = alike < 0 ? 0 : ranks[alike];
+                int alike = Neighbour(pixel, 0, -2) is >= 0 and var above ? above : pixel - 4;
+                int guess = alike < 0 ? 0 : ranks[alike];
                 int rank = Array.BinarySearch(palette, BitConverter.DoubleToInt64Bits(coverage[pixel]));
                 long error = bits.Signed(rank - guess, BitOperations.Log2((uint)recent / 8));
                 ByteReader.Require(error >= -guess && error < palette.Length - guess, "a coverage is not in its list");
@@ -143,10 +144,10 @@ internal sealed class ExactBlocks
                 }
 
                 // The bands of a picture rise and fall together.
-                int shift = FractionBits - Precisions[precision];
+                int shift = FractionBits - Precisions[precision], order = BitOperations.Log2((ulong)recent[band] >> (shift + 3));
                 long near = Nearby(band, pixel) ?? last[band], guess = (near + errorBefore + (1L << shift >> 1)) >> shift;
-                long error = bits.Signed((Colours[band][pixel] >> shift) - guess, BitOperations.Log2((ulong)recent[band] >> (shift + 3)));
-                ByteReader.Require(Math.Abs((double)guess + error) * (1L << shift) <= ColourMax * Scale, "a colour is out of range");
+                long error = bits.Signed((Colours[band][pixel] >> shift) - guess, order);
+                ByteReader.Require(Math.Abs((double)guess + error) * (1L << shift) <= ColourMax * Scale, "a colour is too large");
                 Colours[band][pixel] = last[band] = (guess + error) << shift;
                 recent[band] += (Math.Abs(error) << shift) - (recent[band] / 8);
                 (errorBefore, isFirst) = (last[band] - near, false);

@@ -8,7 +8,7 @@ namespace TileEngine.Canvas.Pages.Lossy;
 /// What the codes of a block stand for. All is in whole numbers of a binary fraction, so a decoded value is exact, and a page
 /// can be written again around it without moving it.
 /// </summary>
-/// <param name="Steps">For each component, in <see cref="Unit"/>s. Three bands make a brightness and two colour differences.</param>
+/// <param name="Steps">For each component, in <see cref="Unit"/>s. Three bands make a brightness and two hues.</param>
 /// <param name="Gains">For each band, in <see cref="GainUnit"/>s: what edits have multiplied the details by since.</param>
 internal sealed record Grain(int[] Steps, long[] Gains)
 {

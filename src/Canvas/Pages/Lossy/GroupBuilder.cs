@@ -102,7 +102,9 @@ internal sealed class GroupBuilder : IDisposable
 
             bool isEmpty = empty == 4 * shares.Length;
             Centre(block, wanted, isEmpty);
-            kinds[block] = isEmpty ? BandGroup.Empty : mayHaveCodes && heldCount == 4 ? fitter.Fit(block, wanted) : BandGroup.Exact;
+            kinds[block] = isEmpty ? BandGroup.Empty
+                : mayHaveCodes && heldCount == 4 ? fitter.Fit(block, wanted)
+                : BandGroup.Exact;
             heldParents[block] |= isEmpty ? (short)0 : (short)1;
         }
     }
@@ -134,7 +136,8 @@ internal sealed class GroupBuilder : IDisposable
             for (int band = 0; band < colours.Length; band++)
             {
                 double share = exact.CoverageOf(band)[entry];
-                double colour = share > 0 ? Math.Clamp(values[band][pixel] / share, -ExactBlocks.ColourMax, ExactBlocks.ColourMax) : 0;
+                double colour = share > 0 ? values[band][pixel] / share : 0;
+                colour = Math.Clamp(colour, -ExactBlocks.ColourMax, ExactBlocks.ColourMax);
                 bool isNew = share == 1 && isHeld[pixel] == 0;
                 exact.Colours[band][entry] = Rounded(colour, isNew ? newBits : ExactBlocks.FractionBits);
                 if (!isNew && Math.Abs((colour * ExactBlocks.Scale) - exact.Colours[band][entry]) > 1e-3)
@@ -157,7 +160,8 @@ internal sealed class GroupBuilder : IDisposable
             }
         }
 
-        static long Rounded(double colour, int bits) => (long)Math.Round(colour * (1 << bits)) << (ExactBlocks.FractionBits - bits);
+        static long Rounded(double colour, int bits) =>
+            (long)Math.Round(colour * (1 << bits)) << (ExactBlocks.FractionBits - bits);
     }
 
     private Plane ParentCoverage(double[] exactShares)

@@ -23,7 +23,11 @@ internal sealed record Leeway(Plane Held, Coarseness? Coarseness)
             held = PlaneMath.Combine(held, scale.Times(before.Planes[^1]), (known, shown) => shown != 0 ? 1 : known);
         }
 
-        held = held.IsZero || hasChildren ? held : held.Times(Plane.One.Minus(Collage.Differences(before, after, PixelRect.OfTile(0, 0))));
+        if (!held.IsZero && !hasChildren)
+        {
+            held = held.Times(Plane.One.Minus(Collage.Differences(before, after, PixelRect.OfTile(0, 0))));
+        }
+
         return new Leeway(held.Simplified(), Coarseness.Of(format, after.Planes));
     }
 

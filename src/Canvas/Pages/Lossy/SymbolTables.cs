@@ -26,7 +26,7 @@ internal static class SymbolTables
         }
     }
 
-    /// <summary>By table and state: the number of bits to read, the symbol shifted by 8, and the next state's base by 16.</summary>
+    /// <summary>By table and state: how many bits to read, the symbol shifted by 8, and the next state's base by 16.</summary>
     public static uint[] Decoding { get; } = new uint[Count * States];
 
     /// <summary>By table and symbol. A symbol past the limit has the escape's entry.</summary>
