@@ -146,7 +146,7 @@ public sealed class ImageEditor
     public void Adjust(Adjustment adjustment) =>
         Step(() => Foregrounds.For(adjustment, Shape, job.Cancellation), $"the {adjustment.Shape}");
 
-    /// <summary>Gives a new image another's bounds, properties and pixels, each part on the level that holds its detail.</summary>
+    /// <summary>Gives a new image another's bounds, properties and pixels, each part on the level of its own detail.</summary>
     internal void CopyAll(ImageSnapshot source)
     {
         Include(source.Bounds);

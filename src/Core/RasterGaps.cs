@@ -18,7 +18,7 @@ internal static class RasterGaps
         }
     }
 
-    /// <summary>Moves the covered samples that equal a whole nodata value by one, so that no reader takes them for gaps.</summary>
+    /// <summary>Moves covered integers that equal the nodata value by one, so that no reader takes them for gaps.</summary>
     public static void AvoidNoData(this Raster pixels, double? noData)
     {
         if (!pixels.Type.IsFloat() && pixels.Type.MarkerFor(noData) is { } marker)

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using TileEngine.Canvas.Pages.Lossy;
 using TileEngine.Storage;
 
@@ -63,7 +64,7 @@ public sealed class LossyCodecTests
 
     [Fact]
     public void The_tables_are_those_of_the_format() => Assert.Equal(
-        5837852974476590771UL, System.IO.Hashing.XxHash3.HashToUInt64([.. SymbolTables.Decoding.SelectMany(BitConverter.GetBytes)]));
+        5837852974476590771UL, XxHash3.HashToUInt64([.. SymbolTables.Decoding.SelectMany(BitConverter.GetBytes)]));
 
     private static int Laplacian(Random random, double spread) =>
         (int)Math.Round(spread * Math.Log(1 - random.NextDouble()) * ((2 * random.Next(2)) - 1));

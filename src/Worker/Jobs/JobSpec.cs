@@ -39,8 +39,8 @@ internal sealed record JobSpec
         _ => "verify",
     };
 
-    public string Image =>
-        Ingest?.Image ?? Mosaic?.Image ?? Composite?.Image ?? Copy?.Image ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
+    public string Image => Ingest?.Image ?? Mosaic?.Image ?? Composite?.Image ?? Copy?.Image
+        ?? Export?.Image ?? Compact?.Image ?? Verify?.Image ?? "";
 
     public IEnumerable<string> Inputs => (Ingest?.Inputs ?? Mosaic?.Inputs ?? Composite?.Inputs ?? [])
         .Append(Mosaic?.Blending.Mask).Append(Mosaic?.LoadLabels).OfType<string>();
