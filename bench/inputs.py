@@ -32,6 +32,9 @@ class Inputs:
     def layers(self) -> list[Path]:
         return sorted(self.ensure("layers", write_layers).glob("*.tif"))
 
+    def photos(self) -> list[Path]:
+        return sorted(self.ensure("photos", lambda folder: write_big(folder / "noise.tif", DEFLATE, 1024)).iterdir())
+
     def grid(self, across: int) -> list[Path]:
         """The top left corner of a square of 18 x 18 scenes, row by row."""
         folder = self.ensure("grid", write_grid)
