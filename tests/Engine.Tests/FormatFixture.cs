@@ -61,6 +61,15 @@ internal static class FormatFixture
             editor.Paint(new Paint(Rect(2, 0, 9, 2)) { Level = 2, Color = [80] });
         });
 
+        // The second scene leaves the first one's codes with a gain, and exact blocks where the two meet.
+        store.Create("lossy", 70, 40, new ImageFormat { Quality = 70 });
+        store.Edit("lossy", "scenes", editor =>
+        {
+            editor.Composite(new RasterSource(photo));
+            editor.Adjust(new Adjustment { Gain = [0.9] });
+            editor.Composite(new RasterSource(speck, 21, 11));
+        });
+
         store.Create("deleted", 5, 5);
         store.Delete("deleted");
     }

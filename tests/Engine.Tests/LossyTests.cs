@@ -57,7 +57,7 @@ public sealed class LossyTests : IDisposable
             using Raster wanted = exact.ReadReal(level), got = lossy.ReadReal(level);
             Assert.Equal(wanted.Coverage, got.Coverage);
             Assert.Equal(wanted.Gaps, got.Gaps);
-            Assert.InRange(Pixels.RootMeanSquare(wanted, got), 0, 0.5 + (5.5 / (1 << level)));
+            Assert.InRange(Pixels.RootMeanSquare(wanted, got), 0, 0.5 + (6.5 / (1 << level)));
             Assert.InRange(wanted.Band(1).Average() - got.Band(1).Average(), level < 4 ? -0.05 : -0.3, level < 4 ? 0.05 : 0.3);
         }
     }

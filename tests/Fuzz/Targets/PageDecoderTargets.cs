@@ -47,7 +47,7 @@ internal abstract class PageBytesTarget(bool isLossy) : IFuzzTarget
         {
             _ = role switch
             {
-                Role.Coats => CoatPage.Read(ref page, shape.Format),
+                Role.Coats => CoatPage.Read(ref page, bytes => CoatPage.Decode(bytes, shape.Format)),
                 Role.Pending => PendingPage.Read(ref page, shape.Bands, shape.Transform.PageSide),
                 _ => (object)NodeDecoder.Check(ref page, shape),
             };

@@ -75,48 +75,79 @@ internal sealed class GroupBuilder : IDisposable
     {
         var fitter = new CodeFitter(old, Group);
         var kinds = Group.Kinds;
-        var codes = Group.Codes;
         Span<double> wanted = stackalloc double[4 * colours.Length];
         for (int block = 0; block < Square; block++)
         {
-            int corner = PixelOf(block, 0), opaque = 0, empty = 0, heldCount = 0;
+            int empty = CountEmpty(block);
+            if (empty > 0)
+            {
+                Clear(block, empty);
+                block += empty - 1;
+                continue;
+            }
+
+            int corner = PixelOf(block, 0), heldCount = 0;
+            bool mayHaveCodes = !isTop;
             foreach (int pixel in (ReadOnlySpan<int>)[corner, corner + 1, corner + (2 * Side), corner + (2 * Side) + 1])
             {
                 heldCount += isHeld[pixel] != 0 ? 1 : 0;
                 foreach (var share in shares)
                 {
-                    (opaque, empty) = (opaque + (share[pixel] >= 1 ? 1 : 0), empty + (share[pixel] > 0 ? 0 : 1));
+                    mayHaveCodes &= share[pixel] >= 1;
                 }
             }
 
-            bool mayHaveCodes = opaque == 4 * shares.Length && !isTop;
-            if (mayHaveCodes && heldCount == 0)
+            if (!mayHaveCodes || heldCount > 0)
             {
-                continue;
+                Clear(block, 1);
+                Centre(block, wanted);
+                kinds[block] = mayHaveCodes && heldCount == 4 ? fitter.Fit(block, wanted) : BandGroup.Exact;
+                heldParents[block] = 1;
             }
+        }
+    }
 
-            for (int at = block; at < codes.Length; at += Square)
+    /// <summary>How many blocks in a row, from this one on, nothing covers.</summary>
+    private int CountEmpty(int first)
+    {
+        for (int block = first; block < Square; block++)
+        {
+            int upper = PixelOf(block, 0), lower = upper + (2 * Side);
+            foreach (var share in shares)
             {
-                codes[at] = 0;
+                if (share[upper] > 0 || share[upper + 1] > 0 || share[lower] > 0 || share[lower + 1] > 0)
+                {
+                    return block - first;
+                }
             }
+        }
 
-            bool isEmpty = empty == 4 * shares.Length;
-            Centre(block, wanted, isEmpty);
-            kinds[block] = isEmpty ? BandGroup.Empty
-                : mayHaveCodes && heldCount == 4 ? fitter.Fit(block, wanted)
-                : BandGroup.Exact;
-            heldParents[block] |= isEmpty ? (short)0 : (short)1;
+        return Square - first;
+    }
+
+    private void Clear(int block, int count)
+    {
+        Group.Kinds.Slice(block, count).Fill(BandGroup.Empty);
+        for (int band = 0; band < parents.Length; band++)
+        {
+            parents[band].AsSpan(block, count).Clear();
+        }
+
+        var codes = Group.Codes;
+        for (int at = block; at < codes.Length; at += Square)
+        {
+            codes.Slice(at, count).Clear();
         }
     }
 
     /// <summary>Makes a block's means its parents, and finds its pixels' offsets from them.</summary>
-    private void Centre(int block, Span<double> offsets, bool isEmpty)
+    private void Centre(int block, Span<double> offsets)
     {
         for (int band = 0, corner = PixelOf(block, 0); band < values.Length; band++)
         {
             double a = values[band][corner], b = values[band][corner + 1];
             double c = values[band][corner + (2 * Side)], d = values[band][corner + (2 * Side) + 1], mean = (a + b + (c + d)) / 4;
-            parents[band][block] = isEmpty ? 0 : Math.Round(mean * ExactBlocks.Scale) / ExactBlocks.Scale;
+            parents[band][block] = Math.Round(mean * ExactBlocks.Scale) / ExactBlocks.Scale;
             (offsets[4 * band], offsets[(4 * band) + 1]) = (a - mean, b - mean);
             (offsets[(4 * band) + 2], offsets[(4 * band) + 3]) = (c - mean, d - mean);
         }
