@@ -125,9 +125,10 @@ internal sealed class GroupBuilder : IDisposable
         return Square - first;
     }
 
+    /// <summary>Makes blocks empty.</summary>
     private void Clear(int block, int count)
     {
-        Group.Kinds.Slice(block, count).Fill(BandGroup.Empty);
+        Group.Kinds.Slice(block, count).Clear();
         for (int band = 0; band < parents.Length; band++)
         {
             parents[band].AsSpan(block, count).Clear();
