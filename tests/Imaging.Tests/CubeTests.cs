@@ -4,6 +4,7 @@ using TileEngine.Formats.Reading;
 using TileEngine.Formats.Writing;
 using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Scenes;
+using TileEngine.Imaging.Spheres;
 
 namespace TileEngine.Imaging.Tests;
 
@@ -67,6 +68,18 @@ public sealed class CubeTests : IDisposable
         Assert.False(Directory.Exists(bench.Folder["cube"]));
         File.WriteAllText(Path.Combine(Directory.CreateDirectory(bench.Folder["cube"]).FullName, "notes.txt"), "mine");
         Assert.Equal(FailureKind.AlreadyExists, Assert.Throws<TileEngineException>(() => Export()).Kind);
+    }
+
+    [Fact]
+    public void The_vector_arctangent_is_the_scalar_one()
+    {
+        var random = new Random(1);
+        double Next() => random.Next(8) == 0 ? random.Next(-1, 2) : Math.ScaleB(random.NextDouble() - 0.5, random.Next(-9, 3));
+        for (int i = 0; i < 20_000; i++)
+        {
+            var (y, x) = (Next(), Next());
+            Assert.Equal(Math.Atan2(y, x), Angles.Atan2(new(y), new(x))[0], 4e-15);
+        }
     }
 
     public void Dispose() => bench.Dispose();

@@ -1,7 +1,7 @@
 using TileEngine.Canvas;
+using TileEngine.Formats.Colour;
 using TileEngine.Formats.Writing;
 using TileEngine.Imaging.Rendering;
-using TileEngine.Imaging.Scenes;
 using TileEngine.Imaging.Spheres;
 
 namespace TileEngine.Imaging.Export;
@@ -26,9 +26,7 @@ internal static class CubeFolder
 
         var style = new DisplayStyle(image, request.Display, request.Expression);
         var format = request.TileFormat ?? cube.UsualFormat;
-        byte[]? profile = request is { Display: null, Expression: null } && style.Bands == image.Format.Bands
-            ? ImageProperties.Read(image.Properties).IccProfile
-            : null;
+        var colours = PictureColours.OfTiles(style.Profile, format);
         using var pending = new PendingOutput(folder);
         levels.ForEach(level => Directory.CreateDirectory(Path.Combine(pending.Temporary, $"{level}")));
         long done = 0, bytes = 0;
@@ -41,7 +39,7 @@ internal static class CubeFolder
         {
             var source = cube.Source(tile, style, settings, request.Resampling);
             using var pixels = source.Read(source.Area);
-            byte[] file = ImageEncoder.Encode(pixels, format, request.Quality, profile);
+            byte[] file = ImageEncoder.Encode(colours.Applied(pixels), format, request.Quality, colours.Profile);
             File.WriteAllBytes(Path.Combine(pending.Temporary, $"{tile.Level}", $"{tile.Name}.{format.Extension()}"), file);
             Interlocked.Add(ref bytes, file.Length);
             context.Report(new JobProgress("writing", Interlocked.Increment(ref done) / total));

@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace TileEngine.Imaging.Spheres;
 
 /// <summary>A face of the cube around the viewer, as Pannellum has it: the front looks at the middle of the image.</summary>
@@ -17,18 +21,33 @@ internal sealed record CubeFace(char Letter, Direction Centre, Direction Across,
         new('d', new(0, -1, 0), new(1, 0, 0), new(0, 0, -1)),
     ];
 
-    /// <summary>Where a point of the face, from -1 to 1 each way, lies on an equirectangular image, from 0 to 1.</summary>
-    public (double X, double Y) ToSphere(double across, double down)
+    /// <summary>Moves points of the face, from -1 to 1 each way, onto an equirectangular image, from 0 to 1.</summary>
+    public void ToSphere(Span<double> x, Span<double> y)
     {
-        double right = Centre.Right + (across * Across.Right) + (down * Down.Right);
-        double up = Centre.Up + (across * Across.Up) + (down * Down.Up);
-        double ahead = Centre.Ahead + (across * Across.Ahead) + (down * Down.Ahead);
-        double level = Math.Sqrt((right * right) + (ahead * ahead));
-        return (0.5 + (Math.Atan2(right, ahead) / Math.Tau), 0.5 - (Math.Atan(up / level) / Math.PI));
+        ToSphere(MemoryMarshal.Cast<double, Vector<double>>(x), MemoryMarshal.Cast<double, Vector<double>>(y));
+        for (int i = x.Length - (x.Length % Vector<double>.Count); i < x.Length; i++)
+        {
+            Vector<double> across = new(x[i]), down = new(y[i]);
+            ToSphere(new Span<Vector<double>>(ref across), new Span<Vector<double>>(ref down));
+            (x[i], y[i]) = (across[0], down[0]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ToSphere(Span<Vector<double>> x, Span<Vector<double>> y)
+    {
+        for (int i = 0; i < x.Length; i++)
+        {
+            var right = new Vector<double>(Centre.Right) + (x[i] * Across.Right) + (y[i] * Down.Right);
+            var up = new Vector<double>(Centre.Up) + (x[i] * Across.Up) + (y[i] * Down.Up);
+            var ahead = new Vector<double>(Centre.Ahead) + (x[i] * Across.Ahead) + (y[i] * Down.Ahead);
+            x[i] = new Vector<double>(0.5) + (Angles.Atan2(right, ahead) * (1 / Math.Tau));
+            y[i] = Angles.Atan2(Vector.SquareRoot((right * right) + (ahead * ahead)), up) * (1 / Math.PI);
+        }
     }
 }
 
-internal readonly record struct Direction(int Right, int Up, int Ahead);
+internal readonly record struct Direction(double Right, double Up, double Ahead);
 
 /// <summary>The cube's level 1 has one tile on each face, and each further level has twice as many across and down.</summary>
 internal readonly record struct CubeTile(int Level, CubeFace Face, long X, long Y)

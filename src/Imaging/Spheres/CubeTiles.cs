@@ -72,6 +72,9 @@ internal sealed class CubeTiles
     {
         var (bounds, level) = (Image.Bounds, Math.Max(finestLevel, baseLevel - tile.Level));
         var (scale, step) = (Math.ScaleB(1, -level), Math.ScaleB(4.0 / TileSide, -tile.Level));
+        var toFace = new Affine((tile.X * TileSide * step) - 1, step, 0, (tile.Y * TileSide * step) - 1, 0, step);
+        var toLevel = new Affine(bounds.X, Sphere.Width, 0, Sphere.Y, 0, Sphere.Height).Then(Affine.Scale(scale));
+        double start = (double)(Sphere.X - bounds.X) / Sphere.Width;
         var source = style.Source(level, bounds.Coarser(level), settings);
         source = bounds.Width == Sphere.Width ? source.Wrapped() : source;
         bool mixes = !source.IsCategorical && resampling != Resampling.Nearest && level == baseLevel - tile.Level;
@@ -88,16 +91,16 @@ internal sealed class CubeTiles
 
         void ToSource(Span<double> x, Span<double> y)
         {
-            for (int i = 0; i < x.Length; i++)
-            {
-                var (across, down) = (((tile.X * TileSide) + x[i]) * step, ((tile.Y * TileSide) + y[i]) * step);
-                var (turn, drop) = tile.Face.ToSphere(across - 1, down - 1);
+            toFace.Map(x, y);
+            tile.Face.ToSphere(x, y);
 
-                // A crop may lie across the join, so the turn is counted from the image's own left edge.
-                double column = Sphere.X - bounds.X + (turn * Sphere.Width);
-                x[i] = (bounds.X + column - (Sphere.Width * Math.Floor(column / Sphere.Width))) * scale;
-                y[i] = (Sphere.Y + (drop * Sphere.Height)) * scale;
+            // A crop may lie across the join, so each turn is counted from the image's own left edge.
+            foreach (ref double turn in x)
+            {
+                turn += start - Math.Floor(turn + start);
             }
+
+            toLevel.Map(x, y);
         }
     }
 }
