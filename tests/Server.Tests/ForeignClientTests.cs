@@ -68,10 +68,10 @@ public sealed class ForeignClientTests(SharedServer server) : IDisposable
     public void The_viewer_paints_softly_lightens_darkens_mixes_smooths_and_paints_with_images()
     {
         LongTests.SkipIf(true);
-        using Raster wall = Flat(4096, 3072, 100), ramp = Flat(64, 64, 0);
-        ramp.Write(0, 1, [.. Enumerable.Range(0, 64 * 64).Select(i => 4.0 * (i % 64))]);
+        using Raster wall = Flat(4096, 3072, 100), slope = Flat(64, 64, 0);
+        slope.Write(0, 1, [.. Enumerable.Range(0, 64 * 64).Select(i => 4.0 * (i % 64))]);
         server.Add("wall", wall);
-        server.Add("ramp", ramp);
+        server.Add("slope", slope);
         server.Grpc.Images.CreateImage(new() { Image = "codes", Width = 9, Height = 9, Bands = 1, Kind = V1.ImageKind.Classes });
         Assert.Equal("soft\ntone\nink\nbrush\nclasses\n", Browse("painting.js"));
     }

@@ -1,5 +1,5 @@
 // The viewer's brushes. Strokes are made on a coarse level, and then judged by the samples that the server has.
-// The image "wall" is 4096 x 3072 and 100 throughout. "ramp" is 64 x 64 and rises by 4 in each column. "codes" holds classes.
+// The image "wall" is 4096 x 3072 and 100 throughout. "slope" is 64 x 64 and rises by 4 in each column. "codes" holds classes.
 import assert from 'node:assert/strict';
 
 /** @typedef {import('playwright-core').Page} Page */
@@ -54,7 +54,7 @@ async function ink(page) {
 
 /** @param {Page} page */
 async function brush(page) {
-  await set(page, { fill: 'image', source: 'ramp' });
+  await set(page, { fill: 'image', source: 'slope' });
   /** @type {Record<string, number[]>} */
   const rows = {};
   for (const tiling of ['MIRROR', 'WRAP', 'SYNTHESIS']) {
@@ -62,7 +62,7 @@ async function brush(page) {
     rows[tiling] = await along(page, await stroke(page, 150), LEVEL);
   }
 
-  // The row starts at column 192 of the level, where the fourth copy of the ramp does.
+  // The row starts at column 192 of the level, where the fourth copy of the slope does.
   const assertRow = (/** @type {number[]} */ row, /** @type {(x: number) => number} */ column) =>
     assert.ok(row.every((value, x) => Math.abs(value - 4 * column(x)) <= 1), `${row}`);
   assertRow(rows.MIRROR, (x) => (x < 64 ? 63 - x : x - 64));
