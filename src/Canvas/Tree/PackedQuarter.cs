@@ -45,8 +45,8 @@ internal static class PackedQuarter
                 case Form.Bytes: Narrow(plane.As<short>(Length), Advance(writer, Length)); break;
                 case Form.UnsignedShorts: Narrow(plane.As<int>(Length), Advance(writer, 2 * Length)); break;
                 case Form.Shorts: writer.Raw(MemoryMarshal.AsBytes(plane.As<short>(Length).AsSpan())); break;
-                case Form.ShortSixteenths: Count<short>(plane, writer); break;
-                case Form.IntSixteenths: Count<int>(plane, writer); break;
+                case Form.ShortSixteenths: CountSixteenths<short>(plane, Advance(writer, 2 * Length)); break;
+                case Form.IntSixteenths: CountSixteenths<int>(plane, Advance(writer, 4 * Length)); break;
                 default: writer.Raw(MemoryMarshal.AsBytes(plane.As<int>(Length).AsSpan())); break;
             }
         }
@@ -96,19 +96,38 @@ internal static class PackedQuarter
         return true;
     }
 
-    private static unsafe void Count<T>(Plane plane, ByteWriter writer) where T : unmanaged, INumber<T>
+    private static void CountSixteenths<T>(Plane plane, Span<byte> packed) where T : unmanaged, INumber<T>
     {
-        using var sixteenths = new Scratch<double>(Length);
-        Numbers.MultiplyAdd(plane.As<double>(Length), [16], [0], sixteenths.Span);
-        Numbers.Convert<double, T>(sixteenths.Span, MemoryMarshal.Cast<byte, T>(Advance(writer, sizeof(T) * Length)));
+        Span<double> row = stackalloc double[Side];
+        double[] samples = plane.As<double>(Length);
+        for (int start = 0; start < Length; start += Side)
+        {
+            Scale(samples.AsSpan(start, Side), 16, row);
+            Numbers.Convert<double, T>(row, MemoryMarshal.Cast<byte, T>(packed)[start..]);
+        }
     }
 
     private static Plane FromSixteenths<T>(ReadOnlySpan<byte> packed) where T : unmanaged, INumber<T>
     {
         double[] samples = Plane.Allocate<double>(Length);
-        Numbers.Convert<T, double>(MemoryMarshal.Cast<byte, T>(packed), samples);
-        Numbers.MultiplyAdd(samples, [1.0 / 16], [0], samples);
+        for (int start = 0; start < Length; start += Side)
+        {
+            var row = samples.AsSpan(start, Side);
+            Numbers.Convert<T, double>(MemoryMarshal.Cast<byte, T>(packed).Slice(start, Side), row);
+            Scale(row, 1.0 / 16, row);
+        }
+
         return new Plane(samples, Side);
+    }
+
+    private static void Scale(ReadOnlySpan<double> values, double factor, Span<double> result)
+    {
+        var from = MemoryMarshal.Cast<double, Vector<double>>(values);
+        var to = MemoryMarshal.Cast<double, Vector<double>>(result);
+        for (int i = 0; i < from.Length; i++)
+        {
+            to[i] = from[i] * factor;
+        }
     }
 
     private static Span<byte> Advance(ByteWriter writer, int bytes)

@@ -63,6 +63,13 @@ internal static class Polyphase
         }
     }
 
+    /// <summary>Whether this processor can <see cref="Interleave"/>.</summary>
+    public static bool CanInterleave => HasVectorPath<double>();
+
+    /// <summary>The lanes of two vectors, taken in turn.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Vector<double> Low, Vector<double> High) Interleave(Vector<double> even, Vector<double> odd) => Zip(even, odd);
+
     /// <summary>Narrowing and widening move lanes of up to 32 bits on any processor; doubles need its own shuffles.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool HasVectorPath<T>() => Unsafe.SizeOf<T>() < 8 || (Avx2.IsSupported && Vector<double>.Count == 4);

@@ -1,6 +1,3 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 using static TileEngine.Canvas.Pages.Lossy.CodeContexts;
@@ -20,6 +17,12 @@ internal sealed class BandGroup(int bands) : IDisposable
 
     private readonly Scratch<int> codes = new(Math.Max(1, 3 * bands) * Square);
     private readonly Scratch<byte> kinds = new(Square);
+
+    /// <summary>For each component, those of the row of blocks that was last asked for.</summary>
+    private readonly int[] steps = new int[bands * Side];
+
+    private int stepsY = -1;
+    private bool? arePlain;
 
     public int Bands => bands;
 
@@ -80,23 +83,34 @@ internal sealed class BandGroup(int bands) : IDisposable
         return ExactBlocks = new ExactBlocks(blocks, bands, coverages);
     }
 
-    /// <summary>As <see cref="FindOffsets"/>, from the codes and steps alone.</summary>
-    public void FindPlainOffsets(int y, Span<double> offsets)
+    /// <summary>Whether a row of blocks follows from its codes and steps alone.</summary>
+    public bool IsPlain(int y) => (arePlain ??= Grains.TrueForAll(grain => grain.IsPlain)) && !RowOfKinds(y).Contains(Exact);
+
+    /// <summary>For each band, a row of details across, down and diagonally, in <see cref="Grain.Unit"/>s.</summary>
+    public void FindDetails(int y, Span<int> details)
     {
-        var row = Kinds.Slice(y * Side, Side);
-        Span<int> steps = stackalloc int[3 * Side];
-        for (int x = 0, length; x < Side; x += length)
+        var row = RowOfKinds(y);
+        for (int x = 0, length, end = stepsY >= 0 && row.SequenceEqual(RowOfKinds(stepsY)) ? 0 : Side; x < end; x += length)
         {
             length = RunLength(row, x);
             for (int component = 0; component < bands; component++)
             {
-                steps.Slice((component * Side) + x, length).Fill(row[x] < Coded ? 0 : Grains[row[x] - Coded].Steps[component]);
+                steps.AsSpan((component * Side) + x, length).Fill(row[x] < Coded ? 0 : Grains[row[x] - Coded].Steps[component]);
             }
         }
 
+        stepsY = y;
+        GroupSynthesis.ToDetails(Codes[(y * Side)..], steps, details[..(3 * bands * Side)]);
+    }
+
+    /// <summary>As <see cref="FindOffsets"/>, from the codes and steps alone.</summary>
+    public void FindPlainOffsets(int y, Span<double> offsets)
+    {
+        Span<int> details = stackalloc int[3 * bands * Side];
+        FindDetails(y, details);
         for (int band = 0; band < bands; band++)
         {
-            Dequantise(y, band, steps, offsets.Slice(band * RowLength, RowLength));
+            GroupSynthesis.ToOffsets(details[(3 * band * Side)..], offsets[(band * RowLength)..]);
         }
     }
 
@@ -104,7 +118,7 @@ internal sealed class BandGroup(int bands) : IDisposable
     public void FindOffsets(int y, Span<double> offsets)
     {
         FindPlainOffsets(y, offsets);
-        var row = Kinds.Slice(y * Side, Side);
+        var row = RowOfKinds(y);
         for (int x = 0, length; x < Side; x += length)
         {
             length = RunLength(row, x);
@@ -141,34 +155,7 @@ internal sealed class BandGroup(int bands) : IDisposable
     private static int RunLength(ReadOnlySpan<byte> row, int x) =>
         row[x..].IndexOfAnyExcept(row[x]) is >= 0 and var length ? length : row.Length - x;
 
-    private void Dequantise(int y, int band, ReadOnlySpan<int> allSteps, Span<double> offsets)
-    {
-        int count = Side / Vector<int>.Count, square = Square / Vector<int>.Count;
-        var from = MemoryMarshal.Cast<int, Vector<int>>(Codes[(y * Side)..]);
-        var steps = MemoryMarshal.Cast<int, Vector<int>>(allSteps);
-        var to = MemoryMarshal.Cast<double, Vector<double>>(offsets);
-        Span<Vector<int>> details = stackalloc Vector<int>[3];
-        for (int i = 0; i < count; i++)
-        {
-            for (int direction = 0, at = i; direction < 3; direction++, at += square)
-            {
-                var first = from[at] * steps[i];
-                details[direction] = bands == 1 ? first : Grain.ToBand(
-                    band, first, from[at + (3 * square)] * steps[count + i], from[at + (6 * square)] * steps[(2 * count) + i]);
-            }
-
-            Vector<int> upper = details[0] + details[2], lower = details[0] - details[2], down = details[1];
-            Store(down + upper, to[(2 * i)..]);
-            Store(down - upper, to[(2 * (count + i))..]);
-            Store(lower - down, to[(2 * ((2 * count) + i))..]);
-            Store(-lower - down, to[(2 * ((3 * count) + i))..]);
-        }
-    }
-
-    /// <summary>A writer's offsets have under 24 bits, so singles hold them exactly.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Vector<int> units, Span<Vector<double>> target) =>
-        Vector.Widen(Vector.ConvertToSingle(units) * (float)Grain.Unit, out target[0], out target[1]);
+    private Span<byte> RowOfKinds(int y) => Kinds.Slice(y * Side, Side);
 
     private void SpellOut(int firstBlock, int count, Span<double> offsets)
     {

@@ -18,7 +18,11 @@ internal static class BlockKinds
         int next = 1;
         for (int block = 1; block < Square; block++)
         {
-            if (kinds[block] != Guess(kinds, block))
+            if (block % Side == 0 && kinds.Slice(block, Side).SequenceEqual(kinds.Slice(block - Side, Side)))
+            {
+                block += Side - 1;
+            }
+            else if (kinds[block] != Guess(kinds, block))
             {
                 bits.Unsigned(block - next, GapOrder);
                 bits.Unsigned(kinds[block], order: 1);
@@ -36,7 +40,16 @@ internal static class BlockKinds
         {
             for (int end = block + bits.Count(0, Square - block, GapOrder); block < end; block++)
             {
-                kinds[block] = Guess(kinds, block);
+                // A row with no surprise is the row above.
+                if (block % Side == 0 && end - block >= Side)
+                {
+                    kinds.Slice(block - Side, Side).CopyTo(kinds[block..]);
+                    block += Side - 1;
+                }
+                else
+                {
+                    kinds[block] = Guess(kinds, block);
+                }
             }
 
             if (block < Square)

@@ -25,8 +25,12 @@ internal readonly struct CodeContexts : IDisposable
 
     public CodeContexts()
     {
-        blurred.Span.Clear();
-        lastRow.Span.Clear();
+        blurred.Span[(SquaresKept * Stride)..].Clear();
+        for (int start = 0; start < SquaresKept * Stride; start += Stride)
+        {
+            blurred.Span.Slice(start, RowsAbove * Side).Clear();
+            blurred.Span.Slice(start + Stride - Side, Side).Clear();
+        }
     }
 
     /// <summary>Whether a run's contexts are all 0.</summary>

@@ -14,7 +14,7 @@ internal static class CodeWriter
     private const int StreamBytesMax = (Square * SymbolTables.StateBits / 8) + 32;
 
     /// <summary>Tables are chosen from every so many codes of a square that has many.</summary>
-    private const int SampleStride = 3, SampledCountMin = 4096;
+    private const int SampleStride = 5, SampledCountMin = 4096;
 
     /// <param name="streams">Gets a block of symbols for each square that is not all zeros.</param>
     /// <param name="bits">Gets the choice of tables, the runs that are passed over, and the escaped codes.</param>

@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages.Lossy;
@@ -36,15 +34,6 @@ internal sealed record Grain(int[] Steps, long[] Gains)
         ByteReader.Require(Array.TrueForAll(gains, gain => gain is >= -GainMax and <= GainMax), "a gain is out of range");
         return new Grain(steps, gains);
     }
-
-    /// <summary>A band's detail from its components, each already times its step.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<int> ToBand(int band, Vector<int> brightness, Vector<int> warmth, Vector<int> purple) => band switch
-    {
-        0 => brightness + warmth + purple,
-        1 => brightness - purple - purple,
-        _ => brightness - warmth + purple,
-    };
 
     public bool Equals(Grain? other) => other is not null && Steps.SequenceEqual(other.Steps) && Gains.SequenceEqual(other.Gains);
 

@@ -58,7 +58,7 @@ internal static class GroupQuantiser
         }
     }
 
-    /// <summary>The reverse of <see cref="Grain.ToBand"/>.</summary>
+    /// <summary>A brightness and two hues, as <see cref="GroupSynthesis.ToDetails"/> takes them.</summary>
     private static void ToComponents(Span<float> details)
     {
         var all = MemoryMarshal.Cast<float, Vector<float>>(details);

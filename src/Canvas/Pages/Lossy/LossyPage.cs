@@ -57,8 +57,21 @@ internal static class LossyPage
         double[][] targets = Array.ConvertAll(wanted, _ => Plane.Allocate<double>(4 * Square));
         double[][] means = parent is null ? [] : Array.ConvertAll(wanted, band => parent[band].As<double>(Square));
         Span<double> row = stackalloc double[3 * BandGroup.RowLength];
+        Span<int> details = stackalloc int[3 * 3 * Side];
         for (int y = 0; y < Side; y++)
         {
+            if (parent is not null && Polyphase.CanInterleave && group.IsPlain(y))
+            {
+                group.FindDetails(y, details);
+                for (int i = 0; i < wanted.Length; i++)
+                {
+                    var own = details[(3 * (wanted[i] - firstBand) * Side)..];
+                    GroupSynthesis.ToPixels(own, means[i].AsSpan(y * Side), targets[i].AsSpan(y * BandGroup.RowLength));
+                }
+
+                continue;
+            }
+
             group.FindOffsets(y, row);
             for (int i = 0; i < wanted.Length; i++)
             {
