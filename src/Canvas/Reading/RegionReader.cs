@@ -31,7 +31,7 @@ internal static class RegionReader
         return raster;
 
         Raster ReadPart(PixelRect part) => level.IsWhole && !smooth && Surface.IsTile(image, level.Whole, part)
-            ? Surface.ReadTile(image, level.Whole, part, tile => tile.ToRaster(type, bands))
+            ? Surface.ReadTile(image, level.Whole, part, type, bands)
             : ReadPicture(image, state, level, part, smooth).ToRaster(type, bands);
     }
 

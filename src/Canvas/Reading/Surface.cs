@@ -17,17 +17,17 @@ internal static class Surface
         level <= image.Shape.Top && area == PixelRect.OfTile(area.X >> 8, area.Y >> 8);
 
     /// <summary>Reads a tile for one use, keeping as little of it as can be.</summary>
-    public static Raster ReadTile(Pyramid image, int level, PixelRect area, Func<PlaneSet, Raster> toRaster)
+    public static Raster ReadTile(Pyramid image, int level, PixelRect area, SampleType type, IReadOnlyList<int> bands)
     {
         var address = new TileAddress(level, area.X >> 8, area.Y >> 8);
         var tree = image.HasCoats ? new CoatTree(image) : null;
         var coats = tree?.Over(address) ?? [];
         return image.Shape.Format.Basis == Basis.Haar && !Array.Exists(coats, coat => coat.Hides(address))
-            ? image.Borrow(address, node => Finish(() => node.Pixels))
+            ? image.Borrow(address, node => Finish(() => node.Pixels), asBytes: type == SampleType.UInt8 && coats is [])
             : Finish(() => GroundAt(image, address));
 
         Raster Finish(Func<PixelPlanes> ground) =>
-            toRaster(Shown(image, level, area, tree?.Apply(coats, address, ground) ?? ground()));
+            Shown(image, level, area, tree?.Apply(coats, address, ground) ?? ground()).ToRaster(type, bands);
     }
 
     public static PixelPlanes Window(Pyramid image, int level, PixelRect window)

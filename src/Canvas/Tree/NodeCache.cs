@@ -68,8 +68,9 @@ internal sealed class NodeCache(long bytesMax, WorkRoom? room = null)
             return (byte[])found;
         }
 
+        // A tile of level 0 is seldom decoded twice running, and what is not kept costs the collector nothing.
         byte[]? quarter = Overflow?.Find(child.Hash());
-        if (quarter is not null)
+        if (quarter is not null && child.Address.Level > 0)
         {
             Remember(child, quarter);
         }

@@ -13,6 +13,9 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
 {
     private const int Side = PixelRect.TileSize;
 
+    /// <inheritdoc cref="PagePlanes.AsBytes"/>
+    public bool AsBytes { get; init; }
+
     private ImageFormat Format => image.Shape.Format;
 
     private Transform Transform => image.Shape.Transform;
@@ -77,7 +80,7 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
 
     private PixelPlanes HaarTile(ref ByteReader page, PixelPlanes above)
     {
-        var planes = image.PlanesOf(ref page);
+        var planes = image.PlanesOf(ref page) with { AsBytes = AsBytes };
         if (page.TryTake(PageKind.Samples))
         {
             var stored = SamplePage.Read(ref page, Format.Bands, planes);

@@ -84,14 +84,17 @@ internal sealed record Pyramid(
     }
 
     /// <summary>Lends a node for one use. If it is not cached already, only what its children need is kept.</summary>
-    public T Borrow<T>(TileAddress address, Func<Node, T> use)
+    /// <param name="address">The node.</param>
+    /// <param name="use">Must keep nothing of it.</param>
+    /// <param name="asBytes">See <see cref="PagePlanes.AsBytes"/>.</param>
+    public T Borrow<T>(TileAddress address, Func<Node, T> use, bool asBytes)
     {
         if (TryGetKnown(address, out var node))
         {
             return use(node);
         }
 
-        node = Reconstruct(address);
+        node = Reconstruct(address, asBytes);
         var result = use(node);
         if (node.Tag.HasChildren)
         {
@@ -225,7 +228,7 @@ internal sealed record Pyramid(
         Plane.Recycle(node.Tile);
     }
 
-    private Node Reconstruct(TileAddress address)
+    private Node Reconstruct(TileAddress address, bool asBytes = false)
     {
         if (Shape.Format.HasSamplePages && TryReadAlone(address) is { } alone)
         {
@@ -237,7 +240,8 @@ internal sealed record Pyramid(
         var pending = slot.IsEmpty && parent.Pending.Inks.Length == 0
             ? Pending.Nothing(Shape.Bands)
             : PendingAt(address, slot, Inherited(parent, address));
-        var pixels = new NodeDecoder(this, address, slot, pending).Tile(parent.Pixels);
+        var decoder = new NodeDecoder(this, address, slot, pending) { AsBytes = asBytes && !NodeTag.Of(slot).HasChildren };
+        var pixels = decoder.Tile(parent.Pixels);
         Plane.Recycle(parent.Tile);
         return new Node(pixels, pending, NodeTag.Of(slot), parent.IsComputed || !pending.IsNothing);
     }

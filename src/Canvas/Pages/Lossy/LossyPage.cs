@@ -33,11 +33,16 @@ internal static class LossyPage
         foreach (var (own, coverages) in Layout(bands, planes.Count))
         {
             using var group = new BandGroup(own.Length);
-            bool isWanted = Array.Exists(own, planes.IsWanted);
-            group.Read(ref page, coverages.Length, isWanted);
-            if (isWanted)
+            int[] wanted = Array.FindAll(own, planes.IsWanted);
+            group.Read(ref page, coverages.Length, wantsCodes: wanted.Length > 0);
+            if (wanted.Length > 0 && parent is null)
             {
-                ReadBands(group, own[0], planes, parent, result);
+                ReadOffsets(group, own[0], wanted, result);
+            }
+            else if (wanted.Length > 0 && parent is not null)
+            {
+                bool isOpaque = group.ExactBlocks.Blocks.Length == 0 && Array.TrueForAll(coverages, plane => parent[plane].Is(1));
+                ReadPixels(group, own[0], wanted, parent, rounds: planes.AsBytes && isOpaque, result);
             }
 
             // Every group repeats a coverage that they share.
@@ -51,48 +56,68 @@ internal static class LossyPage
         return result;
     }
 
-    private static void ReadBands(BandGroup group, int firstBand, PagePlanes planes, Plane[]? parent, Plane[] result)
+    private static void ReadOffsets(BandGroup group, int firstBand, int[] wanted, Plane[] result)
     {
-        int[] wanted = [.. Enumerable.Range(firstBand, group.Bands).Where(planes.IsWanted)];
         double[][] targets = Array.ConvertAll(wanted, _ => Plane.Allocate<double>(4 * Square));
-        double[][] means = parent is null ? [] : Array.ConvertAll(wanted, band => parent[band].As<double>(Square));
-        Span<double> row = stackalloc double[3 * BandGroup.RowLength];
+        Span<double> offsets = stackalloc double[3 * BandGroup.RowLength];
+        for (int y = 0; y < Side; y++)
+        {
+            group.FindOffsets(y, offsets);
+            for (int i = 0; i < 4 * wanted.Length; i++)
+            {
+                var (band, phase) = (wanted[i / 4] - firstBand, i % 4);
+                offsets.Slice(((4 * band) + phase) * Side, Side).CopyTo(targets[i / 4].AsSpan((phase * Square) + (y * Side)));
+            }
+        }
+
+        for (int i = 0; i < wanted.Length; i++)
+        {
+            result[wanted[i]] = new Plane(targets[i], Side);
+        }
+    }
+
+    private static void ReadPixels(BandGroup group, int firstBand, int[] wanted, Plane[] parent, bool rounds, Plane[] result)
+    {
+        const int Length = BandGroup.RowLength;
+        var targets = Array.ConvertAll(wanted, _ => Plane.Allocate(rounds ? sizeof(short) : sizeof(double), 4 * Square));
+        double[][] means = Array.ConvertAll(wanted, band => parent[band].As<double>(Square));
+        Span<double> offsets = stackalloc double[3 * Length], unrounded = stackalloc double[Length];
         Span<int> details = stackalloc int[3 * 3 * Side];
         for (int y = 0; y < Side; y++)
         {
-            if (parent is not null && Polyphase.CanInterleave && group.IsPlain(y))
+            bool isPlain = Polyphase.CanInterleave && group.IsPlain(y);
+            if (isPlain)
             {
                 group.FindDetails(y, details);
-                for (int i = 0; i < wanted.Length; i++)
-                {
-                    var own = details[(3 * (wanted[i] - firstBand) * Side)..];
-                    GroupSynthesis.ToPixels(own, means[i].AsSpan(y * Side), targets[i].AsSpan(y * BandGroup.RowLength));
-                }
-
-                continue;
+            }
+            else
+            {
+                group.FindOffsets(y, offsets);
             }
 
-            group.FindOffsets(y, row);
             for (int i = 0; i < wanted.Length; i++)
             {
-                var phases = row.Slice((wanted[i] - firstBand) * BandGroup.RowLength, BandGroup.RowLength);
-                if (parent is not null)
+                int band = wanted[i] - firstBand;
+                var strip = rounds ? unrounded : ((double[])targets[i]).AsSpan(y * Length, Length);
+                if (isPlain)
                 {
-                    var strip = targets[i].AsSpan(y * BandGroup.RowLength, BandGroup.RowLength);
-                    Polyphase.Merge<double>(phases, means[i].AsSpan(y * Side, Side), 2 * Side, strip);
-                    continue;
+                    GroupSynthesis.ToPixels(details[(3 * band * Side)..], means[i].AsSpan(y * Side), strip);
+                }
+                else
+                {
+                    Polyphase.Merge<double>(offsets.Slice(band * Length, Length), means[i].AsSpan(y * Side), 2 * Side, strip);
                 }
 
-                for (int phase = 0; phase < 4; phase++)
+                if (rounds)
                 {
-                    phases.Slice(phase * Side, Side).CopyTo(targets[i].AsSpan((phase * Square) + (y * Side)));
+                    Numbers.ToByteRange(strip, ((short[])targets[i]).AsSpan(y * Length, Length));
                 }
             }
         }
 
         for (int i = 0; i < wanted.Length; i++)
         {
-            result[wanted[i]] = new Plane(targets[i], parent is null ? Side : 2 * Side);
+            result[wanted[i]] = new Plane(targets[i], 2 * Side);
         }
     }
 }
