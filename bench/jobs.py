@@ -68,6 +68,7 @@ def edits(bench: Bench) -> None:
         **{f"paint --op {op}": ["paint", "image", "--rect", "0,0,256,256", "--op", op, *wash]
            for op in ("over", "under", "in", "erase")},
         "paint --stroke, soft": ["paint", "image", "--stroke", "128,128", "--radius", 182, "--softness", 1, *wash],
+        "adjust --soft": ["adjust", "image", "--soft", "--level", 6, "--stroke", "90,100,170,150", "--radius", 60, "--gain", 1.5],
         "adjust": ["adjust", "image", "--gain", 1.1, "--offset", 3],
     }
     for name, words in commands.items():

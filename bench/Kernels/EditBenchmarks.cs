@@ -43,6 +43,15 @@ public class EditBenchmarks
     [Benchmark]
     public void SoftStroke() => Paint(Shape.Stroke([new(128, 128)], 182, softness: 1), Math.Log2(Side / 256), CompositeOp.Over);
 
+    /// <summary>Lightens a third of the image, on that same level. Earlier runs leave its tile a full list of coats.</summary>
+    [Benchmark]
+    public void Dodge()
+    {
+        var stroke = Shape.Stroke([new(90, 100), new(170, 150)], 60);
+        var dodge = new Adjustment { Gain = [1.001], Shape = stroke, Level = Math.Log2(Side / 256), Soft = true };
+        store.Edit("photo", "dodge", editor => editor.Adjust(dodge));
+    }
+
     private void Paint(CompositeOp op) => Paint(Shape.Rectangle(new PixelRect(0, 0, Side / 64, Side / 64)), level: 6, op);
 
     private void Paint(Shape shape, double level, CompositeOp op)

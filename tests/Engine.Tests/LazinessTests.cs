@@ -1,4 +1,3 @@
-using TileEngine.Canvas.Upkeep;
 using static TileEngine.Engine.Tests.Pixels;
 
 namespace TileEngine.Engine.Tests;

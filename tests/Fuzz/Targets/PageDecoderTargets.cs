@@ -1,4 +1,3 @@
-using TileEngine.Canvas;
 using TileEngine.Canvas.Coats;
 using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Pages.Lossy;

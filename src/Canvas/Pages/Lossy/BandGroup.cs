@@ -1,4 +1,3 @@
-using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 using static TileEngine.Canvas.Pages.Lossy.CodeContexts;
 

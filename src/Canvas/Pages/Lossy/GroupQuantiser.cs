@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using TileEngine.Canvas.Planes;
 using TileEngine.Wavelet.Lifting;
 using static TileEngine.Canvas.Pages.Lossy.CodeContexts;
 
