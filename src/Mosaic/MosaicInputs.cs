@@ -12,8 +12,14 @@ namespace TileEngine.Mosaic;
 /// <param name="Options">The user's choices, with the defaults of the image's kind.</param>
 internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, SampleType Type, BlendOptions Options)
 {
-    /// <summary>The depths that a blend into an existing image does not pass unless it is told to.</summary>
-    public const int GradientDepthUsual = 3, MultibandDepthUsual = 6;
+    /// <summary>The depth that a multiband blend into an existing image does not pass unless it is told to.</summary>
+    public const int MultibandDepthUsual = 6;
+
+    /// <summary>From this size on, the gradient blend has a depth of 4.</summary>
+    public const double LargePixels = 1 << 26;
+
+    /// <summary>Of a gradient blend into an existing image. It is one for all sheets, since the margin follows from it.</summary>
+    public int GradientDepthUsual { get; } = Scenes.Sum(scene => scene.Area.Area) >= LargePixels ? 4 : 3;
 
     public ImageKind Kind { get; init; } = ImageKind.Imagery;
 

@@ -8,7 +8,7 @@ namespace TileEngine.Mosaic.Corrections;
 internal sealed class Sheet
 {
     /// <summary>From these sizes on, the gradient blend goes a level deeper, which quarters the coarse problem.</summary>
-    private const double MediumPixels = 1 << 21, LargePixels = 1 << 26, VastPixels = 1L << 32;
+    private const double MediumPixels = 1 << 21, LargePixels = MosaicInputs.LargePixels, VastPixels = 1L << 32;
 
     /// <summary>Leaves the projection room past the rim in which seams cannot be measured.</summary>
     private const int HaloMin = 32;
@@ -28,7 +28,7 @@ internal sealed class Sheet
         bool isFree = Wraps && !members.Any(member => member.Layer.IsBackdrop);
         Poles = isFree ? [.. inputs.Turn.PolesOf(turn).Where(pole => pole.Row >= Area.Y && pole.Row < Area.Bottom)] : [];
         IsBlended = options.Method != BlendMethod.None && (members.Count > 1 || Wraps);
-        int gradientDepth = members.Any(member => member.Layer.IsBackdrop) ? MosaicInputs.GradientDepthUsual
+        int gradientDepth = members.Any(member => member.Layer.IsBackdrop) ? inputs.GradientDepthUsual
             : Area.Area >= VastPixels ? 5
             : Area.Area >= LargePixels ? 4
             : Area.Area >= MediumPixels ? 3
