@@ -32,5 +32,8 @@ internal sealed record JobContext
     /// <summary>Asked before a step of the job that takes this much memory, and held during it. It may wait or refuse.</summary>
     public Func<long, CancellationToken, IDisposable?>? AdmitStep { get; init; }
 
+    /// <summary>Where a <see cref="TaskSet"/> runs; null for the threads of this process.</summary>
+    public ITaskRunner? Tasks { get; init; }
+
     public CancellationToken Cancellation { get; init; }
 }
