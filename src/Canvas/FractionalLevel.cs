@@ -14,7 +14,10 @@ internal readonly record struct FractionalLevel(int Whole, double Scale)
     }
 
     /// <summary>Where a pixel edge falls on the whole level; exact however far from the origin.</summary>
-    public (long Pixel, double Fraction) Place(long edge)
+    public (long Pixel, double Fraction) Place(long edge) =>
+        IsWhole ? (Math.Clamp(edge, -PixelRect.CoordinateMax, PixelRect.CoordinateMax), 0) : PlaceScaled(edge);
+
+    private (long Pixel, double Fraction) PlaceScaled(long edge)
     {
         var scaled = edge * (Int128)Math.ScaleB(Scale, FractionBits);
         var pixel = Int128.Clamp(scaled >> FractionBits, -PixelRect.CoordinateMax, PixelRect.CoordinateMax);

@@ -48,6 +48,17 @@ internal sealed class LruCache<TKey, TValue>(long weightMax, Action<TValue>? evi
         }
     }
 
+    public void Remove(TKey key)
+    {
+        lock (gate)
+        {
+            if (index.TryGetValue(key, out var node))
+            {
+                Evict(node);
+            }
+        }
+    }
+
     public void RemoveWhere(Func<TKey, bool> matches)
     {
         lock (gate)

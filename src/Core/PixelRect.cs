@@ -78,5 +78,10 @@ public readonly record struct PixelRect(long X, long Y, long Width, long Height)
 
     private static long Scale(long edge, int levels) => levels >= 0
         ? edge >> Math.Min(levels, 63)
-        : (long)Int128.Clamp((Int128)edge << Math.Min(-levels, 62), -CoordinateMax, CoordinateMax);
+        : Magnify(edge, Math.Min(-levels, 62));
+
+    private static long Magnify(long edge, int doublings) =>
+        edge > CoordinateMax >> doublings ? CoordinateMax
+        : edge < -(CoordinateMax >> doublings) ? -CoordinateMax
+        : edge << doublings;
 }

@@ -207,6 +207,25 @@ public sealed class Raster : IDisposable
     private bool IsCoverageAll(float value) =>
         !MemoryMarshal.Cast<float, int>(Coverage).ContainsAnyExcept(BitConverter.SingleToInt32Bits(value));
 
+    /// <summary>Returns how many it has widened. The processor would not keep every bit of a NaN.</summary>
+    private static int WidenUpToNaN(ReadOnlySpan<float> from, Span<double> to)
+    {
+        int i = 0;
+        for (; i <= Math.Min(from.Length, to.Length) - Vector<float>.Count; i += Vector<float>.Count)
+        {
+            var next = Vector.LoadUnsafe(in from[i]);
+            if (!Vector.EqualsAll(next, next))
+            {
+                break;
+            }
+
+            Vector.WidenLower(next).StoreUnsafe(ref to[i]);
+            Vector.WidenUpper(next).StoreUnsafe(ref to[i + Vector<double>.Count]);
+        }
+
+        return i;
+    }
+
     private readonly ref struct Reading(Raster raster, int start, int stride, Span<double> values) : ISampleAction
     {
         private readonly Span<double> values = values;
@@ -214,7 +233,8 @@ public sealed class Raster : IDisposable
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var samples = raster.Samples<T>();
-            for (int i = 0, at = start; i < values.Length; i++, at += stride)
+            int i = typeof(T) == typeof(float) && stride == 1 ? WidenUpToNaN(raster.Samples<float>()[start..], values) : 0;
+            for (int at = start + i; i < values.Length; i++, at += stride)
             {
                 values[i] = SampleTypes.ToDouble(samples[at]);
             }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using TileEngine.Canvas.Planes;
 using TileEngine.Storage;
 
@@ -14,7 +15,8 @@ internal static class SampleCoder
     private const int Side = PixelRect.TileSize, Length = Side * Side;
     private const byte Constant = 0;
 
-    public static void Write(ByteWriter writer, Plane samples, Plane coverage)
+    /// <summary>The bytes are the same with vectors and without.</summary>
+    public static void Write(ByteWriter writer, Plane samples, Plane coverage, bool usesVectors = true)
     {
         using var band = new ByteWriter(samples.IsConstant ? 16 : 4 * Length);
         if (samples.IsConstant)
@@ -24,7 +26,7 @@ internal static class SampleCoder
         }
         else
         {
-            WriteVarying(band, samples.As<double>(Length), coverage);
+            WriteVarying(band, samples.As<double>(Length), coverage, usesVectors && Vector128.IsHardwareAccelerated);
         }
 
         writer.Block(band.Written);
@@ -75,8 +77,10 @@ internal static class SampleCoder
         }
     }
 
-    private static void WriteVarying(ByteWriter writer, double[] samples, PlaneView coverage)
+    private static void WriteVarying(ByteWriter writer, double[] samples, Plane coveragePlane, bool usesVectors)
     {
+        PlaneView coverage = coveragePlane;
+        bool isOpaque = coveragePlane.Is(1);
         var scheme = SampleScheme.Choose(samples, coverage);
         using var codes = new Scratch<ulong>(Length);
         using var holes = new Scratch<bool>(Length);
@@ -84,12 +88,45 @@ internal static class SampleCoder
         var rows = new Rows(stackalloc long[Rows.Room], scheme.First);
         for (int start = 0; start < Length; start += Side, rows.Advance())
         {
-            PredictRow(samples, coverage, start, scheme, rows, codes.Span, holes.Span, listed);
+            bool mayBeWhole = usesVectors && (isOpaque || IsCovered(coverage, start));
+            if (mayBeWhole && TryPredictWholeRow(samples.AsSpan(start, Side), scheme, rows, codes.Span.Slice(start, Side)))
+            {
+                holes.Span.Slice(start, Side).Clear();
+            }
+            else
+            {
+                PredictRow(samples, coverage, start, scheme, rows, codes.Span, holes.Span, listed);
+            }
         }
 
         scheme.Write(writer);
         listed.Write(writer);
         WideCodes.Write(writer, codes.Span, holes.Span);
+    }
+
+    private static bool IsCovered(PlaneView coverage, int rowStart)
+    {
+        int x = 0;
+        while (x < Side && coverage[rowStart + x] > 0)
+        {
+            x++;
+        }
+
+        return x == Side;
+    }
+
+    /// <summary>False if the row may have holes.</summary>
+    private static bool TryPredictWholeRow(ReadOnlySpan<double> samples, SampleScheme scheme, Rows rows, Span<ulong> codes)
+    {
+        if (!scheme.Form.TryCountAll(samples, rows.Own[1..]))
+        {
+            return false;
+        }
+
+        long before = rows.Own[0] = rows.Above[0];
+        codes[0] = Fold(rows.Own[1] - scheme.Predictor.Predict(rows.Around(0, before, before)));
+        RowPredictor.Predict(scheme.Predictor, rows.Own, rows.Above, rows.TwoAbove, codes);
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -101,6 +102,50 @@ internal readonly struct SampleForm
         number = (magnitude ^ sign) - sign;
         return BitConverter.DoubleToInt64Bits(ToSample(number)) == bits && sample.IsOrdinary()
             && (bits != 0 || kind < SampleFormKind.Single);
+    }
+
+    /// <summary>
+    /// The vector twin of <see cref="TryCount"/>, for a multiple of four samples. It may refuse some that its twin can count.
+    /// </summary>
+    public bool TryCountAll(ReadOnlySpan<double> samples, Span<long> numbers)
+    {
+        // Adding this leaves the nearest whole number in the low bits of a sum, for magnitudes below a third of it.
+        const double Shifter = 3L << 51;
+        var (fit, own) = (Vector256<long>.AllBitsSet, this);
+        double largest = kind < SampleFormKind.Single ? (1L << 50) / perOne : double.MaxValue;
+        var limit = Vector256.Create(Math.Min(ExtremeSamples.MagnitudeMin, largest));
+        for (int i = 0; i <= samples.Length - 4; i += 4)
+        {
+            var four = Vector256.LoadUnsafe(in samples[i]);
+            Vector256<long> number, back;
+            if (own.kind < SampleFormKind.Single)
+            {
+                var shifted = (four * own.perOne) + Vector256.Create(Shifter);
+                var whole = shifted - Vector256.Create(Shifter);
+                var sample = own.kind == SampleFormKind.Binary ? whole * own.step : whole / own.perOne;
+                number = shifted.AsInt64() - Vector256.Create(Shifter).AsInt64();
+                bool isSingle = own.kind == SampleFormKind.DecimalSingle;
+                back = (isSingle ? Vector256.WidenLower(Vector256.Narrow(sample, sample)) : sample).AsInt64();
+            }
+            else
+            {
+                var singles = Vector256.Narrow(four, four);
+                var sign = Vector256.LessThan(four.AsInt64(), default);
+                var magnitude = own.kind == SampleFormKind.Single
+                    ? Vector256.WidenLower(Vector256.Abs(singles).AsUInt32()).AsInt64()
+                    : Vector256.Abs(four).AsInt64() >>> own.exponent;
+                number = (magnitude ^ sign) - sign;
+                back = own.kind == SampleFormKind.Single
+                    ? Vector256.WidenLower(singles).AsInt64()
+                    : four.AsInt64() >>> own.exponent << own.exponent;
+                fit &= ~Vector256.Equals(four, default).AsInt64();
+            }
+
+            fit &= Vector256.Equals(back, four.AsInt64()) & Vector256.LessThan(Vector256.Abs(four), limit).AsInt64();
+            number.CopyTo(numbers[i..]);
+        }
+
+        return fit == Vector256<long>.AllBitsSet;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -32,7 +33,9 @@ internal readonly record struct Neighbours(long West, long North, long NorthWest
 /// </summary>
 internal readonly record struct SamplePredictor(sbyte Across, sbyte Down, sbyte WestBend, sbyte NorthBend, sbyte EastBend)
 {
-    private const int WeightBits = 6, One = 1 << WeightBits, Count = Neighbours.TermCount;
+    public const int WeightBits = 6;
+
+    private const int One = 1 << WeightBits, Count = Neighbours.TermCount;
 
     /// <summary>The number to the west, for runs of one value.</summary>
     public static SamplePredictor West { get; } = new(-One, 0, 0, 0, 0);
@@ -41,17 +44,22 @@ internal readonly record struct SamplePredictor(sbyte Across, sbyte Down, sbyte 
         new((sbyte)reader.Byte(), (sbyte)reader.Byte(), (sbyte)reader.Byte(), (sbyte)reader.Byte(), (sbyte)reader.Byte());
 
     /// <summary>Least squares, with each pixel weighted down by the size of its errors so that cliffs do not decide.</summary>
-    public static SamplePredictor Fit(IReadOnlyList<(long Number, Neighbours Around)> probes)
+    public static SamplePredictor Fit(List<(long Number, Neighbours Around)> probes)
     {
         var equations = new double[Count, Count + 1];
+        var sums = MemoryMarshal.CreateSpan(ref equations[0, 0], equations.Length);
         foreach (var (number, around) in probes)
         {
             var (across, down, westBend, northBend, eastBend) = around.Terms;
             ReadOnlySpan<double> row = [across, down, westBend, northBend, eastBend, number - around.Plane];
             double size = 1 + Math.Abs(row[2]) + Math.Abs(row[3]) + Math.Abs(row[4]) + Math.Abs(row[5]);
-            for (int i = 0; i < Count * (Count + 1); i++)
+            for (int i = 0; i < Count; i++)
             {
-                equations[i % Count, i / Count] += row[i % Count] * row[i / Count] / (size * size);
+                double weighted = row[i] / (size * size);
+                for (int j = 0; j <= Count; j++)
+                {
+                    sums[(i * (Count + 1)) + j] += weighted * row[j];
+                }
             }
         }
 

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -18,7 +19,7 @@ internal static class WideCodes
     /// <summary>Tokens below 2 to this power are their own value. A larger one gives the number of bits that follow.</summary>
     private const int DirectBits = 4, Direct = 1 << DirectBits;
 
-    private const int TypicalTokenBits = 2, ShiftMax = 62;
+    private const int TypicalTokenBits = 2, ShiftMax = 62, PairBitsMax = 56;
 
     public static void Write(ByteWriter writer, ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes)
     {
@@ -52,20 +53,29 @@ internal static class WideCodes
 
     private static int BitLength(ulong value) => 64 - BitOperations.LeadingZeroCount(value);
 
+    /// <summary>The number of holes in one row of a group.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int HolesFrom(ReadOnlySpan<bool> holes, int at)
+    {
+        var flags = MemoryMarshal.Cast<bool, ulong>(holes.Slice(at, RiceCoder.GroupWidth));
+        return BitOperations.PopCount(flags[0] | (flags[1] << 1));
+    }
+
     /// <summary>By the mean length of a group's codes, which a few large ones do not move.</summary>
     private static void ChooseShifts(ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, Span<byte> shifts)
     {
         Span<int> lengths = stackalloc int[Groups], counts = stackalloc int[Groups];
         for (int at = 0; at < Length; at += RiceCoder.GroupWidth)
         {
+            var row = codes.Slice(at, RiceCoder.GroupWidth);
             int sum = 0;
-            foreach (ulong code in codes.Slice(at, RiceCoder.GroupWidth))
+            for (int i = 0; i < RiceCoder.GroupWidth; i += 4)
             {
-                sum += BitLength(code);
+                sum += BitLength(row[i]) + BitLength(row[i + 1]) + (BitLength(row[i + 2]) + BitLength(row[i + 3]));
             }
 
             lengths[GroupOf(at)] += sum;
-            counts[GroupOf(at)] += holes.Slice(at, RiceCoder.GroupWidth).Count(false);
+            counts[GroupOf(at)] += RiceCoder.GroupWidth - HolesFrom(holes, at);
         }
 
         for (int group = 0; group < Groups; group++)
@@ -79,24 +89,35 @@ internal static class WideCodes
     private static int Split(
         ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> shifts, Span<ushort> tokens, Span<byte> raw)
     {
-        var (position, pending) = (0, 0UL);
+        var bits = default(LowBits);
         for (int start = 0; start < Length; start += RiceCoder.GroupWidth)
         {
-            for (int at = start, shift = shifts[GroupOf(start)]; at < start + RiceCoder.GroupWidth; at++)
+            var row = codes.Slice(start, RiceCoder.GroupWidth);
+            var own = tokens.Slice(start, RiceCoder.GroupWidth);
+            int shift = shifts[GroupOf(start)];
+            ulong mask = (1UL << shift) - 1, usual = shift <= PairBitsMax / 2 && HolesFrom(holes, start) == 0 ? Direct : 0UL;
+            for (int i = 0; i < RiceCoder.GroupWidth; i += 2)
             {
-                ulong code = codes[at], high = code >> shift;
-                int count = holes[at] ? 0 : high < Direct ? shift : BitLength(code) - 1, used = position & 63;
-                tokens[at] = (ushort)(high < Direct ? (int)high : Direct + count - shift - DirectBits);
-                ulong low = code & ((1UL << count) - 1);
-                pending |= low << used;
-                BinaryPrimitives.WriteUInt64LittleEndian(raw[(position >> 6 << 3)..], pending);
-                pending = used + count < 64 ? pending : low >> 1 >> (63 - used);
-                position += count;
+                ulong first = row[i] >> shift, second = row[i + 1] >> shift;
+                if ((first | second) < usual)
+                {
+                    (own[i], own[i + 1]) = ((ushort)first, (ushort)second);
+                    bits.Put(raw, (row[i] & mask) | ((row[i + 1] & mask) << shift), 2 * shift);
+                    continue;
+                }
+
+                for (int at = i; at < i + 2; at++)
+                {
+                    ulong code = row[at], high = code >> shift;
+                    int count = holes[start + at] ? 0 : high < Direct ? shift : BitLength(code) - 1, half = count >> 1;
+                    own[at] = (ushort)(high < Direct ? (int)high : Direct + count - shift - DirectBits);
+                    bits.Put(raw, code & ((1UL << half) - 1), half);
+                    bits.Put(raw, (code & ((1UL << count) - 1)) >> half, count - half);
+                }
             }
         }
 
-        BinaryPrimitives.WriteUInt64LittleEndian(raw[(position >> 6 << 3)..], pending);
-        return position;
+        return bits.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -120,5 +141,22 @@ internal static class WideCodes
         }
 
         return position;
+    }
+
+    /// <summary>Takes up to <see cref="PairBitsMax"/> bits at a time, the lowest first, and never branches.</summary>
+    private struct LowBits
+    {
+        public int Count;
+        private ulong pending;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Put(Span<byte> raw, ulong bits, int count)
+        {
+            int waiting = Count & 7;
+            pending |= bits << waiting;
+            BinaryPrimitives.WriteUInt64LittleEndian(raw.Slice(Count >> 3, sizeof(ulong)), pending);
+            pending >>= (waiting + count) & ~7;
+            Count += count;
+        }
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using TileEngine.Canvas.Planes;
 
 namespace TileEngine.Canvas.Samples;
@@ -73,8 +75,15 @@ internal static class SampleParents
         double[] from = samples.As<double>(Math.Max(samples.Length, coverage.Length));
         double[] to = Plane.Allocate<double>(from.Length / 4);
         PlaneView weights = coverage;
+        bool mayBePlain = Avx2.IsSupported && coverage.Is(1) && rules.Type.IsFloat() && !rules.IsCategorical && width % 8 == 0;
         for (int i = 0, row = 0; row < from.Length; row += 2 * width)
         {
+            if (mayBePlain && TryHalvePlainRows(from.AsSpan(row, 2 * width), to.AsSpan(i, width / 2), rules.Type))
+            {
+                i += width / 2;
+                continue;
+            }
+
             for (int corner = row; corner < row + width; corner += 2)
             {
                 to[i++] = AreAlike(from, weights, corner, width, out double shared) ? shared
@@ -84,6 +93,26 @@ internal static class SampleParents
         }
 
         return new Plane(to, width / 2);
+    }
+
+    /// <summary>The vector twin of the rules for two opaque rows of floats. False if a sample may not be ordinary.</summary>
+    private static bool TryHalvePlainRows(ReadOnlySpan<double> rows, Span<double> means, SampleType type)
+    {
+        Vector256<double> arePlain = Vector256<double>.AllBitsSet, limit = Vector256.Create(ExtremeSamples.MagnitudeMin / 2);
+        for (int x = 0, width = 2 * means.Length; x < width; x += 8)
+        {
+            Vector256<double> p = Vector256.LoadUnsafe(in rows[x]), q = Vector256.LoadUnsafe(in rows[x + 4]);
+            Vector256<double> r = Vector256.LoadUnsafe(in rows[width + x]), s = Vector256.LoadUnsafe(in rows[width + x + 4]);
+            Vector256<double> a = Avx.UnpackLow(p, q), b = Avx.UnpackHigh(p, q);
+            Vector256<double> c = Avx.UnpackLow(r, s), d = Avx.UnpackHigh(r, s);
+            arePlain &= Vector256.LessThan(Vector256.Abs(a) + Vector256.Abs(b) + Vector256.Abs(c) + Vector256.Abs(d), limit);
+            var mean = Avx.Add(Avx.Add(Vector256<double>.Zero, d) + c + b, a) / 4;
+            mean = type == SampleType.Float32 ? Avx.ConvertToVector256Double(Avx.ConvertToVector128Single(mean)) : mean;
+            var areAlike = Vector256.Equals(((a ^ b) | (a ^ c) | (a ^ d)).AsInt64(), default).AsDouble();
+            Avx2.Permute4x64(Vector256.ConditionalSelect(areAlike, a, mean), 0b11_01_10_00).StoreUnsafe(ref means[x / 2]);
+        }
+
+        return arePlain.ExtractMostSignificantBits() == 0b1111;
     }
 
     /// <summary>Whether a block's covered samples all have the same bits. An empty block shares its NaN, or 0.</summary>

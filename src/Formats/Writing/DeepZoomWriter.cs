@@ -6,25 +6,32 @@ namespace TileEngine.Formats.Writing;
 /// <summary>Writes NAME.dzi and the folder NAME_files of its tiles.</summary>
 internal static class DeepZoomWriter
 {
+    /// <summary>Gives a round's tasks what they need to run elsewhere. They write into the folder.</summary>
+    public delegate TaskSet Sharing(TaskSet tasks, string folder, int round);
+
     /// <summary>Returns the number of tiles and their bytes.</summary>
-    public static (long Tiles, long Bytes) Write(string path, PixelSource source, PictureOptions options, JobContext context)
+    public static (long Tiles, long Bytes) Write(
+        string path, PixelSource source, PictureOptions options, JobContext context, Sharing? share = null)
     {
         SizeLimit.Check("Deep Zoom image", source.Area, int.MaxValue);
         string folder = Path.ChangeExtension(path, null) + "_files", extension = options.Format.Extension();
         PendingOutput.CheckReplaceable(folder, path);
         using var pending = new PendingOutput(folder);
-        var pyramid = new TilePyramid(source, topSide: 1);
-        string[] levels = [.. Enumerable.Range(0, pyramid.Levels).Reverse()
-            .Select(number => Directory.CreateDirectory(Path.Combine(pending.Temporary, $"{number}")).FullName)];
-        long tiles = 0, bytes = 0;
-        pyramid.Build(context, (level, x, y, pixels) =>
+        string passedOn = Directory.CreateDirectory(DeepZoomRound.PassedOnFolder(pending.Temporary)).FullName;
+        for (int level = DeepZoomRound.LevelsOf(source) - 1; level >= 0; level--)
         {
-            byte[] file = ImageEncoder.Encode(pixels, options.Format, options.Quality, options.IccProfile);
-            File.WriteAllBytes(Path.Combine(levels[level], $"{x}_{y}.{extension}"), file);
-            Interlocked.Increment(ref tiles);
-            Interlocked.Add(ref bytes, file.Length);
-        });
+            Directory.CreateDirectory(Path.Combine(pending.Temporary, $"{level}"));
+        }
 
+        var (files, isDone) = (new TileFiles(), false);
+        for (int number = 0; !isDone; number++)
+        {
+            var round = new DeepZoomRound(source, options, pending.Temporary, number);
+            files.AddAll(share?.Invoke(round.Tasks, pending.Temporary, number) ?? round.Tasks, context);
+            isDone = round.IsLast;
+        }
+
+        Directory.Delete(passedOn, recursive: true);
         PendingOutput.WriteFile(path, stream =>
         {
             stream.Write(System.Text.Encoding.UTF8.GetBytes($"""
@@ -38,6 +45,6 @@ internal static class DeepZoomWriter
             stream.Flush();
             pending.CommitFolder();
         });
-        return (tiles, bytes);
+        return (files.Tiles, files.Bytes);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace TileEngine.Formats.Writing;
 
@@ -35,6 +36,44 @@ internal static class Flattening
         return found;
     }
 
+    /// <summary>The first pixel from <paramref name="start"/> on whose coverage is not 1, or the end.</summary>
+    public static int NextNotOpaque(ReadOnlySpan<float> coverage, int start)
+    {
+        if (start >= coverage.Length || coverage[start] != 1)
+        {
+            return start;
+        }
+
+        // Searches are vectorised for integers only.
+        int opaque = MemoryMarshal.Cast<float, int>(coverage[start..]).IndexOfAnyExcept(BitConverter.SingleToInt32Bits(1));
+        return opaque < 0 ? coverage.Length : start + opaque;
+    }
+
+    /// <summary>Copies pixels, and puts the same bytes after each.</summary>
+    private static void Extend(ReadOnlySpan<byte> from, int pixelBytes, ReadOnlySpan<byte> extra, Span<byte> to)
+    {
+        int wider = pixelBytes + extra.Length, atOnce = Vector128.IsHardwareAccelerated ? 16 / wider : 0, read = 0, write = 0;
+        Span<byte> picks = stackalloc byte[16], extras = stackalloc byte[16];
+        for (int i = 0; i < picks.Length; i++)
+        {
+            var (pixel, part) = Math.DivRem(i, wider);
+            (picks[i], extras[i]) =
+                part < pixelBytes ? ((byte)((pixel * pixelBytes) + part), (byte)0) : (byte.MaxValue, extra[part - pixelBytes]);
+        }
+
+        Vector128<byte> order = Vector128.Create<byte>(picks), added = Vector128.Create<byte>(extras);
+        for (; atOnce > 0 && read + 16 <= from.Length; read += atOnce * pixelBytes, write += atOnce * wider)
+        {
+            (Vector128.LoadUnsafe(in from[read]).Pick(order) | added).StoreUnsafe(ref to[write]);
+        }
+
+        for (; read < from.Length; read += pixelBytes, write += wider)
+        {
+            from.Slice(read, pixelBytes).CopyTo(to[write..]);
+            extra.CopyTo(to[(write + pixelBytes)..]);
+        }
+    }
+
     private readonly struct AddAlpha(Raster pixels, Raster result, double floatOpaque, double empty) : ISampleAction
     {
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
@@ -44,16 +83,18 @@ internal static class Flattening
             bool isFloat = pixels.Type.IsFloat();
             double scale = isFloat ? floatOpaque : pixels.Type.MaxValue();
             T opaque = T.CreateTruncating(scale), filler = SampleTypes.Nearest<T>(empty);
-            for (int i = 0, read = 0, write = 0, bands = pixels.Bands; read < from.Length; i++)
+            Extend(pixels.Bytes, pixels.PixelBytes, MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in opaque)), result.Bytes);
+            for (int i = 0, bands = pixels.Bands; (i = NextNotOpaque(coverage, i)) < coverage.Length; i++)
             {
-                float cover = coverage.IsEmpty ? 1 : coverage[i];
-                for (int end = read + bands; read < end; read++)
+                float cover = coverage[i];
+                int write = i * (bands + 1);
+                for (int read = i * bands, end = read + bands; read < end; read++)
                 {
                     to[write++] = cover > 0 || T.IsNaN(from[read]) ? from[read] : filler;
                 }
 
                 // However faint, a covered pixel must not round to empty.
-                to[write++] = cover >= 1 ? opaque
+                to[write] = cover >= 1 ? opaque
                     : cover <= 0 ? T.Zero
                     : SampleTypes.Nearest<T>(Math.Max(cover * scale, isFloat ? 0 : 1));
             }
@@ -67,7 +108,6 @@ internal static class Flattening
             var samples = pixels.Samples<T>();
             T filler = SampleTypes.Nearest<T>(value);
 
-            // Searches are vectorised for integers only.
             var coverage = MemoryMarshal.Cast<float, int>(pixels.Coverage);
             for (int start = 0; coverage[start..].IndexOf(0) is >= 0 and var gap;)
             {
@@ -95,7 +135,8 @@ internal static class Flattening
             T low = T.CreateSaturating(noData - slack), high = T.CreateSaturating(noData + slack);
             var samples = pixels.Samples<T>();
             var gaps = pixels.Gaps;
-            for (int at = 0, length = byBand ? 1 : pixels.Bands; at < samples.Length; at += length)
+            bool isAbsent = !pixels.Type.IsFloat() && !samples.Contains(low);
+            for (int at = isAbsent ? samples.Length : 0, length = byBand ? 1 : pixels.Bands; at < samples.Length; at += length)
             {
                 int same = 0;
                 while (same < length && samples[at + same] >= low && samples[at + same] <= high)

@@ -30,13 +30,16 @@ internal static class Halving
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             bool opaque = pixels.IsOpaque;
-            for (int y = 0; y < half.Height; y++)
+            var pairs = new PairSums(pixels.Bands, pixels.Type);
+            for (int y = 0, width = pixels.Width; y < half.Height; y++)
             {
                 // Counting an edge pixel twice is the same as leaving the missing one out.
-                int upper = 2 * y, lower = Math.Min(upper + 1, pixels.Height - 1);
-                if (opaque && !pixels.Type.IsFloat())
+                int upper = 2 * y, lower = Math.Min(upper + 1, pixels.Height - 1), end = (lower + 1) * width;
+                if (!pixels.Type.IsFloat() && (opaque || Flattening.NextNotOpaque(pixels.Coverage[..end], upper * width) == end))
                 {
-                    WholeRow(Row<T>(pixels, upper), Row<T>(pixels, lower), Row<T>(half, y), pixels.Bands, y & 1);
+                    int done = pairs.Halve(pixels.Row(upper), pixels.Row(lower), half.Row(y), y & 1), skip = done * pixels.Bands;
+                    Span<T> above = Row<T>(pixels, upper)[(2 * skip)..], below = Row<T>(pixels, lower)[(2 * skip)..];
+                    WholeRow(above, below, Row<T>(half, y)[skip..], pixels.Bands, (y + done) & 1);
                 }
                 else
                 {

@@ -13,6 +13,13 @@ internal static class ImageEncoder
     /// <param name="iccProfile">A colour profile to embed.</param>
     public static byte[] Encode(Raster pixels, PictureFormat format, int quality = DefaultQuality, byte[]? iccProfile = null)
     {
+        using var file = EncodePooled(pixels, format, quality, iccProfile);
+        return file.Written.ToArray();
+    }
+
+    /// <inheritdoc cref="Encode"/>
+    public static PooledStream EncodePooled(Raster pixels, PictureFormat format, int quality, byte[]? iccProfile)
+    {
         CheckQuality(quality);
         if (!Takes(format, pixels.Bands, pixels.Type))
         {
@@ -20,12 +27,13 @@ internal static class ImageEncoder
         }
 
         var size = new PixelRect(0, 0, pixels.Width, pixels.Height);
+        var output = new PooledStream();
         if (format == PictureFormat.WebP)
         {
-            return WebPEncoder.Encode(pixels, quality, iccProfile);
+            output.Write(WebPEncoder.Encode(pixels, quality, iccProfile));
+            return output;
         }
 
-        using var output = new PooledStream();
         IStripEncoder encoder = format == PictureFormat.Png
             ? new PngEncoder(output, size, pixels.Bands, pixels.Type, alpha: !pixels.IsOpaque, iccProfile)
             : new JpegEncoder(output, size, quality, iccProfile);
@@ -33,7 +41,7 @@ internal static class ImageEncoder
         using var strip = encoder.Encode(flat ?? pixels);
         encoder.Append(strip, pixels.Height);
         encoder.Finish();
-        return output.Written.ToArray();
+        return output;
     }
 
     /// <summary>Whether the format holds such samples as they are.</summary>

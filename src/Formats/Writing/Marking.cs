@@ -9,6 +9,9 @@ internal enum Marking
 
     /// <summary>A nodata value for gaps in single bands.</summary>
     BandGaps = 2,
+
+    /// <summary>Room for a mask after each tile of a TIFF.</summary>
+    Mask = 4,
 }
 
 /// <summary>

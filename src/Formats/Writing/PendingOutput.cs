@@ -13,10 +13,10 @@ internal sealed class PendingOutput(string path) : IDisposable
     {
         using var pending = new PendingOutput(path);
         long length;
-        using (var stream = new FileStream(pending.Temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 18))
+        using (var stream = new OutputFile(pending.Temporary))
         {
             write(stream);
-            stream.Flush(flushToDisk: true);
+            stream.FlushToDisk();
             length = stream.Length;
         }
 

@@ -1,9 +1,9 @@
 namespace TileEngine.Formats.Writing;
 
 /// <summary>Collects an encoder's output in pooled memory.</summary>
-internal sealed class PooledStream : Stream
+internal sealed class PooledStream(int bytesExpected = 1 << 16) : Stream
 {
-    private byte[] buffer = Pool.Rent<byte>(1 << 16);
+    private byte[] buffer = Pool.Rent<byte>(bytesExpected);
     private int length;
 
     /// <summary>Valid until the next write.</summary>
@@ -23,17 +23,25 @@ internal sealed class PooledStream : Stream
 
     public override void Write(ReadOnlySpan<byte> bytes)
     {
-        if (length + bytes.Length > buffer.Length)
+        bytes.CopyTo(Room(bytes.Length));
+        length += bytes.Length;
+    }
+
+    /// <summary>The bytes that follow what is written. <see cref="Advance"/> says how many of them count.</summary>
+    public Span<byte> Room(int count)
+    {
+        if (length + count > buffer.Length)
         {
-            byte[] larger = Pool.Rent<byte>(Math.Max(2 * buffer.Length, length + bytes.Length));
+            byte[] larger = Pool.Rent<byte>(Math.Max(2 * buffer.Length, length + count));
             Written.CopyTo(larger);
             Pool.Return(buffer);
             buffer = larger;
         }
 
-        bytes.CopyTo(buffer.AsSpan(length));
-        length += bytes.Length;
+        return buffer.AsSpan(length, count);
     }
+
+    public void Advance(int count) => length += count;
 
     public override void Flush()
     {
@@ -43,7 +51,8 @@ internal sealed class PooledStream : Stream
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 
-    public override void SetLength(long value) => throw new NotSupportedException();
+    /// <summary>It can only be shortened.</summary>
+    public override void SetLength(long value) => length = Written[..(int)value].Length;
 
     protected override void Dispose(bool disposing)
     {

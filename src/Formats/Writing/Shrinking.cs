@@ -1,7 +1,5 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using TileEngine.Formats.Geo;
 
 namespace TileEngine.Formats.Writing;
@@ -37,21 +35,19 @@ internal readonly struct Shrinking(
 
     public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
-        bool isPlain = !isCategorical && pixels.IsOpaque && !pixels.HasGaps && !pixels.MayHaveExtremes();
-        if (!isPlain)
+        bool isPlain = !isCategorical && !pixels.HasGaps && !pixels.MayHaveExtremes();
+        if (isPlain && pixels.Type.Size() <= sizeof(short))
         {
-            for (int y = 0; y < result.Height; y++)
-            {
-                CarefulRow<T>(y);
-            }
+            AreaMeans.Write<T, float>(pixels, result, columns, rows);
         }
-        else if (pixels.Type.Size() <= sizeof(short))
+        else if (isPlain)
         {
-            Plain<T, float>();
+            AreaMeans.Write<T, double>(pixels, result, columns, rows);
         }
-        else
+
+        for (int y = isPlain && pixels.IsOpaque ? result.Height : 0; y < result.Height; y++)
         {
-            Plain<T, double>();
+            CarefulRow<T>(y, isPlain);
         }
 
         result.EmptyWholeGaps();
@@ -74,58 +70,29 @@ internal readonly struct Shrinking(
         return all;
     }
 
-    /// <summary>Sums each new row's rows with vectors, in a type that holds the samples exactly, and then its columns.</summary>
-    private void Plain<T, TSum>()
-        where T : unmanaged, INumber<T>, IMinMaxValue<T> where TSum : unmanaged, IFloatingPoint<TSum>
-    {
-        int length = pixels.Width * pixels.Bands;
-        using var scratch = new Scratch<TSum>(2 * length);
-        Span<TSum> sums = scratch.Span[..length], line = scratch.Span[length..];
-        for (int y = 0, widened = -1; y < result.Height; y++)
-        {
-            sums.Clear();
-            for (int tap = 0; tap < TapCount && rows[y][tap] is (var row, > 0 and var weight); tap++)
-            {
-                if (row != widened)
-                {
-                    TensorPrimitives.ConvertTruncating<T, TSum>(MemoryMarshal.Cast<byte, T>(pixels.Row(widened = row)), line);
-                }
-
-                TensorPrimitives.MultiplyAdd<TSum>(line, TSum.CreateTruncating(weight), sums, sums);
-            }
-
-            SumColumns<T, TSum>(sums, MemoryMarshal.Cast<byte, T>(result.Row(y)), columns, pixels.Bands);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SumColumns<T, TSum>(ReadOnlySpan<TSum> sums, Span<T> means, Taps[] columns, int bands)
-        where T : unmanaged, INumber<T>, IMinMaxValue<T> where TSum : unmanaged, IFloatingPoint<TSum>
-    {
-        int to = 0;
-        foreach (ref readonly var column in columns.AsSpan())
-        {
-            var (first, second) = (TSum.CreateTruncating(column.WeightA), TSum.CreateTruncating(column.WeightB));
-            var third = TSum.CreateTruncating(column.WeightC);
-            for (int a = column.A * bands, b = column.B * bands, c = column.C * bands, end = to + bands; to < end; a++, b++, c++)
-            {
-                var mean = (sums[a] * first) + (sums[b] * second) + (sums[c] * third);
-                means[to++] = typeof(T) == typeof(float) || typeof(T) == typeof(double)
-                    ? T.CreateTruncating(mean)
-                    : T.CreateTruncating(TSum.ConvertToIntegerNative<long>(TSum.Round(mean)));
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CarefulRow<T>(int y) where T : unmanaged, INumber<T>, IMinMaxValue<T>
+    /// <summary>Where the plain means are already there, it keeps those of pixels that are all opaque.</summary>
+    private void CarefulRow<T>(int y, bool hasPlainMeans) where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
         var means = new CarefulMeans<T>(pixels, result, isCategorical);
         Span<int> places = stackalloc int[TapCount * TapCount];
         Span<double> weights = stackalloc double[TapCount * TapCount];
         var coverage = pixels.Coverage;
+        var (top, middle, bottom) = (rows[y].A * pixels.Width, rows[y].B * pixels.Width, rows[y].C * pixels.Width);
         for (int x = 0, pixel = y * result.Width; x < result.Width; x++, pixel++)
         {
+            if (hasPlainMeans && coverage[top + columns[x].A] is (0 or 1) and var corner
+                && AreAll(coverage[top..], columns[x], corner) && AreAll(coverage[middle..], columns[x], corner)
+                && AreAll(coverage[bottom..], columns[x], corner))
+            {
+                if (corner == 0)
+                {
+                    result.EnsureCoverage()[pixel] = 0;
+                    means.Reduce([], [], pixel);
+                }
+
+                continue;
+            }
+
             var (count, covered, all) = (0, 0.0, 0.0);
             for (int tap = 0; tap < places.Length; tap++)
             {
@@ -144,6 +111,10 @@ internal readonly struct Shrinking(
             means.Reduce(places[..count], weights[..count], pixel);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreAll(ReadOnlySpan<float> row, in Taps taps, float value) =>
+        row[taps.A] == value && row[taps.B] == value && row[taps.C] == value;
 
     /// <summary>The pixels under one new pixel along one axis, and their shares of it. An unused tap has none.</summary>
     internal readonly record struct Taps(int A, int B, int C, double WeightA, double WeightB, double WeightC)

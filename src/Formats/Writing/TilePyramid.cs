@@ -17,7 +17,7 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
     /// <summary>Takes a tile, cropped to the picture, on any thread. It may change the pixels but not keep them.</summary>
     public delegate void TileWriter(int level, long x, long y, Raster pixels);
 
-    public int Levels { get; } =
+    public int Levels { get; init; } =
         1 + Enumerable.Range(0, 63).First(level => (Math.Max(source.Area.Width, source.Area.Height) - 1) >> level < topSide);
 
     /// <summary>
@@ -55,20 +55,34 @@ internal sealed class TilePyramid(PixelSource source, int topSide)
     /// <summary>A level's pixels, from (0, 0).</summary>
     public PixelRect SizeAt(int level) => (source.Area with { X = 0, Y = 0 }).Coarser(level);
 
-    public void Build(JobContext context, TileWriter write)
+    public static long BytesPerThread(PixelSource source) => 8 * 65536L * ((source.Bands * source.Type.Size()) + sizeof(float));
+
+    public void Build(JobContext context, TileWriter write) =>
+        Build(context, context.Memory.ThreadsFor(BytesPerThread(source)), write);
+
+    public void BuildOnThisThread(TileWriter write, CancellationToken cancellation) =>
+        Build(new JobContext { Cancellation = cancellation }, threads: 1, write);
+
+    private void Build(JobContext context, int threads, TileWriter write)
     {
         var parents = new Dictionary<(int Level, long X, long Y), Parent>();
         var tiles = SizeAt(0).Tiles();
         var aprons = Enumerable.Range(0, Levels - 1).Select(SizeAt)
             .Select(size => IsStretched && long.IsOddInteger(size.Width | size.Height) ? new TileAprons(size) : null).ToList();
-        long done = 0, tileBytes = 65536L * ((source.Bands * source.Type.Size()) + sizeof(float));
+        long done = 0, tileBytes = 65536L * source.Bands * source.Type.Size();
         try
         {
-            Workers.ForEach(ZOrder(tiles), context.Memory.ThreadsFor(8 * tileBytes), tile =>
+            // A thread takes a small square, so that no other reconstructs the same parents at the same time.
+            var squares = new TileSquares(tiles, Math.Min(TileSquares.DepthFor(tiles), tileBytes > 1 << 19 ? 1 : 2));
+            Workers.ForEach(Enumerable.Range(0, squares.Count), threads, number =>
             {
-                Finish(0, tile.X, tile.Y,
-                    source.Read(PixelRect.OfTile(tile.X, tile.Y).Intersect(SizeAt(0)).Offset(source.Area.X, source.Area.Y)));
-                context.Report(new JobProgress("writing", Interlocked.Increment(ref done) / tiles.Area));
+                foreach (var (x, y) in ZOrder(squares[number]))
+                {
+                    context.Cancellation.ThrowIfCancellationRequested();
+                    var tile = PixelRect.OfTile(x, y).Intersect(SizeAt(0));
+                    Finish(0, x, y, source.Read(tile.Offset(source.Area.X, source.Area.Y)));
+                    context.Report(new JobProgress("writing", Interlocked.Increment(ref done) / tiles.Area));
+                }
             }, context.Cancellation);
         }
         finally

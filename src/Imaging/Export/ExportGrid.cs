@@ -15,6 +15,7 @@ internal sealed class ExportGrid
     private readonly ImageSnapshot image;
     private readonly ExportRequest request;
     private readonly CancellationToken cancellation;
+    private readonly MemoryBudget memory;
     private readonly GeoJson? outline;
     private readonly Cutline? cutline;
 
@@ -26,7 +27,7 @@ internal sealed class ExportGrid
 
     public ExportGrid(ImageSnapshot image, ExportRequest request, JobContext context)
     {
-        (this.image, this.request, cancellation) = (image, request, context.Cancellation);
+        (this.image, this.request, cancellation, memory) = (image, request, context.Cancellation, context.Memory);
         var place = ImageGeoreference.Of(image);
         var crs = TargetOf(image, request, context);
         outline = request.Cutline is null ? null : GeoJson.Parse(request.Cutline);
@@ -86,7 +87,9 @@ internal sealed class ExportGrid
     /// <summary>Puts on this grid what a function gives for a rectangle of a level.</summary>
     public PixelSource Lay(Func<double, PixelRect, PixelSource> read)
     {
-        var source = mapping is null ? read(Level, Area) : Warped(mapping, read(Level, image.BoundsAt(Level)));
+        var source = mapping is not null ? Warped(mapping, read(Level, image.BoundsAt(Level)))
+            : double.IsInteger(Level) ? WholeTiles.Of(read(Level, Area), memory)
+            : read(Level, Area);
         source = request.Canvas && Panorama.Of(image) is { IsFullTurn: true } ? BroughtRound(source, read) : source;
         return cutline?.Cut(source) ?? source;
     }

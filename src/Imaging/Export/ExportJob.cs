@@ -57,6 +57,7 @@ internal sealed class ExportJob
         }
 
         var image = store.Get(request.Image, request.Version);
+        request = request with { Version = image.Version, Format = format };
         var settings = new ReadSettings { Smooth = request.Smooth, Cancellation = context.Cancellation };
         Resamplings.Check(image, request.Resampling);
 
@@ -64,8 +65,8 @@ internal sealed class ExportJob
         context = context with { ScratchFolder = folder };
         try
         {
-            return format == ExportFormat.Xyz ? XyzFolder.Write(image, request, settings, context)
-                : format == ExportFormat.Cube ? CubeFolder.Write(image, request, settings, context)
+            return format == ExportFormat.Xyz ? new XyzFolder(image, request, settings, context).Write()
+                : format == ExportFormat.Cube ? new CubeFolder(image, request, settings).Write(context)
                 : new ExportJob(image, request, settings, context).Write(format);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -73,6 +74,14 @@ internal sealed class ExportJob
             string problem = $"cannot write {request.Output}: {error.Message}";
             throw new TileEngineException(FailureKind.StorageUnavailable, problem, error);
         }
+    }
+
+    /// <summary>One round of the tasks that write a Deep Zoom pyramid into a folder.</summary>
+    public static TaskSet DeepZoomTasks(
+        ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context, string folder, int round)
+    {
+        var (source, options) = new ExportJob(image, request, settings, context).DeepZoomTiles();
+        return new DeepZoomRound(source, options, folder, round).Tasks;
     }
 
     /// <summary>What a GeoTIFF of the image's own samples says about them.</summary>
@@ -173,14 +182,20 @@ internal sealed class ExportJob
 
     private long WriteDeepZoom()
     {
+        var (source, options) = DeepZoomTiles();
+        var (tiles, bytes) = DeepZoomWriter.Write(request.Output, source, options, context,
+            (tasks, folder, round) => tasks.Portable(request with { TileFormat = options.Format }, folder, round));
+        summary.Add($"{tiles} {options.Format.Extension()} tiles");
+        return bytes;
+    }
+
+    private (PixelSource Source, PictureOptions Options) DeepZoomTiles()
+    {
         var source = Source(formatHoldsSamples: false);
         var format = request.TileFormat
             ?? (!image.Format.IsCategorical && grid.IsPlain && LooksOpaque() ? PictureFormat.Jpeg : PictureFormat.Png);
         var colours = PictureColours.OfTiles(profile, format);
-        var options = new PictureOptions(format, request.Quality, IccProfile: colours.Profile);
-        var (tiles, bytes) = DeepZoomWriter.Write(request.Output, colours.Applied(source), options, context);
-        summary.Add($"{tiles} {format.Extension()} tiles");
-        return bytes;
+        return (colours.Applied(source), new PictureOptions(format, request.Quality, IccProfile: colours.Profile));
     }
 
     private PixelSource Source(bool formatHoldsSamples, bool formatHoldsGaps = false)

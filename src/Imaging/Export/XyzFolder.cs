@@ -11,16 +11,22 @@ namespace TileEngine.Imaging.Export;
 /// <summary>
 /// Writes Web Mercator tiles as Z/X/Y files, with a TileJSON description beside them. Empty tiles are left out.
 /// </summary>
-internal static class XyzFolder
+internal sealed class XyzFolder
 {
     public const string IndexName = "tiles.json";
     private const double TilesMax = 1e9;
 
-    public static ExportResult Write(ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context)
+    private readonly ImageSnapshot image;
+    private readonly ExportRequest request;
+    private readonly ReadSettings settings;
+    private readonly JobContext context;
+    private readonly WebMercatorTiles map;
+    private readonly int[] zooms;
+
+    public XyzFolder(ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context)
     {
-        string folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output));
-        PendingOutput.CheckReplaceable(folder, Path.Combine(folder, IndexName));
-        var map = new WebMercatorTiles(image, PartOf(image, request, context));
+        (this.image, this.request, this.settings, this.context) = (image, request, settings, context);
+        map = new WebMercatorTiles(image, PartOf(image, request, context));
         int finest = request.Level is { } level ? map.ZoomFor(level) : map.ZoomMax;
         var (first, last) = request.Zooms ?? new ZoomRange(Math.Min(map.ZoomMin, finest), finest);
         if (first < 0 || first > last || last > WebMercatorTiles.ZoomLimit)
@@ -28,44 +34,54 @@ internal static class XyzFolder
             throw TileEngineException.Invalid($"zooms go upwards, from 0 to at most {WebMercatorTiles.ZoomLimit}");
         }
 
-        var zooms = Enumerable.Range(first, last - first + 1).ToList();
+        zooms = [.. Enumerable.Range(first, last - first + 1)];
         double total = zooms.Sum(zoom => map.TileRange(zoom).Area);
         if (total > TilesMax)
         {
             throw TileEngineException.Limit(
                 $"zooms {first} to {last} have {total:0} tiles, past the limit of {TilesMax:0}; choose a lower --zoom");
         }
+    }
 
-        var style = new DisplayStyle(image, request.Display, request.Expression);
-        var (format, cut) = (request.TileFormat ?? PictureFormat.Png, CutlineOf(request, last, context));
-        var colours = PictureColours.OfTiles(style.Profile, format);
+    private PictureFormat Format => request.TileFormat ?? PictureFormat.Png;
+
+    public ExportResult Write()
+    {
+        string folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output));
+        PendingOutput.CheckReplaceable(folder, Path.Combine(folder, IndexName));
         using var pending = new PendingOutput(folder);
         Directory.CreateDirectory(pending.Temporary);
-        long done = 0, tiles = 0, bytes = 0;
-        var all = zooms.SelectMany(
-            zoom => TilePyramid.ZOrder(map.TileRange(zoom)).Select(tile => (Zoom: zoom, X: tile.X & ((1L << zoom) - 1), tile.Y)));
-        Workers.ForEach(all, context.Memory.ThreadsFor(8 << 20), tile =>
+        var (files, range) = (new TileFiles(), new ZoomRange(zooms[0], zooms[^1]));
+        files.AddAll(Tasks(pending.Temporary).Portable(request, pending.Temporary), context);
+        WriteIndex(Path.Combine(pending.Temporary, IndexName), image.Name, map.Degrees, range, Format);
+        pending.CommitFolder();
+        string summary = $"{files.Tiles} XYZ tiles of zooms {range.Min} to {range.Max}";
+        return new ExportResult(request.Output, image.Version, files.Bytes, summary);
+    }
+
+    /// <summary>The tasks that write the tiles into a folder.</summary>
+    public TaskSet Tasks(string folder)
+    {
+        var style = new DisplayStyle(image, request.Display, request.Expression);
+        var (cut, colours) = (CutlineOf(request, zooms[^1], context), PictureColours.OfTiles(style.Profile, Format));
+        return LayeredTiles.Tasks(zooms.Select(map.TileRange), 8 << 20, (layer, column, y, files) =>
         {
-            var area = PixelRect.OfTile(tile.X, tile.Y);
-            using var pixels = cut is null ? Render() : cut.Coarser(last - tile.Zoom).Cut(area, Render);
+            var (zoom, x) = (zooms[layer], column & ((1L << zooms[layer]) - 1));
+            using var pixels = cut is null ? Render() : cut.Coarser(zooms[^1] - zoom).Cut(PixelRect.OfTile(x, y), Render);
             if (pixels is not null)
             {
-                byte[] file = ImageEncoder.Encode(colours.Applied(pixels), format, request.Quality, colours.Profile);
-                string column = Directory.CreateDirectory(Path.Combine(pending.Temporary, $"{tile.Zoom}", $"{tile.X}")).FullName;
-                File.WriteAllBytes(Path.Combine(column, $"{tile.Y}.{format.Extension()}"), file);
-                Interlocked.Increment(ref tiles);
-                Interlocked.Add(ref bytes, file.Length);
+                using var file = ImageEncoder.EncodePooled(colours.Applied(pixels), Format, request.Quality, colours.Profile);
+                files.Write(Path.Combine(ColumnFolder(folder, zoom, x), $"{y}.{Format.Extension()}"), file.Written);
             }
 
-            context.Report(new JobProgress("writing", Interlocked.Increment(ref done) / total));
-
-            Raster? Render() => map.Render(tile.Zoom, tile.X, tile.Y, style, settings, request.Resampling);
-        }, context.Cancellation);
-
-        WriteIndex(Path.Combine(pending.Temporary, IndexName), image.Name, map.Degrees, new ZoomRange(first, last), format);
-        pending.CommitFolder();
-        return new ExportResult(request.Output, image.Version, bytes, $"{tiles} XYZ tiles of zooms {first} to {last}");
+            Raster? Render() => map.Render(zoom, x, y, style, settings, request.Resampling);
+        });
     }
+
+    /// <summary>A task that outlives its job must not bring the job's folder back.</summary>
+    private static string ColumnFolder(string folder, int zoom, long x) => Directory.Exists(folder)
+        ? Directory.CreateDirectory(Path.Combine(folder, $"{zoom}", $"{x}")).FullName
+        : throw new DirectoryNotFoundException($"{folder} is gone");
 
     /// <summary>The level-0 pixels that a region, a box or a cutline leaves; null for all.</summary>
     private static Box? PartOf(ImageSnapshot image, ExportRequest request, JobContext context)

@@ -29,11 +29,32 @@ internal static class Predictors
         for (; !rows.IsEmpty; rows = rows[rowBytes..])
         {
             rows[..rowBytes].CopyTo(planes.Span);
-            for (int plane = 0; plane < sampleBytes; plane++)
+            int done = sampleBytes == sizeof(float) && Vector128.IsHardwareAccelerated ? JoinFourPlanes(planes.Span, rows) : 0;
+            for (int plane = 0; plane < sampleBytes && done < count; plane++)
             {
-                Samples.CopyStrided(planes.Span, plane * count, 1, rows, sampleBytes - 1 - plane, sampleBytes, count, 1);
+                int first = ((done + 1) * sampleBytes) - 1 - plane;
+                Samples.CopyStrided(planes.Span, (plane * count) + done, 1, rows, first, sampleBytes, count - done, 1);
             }
         }
+    }
+
+    /// <summary>Returns how many numbers it has made, which is a multiple of 16.</summary>
+    private static int JoinFourPlanes(ReadOnlySpan<byte> planes, Span<byte> row)
+    {
+        var numbers = row[..planes.Length].As<uint>();
+        int count = numbers.Length, i = 0;
+        for (; i + 16 <= count; i += 16)
+        {
+            var high = (Widen(in planes[i]) << 8) | Widen(in planes[count + i]);
+            var low = (Widen(in planes[(2 * count) + i]) << 8) | Widen(in planes[(3 * count) + i]);
+            ((Vector256.WidenLower(high) << 16) | Vector256.WidenLower(low)).StoreUnsafe(ref numbers[i]);
+            ((Vector256.WidenUpper(high) << 16) | Vector256.WidenUpper(low)).StoreUnsafe(ref numbers[i + 8]);
+        }
+
+        return i;
+
+        static Vector256<ushort> Widen(ref readonly byte first) =>
+            Vector256.WidenLower(Vector128.LoadUnsafe(in first).ToVector256Unsafe());
     }
 
     /// <summary>A prefix sum inside each vector by doubling shifts, plus the last pixel of the vector before.</summary>

@@ -44,7 +44,7 @@ internal static class ExrWriter
             output.SetLength(0);
             var samples = new ExrSamples(source, options, alpha);
             var encoder = new ExrEncoder(output, window, ExrChannelNames.For(source.Bands, options.Bands, alpha), options);
-            PictureWriter.WriteStrips(encoder, samples.Source, samples.Source.Bands, context);
+            StripPipeline.Write(encoder, samples.Source, samples.Source.Bands, context);
             if (samples.HasClipped)
             {
                 context.Warn($"samples too large for {(options.IsHalf ? "a half" : "a float")} are written as its largest value");

@@ -1,10 +1,6 @@
 using System.Buffers.Binary;
-using SixLabors.ImageSharp;
-using SixLabors.ImageSharp.Formats.Jpeg;
-using SixLabors.ImageSharp.PixelFormats;
 using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Reading.Jpeg;
-using StripCodec = SixLabors.ImageSharp.Formats.Jpeg.JpegEncoder;
 
 namespace TileEngine.Formats.Writing.Pictures;
 
@@ -18,21 +14,12 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
     /// <summary>The format allows 65,535, but libjpeg reads no more than this.</summary>
     public const int SideMax = 65_500;
 
-    public const int FullChromaQuality = 90;
-    public const byte BaselineFrame = 0xc0, StartOfScan = 0xda;
-
     private const byte RestartInterval = 0xdd, FirstRestart = 0xd0, TagSegment = 0xe1, IccSegment = 0xe2;
     private const int IccBytesPerSegment = 65_000;
 
-    // The default configuration would load every decoder.
-    private static readonly Configuration Bare = new();
-
     private int strips;
 
-    public static ReadOnlySpan<byte> EndOfImage => [0xff, 0xd9];
-
-    /// <summary>The size of the segment that starts at an offset, with its marker.</summary>
-    public static int SegmentBytes(ReadOnlySpan<byte> file, int at) => 2 + BinaryPrimitives.ReadUInt16BigEndian(file[(at + 2)..]);
+    public int StripRowsMin => 16;
 
     public Raster? Flatten(Raster pixels)
     {
@@ -42,46 +29,29 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
         }
 
         var overBlack = new Raster(pixels.Width, pixels.Height, pixels.Bands, SampleType.UInt8);
-        Span<byte> from = pixels.Bytes, to = overBlack.Bytes;
-        int at = 0;
-        foreach (float cover in pixels.Coverage)
+        Span<byte> to = overBlack.Bytes;
+        pixels.Bytes.CopyTo(to);
+        var coverage = pixels.Coverage;
+        for (int pixel = 0, bands = pixels.Bands; (pixel = Flattening.NextNotOpaque(coverage, pixel)) < coverage.Length; pixel++)
         {
-            for (int end = at + pixels.Bands; at < end; at++)
+            foreach (ref byte sample in to.Slice(pixel * bands, bands))
             {
-                to[at] = (byte)((from[at] * cover) + 0.5f);
+                sample = (byte)double.ConvertToIntegerNative<int>((sample * coverage[pixel]) + 0.5f);
             }
         }
 
         return overBlack;
     }
 
-    public PooledStream Encode(Raster strip) =>
-        SubsampledJpeg.CanEncode(strip, quality) ? SubsampledJpeg.Encode(strip, quality) : EncodeWithImageSharp(strip, quality);
-
-    public static unsafe PooledStream EncodeWithImageSharp(Raster strip, int quality)
-    {
-        var encoded = new PooledStream();
-        fixed (byte* pixels = strip.Bytes)
-        {
-            using Image image = strip.Bands == 1
-                ? Image.WrapMemory<L8>(Bare, pixels, strip.Width, strip.Height)
-                : Image.WrapMemory<Rgb24>(Bare, pixels, strip.Width, strip.Height);
-            var colour = strip.Bands == 1 ? JpegColorType.Luminance
-                : quality >= FullChromaQuality ? JpegColorType.YCbCrRatio444
-                : JpegColorType.YCbCrRatio420;
-            image.Save(encoded, new StripCodec { Quality = quality, ColorType = colour });
-        }
-
-        return encoded;
-    }
+    public PooledStream Encode(Raster strip) => BaselineJpeg.Encode(strip, quality);
 
     public void Append(PooledStream strip, int rows)
     {
         var file = strip.Written;
         int at = 2, unit = 8;
-        for (; file[at + 1] != StartOfScan; at += SegmentBytes(file, at))
+        for (; file[at + 1] != BaselineJpeg.StartOfScan; at += SegmentBytes(file, at))
         {
-            if (file[at + 1] == BaselineFrame)
+            if (file[at + 1] == BaselineJpeg.Frame)
             {
                 BinaryPrimitives.WriteUInt16BigEndian(file[(at + 5)..], (ushort)size.Height);
                 unit = 8 * (file[at + 11] >> 4);
@@ -113,7 +83,10 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
         strips++;
     }
 
-    public void Finish() => output.Write(EndOfImage);
+    public void Finish() => output.Write(BaselineJpeg.EndOfImage);
+
+    /// <summary>The size of the segment that starts at an offset, with its marker.</summary>
+    private static int SegmentBytes(Span<byte> file, int at) => 2 + BinaryPrimitives.ReadUInt16BigEndian(file[(at + 2)..]);
 
     private void SetDensity(Span<byte> jfif)
     {
@@ -148,9 +121,5 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
         }
     }
 
-    private void Segment(byte marker, ReadOnlySpan<byte> data)
-    {
-        output.Write([0xff, marker, (byte)((data.Length + 2) >> 8), (byte)(data.Length + 2)]);
-        output.Write(data);
-    }
+    private void Segment(byte marker, ReadOnlySpan<byte> data) => BaselineJpeg.WriteSegment(output, marker, data);
 }

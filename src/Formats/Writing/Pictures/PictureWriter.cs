@@ -1,4 +1,3 @@
-using System.Numerics;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Metadata;
 using TileEngine.Formats.Writing.Tiff;
@@ -15,10 +14,6 @@ internal static class PictureWriter
 {
     /// <summary>libpng reads no larger picture unless its caller lifts the limit.</summary>
     private const int PngSideMax = 1_000_000;
-
-    private const int Side = PixelRect.TileSize;
-    private const int StripBytes = 1 << 20;
-    private const int JpegStripRows = 16;
 
     public static void CheckFits(PixelRect area, PictureOptions options, MemoryBudget memory)
     {
@@ -59,7 +54,7 @@ internal static class PictureWriter
             IStripEncoder encoder = options.Format == PictureFormat.Png
                 ? new PngEncoder(output, source.Area, source.Bands, source.Type, alpha, options.IccProfile, options.Tags)
                 : new JpegEncoder(output, source.Area, options.Quality, options.IccProfile, options.Tags);
-            WriteStrips(encoder, watched, source.Bands + (alpha ? 1 : 0), context);
+            StripPipeline.Write(encoder, watched, source.Bands + (alpha ? 1 : 0), context);
             return alpha;
         });
     }
@@ -104,47 +99,6 @@ internal static class PictureWriter
             whole.Paste(withAlpha ?? tile, x, y);
         });
         output.Write(WebPEncoder.EncodeFlat(whole, options.Quality, options.IccProfile));
-    }
-
-    public static void WriteStrips(IStripEncoder encoder, PixelSource source, int bands, JobContext context)
-    {
-        var area = source.Area;
-        long rowBytes = area.Width * bands * source.Type.Size();
-        int rowsMin = encoder is JpegEncoder ? JpegStripRows : encoder.StripRowsMin;
-        int stripRows = Math.Clamp(1 << BitOperations.Log2((ulong)(StripBytes / rowBytes)), rowsMin, Side / 2);
-        int threads = context.Memory.ThreadsFor(8 * stripRows * rowBytes);
-        using var buffer = new RowBuffer(area.Width, (int)Math.Min(Side, area.Height), bands * source.Type.Size(), context);
-        for (long top = area.Y; top < area.Bottom; top += Side)
-        {
-            var band = (area with { Y = top, Height = Side }).Intersect(area);
-            ForEachTile(source, band, context, (tile, x, _) =>
-            {
-                using var flat = encoder.Flatten(tile);
-                buffer.Put(flat ?? tile, x);
-            });
-
-            var strips = Enumerable.Range(0, (int)((band.Height + stripRows - 1) / stripRows))
-                .Select(i => (Top: i * stripRows, Rows: (int)Math.Min(stripRows, band.Height - (i * stripRows))));
-            foreach (var batch in strips.Chunk(4 * threads))
-            {
-                var encoded = new PooledStream[batch.Length];
-                Workers.ForEach(Enumerable.Range(0, batch.Length), threads, i =>
-                {
-                    using var strip = new Raster((int)area.Width, batch[i].Rows, bands, source.Type);
-                    buffer.Get(batch[i].Top, strip);
-                    encoded[i] = encoder.Encode(strip);
-                }, context.Cancellation);
-                for (int i = 0; i < batch.Length; i++)
-                {
-                    using var strip = encoded[i];
-                    encoder.Append(strip, batch[i].Rows);
-                }
-            }
-
-            context.Report(new JobProgress("writing", (band.Bottom - area.Y) / (double)area.Height));
-        }
-
-        encoder.Finish();
     }
 
     /// <summary>Hands out the area's pixels in tiles, each with its place in the area.</summary>

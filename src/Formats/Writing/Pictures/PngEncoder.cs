@@ -1,9 +1,9 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
 using System.IO.Hashing;
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using TileEngine.Formats.Metadata;
+using TileEngine.Formats.Reading.Codecs;
 using TileEngine.Formats.Reading.Png;
 
 namespace TileEngine.Formats.Writing.Pictures;
@@ -15,7 +15,6 @@ internal sealed class PngEncoder : IStripEncoder
 {
     private const byte SubFilter = 1;
     private const uint AdlerModulus = 65521;
-    private const int ZlibHeaderBytes = 2;
 
     private readonly Stream output;
     private readonly bool alpha;
@@ -50,7 +49,7 @@ internal sealed class PngEncoder : IStripEncoder
 
     public Raster? Flatten(Raster pixels) => alpha ? pixels.WithAlphaBand() : null;
 
-    /// <summary>A zlib stream that is flushed before it is closed, and then the length that it had at the flush.</summary>
+    /// <summary>A zlib header, the strip's blocks, and their checksum.</summary>
     public PooledStream Encode(Raster strip)
     {
         int rowBytes = strip.RowBytes, step = strip.PixelBytes, length = strip.Height * (rowBytes + 1);
@@ -58,9 +57,8 @@ internal sealed class PngEncoder : IStripEncoder
         for (int y = 0; y < strip.Height; y++)
         {
             filtered[y * (rowBytes + 1)] = SubFilter;
-            Span<byte> from = strip.Row(y), to = filtered.AsSpan((y * (rowBytes + 1)) + 1, rowBytes);
-            from[..step].CopyTo(to);
-            TensorPrimitives.Subtract<byte>(from[step..], from[..^step], to[step..]);
+            var to = filtered.AsSpan((y * (rowBytes + 1)) + 1, rowBytes);
+            Differences.Take<byte>(strip.Row(y), to, step);
             if (strip.Type == SampleType.UInt16)
             {
                 var words = MemoryMarshal.Cast<byte, ushort>(to);
@@ -68,32 +66,23 @@ internal sealed class PngEncoder : IStripEncoder
             }
         }
 
-        var encoded = new PooledStream();
-        int flushed;
-        using (var deflate = new ZLibStream(encoded, Deflate.For(filtered.AsSpan(0, length)), leaveOpen: true))
-        {
-            deflate.Write(filtered, 0, length);
-            deflate.Flush();
-            flushed = (int)encoded.Length;
-        }
-
+        var encoded = new PooledStream(length);
+        encoded.Write(Deflate.ZlibHeader);
+        Deflate.WriteBlocks(encoded, filtered.AsSpan(0, length));
+        encoded.Write(BitConverter.GetBytes(Adler32.Of(filtered.AsSpan(0, length))));
         Pool.Return(filtered);
-        encoded.Write(BitConverter.GetBytes(flushed));
         return encoded;
     }
 
     public void Append(PooledStream strip, int rows)
     {
-        Chunk("IDAT"u8, strip.Written[(adler is null ? 0 : ZlibHeaderBytes)..BitConverter.ToInt32(strip.Written[^4..])]);
-        adler = JoinChecksums(adler ?? 1, BinaryPrimitives.ReadUInt32BigEndian(strip.Written[^8..]), rows * filteredRowBytes);
+        Chunk("IDAT"u8, strip.Written[(adler is null ? 0 : Deflate.ZlibHeader.Length)..^4]);
+        adler = JoinChecksums(adler ?? 1, BitConverter.ToUInt32(strip.Written[^4..]), rows * filteredRowBytes);
     }
 
     public void Finish()
     {
-        // An empty last block, and the checksum of all the strips.
-        Span<byte> end = [3, 0, 0, 0, 0, 0];
-        BinaryPrimitives.WriteUInt32BigEndian(end[2..], adler ?? 1);
-        Chunk("IDAT"u8, end);
+        Chunk("IDAT"u8, Deflate.ZlibEnd(adler ?? 1));
         Chunk("IEND"u8, []);
     }
 

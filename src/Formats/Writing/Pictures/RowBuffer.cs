@@ -9,6 +9,9 @@ internal sealed class RowBuffer(long width, int rows, int pixelBytes, JobContext
         ? GC.AllocateUninitializedArray<byte>((int)(width * rows * pixelBytes))
         : null;
 
+    /// <summary>Whether there is room for a second.</summary>
+    public bool IsSmall => memory?.Length <= context.Memory.WorkBytes / 3;
+
     /// <summary>Thread-safe for tiles that do not overlap.</summary>
     public void Put(Raster tile, long left)
     {

@@ -4,20 +4,23 @@ using TileEngine.Formats.Geo.Warping;
 namespace TileEngine.Formats.Writing.Tiff;
 
 /// <summary>
-/// The compressed tiles of every level of a GeoTIFF, and of its mask, held in a scratch file until their order and the
-/// way to mark empty pixels are known.
+/// The tiles of every level of a GeoTIFF, and of its mask. Compressed ones wait in a scratch file until their sizes and the
+/// way to mark empty pixels are known. Where all have one size, each goes straight to its place.
 /// </summary>
 internal sealed class CogTiles : IDisposable
 {
     /// <summary>Each block has its length before it and its last four bytes again after it, as GDAL lays a COG out.</summary>
     public const int LeaderBytes = 4, FrameBytes = 8;
 
-    private const int Side = PixelRect.TileSize;
+    private const int Side = PixelRect.TileSize, WriteBytes = 1 << 19;
 
     private readonly GeoTiffOptions options;
     private readonly ScratchFile scratch;
     private readonly Lazy<byte[]> fullMask;
     private Block? emptyBlock;
+
+    /// <summary>What every tile takes before it is compressed.</summary>
+    private readonly int plainBytes;
 
     public CogTiles(PixelSource source, GeoTiffOptions options, Marking marking, JobContext context)
     {
@@ -25,6 +28,9 @@ internal sealed class CogTiles : IDisposable
         scratch = new ScratchFile(context.ScratchFolder);
         Pyramid = new TilePyramid(source, Side) { IsStretched = true };
         Blocks = [.. Enumerable.Range(0, Pyramid.Levels).Select(level => new Block[(long)Pyramid.SizeAt(level).Tiles().Area])];
+        plainBytes = Side * Side * (source.Bands + (Marks.HasAlpha ? 1 : 0)) * source.Type.Size();
+        IsOfOneSize = options.Compression == TiffCompression.None && !marking.HasFlag(Marking.Mask);
+        Array.ForEach(IsOfOneSize ? Blocks : [], level => Array.Fill(level, new Block(0, plainBytes, 0)));
         fullMask = new(() =>
         {
             using var opaque = new Raster(Side, Side, 1, SampleType.UInt8);
@@ -39,34 +45,51 @@ internal sealed class CogTiles : IDisposable
 
     public EmptyMarks Marks { get; }
 
+    /// <summary>If so, <see cref="Blocks"/> are known from the start, and the tiles are for <see cref="WriteInPlace"/>.</summary>
+    public bool IsOfOneSize { get; }
+
+    /// <summary>Readies the tiles for <see cref="CopyTo"/>.</summary>
     public void Encode(JobContext context) => Pyramid.Build(context, (level, x, y, pixels) =>
     {
         bool opaque = pixels.IsOpaque, empty = !opaque && pixels.IsTransparent && pixels is { Width: Side, Height: Side };
-        if (level == 0)
-        {
-            Marks.Note(pixels);
-        }
-        else
-        {
-            Marks.MendOverview(pixels);
-        }
-
-        Blocks[level][(y * Pyramid.SizeAt(level).Tiles().Width) + x] = empty ? EmptyBlock(pixels) : Store(pixels, opaque);
+        Note(level, pixels);
+        Blocks[level][IndexOf(level, x, y)] = empty ? EmptyBlock(pixels) : Store(pixels, opaque);
     });
+
+    /// <summary>Writes the tiles in the file's order from an offset on.</summary>
+    /// <exception cref="MarkingNeededException">The file needs a mask, for which there is no room.</exception>
+    public void WriteInPlace(Stream output, long start, JobContext context)
+    {
+        long[] before = [.. Enumerable.Range(1, Blocks.Length).Select(above => Blocks[above..].Sum(level => level.LongLength))];
+        Pyramid.Build(context, (level, x, y, pixels) =>
+        {
+            Note(level, pixels);
+            using var framed = Marks.HasMask ? throw new MarkingNeededException(Marking.Mask) : Frame(pixels);
+            lock (output)
+            {
+                output.Position = start + ((before[level] + IndexOf(level, x, y)) * framed.Length);
+                output.Write(framed.Written);
+            }
+        });
+    }
 
     /// <summary>Writes the tiles in the file's order: the smallest overview first.</summary>
     public void CopyTo(Stream output, JobContext context)
     {
         double total = Blocks.Sum(level => level.LongLength), done = 0;
+        using var buffer = new PooledStream(2 * WriteBytes);
         foreach (var block in Blocks.Reverse().SelectMany(level => level))
         {
             context.Cancellation.ThrowIfCancellationRequested();
             int length = (int)BytesOf(block);
-            byte[] buffer = Pool.Rent<byte>(length);
-            scratch.Read(block.Offset, buffer.AsSpan(0, length));
-            output.Write(buffer, 0, length);
-            Pool.Return(buffer);
-            context.Report(new JobProgress("arranging", ++done / total));
+            scratch.Read(block.Offset, buffer.Room(length));
+            buffer.Advance(length);
+            if (++done == total || buffer.Length >= WriteBytes)
+            {
+                output.Write(buffer.Written);
+                buffer.SetLength(0);
+                context.Report(new JobProgress("arranging", done / total));
+            }
         }
     }
 
@@ -83,26 +106,46 @@ internal sealed class CogTiles : IDisposable
         }
     }
 
+    private long IndexOf(int level, long x, long y) => (y * Pyramid.SizeAt(level).Tiles().Width) + x;
+
+    private void Note(int level, Raster pixels)
+    {
+        if (level == 0)
+        {
+            Marks.Note(pixels);
+        }
+        else
+        {
+            Marks.MendOverview(pixels);
+        }
+    }
+
     private Block Store(Raster pixels, bool opaque)
     {
-        byte[] mask = opaque ? fullMask.Value : TileCodec.EncodeMask(pixels);
+        byte[] mask = !Marks.MayGetMask ? [] : opaque ? fullMask.Value : TileCodec.EncodeMask(pixels);
+        using var framed = Frame(pixels);
+        int bytes = (int)framed.Length - FrameBytes;
+        if (mask.Length > 0)
+        {
+            framed.Write([.. BitConverter.GetBytes(mask.Length), .. mask, .. mask.AsSpan(^4)]);
+        }
+
+        return new Block(scratch.Append(framed.Written), bytes, mask.Length);
+    }
+
+    /// <summary>A tile's samples as the file has them, between their leader and their trailer.</summary>
+    private PooledStream Frame(Raster pixels)
+    {
         using var withAlpha = Marks.Apply(pixels);
         var tile = withAlpha ?? pixels;
         using var padded = tile is { Width: Side, Height: Side } ? null : Raster.Transparent(Side, Side, tile.Bands, tile.Type);
         padded?.Paste(tile, 0, 0);
-        byte[] colour = TileCodec.Encode(padded ?? tile, options.Compression);
-
-        using var framed = new PooledStream();
-        Span<byte> leader = stackalloc byte[LeaderBytes];
-        foreach (byte[] part in (ReadOnlySpan<byte[]>)[colour, mask])
-        {
-            BinaryPrimitives.WriteInt32LittleEndian(leader, part.Length);
-            framed.Write(leader);
-            framed.Write(part);
-            framed.Write(part.AsSpan(^4));
-        }
-
-        return new Block(scratch.Append(framed.Written), colour.Length, mask.Length);
+        var framed = new PooledStream(plainBytes + FrameBytes);
+        framed.Advance(LeaderBytes);
+        TileCodec.Encode(framed, padded ?? tile, options.Compression);
+        BinaryPrimitives.WriteInt32LittleEndian(framed.Written, (int)framed.Length - LeaderBytes);
+        framed.Write(framed.Written[^4..].ToArray());
+        return framed;
     }
 
     /// <summary>Where a tile is in the scratch file.</summary>

@@ -11,6 +11,8 @@ internal static class CogWriter
     /// <summary>The index takes 16 bytes for a tile, and a third more for the overviews.</summary>
     private const int IndexBytesPerTile = 22;
 
+    private const int NoDataTagBytesMax = 64;
+
     public static void CheckFits(PixelRect area, MemoryBudget memory)
     {
         SizeLimit.Check("TIFF", area, int.MaxValue);
@@ -23,25 +25,45 @@ internal static class CogWriter
         }
     }
 
-    /// <summary>Returns a few words on how the file marks its empty pixels, or null if it has none.</summary>
+    /// <summary>
+    /// Writes to a seekable stream. Returns a few words on how the file marks its empty pixels, or null if it has none.
+    /// </summary>
     public static string? Write(Stream output, PixelSource source, GeoTiffOptions options, JobContext context) =>
         MarkingNeededException.Retry(options.Alpha == AlphaChoice.Always ? Marking.Alpha : Marking.None, marking =>
         {
             using var tiles = new CogTiles(source, options, marking, context);
-            tiles.Encode(context);
-            WarnOfLosses(source, options, tiles, context);
+            if (!tiles.IsOfOneSize)
+            {
+                tiles.Encode(context);
+            }
+
             var keys = options.Crs?.ToKeys();
             byte[] preamble = Preamble(tiles.Marks.HasMask);
             long[] levelBytes = [.. tiles.Blocks.Select(level => level.Sum(tiles.BytesOf))];
             bool big = HeaderBytes(false) + levelBytes.Sum() > options.ClassicBytesMax;
-            TiffDirectoryWriter.WriteAll(output, Directories(big, HeaderBytes(big)), big, preamble);
-            tiles.CopyTo(output, context);
+            long first = HeaderBytes(big);
+            output.SetLength(0);
+            if (tiles.IsOfOneSize)
+            {
+                tiles.WriteInPlace(output, first, context);
+            }
+            else
+            {
+                output.Position = first;
+                tiles.CopyTo(output, context);
+            }
+
+            output.Position = 0;
+            TiffDirectoryWriter.WriteAll(output, Directories(big, first), big, preamble);
+            WarnOfLosses(source, options, tiles, context);
             return tiles.Marks.HasAlpha ? "alpha"
                 : tiles.Marks.HasMask ? "a mask"
                 : tiles.Marks.NoData is { } value ? $"nodata {TiffDirectories.NoDataText(value)}"
                 : null;
 
-            long HeaderBytes(bool big) => TiffDirectoryWriter.SizeOfAll(Directories(big, 0), big, preamble.Length);
+            // Before the pixels have been seen, any directory may yet get a nodata tag.
+            long HeaderBytes(bool big) => TiffDirectoryWriter.SizeOfAll(Directories(big, 0), big, preamble.Length)
+                + (tiles.IsOfOneSize ? NoDataTagBytesMax * levelBytes.Length : 0);
 
             List<TiffDirectoryWriter> Directories(bool big, long start)
             {

@@ -35,7 +35,10 @@ internal sealed class EmptyMarks
     /// GDAL reads transparency from an alpha band only in an ordinary picture, so other files get a mask too. It would take a
     /// mask in place of the nodata value, so a file with gaps gets none.
     /// </summary>
-    public bool HasMask => MayHaveEmpty && !HasBandGaps && (HasAlpha ? !IsPicture : NoData is null || MayCollideUnseen);
+    public bool HasMask => MayHaveEmpty && MayGetMask && (HasAlpha || NoData is null || MayCollideUnseen);
+
+    /// <summary>False if the file gets no mask whatever its pixels.</summary>
+    public bool MayGetMask => !HasBandGaps && !(HasAlpha && IsPicture);
 
     private bool MayHaveEmpty => sawEmpty || IsGuessing;
 

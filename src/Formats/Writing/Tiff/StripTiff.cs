@@ -31,7 +31,7 @@ internal sealed class StripTiff : IStripEncoder
     {
         SizeLimit.Check("TIFF of strips", source.Area, 1 << 22);
         var encoder = new StripTiff(output, source, options with { Compression = TiffCompression.None }, compression);
-        PictureWriter.WriteStrips(encoder, source, source.Bands + 1, context);
+        StripPipeline.Write(encoder, source, source.Bands + 1, context);
     }
 
     public Raster Flatten(Raster pixels) => pixels.WithAlphaBand();
@@ -44,12 +44,15 @@ internal sealed class StripTiff : IStripEncoder
         }
 
         var encoded = new PooledStream();
-        encoded.Write(compression switch
+        if (compression == CompressionCode.Deflate)
         {
-            CompressionCode.None => strip.Bytes,
-            CompressionCode.Deflate => TileCodec.Compress(strip.Bytes, TiffCompression.Deflate),
-            _ => CompressWithLibTiff(strip),
-        });
+            Deflate.WriteZlib(encoded, strip.Bytes);
+        }
+        else
+        {
+            encoded.Write(compression == CompressionCode.None ? strip.Bytes : CompressWithLibTiff(strip));
+        }
+
         return encoded;
     }
 

@@ -1,6 +1,5 @@
-using System.IO.Compression;
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace TileEngine.Formats.Writing.Tiff;
 
@@ -23,14 +22,24 @@ internal static class TileCodec
     public static ushort Predictor(SampleType type) => type.IsFloat() ? (ushort)3 : (ushort)2;
 
     /// <summary>Encodes a whole tile, whose samples it overwrites.</summary>
-    public static byte[] Encode(Raster tile, TiffCompression compression)
+    public static void Encode(PooledStream output, Raster tile, TiffCompression compression)
     {
-        if (compression != TiffCompression.None)
+        if (compression == TiffCompression.None)
         {
-            Predict(tile);
+            output.Write(tile.Bytes);
+            return;
         }
 
-        return Compress(tile.Bytes, compression);
+        Predict(tile);
+        if (compression == TiffCompression.Deflate)
+        {
+            Deflate.WriteZlib(output, tile.Bytes);
+        }
+        else
+        {
+            var room = output.Room(ZstdSharp.Compressor.GetCompressBound(tile.Bytes.Length));
+            output.Advance((zstd ??= new ZstdSharp.Compressor(1)).Wrap(tile.Bytes, room));
+        }
     }
 
     /// <summary>Replaces the samples of a tile or a strip by what <see cref="Predictor"/> leaves of them.</summary>
@@ -47,7 +56,9 @@ internal static class TileCodec
     public static byte[] EncodeMask(Raster pixels)
     {
         using var bits = MaskBits(pixels);
-        return Compress(bits.Bytes, TiffCompression.Deflate);
+        using var output = new PooledStream();
+        Deflate.WriteZlib(output, bits.Bytes);
+        return output.Written.ToArray();
     }
 
     /// <summary>The mask of up to a tile's pixels, as a whole tile's bits in rows of bytes.</summary>
@@ -59,64 +70,60 @@ internal static class TileCodec
         bits.Clear();
         for (int y = 0; y < pixels.Height; y++)
         {
-            for (int x = 0; x < pixels.Width; x++)
+            int x = 0, start = y * pixels.Width;
+            for (; x + 8 <= pixels.Width; x += 8)
             {
-                bool covered = coverage.IsEmpty || coverage[(y * pixels.Width) + x] > 0;
-                bits[((y * Side) + x) >> 3] |= (byte)(covered ? 0x80 >> (x & 7) : 0);
+                var eight = coverage.IsEmpty ? Vector256<float>.One : Vector256.Create<float>(coverage[(start + x)..]);
+                var firstHighest = Vector256.Shuffle(eight, Vector256.Create(7, 6, 5, 4, 3, 2, 1, 0));
+                bits[((y * Side) + x) >> 3] = (byte)Vector256.GreaterThan(firstHighest, default).ExtractMostSignificantBits();
+            }
+
+            for (; x < pixels.Width; x++)
+            {
+                bits[((y * Side) + x) >> 3] |= (byte)(coverage.IsEmpty || coverage[start + x] > 0 ? 0x80 >> (x & 7) : 0);
             }
         }
 
         return mask;
     }
 
-    public static byte[] Compress(ReadOnlySpan<byte> bytes, TiffCompression compression)
-    {
-        if (compression != TiffCompression.Deflate)
-        {
-            return (compression == TiffCompression.None ? bytes : (zstd ??= new ZstdSharp.Compressor(1)).Wrap(bytes)).ToArray();
-        }
-
-        using var output = new PooledStream();
-        using (var deflate = new ZLibStream(output, Deflate.For(bytes), leaveOpen: true))
-        {
-            deflate.Write(bytes);
-        }
-
-        return output.Written.ToArray();
-    }
-
     private static void Predict(Span<byte> row, Span<byte> copy, SampleType type, int bands)
     {
-        int size = type.Size();
         if (type.IsFloat())
         {
-            for (int plane = 0, count = row.Length / size; plane < size; plane++)
-            {
-                for (int i = 0; i < count; i++)
-                {
-                    copy[(plane * count) + i] = row[(i * size) + size - 1 - plane];
-                }
-            }
-
-            copy[..bands].CopyTo(row);
-            size = 1;
-        }
-        else
-        {
-            row.CopyTo(copy);
+            SplitIntoPlanes(row, copy, type.Size());
+            Differences.Take<byte>(copy, row, bands);
+            return;
         }
 
-        switch (size)
+        switch (type.Size())
         {
-            case 1: Subtract<byte>(copy, row, bands); break;
-            case 2: Subtract<ushort>(copy, row, bands); break;
-            default: Subtract<uint>(copy, row, bands); break;
+            case 1: Differences.Take<byte>(row, row, bands); break;
+            case 2: Differences.Take<ushort>(row, row, bands); break;
+            default: Differences.Take<uint>(row, row, bands); break;
         }
     }
 
-    private static void Subtract<T>(Span<byte> from, Span<byte> to, int distance) where T : unmanaged, System.Numerics.INumber<T>
+    /// <summary>Puts the highest bytes of all numbers first, then the next highest, and so on.</summary>
+    private static void SplitIntoPlanes(ReadOnlySpan<byte> row, Span<byte> planes, int size)
     {
-        var values = MemoryMarshal.Cast<byte, T>(from);
-        TensorPrimitives.Subtract<T>(values[distance..], values[..^distance], MemoryMarshal.Cast<byte, T>(to)[distance..]);
+        int count = row.Length / size, i = 0;
+        for (; Vector128.IsHardwareAccelerated && size == sizeof(float) && i + 4 <= count; i += 4)
+        {
+            var order = Vector128.Create((byte)3, 7, 11, 15, 2, 6, 10, 14, 1, 5, 9, 13, 0, 4, 8, 12);
+            var sorted = Vector128.Shuffle(Vector128.Create(row[(4 * i)..]), order).AsUInt32();
+            MemoryMarshal.Write(planes[i..], sorted[0]);
+            MemoryMarshal.Write(planes[(count + i)..], sorted[1]);
+            MemoryMarshal.Write(planes[((2 * count) + i)..], sorted[2]);
+            MemoryMarshal.Write(planes[((3 * count) + i)..], sorted[3]);
+        }
+
+        for (; i < count; i++)
+        {
+            for (int plane = 0; plane < size; plane++)
+            {
+                planes[(plane * count) + i] = row[(i * size) + size - 1 - plane];
+            }
+        }
     }
 }
