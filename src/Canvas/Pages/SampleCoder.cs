@@ -129,7 +129,6 @@ internal static class SampleCoder
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void PredictRow(
         double[] samples, PlaneView coverage, int start, SampleScheme scheme, Rows rows, Span<ulong> codes, Span<bool> holes,
         ListedSamples listed)
@@ -155,7 +154,6 @@ internal static class SampleCoder
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void RestoreRow(Span<ulong> codes, Span<bool> holes, SampleScheme scheme, Rows rows, Span<double> samples)
     {
         var (form, predictor, _) = scheme;

@@ -85,7 +85,6 @@ internal static class WideCodes
     }
 
     /// <summary>Returns the number of raw bits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Split(
         ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> shifts, Span<ushort> tokens, Span<byte> raw)
     {
@@ -120,7 +119,6 @@ internal static class WideCodes
         return bits.Count;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Join(
         ReadOnlySpan<byte> shifts, ReadOnlySpan<ushort> tokens, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> raw,
         Span<ulong> codes)

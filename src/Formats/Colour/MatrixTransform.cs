@@ -35,7 +35,6 @@ internal sealed class MatrixTransform : ColourTransform
             : new(ToXyz(from) * fromXyz, null, null);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Convert(ReadOnlySpan<float> from, Span<float> to)
     {
         for (int at = 0; at < to.Length; at += 3)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using NetVips;
 
 namespace TileEngine.Formats.Colour;
@@ -46,7 +45,6 @@ internal sealed class TableTransform : ColourTransform
     }
 
     /// <summary>In the simplex of the grid's cell that holds the colour, so that greys stay on the diagonal.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Convert(ReadOnlySpan<float> from, Span<float> to)
     {
         Span<(float Share, int Stride)> axes = stackalloc (float, int)[channels];

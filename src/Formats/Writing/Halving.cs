@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace TileEngine.Formats.Writing;
@@ -51,7 +50,6 @@ internal static class Halving
         private static Span<T> Row<T>(Raster raster, int y) where T : unmanaged => MemoryMarshal.Cast<byte, T>(raster.Row(y));
 
         /// <summary>Halves round up and down in turn, so that the levels do not drift.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private static void WholeRow<T>(Span<T> upper, Span<T> lower, Span<T> means, int bands, int turn) where T : INumber<T>
         {
             for (int to = 0, left = 0; to < means.Length; left += bands, turn ^= 1)
@@ -66,7 +64,6 @@ internal static class Halving
             }
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void WeightedRow<T>(int upper, int lower, int y, bool opaque) where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             Span<T> from = pixels.Samples<T>(), to = Row<T>(half, y);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace TileEngine.Imaging.Composites;
@@ -35,7 +34,6 @@ internal sealed class ColumnSorter
 
     /// <param name="table">Row by row, with no NaN.</param>
     /// <param name="columns">The length of a row.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sort(Span<double> table, int columns)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(table);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Canvas;
 
@@ -56,7 +55,6 @@ internal sealed class DateStack(ImageFormat format, long bytesMax, string? scrat
     }
 
     /// <summary>A run of one date's samples, with NaN for those that do not count.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(int date, int first, Span<double> values)
     {
         var (samples, grades) = dates[date];
@@ -100,7 +98,6 @@ internal sealed class DateStack(ImageFormat format, long bytesMax, string? scrat
         file.Dispose();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Raise<T>(Span<T> most, Span<T> values) where T : unmanaged
     {
         Span<Vector<T>> to = MemoryMarshal.Cast<T, Vector<T>>(most), from = MemoryMarshal.Cast<T, Vector<T>>(values);
@@ -110,7 +107,6 @@ internal sealed class DateStack(ImageFormat format, long bytesMax, string? scrat
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void GradePixels(ReadOnlySpan<float> covered, ReadOnlySpan<byte> flags, Span<byte> grades)
     {
         for (int i = 0, bands = format.Bands; i < Math.Max(covered.Length, flags.Length); i++)
@@ -163,7 +159,6 @@ internal sealed class DateStack(ImageFormat format, long bytesMax, string? scrat
     {
         private readonly Span<byte> grades = grades;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var samples = date.Samples<T>();
@@ -180,7 +175,6 @@ internal sealed class DateStack(ImageFormat format, long bytesMax, string? scrat
         private readonly ReadOnlySpan<byte> bytes = bytes;
         private readonly Span<double> values = values;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var samples = MemoryMarshal.Cast<byte, T>(bytes);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Canvas;
 
@@ -51,7 +50,6 @@ internal sealed record Statistic(CompositeMethod Method, double Percentile, Imag
     private static Span<Vector<double>> Vectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
 
     /// <summary>Counts the values of a row, and puts another in the place of each NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void CountAndFill(Span<double> row, Span<double> counts, double filler)
     {
         Span<Vector<double>> values = Vectors(row), sums = Vectors(counts);
@@ -86,7 +84,6 @@ internal sealed record Statistic(CompositeMethod Method, double Percentile, Imag
             : high - (step * (1 - share));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Accumulate(DateStack stack, int first, Span<double> row, Span<double> counts, Span<double> result)
     {
         result.Fill(Method == CompositeMethod.Mean ? 0 : double.NaN);
@@ -117,7 +114,6 @@ internal sealed record Statistic(CompositeMethod Method, double Percentile, Imag
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Rank(
         DateStack stack, int first, ColumnSorter sorter, Span<double> table, Span<double> counts, Span<double> result)
     {
@@ -148,7 +144,6 @@ internal sealed record Statistic(CompositeMethod Method, double Percentile, Imag
     }
 
     /// <summary>Halves are rounded to even numbers: half of all medians end in one, so rounding up would bias them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Write(Span<double> values, Raster result, int first)
     {
         bool isFloat = Format.Type.IsFloat();

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing;
@@ -52,7 +51,6 @@ internal static class DemoScenes
         return paths;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Raster Photograph(Landscape landscape, int left, int top, Light light, PixelRect part)
     {
         var result = Raster.Transparent((int)part.Width, (int)part.Height, 3, SampleType.UInt8);

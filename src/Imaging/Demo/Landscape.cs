@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using static TileEngine.Imaging.Demo.ValueNoise;
 
 namespace TileEngine.Imaging.Demo;
@@ -34,7 +33,6 @@ internal sealed class Landscape
     }
 
     /// <summary>Sea level is 0 and the peaks reach about 1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RaiseRow(int y)
     {
         for (int x = 0; x <= width; x++)
@@ -47,7 +45,6 @@ internal sealed class Landscape
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void PaintRow(int y)
     {
         for (int x = 0, at = y * (width + 1); x < width; x++, at++)
@@ -68,7 +65,6 @@ internal sealed class Landscape
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Vector3 Land(int x, int y, float height, float slope)
     {
         float wetness = Fractal(x / 330f, y / 330f, 6, Seed + 40), grain = At(x / 1.7f, y / 1.7f, Seed + 50);
@@ -83,7 +79,6 @@ internal sealed class Landscape
     }
 
     /// <summary>Rows of plots between hedges, in a grid that bends with the country.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Vector3 Field(int x, int y)
     {
         float u = ((0.9f * x) + (0.44f * y) + (60 * At(x / 260f, y / 260f, Seed + 60))) / 30;

@@ -26,7 +26,6 @@ internal static class ValueNoise
     }
 
     /// <summary>Octaves of noise, each turned against the last to hide the lattice. Ridged octaves fold into crests.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float Fractal(float x, float y, int octaves, int seed, bool ridged = false)
     {
         float sum = 0, amplitude = 0.5f;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace TileEngine.Imaging.Spheres;
@@ -33,7 +32,6 @@ internal sealed record CubeFace(char Letter, Direction Centre, Direction Across,
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ToSphere(Span<Vector<double>> x, Span<Vector<double>> y)
     {
         for (int i = 0; i < x.Length; i++)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Formats.Geo.Warping;
 
 namespace TileEngine.Imaging.Spheres;
@@ -74,7 +73,6 @@ internal static class SphereSource
     }
 
     /// <summary>Each pixel counts by its coverage, in whole numbers, so that no sum depends on the window.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AverageRow(Raster sharp, int y, int reach, int first, Span<byte> means)
     {
         ReadOnlySpan<byte> samples = sharp.Row(y);

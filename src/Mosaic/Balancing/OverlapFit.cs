@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace TileEngine.Mosaic.Balancing;
 
 /// <summary>What one band of two scenes shows over the same ground.</summary>
@@ -75,7 +73,6 @@ internal static class OverlapFit
     }
 
     /// <summary>Returns the median.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double MeasureMisses(float[] a, float[] b, BandFit[] fits, double[] units, double[] misses)
     {
         Array.Clear(misses);
@@ -94,7 +91,6 @@ internal static class OverlapFit
         return sorted[sorted.Length / 2];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static BandFit[] Moments(float[] a, float[] b, int bands, double[] misses, double missMax)
     {
         var fits = new BandFit[bands];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Solvers;
@@ -155,7 +154,6 @@ internal sealed class CoarseProblem(
         bytes[layout.CellCount..].Fill((byte)marks);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MarkNeeded(Grid cover, Grid flags)
     {
         var around = new float[width + 2];
@@ -173,7 +171,6 @@ internal sealed class CoarseProblem(
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Weigh(Grid cover, Grid flags, Grid east, Grid south, Grid? anchors)
     {
         // Screening: a cell pays for its correction's square, over the square of the reach in cells.
@@ -252,7 +249,6 @@ internal sealed class CoarseProblem(
     /// <summary>
     /// Makes held cells exactly zero. A solution that nothing anchors loses its mean over the datum, or else over all.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Settle(Grid solution, Grid cover, Grid flags)
     {
         double sum = 0, total = 0;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Solvers;
@@ -21,7 +20,6 @@ internal sealed class CoarseSolution : IDisposable
     /// <summary>A row for each row of cells, already at full resolution across, bands interleaved.</summary>
     private readonly Field rows;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public CoarseSolution(Sheet sheet, long tileX, long tileY, IStageResults results)
     {
         (depth, int bands) = (sheet.Depth, sheet.Layout.Bands);

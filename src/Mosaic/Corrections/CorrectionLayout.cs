@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Wavelet.Blending;
@@ -50,7 +49,6 @@ internal sealed record CorrectionLayout(int Side, int CellsPerSide, int Bands, b
     public int GradientOffset(int band) => CellBytes + (band * 2 * CellCount * sizeof(float));
 
     /// <summary>Copies one band of a block out of a window into interleaved rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Interleave(Field window, int left, int top, int band, Field detail)
     {
         int bands = Bands, skipped = Math.Max(0, -left), columns = Math.Min(Side, window.Width - left) - skipped;
@@ -65,7 +63,6 @@ internal sealed record CorrectionLayout(int Side, int CellsPerSide, int Bands, b
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteDetail(Field detail, Span<byte> result)
     {
         float unit = IsCompact ? Math.Max(RowMath.LargestMagnitude(detail.Values), 1) / 32000 : 1;
@@ -87,7 +84,6 @@ internal sealed record CorrectionLayout(int Side, int CellsPerSide, int Bands, b
     }
 
     /// <summary>The block's rows from the given one on, a tile high, or null if its detail is zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Field? ReadDetail(IStageResults results, StageKey key, int firstRow)
     {
         if (results.Length(key) < FullBytes)

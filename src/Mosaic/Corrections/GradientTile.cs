@@ -73,7 +73,6 @@ internal static class GradientTile
         return layout.FullBytes;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void MeasureCells(Patchwork patchwork, int depth, int haloCells, Span<byte> cover, Span<CellFlags> flags)
     {
         int side = PixelRect.TileSize >> depth, halo = haloCells << depth, area = 1 << (2 * depth);
@@ -117,7 +116,6 @@ internal static class GradientTile
     }
 
     /// <summary>Holds the cells of the existing image that have no new pixel within the halo.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void HoldBackdrop(Patchwork patchwork, int depth, int haloCells, bool mixes, Span<CellFlags> flags)
     {
         if (!Array.Exists(patchwork.Pieces, piece => piece.IsBackdrop))

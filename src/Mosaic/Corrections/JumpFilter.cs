@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Seams;
 
 namespace TileEngine.Mosaic.Corrections;
@@ -38,7 +37,6 @@ internal static class JumpFilter
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Filter(Jump[] seam, int laterLabel, Agreement agreement)
     {
         int bands = agreement.Steps.Length;

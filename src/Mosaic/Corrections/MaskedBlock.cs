@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Solvers;
@@ -123,7 +122,6 @@ internal static class MaskedBlock
     /// <summary>
     /// Where layers only abut, the step between neighbours stands in for their difference. Marks those pixels as shared.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static List<(int Here, int Beside)> FindAbutting(Field own, Field covered, Field shared)
     {
         List<(int Here, int Beside)> found = [];
@@ -158,7 +156,6 @@ internal static class MaskedBlock
     /// An optimal seam goes around what only one layer shows. Unmarks all but the squares of 2^bits pixels beside it, so
     /// that the coarse levels do not bring a hidden cloud back as a glow.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void KeepNearSeam(Field shared, Field taken, Field covered, int bits)
     {
         const int Old = 1, New = 2;
@@ -194,7 +191,6 @@ internal static class MaskedBlock
             .Any(row => shared.Row(row).Slice((int)near.X, (int)near.Width).Contains(1f));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Weigh(
         ReadOnlySpan<float> claims, ReadOnlySpan<float> own, ReadOnlySpan<float> covered, bool isSoft, Span<float> taken,
         Span<float> mask)
@@ -206,7 +202,6 @@ internal static class MaskedBlock
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void MarkShared(ReadOnlySpan<float> a, ReadOnlySpan<float> b, float least, Span<float> shared)
     {
         for (int i = 0; i < shared.Length; i++)
@@ -215,7 +210,6 @@ internal static class MaskedBlock
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Cover(ReadOnlySpan<float> own, Span<float> covered)
     {
         for (int i = 0; i < covered.Length; i++)
@@ -224,7 +218,6 @@ internal static class MaskedBlock
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Subtract(
         ReadOnlySpan<float> values, ReadOnlySpan<float> result, ReadOnlySpan<float> shared, Span<float> difference)
     {
@@ -236,7 +229,6 @@ internal static class MaskedBlock
     }
 
     /// <summary>Where the layer shows, the result becomes what the old side would be there.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Take(
         ReadOnlySpan<float> values, ReadOnlySpan<float> difference, ReadOnlySpan<float> taken, Span<float> result)
     {
@@ -246,7 +238,6 @@ internal static class MaskedBlock
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void KeepChange(Span<float> result, ReadOnlySpan<float> composite, ReadOnlySpan<float> covered)
     {
         for (int i = 0; i < result.Length; i++)

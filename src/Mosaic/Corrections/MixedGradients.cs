@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Wavelet.Blending;
 
@@ -27,7 +26,6 @@ internal static class MixedGradients
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void TakeStronger(
         Span<float> residual, int step, ReadOnlySpan<float> values, ReadOnlySpan<float> coverage, ReadOnlySpan<float> composite)
     {

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Solvers;
@@ -77,7 +76,6 @@ internal sealed class SeamJumps
         return field;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static List<(Edge Edge, int From, int To)> Boundaries(ReadOnlySpan<int> labels, int width)
     {
         List<(Edge, int, int)> found = [];
@@ -169,7 +167,6 @@ internal sealed class SeamJumps
     }
 
     /// <summary>A seam that stopped at an outline would be a vortex. It goes on between the nearest covered pixels.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ContinueIntoHoles(int cellSide)
     {
         var labels = patchwork.Labels;
@@ -234,7 +231,6 @@ internal sealed class SeamJumps
         return found;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (Jump? End, int SquaredDistance) NearestEnd(List<Jump> ends, Edge edge, int from, int to)
     {
         Jump? best = null;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Stages;
@@ -39,7 +38,6 @@ internal sealed class TileShader : IDisposable
     }
 
     /// <summary>Writes the finished pixels of new scenes, or for a backdrop their changes alone, with their coverage.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write(int label, Raster target)
     {
         var piece = patchwork.Pieces[label];

@@ -107,7 +107,6 @@ internal static class Patches
         return usual > SnowContrast && Worth(clear) >= 4 && clear.Count >= patches.Count / 12 ? clear : patches;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Patch? Compare(Thumbnail a, Thumbnail b, PixelRect cells, float[]? ceilingsA, float[]? ceilingsB)
     {
         int bands = a.Stride - 1, count = 0, steps = 0;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Layers;
@@ -21,7 +20,6 @@ internal sealed class SampleRange(int count)
     }
 
     /// <summary>Widens each column's range to hold its sample.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Widen(ReadOnlySpan<float> samples, Span<float> lows, Span<float> highs)
     {
         var vectors = RowMath.Vectors(samples);

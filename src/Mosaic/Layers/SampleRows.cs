@@ -18,7 +18,6 @@ internal static class SampleRows
     /// <summary>Compares bits, since the search among floats is not vectorised.</summary>
     public static int EndOfRun(ReadOnlySpan<float> row, int start) => EndOfRun(MemoryMarshal.Cast<float, int>(row), start);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ToFloats(ReadOnlySpan<byte> bytes, SampleType type, Span<float> values)
     {
         var target = RowMath.Vectors(values);
@@ -51,7 +50,6 @@ internal static class SampleRows
     /// Writes each sample plus its change: rounded, clamped, and kept off the nodata value unless it was that before.
     /// A change of zero keeps every bit. <paramref name="values"/> are the samples as floats.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddChanges(
         ReadOnlySpan<byte> source, ReadOnlySpan<float> values, ReadOnlySpan<float> changes, SampleType type, double? noData,
         Span<byte> target)
@@ -110,7 +108,6 @@ internal static class SampleRows
         private readonly ReadOnlySpan<byte> bytes = bytes;
         private readonly Span<float> values = values;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var samples = MemoryMarshal.Cast<byte, T>(bytes);
@@ -129,7 +126,6 @@ internal static class SampleRows
         private readonly ReadOnlySpan<float> changes = changes;
         private readonly Span<byte> target = target;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var before = MemoryMarshal.Cast<byte, T>(source);

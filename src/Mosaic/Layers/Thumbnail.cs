@@ -52,7 +52,6 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
         return coarse;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sum(Raster pixels, PixelRect area, int bits, SampleRange? range)
     {
         using Field row = new(pixels.Width * bands, 1), columns = Field.Filled(row.Width, 1);
@@ -118,7 +117,6 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Premultiply(Span<float> row, ReadOnlySpan<float> coverage, Span<float> lows, Span<float> highs)
     {
         for (int x = 0; x < coverage.Length;)
@@ -141,7 +139,6 @@ internal sealed class Thumbnail(PixelRect cells, int bands)
     }
 
     /// <summary>Turns sums into means. A cell with a sample that is no number does not count as whole.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Divide(int bits)
     {
         float share = MathF.ScaleB(1, -2 * bits);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Solvers;
 
 namespace TileEngine.Mosaic.Seams;
@@ -56,7 +55,6 @@ internal sealed class CloudRule(double cellMetres)
         return clouds;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static float Cloudiness(ReadOnlySpan<float> shown, ReadOnlySpan<float> other, ReadOnlySpan<Ground> grounds)
     {
         float overOther = 0, overGround = 0, least = float.MaxValue, most = 0;

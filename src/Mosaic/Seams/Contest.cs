@@ -59,7 +59,6 @@ internal sealed class Contest
 
     /// <summary>Lays an earlier layer's balanced thumbnail onto the old side.</summary>
     /// <returns>Null unless it overlaps or abuts the new layer.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Agreement? AddEarlier(int position, SeamMask earlier, Thumbnail values, Layer layer)
     {
         bool isBackdrop = layer.IsBackdrop;
@@ -94,7 +93,6 @@ internal sealed class Contest
         return touches ? agreement : null;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public byte[] Sides()
     {
         var sides = new byte[oldCover.Length];

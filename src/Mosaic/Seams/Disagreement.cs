@@ -25,7 +25,6 @@ internal sealed class Disagreement
 
     /// <param name="contest">The two sides.</param>
     /// <param name="sides">At least one cell is <see cref="Contest.Either"/>.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Disagreement(Contest contest, byte[] sides)
     {
         (this.contest, bands, width) = (contest, contest.NewValues.Stride - 1, contest.Width);
@@ -94,7 +93,6 @@ internal sealed class Disagreement
         return smooth[0];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ShadingAt(int cell, int firstBand, Span<float> smooth)
     {
         var (row, column) = Math.DivRem(cell, width);
@@ -118,7 +116,6 @@ internal sealed class Disagreement
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int[] IndicesOfEither(byte[] sides)
     {
         var indices = new int[sides.AsSpan().Count(Contest.Either)];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Wavelet.Blending;
@@ -48,7 +47,6 @@ internal sealed class FineClaims(PixelRect cells, int cellBits)
     public bool AnyIn(PixelRect pixels) => refined.Count > 0 && Within(pixels).Any();
 
     /// <summary>Moves the claims on a rectangle of pixels across the half wherever a speck says so.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ApplyTo(Field claims, PixelRect pixels)
     {
         foreach (int entry in Within(pixels))

@@ -17,7 +17,6 @@ internal static class Parallax
     /// <param name="width">Of the grid.</param>
     /// <param name="reach">A gap of twice this many cells counts about a third as much as none.</param>
     /// <param name="sizes">Raised in the gaps.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Bridge(float[] signs, int width, float reach, float[] sizes)
     {
         int first = Array.FindIndex(signs, IsThing), last = Array.FindLastIndex(signs, IsThing);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Wavelet.Blending;
 using Field = TileEngine.Wavelet.Blending.Field;
@@ -115,7 +114,6 @@ internal sealed class Patchwork : IDisposable
     public static bool Takes(float coverage, float claim, float coverageBefore) =>
         coverage > coverageBefore || (coverage == coverageBefore && coverage > 0 && claim >= 0.5f);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void PaintRow(
         ReadOnlySpan<float> coverage, ReadOnlySpan<float> claims, int label, Span<float> best, Span<int> owners)
     {

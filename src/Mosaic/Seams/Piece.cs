@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Wavelet.Blending;
 
@@ -74,7 +73,6 @@ internal sealed class Piece
     }
 
     /// <summary>One balanced band of the whole window. Only covered pixels mean anything, and they may be NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Field ReadBand(int band)
     {
         var field = Field.Filled((int)owner.Window.Width, (int)owner.Window.Height);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Solvers;
 
 namespace TileEngine.Mosaic.Seams;
@@ -18,7 +17,6 @@ internal sealed class SeamCut(int width, float[] sizes, float[] strays)
     public float[]? Clouds { get; init; }
 
     /// <summary>Gives each cell that either could have to the old or the new side.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Divide(byte[] sides)
     {
         int[] costs = Costs(sides);
@@ -55,7 +53,6 @@ internal sealed class SeamCut(int width, float[] sizes, float[] strays)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[] Costs(byte[] sides)
     {
         var costs = new int[sides.Length];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Solvers;
 
 namespace TileEngine.Mosaic.Seams;
@@ -35,7 +34,6 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
     private float Side => MathF.Sqrt(sides.Length);
 
     /// <summary>Returns null unless a cut decided it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public CoarseSeam? Settle(Span<byte> claims)
     {
         claims.Fill(byte.MaxValue);
@@ -104,7 +102,6 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private CoarseSeam Cut(float[] toOld, float[] toNew, Span<byte> claims)
     {
         var disagreement = new Disagreement(contest, sides);
@@ -160,7 +157,6 @@ internal sealed class SeamFinder(Contest contest, SeamMethod method)
     /// A scene that lies wholly inside a much larger one, or over what the image held before, is there to be seen. All but
     /// its rim and the surroundings of its clouds is its own.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepCore(float[] toOld, float[]? toCloud, bool isInset)
     {
         float deepest = 0;

@@ -94,7 +94,6 @@ internal sealed class SeamMask(Layer layer)
         return (int)Math.Abs(row.Y - pole);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public MaskSummary Summarise(PixelRect pixels)
     {
         var touched = pixels.Coarser(layer.CellBits);
@@ -120,7 +119,6 @@ internal sealed class SeamMask(Layer layer)
     }
 
     /// <summary>The claim on each pixel of a rectangle inside the layer's own, from 0 to 1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Field Claims(PixelRect pixels)
     {
         var (top, _) = Between(pixels.Y);

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace TileEngine.Mosaic.Seams;
 
 /// <summary>
@@ -33,7 +31,6 @@ internal sealed class SeamRefiner(SeamMask mask, CoarseSeam seam, Func<PixelRect
     }
 
     /// <summary>The rectangle around those of some cells that lie near the seam.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private PixelRect Around(PixelRect cells, float distanceMax)
     {
         PixelRect inside = cells.Intersect(mask.Cells), near = default;
@@ -68,7 +65,6 @@ internal sealed class SeamRefiner(SeamMask mask, CoarseSeam seam, Func<PixelRect
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static float WorstCut(SpeckComparison specks)
     {
         var (claimed, sizes, width, worst) = (specks.IsClaimed, specks.Sizes, specks.Width, 0f);
@@ -84,7 +80,6 @@ internal sealed class SeamRefiner(SeamMask mask, CoarseSeam seam, Func<PixelRect
         return worst;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private float[] Strays(PixelRect cells, int width)
     {
         var strays = new float[width * (cells.Height << sideBits)];
@@ -99,7 +94,6 @@ internal sealed class SeamRefiner(SeamMask mask, CoarseSeam seam, Func<PixelRect
     }
 
     /// <summary>Notes a cell's specks in the mask, if the cut moved any.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Keep(int cell, int firstSpeck, SpeckComparison specks, byte[] sides)
     {
         var (bitmap, moved) = (0UL, false);

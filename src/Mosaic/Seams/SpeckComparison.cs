@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Seams;
@@ -87,7 +86,6 @@ internal sealed class SpeckComparison
 
     private int SpeckAt(long x, long y) => (int)((((y - area.Y) >> speckBits) * Width) + ((x - area.X) >> speckBits));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CountCover(Field coverage, PixelRect part, int[] counts)
     {
         for (int y = 0; y < coverage.Height; y++)
@@ -101,7 +99,6 @@ internal sealed class SpeckComparison
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReadClaims(PixelRect part)
     {
         var inside = part.Intersect(source.New.Layer.Cells.Coarser(-cellBits));
@@ -116,7 +113,6 @@ internal sealed class SpeckComparison
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddDifferences(long cellX, long cellY, int band, PixelRect part, Field newValues, Field oldValues)
     {
         int cell = source.Mask.IndexOf(cellX, cellY), side = 1 << cellBits;
@@ -137,7 +133,6 @@ internal sealed class SpeckComparison
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Finish()
     {
         int whole = 1 << (2 * speckBits);

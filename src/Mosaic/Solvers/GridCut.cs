@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace TileEngine.Mosaic.Solvers;
 
 /// <summary>
@@ -31,7 +29,6 @@ internal sealed class GridCut(int width, int height)
     /// <summary>After <see cref="Solve"/>. A cell that could go either way is on the source's side.</summary>
     public bool IsOnSourceSide(int cell) => distance[cell] == Unreachable;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve()
     {
         int[] nodes = [.. Enumerable.Range(0, excess.Length)
@@ -54,7 +51,6 @@ internal sealed class GridCut(int width, int height)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int MeasureDistances(int[] nodes, int[] order)
     {
         int count = 0;
@@ -85,7 +81,6 @@ internal sealed class GridCut(int width, int height)
     }
 
     /// <summary>Pushes a cell's flow to nearer neighbours, and what is left to the next nearest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Discharge(int cell)
     {
         while (true)

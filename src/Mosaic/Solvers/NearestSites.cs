@@ -12,7 +12,6 @@ internal static class NearestSites
 
     /// <param name="nearest">On entry a site's own index, and -1 elsewhere. On return the index of the nearest site.</param>
     /// <param name="width">The length of a row.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Find(Span<int> nearest, int width)
     {
         int height = nearest.Length / width;
@@ -56,7 +55,6 @@ internal static class NearestSites
     }
 
     /// <summary>The distance from each cell to the nearest one that holds the given value.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float[] Distances(ReadOnlySpan<byte> cells, byte site, int width)
     {
         using var room = new Field(width, cells.Length / width);

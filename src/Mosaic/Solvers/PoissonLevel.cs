@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Solvers;
@@ -62,7 +61,6 @@ internal sealed class PoissonLevel
     }
 
     /// <summary>Row y of the operator applied to the values. Summing differences keeps single precision enough.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Apply(Grid values, int y, Span<float> result)
     {
         int width = east.Width, x = 1, next = Math.Min(east.Height - 1, y + 1);
@@ -123,7 +121,6 @@ internal sealed class PoissonLevel
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddEnlarged(Grid coarse)
     {
         for (int y = 0; y < east.Height; y++)
@@ -171,7 +168,6 @@ internal sealed class PoissonLevel
         return new PoissonLevel(coarseEast, coarseSouth, coarseAnchors, allocate);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SumPairs(ReadOnlySpan<float> fine, float scale, Span<float> coarse)
     {
         for (int x = 1; x < coarse.Length - 1; x++)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Solvers;
@@ -11,7 +10,6 @@ internal static class SmoothFill
     /// <param name="values">Filled in place. It fades to zero about 2^levels pixels from the nearest known value.</param>
     /// <param name="known">1 where a value stands, 0 where it is to be filled.</param>
     /// <param name="levels">The sides must be multiples of 2^levels.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Fill(Field values, Field known, int levels)
     {
         if (!known.Integers.Contains(0))

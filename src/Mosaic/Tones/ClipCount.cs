@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace TileEngine.Mosaic.Tones;
 
 /// <summary>Counts the samples that a mosaic newly takes to an end of their range. Thread-safe.</summary>
@@ -13,7 +11,6 @@ internal sealed class ClipCount(SampleType type, BlendScale scale)
 
     public double Share => seen == 0 ? 0 : (double)clipped / seen;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Count(ReadOnlySpan<float> samples, ReadOnlySpan<float> changes)
     {
         // What a float is held to when it would have turned negative is as good as zero.

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TileEngine.Mosaic.Layers;
 
 namespace TileEngine.Mosaic.Tones;
@@ -40,7 +39,6 @@ internal readonly record struct ToneCurve(double Gain, double Offset, double Kne
     }
 
     /// <summary>The same for a row, in place and in single precision.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(Span<float> row)
     {
         var (gain, offset) = ((float)Gain, (float)Offset);

@@ -137,7 +137,6 @@ internal sealed class Toner : IDisposable
     private Span<Vector<float>> Row(Setting setting) => RowMath.Vectors(settings.Row((int)setting));
 
     /// <summary>The vector twin of <see cref="ToneCurve.Apply"/>. Returns false only if no sample is nearly white.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Balance(ReadOnlySpan<Vector<float>> values, Span<Vector<float>> changes)
     {
         Span<Vector<float>> gains = Row(Setting.Gain), offsets = Row(Setting.Offset);
@@ -162,7 +161,6 @@ internal sealed class Toner : IDisposable
     }
 
     /// <summary>The vector twin of <see cref="BlendScale.ShiftBy"/>. It also eases off before the range's ends.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CorrectByGain(ReadOnlySpan<Vector<float>> values, ReadOnlySpan<Vector<float>> steps, Span<Vector<float>> changes)
     {
         var pedestals = Row(Setting.Pedestal);
@@ -187,7 +185,6 @@ internal sealed class Toner : IDisposable
     }
 
     /// <summary>Burnt-out white has no colour to correct, so its three bands change alike.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepWhiteNeutral(ReadOnlySpan<float> samples, Span<float> changes)
     {
         float start = NearlyWhite * white, slope = 1 / ((White - NearlyWhite) * white);
@@ -206,7 +203,6 @@ internal sealed class Toner : IDisposable
     }
 
     /// <summary>No sample is rounded to black or white, and zero stays zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepOffLimits(ReadOnlySpan<Vector<float>> values, Span<Vector<float>> changes)
     {
         Vector<float> top = new(ceiling), bottom = new(darkest);
@@ -220,7 +216,6 @@ internal sealed class Toner : IDisposable
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepSign(ReadOnlySpan<Vector<float>> values, Span<Vector<float>> changes)
     {
         // A little short of the whole value, since a wide sample may be less than its float.

@@ -50,7 +50,6 @@ internal sealed class Field(int width, int height) : IDisposable
     /// <summary>
     /// A copy with rows for columns. Filters run down columns, where they vectorise, and turn the field for rows.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe Field Transposed()
     {
         var turned = new Field(height, width);

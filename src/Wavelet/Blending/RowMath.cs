@@ -12,7 +12,6 @@ namespace TileEngine.Wavelet.Blending;
 internal static class RowMath
 {
     /// <summary>target = a · weightA + b · weightB. The target may be either input.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Mix(ReadOnlySpan<float> a, float weightA, ReadOnlySpan<float> b, float weightB, Span<float> target)
     {
         var vectors = Vectors(target);
@@ -33,7 +32,6 @@ internal static class RowMath
         Mix(target, 1, source, weight, target);
 
     /// <summary>target = a · b.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(ReadOnlySpan<float> a, ReadOnlySpan<float> b, Span<float> target)
     {
         var vectors = Vectors(target);
@@ -49,7 +47,6 @@ internal static class RowMath
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
     {
         var first = MemoryMarshal.Cast<float, Vector128<float>>(a);
@@ -69,7 +66,6 @@ internal static class RowMath
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float LargestMagnitude(ReadOnlySpan<float> values)
     {
         var lanes = Vector<float>.Zero;
@@ -93,7 +89,6 @@ internal static class RowMath
     }
 
     /// <summary>target = the sum of each row times its weight.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe void Combine(float** rows, float* weights, int count, float* target, int width)
     {
         int lanes = Vector<float>.Count, x = 0;

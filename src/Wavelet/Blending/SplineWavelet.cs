@@ -56,7 +56,6 @@ internal static unsafe class SplineWavelet
         return [.. Enumerable.Range(0, 3 * side).Select(i => impulse[0, ((3 - (i % 3)) * side) + (i / 3)])];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Split(Field source, int length, Field target)
     {
         float** rows = stackalloc float*[Taps];
@@ -76,7 +75,6 @@ internal static unsafe class SplineWavelet
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Merge(Field source, int length, Field target)
     {
         const int Count = 2 + (Taps / 2);

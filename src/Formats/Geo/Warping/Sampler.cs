@@ -8,7 +8,6 @@ internal readonly struct Sampler(
     CoordinateField field, PixelRect part, Box limits, Raster source, PixelRect window, Raster target, PixelRect area,
     Resampling resampling) : ISampleAction
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
         var pixels = new Window<T>(source);

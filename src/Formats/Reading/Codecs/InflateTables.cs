@@ -46,7 +46,6 @@ internal sealed class InflateTables
     /// <param name="stepLengths">The code lengths of literals and match lengths.</param>
     /// <param name="distanceLengths">The code lengths of distances.</param>
     /// <param name="inputBytes">The input that is left; little of it does not repay a large table.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Build(ReadOnlySpan<byte> stepLengths, ReadOnlySpan<byte> distanceLengths, int inputBytes)
     {
         stepBits = inputBytes > 12_000 ? StepBitsMax : 10;
@@ -78,7 +77,6 @@ internal sealed class InflateTables
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void BuildSingles(ReadOnlySpan<byte> lengths)
     {
         var table = singles.AsSpan(0, 1 << stepBits);
@@ -120,7 +118,6 @@ internal sealed class InflateTables
     }
 
     /// <summary>Joins each literal with the literal or match length after it, where both codes fit in an index.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void PairLiterals(ReadOnlySpan<byte> lengths)
     {
         var symbols = StepCode.Symbols;

@@ -68,7 +68,6 @@ internal ref struct Inflater
         return bytes.TryCopyTo(output[(written - bytes.Length)..]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReadTables(bool isFixed)
     {
         Span<byte> lengths = stackalloc byte[288 + 32];
@@ -109,7 +108,6 @@ internal ref struct Inflater
     }
 
     /// <summary>Takes with care, one symbol at a time, whatever the fast loop stops at.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool DecodeBlock(bool isFixed)
     {
         ReadTables(isFixed);
@@ -158,7 +156,6 @@ internal ref struct Inflater
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CopyMatch(int length)
     {
         Refill();
@@ -186,7 +183,7 @@ internal ref struct Inflater
     /// a rare step, and where either buffer is too near its end for that, and returns the length of any match that it
     /// began but could not copy.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private unsafe int DecodeCommonSteps()
     {
         const int OutputMargin = 2 + InflateTables.ShortMatchMax;
@@ -277,7 +274,6 @@ internal ref struct Inflater
         return value;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int TakeSymbol(PrefixCode code)
     {
         Refill();

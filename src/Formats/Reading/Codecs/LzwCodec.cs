@@ -34,7 +34,6 @@ internal sealed class LzwCodec : Codec
     private static bool IsOldStyle(ReadOnlySpan<byte> input) => input is [0, var second, ..] && (second & 1) != 0;
 
     /// <summary>Decodes up to the next clear code, in which case there is more.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
     private static int DecodeSegment(ReadOnlySpan<byte> input, ref long bit, Span<byte> output, bool old, out bool more)
     {
@@ -46,7 +45,7 @@ internal sealed class LzwCodec : Codec
     }
 
     /// <summary>A code's width depends only on how many came before it, so all are read before any is looked up.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static int ReadCodes(ReadOnlySpan<byte> input, ref long position, Span<ushort> codes, bool old, out bool more)
     {
         int count = 0;
@@ -78,7 +77,7 @@ internal sealed class LzwCodec : Codec
     }
 
     /// <summary>Eight codes fill whole bytes, so every eight lie alike. Stops short of a clear or end code.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static int ReadEights(ReadOnlySpan<byte> input, int firstBit, int width, Span<ushort> codes)
     {
         var starts = Vector128.CreateSequence((ushort)firstBit, (ushort)width);

@@ -14,7 +14,7 @@ internal static class LzwStrings
     private static Entry[]? threadTable;
 
     /// <summary>The newest entry of the table lacks its last byte, which is the first of the string that comes next.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static unsafe int Expand(ReadOnlySpan<ushort> codes, Span<byte> output)
     {
         fixed (Entry* table = threadTable ??= CreateTable())
@@ -58,7 +58,7 @@ internal static class LzwStrings
     }
 
     /// <summary>Expands codes for as long as their strings are short, and returns the newest entry.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static unsafe Entry* ExpandShort(Entry* table, Entry* newest, ushort* code, ushort* end, byte* target)
     {
         ulong previous = newest->Head;

@@ -58,7 +58,6 @@ internal static class Predictors
     }
 
     /// <summary>A prefix sum inside each vector by doubling shifts, plus the last pixel of the vector before.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Accumulate<T>(Span<T> rows, int rowLength, int channels) where T : unmanaged, IBinaryInteger<T>
     {
         int step = channels * Unsafe.SizeOf<T>();

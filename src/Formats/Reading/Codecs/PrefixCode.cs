@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace TileEngine.Formats.Reading.Codecs;
 
 /// <summary>One of Deflate's canonical Huffman codes.</summary>
@@ -17,7 +15,6 @@ internal sealed class PrefixCode(int symbolsMax)
     /// <summary>The codes of <see cref="Symbols"/>, each with its first bit lowest.</summary>
     public ReadOnlySpan<ushort> Codes => codes;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Assign(ReadOnlySpan<byte> lengths)
     {
         Array.Clear(counts);
@@ -53,7 +50,6 @@ internal sealed class PrefixCode(int symbolsMax)
     }
 
     /// <summary>Decodes a symbol bit by bit.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (int Symbol, int Length) Decode(ulong bits)
     {
         for (int length = 1, rank = 0, index = 0; length <= LengthMax; length++, bits >>= 1)

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.CompilerServices;
 using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Exr;
@@ -42,7 +41,6 @@ internal static class B44Codec
         return taken;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ExpandPlane(ref ReadOnlySpan<byte> packed, ChunkShape shape, Span<ushort> plane)
     {
         Span<ushort> block = stackalloc ushort[Side * Side];
@@ -60,7 +58,6 @@ internal static class B44Codec
     }
 
     /// <summary>A first sample, then six bits each for a shift and 15 steps: down the first column, then rightwards.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ExpandBlock(ReadOnlySpan<byte> bytes, Span<ushort> block)
     {
         block.Fill(BinaryPrimitives.ReadUInt16BigEndian(bytes));

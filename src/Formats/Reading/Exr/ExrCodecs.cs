@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Formats.Reading.Codecs;
 using TileEngine.Formats.Reading.Pixels;
 
@@ -89,7 +88,6 @@ internal static class ExrCodecs
     }
 
     /// <summary>The even bytes were put before the odd ones, and then each was replaced by its step from the last.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void JoinHalves(ReadOnlySpan<byte> steps, Span<byte> bytes)
     {
         int value = 128, next = 0;
@@ -104,7 +102,6 @@ internal static class ExrCodecs
     }
 
     /// <summary>Each channel's row is the steps between its samples, high bytes first. Floats lack their lowest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ExpandPxr24(ArraySegment<byte> packed, ChunkShape shape, Span<byte> steps, Span<byte> rows)
     {
         int width = shape.Width;

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using TileEngine.Formats.Reading.Pixels;
 
 namespace TileEngine.Formats.Reading.Exr;
@@ -53,7 +52,6 @@ internal sealed class ExrRows(IReadOnlyList<ExrChannel> stored, List<ExrChannel>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Spread<TFrom, TTo>(Span<TFrom> samples, Span<TTo> pixels) where TFrom : INumber<TFrom> where TTo : INumber<TTo>
     {
         for (int i = 0, at = 0, step = channels.Length; i < samples.Length; i++, at += step)

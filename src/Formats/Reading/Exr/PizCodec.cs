@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.CompilerServices;
 
 namespace TileEngine.Formats.Reading.Exr;
 
@@ -49,7 +48,6 @@ internal static class PizCodec
     public static InvalidDataException Corrupt() => ExrCodecs.Corrupt("PIZ");
 
     /// <summary>Lists the words in use, from a bitmap without its empty ends. Zero is always one of them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int ReadWords(ref ReadOnlySpan<byte> packed, Span<ushort> words)
     {
         uint ends = packed.Length >= 4 ? BinaryPrimitives.ReadUInt32LittleEndian(packed) : throw Corrupt();
@@ -68,7 +66,6 @@ internal static class PizCodec
         return count;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void LookUp(Span<ushort> numbers, ReadOnlySpan<ushort> words)
     {
         foreach (ref ushort number in numbers)
@@ -78,7 +75,6 @@ internal static class PizCodec
     }
 
     /// <summary>Undoes the transform in place, coarsest level first. An odd last row or column has only one direction.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Restore<TPair>(Span<ushort> plane, int step, int width, int height) where TPair : IPair
     {
         for (int half = 1 << int.Log2(Math.Min(width, height)) >> 1; half > 0; half >>= 1)

@@ -59,7 +59,6 @@ internal static class PizHuffman
     }
 
     /// <summary>Returns the number of bits read.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static long ReadLengths(ReadOnlySpan<byte> data, Span<byte> lengths)
     {
         long position = 0;
@@ -83,7 +82,6 @@ internal static class PizHuffman
     }
 
     /// <summary>Returns the number of bits read.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static long ReadWords(ReadOnlySpan<byte> data, Code code, int repeat, Span<ushort> words)
     {
         long position = 0;
@@ -116,7 +114,6 @@ internal static class PizHuffman
         /// <summary>For each length: how many codes have it, the least of them, and where their entries start.</summary>
         private readonly (int Count, ulong Least, int Start)[] groups = new (int, ulong, int)[LengthMax + 1];
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public Code(ReadOnlySpan<byte> lengths, int firstSymbol)
         {
             foreach (byte length in lengths)
@@ -152,7 +149,6 @@ internal static class PizHuffman
         /// <summary>The entry for each value of the next few bits, or 0 if the code is longer.</summary>
         public Span<int> Quick => quick.Span;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public int FindLong(ulong bits)
         {
             for (int length = QuickBits + 1; length <= LengthMax; length++)

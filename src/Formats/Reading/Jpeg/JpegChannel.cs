@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using TileEngine.Formats.Reading.Pixels;
 
@@ -85,7 +84,6 @@ internal sealed class JpegChannel
 
     private ReadOnlySpan<byte> Stored(int row) => samples.AsSpan(row % keptRows * stride, stride);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Double(ReadOnlySpan<byte> near, ReadOnlySpan<byte> far, (int Even, int Odd) rounding)
     {
         Span<ushort> blended = sums, pairs = enlarged.AsSpan().As<ushort>();

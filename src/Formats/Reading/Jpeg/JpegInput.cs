@@ -127,7 +127,7 @@ internal sealed class JpegInput(Stream source) : IDisposable
         source.Dispose();
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private uint NextWord()
     {
         if (end - at >= 4)

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace TileEngine.Formats.Reading.Jpeg;
 
 /// <summary>Decodes one scan's share of the coefficients, a row of coding units at a time (ITU T.81, annexes F and G).</summary>
@@ -72,7 +70,6 @@ internal sealed class JpegScan
 
     public void Finish() => input.EndCodedData(bits);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DecodeUnit(int unit)
     {
         StartUnit();
@@ -105,7 +102,6 @@ internal sealed class JpegScan
         Array.ForEach(parts, part => part.Mean = 0);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DecodeBlock(Part part, Span<short> block)
     {
         if (first == 0)
@@ -136,7 +132,6 @@ internal sealed class JpegScan
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DecodeDetails(JpegHuffman table, Span<short> block)
     {
         var local = bits;
@@ -162,7 +157,6 @@ internal sealed class JpegScan
     /// <summary>
     /// Adds one bit: runs count the coefficients that are still zero, and each other one passed gets a correction.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Refine(JpegHuffman table, Span<short> block)
     {
         var local = bits;

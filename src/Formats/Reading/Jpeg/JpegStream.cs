@@ -132,7 +132,6 @@ internal sealed class JpegStream : PieceStream
     /// <summary>
     /// JFIF's matrix in 16 fractional bits. With a fourth channel the result is the complement, cyan to yellow.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ConvertToRgb(ReadOnlySpan<byte> lumas, ReadOnlySpan<byte> blues, ReadOnlySpan<byte> reds)
     {
         Span<byte> target = row;

@@ -14,7 +14,6 @@ internal static class JpegTransform
 {
     private const int FractionBits = 13, CarriedBits = 2;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
     public static void Invert(ReadOnlySpan<short> block, ReadOnlySpan<int> steps, Span<byte> samples, int stride)
     {

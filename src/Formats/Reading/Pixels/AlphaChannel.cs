@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -24,7 +23,6 @@ internal static class AlphaChannel
     }
 
     /// <summary>Splits four pixels at a time, and returns how many it did.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int SplitRgba(Span<byte> rgba, Raster colour)
     {
         // Each store writes four bytes too many, so the last pixels are left to the scalar loop.

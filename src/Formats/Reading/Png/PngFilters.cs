@@ -45,7 +45,6 @@ internal static class PngFilters
     /// Predicts whichever of left, above and corner is nearest to left + above - corner, the earliest on a tie. It takes one
     /// pixel at a time, its bytes side by side in a vector.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void UndoPaeth(Span<byte> row, ReadOnlySpan<byte> aboveRow, int pixelBytes)
     {
         // A store spoils the bytes after its pixel, so differences are loaded from a copy.

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using TileEngine.Formats.Reading.Pixels;
@@ -102,7 +101,6 @@ internal sealed class ExrEncoder : IStripEncoder
     private static byte[] Box(PixelRect box) => Bytes((int)box.X, (int)box.Y, (int)box.Right - 1, (int)box.Bottom - 1);
 
     /// <summary>Deflates the steps from byte to byte, with the even bytes first and then the odd ones.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static PooledStream Compress(ReadOnlySpan<byte> rows)
     {
         using var scratch = new Scratch<byte>(rows.Length);

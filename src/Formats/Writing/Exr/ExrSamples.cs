@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading.Pixels;
 using TileEngine.Formats.Writing.Tiff;
@@ -47,7 +46,6 @@ internal sealed class ExrSamples(PixelSource source, ExrOptions options, bool al
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Raster ToFloats(Raster pixels)
     {
         var result = new Raster(pixels.Width, pixels.Height, Channels, SampleType.Float32);
