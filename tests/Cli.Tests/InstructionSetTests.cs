@@ -20,7 +20,8 @@ public sealed class InstructionSetTests
             here.Run($"ingest {switchedOff} source.tif").Succeeded();
             here.Run($"edit {switchedOff} script").Succeeded();
             here.Run($"export {switchedOff} {switchedOff}.tif --compression none").Succeeded();
-            return File.ReadAllBytes(here[$"{switchedOff}.tif"]);
+            here.Run($"export {switchedOff} {switchedOff}.jpg").Succeeded();
+            return [.. File.ReadAllBytes(here[$"{switchedOff}.tif"]), .. File.ReadAllBytes(here[$"{switchedOff}.jpg"])];
         }
 
         byte[] expected = Result("Nothing");
