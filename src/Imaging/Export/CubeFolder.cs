@@ -33,10 +33,15 @@ internal sealed class CubeFolder
         (style, format) = (new DisplayStyle(image, request.Display, request.Expression), request.TileFormat ?? cube.UsualFormat);
     }
 
-    public ExportResult Write(JobContext context)
+    public static ExportResult Write(ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context)
     {
         string folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output));
         PendingOutput.CheckReplaceable(folder, Path.Combine(folder, PannellumConfig.FileName));
+        return new CubeFolder(image, request, settings).WriteTo(folder, context);
+    }
+
+    private ExportResult WriteTo(string folder, JobContext context)
+    {
         using var pending = new PendingOutput(folder);
         levels.ForEach(level => Directory.CreateDirectory(Path.Combine(pending.Temporary, $"{level}")));
         var files = new TileFiles();

@@ -65,8 +65,8 @@ internal sealed class ExportJob
         context = context with { ScratchFolder = folder };
         try
         {
-            return format == ExportFormat.Xyz ? new XyzFolder(image, request, settings, context).Write()
-                : format == ExportFormat.Cube ? new CubeFolder(image, request, settings).Write(context)
+            return format == ExportFormat.Xyz ? XyzFolder.Write(image, request, settings, context)
+                : format == ExportFormat.Cube ? CubeFolder.Write(image, request, settings, context)
                 : new ExportJob(image, request, settings, context).Write(format);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

@@ -45,10 +45,15 @@ internal sealed class XyzFolder
 
     private PictureFormat Format => request.TileFormat ?? PictureFormat.Png;
 
-    public ExportResult Write()
+    public static ExportResult Write(ImageSnapshot image, ExportRequest request, ReadSettings settings, JobContext context)
     {
         string folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(request.Output));
         PendingOutput.CheckReplaceable(folder, Path.Combine(folder, IndexName));
+        return new XyzFolder(image, request, settings, context).WriteTo(folder);
+    }
+
+    private ExportResult WriteTo(string folder)
+    {
         using var pending = new PendingOutput(folder);
         Directory.CreateDirectory(pending.Temporary);
         var (files, range) = (new TileFiles(), new ZoomRange(zooms[0], zooms[^1]));
