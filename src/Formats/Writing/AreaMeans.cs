@@ -104,8 +104,8 @@ internal static class AreaMeans
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsVectorised<T>() =>
-        Vector128.IsHardwareAccelerated && (typeof(T) == typeof(byte) || typeof(T) == typeof(ushort) || typeof(T) == typeof(short));
+    private static bool IsVectorised<T>() => Vector128.IsHardwareAccelerated
+        && (typeof(T) == typeof(byte) || typeof(T) == typeof(ushort) || typeof(T) == typeof(short));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<float> Eight<T>(ref readonly T first) where T : unmanaged

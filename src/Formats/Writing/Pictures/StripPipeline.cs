@@ -39,12 +39,13 @@ internal sealed class StripPipeline
         int rows = (int)Math.Min(Side, area.Height), pixelBytes = bands * source.Type.Size();
         using var first = new RowBuffer(area.Width, rows, pixelBytes, context);
         using var second = area.Height > Side && first.IsSmall ? new RowBuffer(area.Width, rows, pixelBytes, context) : null;
+        int stripsAtOnce = Math.Max(4 * threads, (int)Math.Min(Side, context.Memory.WorkBytes / 4 / (stripRows * rowBytes)));
         var (full, spare) = (first, second ?? first);
         Do(Tiles(0, full));
         for (long top = 0; top < area.Height; top += Side, (full, spare) = (spare, full))
         {
             // Strips go in batches, which bounds how many can wait for a slow one.
-            var batches = Strips(top, full).Chunk(Math.Max(4 * threads, (int)(context.Memory.WorkBytes / 4 / StripSize))).ToList();
+            var batches = Strips(top, full).Chunk(stripsAtOnce).ToList();
             batches[..^1].ForEach(Do);
             Do(second is null ? batches[^1] : batches[^1].Concat(Tiles(top + Side, spare)));
             Do(second is null ? Tiles(top + Side, spare) : []);
@@ -55,8 +56,6 @@ internal sealed class StripPipeline
 
         void Do(IEnumerable<Action> steps) => Workers.ForEach(steps, threads, step => step(), context.Cancellation);
     }
-
-    private long StripSize => stripRows * rowBytes;
 
     /// <summary>Two tiles at a time, which have one parent in the pyramid.</summary>
     private IEnumerable<Action> Tiles(long top, RowBuffer buffer)
