@@ -1,26 +1,32 @@
 using TileEngine.Mosaic.Layers;
+using TileEngine.Mosaic.Stages;
 using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic;
 
-/// <summary>Finds how much of a prepared mosaic is clipped, from all its tiles or from an even sample of them.</summary>
-internal static class ClipSurvey
+/// <summary>The stage that finds how much of a prepared mosaic is clipped, from all its tiles or from an even sample of them.</summary>
+internal sealed class ClipSurvey(MosaicPipeline pipeline)
 {
+    public const string StageName = "clipping";
+
     private const int TilesMax = 48;
 
+    private List<(int Level, long X, long Y)> Tiles => field ??= [.. Chosen(pipeline.Inputs).Distinct()];
+
     /// <summary>The share of the samples, from 0 to 1.</summary>
-    public static double Measure(MosaicPipeline pipeline, JobContext job)
+    public double Measure(IStageRunner runner, JobContext job)
     {
-        var inputs = pipeline.Inputs;
-        var count = new ClipCount(inputs.Type, pipeline.Scale);
-        long tileBytes = (4L << 20) + (inputs.Bands * (1L << 20));
-        Workers.ForEach(Chosen(inputs).Distinct().ToList(), job.Memory.ThreadsFor(tileBytes), tile =>
-        {
-            using var turn = job.AdmitStep?.Invoke(tileBytes, job.Cancellation);
-            var level = pipeline.Levels.First(level => level.Level == tile.Level);
-            level.Pixels.ReadTile(tile.X, tile.Y, count)?.Dispose();
-        }, job.Cancellation);
-        return count.Share;
+        long tileBytes = (4L << 20) + (pipeline.Inputs.Bands * (1L << 20));
+        runner.Run(pipeline, new TaskStage(StageName, "checking", Tiles.Count, tileBytes), job);
+        var counts = Tiles.Select((_, index) => pipeline.Results.LoadArray<long>(new StageKey(StageName, index))).ToList();
+        return (double)counts.Sum(count => count[1]) / Math.Max(1, counts.Sum(count => count[0]));
+    }
+
+    public void RunTask(int index)
+    {
+        var (tile, count) = (Tiles[index], new ClipCount(pipeline.Inputs.Type, pipeline.Scale));
+        pipeline.Levels.First(level => level.Level == tile.Level).Pixels.ReadTile(tile.X, tile.Y, count)?.Dispose();
+        pipeline.Results.SaveArray(new StageKey(StageName, index), [count.Seen, count.Clipped]);
     }
 
     /// <summary>Numbers the scenes' tiles end to end, and picks among them.</summary>

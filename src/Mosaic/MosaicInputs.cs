@@ -66,6 +66,18 @@ internal sealed record MosaicInputs(IReadOnlyList<IScene> Scenes, int Bands, Sam
 
     public SceneRole RoleOf(int scene) => scene < OldRoles.Count ? OldRoles[scene] : new(ScenePart.New, Options);
 
+    /// <summary>A layer's claim on all its cells, or null if it competes for them with the layers before it.</summary>
+    public byte? FixedClaimOf(Layer layer)
+    {
+        if (layer.IsBackdrop || Options.Method == BlendMethod.Mixed)
+        {
+            return layer.LiesOver ? byte.MaxValue : byte.MinValue;
+        }
+
+        bool isOnTop = RoleOf(layer.Input).Flags.Seams == SeamMethod.Order && Options.Method != BlendMethod.Feather;
+        return isOnTop || (Options.IsTransfer && layer.Input == Scenes.Count - 1) ? byte.MaxValue : null;
+    }
+
     /// <summary>True for the layers whose colours the rest must follow.</summary>
     public bool IsDatum(Layer layer) =>
         layer.IsBackdrop || layer.Input == Reference || (layer.Input < OldRoles.Count && OldRoles[layer.Input].IsReference);

@@ -65,7 +65,7 @@ internal static class MosaicJob
         }
 
         var memories = mosaic.Pipeline?.Prepare(executor.Stages, job, update?.History) ?? [];
-        double clippedShare = mosaic.Pipeline is { } pipeline ? ClipSurvey.Measure(pipeline, job) : 0;
+        double clippedShare = mosaic.Pipeline?.Clipping.Measure(executor.Stages, job) ?? 0;
         MosaicWarnings.AboutResult(mosaic.Scenes, clippedShare, mosaic.Options, job);
         update?.MakeRoom(editor);
         foreach (var level in mosaic.Pipeline?.Levels ?? [])

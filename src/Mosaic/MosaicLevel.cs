@@ -11,12 +11,14 @@ namespace TileEngine.Mosaic;
 /// </summary>
 internal sealed class MosaicLevel
 {
+    private const string Solving = "solve";
     private const long HeapBytesWorthCollecting = 32 << 20;
     private readonly MosaicPipeline pipeline;
     private readonly Layer[] layers;
     private readonly LruCache<int, SeamMask> masks;
     private readonly Lazy<(LayerStack Stack, LayerStack Unwrapped, SortedDictionary<int, Sheet> Sheets)> layout;
-    private readonly Lazy<BlockList> blocks;
+    private readonly CorrectionStages corrections;
+    private readonly Lazy<CoarseStages> coarse;
     private readonly HandSeams? handSeams;
 
     /// <param name="pipeline">The whole mosaic.</param>
@@ -38,7 +40,8 @@ internal sealed class MosaicLevel
             LoadMask = LoadMask,
         };
         layout = new(LoadLayout, LazyThreadSafetyMode.PublicationOnly);
-        blocks = new(LoadBlocks, LazyThreadSafetyMode.PublicationOnly);
+        corrections = new CorrectionStages(this, Named);
+        coarse = new(() => new CoarseStages(Named(Solving), this, maskCacheBytes / 2), LazyThreadSafetyMode.PublicationOnly);
         var scenes = layers.Where(layer => !layer.IsBackdrop);
         var changedBackdrops = layers.Where(layer => layer.IsBackdrop && Inputs.Options.Method != BlendMethod.None);
         Pixels = Tiles(MosaicOutput.Pixels, scenes);
@@ -60,13 +63,9 @@ internal sealed class MosaicLevel
 
     public LabelStage Labels { get; }
 
-    public IEnumerable<LabelStage> LabelStages => handSeams is null ? [Labels] : [Labels, handSeams.Labels];
-
     public Survey? BackdropSurvey { get; }
 
     public SeamPlanner Seams { get; }
-
-    public string CorrectionStage => Named("corrections");
 
     public IStageResults Results => pipeline.Results;
 
@@ -78,7 +77,9 @@ internal sealed class MosaicLevel
 
     public SortedDictionary<int, Sheet> Sheets => layout.Value.Sheets;
 
-    public BlockList Blocks => blocks.Value;
+    public BlockList Blocks => corrections.Blocks;
+
+    public CoarseStages Coarse => coarse.Value;
 
     /// <summary>Of one layer's pixels in one tile.</summary>
     public long TileBytes => (long)PixelRect.TileSize * PixelRect.TileSize * Inputs.Bands * Inputs.Type.Size();
@@ -101,47 +102,36 @@ internal sealed class MosaicLevel
         Results.SaveArray(new StageKey(Named("sheets"), 0), Seams.FindSheets());
         runner.Run(pipeline, Labels.Stage, job);
         ReturnMemory();
-        var blended = Sheets.Values.Where(sheet => sheet.IsBlended).ToList();
-        var solved = Inputs.Options.IsGradient ? blended : [];
-        solved.ForEach(sheet => CoarseProblem.CheckFits(sheet, job));
-        Results.SaveArray(new StageKey(Named("blocks"), 0), blended.SelectMany(BlocksOf).ToArray());
-        long taskBytes = blended.Select(sheet => sheet.TaskBytes).DefaultIfEmpty().Max();
-        if (Inputs.Options.Depth > MosaicInputs.MultibandDepthUsual && taskBytes > job.Memory.TotalBytes)
+        corrections.Prepare(stage => runner.Run(pipeline, stage, job), job.Memory);
+        ReturnMemory();
+        foreach (var stage in Coarse.Stages)
         {
-            string need = $"--depth {Inputs.Options.Depth} on scenes this large needs --memory {(taskBytes >> 20) + 1}MB";
-            throw TileEngineException.Limit($"{need}; raise that, or lower the depth");
+            runner.Run(pipeline, stage, job);
         }
 
-        runner.Run(pipeline, new TaskStage(CorrectionStage, "blending", Blocks.Blocks.Length, taskBytes), job);
-        foreach (var sheet in solved)
+        foreach (var sheet in Sheets.Values.Where(sheet => sheet.IsBlended && !Inputs.Options.IsGradient))
         {
-            using var problem = new CoarseProblem(sheet, Stack, Blocks, Results, job);
-            problem.Solve();
+            MultibandPoles.Save(sheet, this, job.Cancellation);
         }
 
-        blended.Except(solved).ToList().ForEach(sheet => MultibandPoles.Save(sheet, this, job.Cancellation));
         ReturnMemory();
     }
 
-    public void Correct(int task)
+    /// <summary>False if the task is not of this level.</summary>
+    public bool TryRun(StageKey key, CancellationToken cancellation)
     {
-        var block = Blocks.Blocks[task];
-        var sheet = Sheets[(int)block.Sheet];
-        var area = AreaOf(sheet, block.X, block.Y);
-        var window = WindowOf(sheet, area);
-        var visible = Stack.Visible(sheet.Id, window).Layers;
-        window = visible.Count > 1 ? window : area;
-        using var patchwork = new Patchwork(Stack, visible.Where(layer => layer.Area.Intersects(window)), window);
-        using var buffer = new Scratch<byte>(sheet.Layout.FullBytes);
-        var result = buffer.Span;
-        int length = Inputs.Options.IsGradient
-            ? GradientTile.Run(patchwork, sheet.Layout, sheet.Depth, result)
-            : MaskedBlock.Run(patchwork, area, sheet.Layout, sheet.Depth, result);
-        Results.Save(new StageKey(CorrectionStage, task), result[..length], sheet.Layout.GradientOffset(Inputs.Bands));
+        Action<int>? run = key.Stage == Seams.StageName ? task => Seams.RunTask(task, cancellation)
+            : key.Stage == Labels.Stage.Name ? Labels.RunTask
+            : key.Stage == handSeams?.Labels.Stage.Name ? handSeams.Labels.RunTask
+            : key.Stage == BackdropSurvey?.Stage.Name ? BackdropSurvey.RunTask
+            : key.Stage.StartsWith($"{Named(Solving)}-", StringComparison.Ordinal) ? _ => Coarse.RunTask(key, cancellation)
+            : null;
+        run?.Invoke(key.Index);
+        return run is not null || corrections.TryRun(key);
     }
 
     /// <summary>
-    /// The central steps leave large arrays behind, which the collector would keep through the next stage's peak.
+    /// A stage leaves large arrays behind, which the collector would keep through the next stage's peak.
     /// </summary>
     private static void ReturnMemory()
     {
@@ -151,32 +141,6 @@ internal sealed class MosaicLevel
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
     }
-
-    private static PixelRect AreaOf(Sheet sheet, long x, long y) => new PixelRect(x, y, 1, 1).Coarser(-sheet.BlockBits);
-
-    private PixelRect WindowOf(Sheet sheet, PixelRect area)
-    {
-        var window = area.Inflate(sheet.Halo);
-        var limits = sheet.Area.Inflate(sheet.Wraps ? sheet.Halo : 0).Coarser(sheet.Depth + 1).Coarser(-sheet.Depth - 1);
-        return Inputs.Options.IsGradient ? window : window.Coarser(sheet.Depth + 1).Coarser(-sheet.Depth - 1).Intersect(limits);
-    }
-
-    /// <summary>Blocks that may be near a seam, and for the gradient blend those on an outline, whose cover it needs.</summary>
-    private IEnumerable<SheetBlock> BlocksOf(Sheet sheet)
-    {
-        bool isGradient = Inputs.Options.IsGradient;
-        foreach (var (x, y) in (isGradient ? sheet.Cells.Coarser(-sheet.Depth) : sheet.Area).Coarser(sheet.BlockBits).Cells())
-        {
-            var area = AreaOf(sheet, x, y);
-            if (Stack.Visible(sheet.Id, WindowOf(sheet, area)).Layers.Count > 1
-                || (isGradient && Stack.Visible(sheet.Id, area) is ([_, ..], false)))
-            {
-                yield return new SheetBlock(sheet.Id, y, x);
-            }
-        }
-    }
-
-    private BlockList LoadBlocks() => new(CorrectionStage, Results.LoadArray<SheetBlock>(new StageKey(Named("blocks"), 0)));
 
     private (LayerStack, LayerStack, SortedDictionary<int, Sheet>) LoadLayout()
     {

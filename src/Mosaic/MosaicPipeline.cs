@@ -27,7 +27,7 @@ internal sealed class MosaicPipeline : IDisposable
         {
             int bits = Survey.CellBitsFor(group.Max(input => input.Item.Area.Area), inputs.Bands);
             var scenes = LayingOrder.Of(group.Select(input => new Layer(spool.Wrap(input.Item), input.Index, bits)), inputs);
-            Layer[] all = Backdrop.Around(scenes, [.. levels], inputs, spool);
+            Layer[] all = Backdrop.Around(Interleaving.Of(scenes, inputs), [.. levels], inputs, spool);
 
             // The finer levels' backdrops show the coarser ones, so the balance needs others of its own.
             var first = levels.Count == 0 ? all : Backdrop.Around(scenes, [], inputs, spool).Where(layer => !layer.IsFrame);
@@ -47,6 +47,8 @@ internal sealed class MosaicPipeline : IDisposable
     public IStageResults Results { get; }
 
     public Survey Survey { get; }
+
+    public ClipSurvey Clipping => field ??= new ClipSurvey(this);
 
     /// <summary>Once the scenes are balanced.</summary>
     public BlendScale Scale => balance.Value.Scale;
@@ -68,26 +70,14 @@ internal sealed class MosaicPipeline : IDisposable
     /// <summary>Saves one result, under the task's key. Thread-safe, and may be repeated.</summary>
     public void RunTask(StageKey key, CancellationToken cancellation = default)
     {
-        if (levels.Find(level => level.CorrectionStage == key.Stage) is { } corrected)
+        Action<int>? run = key.Stage == Survey.Stage.Name ? Survey.RunTask
+            : key.Stage == balancer.Stage.Name ? balancer.RunTask
+            : key.Stage == ClipSurvey.StageName ? Clipping.RunTask
+            : null;
+        run?.Invoke(key.Index);
+        if (run is null && !levels.Exists(level => level.TryRun(key, cancellation)))
         {
-            corrected.Correct(key.Index);
-        }
-        else if (levels.Find(level => level.Seams.StageName == key.Stage) is { } seamed)
-        {
-            seamed.Seams.RunTask(key.Index, cancellation);
-        }
-        else if (levels.SelectMany(level => level.LabelStages).FirstOrDefault(own => own.Stage.Name == key.Stage) is { } labels)
-        {
-            labels.RunTask(key.Index);
-        }
-        else if (key.Stage == balancer.Stage.Name)
-        {
-            balancer.RunTask(key.Index);
-        }
-        else
-        {
-            levels.Select(level => level.BackdropSurvey).Prepend(Survey)
-                .First(survey => survey?.Stage.Name == key.Stage)!.RunTask(key.Index);
+            throw new ArgumentException($"There is no stage {key.Stage}.", nameof(key));
         }
     }
 

@@ -38,7 +38,7 @@ internal sealed class MosaicTiles(MosaicLevel level, MosaicOutput output, PixelR
             var type = output == MosaicOutput.Pixels ? inputs.Type : SampleType.Float32;
             result ??= Raster.Transparent(Side, Side, inputs.Bands, type);
             using var patchwork = new Patchwork(level.Unwrapped, visible, tile);
-            using var shader = new TileShader(patchwork, level.Sheets[sheet], level.Blocks, level.Results, clipping);
+            using var shader = new TileShader(patchwork, level.Sheets[sheet], level, clipping);
             foreach (int label in Enumerable.Range(0, visible.Count).Where(label => IsWanted(visible[label])))
             {
                 shader.Write(label, result);

@@ -18,7 +18,7 @@ public class DeterminismTests
             [.. scenes, new(new(0, 0, 200, 250), Pictures.Ground, level: 1)]);
         var usual = Blended.Of(inputs);
 
-        // So little memory means one thread, and every large grid on disk.
+        // So little memory means one thread, and caches that hold next to nothing.
         var starved = new JobContext { Memory = new MemoryBudget(1 << 20) };
         using var results = new ScratchStageResults(null);
         using MosaicPipeline centre = new(inputs, results, starved), renderer = new(inputs, results, starved);

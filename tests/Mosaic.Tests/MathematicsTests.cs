@@ -1,4 +1,3 @@
-using TileEngine.Mosaic.Corrections;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Solvers;
 using TileEngine.Wavelet.Blending;
@@ -41,12 +40,10 @@ public class MathematicsTests(ITestOutputHelper output)
     [InlineData(301, 203, false)]
     [InlineData(1025, 3, false)]
     [InlineData(77, 50, true)]
-    public void The_solver_finds_a_known_solution_and_the_same_bits_on_disk(int width, int height, bool wraps)
+    public void The_solver_finds_a_known_solution(int width, int height, bool wraps)
     {
-        using var scratch = new ScratchFile();
-        float[] inMemory = Solve((w, h) => new MemoryGrid(w, h)), onDisk = Solve((w, h) => new ScratchGrid(scratch, w, h));
-        Assert.Equal(inMemory, onDisk);
-        double[] errors = [.. inMemory.Select((value, i) => (double)value - Known(i % width, i / width))];
+        using var grids = new Grids();
+        double[] errors = [.. Solve(grids.Make).Select((value, i) => (double)value - Known(i % width, i / width))];
         Assert.InRange(errors.Max() - errors.Min(), 0, 1e-3);
 
         static float Known(int x, int y) => (float)(Math.Sin(x / 90.0) + Math.Cos(y / 70.0) + (0.01 * Pictures.Noise(x, y, 1)));
@@ -64,20 +61,20 @@ public class MathematicsTests(ITestOutputHelper output)
             {
                 for (int x = 0; x < width; x++)
                 {
-                    (east.Modify(y)[x + 1], south.Modify(y)[x + 1]) = (East(x, y), South(x, y));
-                    load.Modify(y)[x + 1] = (East(x - 1, y) * (Known(x, y) - Known((x + width - 1) % width, y)))
+                    (east.Row(y)[x + 1], south.Row(y)[x + 1]) = (East(x, y), South(x, y));
+                    load.Row(y)[x + 1] = (East(x - 1, y) * (Known(x, y) - Known((x + width - 1) % width, y)))
                         + (East(x, y) * (Known(x, y) - Known((x + 1) % width, y)))
                         + (South(x, y - 1) * (Known(x, y) - Known(x, y - 1))) + (South(x, y) * (Known(x, y) - Known(x, y + 1)));
                 }
 
-                Grid.CloseRing(east.Modify(y));
+                Grid.CloseRing(east.Row(y));
             }
 
-            var solver = new PoissonSolver(east, south, null, allocate);
+            var solver = new PoissonSolver(east, south, allocate(width, height), grids);
             var solution = solver.Solve(load, default);
             output.WriteLine($"{solver.Iterations} iterations");
             Assert.InRange(solver.Iterations, 1, 20);
-            return [.. Enumerable.Range(0, height).SelectMany(y => solution.Read(y)[1..^1].ToArray())];
+            return [.. Enumerable.Range(0, height).SelectMany(y => solution.Cells(y).ToArray())];
         }
     }
 

@@ -1,7 +1,4 @@
-using System.Runtime.InteropServices;
-using TileEngine.Mosaic.Seams;
-using TileEngine.Mosaic.Solvers;
-using TileEngine.Mosaic.Stages;
+using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Corrections;
@@ -9,9 +6,6 @@ namespace TileEngine.Mosaic.Corrections;
 /// <summary>The smooth part of one tile's correction: the B-spline subdivision of the coarse cells around it.</summary>
 internal sealed class CoarseSolution : IDisposable
 {
-    /// <summary>The solution is saved in squares of 64 cells, each with the ring of cells around it.</summary>
-    private const int ChunkBits = 6, ChunkStride = (1 << ChunkBits) + 2;
-
     private static readonly float[][] WeightsByDepth =
         [.. Enumerable.Range(0, BlendOptions.GradientDepthMax + 1).Select(SplineWavelet.SubdivisionWeights)];
 
@@ -20,22 +14,22 @@ internal sealed class CoarseSolution : IDisposable
     /// <summary>A row for each row of cells, already at full resolution across, bands interleaved.</summary>
     private readonly Field rows;
 
-    public CoarseSolution(Sheet sheet, long tileX, long tileY, IStageResults results)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public CoarseSolution(Sheet sheet, long tileX, long tileY, CoarseStages solved)
     {
         (depth, int bands) = (sheet.Depth, sheet.Layout.Bands);
         var cells = PixelRect.OfTile(tileX, tileY).Coarser(depth);
-        var chunk = cells.Coarser(ChunkBits);
-        var (left, top) = ((int)(cells.X - (chunk.X << ChunkBits)), (int)(cells.Y - (chunk.Y << ChunkBits)));
+        var square = cells.Coarser(solved.SquareBits);
+        var (left, top) = ((int)(cells.X - (square.X << solved.SquareBits)), (int)(cells.Y - (square.Y << solved.SquareBits)));
+        int stride = (1 << solved.SquareBits) + 2;
         rows = new Field(PixelRect.TileSize * bands, (int)cells.Height + 2);
-        using var coarse = new Field(ChunkStride, rows.Height);
         ReadOnlySpan<float> weights = WeightsByDepth[depth];
         for (int band = 0; band < bands; band++)
         {
-            results.Read(
-                KeyOf(sheet, band, chunk.X, chunk.Y), top * ChunkStride * sizeof(float), MemoryMarshal.AsBytes(coarse.Values));
+            float[] coarse = solved.Square(sheet, band, square.X, square.Y);
             for (int y = 0; y < rows.Height; y++)
             {
-                Span<float> source = coarse.Row(y)[left..], target = rows.Row(y);
+                Span<float> source = coarse.AsSpan(((top + y) * stride) + left), target = rows.Row(y);
                 for (int cell = 0, at = band; cell < cells.Width; cell++)
                 {
                     var (before, here, after) = (source[cell], source[cell + 1], source[cell + 2]);
@@ -44,38 +38,6 @@ internal sealed class CoarseSolution : IDisposable
                         target[at] = (before * weights[phase]) + (here * weights[phase + 1]) + (after * weights[phase + 2]);
                     }
                 }
-            }
-        }
-    }
-
-    public static void Save(Sheet sheet, int band, Grid solution, LayerStack stack, IStageResults results)
-    {
-        var chunks = sheet.Cells.Coarser(ChunkBits);
-        using Field strip = new(solution.Width + 2, ChunkStride), chunk = new(ChunkStride, ChunkStride);
-        for (long row = chunks.Y; row < chunks.Bottom; row++)
-        {
-            for (int y = 0; y < ChunkStride; y++)
-            {
-                solution.Read((int)Math.Clamp((row << ChunkBits) + y - 1 - sheet.Cells.Y, 0, solution.Height - 1))
-                    .CopyTo(strip.Row(y));
-            }
-
-            for (long column = chunks.X; column < chunks.Right; column++)
-            {
-                if (!stack.Meeting(new PixelRect(column, row, 1, 1).Coarser(-ChunkBits - sheet.Depth))
-                    .Any(layer => layer.Sheet == sheet.Id))
-                {
-                    continue;
-                }
-
-                int start = (int)((column << ChunkBits) - sheet.Cells.X), skipped = Math.Max(0, -start);
-                chunk.Values.Clear();
-                for (int y = 0; y < ChunkStride; y++)
-                {
-                    strip.Row(y)[(start + skipped)..Math.Min(strip.Width, start + ChunkStride)].CopyTo(chunk.Row(y)[skipped..]);
-                }
-
-                results.Save(KeyOf(sheet, band, column, row), MemoryMarshal.AsBytes(chunk.Values));
             }
         }
     }
@@ -92,11 +54,4 @@ internal sealed class CoarseSolution : IDisposable
     }
 
     public void Dispose() => rows.Dispose();
-
-    private static StageKey KeyOf(Sheet sheet, int band, long column, long row)
-    {
-        var chunks = sheet.Cells.Coarser(ChunkBits);
-        long chunk = ((row - chunks.Y) * chunks.Width) + column - chunks.X;
-        return new StageKey(sheet.CoarseStage, checked((int)((chunk * sheet.Layout.Bands) + band)));
-    }
 }

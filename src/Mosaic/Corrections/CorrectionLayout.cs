@@ -1,8 +1,5 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
-using TileEngine.Mosaic.Stages;
+using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
-using Field = TileEngine.Wavelet.Blending.Field;
 
 namespace TileEngine.Mosaic.Corrections;
 
@@ -25,7 +22,7 @@ internal enum CellFlags : byte
 
 /// <summary>
 /// The bytes of one correction task. For a gradient blend they start with a cover and flags for each coarse cell. Unless the
-/// correction is zero there follow each band's coarse gradients east and south, a unit, and the detail, bands interleaved.
+/// correction is zero there follow each band's coarse gradients east and south, and the <see cref="BlockDetail"/>.
 /// </summary>
 /// <param name="Side">Of the block, in pixels.</param>
 /// <param name="CellsPerSide">Zero for blends that have no coarse part.</param>
@@ -38,13 +35,7 @@ internal sealed record CorrectionLayout(int Side, int CellsPerSide, int Bands, b
     /// <summary>All there is when the correction is zero.</summary>
     public int CellBytes => 2 * CellCount;
 
-    public int FullBytes => DetailOffset + (Side * RowBytes);
-
-    private int UnitOffset => GradientOffset(Bands);
-
-    private int DetailOffset => UnitOffset + sizeof(float);
-
-    private int RowBytes => Side * Bands * (IsCompact ? sizeof(short) : sizeof(float));
+    public int DetailOffset => GradientOffset(Bands);
 
     public int GradientOffset(int band) => CellBytes + (band * 2 * CellCount * sizeof(float));
 
@@ -61,54 +52,5 @@ internal sealed record CorrectionLayout(int Side, int CellsPerSide, int Bands, b
                 target[x * bands] = source[x];
             }
         }
-    }
-
-    public void WriteDetail(Field detail, Span<byte> result)
-    {
-        float unit = IsCompact ? Math.Max(RowMath.LargestMagnitude(detail.Values), 1) / 32000 : 1;
-        MemoryMarshal.Write(result[UnitOffset..], in unit);
-        if (!IsCompact)
-        {
-            MemoryMarshal.AsBytes(detail.Values).CopyTo(result[DetailOffset..]);
-            return;
-        }
-
-        var source = RowMath.Vectors(detail.Values);
-        var target = MemoryMarshal.Cast<byte, Vector<short>>(result[DetailOffset..]);
-        for (int i = 0; i < target.Length; i++)
-        {
-            target[i] = Vector.Narrow(
-                Vector.ConvertToInt32Native(Vector.Round(source[2 * i] * (1 / unit))),
-                Vector.ConvertToInt32Native(Vector.Round(source[(2 * i) + 1] * (1 / unit))));
-        }
-    }
-
-    /// <summary>The block's rows from the given one on, a tile high, or null if its detail is zero.</summary>
-    public Field? ReadDetail(IStageResults results, StageKey key, int firstRow)
-    {
-        if (results.Length(key) < FullBytes)
-        {
-            return null;
-        }
-
-        var detail = new Field(Side * Bands, PixelRect.TileSize);
-        var stored = MemoryMarshal.AsBytes(detail.Values)[^(detail.Height * RowBytes)..];
-        results.Read(key, DetailOffset + (firstRow * RowBytes), stored);
-        if (IsCompact)
-        {
-            // Widened in place from the second half: the writing never overtakes the reading.
-            Span<float> unit = [0];
-            results.Read(key, UnitOffset, MemoryMarshal.AsBytes(unit));
-            var source = MemoryMarshal.Cast<byte, Vector<short>>(stored);
-            var target = RowMath.Vectors(detail.Values);
-            for (int i = 0; i < source.Length; i++)
-            {
-                Vector.Widen(source[i], out var low, out var high);
-                target[2 * i] = Vector.ConvertToSingle(low) * unit[0];
-                target[(2 * i) + 1] = Vector.ConvertToSingle(high) * unit[0];
-            }
-        }
-
-        return detail;
     }
 }

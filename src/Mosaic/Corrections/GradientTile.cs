@@ -14,7 +14,7 @@ internal static class GradientTile
     /// <param name="patchwork">The tile with an equal margin of whole cells on every side.</param>
     /// <param name="layout">Of the result.</param>
     /// <param name="depth">A cell is 2^depth pixels a side.</param>
-    /// <param name="result">Room for the layout's full bytes.</param>
+    /// <param name="result">Room for all the bytes that the layout may take.</param>
     /// <returns>How many of them are used.</returns>
     public static int Run(Patchwork patchwork, CorrectionLayout layout, int depth, Span<byte> result)
     {
@@ -69,8 +69,7 @@ internal static class GradientTile
             }
         }
 
-        layout.WriteDetail(details, result);
-        return layout.FullBytes;
+        return layout.DetailOffset + BlockDetail.Write(layout, details, result[layout.DetailOffset..]);
     }
 
     private static void MeasureCells(Patchwork patchwork, int depth, int haloCells, Span<byte> cover, Span<CellFlags> flags)

@@ -49,8 +49,7 @@ internal static class MaskedBlock
             return 0;
         }
 
-        layout.WriteDetail(details, bytes);
-        return layout.FullBytes;
+        return BlockDetail.Write(layout, details, bytes);
     }
 
     private static void BlendIn(Patchwork patchwork, Piece piece, int[] bands, Field[] results, Field covered, int depth)

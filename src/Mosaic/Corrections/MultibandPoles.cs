@@ -27,7 +27,7 @@ internal sealed class MultibandPoles
                 var variation = new float[Side * bands];
                 var inside = variation.AsSpan((int)(part.X - tile.X) * bands, (int)part.Width * bands);
                 int offset = (int)(part.X - sheet.Area.X) * bands * sizeof(float);
-                results.Read(new StageKey(sheet.CoarseStage, index), offset, MemoryMarshal.AsBytes(inside));
+                results.Read(new StageKey(sheet.PoleStage, index), offset, MemoryMarshal.AsBytes(inside));
                 near.Add((pole, variation));
             }
         }
@@ -59,7 +59,7 @@ internal sealed class MultibandPoles
                 }
             }
 
-            level.Results.SaveArray<float>(new StageKey(sheet.CoarseStage, index), all);
+            level.Results.SaveArray<float>(new StageKey(sheet.PoleStage, index), all);
         }
     }
 
@@ -77,13 +77,15 @@ internal sealed class MultibandPoles
 
     private static void ReadCorrection(Sheet sheet, MosaicLevel level, PixelRect part, int band, Span<float> values)
     {
-        var (block, tileTop) = (part.Coarser(sheet.BlockBits), part.Tiles().Y * Side);
+        var (block, tileLeft) = (part.Coarser(sheet.BlockBits), part.Tiles().X * Side);
         using var detail = level.Blocks.Find(sheet, block.X, block.Y) is { } key
-            ? sheet.Layout.ReadDetail(level.Results, key, (int)(tileTop - (block.Y << sheet.BlockBits)))
+            ? BlockDetail.Read(sheet.Layout, level.Results, key)
             : null;
-        for (int x = 0, start = (int)(part.X - (block.X << sheet.BlockBits)); detail is not null && x < part.Width; x++)
+        using var row = Field.Filled(Side * sheet.Layout.Bands, 1);
+        detail?.AddRow((int)(tileLeft - (block.X << sheet.BlockBits)), (int)(part.Y - (block.Y << sheet.BlockBits)), row.Values);
+        for (int x = 0; x < part.Width; x++)
         {
-            values[x] = detail[((start + x) * sheet.Layout.Bands) + band, (int)(part.Y - tileTop)];
+            values[x] = row.Values[(((int)(part.X - tileLeft) + x) * sheet.Layout.Bands) + band];
         }
     }
 

@@ -1,5 +1,4 @@
 using TileEngine.Mosaic.Seams;
-using TileEngine.Mosaic.Stages;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Corrections;
@@ -25,10 +24,11 @@ internal sealed class Sheet
         (Id, Area) = (members[0].Sheet, members.Aggregate(default(PixelRect), (all, member) => all.Union(member.Area)));
         var turn = inputs.Wraps ? inputs.Bounds.Coarser(level) : default;
         Wraps = inputs.Wraps && Area.Width >= turn.Width;
-        bool isFree = Wraps && !members.Any(member => member.Layer.IsBackdrop);
+        (MemberAreas, HasBackdrop) = ([.. members.Select(member => member.Area)], members.Any(member => member.Layer.IsBackdrop));
+        bool isFree = Wraps && !HasBackdrop;
         Poles = isFree ? [.. inputs.Turn.PolesOf(turn).Where(pole => pole.Row >= Area.Y && pole.Row < Area.Bottom)] : [];
         IsBlended = options.Method != BlendMethod.None && (members.Count > 1 || Wraps);
-        int gradientDepth = members.Any(member => member.Layer.IsBackdrop) ? inputs.GradientDepthUsual
+        int gradientDepth = HasBackdrop ? inputs.GradientDepthUsual
             : Area.Area >= VastPixels ? 5
             : Area.Area >= LargePixels ? 4
             : Area.Area >= MediumPixels ? 3
@@ -54,12 +54,16 @@ internal sealed class Sheet
         Period = options.IsGradient ? cells.Width << Depth : Area.Width;
         double[] areas = [.. members.Where(member => !member.Layer.IsBackdrop).Select(member => member.Area.Area).Order()];
         Reach = options.Method == BlendMethod.Natural ? ReachShare * Math.Sqrt(areas[areas.Length / 2]) : null;
-        CoarseStage = FormattableString.Invariant($"coarse-{level - Limits.LevelMin}-{Id}");
+        PoleStage = FormattableString.Invariant($"poles-{level - Limits.LevelMin}-{Id}");
     }
 
     public int Id { get; }
 
     public PixelRect Area { get; }
+
+    public PixelRect[] MemberAreas { get; }
+
+    public bool HasBackdrop { get; }
 
     public bool Wraps { get; }
 
@@ -91,19 +95,6 @@ internal sealed class Sheet
     /// <summary>The gradient blend's coarse grid.</summary>
     public PixelRect Cells { get; }
 
-    /// <summary>Where the coarse solution is saved.</summary>
-    public string CoarseStage { get; }
-}
-
-/// <summary>The square of one sheet that one correction task works on. Tasks are numbered in this order.</summary>
-internal readonly record struct SheetBlock(long Sheet, long Y, long X) : IComparable<SheetBlock>
-{
-    public int CompareTo(SheetBlock other) => (Sheet, Y, X).CompareTo((other.Sheet, other.Y, other.X));
-}
-
-/// <summary>The correction tasks of one level.</summary>
-internal sealed record BlockList(string Stage, SheetBlock[] Blocks)
-{
-    public StageKey? Find(Sheet sheet, long x, long y) =>
-        Array.BinarySearch(Blocks, new SheetBlock(sheet.Id, y, x)) is >= 0 and int index ? new StageKey(Stage, index) : null;
+    /// <summary>Where the <see cref="MultibandPoles"/> are saved.</summary>
+    public string PoleStage { get; }
 }

@@ -1,6 +1,5 @@
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
-using TileEngine.Mosaic.Stages;
 using TileEngine.Mosaic.Tones;
 using TileEngine.Wavelet.Blending;
 
@@ -13,27 +12,27 @@ internal sealed class TileShader : IDisposable
     private readonly Patchwork patchwork;
     private readonly CoarseSolution? smooth;
     private readonly MultibandPoles? poles;
-    private readonly Field? detail;
+    private readonly BlockDetail? detail;
     private readonly ClipCount? clipping;
-    private readonly int bands, detailStart;
+    private readonly int bands, left, top;
 
-    public TileShader(Patchwork patchwork, Sheet sheet, BlockList blocks, IStageResults results, ClipCount? clipping)
+    public TileShader(Patchwork patchwork, Sheet sheet, MosaicLevel level, ClipCount? clipping)
     {
         (this.patchwork, this.clipping, bands) = (patchwork, clipping, sheet.Layout.Bands);
         var (tile, block) = (patchwork.Window, patchwork.Window.Coarser(sheet.BlockBits));
         if (sheet.IsBlended && patchwork.Stack.Inputs.Options.IsGradient)
         {
-            smooth = new CoarseSolution(sheet, tile.X / Side, tile.Y / Side, results);
+            smooth = new CoarseSolution(sheet, tile.X / Side, tile.Y / Side, level.Coarse);
         }
         else if (sheet.Poles.Length > 0)
         {
-            poles = new MultibandPoles(sheet, tile, results);
+            poles = new MultibandPoles(sheet, tile, level.Results);
         }
 
-        if (blocks.Find(sheet, block.X, block.Y) is { } key)
+        if (level.Blocks.Find(sheet, block.X, block.Y) is { } key)
         {
-            detail = sheet.Layout.ReadDetail(results, key, (int)(tile.Y - (block.Y << sheet.BlockBits)));
-            detailStart = (int)(tile.X - (block.X << sheet.BlockBits)) * bands;
+            detail = BlockDetail.Read(sheet.Layout, level.Results, key);
+            (left, top) = ((int)(tile.X - (block.X << sheet.BlockBits)), (int)(tile.Y - (block.Y << sheet.BlockBits)));
         }
     }
 
@@ -129,11 +128,7 @@ internal sealed class TileShader : IDisposable
             smooth.Row(y, correction);
         }
 
-        if (detail is not null)
-        {
-            RowMath.Add(detail.Row(y)[detailStart..], 1, correction);
-        }
-
+        detail?.AddRow(left, top + y, correction);
         poles?.Flatten(y, correction);
     }
 }

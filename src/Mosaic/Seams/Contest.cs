@@ -22,12 +22,7 @@ internal sealed class Contest
         (this.mask, this.kind, Scale) = (mask, kind, scale);
         (NewValues, OldValues) = (own, new Thumbnail(own.Cells, own.Stride - 1));
         (oldCover, owners) = (new byte[mask.Cover.Length], new Rival?[mask.Cover.Length]);
-        var cover = mask.Cover;
-        for (int i = 0; i < cover.Length; i++)
-        {
-            float share = own.At(i)[0];
-            cover[i] = share == 0 ? SeamMask.Empty : share < 1 ? SeamMask.Partial : SeamMask.Full;
-        }
+        mask.CoveredBy(own);
     }
 
     public int Width => (int)mask.Cells.Width;

@@ -80,6 +80,24 @@ internal sealed class SeamMask(Layer layer)
         Fine.Write(to.AddArray<byte>(bytes).Add(IsClosed));
     }
 
+    /// <summary>Sets the cover of some of its cells from their thumbnail.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SeamMask CoveredBy(Thumbnail thumbnail)
+    {
+        var cells = thumbnail.Cells;
+        for (int y = 0; y < cells.Height; y++)
+        {
+            var row = Cover.Slice(IndexOf(cells.X, cells.Y + y), (int)cells.Width);
+            for (int x = 0; x < row.Length; x++)
+            {
+                float share = thumbnail.At((y * row.Length) + x)[0];
+                row[x] = share == 0 ? Empty : share < 1 ? Partial : Full;
+            }
+        }
+
+        return this;
+    }
+
     public int IndexOf(long x, long y) => (int)(((y - Cells.Y) * Cells.Width) + x - Cells.X);
 
     /// <summary>How many rows of a full turn's cells, from one of its poles on, the layer covers all the way round.</summary>

@@ -7,7 +7,7 @@ namespace TileEngine.Mosaic.Seams;
 
 /// <summary>
 /// Lays the layers of one level down in order, finding each one's mask and which of them touch. A task is one layer, and
-/// needs only the masks of the earlier layers near it.
+/// needs only the masks of the earlier layers near it, if it competes with them.
 /// </summary>
 internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers, MosaicInputs inputs, IStageResults results)
 {
@@ -15,7 +15,7 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
     public const int Unused = -1;
 
     private const long TaskBytes = 24 << 20;
-    private readonly SeamRounds rounds = new(layers);
+    private readonly SeamRounds rounds = new(layers, inputs);
 
     public string StageName => stageName;
 
@@ -56,7 +56,8 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
         {
             var earlier = layers[before];
             var values = LoadBalanced(earlier, earlier.Cells.Intersect(mask.Cells));
-            if (contest.AddEarlier(before, LoadMask(before), values, earlier) is { } agreement
+            var theirs = inputs.FixedClaimOf(layer) is null ? LoadMask(before) : new SeamMask(earlier).CoveredBy(values);
+            if (contest.AddEarlier(before, theirs, values, earlier) is { } agreement
                 && earlier.Scene.Area.Inflate(1).Intersects(layer.Scene.Area))
             {
                 mask.Agreements.Add(agreement);
@@ -119,25 +120,17 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
 
     private CoarseSeam? Claim(Layer layer, Contest contest, SeamMask mask)
     {
-        var options = inputs.Options;
-        bool feathers = options.Method == BlendMethod.Feather;
-        if (layer.IsBackdrop || options.Method == BlendMethod.Mixed)
+        if (inputs.FixedClaimOf(layer) is { } claim)
         {
-            mask.Claim.Fill(layer.LiesOver ? byte.MaxValue : byte.MinValue);
+            mask.Claim.Fill(claim);
             return null;
         }
 
         var flags = inputs.RoleOf(layer.Input).Flags;
-        if ((options.IsTransfer && layer.Input == inputs.Scenes.Count - 1) || (flags.Seams == SeamMethod.Order && !feathers))
-        {
-            mask.Claim.Fill(byte.MaxValue);
-            return null;
-        }
-
         double cellMetres = Math.ScaleB(inputs.PixelMetres, layer.Scene.Level + layer.CellBits);
         var finder = new SeamFinder(contest, flags.Seams)
         {
-            KeepsRim = LiesOnCoarserScenes && !feathers,
+            KeepsRim = LiesOnCoarserScenes && inputs.Options.Method != BlendMethod.Feather,
             FindClouds = flags.CloudRule.UsesMaskFiles() ? CloudRule.FindFlagged
                 : flags.AvoidsCloudsIn(inputs.Kind) ? new CloudRule(cellMetres).Find
                 : null,

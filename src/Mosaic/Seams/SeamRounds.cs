@@ -4,8 +4,8 @@ using TileEngine.Mosaic.Layers;
 namespace TileEngine.Mosaic.Seams;
 
 /// <summary>
-/// Numbers layers as tasks in rounds, each layer in the first round after those of the earlier layers near it. The tasks of a
-/// round can run at once, and the outcome is that of taking the layers one by one.
+/// Numbers layers as tasks in rounds, a competing layer in the first round after those of the earlier layers near it. The tasks
+/// of a round can run at once, and the outcome is that of taking the layers one by one.
 /// </summary>
 internal sealed class SeamRounds
 {
@@ -13,14 +13,15 @@ internal sealed class SeamRounds
     private readonly RectIndex index;
     private readonly int[] positions, tasks;
 
-    public SeamRounds(IReadOnlyList<Layer> layers)
+    public SeamRounds(IReadOnlyList<Layer> layers, MosaicInputs inputs)
     {
         (this.layers, tasks) = (layers, new int[layers.Count]);
         index = new RectIndex(layers.Select(SeamMask.CellsOf));
         int[] roundOf = new int[layers.Count];
         for (int position = 0; position < layers.Count; position++)
         {
-            roundOf[position] = Before(position).Select(before => roundOf[before] + 1).DefaultIfEmpty().Max();
+            var awaited = inputs.FixedClaimOf(layers[position]) is null ? Before(position) : [];
+            roundOf[position] = awaited.Select(before => roundOf[before] + 1).DefaultIfEmpty().Max();
         }
 
         positions = [.. Enumerable.Range(0, layers.Count).OrderBy(position => roundOf[position])];

@@ -7,29 +7,28 @@ namespace TileEngine.Mosaic.Solvers;
 internal sealed class PoissonLevel
 {
     private const float Damping = 0.85f;
-    private readonly Grid east, south, steps, estimate, spare;
-    private readonly Grid? anchors, coarseLoad;
+    private readonly Grid east, south, anchors, steps, estimate, spare;
+    private readonly Grid? coarseLoad;
     private readonly PoissonLevel? coarser;
     private readonly float[] zeros, line, pair;
 
     /// <summary>For the weights see <see cref="PoissonSolver"/>.</summary>
-    public PoissonLevel(Grid east, Grid south, Grid? anchors, Func<int, int, Grid> allocate)
+    public PoissonLevel(Grid east, Grid south, Grid anchors, Grids grids)
     {
         (this.east, this.south, this.anchors) = (east, south, anchors);
         var (width, height) = (east.Width, east.Height);
         (zeros, line, pair) = (new float[width + 2], new float[width + 2], new float[width + 2]);
         if (width > 1 || height > 1)
         {
-            // The coarse levels come first, so that they are the ones that get memory when it is short.
-            coarser = Coarsen(allocate);
-            coarseLoad = allocate(coarser.east.Width, coarser.east.Height);
+            coarser = Coarsen(grids);
+            coarseLoad = grids.Make(coarser.east.Width, coarser.east.Height);
         }
 
-        (steps, estimate, spare) = (allocate(width, height), allocate(width, height), allocate(width, height));
+        (steps, estimate, spare) = (grids.Make(width, height), grids.Make(width, height), grids.Make(width, height));
         for (int y = 0; y < height; y++)
         {
-            ReadOnlySpan<float> across = east.Read(y), up = North(y), down = south.Read(y), held = Anchors(y);
-            var row = steps.Overwrite(y);
+            ReadOnlySpan<float> across = east.Row(y), up = North(y), down = south.Row(y), held = anchors.Row(y);
+            var row = steps.Row(y);
             for (int x = 1; x <= width; x++)
             {
                 float diagonal = across[x - 1] + across[x] + up[x] + down[x] + held[x];
@@ -45,7 +44,7 @@ internal sealed class PoissonLevel
     {
         for (int y = 0; y < east.Height; y++)
         {
-            RowMath.Multiply(load.Read(y), steps.Read(y), spare.Overwrite(y));
+            RowMath.Multiply(load.Row(y), steps.Row(y), spare.Row(y));
         }
 
         Relax(load, spare, estimate);
@@ -64,8 +63,8 @@ internal sealed class PoissonLevel
     public unsafe void Apply(Grid values, int y, Span<float> result)
     {
         int width = east.Width, x = 1, next = Math.Min(east.Height - 1, y + 1);
-        fixed (float* above = values.Read(Math.Max(0, y - 1)), here = values.Read(y), below = values.Read(next))
-        fixed (float* across = east.Read(y), up = North(y), down = south.Read(y), held = Anchors(y),
+        fixed (float* above = values.Row(Math.Max(0, y - 1)), here = values.Row(y), below = values.Row(next))
+        fixed (float* across = east.Row(y), up = North(y), down = south.Row(y), held = anchors.Row(y),
             target = result[..(width + 2)])
         {
             for (; x + Vector<float>.Count <= width + 1; x += Vector<float>.Count)
@@ -90,18 +89,16 @@ internal sealed class PoissonLevel
         Grid.CloseRing(result);
     }
 
-    private ReadOnlySpan<float> North(int y) => y > 0 ? south.Read(y - 1) : zeros;
-
-    private ReadOnlySpan<float> Anchors(int y) => anchors is null ? zeros : anchors.Read(y);
+    private ReadOnlySpan<float> North(int y) => y > 0 ? south.Row(y - 1) : zeros;
 
     private void Relax(Grid load, Grid from, Grid to)
     {
         for (int y = 0; y < east.Height; y++)
         {
             Apply(from, y, line);
-            RowMath.Mix(load.Read(y), 1, line, -1, line);
-            RowMath.Multiply(line, steps.Read(y), line);
-            RowMath.Mix(from.Read(y), 1, line, 1, to.Overwrite(y));
+            RowMath.Mix(load.Row(y), 1, line, -1, line);
+            RowMath.Multiply(line, steps.Row(y), line);
+            RowMath.Mix(from.Row(y), 1, line, 1, to.Row(y));
         }
     }
 
@@ -113,11 +110,11 @@ internal sealed class PoissonLevel
             for (int fine = 2 * y; fine < Math.Min(east.Height, (2 * y) + 2); fine++)
             {
                 Apply(estimate, fine, line);
-                RowMath.Mix(load.Read(fine), 1, line, -1, line);
+                RowMath.Mix(load.Row(fine), 1, line, -1, line);
                 RowMath.Add(line, 1, pair);
             }
 
-            SumPairs(pair, 1, coarseLoad.Overwrite(y));
+            SumPairs(pair, 1, coarseLoad.Row(y));
         }
     }
 
@@ -127,7 +124,7 @@ internal sealed class PoissonLevel
         {
             if (y % 2 == 0)
             {
-                var source = coarse.Read(y / 2);
+                var source = coarse.Row(y / 2);
                 for (int x = 1; x < line.Length - 1; x++)
                 {
                     line[x] = source[(x + 1) >> 1];
@@ -136,36 +133,33 @@ internal sealed class PoissonLevel
                 Grid.CloseRing(line);
             }
 
-            RowMath.Add(line, 1, estimate.Modify(y));
+            RowMath.Add(line, 1, estimate.Row(y));
         }
     }
 
     /// <summary>Joins 2 × 2 cells. A coarse link stands for two fine ones side by side and is twice as long.</summary>
-    private PoissonLevel Coarsen(Func<int, int, Grid> allocate)
+    private PoissonLevel Coarsen(Grids grids)
     {
         var (width, height) = ((east.Width + 1) / 2, (east.Height + 1) / 2);
-        var (coarseEast, coarseSouth) = (allocate(width, height), allocate(width, height));
-        var coarseAnchors = anchors is null ? null : allocate(width, height);
+        var (coarseEast, coarseSouth) = (grids.Make(width, height), grids.Make(width, height));
+        var coarseAnchors = grids.Make(width, height);
         for (int y = 0; y < height; y++)
         {
             int upper = 2 * y, lower = Math.Min(upper + 1, east.Height - 1), lowerShare = lower - upper;
-            RowMath.Mix(east.Read(upper), 0.5f, east.Read(lower), 0.5f * lowerShare, pair);
-            var across = coarseEast.Overwrite(y);
+            RowMath.Mix(east.Row(upper), 0.5f, east.Row(lower), 0.5f * lowerShare, pair);
+            var across = coarseEast.Row(y);
             for (int x = 1; x <= width; x++)
             {
                 across[x] = width > 1 ? pair[Math.Min(2 * x, east.Width)] : 0;
             }
 
             Grid.CloseRing(across);
-            SumPairs(south.Read(lower), 0.5f, coarseSouth.Overwrite(y));
-            if (coarseAnchors is not null)
-            {
-                RowMath.Mix(Anchors(upper), 1, Anchors(lower), lowerShare, pair);
-                SumPairs(pair, 1, coarseAnchors.Overwrite(y));
-            }
+            SumPairs(south.Row(lower), 0.5f, coarseSouth.Row(y));
+            RowMath.Mix(anchors.Row(upper), 1, anchors.Row(lower), lowerShare, pair);
+            SumPairs(pair, 1, coarseAnchors.Row(y));
         }
 
-        return new PoissonLevel(coarseEast, coarseSouth, coarseAnchors, allocate);
+        return new PoissonLevel(coarseEast, coarseSouth, coarseAnchors, grids);
     }
 
     private static void SumPairs(ReadOnlySpan<float> fine, float scale, Span<float> coarse)

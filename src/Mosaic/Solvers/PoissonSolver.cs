@@ -4,7 +4,7 @@ namespace TileEngine.Mosaic.Solvers;
 
 /// <summary>
 /// Finds the values whose differences best fit wanted ones under weights, by conjugate gradients with a multigrid
-/// preconditioner. Every step is a pass over rows, so the grids may lie on disk.
+/// preconditioner.
 /// </summary>
 internal sealed class PoissonSolver
 {
@@ -18,11 +18,11 @@ internal sealed class PoissonSolver
     /// first.</param>
     /// <param name="south">The weight of the link to the cell below; zero in the last row.</param>
     /// <param name="anchors">How strongly each cell is held to zero. Without any, the solution is right up to a constant.</param>
-    /// <param name="allocate">Makes a grid of a width and a height.</param>
-    public PoissonSolver(Grid east, Grid south, Grid? anchors, Func<int, int, Grid> allocate)
+    /// <param name="grids">Holds its working grids.</param>
+    public PoissonSolver(Grid east, Grid south, Grid anchors, Grids grids)
     {
-        top = new PoissonLevel(east, south, anchors, allocate);
-        (direction, solution) = (allocate(east.Width, east.Height), allocate(east.Width, east.Height));
+        top = new PoissonLevel(east, south, anchors, grids);
+        (direction, solution) = (grids.Make(east.Width, east.Height), grids.Make(east.Width, east.Height));
         line = new float[east.Width + 2];
     }
 
@@ -44,7 +44,7 @@ internal sealed class PoissonSolver
             double energy = 0, curvature = 0;
             for (int y = 0; y < load.Height; y++)
             {
-                energy += RowMath.Dot(load.Read(y)[1..^1], guess.Read(y)[1..^1]);
+                energy += RowMath.Dot(load.Row(y)[1..^1], guess.Row(y)[1..^1]);
             }
 
             first = Iterations == 0 ? energy : first;
@@ -56,14 +56,14 @@ internal sealed class PoissonSolver
             float memory = Iterations == 0 ? 0 : (float)(energy / previous);
             for (int y = 0; y < load.Height; y++)
             {
-                var row = direction.Modify(y);
-                RowMath.Mix(guess.Read(y), 1, row, memory, row);
+                var row = direction.Row(y);
+                RowMath.Mix(guess.Row(y), 1, row, memory, row);
             }
 
             for (int y = 0; y < load.Height; y++)
             {
                 top.Apply(direction, y, line);
-                curvature += RowMath.Dot(direction.Read(y)[1..^1], line.AsSpan(1));
+                curvature += RowMath.Dot(direction.Row(y)[1..^1], line.AsSpan(1));
             }
 
             if (!(curvature > 0))
@@ -75,8 +75,8 @@ internal sealed class PoissonSolver
             for (int y = 0; y < load.Height; y++)
             {
                 top.Apply(direction, y, line);
-                RowMath.Add(line, -step, load.Modify(y));
-                RowMath.Add(direction.Read(y), step * scale, solution.Modify(y));
+                RowMath.Add(line, -step, load.Row(y));
+                RowMath.Add(direction.Row(y), step * scale, solution.Row(y));
             }
 
             previous = energy;
@@ -91,16 +91,16 @@ internal sealed class PoissonSolver
         float largest = 0;
         for (int y = 0; y < load.Height; y++)
         {
-            largest = Math.Max(largest, RowMath.LargestMagnitude(load.Read(y)[1..^1]));
+            largest = Math.Max(largest, RowMath.LargestMagnitude(load.Row(y)[1..^1]));
         }
 
         float scale = largest > 1e-36f ? largest : 1;
         for (int y = 0; y < load.Height; y++)
         {
-            var row = load.Modify(y);
+            var row = load.Row(y);
             Grid.CloseRing(row);
             RowMath.Mix(row, 1 / scale, row, 0, row);
-            solution.Overwrite(y).Clear();
+            solution.Row(y).Clear();
         }
 
         return scale;

@@ -1,15 +1,16 @@
 namespace TileEngine.Mosaic.Tones;
 
-/// <summary>Counts the samples that a mosaic newly takes to an end of their range. Thread-safe.</summary>
+/// <summary>Counts the samples that a mosaic newly takes to an end of their range.</summary>
 internal sealed class ClipCount(SampleType type, BlendScale scale)
 {
     /// <summary>Floats have no top, and end at zero only if no scene goes below it.</summary>
     private readonly float bottom = !scale.HasNegatives.Contains(true) ? 0 : (float)type.MinValue();
     private readonly float top = (float)type.MaxValue();
     private readonly float rounding = type.IsFloat() ? 0 : 0.5f;
-    private long seen, clipped;
 
-    public double Share => seen == 0 ? 0 : (double)clipped / seen;
+    public long Seen { get; private set; }
+
+    public long Clipped { get; private set; }
 
     public void Count(ReadOnlySpan<float> samples, ReadOnlySpan<float> changes)
     {
@@ -23,7 +24,6 @@ internal sealed class ClipCount(SampleType type, BlendScale scale)
             count += sinks || (before < top && after >= top - rounding) ? 1 : 0;
         }
 
-        Interlocked.Add(ref seen, samples.Length);
-        Interlocked.Add(ref clipped, count);
+        (Seen, Clipped) = (Seen + samples.Length, Clipped + count);
     }
 }
