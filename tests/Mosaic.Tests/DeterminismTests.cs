@@ -27,18 +27,4 @@ public class DeterminismTests
         Assert.True(usual.Pixels.Bytes.SequenceEqual(spread.Pixels.Bytes));
         Assert.True(usual.Pixels.Coverage.SequenceEqual(spread.Pixels.Coverage));
     }
-
-    /// <summary>Runs the tasks backwards, each on a pipeline that has seen nothing but the saved results.</summary>
-    private sealed class FreshMachines : IStageRunner
-    {
-        public void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job)
-        {
-            var keys = Enumerable.Range(stage.First, stage.Count).Select(index => new StageKey(stage.Name, index));
-            foreach (var key in keys.Reverse())
-            {
-                using var other = new MosaicPipeline(pipeline.Inputs, pipeline.Results, job);
-                other.RunTask(key);
-            }
-        }
-    }
 }

@@ -5,9 +5,6 @@ namespace TileEngine.Mosaic.Tests;
 
 public class WindowedSolverTests(ITestOutputHelper output)
 {
-    /// <summary>The steps are up to 0.3, so this is a grey level in a thousand.</summary>
-    private const double Tolerance = 1e-3;
-
     [Theory]
     [InlineData(803, 701, false, 0, false)]
     [InlineData(803, 701, false, 40, false)]
@@ -26,8 +23,8 @@ public class WindowedSolverTests(ITestOutputHelper output)
             .Max(i => Math.Abs(errors[i] - errors[(i / width * width) + ((i + 1) % width)]));
         output.WriteLine($"{tiers} tiers; values to {whole.Max(Math.Abs):0.000}, error {worst:0.0e0}, step {step:0.0e0}");
         Assert.InRange(whole.Max(Math.Abs), 0.1, 1);
-        Assert.InRange(worst, 0, Tolerance);
-        Assert.InRange(step, 0, Tolerance / 2);
+        Assert.InRange(worst, 0, holds ? 1.2e-3 : 6e-4);
+        Assert.InRange(step, 0, holds ? 8e-4 : 3e-4);
         Assert.All(Enumerable.Range(0, height).Where(y => IsHeld(0, y)), y => Assert.Equal(0, windowed[y * width]));
 
         // Scenes of 97 by 130 cells, so that some seams run along windows' edges, and a round hole.

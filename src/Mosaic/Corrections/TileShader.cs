@@ -40,7 +40,7 @@ internal sealed class TileShader : IDisposable
     public void Write(int label, Raster target)
     {
         var piece = patchwork.Pieces[label];
-        if (piece.Pixels is not { } pixels)
+        if (!patchwork.Labels.Contains(label) || piece.Pixels is not { } pixels)
         {
             return;
         }

@@ -101,6 +101,10 @@ internal sealed class LayerStack(
         return (visible, isFull);
     }
 
+    /// <summary>True if a layer is known to be opaque all over an area, without reading it.</summary>
+    public bool IsSolid(PlacedLayer placement, PixelRect area) =>
+        placement.Period == 0 && masks(placement.Position).IsFull(area.Offset(-placement.Shift, 0));
+
     /// <summary>True for the scene that a mask or a grain applies to.</summary>
     public bool IsTransferred(PlacedLayer placement) =>
         inputs.Options.IsTransfer && placement.Layer.Input == inputs.Scenes.Count - 1;

@@ -91,16 +91,18 @@ internal sealed class Patchwork : IDisposable
     private void Paint(int label)
     {
         var piece = Pieces[label];
-        if (piece.Pixels is not { } pixels)
+        bool isSolid = Stack.IsSolid(piece.Placement, piece.Area);
+        var pixels = isSolid ? null : piece.Pixels;
+        if (pixels is null && !isSolid)
         {
             return;
         }
 
-        using Field ones = Field.Filled(pixels.Width, 1, 1), room = new(pixels.Width, 1);
+        using Field ones = Field.Filled((int)piece.Area.Width, 1, 1), room = new(ones.Width, 1);
         using var claims = label == 0 ? null : Stack.Claims(piece.Placement, piece.Area);
-        for (int y = 0; y < pixels.Height; y++)
+        for (int y = 0; y < piece.Area.Height; y++)
         {
-            var ranks = pixels.RanksInRow(y, room.Values);
+            var ranks = pixels is null ? [] : pixels.RanksInRow(y, room.Values);
             PaintRow(
                 ranks.IsEmpty ? ones.Values : ranks,
                 claims is null ? ones.Values : claims.Row(y),

@@ -136,6 +136,18 @@ internal sealed class SeamMask(Layer layer)
             : new MaskSummary(isEmpty, isFull, least, greatest);
     }
 
+    public bool IsFull(PixelRect pixels)
+    {
+        var touched = pixels.Coarser(layer.CellBits);
+        bool isFull = !touched.IsEmpty && Cells.Contains(touched);
+        for (long y = touched.Y; isFull && y < touched.Bottom; y++)
+        {
+            isFull = !Cover.Slice(IndexOf(touched.X, y), (int)touched.Width).ContainsAnyExcept(Full);
+        }
+
+        return isFull;
+    }
+
     /// <summary>The claim on each pixel of a rectangle inside the layer's own, from 0 to 1.</summary>
     public Field Claims(PixelRect pixels)
     {
