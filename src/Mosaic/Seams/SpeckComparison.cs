@@ -8,7 +8,11 @@ namespace TileEngine.Mosaic.Seams;
 /// <param name="Mask">The new layer's.</param>
 /// <param name="New">The new layer.</param>
 /// <param name="Old">The earlier layers near it, all on sheet 0.</param>
-internal sealed record ContestPixels(Contest Contest, Disagreement Disagreement, SeamMask Mask, PlacedLayer New, LayerStack Old);
+internal sealed record ContestPixels(Contest Contest, Disagreement Disagreement, SeamMask Mask, PlacedLayer New, LayerStack Old)
+{
+    /// <summary>The new layer by itself.</summary>
+    public LayerStack Alone { get; } = new([New], _ => Mask, Old.Inputs, Old.Scale);
+}
 
 /// <summary>
 /// A window of a contest in specks, the small squares that a seam is refined on. Every pixel is compared, so a thin thing
@@ -66,7 +70,7 @@ internal sealed class SpeckComparison
     /// <summary>Reads at most a tile's worth of pixels, however large the cells are.</summary>
     private void Compare(PixelRect part)
     {
-        using var fresh = new Patchwork(source.Old, source.New.Area.Intersects(part) ? [source.New] : [], part);
+        using var fresh = new Patchwork(source.Alone, source.Alone.Meeting(part), part);
         using var old = new Patchwork(source.Old, source.Old.Visible(0, part).Layers, part);
         CountCover(fresh.Coverage, part, newCover);
         CountCover(old.Coverage, part, oldCover);
