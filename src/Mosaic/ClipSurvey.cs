@@ -4,7 +4,7 @@ using TileEngine.Mosaic.Tones;
 
 namespace TileEngine.Mosaic;
 
-/// <summary>The stage that finds how much of a prepared mosaic is clipped, from all its tiles or from an even sample of them.</summary>
+/// <summary>The stage that finds how much of a prepared mosaic is clipped, from an even sample of its tiles.</summary>
 internal sealed class ClipSurvey(MosaicPipeline pipeline)
 {
     public const string StageName = "clipping";

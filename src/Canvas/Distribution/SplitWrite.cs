@@ -47,13 +47,14 @@ internal sealed class SplitWrite : IDisposable
         }
         while (roots.Count < tasksWanted && level > source.Level + DepthMin);
 
+        roots.Sort((a, b) => (a.Y, a.X).CompareTo((b.Y, b.X)));
         draft.Segments.Flush();
         var state = new Manifest(image.Arrays, new ImageState(shape, default, image.Brushes).ToBytes(), default);
         state = state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch };
         pattern = new SubtreeTask(baseSequence, state, operation, source.Level, new TileAddress(level, 0, 0));
     }
 
-    /// <summary>The tasks come in Z order.</summary>
+    /// <summary>The tasks come row by row, as those of a mosaic's stages do.</summary>
     public int Count => roots.Count;
 
     /// <summary>

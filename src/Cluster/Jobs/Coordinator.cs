@@ -81,6 +81,7 @@ internal sealed class Coordinator(
     private async Task AttemptAsync(JobRecord job, JobSpec spec)
     {
         using var counted = Prometheus.GaugeExtensions.TrackInProgress(metrics.Coordinating);
+        using var timed = metrics.Serial.Coordinate();
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(leaving.Token);
         var (runner, notes) = (RunnerFor(job.Id, spec), new Notes(job));
         try

@@ -10,6 +10,7 @@ internal sealed class SiloPool(IGrainFactory grains, Members members, ClusterMet
     public void Run(int count, Func<int, RemoteTask> task, Action<int, TaskReply> accept, JobContext job)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(job.Cancellation);
+        using var waiting = metrics.Serial.Wait();
         try
         {
             new TaskRound(count, members, metrics, job).Run(Send, accept);

@@ -16,7 +16,7 @@ internal sealed class TaskRound(int count, Members members, ClusterMetrics metri
     /// <summary>With a rest after each, this outlasts the vote on a dead silo.</summary>
     private const int FailedCallsMax = 200;
 
-    private readonly PriorityQueue<int, int> waiting = new(Enumerable.Range(0, count).Select(number => (number, number)));
+    private readonly TaskShares waiting = new(count);
     private readonly List<Call> calls = [];
     private readonly Dictionary<SiloAddress, TileEngineException> declined = [];
     private readonly Dictionary<SiloAddress, (int Failures, long RestsUntil)> troubled = [];
@@ -51,7 +51,7 @@ internal sealed class TaskRound(int count, Members members, ClusterMetrics metri
         {
             foreach (var silo in willing.Where(silo => open.GetValueOrDefault(silo) <= place && waiting.Count > 0))
             {
-                int number = waiting.Dequeue();
+                int number = waiting.Take(willing.IndexOf(silo), willing.Count);
                 calls.Add(new Call(silo, number, send(silo, number)));
             }
         }
@@ -76,7 +76,7 @@ internal sealed class TaskRound(int count, Members members, ClusterMetrics metri
         }
 
         metrics.Repeats.Inc();
-        waiting.Enqueue(number, number);
+        waiting.Return(number);
     }
 
     private void NoteLoss(Call call)

@@ -113,7 +113,8 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
             ReadCells(tile.X, tile.Y, bytes);
             for (int y = 0; y < part.Height; y++)
             {
-                Span<float> covers = cover.Cells((int)part.Y + y)[(int)part.X..], marks = flags.Cells((int)part.Y + y)[(int)part.X..];
+                var covers = cover.Cells((int)part.Y + y)[(int)part.X..];
+                var marks = flags.Cells((int)part.Y + y)[(int)part.X..];
                 for (int x = 0, cell = first + (y * layout.CellsPerSide); x < part.Width; x++, cell++)
                 {
                     (covers[x], marks[x]) = (bytes[cell] / 255f, bytes[layout.CellCount + cell]);

@@ -17,6 +17,7 @@ internal sealed class Survey
 
     public Survey(string name, IReadOnlyList<Layer> layers, int bands, IStageResults results)
     {
+        layers = [.. layers.OrderBy(layer => layer.Scene.Area.Coarser(-layer.Scene.Level).Y)];
         (this.layers, this.bands, this.results) = (layers, bands, results);
         firstTasks = new int[layers.Count];
         int count = 0;

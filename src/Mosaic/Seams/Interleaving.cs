@@ -5,8 +5,8 @@ namespace TileEngine.Mosaic.Seams;
 
 /// <summary>
 /// A scene's seam waits for those of the earlier scenes near it, so scenes that come row by row wait in a chain across the whole
-/// mosaic. Which of two competing neighbours comes first hardly matters. A large mosaic is therefore laid down like the colours of
-/// a chequerboard, and its rounds depend only on how many scenes lie on one another.
+/// mosaic. Which of two competing neighbours comes first hardly matters. A large mosaic is therefore laid down like the colours
+/// of a chequerboard, and its rounds depend only on how many scenes lie on one another.
 /// </summary>
 internal static class Interleaving
 {
@@ -54,7 +54,8 @@ internal static class Interleaving
             }
         }
 
-        return chains.Max() <= ChainMax ? rivals : rivals.Index().OrderBy(scene => colours[scene.Index]).Select(scene => scene.Item);
+        var byColour = Enumerable.Range(0, rivals.Length).OrderBy(i => colours[i]).Select(i => rivals[i]);
+        return chains.Max() <= ChainMax ? rivals : byColour;
 
         double Size(int scene) => rivals[scene].Scene.Area.Area;
 

@@ -24,7 +24,7 @@ internal sealed class SeamRounds
             roundOf[position] = awaited.Select(before => roundOf[before] + 1).DefaultIfEmpty().Max();
         }
 
-        positions = [.. Enumerable.Range(0, layers.Count).OrderBy(position => roundOf[position])];
+        positions = [.. Enumerable.Range(0, layers.Count).OrderBy(position => (roundOf[position], layers[position].Cells.Y))];
         foreach (var (task, position) in positions.Index())
         {
             tasks[position] = task;

@@ -44,7 +44,7 @@ internal readonly record struct WindowAxis(int FinestLength, bool IsRing, int Ti
         }
     }
 
-    /// <summary>The windows that hold any of some cells, and how many times round the ring each lies from its own place.</summary>
+    /// <summary>The windows that hold any of some cells, and how many turns each lies from its own place.</summary>
     public List<(int Window, int Turn)> Meeting(long first, long end)
     {
         List<(int, int)> found = [];

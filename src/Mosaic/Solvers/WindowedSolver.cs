@@ -9,9 +9,9 @@ namespace TileEngine.Mosaic.Solvers;
 internal readonly record struct Window(int Tier, int Row, int Column, int Band);
 
 /// <summary>
-/// Solves a <see cref="CellProblem"/> of any size in tasks of bounded size. Overlapping windows are solved alone, and fade into each
-/// other. They hold all the solution's steps, so what they miss is smooth. That is the next <i>tier</i>: the same kind of problem on
-/// a sixteenth of the cells. The last tier is one window, and the solution is the sum of all tiers.
+/// Solves a <see cref="CellProblem"/> of any size in tasks of bounded size. Overlapping windows are solved alone, and fade into
+/// each other. They hold all the solution's steps, so what they miss is smooth. That is the next <i>tier</i>: the same kind of
+/// problem on a sixteenth of the cells. The last tier is one window, and the solution is the sum of all tiers.
 /// </summary>
 internal sealed class WindowedSolver
 {
@@ -48,7 +48,7 @@ internal sealed class WindowedSolver
     /// <summary>Where a window's result lies, or null for one that <see cref="Needed"/> does not name.</summary>
     public required Func<Window, StageKey?> KeyOf { get; init; }
 
-    /// <summary>Gives one band of the problem in a rectangle, which on a ring may pass the ends. True if it is the whole ring.</summary>
+    /// <summary>Gives the problem in a rectangle, which may pass a ring's ends, for a band. True if it is closed.</summary>
     public required Func<PixelRect, int, bool, CellProblem> Gather { get; init; }
 
     /// <summary>The windows of a tier that the solution in a rectangle rests on, for band 0.</summary>
@@ -57,9 +57,6 @@ internal sealed class WindowedSolver
         var near = cells.Coarser(WindowAxis.RatioBits * tier).Inflate(2 * WindowAxis.Ratio);
         return Meeting(tier, near, band: 0).Select(found => found.Window);
     }
-
-    /// <summary>How far down the problem a window lies, from 0 to 1.</summary>
-    public double PlaceOf(Window window) => (window.Row + 0.5) / tiers[window.Tier].Rows.Windows;
 
     /// <summary>Once the tier before it is solved.</summary>
     public void Solve(Window window, CancellationToken cancellation)
@@ -93,7 +90,7 @@ internal sealed class WindowedSolver
         results.Save(KeyOf(window)!.Value, MemoryMarshal.AsBytes(result.Values), head * sizeof(float));
     }
 
-    /// <summary>The solution in a rectangle, once all tiers are solved. It must lie inside the problem, or along a ring.</summary>
+    /// <summary>The solution in a rectangle inside the problem or along its ring, once all tiers are solved.</summary>
     public Field Read(PixelRect cells, int band)
     {
         var solution = Sum(0, cells, band);
@@ -110,7 +107,7 @@ internal sealed class WindowedSolver
         }
     }
 
-    /// <summary>For each cell, the cell of the next tier whose centre comes before its own, and the way on to the one after.</summary>
+    /// <summary>For each cell, the coarse one whose centre comes before its own, and the way on to the one after.</summary>
     private static (int Cell, float Way)[] Between(WindowAxis fine, WindowAxis coarse, long first, long count)
     {
         var places = new (int, float)[count];

@@ -3,7 +3,8 @@ namespace TileEngine.Mosaic.Stages;
 /// <summary>Independent tasks. Each depends only on the scenes and on the saved results of earlier stages.</summary>
 /// <param name="Name">The stage of the tasks' keys.</param>
 /// <param name="Title">For a progress report.</param>
-/// <param name="Count">The indices run from <see cref="First"/>; neighbouring ones read neighbouring pixels.</param>
+/// <param name="Count">The indices run from <see cref="First"/>, and down the mosaic: a machine that takes the same part of every
+/// stage finds its pixels where it left them.</param>
 /// <param name="TaskBytes">About the memory that one task needs.</param>
 internal sealed record TaskStage(string Name, string Title, int Count, long TaskBytes)
 {
