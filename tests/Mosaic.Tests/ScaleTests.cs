@@ -24,7 +24,8 @@ public class ScaleTests
 
         Blended windowed = new(pipeline), whole = Blended.Of(options with { Depth = 3 }, scenes);
         var places = whole.Area.Cells().Where(place => (place.X + (3 * place.Y)) % 7 == 0 && whole.Covers(place.X, place.Y));
-        Assert.InRange(ExactBlend.Rms(places.Select(place => windowed.At(place.X, place.Y) - whole.At(place.X, place.Y))), 0, 5e-4);
+        var errors = places.Select(place => windowed.At(place.X, place.Y) - whole.At(place.X, place.Y));
+        Assert.InRange(ExactBlend.Rms(errors), 0, 5e-4);
     }
 
     [Theory]
@@ -37,7 +38,7 @@ public class ScaleTests
         foreach (int across in (int[])[10, 30])
         {
             var inputs = Blended.Inputs(options, Grid(across, dates, (_, _, _) => 0));
-            var layers = Interleaving.Of([.. inputs.Scenes.Select((scene, input) => new Layer(scene, input, CellBits: 0))], inputs);
+            var layers = Interleaving.Of([.. inputs.Scenes.Select((scene, i) => new Layer(scene, i, CellBits: 0))], inputs);
             Assert.Equal(rounds, new SeamRounds(layers, inputs).Ranges.Count);
             var sites = layers.GroupBy(layer => layer.Input % (across * across), layer => layer.Input);
             Assert.All(sites, site => Assert.Equal(site.Order(), site));
