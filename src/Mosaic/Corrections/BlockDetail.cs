@@ -44,7 +44,6 @@ internal sealed class BlockDetail : IDisposable
     }
 
     /// <summary>Returns how many bytes it takes.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Write(CorrectionLayout layout, Field detail, Span<byte> result)
     {
         float largest = RowMath.LargestMagnitude(detail.Values);
@@ -84,7 +83,6 @@ internal sealed class BlockDetail : IDisposable
     }
 
     /// <summary>Adds one row of one of the block's tiles. Both are counted in pixels from the block's corner.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRow(int left, int y, Span<float> target)
     {
         var stretch = MemoryMarshal.Cast<byte, Stretch>(bytes.Span[sizeof(float)..])[y];

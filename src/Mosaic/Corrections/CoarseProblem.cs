@@ -64,7 +64,6 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
             ? float.MaxNative(float.MinNative(coverFrom, coverTo), NeededWeight)
             : CellProblem.EmptyWeight;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void MarkNeeded(Grid cover, Grid flags, bool isRing)
     {
         var around = new float[cover.Width + 2];
@@ -104,7 +103,6 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
     }
 
     /// <summary>Returns all the flags that any cell has.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private CellFlags GatherCells(PixelRect area, Grid cover, Grid flags)
     {
         var (bytes, present) = (new byte[layout.CellBytes], CellFlags.None);
@@ -159,7 +157,6 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
         bytes[layout.CellCount..].Fill((byte)marks);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Weigh(Grid cover, Grid flags, CellProblem problem, bool isHeldAnywhere)
     {
         // Screening: a cell pays for its correction's square, over the square of the reach in cells.

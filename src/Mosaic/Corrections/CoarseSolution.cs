@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Corrections;
@@ -14,7 +13,6 @@ internal sealed class CoarseSolution : IDisposable
     /// <summary>A row for each row of cells, already at full resolution across, bands interleaved.</summary>
     private readonly Field rows;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public CoarseSolution(Sheet sheet, long tileX, long tileY, CoarseStages solved)
     {
         (depth, int bands) = (sheet.Depth, sheet.Layout.Bands);

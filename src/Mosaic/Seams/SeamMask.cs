@@ -81,7 +81,6 @@ internal sealed class SeamMask(Layer layer)
     }
 
     /// <summary>Sets the cover of some of its cells from their thumbnail.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SeamMask CoveredBy(Thumbnail thumbnail)
     {
         var cells = thumbnail.Cells;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Solvers;
@@ -81,7 +80,6 @@ internal sealed class CellProblem(int width, int height) : IDisposable
     }
 
     /// <summary>Takes its mean from a solution of the whole problem, if nothing anchors that.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Settle(Grid solution)
     {
         if (Anchors.Values.ContainsAnyExcept(0))

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Solvers;
@@ -37,7 +36,6 @@ internal sealed class Remainder
     /// <param name="problem">The window's, isolated.</param>
     /// <param name="faded">Its share of the solution.</param>
     /// <param name="planes">Zeros for each of the <see cref="CellProblem.Planes"/> of its area.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure(CellProblem problem, Grid faded, Span<float> planes)
     {
         int width = across.Parents[^1] + 1, size = planes.Length / CellProblem.PlaneCount;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Wavelet.Blending;
@@ -149,7 +148,6 @@ internal sealed class WindowedSolver
     }
 
     /// <summary>The sum of the tiers after one, on that one's cells.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Field Enlarged(int tier, PixelRect cells, int band)
     {
         var across = Between(tiers[tier].Columns, tiers[tier + 1].Columns, cells.X, cells.Width);
