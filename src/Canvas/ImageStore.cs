@@ -21,8 +21,9 @@ public sealed class ImageStore : IDisposable
         IBlobStore blobs, MemoryBudget memory, string? scratchFolder = null, TimeProvider? clock = null, Random? chance = null)
     {
         long indexBytes = memory.TileCacheBytes / 16;
-        Versions = new VersionStore(blobs, indexBytes, clock ?? TimeProvider.System, chance ?? Random.Shared);
-        Cache = new NodeCache(memory.TileCacheBytes - indexBytes, new WorkRoom(memory, scratchFolder));
+        long segmentBytes = blobs.IsRemote ? memory.TileCacheBytes / 4 : 0;
+        Versions = new VersionStore(blobs, indexBytes, segmentBytes, clock ?? TimeProvider.System, chance ?? Random.Shared);
+        Cache = new NodeCache(memory.TileCacheBytes - indexBytes - segmentBytes, new WorkRoom(memory, scratchFolder));
         (Memory, ScratchFolder) = (memory, scratchFolder);
     }
 
@@ -72,7 +73,7 @@ public sealed class ImageStore : IDisposable
     public ImageSnapshot Get(string name, long? version = null)
     {
         var log = Versions.Log(name);
-        return log.ReadLatest(head => Snapshot(log, head, version ?? head.Version));
+        return log.ReadLatest(head => Snapshot(log, head, version ?? head.Version, log.SeekManifest));
     }
 
     /// <summary>The newest version of an image, or null if there is no such image.</summary>
@@ -142,7 +143,7 @@ public sealed class ImageStore : IDisposable
     public ImageSnapshot Revert(string name, long version, EditOptions? options = null) =>
         Commit(name, $"revert to version {version}", Doing($"revert {version}", options), (transaction, current) =>
         {
-            var wanted = Snapshot(Versions.Log(name), transaction.Base, version);
+            var wanted = Snapshot(Versions.Log(name), transaction.Base, version, Versions.Log(name).SeekManifest);
             var changed = current!.Version == version + 1 ? current.ChangedArea : current.Bounds.Union(wanted.Bounds);
             return wanted.Manifest with { State = (wanted.State with { Changed = changed }).ToBytes() };
         });
@@ -175,7 +176,7 @@ public sealed class ImageStore : IDisposable
             throw new TileEngineException(FailureKind.AlreadyExists, problem);
         }
 
-        return new(CommitOutcome.DoneBefore, head, log.ReadManifest(head, Math.Max(receipt.Version, head.OldestVersion)));
+        return new(CommitOutcome.DoneBefore, head, log.SeekManifest(head, Math.Max(receipt.Version, head.OldestVersion)));
     }
 
     private static void CheckExpected(string name, Head head, EditOptions? options)
@@ -222,13 +223,13 @@ public sealed class ImageStore : IDisposable
         return new ImageSnapshot(log, result.Head, result.Manifest!, Cache);
     }
 
-    private ImageSnapshot Snapshot(ImageLog log, Head head, long version)
+    private ImageSnapshot Snapshot(ImageLog log, Head head, long version, Func<Head, long, Manifest>? read = null)
     {
         // The whole head is the key: after a restore, its numbers come again for other commits.
         var key = (log.Name, head, version);
         if (!snapshots.TryGet(key, out var snapshot))
         {
-            snapshots.Set(key, snapshot = new ImageSnapshot(log, head, log.ReadManifest(head, version), Cache), 1);
+            snapshots.Set(key, snapshot = new ImageSnapshot(log, head, (read ?? log.ReadManifest)(head, version), Cache), 1);
         }
 
         return snapshot;

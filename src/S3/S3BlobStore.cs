@@ -12,6 +12,7 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
     /// <summary>An empty object that is there to be refused: see <see cref="RequireSafeCommits"/>.</summary>
     private const string ProbeKey = "conditional-put";
 
+    private const int SingleDeletesMax = 16;
     private readonly AmazonS3Client client = S3Clients.Create(location);
     private readonly ConcurrentDictionary<string, PendingObject> uploads = new();
     private volatile bool honoursConditions;
@@ -22,9 +23,15 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
 
     public string Identity => $"{location} at {location.Endpoint}";
 
+    public bool IsRemote => true;
+
+    public int BatchMax => 1000;
+
     public string Describe(string key) => $"{location}{key}";
 
     public IBlobWriter Create(string key) => new Writer(this, key, uploads[key] = new PendingObject(scratchFolder));
+
+    public IBlobWriter Replace(string key) => new Writer(this, key, new PendingObject(scratchFolder));
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content)
     {
@@ -75,12 +82,28 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
            select new BlobInfo(found.Key[location.Prefix.Length..], found.Size ?? 0, modified),
     ];
 
+    public IReadOnlyList<string> ListKeysAfter(string folder, string namePrefix, string name, int countMax = int.MaxValue) =>
+    [
+        .. Listing(folder, namePrefix, name, countMax).SelectMany(page => page.S3Objects ?? [])
+            .Select(found => found.Key[location.Prefix.Length..])
+            .Where(key => string.CompareOrdinal(key, $"{folder}/{name}") > 0).Take(countMax),
+    ];
+
     public IReadOnlyList<string> ListFolders(string folder) => [.. Listing(folder, "")
         .SelectMany(page => page.CommonPrefixes ?? []).Select(path => path[(location.Prefix.Length + folder.Length + 1)..^1])
         .Distinct()];
 
     public void Delete(string key) => Retries.Run(Describe(key), 0, deadline =>
         Unless(HttpStatusCode.NotFound, client.DeleteObjectAsync(location.Bucket, location.Prefix + key, deadline)));
+
+    public void DeleteBatch(IReadOnlyList<string> keys)
+    {
+        // Singly, a refusal names its object, and a server without batches is served too.
+        if (keys.Count == 1 || !Retries.Run(Describe(keys[0]), 0, deadline => TryDeleteTogether(keys, deadline)))
+        {
+            Workers.ForEach(keys, SingleDeletesMax, Delete, Interruption.Current);
+        }
+    }
 
     public void Release(string folder)
     {
@@ -134,6 +157,25 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
                 DisableDefaultChecksumValidation = true,
             }, deadline)));
 
+    private async Task<bool> TryDeleteTogether(IReadOnlyList<string> keys, CancellationToken deadline)
+    {
+        try
+        {
+            var request = new DeleteObjectsRequest
+            {
+                BucketName = location.Bucket,
+                Objects = [.. keys.Select(key => new KeyVersion { Key = location.Prefix + key })],
+                Quiet = true,
+            };
+            return (await client.DeleteObjectsAsync(request, deadline).ConfigureAwait(false)).DeleteErrors is null or [];
+        }
+        catch (AmazonS3Exception refusal)
+            when (refusal is DeleteObjectsException || (int)refusal.StatusCode is 400 or 403 or 405 or 501)
+        {
+            return false;
+        }
+    }
+
     private async Task<int> GetRange(string key, long offset, Memory<byte> buffer, CancellationToken deadline)
     {
         try
@@ -166,7 +208,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
         }
     }
 
-    private IEnumerable<ListObjectsV2Response> Listing(string folder, string namePrefix)
+    private IEnumerable<ListObjectsV2Response> Listing(
+        string folder, string namePrefix, string after = "", int countMax = int.MaxValue)
     {
         for (string? token = null; ;)
         {
@@ -175,7 +218,8 @@ internal sealed class S3BlobStore(S3Location location, string? scratchFolder = n
                 BucketName = location.Bucket,
                 Prefix = $"{location.Prefix}{folder}/{namePrefix}",
                 Delimiter = "/",
-                MaxKeys = KeysPerListing,
+                MaxKeys = Math.Min(KeysPerListing, countMax),
+                StartAfter = after.Length > 0 && token is null ? $"{location.Prefix}{folder}/{after}" : null,
                 ContinuationToken = token,
             }, deadline));
             yield return page;

@@ -9,7 +9,8 @@ namespace TileEngine.Serving;
 internal sealed class ImageCatalog(ImageStore store)
 {
     /// <summary>Past the first age an entry is looked up again; up to the second, it serves others meanwhile.</summary>
-    private static readonly TimeSpan FreshAge = TimeSpan.FromMilliseconds(100), UsableAge = TimeSpan.FromMilliseconds(800);
+    private readonly TimeSpan freshAge = TimeSpan.FromMilliseconds(store.Versions.Blobs.IsRemote ? 500 : 100),
+        usableAge = TimeSpan.FromMilliseconds(800);
 
     private readonly LruCache<(string Name, long Version), Entry> recent = new(weightMax: 512);
     private readonly Lock[] turns = [.. Enumerable.Range(0, 64).Select(_ => new Lock())];
@@ -26,7 +27,7 @@ internal sealed class ImageCatalog(ImageStore store)
 
         var key = (name, version);
         var (seen, askedAt) = (Interlocked.Read(ref changes), store.Clock.GetTimestamp());
-        if (Known(FreshAge) is { } fresh)
+        if (Known(freshAge) is { } fresh)
         {
             return fresh;
         }
@@ -34,7 +35,7 @@ internal sealed class ImageCatalog(ImageStore store)
         var turn = turns[(uint)key.GetHashCode() % turns.Length];
         if (!turn.TryEnter())
         {
-            if (Known(UsableAge) is { } usable)
+            if (Known(usableAge) is { } usable)
             {
                 return usable;
             }
@@ -42,7 +43,7 @@ internal sealed class ImageCatalog(ImageStore store)
             using var blocked = new BlockedThread();
             lock (turn)
             {
-                return Known(UsableAge) ?? LookUp(key);
+                return Known(usableAge) ?? LookUp(key);
             }
         }
 

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using TileEngine.Reliability.Tests.Contract;
 using TileEngine.Storage.Versions;
 
@@ -115,15 +114,12 @@ public sealed class BackupTests : IDisposable
         folder.Dispose();
     }
 
-    /// <summary>Such a head ends with its nonce.</summary>
     private void CutHeadsToFirstFormat()
     {
-        var heads = Directory.GetFiles(folder.Path, "*-*", SearchOption.AllDirectories).Where(path => !path.Contains("pages-"));
-        foreach (string path in heads)
+        Array.ForEach(Directory.GetFiles(folder.Path, HeadCopy.Name, SearchOption.AllDirectories), File.Delete);
+        foreach (string path in Directory.GetFiles(folder.Path, "head-*", SearchOption.AllDirectories))
         {
-            byte[] bytes = File.ReadAllBytes(path);
-            byte[] content = bytes[..(bytes.AsSpan().IndexOf(BitConverter.GetBytes(Head.Read(bytes, path).Nonce)) + 8)];
-            File.WriteAllBytes(path, [.. content, .. BitConverter.GetBytes(XxHash3.HashToUInt64(content))]);
+            File.WriteAllBytes(path, FirstFormat.Head(File.ReadAllBytes(path)));
         }
     }
 }

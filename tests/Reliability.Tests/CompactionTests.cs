@@ -3,6 +3,7 @@ using TileEngine.Reliability.Tests.Contract;
 using TileEngine.Reliability.Tests.Simulation;
 using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Upkeep;
+using TileEngine.Storage.Versions;
 
 namespace TileEngine.Reliability.Tests;
 
@@ -26,8 +27,8 @@ public sealed class CompactionTests
         Ingest(freshStore, pixels);
         var result = store.Compact("photo", new CompactOptions { KeepVersions = 1 }).Single();
         Assert.Equal((1000, 1, edited.Bytes), (result.VersionsDropped, result.VersionsKept, result.BytesAfter));
-        Assert.InRange(edited.Bytes / (double)fresh.Bytes, 0.8, 1.2);
-        Assert.InRange(edited.Bytes - store.Get("photo").StoredBytes, 0, 300);
+        Assert.InRange(BytesBesidesCopy(edited) / (double)BytesBesidesCopy(fresh), 0.8, 1.2);
+        Assert.InRange(BytesBesidesCopy(edited) - store.Get("photo").StoredBytes, 0, 300);
         using var reopened = Open(edited);
         Assert.True(pixels.Bytes.SequenceEqual(Pixels(reopened).Bytes));
         Soak.Count("size against a fresh store", edited.Bytes / (double)fresh.Bytes);
@@ -45,7 +46,7 @@ public sealed class CompactionTests
         new Compaction(store.Versions.Log("photo"), 10, DateTimeOffset.MaxValue, new JobContext { Memory = new(1 << 14) }).Run();
         using var reopened = Open(bucket);
         Assert.Equal(versions, Describe(reopened));
-        Assert.InRange(bucket.Bytes, 2 * whole, 2.1 * whole);
+        Assert.InRange(BytesBesidesCopy(bucket), 2 * whole, 2.1 * whole);
         Assert.Equal(3, bucket.Count);
 
         static IEnumerable<string> Describe(ImageStore store) => store.History("photo").Select(image =>
@@ -156,6 +157,10 @@ public sealed class CompactionTests
     }
 
     private static ImageStore Open(MemoryBlobStore.Bucket bucket) => new(new MemoryBlobStore(bucket), MemoryBudget.Default);
+
+    /// <summary>In a bucket the head's copy repeats up to a megabyte of pages.</summary>
+    private static long BytesBesidesCopy(MemoryBlobStore.Bucket bucket) =>
+        bucket.Bytes - bucket.Single(blob => blob.Key.EndsWith(HeadCopy.Name, StringComparison.Ordinal)).Value.Length;
 
     private static long Kept(ImageStore store, CompactOptions options) => store.Compact(null, options).Single().VersionsKept;
 

@@ -2,7 +2,6 @@ using TileEngine.Canvas.Painting;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 using TileEngine.Storage;
-using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;
 
 namespace TileEngine.Canvas.Distribution;
@@ -40,7 +39,7 @@ internal sealed record SubtreeTask(
     {
         var (log, state) = (store.Versions.Log(image), ImageState.Read(Draft.State));
         var old = state.ToPyramid(Draft, log.Pages, store.Cache);
-        using var segments = new SegmentWriter(log.Blobs, log.Folder, BaseSequence, log.Chance);
+        using var segments = log.NewSegments(BaseSequence);
         using var pixels = new SourcePixels(source, state.Shape.Format, job);
         try
         {

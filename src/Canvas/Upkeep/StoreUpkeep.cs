@@ -1,5 +1,4 @@
 using TileEngine.Canvas.Upkeep;
-using TileEngine.Storage.Pages;
 using TileEngine.Storage.Upkeep;
 using TileEngine.Storage.Versions;
 
@@ -76,7 +75,7 @@ public static class StoreUpkeep
         if (image is not null)
         {
             var log = Uncached(store, image);
-            var result = log.Blobs.ListKeys(log.Folder, "").Count > 0 ? work(log, job) : null;
+            var result = log.Blobs.ListKeysAfter(log.Folder, "", "", 1).Count > 0 ? work(log, job) : null;
             return [result ?? throw log.NoImage()];
         }
 
@@ -97,8 +96,8 @@ public static class StoreUpkeep
     /// <summary>Upkeep must see what is on the disk, and must not push readers' index pages out of their cache.</summary>
     private static ImageLog Uncached(ImageStore store, string name)
     {
-        var cache = new LruCache<PageRef, IndexPage>(store.Memory.WorkBytes / 16);
-        var log = new ImageLog(store.Versions.Blobs, name, cache, store.Versions.Clock, store.Versions.Chance);
+        var (versions, bytes) = (store.Versions, store.Memory.WorkBytes);
+        var log = new VersionStore(versions.Blobs, bytes / 16, bytes / 4, versions.Clock, versions.Chance).Log(name);
         log.Blobs.Release(log.Folder);
         return log;
     }

@@ -89,6 +89,7 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
             }
         }
 
+        Try(log.Copy.Key, () => log.Copy.Read());
         if (Try(log.Folder, () => head = log.Latest()))
         {
             Try(log.Folder, () => SegmentUsage.RequireNoLostHead(log, keys));

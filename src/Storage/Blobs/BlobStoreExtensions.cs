@@ -17,6 +17,18 @@ internal static class BlobStoreExtensions
         }
     }
 
+    /// <summary>Deletes in batches, which keep the keys' order only among themselves.</summary>
+    /// <param name="blobs">The store.</param>
+    /// <param name="keys">The blobs.</param>
+    /// <param name="mayGoOn">Asked before each batch.</param>
+    public static void DeleteAll(this IBlobStore blobs, IEnumerable<string> keys, Func<bool>? mayGoOn = null)
+    {
+        foreach (string[] batch in keys.Chunk(blobs.BatchMax).TakeWhile(_ => mayGoOn?.Invoke() ?? true))
+        {
+            blobs.DeleteBatch(batch);
+        }
+    }
+
     /// <summary>Null while another writer has the turn.</summary>
     public static IDisposable? TryTakeTurn(this IBlobStore blobs, string folder, TimeSpan patience)
     {

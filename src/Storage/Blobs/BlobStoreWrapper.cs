@@ -5,6 +5,10 @@ internal abstract class BlobStoreWrapper(IBlobStore inner) : IBlobStore
 {
     public string Identity => inner.Identity;
 
+    public bool IsRemote => inner.IsRemote;
+
+    public int BatchMax => inner.BatchMax;
+
     public void RequireSafeCommits() => inner.RequireSafeCommits();
 
     public virtual string Describe(string key) => inner.Describe(key);
@@ -14,8 +18,6 @@ internal abstract class BlobStoreWrapper(IBlobStore inner) : IBlobStore
     public IBlobWriter Replace(string key) => inner.Replace(key);
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content) => inner.TryPublish(key, content);
-
-    public void PublishLazily(string key, ReadOnlySpan<byte> content) => inner.PublishLazily(key, content);
 
     public void Flush(string folder) => inner.Flush(folder);
 
@@ -27,9 +29,14 @@ internal abstract class BlobStoreWrapper(IBlobStore inner) : IBlobStore
 
     public IReadOnlyList<string> ListKeys(string folder, string namePrefix) => inner.ListKeys(folder, namePrefix);
 
+    public IReadOnlyList<string> ListKeysAfter(string folder, string namePrefix, string name, int countMax = int.MaxValue) =>
+        inner.ListKeysAfter(folder, namePrefix, name, countMax);
+
     public IReadOnlyList<string> ListFolders(string folder) => inner.ListFolders(folder);
 
     public void Delete(string key) => inner.Delete(key);
+
+    public void DeleteBatch(IReadOnlyList<string> keys) => inner.DeleteBatch(keys);
 
     public void Release(string folder) => inner.Release(folder);
 

@@ -6,6 +6,9 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvide
     /// <summary>Starts the name of a blob that is not yet published. One that outlives its writer is a left-over.</summary>
     public const string DraftPrefix = "draft-";
 
+    /// <summary>A subfolder for notes on the work in a folder. It goes at the end of a turn, if it is empty.</summary>
+    public const string NotesFolder = "begun";
+
     private const int OpenFilesMax = 128;
     private const int TurnPollMillisecondsMax = 16;
     private static readonly TimeSpan OpenTimeMax = TimeSpan.FromSeconds(5);
@@ -20,7 +23,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvide
 
     public IBlobWriter Replace(string key) => Guard(key, () =>
     {
-        string draft = NewDraft(Path.GetDirectoryName(Describe(key))!);
+        string draft = NewDraft(Describe(key));
         return new Writer(this, key, CreateFile(draft), draft);
     });
 
@@ -30,8 +33,6 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvide
         Guard(key, () => FlushFolderOf(key));
         return published;
     }
-
-    public void PublishLazily(string key, ReadOnlySpan<byte> content) => TryLinkDraft(key, content);
 
     public void Flush(string folder) => Guard(folder, () => disk.FlushFolder(Describe(folder)));
 
@@ -122,7 +123,8 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvide
         openFiles.RemoveWhere(_ => true);
     }
 
-    private static string NewDraft(string folder) => Path.Combine(folder, $"{DraftPrefix}{Guid.NewGuid():N}");
+    private static string NewDraft(string path) =>
+        Path.Combine(Path.GetDirectoryName(path)!, $"{DraftPrefix}{Path.GetFileName(path)}-{Guid.NewGuid():N}");
 
     private static bool IsRefusal(Exception error) => error is IOException or UnauthorizedAccessException;
 
@@ -152,7 +154,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvide
     private bool TryLinkDraft(string key, ReadOnlySpan<byte> content, bool mayRepeat = true)
     {
         string path = Describe(key), folder = Path.GetDirectoryName(path)!;
-        string draft = NewDraft(folder);
+        string draft = NewDraft(path);
         try
         {
             using (var file = CreateFile(draft))
@@ -244,15 +246,19 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvide
             }
         }
 
-        public void Complete() => store.Guard(key, () =>
+        public void Complete()
+        {
+            CompleteLazily();
+            store.Guard(key, () => store.FlushFolderOf(key));
+        }
+
+        public void CompleteLazily() => store.Guard(key, () =>
         {
             file.Flush();
             if (draft is not null)
             {
                 store.MoveDraft(draft, key);
             }
-
-            store.FlushFolderOf(key);
         });
 
         public void Dispose()
@@ -280,6 +286,7 @@ internal sealed class FolderBlobStore(string root, IFileSystem disk, TimeProvide
         public void Dispose()
         {
             // A first write that failed leaves no trace.
+            Quietly(() => disk.DeleteFolderIfEmpty(Path.Combine(path, NotesFolder)));
             Quietly(() => disk.DeleteFolderIfEmpty(path));
             held.Dispose();
         }

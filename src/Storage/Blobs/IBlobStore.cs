@@ -3,8 +3,8 @@ namespace TileEngine.Storage.Blobs;
 internal readonly record struct BlobInfo(string Key, long Length, DateTimeOffset Modified = default);
 
 /// <summary>
-/// Everything the engine asks of a disk or an object store. Keys are paths with forward slashes. Blobs never change
-/// once written. A refusal by the device is a <see cref="FailureKind.StorageUnavailable"/>. Thread-safe.
+/// Everything the engine asks of a disk or an object store. Keys are paths with forward slashes. Blobs are only
+/// ever replaced whole. A refusal by the device is a <see cref="FailureKind.StorageUnavailable"/>. Thread-safe.
 /// </summary>
 internal interface IBlobStore : IDisposable
 {
@@ -13,6 +13,9 @@ internal interface IBlobStore : IDisposable
 
     /// <summary>Equal only for the same store.</summary>
     string Identity => Describe("");
+
+    /// <summary>Whether every call is a request, slow and paid for. Such a store lists in order, from any name on.</summary>
+    bool IsRemote => false;
 
     /// <summary>Refuses a store on which <see cref="TryPublish"/> could replace a blob. Writers ask before they work.</summary>
     void RequireSafeCommits()
@@ -27,9 +30,6 @@ internal interface IBlobStore : IDisposable
 
     /// <summary>Makes a whole blob appear, durably and at once. False, with nothing changed, if the key is taken.</summary>
     bool TryPublish(string key, ReadOnlySpan<byte> content);
-
-    /// <summary>Like <see cref="TryPublish"/>, for a blob that a power cut may take away, though never tear.</summary>
-    void PublishLazily(string key, ReadOnlySpan<byte> content) => TryPublish(key, content);
 
     /// <summary>Makes durable what another writer published in a folder, in case it died before doing so.</summary>
     void Flush(string folder)
@@ -50,11 +50,24 @@ internal interface IBlobStore : IDisposable
     /// <summary>The keys alone, which a disk gives much faster.</summary>
     IReadOnlyList<string> ListKeys(string folder, string namePrefix) => [.. List(folder, namePrefix).Select(blob => blob.Key)];
 
+    /// <summary>The first keys, in order, whose names start with the prefix and come after a name.</summary>
+    IReadOnlyList<string> ListKeysAfter(string folder, string namePrefix, string name, int countMax = int.MaxValue) =>
+    [
+        .. ListKeys(folder, namePrefix).Where(key => string.CompareOrdinal(key, $"{folder}/{name}") > 0)
+            .Order(StringComparer.Ordinal).Take(countMax),
+    ];
+
     /// <summary>The names of the folders in a folder.</summary>
     IReadOnlyList<string> ListFolders(string folder);
 
     /// <summary>Removes a blob if it is there.</summary>
     void Delete(string key);
+
+    /// <summary>How many keys <see cref="DeleteBatch"/> takes.</summary>
+    int BatchMax => 1;
+
+    /// <summary>Removes blobs in no order. After a failure, any of them may be left.</summary>
+    void DeleteBatch(IReadOnlyList<string> keys) => keys.ToList().ForEach(Delete);
 
     /// <summary>Lets go of anything held open in a folder, so that deleted blobs return their space.</summary>
     void Release(string folder);
@@ -75,4 +88,7 @@ internal interface IBlobWriter : IDisposable
 
     /// <summary>Returns once the blob, and its name, would survive a power cut.</summary>
     void Complete();
+
+    /// <summary>Like <see cref="Complete"/>, for a replacement that a power cut may undo, though never tear.</summary>
+    void CompleteLazily() => Complete();
 }

@@ -14,8 +14,14 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
 
     public string Folder => folder;
 
+    /// <summary>What <see cref="Blobs"/> reads through, if the store is remote.</summary>
+    public SegmentCache? Cache { get; private init; } = blobs as SegmentCache;
+
     /// <summary>The same pages, read through another store.</summary>
-    public PageReader Through(IBlobStore other) => new(other, folder, indexCache);
+    public PageReader Through(IBlobStore other) => new(other, folder, indexCache) { Cache = Cache };
+
+    /// <summary>Does nothing unless requests are slow: see <see cref="SegmentCache.FetchAhead"/>.</summary>
+    public void FetchAhead(IEnumerable<PageRef> pages, int reach = 0) => Cache?.FetchAhead(KeyOf, pages, reach);
 
     public string KeyOf(SegmentId segment) => $"{folder}/{segment.Name}";
 
@@ -31,10 +37,15 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
         try
         {
             var bytes = buffer.AsSpan(0, page.Length);
-            int count = blobs.Read(key, page.Offset, bytes);
-            ByteReader.Require(count >= 0, "the file is missing");
-            ByteReader.Require(count == bytes.Length, "the file is cut off");
-            ByteReader.Require(XxHash3.HashToUInt64(bytes) == page.Checksum, "a checksum does not match");
+            string? problem = Load(key, page, bytes);
+            if (problem is not null && Cache is not null)
+            {
+                // The segment may have been mended since, or these bytes came with a damaged copy of the head.
+                Cache.Forget(key);
+                problem = Load(key, page, bytes);
+            }
+
+            ByteReader.Require(problem is null, problem!);
             var reader = new ByteReader(bytes);
             return parse(ref reader);
         }
@@ -68,4 +79,12 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
             ? child
             : throw blobs.Damaged(KeyOf(page.Segment), $"an index page is out of place (page at byte {page.Offset})");
     }
+
+    /// <summary>Returns what is wrong, if anything.</summary>
+    private string? Load(string key, PageRef page, Span<byte> bytes) => blobs.Read(key, page.Offset, bytes) switch
+    {
+        < 0 => "the file is missing",
+        var count when count < bytes.Length => "the file is cut off",
+        _ => XxHash3.HashToUInt64(bytes) == page.Checksum ? null : "a checksum does not match",
+    };
 }

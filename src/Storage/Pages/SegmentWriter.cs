@@ -21,6 +21,9 @@ internal sealed class SegmentWriter(
 
     public IReadOnlySet<SegmentId> Segments => segments;
 
+    /// <summary>Hears of each segment before it is made.</summary>
+    public Action<SegmentId>? Beginning { get; init; }
+
     public PageRef Append(ReadOnlySpan<byte> page)
     {
         if (page.IsEmpty)
@@ -45,6 +48,7 @@ internal sealed class SegmentWriter(
             {
                 openId = SegmentId.New(baseSequence, isCompaction, chance ?? Random.Shared);
                 segments.Add(openId);
+                Beginning?.Invoke(openId);
                 open = blobs.Create($"{folder}/{openId.Name}");
             }
 

@@ -121,7 +121,7 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
         try
         {
             copier.Supply(survey);
-            var head = survey.Head.Next(target.Chance) with { Sequence = previous.NextSequence, Epoch = previous.Epoch + 1 };
+            var head = survey.Head.After(previous, target.Chance) with { Epoch = previous.Epoch + 1 };
             head = head with { CopyMark = head.Nonce | 1 };
             return publication.Publish(head) == Outcome.Won ? head : null;
         }

@@ -39,6 +39,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         }
 
         var after = log.Latest();
+        log.Begun.Forget(segment => segment.BaseSequence < after.Sequence || !log.Blobs.Exists(log.Pages.KeyOf(segment)));
         long dropped = after.ImageId == before.ImageId ? after.OldestVersion - before.OldestVersion : 0;
         return new Compacted(dropped, after.HasImage ? after.Version - after.OldestVersion + 1 : 0, bytesBefore, Bytes());
     }
@@ -49,7 +50,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         var survey = Survey(OldestKept);
         var (head, emptying) = (survey.Head, survey.WorthRewriting());
         long after = survey.LiveBytes.Sum(live => emptying.Contains(live.Key) ? live.Value : survey.Segments[live.Key].Length)
-            + survey.Files.Where(file => file.Key == log.HeadKey(head.Sequence) || file.Key == log.CopyKey(head.Sequence))
+            + survey.Files.Where(file => file.Key == log.HeadKey(head.Sequence) || file.Key == log.Copy.Key)
                 .Sum(file => file.Length);
         long kept = head.HasImage ? head.Version - survey.Oldest + 1 : 0;
         return new Compacted(survey.Oldest - head.OldestVersion, kept, survey.Files.Sum(file => file.Length), after);

@@ -31,7 +31,7 @@ internal static class Leftovers
         log.DeleteSegments(head, dead[true]);
         var undecided = dead[false].Select(segment => survey.Segments[segment]).ToList();
         var drafts = survey.Files.Where(IsDraft).ToList();
-        bool needsNewHead = head.Sequence > 0 && (!headIsSound || CopyIsDamaged(log, head));
+        bool needsNewHead = head.Sequence > 0 && (!headIsSound || CopyIsDamaged(log, survey));
         if (undecided.Count + drafts.Count == 0 && survey.Files.Count > 0 && !needsNewHead)
         {
             return;
@@ -54,8 +54,10 @@ internal static class Leftovers
 
     public static bool IsDraft(BlobInfo file) => file.Key.Contains("/" + FolderBlobStore.DraftPrefix, StringComparison.Ordinal);
 
-    private static bool CopyIsDamaged(ImageLog log, Head head) =>
-        log.Blobs.Exists(log.CopyKey(head.Sequence)) && log.ReadIfSound(head.Sequence, copy: true) is null;
+    private static bool CopyIsDamaged(ImageLog log, SegmentUsage survey) => survey.Files.Any(file => file.Key == log.Copy.Key
+        ? log.Copy.ReadIfSound() is null
+        : Head.SequenceOf(file.Key, Head.CopyPrefix) == survey.Head.Sequence
+            && log.ReadIfSound(survey.Head.Sequence, copy: true) is null);
 
     /// <summary>Commits the same state in a new epoch, after which no writer from before can commit.</summary>
     private static void Fence(ImageLog log, SegmentUsage survey, IDisposable turn, List<BlobInfo> undecided)

@@ -45,6 +45,12 @@ internal sealed record Head(
     /// <summary>The root of the <see cref="Versions.Receipts"/>. Null in a head of the first release, which kept none.</summary>
     public PageRef? Receipts { get; init; }
 
+    /// <summary>The nonce of the head before. 0 in a head of the first release.</summary>
+    public ulong Parent { get; init; }
+
+    /// <summary>If this commit added a version, the manifest of the version before.</summary>
+    public PageRef EarlierManifest { get; init; }
+
     /// <summary>The one number under which a commit can follow this one.</summary>
     public long NextSequence => Sequence + 1 + Skipped;
 
@@ -68,8 +74,21 @@ internal sealed record Head(
                 : null;
     }
 
+    /// <summary>The numbers of the versions, down to one.</summary>
+    public IEnumerable<long> NewestFirst(long last) => HasImage && last <= Version ? Enumerable.Sequence(Version, last, -1) : [];
+
     /// <summary>The same state, as the commit after this one.</summary>
-    public Head Next(Random chance) => this with { Sequence = NextSequence, Skipped = 0, Nonce = (ulong)chance.NextInt64() };
+    public Head Next(Random chance) => After(this, chance);
+
+    /// <summary>The same state, as the commit after another.</summary>
+    public Head After(Head previous, Random chance) => this with
+    {
+        Sequence = previous.NextSequence,
+        Skipped = 0,
+        Nonce = (ulong)chance.NextInt64(),
+        Parent = previous.Nonce,
+        EarlierManifest = default,
+    };
 
     /// <param name="bytes">The whole file.</param>
     /// <param name="source">Names the file in a refusal.</param>
@@ -106,13 +125,19 @@ internal sealed record Head(
 
         ulong skipped = reader.Unsigned();
         ByteReader.Require(skipped < SequenceMax, "a number is out of range");
-        return head with
+        head = head with
         {
             Skipped = (long)skipped,
             VersionMark = reader.Fixed(),
             CopyMark = reader.Fixed(),
             DroppedMarks = PageRef.Read(ref reader),
             Receipts = reader.Rest.IsEmpty ? null : PageRef.Read(ref reader),
+        };
+        return reader.Rest.IsEmpty ? head : head with
+        {
+            Receipts = reader.Unsigned() == 0 ? null : head.Receipts,
+            Parent = reader.Fixed(),
+            EarlierManifest = PageRef.Read(ref reader),
         };
     }
 
@@ -133,7 +158,10 @@ internal sealed record Head(
         writer.Fixed(VersionMark);
         writer.Fixed(CopyMark);
         DroppedMarks.Write(writer);
-        Receipts?.Write(writer);
+        Receipts.GetValueOrDefault().Write(writer);
+        writer.Unsigned(Receipts is null ? 0UL : 1);
+        writer.Fixed(Parent);
+        EarlierManifest.Write(writer);
         writer.Fixed(XxHash3.HashToUInt64(writer.Written));
         return writer.Written.ToArray();
     }

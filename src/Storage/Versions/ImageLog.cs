@@ -3,21 +3,19 @@ using TileEngine.Storage.Pages;
 
 namespace TileEngine.Storage.Versions;
 
-/// <summary>
-/// The commits under one image name. Reading takes no lock and writes nothing. Thread-safe.
-/// Heads are deleted oldest first, so while a head is there, the next one is either there or was never made. A deleted
-/// head's name can be taken again by a writer that slept; so a head counts as there only if its content is the same.
-/// </summary>
+/// <summary>The commits under one image name. Reading takes no lock and writes nothing. Thread-safe.</summary>
 internal sealed class ImageLog
 {
     private const int AttemptsMax = 100;
-    private const int StepsMax = 4;
+    private readonly HeadSearch search;
     private volatile Head lastSeen = Head.None;
 
-    public ImageLog(IBlobStore blobs, string name, LruCache<PageRef, IndexPage> indexCache, TimeProvider clock, Random chance)
+    public ImageLog(VersionStore store, string name)
     {
-        (Blobs, Name, Folder, Clock, Chance) = (blobs, name, ImageName.FolderIn(blobs, name), clock, chance);
-        Pages = new PageReader(blobs, Folder, indexCache);
+        (Blobs, Name, Clock, Chance) = (store.Blobs, name, store.Clock, store.Chance);
+        Folder = ImageName.FolderIn(Blobs, name);
+        Pages = store.PagesIn(Folder);
+        (search, Copy, Begun) = (new HeadSearch(this), new HeadCopy(this), new BegunSegments(this));
     }
 
     public IBlobStore Blobs { get; }
@@ -27,6 +25,10 @@ internal sealed class ImageLog
     public string Folder { get; }
 
     public PageReader Pages { get; }
+
+    public HeadCopy Copy { get; }
+
+    public BegunSegments Begun { get; }
 
     /// <summary>The source of every id and nonce that is stored. Like the clock, a simulation brings its own.</summary>
     public Random Chance { get; }
@@ -48,75 +50,61 @@ internal sealed class ImageLog
 
     public string HeadKey(long sequence) => $"{Folder}/{Head.NameOf(sequence)}";
 
-    /// <summary>
-    /// The newest head has a copy, made once the head is durable. It stands in for a head that is damaged or lost.
-    /// </summary>
-    public string CopyKey(long sequence) => $"{Folder}/{Head.NameOf(sequence, Head.CopyPrefix)}";
+    /// <summary>For the pages of a change that starts from the head with this number.</summary>
+    public SegmentWriter NewSegments(long baseSequence) => new(Blobs, Folder, baseSequence, Chance) { Beginning = Begun.Note };
 
     /// <summary>The newest head. A damaged one is an error, never a reason to fall back on the one before.</summary>
     public Head Latest()
     {
         var known = lastSeen;
-        for (int step = 0; known.Sequence > 0 && step < StepsMax; step++)
-        {
-            bool isNewest = !Blobs.Exists(HeadKey(known.NextSequence));
-            if ((isNewest ? known : ReadIfSound(known.NextSequence)) is not { } next || !IsThere(known))
-            {
-                break;
-            }
-
-            known = next;
-            if (isNewest)
-            {
-                return Remember(known);
-            }
-        }
-
-        return LatestByListing();
+        bool isUnchanged = !Blobs.IsRemote && known.Sequence > 0 && IsNewest(known);
+        return isUnchanged ? known : Remember(search.Find(known, wantsPages: false).Newest);
     }
 
-    /// <summary>
-    /// A listing is no snapshot, and the head can change hands before it is read; so a second listing must agree.
-    /// </summary>
-    public Head LatestByListing()
-    {
-        long sequence = NewestListed();
-        for (int attempt = 0; attempt < AttemptsMax; attempt++)
-        {
-            var head = sequence == 0 ? Head.None : ReadIfSound(sequence) ?? ReadIfSound(sequence, copy: true);
-            long again = NewestListed();
-            if (again == sequence && (head is not null || attempt > 1))
-            {
-                return Remember(head ?? ReadHead(sequence) ?? throw Blobs.Damaged(HeadKey(sequence), "the file is missing"));
-            }
-
-            sequence = again;
-        }
-
-        throw new TileEngineException(FailureKind.Conflict, $"image '{Name}' is changing too fast to be opened; try again");
-    }
+    /// <summary>The newest head, from its own file wherever that can be read.</summary>
+    public Head LatestByListing() => Remember(search.ByListing(lastSeen.Sequence));
 
     /// <summary>
     /// The newest head, fit to build on: durable even if its writer died before flushing, and hiding no lost successor.
     /// </summary>
     public Head LatestDurable()
     {
-        var head = Latest();
-        if (head.Sequence > 0 && !Blobs.Exists(CopyKey(head.Sequence)))
+        var (head, copy) = search.Find(lastSeen, wantsPages: true);
+        if (head.Sequence > 0 && copy != head)
         {
-            head = LatestByListing();
+            // Format 1's copies show only in a listing.
+            head = copy is null ? search.ByListing(0) : head;
             Blobs.Flush(Folder);
+        }
+
+        Remember(head);
+        if (head.Sequence > 0 && copy is null && Blobs.Exists(Copy.Key))
+        {
+            // Beside new segments, a damaged copy would look like that of a lost head.
+            Copy.Mend();
         }
 
         return head;
     }
 
+    /// <summary>A deleted head's name can be taken again, so a head counts as there only if its content is the same.</summary>
     public bool IsThere(Head head) => head.Sequence > 0 && ReadIfSound(head.Sequence) == head;
 
+    /// <inheritdoc cref="HeadSearch.IsNewest"/>
+    public bool IsNewest(Head head) => search.IsNewest(head);
+
+    /// <inheritdoc cref="HeadSearch.Counts"/>
+    public bool Counts(Head head, Head previous) => search.Counts(head, previous);
+
+    /// <summary>Whether a failure to read through a head may be because it is no longer the newest.</summary>
+    public bool HasMovedOn(Head head) => (Blobs.IsRemote ? LatestByListing() : Latest()) != head;
+
     /// <summary>Null if there is no such file.</summary>
+    /// <param name="sequence">The commit.</param>
+    /// <param name="copy">Reads the numbered copy that format 1 made in place of a <see cref="HeadCopy"/>.</param>
     public Head? ReadHead(long sequence, bool copy = false)
     {
-        string key = copy ? CopyKey(sequence) : HeadKey(sequence);
+        string key = copy ? $"{Folder}/{Head.NameOf(sequence, Head.CopyPrefix)}" : HeadKey(sequence);
         Span<byte> bytes = stackalloc byte[Head.LengthMax];
         int length = Blobs.Read(key, 0, bytes);
         try
@@ -137,9 +125,10 @@ internal sealed class ImageLog
     /// <summary>Saves the next <see cref="Latest"/> a search.</summary>
     public Head Remember(Head head)
     {
-        if (head.Epoch != lastSeen.Epoch)
+        if (lastSeen.Sequence > 0 && head.Epoch != lastSeen.Epoch)
         {
             Blobs.Release(Folder);
+            Pages.Cache?.Forget(Folder + "/");
         }
 
         return lastSeen = head;
@@ -159,16 +148,45 @@ internal sealed class ImageLog
             throw Blobs.Damaged(HeadKey(head.Sequence), $"its history lacks version {version}");
         }
 
-        var manifest = Pages.Read(page, Manifest.Read);
-        return manifest.Version == version
-            ? manifest
-            : throw Blobs.Damaged(Pages.KeyOf(page.Segment), $"the manifest of version {version} is another's");
+        return ReadManifest(page, version);
+    }
+
+    /// <summary>
+    /// For one version of a long history, whose tree is deep. Since the last compaction, versions and heads go in step, and
+    /// each head points to the manifest that it started from. That is true even of a stray.
+    /// </summary>
+    public Manifest SeekManifest(Head head, long version)
+    {
+        bool isFar = version >= head.OldestVersion && version < head.Version
+            && head.Version - head.OldestVersion >= IndexPage.EntriesMax;
+        return isFar && ReadIfSound(head.Sequence - head.Version + version + 1) is { EarlierManifest.IsEmpty: false } next
+            && (next.ImageId, next.Epoch, next.CopyMark, next.Version) == (head.ImageId, head.Epoch, head.CopyMark, version + 1)
+                ? ReadManifest(next.EarlierManifest, version)
+                : ReadManifest(head, version);
+    }
+
+    /// <summary>Passes versions on, and in a remote store fetches their manifests ahead, several at once.</summary>
+    /// <param name="head">Has the versions.</param>
+    /// <param name="versions">In the order of their use.</param>
+    /// <param name="reach">How much of each version's pages is wanted too.</param>
+    public IEnumerable<long> FetchingAhead(Head head, IEnumerable<long> versions, int reach = 2 * SegmentCache.BlockBytes)
+    {
+        int count = (int)Math.Clamp((Pages.Cache?.AheadBytesMax ?? 0) / (reach + (2 * SegmentCache.BlockBytes)), 1, 64);
+        foreach (long[] batch in versions.Chunk(count))
+        {
+            var manifests = batch.Select(version => Pages.Find(head.History, version, 0).Primary);
+            Pages.FetchAhead(batch.Length > 1 ? UnlessDamaged(manifests.ToList) ?? [] : [], reach);
+            foreach (long version in batch)
+            {
+                yield return version;
+            }
+        }
     }
 
     /// <summary>The manifests from the oldest up to a version, without those that are damaged.</summary>
-    public IEnumerable<Manifest> SoundManifests(Head head, long last) => Pages.Elements(head.History)
-        .TakeWhile(entry => entry.X <= last)
-        .Select(entry => UnlessDamaged(() => ReadManifest(head, entry.X))).OfType<Manifest>();
+    public IEnumerable<Manifest> SoundManifests(Head head, long last) =>
+        FetchingAhead(head, Pages.Elements(head.History).Select(entry => entry.X).TakeWhile(version => version <= last), reach: 0)
+            .Select(version => UnlessDamaged(() => ReadManifest(head, version))).OfType<Manifest>();
 
     /// <summary>Where a version's pages are now, if a compaction or a restore has moved them; else null.</summary>
     public (Head Head, Manifest Manifest)? Relocate(Head knownHead, Manifest known) => ReadLatest<(Head, Manifest)?>(head =>
@@ -214,7 +232,7 @@ internal sealed class ImageLog
             }
             catch (TileEngineException error) when (error.Kind == FailureKind.Damaged && attempt < AttemptsMax)
             {
-                if (Latest() == head)
+                if (!HasMovedOn(head))
                 {
                     throw;
                 }
@@ -222,19 +240,24 @@ internal sealed class ImageLog
         }
     }
 
-    /// <summary>Deletes the heads before this durable one, oldest first, and their copies.</summary>
+    /// <summary>Deletes the heads before this durable one, in a folder oldest first, and format 1's copies of them.</summary>
     public void DeleteHeadsBefore(Head head)
     {
-        foreach (string prefix in (string[])[Head.CopyPrefix, Head.NamePrefix])
-        {
-            var keys = Blobs.ListKeys(Folder, prefix).Where(key => Head.SequenceOf(key, prefix) < head.Sequence);
+        List<string> keys = [.. Earlier(Head.CopyPrefix), .. Earlier(Head.NamePrefix)];
 
-            // A restore since then may have brought lower numbers back.
-            foreach (string key in keys.Any() && Stands(head) ? keys.Order(StringComparer.Ordinal) : Enumerable.Empty<string>())
+        // A restore since then may have brought lower numbers back.
+        if (keys.Count > 0 && Stands(head))
+        {
+            if (!Blobs.IsRemote)
             {
-                Blobs.Delete(key);
+                Copy.RaiseTo(head);
             }
+
+            Blobs.DeleteAll(keys);
         }
+
+        IEnumerable<string> Earlier(string prefix) => Blobs.ListKeys(Folder, prefix)
+            .Where(key => Head.SequenceOf(key, prefix) < head.Sequence).Order(StringComparer.Ordinal);
     }
 
     /// <summary>
@@ -245,33 +268,24 @@ internal sealed class ImageLog
         DeleteHeadsBefore(head);
         var segments = Blobs.ListKeys(Folder, SegmentId.NamePrefix).Select(SegmentId.FromKey).OfType<SegmentId>();
         DeleteSegments(head, segments.Where(segment => segment.BaseSequence < head.Sequence && !keep.Contains(segment)));
+        Begun.Forget(segment => segment.BaseSequence < head.Sequence);
     }
 
     /// <summary>
     /// Deletes segments that a head has no use for, while that head is there. A backup may bring such a segment back, but it
     /// removes the earlier heads before it counts on that; and whoever removes a head clears up in its place.
     /// </summary>
-    public void DeleteSegments(Head head, IEnumerable<SegmentId> dead)
-    {
-        foreach (var segment in dead.TakeWhile(_ => Stands(head)))
-        {
-            Blobs.Delete(Pages.KeyOf(segment));
-        }
-    }
+    public void DeleteSegments(Head head, IEnumerable<SegmentId> dead) =>
+        Blobs.DeleteAll(dead.Select(Pages.KeyOf), mayGoOn: () => Stands(head));
 
     /// <summary>A copy alone shows nothing, since a slow writer can make it after its head was removed.</summary>
     private bool Stands(Head head) => IsThere(head) || LatestByListing() == head;
 
-    /// <summary>With no head at all, a segment that started from one shows that heads were lost.</summary>
-    private long NewestListed()
+    private Manifest ReadManifest(PageRef page, long version)
     {
-        var keys = Blobs.ListKeys(Folder, "");
-        long newest = 0;
-        foreach (string key in keys)
-        {
-            newest = Math.Max(newest, Head.SequenceOf(key) ?? Head.SequenceOf(key, Head.CopyPrefix) ?? 0);
-        }
-
-        return newest > 0 || keys.Count == 0 ? newest : keys.Max(key => SegmentId.FromKey(key)?.BaseSequence ?? 0);
+        var manifest = Pages.Read(page, Manifest.Read);
+        return manifest.Version == version
+            ? manifest
+            : throw Blobs.Damaged(Pages.KeyOf(page.Segment), $"the manifest of version {version} is another's");
     }
 }

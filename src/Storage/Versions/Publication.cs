@@ -26,17 +26,31 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
     public Outcome Publish(Head head)
     {
         log.Blobs.RequireSafeCommits();
-        if (!log.IsThere(previous) && log.LatestByListing() != previous)
+        if (!IsStillWanted() || Claim(head) != Outcome.Won)
         {
-            return Outcome.Lost;
+            return Outcome;
         }
 
         using var uninterrupted = new Interruption(CancellationToken.None);
-        byte[] bytes = head.ToBytes();
+        log.Copy.Write(head);
+        log.Copy.Mend();
+        return Outcome;
+    }
+
+    /// <summary>
+    /// False if the head to follow has gone. This look mostly saves an unknown outcome, and promises nothing: a writer can
+    /// sleep right after it.
+    /// </summary>
+    public bool IsStillWanted() => log.IsThere(previous) || log.LatestByListing() == previous;
+
+    /// <summary>The commit itself. After a win, the caller writes the <see cref="HeadCopy"/>.</summary>
+    public Outcome Claim(Head head)
+    {
+        using var uninterrupted = new Interruption(CancellationToken.None);
         try
         {
             Outcome = Outcome.Unknown;
-            Outcome = Judge(head, log.Blobs.TryPublish(log.HeadKey(head.Sequence), bytes));
+            Outcome = Judge(head, log.Blobs.TryPublish(log.HeadKey(head.Sequence), head.ToBytes()));
         }
         catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
         {
@@ -52,7 +66,6 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
         if (Outcome == Outcome.Won)
         {
             log.Remember(head);
-            ReplaceCopy(head, bytes);
         }
 
         return Outcome;
@@ -76,7 +89,8 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
             }
 
             log.DeleteHeadsBefore(previous);
-            log.Blobs.Delete(log.CopyKey(previous.Sequence));
+            log.Blobs.Delete(log.Copy.Key);
+            log.Blobs.Delete($"{log.Folder}/{Head.NameOf(previous.Sequence, Head.CopyPrefix)}");
             return Publish(head);
         }
     }
@@ -91,7 +105,7 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
         }
 
         // A writer that slept through a compaction finds its head's name free again, though later heads exist.
-        return (holder == head && log.IsThere(previous)) || log.LatestByListing() == head ? Outcome.Won : Outcome.Unknown;
+        return (holder == head && log.Counts(head, previous)) || log.LatestByListing() == head ? Outcome.Won : Outcome.Unknown;
     }
 
     /// <summary>A request to an object store can take effect long after it failed; a call to a local disk cannot.</summary>
@@ -104,19 +118,6 @@ internal sealed class Publication(ImageLog log, Head previous, IDisposable turn)
         catch (TileEngineException)
         {
             return false;
-        }
-    }
-
-    private void ReplaceCopy(Head head, byte[] bytes)
-    {
-        try
-        {
-            log.Blobs.Delete(log.CopyKey(previous.Sequence));
-            log.Blobs.PublishLazily(log.CopyKey(head.Sequence), bytes);
-        }
-        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
-        {
-            // The commit stands without its copy.
         }
     }
 }

@@ -73,7 +73,7 @@ internal static class Receipts
     private static IEnumerable<Receipt> FromManifests(ImageLog log, Head head, bool skipsDamage = false)
     {
         long oldest = Math.Max(head.OldestVersion, head.Version - VersionsMax + 1);
-        for (long version = head.Version; head.HasImage && version >= oldest; version--)
+        foreach (long version in log.FetchingAhead(head, head.NewestFirst(oldest), reach: 0))
         {
             if ((skipsDamage ? ImageLog.UnlessDamaged(Read) : Read()) is { RequestId: not "" and var id })
             {

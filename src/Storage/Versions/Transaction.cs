@@ -5,7 +5,11 @@ namespace TileEngine.Storage.Versions;
 /// <summary>One attempt to add a version to an image. Disposing of it uncommitted removes what it wrote.</summary>
 internal sealed class Transaction : IDisposable
 {
+    /// <summary>In a remote store, a look at the base that is this recent is not worth a second request.</summary>
+    private static readonly TimeSpan Recent = TimeSpan.FromSeconds(5);
+
     private readonly ImageLog log;
+    private readonly long begunAt;
     private readonly IDisposable turn;
     private readonly Publication publication;
 
@@ -16,7 +20,7 @@ internal sealed class Transaction : IDisposable
         turn = log.Blobs.TakeTurn(log.Folder, cancellation);
         try
         {
-            Base = log.LatestDurable();
+            (begunAt, Base) = (log.Clock.GetTimestamp(), log.LatestDurable());
         }
         catch
         {
@@ -24,7 +28,7 @@ internal sealed class Transaction : IDisposable
             throw;
         }
 
-        Segments = new SegmentWriter(log.Blobs, log.Folder, Base.Sequence, log.Chance);
+        Segments = log.NewSegments(Base.Sequence);
         publication = new Publication(log, Base, turn);
     }
 
@@ -44,20 +48,20 @@ internal sealed class Transaction : IDisposable
         var now = DateTimeOffset.FromUnixTimeMilliseconds(log.Clock.GetUtcNow().ToUnixTimeMilliseconds());
         manifest = manifest with { Version = Base.Version + 1, Id = log.Chance.NextGuid(), Time = now };
         var head = WriteRoots(manifest, work);
+        var end = log.Copy.EndOf(head);
         Segments.Flush();
 
-        // 2. See that they are still there. On a full disk a compaction trusts its lock and deletes uncommitted segments, but
-        // not every writer shares that lock.
-        var begun = log.Blobs.ListKeys(log.Folder, SegmentId.PrefixFor(Base.Sequence))
-            .Select(SegmentId.FromKey).OfType<SegmentId>().ToHashSet();
-        if (!begun.IsSupersetOf(Segments.Segments))
+        // 2. See that they and the base are still there. On a full disk a compaction trusts its lock and deletes uncommitted
+        // segments, but not every writer shares that lock.
+        bool isSure = log.Blobs.IsRemote && Segments.Segments.Count == 1 && log.Clock.GetElapsedTime(begunAt) < Recent;
+        if (!isSure && !(HasAllSegments() && publication.IsStillWanted()))
         {
             return CommitResult.Overtaken;
         }
 
         // 3. Publish the next head, unless another writer has. This is the commit.
         Interruption.Forgo();
-        if (publication.Publish(head) == Outcome.Unknown)
+        if (publication.Claim(head) == Outcome.Unknown)
         {
             publication.Settle(IsInHistory(head, manifest));
         }
@@ -67,23 +71,16 @@ internal sealed class Transaction : IDisposable
             return CommitResult.Overtaken;
         }
 
-        // 4. Clear up. Writers that started from the same head can no longer commit, whether they are dead or only slow.
-        try
-        {
-            log.DeleteSegments(head, begun.Except(Segments.Segments).Where(segment => !segment.IsCompaction));
-        }
-        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
-        {
-            // They stay as left-overs for the next compaction.
-        }
-
+        // 4. Point readers to it, and clear up.
+        log.Copy.Write(head, end);
+        Sweep(head);
         return new CommitResult(CommitOutcome.Committed, head, manifest);
     }
 
     /// <summary>Ends the image with a head that holds no version, then frees its space.</summary>
     public CommitResult Delete()
     {
-        var head = (Head.None with { Sequence = Base.Sequence, Skipped = Base.Skipped, Epoch = Base.Epoch + 1 }).Next(log.Chance);
+        var head = Head.None.After(Base, log.Chance) with { Epoch = Base.Epoch + 1 };
         Interruption.Forgo();
         var outcome = publication.PublishEvenIfFull(head);
         try
@@ -111,6 +108,7 @@ internal sealed class Transaction : IDisposable
             if (!MayBePublished)
             {
                 Segments.Discard();
+                log.Begun.Forget(Segments.Segments.Contains);
             }
         }
         finally
@@ -119,16 +117,41 @@ internal sealed class Transaction : IDisposable
         }
     }
 
+    private bool HasAllSegments() => log.Blobs.IsRemote
+        ? !Segments.Segments.Except(log.Begun.From(Segments.Segments.Min(segment => segment.BaseSequence))).Any()
+        : Segments.Segments.All(segment => log.Blobs.Exists(log.Pages.KeyOf(segment)));
+
+    /// <summary>Writers that started from the same head can no longer commit, whether they are dead or only slow.</summary>
+    private void Sweep(Head head)
+    {
+        try
+        {
+            var begun = log.Begun.From(Base.Sequence).ToLookup(segment => segment.BaseSequence == Base.Sequence);
+
+            // A later change uploads its pages first, so in a remote store this listing also tells whether there was one.
+            if (!log.Blobs.IsRemote || begun[false].Any())
+            {
+                log.Copy.Mend();
+            }
+
+            log.DeleteSegments(head, begun[true].Except(Segments.Segments).Where(segment => !segment.IsCompaction));
+            log.Begun.Forget(segment => segment.BaseSequence <= Base.Sequence);
+        }
+        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
+        {
+            // They stay as left-overs for the next compaction.
+        }
+    }
+
     private Head WriteRoots(Manifest manifest, ulong work)
     {
         var history = new PageTreeEditor(log.Pages, Segments, Base.History);
         history.Set(manifest.Version, 0, new Slot(manifest.AppendTo(Segments)));
         var historyRoot = history.Save();
-        var receipts = Base.HasImage ? Base.Receipts : default(PageRef);
-        if (manifest.RequestId.Length > 0)
-        {
-            receipts = Receipts.Add(log, Base, new Receipt(Receipt.HashOf(manifest.RequestId), work, manifest.Version), Segments);
-        }
+        var receipt = new Receipt(Receipt.HashOf(manifest.RequestId), work, manifest.Version);
+        var receipts = manifest.RequestId.Length > 0
+            ? Receipts.Add(log, Base, receipt, Segments)
+            : Base.Receipts ?? Receipts.Rewrite(log, Base, Segments);
 
         return Base.Next(log.Chance) with
         {
@@ -138,6 +161,7 @@ internal sealed class Transaction : IDisposable
             OldestVersion = Math.Max(1, Base.OldestVersion),
             History = historyRoot,
             Receipts = receipts,
+            EarlierManifest = log.Pages.Find(Base.History, Base.Version, 0).Primary,
             StoredBytes = Base.StoredBytes + Segments.BytesWritten,
         };
     }

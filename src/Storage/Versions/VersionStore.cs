@@ -4,12 +4,19 @@ using TileEngine.Storage.Pages;
 namespace TileEngine.Storage.Versions;
 
 /// <summary>The named images of one store, as versioned arrays of pages.</summary>
-internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeProvider clock, Random chance) : IDisposable
+/// <param name="blobs">The files.</param>
+/// <param name="indexCacheBytes">For parsed index pages.</param>
+/// <param name="segmentCacheBytes">For the bytes of segments. Only a remote store uses it.</param>
+/// <param name="clock">Dates the versions.</param>
+/// <param name="chance">The source of every id and nonce that is stored.</param>
+internal sealed class VersionStore(
+    IBlobStore blobs, long indexCacheBytes, long segmentCacheBytes, TimeProvider clock, Random chance) : IDisposable
 {
     private const int LogsMax = 4096;
     private const int WriteAttemptsMax = 20;
     private readonly LruCache<PageRef, IndexPage> indexCache = new(indexCacheBytes);
     private readonly LruCache<string, ImageLog> logs = new(LogsMax);
+    private readonly IBlobStore segments = blobs.IsRemote ? new SegmentCache(blobs, segmentCacheBytes) : blobs;
 
     public IBlobStore Blobs => blobs;
 
@@ -21,11 +28,13 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeP
     {
         if (!logs.TryGet(name, out var log))
         {
-            logs.Set(name, log = new ImageLog(blobs, name, indexCache, clock, chance), 1);
+            logs.Set(name, log = new ImageLog(this, name), 1);
         }
 
         return log;
     }
+
+    public PageReader PagesIn(string folder) => new(segments, folder, indexCache);
 
     /// <summary>Every name that has a folder, deleted images included.</summary>
     public IEnumerable<string> Names() => blobs.ListFolders(ImageName.ImagesFolder)
@@ -49,7 +58,7 @@ internal sealed class VersionStore(IBlobStore blobs, long indexCacheBytes, TimeP
                 catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.NotFound)
                 {
                     // Where turns are not enforced, the writer that came first may have deleted pages that this one needs.
-                    if (log.Latest() == transaction.Base || transaction.MayBePublished)
+                    if (transaction.MayBePublished || !log.HasMovedOn(transaction.Base))
                     {
                         throw;
                     }

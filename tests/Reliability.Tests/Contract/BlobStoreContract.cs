@@ -82,7 +82,7 @@ public abstract class BlobStoreContract
         other.Delete("a/head-1");
         Assert.False(blobs.Exists("a/head-1"));
         Assert.Equal(-1, blobs.Read("a/head-1", 0, new byte[16]));
-        other.PublishLazily("a/head-1", [2, 3]);
+        Assert.True(other.TryPublish("a/head-1", [2, 3]));
         Assert.Equal([2, 3], ReadWhole(blobs, "a/head-1"));
     }
 
@@ -101,6 +101,30 @@ public abstract class BlobStoreContract
         Assert.Equal(["i/%41%20b/x-5"], blobs.ListKeys("i/%41%20b", ""));
         Assert.Equal(["%41%20b", "a", "ab"], blobs.ListFolders("i").Order(StringComparer.Ordinal));
         Assert.All(blobs.List("i/a", ""), blob => Assert.InRange((DateTimeOffset.UtcNow - blob.Modified).TotalMinutes, -10, 10));
+    }
+
+    [Fact]
+    public void A_listing_can_start_after_any_name_and_a_batch_deletes_only_its_keys()
+    {
+        using var blobs = Open();
+        string[] keys = [.. Enumerable.Range(1, 4).Select(number => $"i/%41/x-{number}")];
+        Array.ForEach([.. keys, "i/%41/y-1"], key => blobs.TryPublish(key, [1]));
+        Assert.Equal(keys[1..], blobs.ListKeysAfter("i/%41", "x-", "x-1"));
+        Assert.Equal(keys[..2], blobs.ListKeysAfter("i/%41", "x-", "x-0", countMax: 2));
+        blobs.DeleteAll([.. keys[1..], "i/%41/none"]);
+        Assert.Equal([keys[0], "i/%41/y-1"], blobs.ListKeysAfter("i/%41", "", ""));
+    }
+
+    [Fact]
+    public void A_replacement_shows_only_once_it_is_complete()
+    {
+        using var blobs = Open();
+        Assert.True(blobs.TryPublish("a/copy", [1]));
+        using var writer = blobs.Replace("a/copy");
+        writer.Append([2, 3]);
+        Assert.Equal([1], ReadWhole(blobs, "a/copy"));
+        writer.CompleteLazily();
+        Assert.Equal([2, 3], ReadWhole(blobs, "a/copy"));
     }
 
     [Fact]

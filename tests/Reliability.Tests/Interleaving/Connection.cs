@@ -15,6 +15,10 @@ internal sealed class Connection(Site site, SimulatedProcess process) : IBlobSto
 
     public string Identity => site.Name;
 
+    public bool IsRemote => inner.IsRemote;
+
+    public int BatchMax => inner.BatchMax;
+
     public string Describe(string key) => $"{site.Name}/{key}";
 
     public IBlobWriter Create(string key) => new Writer(Call(() => inner.Create(key)), process);
@@ -31,18 +35,13 @@ internal sealed class Connection(Site site, SimulatedProcess process) : IBlobSto
         return isPublished;
     }
 
-    public void PublishLazily(string key, ReadOnlySpan<byte> content)
-    {
-        process.Pause();
-        inner.PublishLazily(key, content);
-    }
-
     public int Read(string key, long offset, Span<byte> buffer)
     {
         process.Pause();
         int count = inner.Read(key, offset, buffer);
         process.Note($"read {Describe(key)}", buffer[..Math.Max(0, count)]);
-        return count > 0 && Head.SequenceOf(key) is not null ? process.Filter(site, buffer, count) : count;
+        bool isCopy = key.EndsWith(HeadCopy.Name, StringComparison.Ordinal);
+        return count > 0 && (isCopy || Head.SequenceOf(key) is not null) ? process.Filter(site, buffer, count, isCopy) : count;
     }
 
     public bool Exists(string key) => Call(() => inner.Exists(key));
@@ -68,6 +67,9 @@ internal sealed class Connection(Site site, SimulatedProcess process) : IBlobSto
         inner.Delete(key);
         process.Changed(site);
     }
+
+    /// <summary>Last first, which is the worst order for heads.</summary>
+    public void DeleteBatch(IReadOnlyList<string> keys) => keys.Reverse().ToList().ForEach(Delete);
 
     public void Release(string folder) => inner.Release(folder);
 

@@ -58,11 +58,16 @@ internal sealed class SimulatedProcess(World world) : IDisposable
         world.Sabotage == Sabotage.LoserDeletesCopies && Operation.Source is not null ? new FalseLock(turn) : turn;
 
     /// <summary>May change a head that has been read. Returns its length, or -1 to hide it.</summary>
-    public int Filter(Site site, Span<byte> buffer, int length)
+    public int Filter(Site site, Span<byte> buffer, int length, bool isCopy)
     {
         if (world.Sabotage != Sabotage.NoLineage || Operation.Source is null)
         {
             return length;
+        }
+
+        if (isCopy)
+        {
+            return -1;
         }
 
         var head = Head.Read(buffer[..length], site.Name);

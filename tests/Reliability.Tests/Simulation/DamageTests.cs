@@ -87,7 +87,7 @@ public sealed class DamageTests
     [Theory]
     [InlineData("head-000000000003", null)]
     [InlineData("head-000000000003", new byte[] { 1 })]
-    [InlineData("copy-000000000003", new byte[] { 1 })]
+    [InlineData(HeadCopy.Name, new byte[] { 1 })]
     public void A_head_and_its_copy_stand_in_for_each_other_until_a_compaction_replaces_them(string name, byte[]? content)
     {
         var disk = Scenario.DiskWith(1, 2, 3);
@@ -118,8 +118,8 @@ public sealed class DamageTests
     public void Without_its_newest_head_an_image_is_refused_and_nothing_of_it_is_deleted(string suffix, byte[]? content)
     {
         var disk = Scenario.DiskWith(1, 2, 3);
-        Array.ForEach([.. disk.Files.Where(file => !file.Contains("pages-") && file.EndsWith(suffix, StringComparison.Ordinal))],
-            file => disk[file] = content);
+        var heads = disk.Files.Where(file => file.Contains("head-") && file.EndsWith(suffix, StringComparison.Ordinal));
+        Array.ForEach([.. heads, PathOf(disk, HeadCopy.Name)], file => disk[file] = content);
         string[] files = disk.Files;
         using var store = disk.Open();
         foreach (var use in (Action[])[() => store.Entries(), () => store.Add(4), () => store.Compact(Ledger.Name)])
@@ -138,7 +138,7 @@ public sealed class DamageTests
         disk[disk.Files.Single(file => file.Contains("pages-000000000002"))] = [];
         using var store = disk.Open();
         Assert.Throws<TileEngineException>(() => store.Revert(Ledger.Name, 2));
-        Array.ForEach([.. disk.Files.Where(file => file.Contains("-000000000003"))], file => disk[file] = null);
+        Array.ForEach([PathOf(disk, "head-000000000003"), PathOf(disk, HeadCopy.Name)], file => disk[file] = null);
         store.AssertSound();
         Assert.Equal([1, 2, 4], store.Add(4).Entries());
     }

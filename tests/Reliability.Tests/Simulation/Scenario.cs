@@ -64,7 +64,7 @@ internal sealed record Scenario(SimulatedDisk Disk, Action<SimulatedDisk> Run)
         var log = store.Versions.Log(Ledger.Name);
         var head = log.Latest();
         var segments = new SegmentUsage(log, head, head.OldestVersion, new JobContext()).LiveBytes.Keys;
-        string[] heads = [Head.NameOf(head.Sequence), Head.NameOf(head.Sequence, Head.CopyPrefix)];
+        string[] heads = [Head.NameOf(head.Sequence), HeadCopy.Name];
         return [.. disk.Files.Select(file => Path.GetFileName(file)).Except([.. heads, .. segments.Select(one => one.Name)])];
     }
 

@@ -63,6 +63,8 @@ internal sealed class SimulatedDisk : IFileSystem
         call is not (nameof(OpenFile) or nameof(FileExists) or nameof(ListFiles) or nameof(ListFolders)
         or nameof(IFile.Read) or nameof(TryLockFolder));
 
+    public int EntriesIn(string folder) => Children(folder).Count();
+
     public FolderBlobStore Blobs() => new(Root, this);
 
     /// <summary>The store, as a new process would open it.</summary>

@@ -12,9 +12,15 @@ internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
 {
     private readonly ConcurrentDictionary<string, Writer> writing = new();
 
+    public bool IsRemote => true;
+
+    public int BatchMax { get; init; } = 4;
+
     public string Describe(string key) => $"memory{bucket.GetHashCode()}/{key}";
 
     public IBlobWriter Create(string key) => writing[key] = new Writer(this, bucket, key);
+
+    public IBlobWriter Replace(string key) => new Writer(this, bucket, key);
 
     public bool TryPublish(string key, ReadOnlySpan<byte> content) => bucket.TryAdd(key, content.ToArray());
 
@@ -40,6 +46,9 @@ internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
         .Where(parts => parts.Length > 1).Select(parts => parts[0]).Distinct()];
 
     public void Delete(string key) => bucket.TryRemove(key, out _);
+
+    /// <summary>Last first, which is the worst order for heads.</summary>
+    public void DeleteBatch(IReadOnlyList<string> keys) => keys.Reverse().ToList().ForEach(Delete);
 
     public void Release(string folder)
     {
@@ -79,6 +88,6 @@ internal class MemoryBlobStore(MemoryBlobStore.Bucket bucket) : IBlobStore
 
         public void Complete() => bucket[key] = Content.ToArray();
 
-        public void Dispose() => store.writing.TryRemove(key, out _);
+        public void Dispose() => store.writing.TryRemove(KeyValuePair.Create(key, this));
     }
 }
