@@ -26,6 +26,12 @@ class Inputs:
     def big_raw(self) -> Path:
         return self.ensure("big-raw.tif", lambda path: write_big(path, ["COMPRESS=NONE"]))
 
+    def medium(self) -> Path:
+        return self.ensure("medium.tif", lambda path: write_big(path, DEFLATE, 8192))
+
+    def floats(self) -> Path:
+        return self.ensure("floats.tif", write_floats)
+
     def scenes(self) -> list[Path]:
         return sorted(self.ensure("scenes", write_scenes).glob("*.tif"))
 
@@ -51,11 +57,18 @@ class Inputs:
 
 @cache
 def texture() -> Pixels:
-    """Periodic 1/f noise whose bands are much alike, as a photograph's are. No sample is 0."""
+    """Periodic noise that compresses about as aerial photographs do: its bands are much alike, and it has calm parts and busy
+    ones. No sample is 0."""
     frequency = np.hypot(*np.meshgrid(np.fft.rfftfreq(PERIOD, 1.0), np.fft.fftfreq(PERIOD, 1.0))) + 0.002
-    fields = np.fft.irfft2(np.fft.rfft2(np.random.default_rng(1).normal(size=(4, PERIOD, PERIOD))) / frequency**1.15)
-    fields /= fields.std()
-    return np.clip(125 + 34 * fields[0] + 7 * fields[1:], 1, 255).astype(np.uint8)
+    random = np.random.default_rng(1)
+
+    def fields(count: int, smoothness: float) -> NDArray[np.float64]:
+        noise = np.fft.irfft2(np.fft.rfft2(random.normal(size=(count, PERIOD, PERIOD))) / frequency**smoothness)
+        return np.asarray(noise / noise.std())
+
+    shapes, tints, busyness = fields(1, 2.0), fields(3, 2.0), np.exp(0.9 * fields(1, 2.0))
+    detail = 4 * fields(1, 1.05) + 0.7 * fields(3, 0.6)
+    return np.clip(120 + 20 * shapes + 7 * tints + busyness * detail, 1, 255).astype(np.uint8)
 
 
 def ground(left: int, top: int, width: int, height: int) -> Pixels:
@@ -63,12 +76,16 @@ def ground(left: int, top: int, width: int, height: int) -> Pixels:
 
 
 def exposure(left: int, top: int, width: int, height: int, inside: NDArray[np.bool_]) -> Pixels:
+    """The ground under other gains, and darker towards the corners."""
     gains = np.random.default_rng(left + 7 * top).uniform(0.8, 1.1, (3, 1, 1)).astype(np.float32)
-    return np.clip(ground(left, top, width, height) * gains, 1, 255).astype(np.uint8) * inside
+    across, down = (np.linspace(-1, 1, count, dtype=np.float32) ** 2 for count in (width, height))
+    light = 1 - np.float32(0.06) * (across + down[:, None])
+    return np.clip(ground(left, top, width, height) * gains * light + 0.5, 1, 255).astype(np.uint8) * inside
 
 
-def create(path: Path, left: int, top: int, side: int, options: list[str]) -> gdal.Dataset:
-    file = gdal.GetDriverByName("GTiff").Create(str(path), side, side, 3, options=[*options, "PHOTOMETRIC=RGB"])
+def create(path: Path, left: int, top: int, side: int, options: list[str], is_rgb: bool = True) -> gdal.Dataset:
+    bands, sample_type, colours = (3, gdal.GDT_Byte, "RGB") if is_rgb else (1, gdal.GDT_Float32, "MINISBLACK")
+    file = gdal.GetDriverByName("GTiff").Create(str(path), side, side, bands, sample_type, [*options, f"PHOTOMETRIC={colours}"])
     file.SetProjection(osr.GetUserInputAsWKT("EPSG:32633"))
     file.SetGeoTransform([300_000 + left, 1, 0, 5_000_000 - top, 0, -1])
     return file
@@ -78,6 +95,15 @@ def write_big(path: Path, options: list[str], side: int = 16384) -> None:
     file = create(path, 0, 0, side, options)
     for top in range(0, side, 512):
         file.WriteArray(ground(0, top, side, 512), 0, top)
+    file.FlushCache()
+
+
+def write_floats(path: Path, side: int = 8192) -> None:
+    """Heights of float32, with noise down to the last bit."""
+    file = create(path, 0, 0, side, [option.replace("PREDICTOR=2", "PREDICTOR=3") for option in DEFLATE], is_rgb=False)
+    for top in range(0, side, 512):
+        heights = ground(0, top, side, 512)[0] + np.random.default_rng(top).random((512, side), np.float32)
+        file.WriteArray(500 + heights * np.float32(0.37), 0, top)
     file.FlushCache()
 
 
@@ -105,7 +131,8 @@ def write_grid(folder: Path, side: int = 3540, step: int = 2 * PERIOD, exposures
         Path(f"{path}.aux.xml").write_text(f"<PAMDataset><GeoTransform>{place}</GeoTransform></PAMDataset>")
 
 
-def write_layers(folder: Path, width: int = 2800, height: int = 4457, step: int = 2098) -> None:
+def write_layers(folder: Path, width: int = 2804, height: int = 4457, step: int = 2098) -> None:
+    """Nine layers with curved edges that overlap by a quarter, and make a panorama of 19,588 x 4,457 pixels."""
     margin = 130 * np.linspace(-1, 1, width) ** 2
     inside = np.minimum(np.arange(height), np.arange(height)[::-1])[:, None] >= margin
     for index in range(9):
