@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TileEngine.Wavelet.Blending;
 
 namespace TileEngine.Mosaic.Corrections;
