@@ -21,7 +21,7 @@ internal sealed class MosaicPipeline : IDisposable
 
     public MosaicPipeline(MosaicInputs inputs, IStageResults results, JobContext job)
     {
-        (Inputs, Results, spool) = (inputs, results, new SceneSpool(job.ScratchFolder, inputs.Bands, inputs.Type));
+        (Inputs, Results, spool) = (inputs, results, new SceneSpool(job.ScratchFolder, inputs));
         var byLevel = inputs.Scenes.Index().GroupBy(input => input.Item.Level).OrderByDescending(group => group.Key).ToList();
         foreach (var group in byLevel)
         {
@@ -70,6 +70,7 @@ internal sealed class MosaicPipeline : IDisposable
     /// <summary>Saves one result, under the task's key. Thread-safe, and may be repeated.</summary>
     public void RunTask(StageKey key, CancellationToken cancellation = default)
     {
+        spool.IsSurveying = key.Stage == Survey.Stage.Name;
         Action<int>? run = key.Stage == Survey.Stage.Name ? Survey.RunTask
             : key.Stage == balancer.Stage.Name ? balancer.RunTask
             : key.Stage == ClipSurvey.StageName ? Clipping.RunTask

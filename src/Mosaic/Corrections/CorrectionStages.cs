@@ -1,3 +1,4 @@
+using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Seams;
 using TileEngine.Mosaic.Stages;
 
@@ -75,6 +76,9 @@ internal sealed class CorrectionStages
     {
         var grid = GridOf(sheet);
         grid = grid.Intersect(grid with { Y = band << SheetBlock.BandBits, Height = 1 << SheetBlock.BandBits });
+        var around = grid.Coarser(-sheet.BlockBits).Inflate(2 * sheet.Halo);
+        var near = level.Stack.Meeting(around).Where(layer => layer.Sheet == sheet.Id);
+        grid = grid.Intersect(near.Select(layer => layer.Area.Inflate(2 * sheet.Halo)).Hull().Coarser(sheet.BlockBits));
         for (long x = grid.X; x < grid.Right; x++)
         {
             for (long y = grid.Y; y < grid.Bottom; y++)

@@ -9,15 +9,40 @@ namespace TileEngine.Mosaic.Layers;
 /// Keeps the tiles that the survey decoded in a scratch file, since reading them back costs a tenth of decoding or warping
 /// them again. It is only a cache: past its bound, or on another machine, the scenes themselves are read.
 /// </summary>
-internal sealed class SceneSpool(string? folder, int bands, SampleType type) : IDisposable
+internal sealed class SceneSpool : IDisposable
 {
     private const long BytesMax = 16L << 30;
-    private readonly ScratchFile file = new(folder);
-    private long room = Math.Min(BytesMax, (ScratchSpace.FreeBytes(folder) ?? 0) / 4);
+
+    /// <summary>About how much of a mosaic's scenes lies near another scene.</summary>
+    private const double ContestedShare = 0.4;
+
+    private readonly ScratchFile file;
+    private readonly RectIndex footprints;
+    private readonly SampleType type;
+    private readonly int bands;
+    private long room, roomInside;
+
+    public SceneSpool(string? folder, MosaicInputs inputs)
+    {
+        (file, bands, type) = (new ScratchFile(folder), inputs.Bands, inputs.Type);
+        footprints = new RectIndex(inputs.Scenes.Select(scene => scene.Area.Coarser(-scene.Level)));
+        room = Math.Min(BytesMax, (ScratchSpace.FreeBytes(folder) ?? 0) / 4);
+        double bytes = inputs.Scenes.Sum(scene => scene.Area.Area) * bands * type.Size();
+        roomInside = room - (long)Math.Min(room, ContestedShare * bytes);
+    }
+
+    /// <summary>
+    /// Several stages read a tile near a seam, so those come first. Any other is read just once after the survey.
+    /// </summary>
+    public bool IsSurveying { get; set; }
 
     public IScene Wrap(IScene scene) => new SpooledScene(scene, this);
 
     public void Dispose() => file.Dispose();
+
+    private bool Wants(IScene scene, PixelRect tile) =>
+        scene is Backdrop || footprints.Find(tile.Inflate(PixelRect.TileSize / 2).Coarser(-scene.Level)).Skip(1).Any()
+        || (IsSurveying && Interlocked.Add(ref roomInside, -(long)tile.Area * bands * type.Size()) >= 0);
 
     private Entry? Keep(Raster? tile)
     {
@@ -111,7 +136,7 @@ internal sealed class SceneSpool(string? folder, int bands, SampleType type) : I
                 if (!tiles.TryGetValue((x, y), out var entry))
                 {
                     var fresh = scene.Read(area);
-                    if (area == tile && spool.Keep(fresh) is { } added)
+                    if (area == tile && spool.Wants(scene, tile) && spool.Keep(fresh) is { } added)
                     {
                         tiles[(x, y)] = added;
                     }
