@@ -71,16 +71,7 @@ public sealed class CompatibilityTests : IDisposable
         Assert.Equal(Enum.GetValues<Canvas.Pages.PageKind>().Except([Canvas.Pages.PageKind.Spline]), kinds.Distinct().Order());
     }
 
-    private void CopyIn(string fixture)
-    {
-        string folder = Path.Combine(Fixtures, fixture);
-        foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
-        {
-            string copy = Path.Combine(test.Path, Path.GetRelativePath(folder, file));
-            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
-            File.Copy(file, copy);
-        }
-    }
+    private void CopyIn(string fixture) => TempFolder.CopyFolder(Path.Combine(Fixtures, fixture), test.Path);
 
     private void AssertReadsAs(string[] expected) => Assert.Equal(expected, FormatFixture.Describe(test.Store), (wanted, got) =>
     {

@@ -86,7 +86,7 @@ public sealed class CheckpointTests : IDisposable
         using var stop = new CancellationTokenSource();
         var crash = new Lazy<bool>(() =>
         {
-            CopyFolder(folder["store/images"], folder["crashed/images"]);
+            TempFolder.CopyFolder(folder["store/images"], folder["crashed/images"]);
             stop.Cancel();
             return true;
         });

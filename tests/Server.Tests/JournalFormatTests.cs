@@ -21,7 +21,7 @@ public sealed class JournalFormatTests : IDisposable
 
     public JournalFormatTests()
     {
-        Fixtures.CopyFolder(Path.Combine(Fixture, "jobs"), folder["store/.server/jobs"]);
+        TempFolder.CopyFolder(Path.Combine(Fixture, "jobs"), folder["store/.server/jobs"]);
         var json = JsonSerializer.Deserialize<JsonElement[]>(File.ReadAllText(Path.Combine(Fixture, "requests.json")))!;
         requests = [.. json.Select(request => V1.SubmitJobRequest.Parser.ParseJson(request.GetRawText()))];
     }

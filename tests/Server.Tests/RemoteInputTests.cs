@@ -85,7 +85,7 @@ public sealed class RemoteInputTests : IAsyncLifetime
         Assert.DoesNotContain(Secret, server.Grpc.Jobs.ListJobs(new()).ToString());
         var stored = Directory.GetFiles(server.Folder["store"], "*", SearchOption.AllDirectories);
         Assert.All(stored, file => Assert.DoesNotContain(Secret, File.ReadAllText(file, Encoding.Latin1)));
-        CopyFolder(Directory.GetDirectories(server.Folder["state/jobs/1"], "log-*").Single(), files["log"]);
+        TempFolder.CopyFolder(Directory.GetDirectories(server.Folder["state/jobs/1"], "log-*").Single(), files["log"]);
         var journal = JournalLog.Read(files["log"], Assert.Fail).ToList();
         Assert.Equal([null, null], journal.Select(job => job.Spec));
     }

@@ -47,16 +47,6 @@ internal static class Fixtures
             editor.Composite(source);
         });
 
-    public static void CopyFolder(string from, string to)
-    {
-        foreach (string file in Directory.GetFiles(from, "*", SearchOption.AllDirectories))
-        {
-            string copy = Path.Combine(to, Path.GetRelativePath(from, file));
-            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
-            File.Copy(file, copy);
-        }
-    }
-
     public static Rect Rect(long x, long y, long width, long height) => new() { X = x, Y = y, Width = width, Height = height };
 
     public static Edit Fill(Rect area, params double[] colour) =>
