@@ -1,4 +1,6 @@
 """Tile serving beside IIPImage. Every server listens on loopback, and is ended by its process id."""
+import json
+import math
 import os
 import random
 import re
@@ -7,19 +9,76 @@ import shutil
 import socket
 import subprocess
 import time
+import urllib.request
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from itertools import cycle, takewhile
 from pathlib import Path
+from statistics import median
 
+from osgeo import gdal
+
+import tile_inputs
+from inputs import Inputs
 from jobs import kernels_program, vips_pyramid
 from measure import MB, Bench, header, row, run
 
 CLIENTS = 4
 IIPSRV = Path("/usr/lib/iipimage-server/iipsrv.fcgi")
 LOOPBACK = "127.0.0.1"
-TILES_ACROSS = 64
 Route = Callable[[int, int], str]
+SOFT_PAINT = "paint --soft --level 6 --stroke 64,64,65,65 --radius 96 --softness 1 --opacity 0.5 --color 200,120,40"
+
+
+@dataclass(frozen=True)
+class Server:
+    port: int
+    process_ids: list[int]
+
+    def cpu_seconds(self) -> float:
+        """Of the processes and their children."""
+        children = [Path(f"/proc/{pid}/task/{pid}/children").read_text().split() for pid in self.process_ids]
+        fields = [Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in sum(children, [*self.process_ids])]
+        return sum(int(own[11]) + int(own[12]) for own in fields) / os.sysconf("SC_CLK_TCK")
+
+
+@dataclass(frozen=True)
+class Rate:
+    per_second: float
+    p50: float
+    p99: float
+    cpu_seconds: float
+
+    def cells(self) -> list[str]:
+        return [f"{self.per_second:.0f}", *(f"{time * 1000:.2f} ms" for time in (self.p50, self.p99, self.cpu_seconds))]
+
+    @staticmethod
+    def middle(rates: Iterable["Rate"]) -> "Rate":
+        return Rate(*map(median, zip(*(vars(rate).values() for rate in rates))))
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A row of the table: a stored image, and whether its tiles are asked for in Web Mercator."""
+    title: str
+    image: str
+    source: Callable[[Inputs], Path]
+    edit: str = ""
+    is_xyz: bool = False
+
+
+KINDS = [
+    Kind("8-bit RGB", "plain", tile_inputs.eight_bit),
+    Kind("After `adjust`", "adjusted", tile_inputs.eight_bit, "adjust --gain 1.1,1.05,0.9 --offset 5"),
+    Kind("Under soft paint", "painted", tile_inputs.eight_bit, SOFT_PAINT),
+    Kind("With holes in every tile", "holes", tile_inputs.with_holes),
+    Kind("Four bands of uint16", "deep", tile_inputs.sixteen_bit),
+    Kind("Float32", "heights", tile_inputs.heights),
+    Kind("XYZ from UTM, 8-bit", "plain", tile_inputs.eight_bit, is_xyz=True),
+    Kind("XYZ from UTM, uint16", "deep", tile_inputs.sixteen_bit, is_xyz=True),
+]
+COLUMNS = ["Tiles a second", "p50", "p99", "The server's CPU for a tile"]
 
 
 def free_port() -> int:
@@ -43,8 +102,9 @@ def server(port: int, *command: object, env: dict[str, str] | None = None) -> It
         process.wait(60)
 
 
-def fetch(port: int, paths: Iterable[str]) -> list[str]:
+def fetch(target: Server, paths: Iterable[str]) -> Rate:
     """Gives the rate and latencies over a few kept-alive connections. Bare sockets leave the cores to the server."""
+    port, cpu_before = target.port, target.cpu_seconds()
     waiting, selector, latencies, start = iter(paths), selectors.DefaultSelector(), [], time.perf_counter()
 
     def ask(client: socket.socket) -> None:
@@ -76,27 +136,55 @@ def fetch(port: int, paths: Iterable[str]) -> list[str]:
                 ask(connection)
     rate = len(latencies) / (time.perf_counter() - start)
     latencies.sort()
-    return [f"{rate:.0f}", *(f"{latencies[int(len(latencies) * share)] * 1000:.1f} ms" for share in (0.5, 0.99))]
+    p50, p99 = (latencies[int(len(latencies) * share)] for share in (0.5, 0.99))
+    return Rate(rate, p50, p99, (target.cpu_seconds() - cpu_before) / len(latencies))
 
 
-def level_zero(route: Route) -> list[str]:
-    paths = [route(x, y) for y in range(TILES_ACROSS) for x in range(TILES_ACROSS)]
+def shuffled(route: Route, columns: range, rows: range) -> list[str]:
+    paths = [route(x, y) for y in rows for x in columns]
     random.Random(1).shuffle(paths)
     return paths
 
 
-def first_and_again(port: int, warm_up: Route, route: Route) -> list[list[str]]:
-    """Each server first answers for another image, so that start-up and compilation do not count."""
-    fetch(port, level_zero(warm_up))
-    return [fetch(port, level_zero(route)) for _ in range(2)]
+def tiles_across(source: Path) -> int:
+    return int(gdal.Open(str(source)).RasterXSize) // 256
 
 
-def iipimage(bench: Bench) -> list[list[str]] | None:
+def level_zero(image: str, across: int) -> list[str]:
+    return shuffled(lambda x, y: f"/images/{image}/tiles/0/{x}/{y}.jpg", range(across), range(across))
+
+
+def finest_zoom(target: Server, image: str) -> list[str]:
+    """All but a margin, so that no tile is quick for being empty."""
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            f"http://{LOOPBACK}:{target.port}/xyz/{image}.json") as answer:
+        described = json.load(answer)
+    (west, south, east, north), zoom, margin = described["bounds"], described["maxzoom"], 2
+
+    def between(first_turns: float, last_turns: float) -> range:
+        return range(math.ceil((first_turns + 0.5) * 2**zoom) + margin, int((last_turns + 0.5) * 2**zoom) - margin)
+
+    top, bottom = (-math.asinh(math.tan(math.radians(latitude))) / math.tau for latitude in (north, south))
+    return shuffled(lambda x, y: f"/xyz/{image}/{zoom}/{x}/{y}.jpg", between(west / 360, east / 360), between(top, bottom))
+
+
+@contextmanager
+def tileengine(bench: Bench, grpc: int | None = None) -> Iterator[Server]:
+    """A new server, with empty caches."""
+    http = free_port()
+    addresses = ["--http", f"{LOOPBACK}:{http}", "--grpc", f"{LOOPBACK}:{grpc or free_port()}"]
+    with server(http, bench.program, "serve", "--store", bench.store, *addresses) as pid:
+        yield Server(http, [pid])
+
+
+def iipimage(bench: Bench, source: Path) -> list[Rate] | None:
+    """Each tile for the first time, and again. Like TileEngine it first answers for another image."""
     if not (IIPSRV.exists() and shutil.which("nginx") and shutil.which("vips")):
         return None
     pyramid, port, workers = bench.folder / "image.tif", free_port(), [free_port() for _ in range(os.cpu_count() or 1)]
-    run(*vips_pyramid(bench.inputs.big(), pyramid))
-    os.link(pyramid, bench.folder / "other.tif")
+    if not pyramid.exists():
+        run(*vips_pyramid(source, pyramid))
+        os.link(pyramid, bench.folder / "other.tif")
     os.sync()
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     folders = " ".join(f"{kind}_temp_path {bench.folder}/{kind};" for kind in kinds)
@@ -108,37 +196,77 @@ def iipimage(bench: Bench) -> list[list[str]] | None:
             location / {{
                 fastcgi_pass iip; fastcgi_param QUERY_STRING $query_string; fastcgi_param REQUEST_METHOD GET; }} }} }}""")
 
-    def route(name: str) -> Route:
-        return lambda x, y: f"/?FIF={bench.folder}/{name}.tif&JTL=6,{y * TILES_ACROSS + x}"
+    def paths(name: str) -> list[str]:
+        across = tiles_across(source)
+        finest = (across - 1).bit_length()
+        return shuffled(lambda x, y: f"/?FIF={bench.folder}/{name}.tif&JTL={finest},{y * across + x}", range(across), range(across))
 
     with ExitStack() as stack:
-        for worker in workers:
-            settings = {"JPEG_QUALITY": "85", "VERBOSITY": "0"}
-            stack.enter_context(server(worker, IIPSRV, "--bind", f"{LOOPBACK}:{worker}", env=settings))
-        stack.enter_context(server(port, "nginx", "-e", "stderr", "-c", bench.folder / "nginx.conf"))
-        rates = first_and_again(port, route("other"), route("image"))
-    return rates
+        settings = {"JPEG_QUALITY": "85", "VERBOSITY": "0"}
+        pids = [stack.enter_context(server(worker, IIPSRV, "--bind", f"{LOOPBACK}:{worker}", env=settings)) for worker in workers]
+        pids.append(stack.enter_context(server(port, "nginx", "-e", "stderr", "-c", bench.folder / "nginx.conf")))
+        rates = [fetch(Server(port, pids), paths(name)) for name in ("other", "image", "image")]
+    return rates[1:]
+
+
+def first_time(bench: Bench, kind: Kind) -> Rate:
+    """The server first answers for the image's twin, so that start-up and compilation do not count."""
+    with tileengine(bench) as ours:
+        twin, own = (finest_zoom(ours, image) if kind.is_xyz else level_zero(image, tile_inputs.SIDE // 256)
+                     for image in (f"{kind.image}-twin", kind.image))
+        fetch(ours, twin)
+        fetch(ours, (f"{path}?quality=84" for path in twin))
+        return fetch(ours, own)
+
+
+def tiles(bench: Bench) -> None:
+    """First-time tiles of each kind of image, beside IIPImage's of the plain one."""
+    for kind in (kind for kind in KINDS if not kind.is_xyz):
+        for image in (kind.image, f"{kind.image}-twin"):
+            bench.ours("ingest", image, kind.source(bench.inputs))
+            if kind.edit:
+                command, *flags = kind.edit.split()
+                bench.ours(command, image, *flags)
+    theirs: list[Rate] = []
+    ours: dict[Kind, list[Rate]] = {kind: [] for kind in KINDS}
+    for _ in range(bench.runs):
+        for index, kind in enumerate(KINDS):
+            if index % 4 == 0:
+                theirs += (iipimage(bench, tile_inputs.eight_bit(bench.inputs)) or [])[:1]
+            ours[kind].append(first_time(bench, kind))
+    header("First-time JPEG tiles, four clients", *COLUMNS, "Speed against IIPImage")
+    if theirs:
+        row("IIPImage, 8-bit RGB", *Rate.middle(theirs).cells(), "")
+    for kind, rates in ours.items():
+        rate = Rate.middle(rates)
+        row(kind.title, *rate.cells(), f"{rate.per_second / Rate.middle(theirs).per_second:.2f}" if theirs else "")
 
 
 def serve(bench: Bench) -> None:
-    def route(name: str) -> Route:
-        return lambda x, y: f"/images/{name}/tiles/0/{x}/{y}.jpg"
-
-    client, theirs, http, grpc = kernels_program(), iipimage(bench), free_port(), free_port()
+    """The big image: its tiles for the first time, again, during an upload, and over gRPC."""
+    big, client, grpc = bench.inputs.big(), kernels_program(), free_port()
+    across = tiles_across(big)
     for name in ("image", "other", "third"):
-        bench.ours("ingest", name, bench.inputs.big())
-    header("JPEG tiles, four clients", "Program", "Tiles a second", "p50", "p99", "TileEngine's speed")
-    addresses = ["--http", f"{LOOPBACK}:{http}", "--grpc", f"{LOOPBACK}:{grpc}"]
-    with server(http, bench.program, "serve", "--store", bench.store, *addresses) as pid:
-        for index, ours in enumerate(first_and_again(http, route("other"), route("image"))):
-            row(["Each for the first time", "The same again"][index], "TileEngine", *ours, "")
-            if theirs:
-                row("", "IIPImage", *theirs[index], f"{int(ours[0]) / int(theirs[index][0]):.1f} times")
-        with subprocess.Popen([bench.program, "ingest", "busy", bench.inputs.big(), "--server", f"http://{LOOPBACK}:{grpc}"],
+        bench.ours("ingest", name, big)
+    theirs, ours = [], []
+    for _ in range(bench.runs):
+        theirs += filter(None, [iipimage(bench, big)])
+        with tileengine(bench) as target:
+            ours.append([fetch(target, level_zero(name, across)) for name in ("other", "image", "image")][1:])
+    header("JPEG tiles, four clients", "Program", *COLUMNS, "TileEngine's speed")
+    for index, title in enumerate(["Each for the first time", "The same again"]):
+        rate = Rate.middle(rates[index] for rates in ours)
+        row(title, "TileEngine", *rate.cells(), "")
+        if theirs:
+            peer = Rate.middle(rates[index] for rates in theirs)
+            row("", "IIPImage", *peer.cells(), f"{rate.per_second / peer.per_second:.1f} times")
+    with tileengine(bench, grpc) as target:
+        fetch(target, level_zero("other", across))
+        with subprocess.Popen([bench.program, "ingest", "busy", big, "--server", f"http://{LOOPBACK}:{grpc}"],
                               stdout=subprocess.DEVNULL) as ingest:
-            paths = takewhile(lambda _: ingest.poll() is None, cycle(level_zero(route("third"))))
-            row("While the server ingests an upload", "TileEngine", *fetch(http, paths), "")
-        rate = float(run(client, "stream", f"http://{LOOPBACK}:{grpc}", "image").output)
-        peak = re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
-        print(f"\nOne gRPC stream: {rate:.0f} raw tiles a second, {rate * 3 * 65536 / MB:.0f} MB/s.")
+            paths = takewhile(lambda _: ingest.poll() is None, cycle(level_zero("third", across)))
+            row("While the server ingests an upload", "TileEngine", *fetch(target, paths).cells(), "")
+        streamed = float(run(client, "stream", f"http://{LOOPBACK}:{grpc}", "image").output)
+        peak = re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{target.process_ids[0]}/status").read_text())[0]
+        print(f"\nOne gRPC stream: {streamed:.0f} raw tiles a second, {streamed * 3 * 65536 / MB:.0f} MB/s.")
         print(f"The server's peak: {int(peak) >> 10} MB.")

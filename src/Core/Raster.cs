@@ -50,6 +50,9 @@ public sealed class Raster : IDisposable
 
     internal int RowBytes => Width * PixelBytes;
 
+    /// <summary>The memory that it holds, which the pool may have rounded up.</summary>
+    internal long PooledBytes => samples.Length + (sizeof(float) * (long)(coverage?.Length ?? 0)) + (gaps?.Length ?? 0);
+
     internal bool IsOpaque => coverage is null || IsCoverageAll(1);
 
     internal bool IsTransparent => coverage is not null && IsCoverageAll(0);
@@ -137,6 +140,20 @@ public sealed class Raster : IDisposable
         {
             Pool.Return(gaps);
             gaps = null;
+        }
+    }
+
+    /// <summary>Drops a coverage that is all 1, and gaps of which none is set.</summary>
+    internal void DropUnusedFlags()
+    {
+        if (IsOpaque)
+        {
+            DropCoverage();
+        }
+
+        if (!HasGaps)
+        {
+            DropGaps();
         }
     }
 

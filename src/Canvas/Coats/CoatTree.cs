@@ -43,7 +43,8 @@ internal sealed class CoatTree(Pyramid image)
     {
         int hiding = Array.FindLastIndex(coats, coat => coat.Hides(address));
         var pixels = hiding < 0 ? findGround().Crop(address.Pixels, part) : PixelPlanes.Empty(image.Shape.Bands);
-        return coats.Skip(hiding).Aggregate(pixels, (under, coat) => coat.ApplyTo(under, image, address.Level, part));
+        return coats.Skip(hiding)
+            .Aggregate(pixels, (under, coat) => PlaneScope.Run(() => coat.ApplyTo(under, image, address.Level, part)));
     }
 
     /// <summary>A node's own coats, and over them what it has of its parent's.</summary>

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace TileEngine.Canvas.Pages;
@@ -61,11 +62,16 @@ internal readonly record struct BandPredictor(sbyte Last, sbyte BeforeLast)
     /// <summary>The reverse of <see cref="Subtract"/>, in place.</summary>
     public void Restore<T>(Span<T> codes, ReadOnlySpan<T> last, ReadOnlySpan<T> beforeLast) where T : unmanaged, IBinaryInteger<T>
     {
-        for (int i = 0; i < codes.Length; i += Vector<T>.Count)
+        var own = MemoryMarshal.Cast<T, Vector<T>>(codes);
+        var firsts = MemoryMarshal.Cast<T, Vector<T>>(last)[..own.Length];
+        var seconds = MemoryMarshal.Cast<T, Vector<T>>(beforeLast)[..own.Length];
+        Vector<T> first = new(T.CreateTruncating(Last)), second = new(T.CreateTruncating(BeforeLast));
+        Vector<T> half = new(T.CreateTruncating(8)), one = Vector<T>.One;
+        bool predicts = this != default;
+        for (int i = 0; i < own.Length; i++)
         {
-            var code = Vector.LoadUnsafe(ref codes[i]);
-            var error = (code >>> 1) ^ -(code & Vector<T>.One);
-            (error + Predict(Vector.LoadUnsafe(in last[i]), Vector.LoadUnsafe(in beforeLast[i]))).StoreUnsafe(ref codes[i]);
+            var error = (own[i] >>> 1) ^ -(own[i] & one);
+            own[i] = predicts ? error + (((firsts[i] * first) + (seconds[i] * second) + half) >> 4) : error;
         }
     }
 

@@ -37,6 +37,10 @@ internal static class CodeRun
         }
     }
 
+    /// <summary>Passes over the next run if it is all zeros.</summary>
+    public static bool TrySkipZeros(ref ByteReader reader) =>
+        reader.Rest.StartsWith((byte)Packing.Zeros) && ReadPacking(ref reader) == Packing.Zeros;
+
     public static void Skip(ref ByteReader reader, int length)
     {
         switch (ReadPacking(ref reader))

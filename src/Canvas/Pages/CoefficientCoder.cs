@@ -58,8 +58,13 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
         {
             using var halves = new Scratch<ushort>(2 * length);
             CodeRun.Read(ref reader, halves.Span[..length], width);
-            CodeRun.Read(ref reader, halves.Span[length..], width);
-            JoinHalves(halves.Span, MemoryMarshal.Cast<T, uint>(band));
+            bool areSmall = CodeRun.TrySkipZeros(ref reader);
+            if (!areSmall)
+            {
+                CodeRun.Read(ref reader, halves.Span[length..], width);
+            }
+
+            JoinHalves(halves.Span[..length], areSmall ? [] : halves.Span[length..], MemoryMarshal.Cast<T, uint>(band));
         }
 
         predictor.Restore<T>(band, Band(1), Band(2));
@@ -92,13 +97,17 @@ internal sealed class CoefficientCoder<T> : IDisposable where T : unmanaged, IBi
         }
     }
 
-    private static void JoinHalves(ReadOnlySpan<ushort> halves, Span<uint> codes)
+    /// <summary>High halves that are all zero may be left out.</summary>
+    private static void JoinHalves(ReadOnlySpan<ushort> lowHalves, ReadOnlySpan<ushort> highHalves, Span<uint> codes)
     {
-        for (int i = 0; i < codes.Length; i += Vector<ushort>.Count)
+        var lows = MemoryMarshal.Cast<ushort, Vector<ushort>>(lowHalves);
+        var highs = MemoryMarshal.Cast<ushort, Vector<ushort>>(highHalves);
+        var to = MemoryMarshal.Cast<uint, Vector<uint>>(codes);
+        for (int i = 0; i < lows.Length; i++)
         {
-            Vector<ushort> low = Vector.LoadUnsafe(in halves[i]), high = Vector.LoadUnsafe(in halves[codes.Length + i]);
-            (Vector.WidenLower(low) | (Vector.WidenLower(high) << 16)).StoreUnsafe(ref codes[i]);
-            (Vector.WidenUpper(low) | (Vector.WidenUpper(high) << 16)).StoreUnsafe(ref codes[i + Vector<uint>.Count]);
+            Vector<ushort> low = lows[i], high = i < highs.Length ? highs[i] : default;
+            to[2 * i] = Vector.WidenLower(low) | (Vector.WidenLower(high) << 16);
+            to[(2 * i) + 1] = Vector.WidenUpper(low) | (Vector.WidenUpper(high) << 16);
         }
     }
 

@@ -1,5 +1,8 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
 
@@ -17,19 +20,6 @@ internal static class HaarPageReader
 
     /// <summary>The tile itself, in whole numbers wherever the page and the parent allow.</summary>
     public static Plane[] ReadTile(ref ByteReader reader, PagePlanes planes, Plane[] parent) => Read(ref reader, planes, parent);
-
-    /// <summary>Doubles a square of this side and adds the offsets.</summary>
-    public static Plane AddOffsets(Plane parent, Plane offsets, int side)
-    {
-        if (parent.IsConstant && offsets.IsConstant)
-        {
-            return parent.Plus(offsets);
-        }
-
-        return offsets.IsZero && parent.FitsShort ? Merge<short>(new short[4 * side * side], parent, side)
-            : offsets.IsZero && parent.IsWhole ? Merge<int>(new int[4 * side * side], parent, side)
-            : Merge<double>(offsets.As<double>(4 * side * side), parent, side).Settled();
-    }
 
     /// <summary>Moves each block so that its four values sum to zero.</summary>
     public static void Centre(Span<double> phases)
@@ -112,7 +102,6 @@ internal static class HaarPageReader
     {
         bool[]? needed = planes.WantedBands is null ? null : FindNeeded<T>(reader, planes);
         using var coder = new CoefficientCoder<T>(3 * Blocks, Half);
-        using var whole = new Scratch<T>(4 * Blocks);
         var result = Plane.Repeat(Plane.Zero, planes.Count);
         for (int i = 0; i < planes.Count; i++)
         {
@@ -123,34 +112,126 @@ internal static class HaarPageReader
                 continue;
             }
 
-            int exponent = 0;
-            if (band.HasFlag(HaarBand.Details))
-            {
-                exponent = reader.Signed(-Remainders.ExponentMax, Remainders.ExponentMax);
-                Haar.Offsets<T>(coder.Read(ref reader), Half, whole.Span);
-            }
-
-            if (band == HaarBand.Details && exponent == 0 && parent is not null
-                && (typeof(T) == typeof(short) ? parent[i].FitsShort : parent[i].IsWhole))
-            {
-                result[i] = Merge<T>(whole.Span, parent[i], Half);
-                continue;
-            }
-
-            var offsets = band == HaarBand.Flat ? Plane.Zero : RealOffsets<T>(ref reader, band, exponent, whole.Span);
-            result[i] = parent is null ? offsets : AddOffsets(parent[i], offsets, Half);
+            bool hasDetails = band.HasFlag(HaarBand.Details);
+            int exponent = hasDetails ? reader.Signed(-Remainders.ExponentMax, Remainders.ExponentMax) : 0;
+            result[i] = ReadBand<T>(ref reader, band, exponent, hasDetails ? coder.Read(ref reader) : [], parent?[i]);
         }
 
         return result;
     }
 
-    private static Plane RealOffsets<T>(ref ByteReader reader, HaarBand band, int exponent, scoped ReadOnlySpan<T> whole)
+    /// <summary>A band of the tile, if a parent is given; else its offsets.</summary>
+    private static Plane ReadBand<T>(ref ByteReader reader, HaarBand band, int exponent, scoped ReadOnlySpan<T> details, Plane? parent)
         where T : unmanaged, IBinaryInteger<T>
     {
-        double[] offsets = band.HasFlag(HaarBand.Details) ? Plane.Allocate<double>(4 * Blocks) : new double[4 * Blocks];
-        if (band.HasFlag(HaarBand.Details))
+        bool isWhole = band == HaarBand.Details && exponent == 0;
+        if (isWhole && parent is not null && (typeof(T) == typeof(short) ? parent.FitsShort : parent.IsWhole))
         {
+            return new Plane(WholeTile<T>(details, parent.As<T>(Blocks)), Side);
+        }
+
+        bool hasRemainders = band.HasFlag(HaarBand.Remainders);
+        using var listed = new Scratch<int>(hasRemainders ? Blocks : 0);
+        using var values = new Scratch<double>(hasRemainders ? 4 * Blocks : 0);
+        var blocks = listed.Span[..(hasRemainders ? Remainders.Read(ref reader, listed.Span, values.Span) : 0)];
+        if (band == (HaarBand.Details | HaarBand.Remainders) && exponent == 0 && parent is not null
+            && TryMendedTile(details, parent, blocks, values.Span) is { } mended)
+        {
+            return mended;
+        }
+
+        var offsets = band == HaarBand.Flat ? Plane.Zero
+            : isWhole ? new Plane(WholeOffsets(details), Half)
+            : RealOffsets(details, band, exponent, blocks, values.Span);
+        var result = parent is null ? offsets : HaarStep.Add(parent, offsets, Half);
+        Plane.Recycle(parent is null ? [] : [offsets]);
+        return result;
+    }
+
+    [SkipLocalsInit]
+    private static T[] WholeTile<T>(ReadOnlySpan<T> details, ReadOnlySpan<T> parent) where T : unmanaged, IBinaryInteger<T>
+    {
+        var tile = Plane.Allocate<T>(4 * Blocks);
+        Span<T> offsets = stackalloc T[4 * Half];
+        for (int y = 0; y < Half; y++)
+        {
+            Haar.Offsets(details, Half, offsets, firstRow: y);
+            Polyphase.Merge<T>(offsets, parent.Slice(y * Half, Half), Side, tile.AsSpan(y * offsets.Length, offsets.Length));
+        }
+
+        return tile;
+    }
+
+    /// <summary>
+    /// At the edge of the coverage, a few parents have fractions, which their blocks' remainders take away again. So the tile is
+    /// made in whole numbers, and those blocks are mended. Null if it has fractions after all.
+    /// </summary>
+    private static Plane? TryMendedTile<T>(ReadOnlySpan<T> details, Plane parent, ReadOnlySpan<int> blocks, ReadOnlySpan<double> values)
+        where T : unmanaged, IBinaryInteger<T>
+    {
+        using var means = new Scratch<double>(Blocks);
+        using var counts = new Scratch<int>(Blocks);
+        using var mended = new Scratch<T>(4 * blocks.Length);
+        double magnitudeMax = typeof(T) == typeof(short) ? Plane.ShortMax : Plane.IntMax;
+        parent.CopyTo(0, means.Span);
+        for (int i = 0; i < blocks.Length; i++)
+        {
+            int at = blocks[i];
+            var (a, b, c, d) = Haar.OffsetsOfBlock(details[at], details[Blocks + at], details[(2 * Blocks) + at], at + (at / Half));
+            ReadOnlySpan<T> offsets = [a, b, c, d];
+            for (int phase = 0; phase < 4; phase++)
+            {
+                double pixel = double.CreateTruncating(offsets[phase]) + values[(4 * i) + phase] + means.Span[at];
+                if (!double.IsInteger(pixel) || Math.Abs(pixel) > magnitudeMax)
+                {
+                    return null;
+                }
+
+                mended.Span[(4 * i) + phase] = T.CreateTruncating((int)pixel);
+            }
+
+            means.Span[at] = 0;
+        }
+
+        if (parent.Magnitude() > magnitudeMax || !Numbers.TryCount(means.Span, 1, counts.Span))
+        {
+            return null;
+        }
+
+        var wholeMeans = MemoryMarshal.Cast<double, T>(means.Span)[..Blocks];
+        Numbers.Convert<int, T>(counts.Span, wholeMeans);
+        var tile = WholeTile<T>(details, wholeMeans);
+        for (int i = 0; i < blocks.Length; i++)
+        {
+            int corner = 2 * ((blocks[i] / Half * Side) + (blocks[i] % Half));
+            mended.Span.Slice(4 * i, 2).CopyTo(tile.AsSpan(corner));
+            mended.Span.Slice((4 * i) + 2, 2).CopyTo(tile.AsSpan(corner + Side));
+        }
+
+        return new Plane(tile, Side).Settled();
+    }
+
+    private static T[] WholeOffsets<T>(ReadOnlySpan<T> details) where T : unmanaged, IBinaryInteger<T>
+    {
+        var offsets = Plane.Allocate<T>(4 * Blocks);
+        Haar.Offsets<T>(details, Half, offsets);
+        return offsets;
+    }
+
+    private static Plane RealOffsets<T>(
+        ReadOnlySpan<T> details, HaarBand band, int exponent, ReadOnlySpan<int> blocks, ReadOnlySpan<double> remainders)
+        where T : unmanaged, IBinaryInteger<T>
+    {
+        double[] offsets = Plane.Allocate<double>(4 * Blocks);
+        if (details.IsEmpty)
+        {
+            Array.Clear(offsets);
+        }
+        else
+        {
+            var whole = WholeOffsets(details);
             Numbers.Convert<T, double>(whole, offsets);
+            Plane.RecycleArray(whole);
         }
 
         if (exponent != 0)
@@ -163,18 +244,11 @@ internal static class HaarPageReader
             Centre(offsets);
         }
 
-        if (band.HasFlag(HaarBand.Remainders))
+        for (int i = 0; i < 4 * blocks.Length; i++)
         {
-            Remainders.AddTo(ref reader, offsets);
+            offsets[(i % 4 * Blocks) + blocks[i / 4]] += remainders[i];
         }
 
         return new Plane(offsets, Half);
-    }
-
-    private static Plane Merge<T>(ReadOnlySpan<T> offsets, Plane parent, int side) where T : unmanaged, INumber<T>
-    {
-        var tile = Plane.Allocate<T>(offsets.Length);
-        Polyphase.Merge<T>(offsets, parent.IsZero ? [] : parent.As<T>(side * side), 2 * side, tile);
-        return new Plane(tile, 2 * side);
     }
 }

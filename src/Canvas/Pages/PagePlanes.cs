@@ -5,7 +5,7 @@ namespace TileEngine.Canvas.Pages;
 /// <param name="WantedBands">A flag for each band, or null for all. Coverages are always wanted.</param>
 internal readonly record struct PagePlanes(int Count, bool[]? WantedBands = null)
 {
-    /// <summary>The tile is only to be shown as bytes, so a lossy page may round it, which saves time.</summary>
+    /// <summary>The tile is only to be shown as bytes, so opaque pixels may be rounded as they are made.</summary>
     public bool AsBytes { get; init; }
 
     public bool IsWanted(int plane) => WantedBands is null || plane >= WantedBands.Length || WantedBands[plane];

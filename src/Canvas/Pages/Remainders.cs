@@ -64,24 +64,30 @@ internal static class Remainders
         reader.Block();
     }
 
-    public static void AddTo(ref ByteReader reader, scoped Span<double> phases)
+    /// <summary>Reads the blocks' places, and four values for each. Returns their number.</summary>
+    /// <param name="reader">At the record.</param>
+    /// <param name="listed">Room for every block of a page.</param>
+    /// <param name="values">Four times as much.</param>
+    public static int Read(ref ByteReader reader, scoped Span<int> listed, scoped Span<double> values)
     {
-        int n = phases.Length / 4;
+        int n = listed.Length, count = 0;
         double unit = Math.ScaleB(1, reader.Signed(-ExponentMax, ExponentMax));
         using var scratch = new Scratch<byte>(reader.Count(n * 48));
         Zstd.Read(ref reader, scratch.Span);
         var blocks = new ByteReader(scratch.Span);
-        for (int i = 0; !blocks.Rest.IsEmpty; i++)
+        for (int i = 0; !blocks.Rest.IsEmpty; i++, count++)
         {
             int header = blocks.Count(2 * n);
             i += header / 2;
             ByteReader.Require(i < n, "a remainder lies outside its page");
+            listed[count] = i;
             double value = 0;
             for (int phase = 0; phase < 4; phase++)
             {
-                value = phase == 0 || (header & 1) == 0 ? blocks.Signed() * unit : value;
-                phases[(phase * n) + i] += value;
+                values[(4 * count) + phase] = value = phase == 0 || (header & 1) == 0 ? blocks.Signed() * unit : value;
             }
         }
+
+        return count;
     }
 }

@@ -145,8 +145,16 @@ internal static class RiceCoder
 
     private static int PlaneBytes(ReadOnlySpan<byte> headers, int groups)
     {
-        int planes = 0;
-        for (int i = 0; i < groups; i++)
+        int planes = 0, done = 0;
+        foreach (var pairs in MemoryMarshal.Cast<byte, Vector128<byte>>(headers[..(groups / 2)]))
+        {
+            Vector128<byte> allZero = Vector128.Create((byte)AllZero), low = pairs & allZero, high = pairs >> 4;
+            var sums = (low & ~Vector128.Equals(low, allZero)) + (high & ~Vector128.Equals(high, allZero));
+            planes += Vector128.Sum(Vector128.WidenLower(sums) + Vector128.WidenUpper(sums));
+            done += 2 * Vector128<byte>.Count;
+        }
+
+        for (int i = done; i < groups; i++)
         {
             planes += Parameter(headers, i) % AllZero;
         }

@@ -57,7 +57,16 @@ internal static class SampleCoder
         var rows = new Rows(stackalloc long[Rows.Room], scheme.First);
         for (int start = 0; start < Length; start += Side, rows.Advance())
         {
-            RestoreRow(codes.Span.Slice(start, Side), holes.Span.Slice(start, Side), scheme, rows, samples.AsSpan(start, Side));
+            var row = codes.Span.Slice(start, Side);
+            if (holes.Span.Slice(start, Side).Contains(true))
+            {
+                RestoreRow(row, holes.Span.Slice(start, Side), scheme, rows, samples.AsSpan(start, Side));
+            }
+            else
+            {
+                scheme.Predictor.Restore(row, rows.Above, rows.TwoAbove, rows.Own[1..^1]);
+                scheme.Form.ToSamples(rows.Own[1..^1], samples.AsSpan(start, Side));
+            }
         }
 
         return new Plane(samples, Side);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using TileEngine.Storage;
 
@@ -161,6 +162,39 @@ internal readonly struct SampleForm
             _ => number / perOne,
         };
     }
+
+    /// <summary><see cref="ToSample"/> for whole vectors.</summary>
+    public void ToSamples(ReadOnlySpan<long> numbers, Span<double> samples)
+    {
+        var from = MemoryMarshal.Cast<long, Vector<long>>(numbers);
+        var to = MemoryMarshal.Cast<double, Vector<double>>(samples);
+        for (int i = 0; i < from.Length; i += 2)
+        {
+            Vector<long> low = from[i], high = from[i + 1];
+            if (kind == SampleFormKind.Single)
+            {
+                var signs = Vector.Narrow(low >>> 32, high >>> 32) & new Vector<int>(int.MinValue);
+                Vector.Widen((Vector.Narrow(Vector.Abs(low), Vector.Abs(high)) | signs).As<int, float>(), out to[i], out to[i + 1]);
+            }
+            else if (kind == SampleFormKind.DecimalSingle)
+            {
+                var singles = Vector.Narrow(Vector.ConvertToDouble(low) / perOne, Vector.ConvertToDouble(high) / perOne);
+                Vector.Widen(singles, out to[i], out to[i + 1]);
+            }
+            else
+            {
+                (to[i], to[i + 1]) = (ToDoubles(low), ToDoubles(high));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<double> ToDoubles(Vector<long> numbers) => kind switch
+    {
+        SampleFormKind.Double => ((Vector.Abs(numbers) << exponent) | (numbers & new Vector<long>(long.MinValue))).As<long, double>(),
+        SampleFormKind.Binary => Vector.ConvertToDouble(numbers) * step,
+        _ => Vector.ConvertToDouble(numbers) / perOne,
+    };
 
     private bool FitsMost(double[] probes)
     {

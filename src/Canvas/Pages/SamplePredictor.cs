@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TileEngine.Storage;
@@ -78,6 +79,38 @@ internal readonly record struct SamplePredictor(sbyte Across, sbyte Down, sbyte 
         var (across, down, westBend, northBend, eastBend) = around.Terms;
         long known = (Across * across) + (EastBend * eastBend) + (One / 2);
         return around.Plane + ((known + (Down * down) + (WestBend * westBend) + (NorthBend * northBend)) >> WeightBits);
+    }
+
+    /// <summary>
+    /// Undoes <see cref="Predict"/> along a row. What the rows above contribute is found with vectors, so that each number waits
+    /// for just one multiplication by the last.
+    /// </summary>
+    /// <param name="codes">The folded errors: whole vectors.</param>
+    /// <param name="above">The row above, with one more number at either end.</param>
+    /// <param name="twoAbove">The one above that, likewise.</param>
+    /// <param name="numbers">Gets the row.</param>
+    [SkipLocalsInit]
+    public void Restore(ReadOnlySpan<ulong> codes, ReadOnlySpan<long> above, ReadOnlySpan<long> twoAbove, Span<long> numbers)
+    {
+        Span<long> known = stackalloc long[numbers.Length];
+        long ofNorth = Across - EastBend - EastBend - WestBend + NorthBend, ofNorthWest = EastBend - Across - Down + WestBend + NorthBend;
+        for (int x = 0; x < numbers.Length; x += Vector<long>.Count)
+        {
+            Vector<long> northWest = new(above[x..]), north = new(above[(x + 1)..]), northEast = new(above[(x + 2)..]);
+            var sum = (north * ofNorth) + (northWest * ofNorthWest) + (northEast * EastBend)
+                - (new Vector<long>(twoAbove[(x + 1)..]) * NorthBend);
+            (sum + new Vector<long>(One / 2)).CopyTo(known[x..]);
+            var code = new Vector<ulong>(codes[x..]).As<ulong, long>();
+            (north - northWest + ((code >>> 1) ^ -(code & Vector<long>.One))).CopyTo(numbers[x..]);
+        }
+
+        long west = above[0], westWest = west, ofWest = Down + WestBend - NorthBend, ofWestWest = WestBend;
+        for (int x = 0; x < numbers.Length; x++)
+        {
+            long earlier = known[x] - (ofWestWest * westWest), plain = numbers[x] + west;
+            westWest = west;
+            numbers[x] = west = plain + ((earlier + (ofWest * west)) >> WeightBits);
+        }
     }
 
     /// <summary>Gauss-Jordan elimination, down to the diagonal. Damping gives a term that says nothing no weight.</summary>

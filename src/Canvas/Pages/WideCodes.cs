@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -126,6 +127,12 @@ internal static class WideCodes
         int position = 0;
         for (int start = 0; start < Length; start += RiceCoder.GroupWidth)
         {
+            if (TryJoinEqual(shifts[GroupOf(start)], tokens[start..], holes[start..], raw, position, codes[start..]))
+            {
+                position += RiceCoder.GroupWidth * shifts[GroupOf(start)];
+                continue;
+            }
+
             for (int at = start, shift = shifts[GroupOf(start)]; at < start + RiceCoder.GroupWidth; at++)
             {
                 int token = tokens[at];
@@ -139,6 +146,31 @@ internal static class WideCodes
         }
 
         return position;
+    }
+
+    /// <summary>In most rows of a group all codes have the same number of low bits, so none waits for the one before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryJoinEqual(
+        int shift, ReadOnlySpan<ushort> tokens, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> raw, int position, Span<ulong> codes)
+    {
+        const int Width = RiceCoder.GroupWidth, BitsInOneLoad = 56;
+        if (shift > BitsInOneLoad || Vector256.Create(tokens) >> DirectBits != default
+            || Vector128.Create(MemoryMarshal.AsBytes(holes)) != default)
+        {
+            return false;
+        }
+
+        ref byte first = ref MemoryMarshal.GetReference(raw.Slice(position >> 3, (Width * shift / 8) + 9));
+        ulong mask = (1UL << shift) - 1;
+        tokens = tokens[..Width];
+        codes = codes[..Width];
+        for (int i = 0, bit = position & 7; i < Width; i++, bit += shift)
+        {
+            ulong low = Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref first, bit >> 3)) >> (bit & 7);
+            codes[i] = (low & mask) | ((ulong)tokens[i] << shift);
+        }
+
+        return true;
     }
 
     /// <summary>Takes up to <see cref="PairBitsMax"/> bits at a time, the lowest first, and never branches.</summary>

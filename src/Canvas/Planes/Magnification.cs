@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TileEngine.Wavelet.Lifting;
 
 namespace TileEngine.Canvas.Planes;
@@ -10,9 +12,12 @@ namespace TileEngine.Canvas.Planes;
 /// </summary>
 internal sealed class Magnification
 {
+    /// <summary>An axis depends only on where a window starts within a sample, so tiles share a few.</summary>
+    private static readonly LruCache<(int Degree, int Depth, Int128 Phase, int Count), Axis> Recent = new(weightMax: 1 << 14);
+
     private readonly Axis across, down;
 
-    /// <param name="degree">Of the B-spline.</param>
+    /// <param name="degree">Of the B-spline; at most 3.</param>
     /// <param name="depth">How many levels finer the window is; above 0.</param>
     /// <param name="window">The pixels wanted.</param>
     public Magnification(int degree, int depth, PixelRect window)
@@ -51,6 +56,17 @@ internal sealed class Magnification
 
     private static Axis Along(int degree, int depth, long start, int count, long inputStart)
     {
+        var key = (degree, depth, start - ((Int128)(start >> Math.Min(depth, 63)) << depth), count);
+        if (!Recent.TryGet(key, out var axis))
+        {
+            Recent.Set(key, axis = FindAxis(degree, depth, start, count, inputStart), count + 16);
+        }
+
+        return axis;
+    }
+
+    private static Axis FindAxis(int degree, int depth, long start, int count, long inputStart)
+    {
         int taps = degree + 1;
         var axis = new Axis(taps, new int[count], new double[count * taps]);
         for (int i = 0; i < count; i++)
@@ -72,14 +88,19 @@ internal sealed class Magnification
     private static void MixRows(ReadOnlySpan<double> rows, ReadOnlySpan<double> weights, Span<double> result)
     {
         int x = 0, width = result.Length, middle = Heaviest(weights) * width;
+
+        // With fewer than four taps, the middle row stands in for the rest, and adds nothing.
+        ref double first = ref MemoryMarshal.GetReference(rows[..(weights.Length * width)]);
+        ref double third = ref Unsafe.Add(ref first, weights.Length > 2 ? 2 * width : middle);
+        ref double fourth = ref Unsafe.Add(ref first, weights.Length > 3 ? 3 * width : middle);
+        Vector<double> a = new(weights[0]), b = new(weights[1]), c = new(weights[Math.Min(2, weights.Length - 1)]), d = new(weights[^1]);
         for (; x <= width - Vector<double>.Count; x += Vector<double>.Count)
         {
-            Vector<double> centre = Vector.LoadUnsafe(in rows[middle + x]), sum = default;
-            for (int k = 0; k < weights.Length; k++)
-            {
-                sum += (Vector.LoadUnsafe(in rows[(k * width) + x]) - centre) * weights[k];
-            }
-
+            var centre = Vector.LoadUnsafe(ref first, (uint)(middle + x));
+            var sum = Vector<double>.Zero + ((Vector.LoadUnsafe(ref first, (uint)x) - centre) * a)
+                + ((Vector.LoadUnsafe(ref first, (uint)(width + x)) - centre) * b)
+                + ((Vector.LoadUnsafe(ref third, (uint)x) - centre) * c)
+                + ((Vector.LoadUnsafe(ref fourth, (uint)x) - centre) * d);
             (centre + sum).StoreUnsafe(ref result[x]);
         }
 

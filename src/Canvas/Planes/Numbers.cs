@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace TileEngine.Canvas.Planes;
 
@@ -9,6 +11,8 @@ internal static class Numbers
 {
     /// <summary>Adding this to a double of small magnitude leaves the nearest whole number in its low bits.</summary>
     private const double Shifter = 6755399441055744;
+
+    private static bool HasAvx => Avx.IsSupported && Vector<double>.Count == 4;
 
     /// <summary>Converts values that the target type can hold; doubles are rounded.</summary>
     public static void Convert<TFrom, TTo>(ReadOnlySpan<TFrom> from, Span<TTo> to)
@@ -50,10 +54,12 @@ internal static class Numbers
     public static void ToByteRange(ReadOnlySpan<double> values, Span<short> result)
     {
         int i = 0, lanes = Vector<double>.Count;
+        ref double from = ref MemoryMarshal.GetReference(values);
         for (; i <= values.Length - (4 * lanes); i += 4 * lanes)
         {
-            var low = Vector.Narrow(ToByteRange(values, i), ToByteRange(values, i + lanes));
-            var high = Vector.Narrow(ToByteRange(values, i + (2 * lanes)), ToByteRange(values, i + (3 * lanes)));
+            ref var next = ref Unsafe.As<double, Vector<double>>(ref Unsafe.Add(ref from, i));
+            var low = ToInts(InByteRange(next), InByteRange(Unsafe.Add(ref next, 1)));
+            var high = ToInts(InByteRange(Unsafe.Add(ref next, 2)), InByteRange(Unsafe.Add(ref next, 3)));
             Vector.Narrow(low, high).StoreUnsafe(ref result[i]);
         }
 
@@ -61,6 +67,29 @@ internal static class Numbers
         {
             result[i] = (short)Math.Round(Math.Clamp(values[i], 0, 255));
         }
+    }
+
+    /// <summary>
+    /// Counts whole vectors of values in a unit that is a power of two. False unless the counts give back every bit, and are no
+    /// larger than <see cref="Plane.IntMax"/>.
+    /// </summary>
+    public static bool TryCount(ReadOnlySpan<double> values, double unit, Span<int> counts)
+    {
+        var from = MemoryMarshal.Cast<double, Vector<double>>(values);
+        var to = MemoryMarshal.Cast<int, Vector<int>>(counts[..values.Length]);
+        double perUnit = 1 / unit;
+        for (int i = 0; i < to.Length; i++)
+        {
+            Vector<double> first = from[2 * i], second = from[(2 * i) + 1];
+            var whole = Vector.Clamp(ToInts(first * perUnit, second * perUnit), new(-Plane.IntMax), new(Plane.IntMax));
+            var (low, high) = ToDoubles(to[i] = whole);
+            if ((((low * unit) ^ first) | ((high * unit) ^ second)).As<double, long>() != Vector<long>.Zero)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     public static (double Min, double Max) Range<T>(ReadOnlySpan<T> values) where T : unmanaged, INumber<T>
@@ -115,10 +144,17 @@ internal static class Numbers
     /// <summary>result = a · b + c, where an operand of one element stands for a constant.</summary>
     public static void MultiplyAdd(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
     {
+        Vector<double> onlyA = default, onlyB = default, onlyC = default;
+        ref double first = ref Operand(a, result.Length, ref onlyA, out nuint stepA);
+        ref double second = ref Operand(b, result.Length, ref onlyB, out nuint stepB);
+        ref double third = ref Operand(c, result.Length, ref onlyC, out nuint stepC);
+        ref double to = ref MemoryMarshal.GetReference(result);
         int i = 0;
         for (; i <= result.Length - Vector<double>.Count; i += Vector<double>.Count)
         {
-            ((Load(a, i) * Load(b, i)) + Load(c, i)).StoreUnsafe(ref result[i]);
+            nuint at = (uint)i;
+            var product = Vector.LoadUnsafe(ref first, at & stepA) * Vector.LoadUnsafe(ref second, at & stepB);
+            (product + Vector.LoadUnsafe(ref third, at & stepC)).StoreUnsafe(ref to, at);
         }
 
         for (; i < result.Length; i++)
@@ -147,15 +183,47 @@ internal static class Numbers
         }
     }
 
+    /// <summary>The nearest whole numbers, with ties to even, of values that fit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<int> ToInts(Vector<double> low, Vector<double> high) => HasAvx
+        ? Vector256.Create(Avx.ConvertToVector128Int32(low.AsVector256()), Avx.ConvertToVector128Int32(high.AsVector256())).AsVector()
+        : Vector.Narrow((low + new Vector<double>(Shifter)).As<double, long>(), (high + new Vector<double>(Shifter)).As<double, long>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector<double> Low, Vector<double> High) ToDoubles(Vector<int> values)
+    {
+        if (HasAvx)
+        {
+            return (Avx.ConvertToVector256Double(values.AsVector256().GetLower()).AsVector(),
+                Avx.ConvertToVector256Double(values.AsVector256().GetUpper()).AsVector());
+        }
+
+        var shifter = new Vector<double>(Shifter);
+        return ((Vector.WidenLower(values) + shifter.As<double, long>()).As<long, double>() - shifter,
+            (Vector.WidenUpper(values) + shifter.As<double, long>()).As<long, double>() - shifter);
+    }
+
+    /// <summary>Where to load an operand from, and a mask for the index that keeps a constant in its place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref double Operand(ReadOnlySpan<double> values, int length, ref Vector<double> room, out nuint mask)
+    {
+        if (values.Length == 1)
+        {
+            (room, mask) = (new Vector<double>(values[0]), 0);
+            return ref Unsafe.As<Vector<double>, double>(ref room);
+        }
+
+        mask = nuint.MaxValue;
+        return ref MemoryMarshal.GetReference(values[..length]);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Load(ReadOnlySpan<double> values, int index) =>
         values.Length == 1 ? new Vector<double>(values[0]) : Vector.LoadUnsafe(in values[index]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<long> ToByteRange(ReadOnlySpan<double> values, int index) =>
-        (Vector.ClampNative(Vector.LoadUnsafe(in values[index]), Vector<double>.Zero, new Vector<double>(255))
-            + new Vector<double>(Shifter))
-        .As<double, long>();
+    private static Vector<double> InByteRange(Vector<double> values) =>
+        Vector.ClampNative(values, Vector<double>.Zero, new Vector<double>(255));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> LoadInts<T>(ref T source)
@@ -166,9 +234,7 @@ internal static class Numbers
         }
 
         ref double reals = ref Unsafe.As<T, double>(ref source);
-        var low = Vector.LoadUnsafe(ref reals) + new Vector<double>(Shifter);
-        var high = Vector.LoadUnsafe(ref reals, (nuint)Vector<double>.Count) + new Vector<double>(Shifter);
-        return Vector.Narrow(low.As<double, long>(), high.As<double, long>());
+        return ToInts(Vector.LoadUnsafe(ref reals), Vector.LoadUnsafe(ref reals, (nuint)Vector<double>.Count));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -180,10 +246,7 @@ internal static class Numbers
             return;
         }
 
-        var shifter = new Vector<double>(Shifter);
-        ref double reals = ref Unsafe.As<T, double>(ref target);
-        ((Vector.WidenLower(values) + shifter.As<double, long>()).As<long, double>() - shifter).StoreUnsafe(ref reals);
-        ((Vector.WidenUpper(values) + shifter.As<double, long>()).As<long, double>() - shifter)
-            .StoreUnsafe(ref reals, (nuint)Vector<double>.Count);
+        ref var reals = ref Unsafe.As<T, Vector<double>>(ref target);
+        (reals, Unsafe.Add(ref reals, 1)) = ToDoubles(values);
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace TileEngine.Canvas.Planes;
@@ -97,12 +98,17 @@ internal sealed class Plane
         for (int i = 0; i < planes.Length; i++)
         {
             planes[i].swapEntry?.Release();
-            switch (Array.IndexOf(planes, planes[i]) == i ? planes[i].loaded : null)
-            {
-                case short[] shorts: PlanePool<short>.Give(shorts); break;
-                case int[] ints: PlanePool<int>.Give(ints); break;
-                case double[] reals: PlanePool<double>.Give(reals); break;
-            }
+            RecycleArray(Array.IndexOf(planes, planes[i]) == i ? planes[i].loaded : null);
+        }
+    }
+
+    public static void RecycleArray(Array? samples)
+    {
+        switch (samples)
+        {
+            case short[] shorts: PlanePool<short>.Give(shorts); break;
+            case int[] ints: PlanePool<int>.Give(ints); break;
+            case double[] reals: PlanePool<double>.Give(reals); break;
         }
     }
 
@@ -150,14 +156,46 @@ internal sealed class Plane
 
     public void CopyTo<T>(int start, Span<T> target) where T : unmanaged, INumber<T>
     {
-        switch (Samples)
+        // Type tests on arrays are slow enough to count, row by row.
+        var samples = Samples;
+        switch (sampleBytes)
         {
-            case null: target.Fill(T.CreateTruncating(Value)); break;
-            case T[] same: same.AsSpan(start, target.Length).CopyTo(target); break;
-            case short[] shorts: Numbers.Convert<short, T>(shorts.AsSpan(start, target.Length), target); break;
-            case int[] ints: Numbers.Convert<int, T>(ints.AsSpan(start, target.Length), target); break;
-            default: Numbers.Convert<double, T>(((double[])Samples).AsSpan(start, target.Length), target); break;
+            case 0: target.Fill(T.CreateTruncating(Value)); break;
+            case sizeof(short): Copy<short, T>(Unsafe.As<short[]>(samples).AsSpan(start, target.Length), target); break;
+            case sizeof(int): Copy<int, T>(Unsafe.As<int[]>(samples).AsSpan(start, target.Length), target); break;
+            default: Copy<double, T>(Unsafe.As<double[]>(samples).AsSpan(start, target.Length), target); break;
         }
+    }
+
+    /// <summary>As many samples as the room holds, which is used unless they are doubles already. The plane repeats.</summary>
+    public ReadOnlySpan<double> Run(int start, Span<double> room)
+    {
+        start = start < Length || IsConstant ? start : start % Length;
+        if (sampleBytes == sizeof(double))
+        {
+            return ((double[])Samples!).AsSpan(start, room.Length);
+        }
+
+        CopyTo(start, room);
+        return room;
+    }
+
+    /// <summary>A plane of rows from this one, given where each starts.</summary>
+    public Plane PickRows(int width, int height, Func<int, int> startOf)
+    {
+        if (Samples is not { } samples)
+        {
+            return this;
+        }
+
+        var picked = Allocate(sampleBytes, width * height);
+        Span<byte> from = BytesOf(samples), to = BytesOf(picked);
+        for (int y = 0, rowBytes = width * sampleBytes; y < height; y++)
+        {
+            from.Slice(startOf(y) * sampleBytes, rowBytes).CopyTo(to[(y * rowBytes)..]);
+        }
+
+        return new Plane(picked, width);
     }
 
     public Plane Crop(int x, int y, int width, int height) => IsConstant
@@ -208,6 +246,19 @@ internal sealed class Plane
             : magnitude <= ShortMax ? With(As<short>(Length))
             : magnitude <= IntMax ? With(As<int>(Length))
             : With(As<double>(Length));
+    }
+
+    private static void Copy<TFrom, TTo>(ReadOnlySpan<TFrom> from, Span<TTo> to)
+        where TFrom : unmanaged, INumber<TFrom> where TTo : unmanaged, INumber<TTo>
+    {
+        if (typeof(TFrom) == typeof(TTo))
+        {
+            MemoryMarshal.Cast<TFrom, TTo>(from).CopyTo(to);
+        }
+        else
+        {
+            Numbers.Convert(from, to);
+        }
     }
 
     private static Plane Assemble<T>(PixelRect window, IReadOnlyList<PlacedPlane> pieces, bool covered)

@@ -3,6 +3,8 @@ namespace TileEngine.Canvas.Planes;
 /// <summary>Arithmetic on planes. Zeros and ones are seen before any sample is touched.</summary>
 internal static class PlaneMath
 {
+    private const int RunMax = SampleRuns.LengthMax;
+
     /// <summary>a · b + c. A shorter plane repeats, so one map serves all four quarters of a page's details.</summary>
     public static Plane MultiplyAdd(Plane a, Plane b, Plane c)
     {
@@ -24,12 +26,13 @@ internal static class PlaneMath
         int width = Math.Max(a.Width, Math.Max(b.Width, c.Width)), length = Math.Max(a.Length, Math.Max(b.Length, c.Length));
         int period = Math.Min(Period(a), Math.Min(Period(b), Period(c)));
         double[] result = Plane.Allocate<double>(length);
-        using var converted = new Scratch<double>(3 * period);
-        for (int start = 0; start < length; start += period)
+        Span<double> room = stackalloc double[3 * RunMax];
+        for (int start = 0, run; start < length; start += run)
         {
+            run = Math.Min(RunMax, period - (start % period));
             Numbers.MultiplyAdd(
-                Operand(a, start, converted.Span[..period]), Operand(b, start, converted.Span[period..(2 * period)]),
-                Operand(c, start, converted.Span[(2 * period)..]), result.AsSpan(start, period));
+                Operand(a, start, room[..run]), Operand(b, start, room.Slice(RunMax, run)),
+                Operand(c, start, room.Slice(2 * RunMax, run)), result.AsSpan(start, run));
         }
 
         return new Plane(result, width);
@@ -136,15 +139,6 @@ internal static class PlaneMath
 
     private static int Period(Plane plane) => plane.IsConstant ? int.MaxValue : plane.Length;
 
-    private static ReadOnlySpan<double> Operand(Plane plane, int start, Span<double> room)
-    {
-        if (plane.Samples is double[] reals)
-        {
-            return reals.AsSpan(start % reals.Length, room.Length);
-        }
-
-        room = plane.IsConstant ? room[..1] : room;
-        plane.CopyTo(start % Period(plane), room);
-        return room;
-    }
+    private static ReadOnlySpan<double> Operand(Plane plane, int start, Span<double> room) =>
+        plane.Run(start, plane.IsConstant ? room[..1] : room);
 }

@@ -7,23 +7,24 @@ namespace TileEngine.Canvas.Planes;
 internal static class PlanePool<T> where T : unmanaged
 {
     private const int TileLength = PixelRect.TileSize * PixelRect.TileSize;
-    private const int ShelfArraysPerCore = 8;
+    private const int ShelfSamplesPerCore = 8 * TileLength;
     private static readonly Stack<T[]> Tiles = new(), Quarters = new();
 
     public static T[] Take(int length)
     {
-        if (Shelf(length) is { } shelf)
+        if (Shelf(length) is not { } shelf)
         {
-            lock (shelf)
-            {
-                if (shelf.TryPop(out var array))
-                {
-                    return array;
-                }
-            }
+            return Make(length);
         }
 
-        return Pool.Poisoned(GC.AllocateUninitializedArray<T>(length));
+        T[]? array;
+        lock (shelf)
+        {
+            shelf.TryPop(out array);
+        }
+
+        PlaneScope.Took(array ??= Make(length));
+        return array;
     }
 
     public static void Give(T[] array)
@@ -31,15 +32,18 @@ internal static class PlanePool<T> where T : unmanaged
         Pool.Poisoned(array);
         if (Shelf(array.Length) is { } shelf)
         {
+            PlaneScope.Gave(array);
             lock (shelf)
             {
-                if (shelf.Count < ShelfArraysPerCore * Environment.ProcessorCount)
+                if ((long)shelf.Count * array.Length < (long)ShelfSamplesPerCore * Environment.ProcessorCount)
                 {
                     shelf.Push(array);
                 }
             }
         }
     }
+
+    private static T[] Make(int length) => Pool.Poisoned(GC.AllocateUninitializedArray<T>(length));
 
     private static Stack<T[]>? Shelf(int length) => length == TileLength ? Tiles : length == TileLength / 4 ? Quarters : null;
 }

@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace TileEngine.Canvas.Planes;
 
 /// <summary>A rectangle of pixels, and the share of each that lies inside the image's bounds.</summary>
@@ -6,7 +10,7 @@ internal sealed record PlaneSet(int Width, int Height, PixelPlanes Pixels, Plane
     /// <summary>Coverage this close to 0 or 1 is rounding noise. It is half the step of a 16-bit alpha.</summary>
     public const double CoverageNoise = 1.0 / (1 << 17);
 
-    private int Length => Width * Height;
+    private const int RunMax = SampleRuns.LengthMax;
 
     /// <summary>The planes with the area outside the bounds not counted.</summary>
     public Plane[] Normalised()
@@ -23,93 +27,127 @@ internal sealed record PlaneSet(int Width, int Height, PixelPlanes Pixels, Plane
     public Raster ToRaster(SampleType type, IReadOnlyList<int> bands)
     {
         var raster = new Raster(Width, Height, bands.Count, type);
-        var coverage = Shown(Pixels.Planes[^1]);
-        WriteCoverage(raster, coverage);
-        var shared = Reciprocal(Pixels.Planes[^1], coverage);
-        short[][] bytes = new short[bands.Count][];
-        for (int i = 0; i < bands.Count; i++)
-        {
-            var (own, divide) = (Pixels.CoverageOf(bands[i]), shared);
-            if (own != Pixels.Planes[^1])
-            {
-                var shown = Shown(own);
-                WriteGaps(raster, i, coverage, shown);
-                divide = Reciprocal(own, shown);
-            }
-
-            var samples = Pixels.Samples?[bands[i]] ?? Pixels.Planes[bands[i]].Times(divide);
-            if (type == SampleType.UInt8)
-            {
-                bytes[i] = ToBytes(samples);
-            }
-            else
-            {
-                raster.Write(i, bands.Count, samples.As<double>(Length));
-            }
-        }
-
-        if (type == SampleType.UInt8)
-        {
-            Interleave(bytes, raster, shared);
-        }
-
+        type.Dispatch(new Writing(this, raster, bands));
         return raster;
     }
 
-    /// <summary>The factor that undoes the premultiplication.</summary>
-    private static Plane Reciprocal(Plane coverage, Plane shown) =>
-        PlaneMath.Combine(coverage, shown, (value, share) => share > 0 ? 1 / value : 0);
-
-    private static void WriteCoverage(Raster raster, Plane coverage)
+    /// <summary>A run of a coverage as users see it: of the part inside the bounds, and without noise.</summary>
+    /// <param name="room">For two runs.</param>
+    private readonly ref struct Coverage(Span<double> room)
     {
-        if (coverage.Is(1))
-        {
-            return;
-        }
+        public Span<double> Shown { get; } = room[..RunMax];
 
-        var target = raster.EnsureCoverage();
-        PlaneView values = coverage;
-        for (int i = 0; i < target.Length; i++)
+        /// <summary>What undoes the premultiplication.</summary>
+        public Span<double> Factors { get; } = room[RunMax..];
+
+        /// <summary>Returns whether all of it shows as 1.</summary>
+        public bool Find(Plane coverage, Plane inside, int start, int length)
         {
-            target[i] = (float)values[i];
+            Shown[length..].Fill(1);
+            Factors[length..].Fill(1);
+            coverage.CopyTo(start, Factors[..length]);
+            inside.CopyTo(start, Shown[..length]);
+            var shown = MemoryMarshal.Cast<double, Vector<double>>(Shown);
+            var factors = MemoryMarshal.Cast<double, Vector<double>>(Factors);
+            var whole = Vector<long>.AllBitsSet;
+            bool isInside = inside.Is(1);
+            for (int i = 0; i < shown.Length; i++)
+            {
+                Vector<double> value = factors[i], share = shown[i];
+                var shows = Vector.GreaterThan(share, default) & Vector.GreaterThanOrEqual(value, share * CoverageNoise);
+                var isWhole = Vector.GreaterThan(value, share * (1 - CoverageNoise));
+                var seen = Vector.ConditionalSelect(isWhole, Vector<double>.One, isInside ? value : value / share);
+                (shown[i], factors[i]) = (seen & shows.As<long, double>(), (Vector<double>.One / value) & shows.As<long, double>());
+                whole &= shows & isWhole;
+            }
+
+            return whole == Vector<long>.AllBitsSet;
         }
     }
 
-    private void WriteGaps(Raster raster, int band, PlaneView coverage, PlaneView own)
+    /// <summary>Works in short runs, so that no plane is made on the way.</summary>
+    private readonly struct Writing(PlaneSet set, Raster raster, IReadOnlyList<int> bands) : ISampleAction
     {
-        for (int i = 0; i < Length; i++)
+        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
-            if (own[i] == 0 && coverage[i] > 0)
+            // A swap cannot hold all the planes at once, so there each band is finished before the next.
+            int step = bands.Count <= SampleRuns.BandsMax || !PlaneSwap.IsActive ? bands.Count : 1;
+            for (int first = 0; first < bands.Count; first += step)
             {
-                raster.EnsureGaps()[(i * raster.Bands) + band] = true;
+                Write<T>(first, first + step);
             }
         }
-    }
 
-    /// <summary>A coverage as users see it: of the part inside the bounds, and without noise.</summary>
-    private Plane Shown(Plane coverage) => PlaneMath.Combine(coverage, Inside, (value, inside) =>
-        inside <= 0 || value < inside * CoverageNoise ? 0 : value > inside * (1 - CoverageNoise) ? 1 : value / inside);
-
-    private short[] ToBytes(Plane samples)
-    {
-        if (samples.FitsShort)
+        [SkipLocalsInit]
+        private void Write<T>(int first, int end) where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
-            return samples.As<short>(Length);
+            var (pixels, count, area) = (set.Pixels, bands.Count, set.Width * set.Height);
+            Coverage shared = new(stackalloc double[2 * RunMax]), own = new(stackalloc double[2 * RunMax]);
+            Span<double> room = stackalloc double[RunMax];
+            Span<T> runs = stackalloc T[SampleRuns.BandsMax * RunMax];
+            bool isOpaque = pixels.Planes[^1].Is(1) && set.Inside.Is(1), interleaves = count <= SampleRuns.BandsMax;
+            bool isMask = !isOpaque && set.Inside.Is(1) && SampleRuns.CanMask<T>(pixels);
+            shared.Shown.Fill(1);
+            for (int start = 0; start < area; start += RunMax)
+            {
+                int length = Math.Min(RunMax, area - start);
+                if (isMask)
+                {
+                    SampleRuns.Convert(pixels.Planes[^1], start, raster.EnsureCoverage().Slice(start, length));
+                }
+                else if (!isOpaque && !shared.Find(pixels.Planes[^1], set.Inside, start, length))
+                {
+                    SampleRuns.Convert<float>(shared.Shown[..length], raster.EnsureCoverage().Slice(start, length));
+                }
+
+                var target = raster.Samples<T>().Slice(start * count, length * count);
+                for (int i = first; i < end; i++)
+                {
+                    var run = runs.Slice(interleaves ? i * RunMax : 0, length);
+                    var (plane, coverage) = (pixels.Planes[bands[i]], pixels.CoverageOf(bands[i]));
+                    bool hasGaps = coverage != pixels.Planes[^1];
+                    if (hasGaps && !own.Find(coverage, set.Inside, start, length))
+                    {
+                        MarkGaps(i, start, shared.Shown[..length], own.Shown);
+                    }
+
+                    if (pixels.Samples is not null || (isOpaque && !hasGaps))
+                    {
+                        SampleRuns.Convert(pixels.Samples?[bands[i]] ?? plane, start, run);
+                    }
+                    else if (isMask)
+                    {
+                        SampleRuns.Mask(plane, coverage, start, run);
+                    }
+                    else
+                    {
+                        var factors = (hasGaps ? own : shared).Factors[..length];
+                        Numbers.MultiplyAdd(plane.Run(start, room[..length]), factors, [0], room[..length]);
+                        SampleRuns.Convert<T>(room[..length], run);
+                    }
+
+                    if (!interleaves)
+                    {
+                        SampleRuns.Spread<T>(run, count, target[i..]);
+                    }
+                }
+
+                if (interleaves)
+                {
+                    SampleRuns.Interleave<T>(runs, count, target);
+                }
+            }
         }
 
-        short[] result = Plane.Allocate<short>(Length);
-        Numbers.ToByteRange(samples.As<double>(Length), result);
-        return result;
-    }
-
-    /// <summary>Also recycles the arrays that were made for it.</summary>
-    private void Interleave(short[][] bands, Raster raster, Plane divide)
-    {
-        ByteBands.Interleave(bands, raster.Bytes);
-        Plane[] lent = [.. Pixels.Planes, .. Pixels.Samples ?? [], divide];
-        foreach (short[] made in bands.Distinct().Where(array => !Array.Exists(lent, plane => plane.Samples == array)))
+        private void MarkGaps(int band, int start, ReadOnlySpan<double> shared, ReadOnlySpan<double> own)
         {
-            PlanePool<short>.Give(made);
+            for (int i = 0; i < shared.Length; i++)
+            {
+                if (own[i] == 0 && shared[i] > 0)
+                {
+                    raster.EnsureGaps()[((start + i) * raster.Bands) + band] = true;
+                }
+            }
         }
     }
 }

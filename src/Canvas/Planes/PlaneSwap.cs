@@ -31,6 +31,8 @@ internal sealed class PlaneSwap : IDisposable
         current = this;
     }
 
+    public static bool IsActive => current is not null;
+
     /// <summary>Null where the plane stays in memory.</summary>
     public static Entry? Adopt(Plane plane) => plane.Bytes >= PlaneBytesMin ? current?.Admit(new Entry(current, plane)) : null;
 

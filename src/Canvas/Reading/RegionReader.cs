@@ -14,25 +14,40 @@ internal static class RegionReader
         bool smooth = settings.Smooth && !format.IsCategorical;
         image = settings.Bands is null ? image : image.Only(bands);
         using var swap = image.Cache.Room.SwapIfNeeded(PlaneBytes(image, bands.Count, level, smooth), bands.Count);
-        if (area.Tiles() is { Width: 1, Height: 1 })
+        bool hasTiles = level.IsWhole && !smooth && level.Whole <= image.Shape.Top;
+        bool cachesTiles = hasTiles && FinishedTile.IsWorthCaching(image, type, bands.Count);
+        if (area.Tiles() is { Width: 1, Height: 1 } only && !IsFromFinishedTile(area))
         {
-            return ReadPart(area);
+            return ReadPart(only.X, only.Y, area);
         }
 
         var raster = new Raster((int)area.Width, (int)area.Height, bands.Count, type);
         foreach (var (x, y) in area.Tiles().Cells())
         {
             settings.Cancellation.ThrowIfCancellationRequested();
-            var part = PixelRect.OfTile(x, y).Intersect(area);
-            using var pixels = ReadPart(part);
-            raster.Paste(pixels, part.X - area.X, part.Y - area.Y);
+            var (whole, part) = (PixelRect.OfTile(x, y), PixelRect.OfTile(x, y).Intersect(area));
+            if (IsFromFinishedTile(part))
+            {
+                using var tile = FinishedTile.Of(image, new TileAddress(level.Whole, x, y), type, bands);
+                raster.Paste(tile.Pixels, whole.X - area.X, whole.Y - area.Y);
+            }
+            else
+            {
+                using var pixels = ReadPart(x, y, part);
+                raster.Paste(pixels, part.X - area.X, part.Y - area.Y);
+            }
         }
 
+        raster.DropUnusedFlags();
         return raster;
 
-        Raster ReadPart(PixelRect part) => level.IsWhole && !smooth && Surface.IsTile(image, level.Whole, part)
-            ? Surface.ReadTile(image, level.Whole, part, type, bands)
-            : ReadPicture(image, state, level, part, smooth).ToRaster(type, bands);
+        bool IsFromFinishedTile(PixelRect part) => cachesTiles && !IsTile(part) && part.Intersects(image.Shape.Bounds.Coarser(level.Whole));
+
+        Raster ReadPart(long x, long y, PixelRect part) => hasTiles && IsTile(part)
+            ? Surface.ReadTile(image, new TileAddress(level.Whole, x, y), type, bands, isLastUse: true)
+            : PlaneScope.Run(() => ReadPicture(image, state, level, part, smooth).ToRaster(type, bands));
+
+        static bool IsTile(PixelRect part) => part is { Width: PixelRect.TileSize, Height: PixelRect.TileSize };
     }
 
     /// <summary>The memory that one tile of a read works in: its page, which holds every band, and its planes.</summary>

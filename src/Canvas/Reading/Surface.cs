@@ -7,27 +7,43 @@ namespace TileEngine.Canvas.Reading;
 /// <summary>What an image shows on a whole level: its ground, under its coats.</summary>
 internal static class Surface
 {
+    /// <summary>Planes of a quarter of a tile are pooled.</summary>
+    private const int StripRows = PixelRect.TileSize / 4;
+
     public static PlaneSet Read(Pyramid image, int level, PixelRect area) =>
         Shown(image, level, area, Window(image, level, area));
 
-    /// <summary>
-    /// Whether the pixels are exactly one node's tile, as they are for nearly all of an export and of tile serving.
-    /// </summary>
-    public static bool IsTile(Pyramid image, int level, PixelRect area) =>
-        level <= image.Shape.Top && area == PixelRect.OfTile(area.X >> 8, area.Y >> 8);
-
-    /// <summary>Reads a tile for one use, keeping as little of it as can be.</summary>
-    public static Raster ReadTile(Pyramid image, int level, PixelRect area, SampleType type, IReadOnlyList<int> bands)
+    /// <summary>Reads a tile of the top level or under it for one use, keeping as little of it as can be.</summary>
+    public static Raster ReadTile(Pyramid image, TileAddress address, SampleType type, IReadOnlyList<int> bands, bool isLastUse)
     {
-        var address = new TileAddress(level, area.X >> 8, area.Y >> 8);
         var tree = image.HasCoats ? new CoatTree(image) : null;
         var coats = tree?.Over(address) ?? [];
-        return image.Shape.Format.Basis == Basis.Haar && !Array.Exists(coats, coat => coat.Hides(address))
-            ? image.Borrow(address, node => Finish(() => node.Pixels), asBytes: type == SampleType.UInt8 && coats is [])
-            : Finish(() => GroundAt(image, address));
+        bool asBytes = type == SampleType.UInt8 && coats is [];
+        return PlaneScope.Run(() => Array.Exists(coats, coat => coat.Hides(address)) ? Finish(PixelPlanes.Empty(image.Shape.Bands))
+            : image.Shape.Format.Basis == Basis.Haar ? image.Borrow(address, node => Finish(node.Pixels), asBytes, isLastUse)
+            : Finish(GroundAt(image, address)));
 
-        Raster Finish(Func<PixelPlanes> ground) =>
-            Shown(image, level, area, tree?.Apply(coats, address, ground) ?? ground()).ToRaster(type, bands);
+        Raster Finish(PixelPlanes ground)
+        {
+            // Ink and samples' stand-ins are worked out for a tile as a whole.
+            if (coats is [] || image.Shape.Format.KeepsSamples || Array.Exists(coats, coat => coat is Coat { HasInk: true }))
+            {
+                return Part(ground, address.Pixels);
+            }
+
+            // A coat makes a dozen planes on the way. Those of a strip stay in the processor's cache.
+            var raster = new Raster(PixelRect.TileSize, PixelRect.TileSize, bands.Count, type);
+            for (int top = 0; top < PixelRect.TileSize; top += StripRows)
+            {
+                using var strip = PlaneScope.Run(() => Part(ground, address.Pixels.Offset(0, top) with { Height = StripRows }));
+                raster.Paste(strip, 0, top);
+            }
+
+            return raster;
+        }
+
+        Raster Part(PixelPlanes ground, PixelRect part) =>
+            Shown(image, address.Level, part, tree?.Apply(coats, address, () => ground, part) ?? ground).ToRaster(type, bands);
     }
 
     public static PixelPlanes Window(Pyramid image, int level, PixelRect window)

@@ -9,8 +9,7 @@ internal sealed class HaarTransform() : Transform(LiftingScheme.Haar, 0)
 {
     private const int Side = PixelRect.TileSize;
 
-    public override Plane Synthesize(Plane parent, Plane details, int side, int level) =>
-        HaarPageReader.AddOffsets(parent, details, side);
+    public override Plane Synthesize(Plane parent, Plane details, int side, int level) => HaarStep.Add(parent, details, side);
 
     public override Plane DetailsOf(Plane field, Plane inside)
     {

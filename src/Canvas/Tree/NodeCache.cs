@@ -1,6 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using TileEngine.Canvas.Planes;
+using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Tree;
 
@@ -18,27 +20,35 @@ internal readonly record struct NodeKey(Guid State, int Pyramid, TileAddress Add
 /// Reconstructed tiles, and <see cref="PackedQuarter"/>s of parents. Leaves are kept apart, so that a sweep over the finest
 /// level cannot push out the parents it needs.
 /// </summary>
-internal sealed class NodeCache(long bytesMax, WorkRoom? room = null)
+internal sealed class NodeCache
 {
     private const int EntryOverheadBytes = 1024;
 
     /// <summary>Nodes, and quarters under the key of the child that they are for.</summary>
-    private readonly LruCache<(NodeKey Key, bool IsQuarter), object> parents = new(bytesMax - (bytesMax / 5));
-    private readonly LruCache<NodeKey, ICachedNode> leaves = new(bytesMax / 5);
+    private readonly LruCache<(NodeKey Key, bool IsQuarter), ICachedNode> parents, leaves;
+
+    public NodeCache(long bytesMax, WorkRoom? room = null)
+    {
+        (parents, leaves) = (new(bytesMax - (bytesMax / 5), Evicted), new(bytesMax / 5, Evicted));
+        Room = room ?? new WorkRoom(MemoryBudget.Default, null);
+    }
 
     /// <summary>The bounds on the work that is done with these nodes.</summary>
-    public WorkRoom Room { get; } = room ?? new WorkRoom(MemoryBudget.Default, null);
+    public WorkRoom Room { get; }
 
-    /// <summary>Also takes the quarters, so that clients all over a large image need not decode its ancestors again.</summary>
+    /// <summary>Takes quarters that memory cannot hold, so that clients all over a large image decode no ancestor twice.</summary>
     public ICacheOverflow? Overflow { get; set; }
 
+    public long LeafBytesMax => leaves.WeightMax;
+
     public bool TryGet<T>(NodeKey key, [MaybeNullWhen(false)] out T node) where T : class, ICachedNode =>
-        (node = (T?)(Find(key) ?? WorkRoom.SwappedNodes?.Find(key))) is not null;
+        (node = (T?)(Find((key, false)) ?? WorkRoom.SwappedNodes?.Find((key, false)))) is not null;
 
     public void Add(NodeKey key, ICachedNode node, bool isParent)
     {
         long bytes = EntryOverheadBytes + node.Bytes;
         var cache = this;
+        PlaneScope.KeepAll();
         if (WorkRoom.SwappedNodes is { } swapped)
         {
             if (2 * bytes > (isParent ? parents.WeightMax : leaves.WeightMax))
@@ -51,42 +61,63 @@ internal sealed class NodeCache(long bytesMax, WorkRoom? room = null)
             }
         }
 
-        if (isParent)
-        {
-            cache.parents.Set((key, false), node, bytes);
-        }
-        else
-        {
-            cache.leaves.Set(key, node, bytes);
-        }
+        (isParent ? cache.parents : cache.leaves).Set((key, false), node, bytes);
     }
 
-    public byte[]? FindQuarter(NodeKey child)
+    public Quarter? FindQuarter(NodeKey child, int bands)
     {
-        if (parents.TryGet((child, true), out object? found))
+        if (Find((child, true)) is PackedQuarter packed && packed.TryHold())
         {
-            return (byte[])found;
+            using var bytes = new Scratch<byte>(packed.Length);
+            packed.CopyTo(bytes.Span);
+            packed.Dispose();
+            return Quarter.Unpack(bytes.Span, bands);
         }
 
-        // A tile of level 0 is seldom decoded twice running, and what is not kept costs the collector nothing.
-        byte[]? quarter = Overflow?.Find(child.Hash());
-        if (quarter is not null && child.Address.Level > 0)
+        // A tile of level 0 is seldom decoded twice running.
+        byte[]? saved = Overflow?.Find(child.Hash());
+        if (saved is not null && child.Address.Level > 0)
         {
-            Remember(child, quarter);
+            Add(parents, new PackedQuarter(child, saved));
         }
 
-        return quarter;
+        return saved is null ? null : Quarter.Unpack(saved, bands);
     }
 
-    public void AddQuarter(NodeKey child, byte[] quarter)
+    public bool HasQuarter(NodeKey child) => parents.TryGet((child, true), out _);
+
+    public void AddQuarter(NodeKey child, Quarter quarter)
     {
-        Remember(child, quarter);
-        Overflow?.Offer(child.Hash(), quarter);
+        using var writer = new ByteWriter(1 << 17);
+        quarter.Pack(writer);
+        Add(parents, new PackedQuarter(child, writer.Written) { IsWorthSaving = true });
     }
 
-    private object? Find(NodeKey key) =>
-        parents.TryGet((key, false), out object? parent) ? parent : leaves.TryGet(key, out var leaf) ? leaf : null;
+    /// <summary>Moves a quarter that has done its work among the leaves, to make room for those that have not.</summary>
+    public void RetireQuarter(NodeKey child)
+    {
+        if (parents.TryGet((child, true), out var found) && found is PackedQuarter packed && packed.TryHold())
+        {
+            packed.IsWorthSaving = false;
+            parents.Remove((child, true));
+            Add(leaves, packed);
+        }
+    }
 
-    private void Remember(NodeKey child, byte[] quarter) =>
-        parents.Set((child, true), quarter, EntryOverheadBytes + quarter.Length);
+    private static void Add(LruCache<(NodeKey, bool), ICachedNode> cache, PackedQuarter packed) =>
+        cache.Set((packed.Child, true), packed, EntryOverheadBytes + packed.Bytes);
+
+    private ICachedNode? Find((NodeKey, bool) key) => parents.TryGet(key, out var node) || leaves.TryGet(key, out node) ? node : null;
+
+    private void Evicted(ICachedNode node)
+    {
+        if (node is PackedQuarter { IsWorthSaving: true } packed && Overflow is { } overflow)
+        {
+            byte[] bytes = GC.AllocateUninitializedArray<byte>(packed.Length);
+            packed.CopyTo(bytes);
+            overflow.Offer(packed.Child.Hash(), bytes);
+        }
+
+        (node as Lent)?.Dispose();
+    }
 }

@@ -9,12 +9,18 @@ using TileEngine.Wavelet.Lifting;
 namespace TileEngine.Canvas.Tree;
 
 /// <summary>Makes one node's tile from its page, its quarter of the parent, and all that is pending over it.</summary>
-internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot slot, Pending pending)
+internal sealed class NodeDecoder(Pyramid image, TileAddress address, Slot slot, Pending pending)
 {
     private const int Side = PixelRect.TileSize;
 
     /// <inheritdoc cref="PagePlanes.AsBytes"/>
     public bool AsBytes { get; init; }
+
+    /// <summary>Whether to set <see cref="Step"/>.</summary>
+    public bool KeepsStep { get; init; }
+
+    /// <summary>How the tile came from its parent, if a map and a page were all that it took.</summary>
+    public HaarStep? Step { get; private set; }
 
     private ImageFormat Format => image.Shape.Format;
 
@@ -32,15 +38,11 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
     }
 
     /// <summary>The tile as its page has it, or null if the page holds differences from a parent.</summary>
-    public PixelPlanes? TryReadSamples()
+    public PixelPlanes? TryReadSamples() => image.Pages.Read(slot.Primary, (ref page) =>
     {
-        var pyramid = image;
-        return image.Pages.Read(slot.Primary, (ref page) =>
-        {
-            var planes = pyramid.PlanesOf(ref page);
-            return page.TryTake(PageKind.Samples) ? SamplePage.Read(ref page, pyramid.Shape.Bands, planes) : null;
-        });
-    }
+        var planes = image.PlanesOf(ref page);
+        return page.TryTake(PageKind.Samples) ? SamplePage.Read(ref page, Format.Bands, planes) : null;
+    });
 
     /// <param name="above">The node's quarter of its parent. The result shares no array with it.</param>
     public PixelPlanes Tile(PixelPlanes above)
@@ -56,8 +58,7 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
             return above.Samples is null ? magnified : Under(magnified, above).FromParent();
         }
 
-        var self = this;
-        return image.Pages.Read(slot.Primary, (ref page) => self.HaarTile(ref page, above));
+        return image.Pages.Read(slot.Primary, (ref page) => HaarTile(ref page, above));
     }
 
     /// <summary>The tile, if a parent is given; else the offsets from it.</summary>
@@ -100,22 +101,14 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
         return SampleTiles.Premultiply(edited.Samples(stored), edited.Coverages(stored));
     }
 
-    private Plane[] ReadSplinePage()
-    {
-        var (pyramid, side) = (image, Transform.PageSide);
-        return ShowsPage
-            ? image.Pages.Read(slot.Primary, (ref page) => SplinePage.Read(ref page, pyramid.PlanesOf(ref page), side))
-            : PixelPlanes.Empty(Format.Bands).Planes;
-    }
+    private Plane[] ReadSplinePage() => ShowsPage
+        ? image.Pages.Read(slot.Primary, (ref page) => SplinePage.Read(ref page, image.PlanesOf(ref page), Transform.PageSide))
+        : PixelPlanes.Empty(Format.Bands).Planes;
 
     private PendingSamples Under(PixelPlanes computed, PixelPlanes above) =>
         new(SampleRules.Of(Format), Magnified(), computed, above.FindSamples().Map(SampleTiles.Doubled));
 
-    private Pending Magnified()
-    {
-        var (transform, level) = (Transform, address.Level);
-        return pending.Map(plane => transform.Synthesize(plane, Plane.Zero, transform.PageSide, level));
-    }
+    private Pending Magnified() => pending.Map(plane => Transform.Synthesize(plane, Plane.Zero, Transform.PageSide, address.Level));
 
     private Plane[] WithPending(Plane[] stored)
     {
@@ -136,6 +129,15 @@ internal readonly struct NodeDecoder(Pyramid image, TileAddress address, Slot sl
 
     private PixelPlanes Synthesize(PixelPlanes above, Plane[] stored)
     {
+        if (Format.Basis == Basis.Haar && pending.Inks.Length == 0)
+        {
+            var step = new HaarStep(stored, pending, Transform.PageSide);
+            var planes = step.Apply(above.Planes, AsBytes && !Format.HasSamplePages);
+            Step = KeepsStep && !pending.IsNothing && !Format.HasSamplePages ? step : null;
+            Plane.Recycle(Step is null ? stored : []);
+            return new PixelPlanes(Format.Bands, planes);
+        }
+
         var details = WithPending(stored).Widened(above.Planes.Length);
         var tile = new Plane[details.Length];
         for (int i = 0; i < tile.Length; i++)

@@ -33,11 +33,15 @@ internal sealed record Pending(int Bands, Plane[] Scale, Plane[] Tint, Ink[] Ink
         var result = new Plane[Math.Max(planes.Length, Math.Max(Scale.Length, Tint.Length))];
         for (int i = 0; i < result.Length; i++)
         {
-            result[i] = PlaneMath.MultiplyAdd(Scale.At(i), planes.At(i), Tint.At(i).Times(planes.CoverageOf(i, Bands)));
+            result[i] = Apply(planes, i);
         }
 
         return result;
     }
+
+    /// <summary>One plane of that.</summary>
+    public Plane Apply(Plane[] planes, int index) =>
+        PlaneMath.MultiplyAdd(Scale.At(index), planes.At(index), Tint.At(index).Times(planes.CoverageOf(index, Bands)));
 
     /// <summary>The single map that does what an older one does, and then this one.</summary>
     public Pending After(Pending older)

@@ -76,7 +76,7 @@ internal sealed record Pyramid(
     {
         if (!TryGetKnown(address, out var node))
         {
-            node = Reconstruct(address);
+            node = Reconstruct(address, Use.Whole).Node;
             Cache.Add(KeyOf(address), node, isParent: node.Tag.HasChildren);
         }
 
@@ -85,24 +85,25 @@ internal sealed record Pyramid(
 
     /// <summary>Lends a node for one use. If it is not cached already, only what its children need is kept.</summary>
     /// <param name="address">The node.</param>
-    /// <param name="use">Must keep nothing of it.</param>
+    /// <param name="use">Must keep nothing of it, so that a <see cref="PlaneScope"/> can recycle it.</param>
     /// <param name="asBytes">See <see cref="PagePlanes.AsBytes"/>.</param>
-    public T Borrow<T>(TileAddress address, Func<Node, T> use, bool asBytes)
+    /// <param name="isLastUse">Whether the node is unlikely to be asked for again soon.</param>
+    public T Borrow<T>(TileAddress address, Func<Node, T> use, bool asBytes, bool isLastUse)
     {
         if (TryGetKnown(address, out var node))
         {
             return use(node);
         }
 
-        node = Reconstruct(address, asBytes);
-        var result = use(node);
-        if (node.Tag.HasChildren)
+        var made = Reconstruct(address, asBytes ? Use.Bytes : Use.Once);
+        var result = use(made.Node);
+        if (made is { Node.Tag.HasChildren: true, Above: not null })
         {
-            KeepForChildren(address, node);
+            KeepForChildren(address, made);
         }
-        else
+        else if (isLastUse)
         {
-            Plane.Recycle(node.Tile);
+            Cache.RetireQuarter(KeyOf(address));
         }
 
         return result;
@@ -125,8 +126,7 @@ internal sealed record Pyramid(
     }
 
     /// <summary>What a node's ancestors have yet to do to one of its children.</summary>
-    public Pending Inherited(Node parent, TileAddress child) =>
-        parent.Pending.Map(plane => Transform.Inherit(plane, child.Level + 1, child.Quarter));
+    public Pending Inherited(Node parent, TileAddress child) => Inherited(QuarterOf(parent.Pending, child.Quarter), child);
 
     /// <summary>Everything pending over a node: its own, then what it inherits. Ink that has no more to add is dropped.</summary>
     public Pending PendingAt(TileAddress address, Slot slot, Pending inherited)
@@ -190,60 +190,84 @@ internal sealed record Pyramid(
         return true;
     }
 
-    /// <summary>A node's parent, cut down to the node's quarter. Its arrays are the caller's own.</summary>
-    private Node Above(TileAddress address)
+    private Pending QuarterOf(Pending pending, int quarter) => pending.Map(plane => Transform.QuarterOfMap(plane, quarter));
+
+    private Pending Inherited(Pending quarter, TileAddress child) => quarter.Map(plane => Transform.Inherit(plane, child.Level + 1));
+
+    private Quarter Cut(Node node, int quarter) =>
+        new(QuarterOf(node, quarter), QuarterOf(node.Pending, quarter), node.Tag.HasChildren, node.IsComputed);
+
+    /// <summary>What a node needs of its parent.</summary>
+    private Quarter Above(TileAddress address)
     {
         if (TryGetKnown(address.Parent, out var parent))
         {
-            return parent with { Pixels = QuarterOf(parent, address.Quarter) };
+            return Cut(parent, address.Quarter);
         }
 
-        if (Cache.FindQuarter(KeyOf(address)) is { } packed)
+        if (Cache.FindQuarter(KeyOf(address), Shape.Bands) is { } cached)
         {
-            return Node.PlainParent(new PixelPlanes(Shape.Bands, PackedQuarter.Unpack(packed)));
+            return cached;
         }
 
-        parent = Reconstruct(address.Parent);
-        var above = parent with { Pixels = QuarterOf(parent, address.Quarter) };
-        KeepForChildren(address.Parent, parent);
+        var made = Reconstruct(address.Parent, Use.Once);
+        var above = Cut(made.Node, address.Quarter);
+        above = above with { Derivation = made.DerivationOf(address.Quarter, above.Pending) };
+        KeepForChildren(address.Parent, made);
         return above;
     }
 
     /// <summary>Caches a node that nothing else refers to, as quarters if it can be.</summary>
-    private void KeepForChildren(TileAddress address, Node node)
+    private void KeepForChildren(TileAddress address, Made made)
     {
-        if (Shape.Format.Basis != Basis.Haar || !PackedQuarter.CanHold(node))
+        var node = made.Node;
+
+        // Packed, a node that is too large for memory could not wait on the disk.
+        if (Shape.Format.Basis != Basis.Haar || (PlaneSwap.IsActive && !Array.TrueForAll(node.Tile, plane => plane.IsWhole)))
         {
             Cache.Add(KeyOf(address), node, isParent: true);
             return;
         }
 
-        for (int quarter = 0; quarter < 4; quarter++)
+        for (int index = 0; index < 4; index++)
         {
-            var planes = QuarterOf(node, quarter).Planes;
-            Cache.AddQuarter(KeyOf(address.Child(quarter)), PackedQuarter.Pack(planes));
-            Plane.Recycle(planes);
+            if (Cache.HasQuarter(KeyOf(address.Child(index))))
+            {
+                continue;
+            }
+
+            var pending = QuarterOf(node.Pending, index);
+            var derivation = made.DerivationOf(index, pending);
+            var pixels = derivation is null ? QuarterOf(node, index) : PixelPlanes.Empty(Shape.Bands);
+            var quarter = new Quarter(pixels, pending, node.Tag.HasChildren, node.IsComputed) { Derivation = derivation };
+            Cache.AddQuarter(KeyOf(address.Child(index)), quarter);
+            Plane.Recycle(derivation?.Steps[^1].Offsets ?? pixels.Planes);
         }
 
-        Plane.Recycle(node.Tile);
+        Plane.Recycle([.. node.Tile, .. made.Step?.Offsets ?? []]);
     }
 
-    private Node Reconstruct(TileAddress address, bool asBytes = false)
+    private Made Reconstruct(TileAddress address, Use use)
     {
         if (Shape.Format.HasSamplePages && TryReadAlone(address) is { } alone)
         {
-            return alone;
+            return new Made(alone, null, null);
         }
 
-        var parent = Above(address);
-        var slot = parent.Tag.HasChildren ? SlotAt(address) : default;
-        var pending = slot.IsEmpty && parent.Pending.Inks.Length == 0
+        var above = Above(address);
+        var slot = above.HasChildren ? SlotAt(address) : default;
+        var pending = slot.IsEmpty && above.Pending.Inks.Length == 0
             ? Pending.Nothing(Shape.Bands)
-            : PendingAt(address, slot, Inherited(parent, address));
-        var decoder = new NodeDecoder(this, address, slot, pending) { AsBytes = asBytes && !NodeTag.Of(slot).HasChildren };
-        var pixels = decoder.Tile(parent.Pixels);
-        Plane.Recycle(parent.Tile);
-        return new Node(pixels, pending, NodeTag.Of(slot), parent.IsComputed || !pending.IsNothing);
+            : PendingAt(address, slot, Inherited(above.Pending, address));
+        var tag = NodeTag.Of(slot);
+        var decoder = new NodeDecoder(this, address, slot, pending)
+        {
+            AsBytes = use == Use.Bytes && !tag.HasChildren,
+            KeepsStep = use != Use.Whole && tag.HasChildren,
+        };
+        var node = new Node(decoder.Tile(above.Pixels), pending, tag, above.IsComputed || !pending.IsNothing);
+        Plane.Recycle(decoder.Step is null || above.Derivation is not null ? above.Pixels.Planes : []);
+        return new Made(node, above, decoder.Step);
     }
 
     /// <summary>A page of samples with nothing pending over it needs none of its ancestors' pages.</summary>
@@ -260,5 +284,26 @@ internal sealed record Pyramid(
         return isAlone && new NodeDecoder(this, address, slot, nothing).TryReadSamples() is { } pixels
             ? new Node(pixels, nothing, NodeTag.Of(slot))
             : null;
+    }
+
+    private enum Use
+    {
+        /// <summary>The node is cached as it is.</summary>
+        Whole,
+        Once,
+
+        /// <summary>Once, to be shown as bytes.</summary>
+        Bytes,
+    }
+
+    /// <summary>A node that was just reconstructed.</summary>
+    /// <param name="Node">The result.</param>
+    /// <param name="Above">What it was made from; null if it needed no parent, as its children then seldom do.</param>
+    /// <param name="Step">See <see cref="NodeDecoder.Step"/>.</param>
+    private sealed record Made(Node Node, Quarter? Above, HaarStep? Step)
+    {
+        public Derivation? DerivationOf(int quarter, Pending pending) => Step is null || Above is null
+            ? null
+            : (Above.Derivation ?? new Derivation(Above.Pixels.Planes, [])).Quarter(Step, quarter, pending);
     }
 }

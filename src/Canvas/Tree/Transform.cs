@@ -41,9 +41,11 @@ internal abstract class Transform(LiftingScheme scheme, int apron)
 
     public Plane Quarter(Plane tile, int quarter) => Part(tile, quarter, TileAddress.Half);
 
-    /// <summary>Carries a plane of a node's pending map down to one of its children.</summary>
-    public Plane Inherit(Plane map, int level, int quarter) =>
-        Synthesize(Part(map, quarter, TileAddress.Half / 2), Plane.Zero, (TileAddress.Half / 2) + (2 * apron), level);
+    /// <summary>The part of a plane of a node's pending map that lies over one child.</summary>
+    public Plane QuarterOfMap(Plane map, int quarter) => Part(map, quarter, TileAddress.Half / 2);
+
+    /// <summary>Carries such a part down to the child, from a node of this level.</summary>
+    public Plane Inherit(Plane part, int level) => Synthesize(part, Plane.Zero, (TileAddress.Half / 2) + (2 * apron), level);
 
     /// <summary>How a level sees the rectangle of level-0 pixels: in Haar, the share of each pixel that is inside.</summary>
     public Plane Inside(PixelRect bounds, int level, PixelRect window) =>

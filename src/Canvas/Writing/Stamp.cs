@@ -48,8 +48,19 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
     /// <summary>The new pixels. The old ones are not asked for if they are hidden.</summary>
     public Plane[] Apply(Func<Plane[]> findOld, Plane inside)
     {
-        var kept = Map.HidesDetail ? Map.Scale : Map.Apply(findOld());
-        return Fill.Pairwise(kept, (fill, rest) => PlaneMath.MultiplyAdd(fill, inside, rest));
+        var old = Map.HidesDetail ? Map.Scale : findOld();
+        var result = new Plane[Math.Max(Math.Max(Fill.Length, old.Length), Map.HidesDetail ? 0 : Map.PlaneCount)];
+        for (int i = 0; i < result.Length; i++)
+        {
+            var kept = Map.Apply(old, i);
+            result[i] = PlaneMath.MultiplyAdd(Fill.At(i), inside, kept);
+
+            // The next band then gets the same memory, while it is in the processor's cache.
+            Plane[] others = [result[i], .. old, .. Map.Scale, .. Map.Tint];
+            Plane.Recycle(others.Contains(kept) ? [] : [kept]);
+        }
+
+        return result;
     }
 
     /// <param name="valuesOf">An ink's look over the stamp's window: one plane for all bands, or one for each.</param>

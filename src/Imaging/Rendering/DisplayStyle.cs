@@ -1,4 +1,3 @@
-using System.Numerics;
 using TileEngine.Canvas;
 using TileEngine.Formats;
 using TileEngine.Formats.Geo.Warping;
@@ -24,6 +23,7 @@ internal sealed class DisplayStyle
     private readonly ColourRamp? ramp;
     private readonly Hillshade? relief;
     private readonly double gamma;
+    private readonly Stretch stretch;
 
     /// <summary>True when the bands shown need no more than to be read.</summary>
     private readonly bool keepsSamples;
@@ -43,6 +43,7 @@ internal sealed class DisplayStyle
         colourTable = isPlain && bands is [0] ? properties.ColourTable : null;
         relief = options.Relief ? new Hillshade(values, bands[0], options.Exaggeration ?? 1) : null;
         ranges = ChooseRanges(properties, options);
+        stretch = new Stretch(ranges, gamma);
         int[] usual = values.Bands < 3 ? [0] : BandInfo.FindRgb(properties.Bands) ?? [0, 1, 2];
         Profile = !IsColoured && relief is null && bands.SequenceEqual(usual) ? properties.IccProfile : null;
         keepsSamples = values.Type == SampleType.UInt8 && !IsColoured && relief is null && gamma == 1
@@ -212,11 +213,13 @@ internal sealed class DisplayStyle
             return picture;
         }
 
-        samples.Type.Dispatch(new Stretching(samples, picture, ranges, gamma));
+        // With a colour map, the shades wait at the picture's end until their colours overwrite them.
         var bytes = picture.Bytes;
-        for (int at = 0; colourMap is not null && at < bytes.Length; at += 3)
+        var shades = bytes[^(samples.Width * samples.Height * samples.Bands)..];
+        stretch.Apply(samples, shades);
+        for (int i = 0; colourMap is not null && i < shades.Length; i++)
         {
-            int entry = 3 * bytes[at];
+            int entry = 3 * shades[i], at = 3 * i;
             (bytes[at], bytes[at + 1], bytes[at + 2]) = (colourMap[entry], colourMap[entry + 1], colourMap[entry + 2]);
         }
 
@@ -254,25 +257,5 @@ internal sealed class DisplayStyle
         }
 
         return picture;
-    }
-
-    private readonly struct Stretching(Raster samples, Raster picture, double[] ranges, double gamma) : ISampleAction
-    {
-        public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
-        {
-            var from = samples.Samples<T>();
-            var to = picture.Bytes;
-            for (int channel = 0, inStep = samples.Bands, outStep = picture.Bands; channel < inStep; channel++)
-            {
-                var (black, white) = (ranges[2 * channel], ranges[(2 * channel) + 1]);
-                double gain = 255 / (white - black);
-                for (int read = channel, write = channel; write < to.Length; read += inStep, write += outStep)
-                {
-                    double value = (double.CreateTruncating(from[read]) - black) * gain;
-                    value = (gamma == 1 || value <= 0 ? value : 255 * MathF.Pow((float)value / 255, (float)(1 / gamma))) + 0.5;
-                    to[write] = (byte)(value >= 255 ? 255 : value > 0 ? double.ConvertToIntegerNative<int>(value) : 0);
-                }
-            }
-        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace TileEngine.Wavelet.Lifting;
 
@@ -51,30 +52,37 @@ internal static class Haar
     }
 
     /// <summary>The four phases of each pixel minus its block's rounded mean.</summary>
-    public static void Offsets<T>(ReadOnlySpan<T> details, int width, Span<T> phases) where T : unmanaged, IBinaryInteger<T>
+    /// <param name="details">Of all the rows of blocks.</param>
+    /// <param name="width">The blocks in a row.</param>
+    /// <param name="phases">Gets as many rows as it holds.</param>
+    /// <param name="firstRow">The first of those.</param>
+    public static void Offsets<T>(ReadOnlySpan<T> details, int width, Span<T> phases, int firstRow = 0)
+        where T : unmanaged, IBinaryInteger<T>
     {
-        int n = phases.Length / 4, lanes = Vector<T>.Count;
-        ArgumentOutOfRangeException.ThrowIfLessThan(details.Length / 3, n);
+        int n = phases.Length / 4, all = details.Length / 3, lanes = Vector<T>.Count;
+        ref T across = ref MemoryMarshal.GetReference(details[..all].Slice(firstRow * width, n));
+        ref T down = ref Unsafe.Add(ref across, all), diagonals = ref Unsafe.Add(ref down, all);
+        ref T to = ref MemoryMarshal.GetReference(phases);
         for (int y = 0; y < n / width; y++)
         {
-            var bias = Bias<T>(y);
+            var bias = Bias<T>(firstRow + y);
             int i = y * width, end = i + width;
             for (; i <= end - lanes; i += lanes)
             {
-                var diagonal = Vector.LoadUnsafe(in details[(2 * n) + i]);
-                Vector<T> bottom = Vector.LoadUnsafe(in details[i]) - (diagonal >> 1), top = diagonal + bottom;
-                Vector<T> b = Vector.LoadUnsafe(in details[n + i]) - (top >> 1), a = b + top, d = -(bottom >> 1), c = d + bottom;
+                var diagonal = Vector.LoadUnsafe(ref diagonals, (uint)i);
+                Vector<T> bottom = Vector.LoadUnsafe(ref across, (uint)i) - (diagonal >> 1), top = diagonal + bottom;
+                Vector<T> b = Vector.LoadUnsafe(ref down, (uint)i) - (top >> 1), a = b + top, d = -(bottom >> 1), c = d + bottom;
                 var mean = (a + b + c + d + bias) >> 2;
-                (a - mean).StoreUnsafe(ref phases[i]);
-                (b - mean).StoreUnsafe(ref phases[n + i]);
-                (c - mean).StoreUnsafe(ref phases[(2 * n) + i]);
-                (d - mean).StoreUnsafe(ref phases[(3 * n) + i]);
+                (a - mean).StoreUnsafe(ref to, (uint)i);
+                (b - mean).StoreUnsafe(ref to, (uint)(n + i));
+                (c - mean).StoreUnsafe(ref to, (uint)((2 * n) + i));
+                (d - mean).StoreUnsafe(ref to, (uint)((3 * n) + i));
             }
 
             for (; i < end; i++)
             {
-                (phases[i], phases[n + i], phases[(2 * n) + i], phases[(3 * n) + i]) =
-                    OffsetsOfBlock(details[i], details[n + i], details[(2 * n) + i], i - (y * width) + y);
+                (phases[i], phases[n + i], phases[(2 * n) + i], phases[(3 * n) + i]) = OffsetsOfBlock(
+                    Unsafe.Add(ref across, i), Unsafe.Add(ref down, i), Unsafe.Add(ref diagonals, i), i - (y * width) + firstRow + y);
             }
         }
     }

@@ -1,4 +1,5 @@
 using TileEngine.Canvas.Planes;
+using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
 using TileEngine.Wavelet.Lifting;
 using static TileEngine.Canvas.Pages.Lossy.CodeContexts;
@@ -49,7 +50,7 @@ internal static class LossyPage
             for (int i = 0; i < coverages.Length && (own is [0, ..] || coverages[0] > bands); i++)
             {
                 var offsets = group.FindCoverageOffsets(i);
-                result[coverages[i]] = parent is null ? offsets : HaarPageReader.AddOffsets(parent[coverages[i]], offsets, Side);
+                result[coverages[i]] = parent is null ? offsets : HaarStep.Add(parent[coverages[i]], offsets, Side);
             }
         }
 

@@ -8,26 +8,40 @@ internal readonly struct Sampler(
     CoordinateField field, PixelRect part, Box limits, Raster source, PixelRect window, Raster target, PixelRect area,
     Resampling resampling) : ISampleAction
 {
+    /// <summary>False leaves every point to the scalar code, for tests.</summary>
+    public bool UsesVectors { get; init; }
+
     public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
         var pixels = new Window<T>(source);
-        var samples = target.Samples<T>();
-        var coverage = target.Coverage;
+        var solid = new BilinearRow<T>(source, window, limits);
         var gaps = source.HasGaps ? target.EnsureGaps() : default;
-        int bands = source.Bands;
+        int bands = source.Bands, width = (int)part.Width;
+        bool isRegular = UsesVectors && SampleLanes.Take<T>() && resampling == Resampling.Bilinear && !pixels.IsIrregular;
+        Span<int> left = stackalloc int[width];
+        Span<double> xs = stackalloc double[width], ys = stackalloc double[width];
         for (long row = part.Y; row < part.Bottom; row++)
         {
-            int to = (int)(((row - area.Y) * area.Width) + part.X - area.X);
-            for (int i = field.IndexOf(part.X, row), end = i + (int)part.Width; i < end; i++, to++)
+            int first = (int)(((row - area.Y) * area.Width) + part.X - area.X);
+            field.FindRow(part.X, row, xs, ys);
+            var colours = target.Samples<T>().Slice(first * bands, width * bands);
+            var coverage = target.Coverage.Slice(first, width);
+            coverage.Fill(1);
+            for (int n = 0, count = isRegular ? solid.Run(xs, ys, colours, left) : width; n < count; n++)
             {
-                if (limits.Contains(field.X[i], field.Y[i]))
+                int i = isRegular ? left[n] : n;
+                if (!limits.Contains(xs[i], ys[i]))
                 {
-                    var (x, y) = (field.X[i] - window.X, field.Y[i] - window.Y);
-                    coverage[to] = pixels.Sample(x, y, resampling, samples.Slice(to * bands, bands));
-                    if (!gaps.IsEmpty)
-                    {
-                        source.Gaps.Slice(pixels.Nearest(x, y) * bands, bands).CopyTo(gaps[(to * bands)..]);
-                    }
+                    coverage[i] = 0;
+                    colours.Slice(i * bands, bands).Clear();
+                    continue;
+                }
+
+                var (x, y) = (xs[i] - window.X, ys[i] - window.Y);
+                coverage[i] = pixels.Sample(x, y, resampling, colours.Slice(i * bands, bands));
+                if (!gaps.IsEmpty)
+                {
+                    source.Gaps.Slice(pixels.Nearest(x, y) * bands, bands).CopyTo(gaps[((first + i) * bands)..]);
                 }
             }
         }
@@ -41,7 +55,7 @@ internal readonly struct Sampler(
         private readonly ReadOnlySpan<bool> gaps = raster.Gaps;
 
         /// <summary>Whether some covered sample may have to be left out of the interpolation.</summary>
-        private readonly bool isIrregular = raster.HasGaps || raster.MayHaveExtremes();
+        public bool IsIrregular { get; } = raster.HasGaps || raster.MayHaveExtremes();
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int Nearest(double x, double y) => (Math.Clamp((int)y, 0, height - 1) * width) + Math.Clamp((int)x, 0, width - 1);
@@ -117,7 +131,7 @@ internal readonly struct Sampler(
                 }
             }
 
-            return !isIrregular || AreAllUsable(left, top, side);
+            return !IsIrregular || AreAllUsable(left, top, side);
         }
 
         private bool IsUsable(int at) => (gaps.IsEmpty || !gaps[at]) && Value(at).IsOrdinary();

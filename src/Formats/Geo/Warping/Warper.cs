@@ -16,13 +16,16 @@ internal sealed class Warper(PixelSource source, PointMap toSource, Resampling r
     /// <summary>The source coordinates that count as inside. Where they pass its area, its edge pixels repeat.</summary>
     public Box Limits { get; init; } = Box.Of(source.Area);
 
+    /// <inheritdoc cref="Sampler.UsesVectors"/>
+    public bool UsesVectors { get; init; } = true;
+
     /// <summary>The pixels of a rectangle, or null if none is covered. Thread-safe.</summary>
     public Raster? Render(PixelRect area)
     {
         Raster? result = null;
         foreach (var (x, y) in new PixelRect(0, 0, area.Width, area.Height).Tiles().Cells())
         {
-            using var field = new CoordinateField(PixelRect.OfTile(x, y).Offset(area.X, area.Y).Intersect(area), toSource);
+            var field = new CoordinateField(PixelRect.OfTile(x, y).Offset(area.X, area.Y).Intersect(area), toSource);
             Fill(field, field.Block, area, ref result);
         }
 
@@ -67,7 +70,7 @@ internal sealed class Warper(PixelSource source, PointMap toSource, Resampling r
         {
             result ??= Raster.Transparent((int)area.Width, (int)area.Height, source.Bands, source.Type);
             var kernel = source.IsCategorical ? Resampling.Nearest : resampling;
-            source.Type.Dispatch(new Sampler(field, part, Limits, pixels, window, result, area, kernel));
+            source.Type.Dispatch(new Sampler(field, part, Limits, pixels, window, result, area, kernel) { UsesVectors = UsesVectors });
         }
     }
 
