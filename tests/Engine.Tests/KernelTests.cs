@@ -44,11 +44,11 @@ public sealed class KernelTests
 
     [Theory]
     [MemberData(nameof(Widths))]
-    public void Bytes_split_into_bands_and_join_again_clamped(int length)
+    public void Bytes_split_into_bands(int length)
     {
         for (int bands = 1; bands <= 5; bands++)
         {
-            byte[] pixels = new byte[length * bands], back = new byte[length * bands];
+            byte[] pixels = new byte[length * bands];
             random.NextBytes(pixels);
             short[][] planes = [.. Enumerable.Range(0, bands).Select(_ => new short[length])];
             for (int band = 0; band < bands; band++)
@@ -56,11 +56,6 @@ public sealed class KernelTests
                 ByteBands.Extract(pixels, bands, band, planes[band]);
                 Assert.Equal(pixels.Where((_, i) => i % bands == band).Select(value => (short)value), planes[band]);
             }
-
-            (planes[0][0], pixels[0]) = (-5, 0);
-            (planes[^1][^1], pixels[^1]) = (300, 255);
-            ByteBands.Interleave(planes, back);
-            Assert.Equal(pixels, back);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using TileEngine.Canvas.Reading;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage.Blobs;
 
@@ -57,6 +58,68 @@ public sealed class QuarterCacheTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData(SampleType.UInt8, null)]
+    [InlineData(SampleType.UInt16, 85)]
+    [InlineData(SampleType.Float32, null)]
+    public void Quarters_under_maps_give_every_bit_of_whole_parents(SampleType type, int? quality)
+    {
+        using var pixels = TestPictures.Photo(2100, 300, 7, 2, type).WithCoverage((x, y) => (x % 300) + y < 200 ? 0 : 1);
+        test.Ingest(pixels, quality: quality);
+        test.Adjust(new Adjustment { Gain = [1.1, 0.93], Offset = [5.3] });
+        test.Paint(new Paint(Shape.Stroke([(3, 9), (70, 4)], 6, 1)) { Level = 4, Opacity = 0.7 });
+        test.Paint(new Paint(Pixels.Rect(40, 0, 50, 11)) { Level = 4, Op = CompositeOp.Under, Opacity = 0.3 });
+        var (image, whole) = (test.Store.Get("image"), new NodeCache(1 << 30));
+        var settings = new ReadSettings { Type = SampleType.Float64 };
+        foreach (var (x, y) in image.Bounds.Tiles().Cells())
+        {
+            using var wanted = image.Read(pyramid => FromWholeParents(pyramid with { Cache = whole }, new TileAddress(0, x, y)));
+            using var got = image.ReadTile(0, x, y, settings);
+            Assert.True(wanted.Bytes.SequenceEqual(got.Bytes) && wanted.Coverage.SequenceEqual(got.Coverage), $"tile {x},{y}");
+        }
+
+        // Asked for from the top down, every node is cached whole before its child needs it.
+        static Raster FromWholeParents(Pyramid pyramid, TileAddress tile)
+        {
+            for (int level = pyramid.Shape.Top; level > 0; level--)
+            {
+                pyramid.NodeAt(new TileAddress(level, tile.X >> level, tile.Y >> level));
+            }
+
+            return Surface.Read(pyramid, 0, tile.Pixels).ToRaster(SampleType.Float64, [0, 1]);
+        }
+    }
+
+    [Fact]
+    public void The_quarters_of_an_adjusted_image_take_under_two_bytes_a_sample()
+    {
+        var overflow = new CountingOverflow();
+        using var forgetful = new ImageStore(new FolderBlobStore(test.Path, LocalFileSystem.Instance), new MemoryBudget(1024));
+        forgetful.Cache.Overflow = overflow;
+        using var pixels = TestPictures.Photo(2048, 1024, 1, 1);
+        test.Ingest(pixels);
+        test.Adjust(new Adjustment { Gain = [1.1], Offset = [5.3] });
+        forgetful.Get("image").ReadTile(0, 2, 1).Dispose();
+        Assert.InRange(overflow.SizeOf(new NodeKey(forgetful.Get("image").Id, 0, new TileAddress(0, 2, 1))), 1, 2 * 128 * 128);
+    }
+
+    [Fact]
+    public void Windows_that_threads_cut_from_a_few_cached_tiles_match_the_source()
+    {
+        using var small = new TestStore(MemoryBudget.MinimumBytes);
+        using var pixels = TestPictures.Photo(1500, 1100, 3, 2);
+        var image = small.Ingest(pixels);
+        Parallel.For(0, 200, seed =>
+        {
+            var random = new Random(seed);
+            var area = new PixelRect(random.Next(1200), random.Next(800), random.Next(1, 300), random.Next(1, 300));
+            using var got = image.ReadRegion(0, area);
+            using var wanted = new Raster(got.Width, got.Height, 2, SampleType.UInt8);
+            wanted.Paste(pixels, -area.X, -area.Y);
+            Assert.True(wanted.Bytes.SequenceEqual(got.Bytes) && got.Coverage.IsEmpty);
+        });
+    }
+
     private sealed class CountingOverflow : ICacheOverflow
     {
         private readonly ConcurrentDictionary<UInt128, byte[]> entries = [];
@@ -68,6 +131,8 @@ public sealed class QuarterCacheTests : IDisposable
             Hits += entries.ContainsKey(key) ? 1 : 0;
             return entries.GetValueOrDefault(key);
         }
+
+        public int SizeOf(NodeKey child) => entries[child.Hash()].Length;
 
         public void Offer(UInt128 key, byte[] bytes) => entries[key] = bytes;
     }

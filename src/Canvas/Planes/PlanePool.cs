@@ -1,14 +1,19 @@
+using System.Numerics;
+
 namespace TileEngine.Canvas.Planes;
 
 /// <summary>
-/// A few arrays of a tile's and a quarter tile's size, for planes whose last use is certain. Sweeps over whole images
-/// then allocate nothing for a page, and stay in the processor's cache. All other planes are left to the collector.
+/// A few arrays of the sizes of a tile and of its quarters, down to 32 × 32, for planes whose last use is certain. Sweeps over
+/// whole images then allocate nothing for a page, and stay in the processor's cache. All other planes are left to the collector.
 /// </summary>
 internal static class PlanePool<T> where T : unmanaged
 {
     private const int TileLength = PixelRect.TileSize * PixelRect.TileSize;
-    private const int ShelfSamplesPerCore = 8 * TileLength;
-    private static readonly Stack<T[]> Tiles = new(), Quarters = new();
+
+    /// <summary>Each next shelf has twice as many arrays, of a quarter of the size.</summary>
+    private const int TilesPerCore = 8;
+
+    private static readonly Stack<T[]>[] Shelves = [new(), new(), new(), new()];
 
     public static T[] Take(int length)
     {
@@ -35,7 +40,7 @@ internal static class PlanePool<T> where T : unmanaged
             PlaneScope.Gave(array);
             lock (shelf)
             {
-                if ((long)shelf.Count * array.Length < (long)ShelfSamplesPerCore * Environment.ProcessorCount)
+                if (shelf.Count < (TilesPerCore * Environment.ProcessorCount) << Quarterings(array.Length))
                 {
                     shelf.Push(array);
                 }
@@ -45,5 +50,8 @@ internal static class PlanePool<T> where T : unmanaged
 
     private static T[] Make(int length) => Pool.Poisoned(GC.AllocateUninitializedArray<T>(length));
 
-    private static Stack<T[]>? Shelf(int length) => length == TileLength ? Tiles : length == TileLength / 4 ? Quarters : null;
+    private static int Quarterings(int length) => BitOperations.Log2((uint)(TileLength / Math.Max(1, length))) / 2;
+
+    private static Stack<T[]>? Shelf(int length) =>
+        Quarterings(length) is var times && times < Shelves.Length && length == TileLength >> (2 * times) ? Shelves[times] : null;
 }

@@ -54,14 +54,17 @@ internal static class RegionReader
     public static long EstimateWorkBytes(Pyramid image, int bandsRead, FractionalLevel level, bool smooth) =>
         WorkRoom.RawTileBytes(image.Shape.Format) + image.Cache.Room.Bounded(PlaneBytes(image, bandsRead, level, smooth));
 
-    /// <summary>For each band the details, the tile and its conversion. A read that filters works on up to four tiles.</summary>
+    /// <summary>
+    /// For each band the details, the tile and its conversion, and as much again for a coat's stamp. A read that filters works on
+    /// up to four tiles.
+    /// </summary>
     private static long PlaneBytes(Pyramid image, int bandsRead, FractionalLevel level, bool smooth)
     {
         const long TilePixels = PixelRect.TileSize * PixelRect.TileSize;
         var format = image.Shape.Format;
-        bool isDirect = level.IsWhole && !smooth && format.Basis == Basis.Haar && !image.HasCoats;
-        int planeBytes = format.Type == SampleType.UInt8 && isDirect ? sizeof(int) : sizeof(double);
-        int tilesAtOnce = isDirect ? 3 : 12;
+        bool filters = !level.IsWhole || smooth || image.SplineGround is not null;
+        int planeBytes = format.Type == SampleType.UInt8 && !filters && !image.HasCoats ? sizeof(int) : sizeof(double);
+        int tilesAtOnce = filters ? 12 : image.HasCoats ? 6 : 3;
         return TilePixels * (bandsRead + 1L) * planeBytes * tilesAtOnce;
     }
 

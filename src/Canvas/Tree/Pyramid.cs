@@ -244,6 +244,12 @@ internal sealed record Pyramid(
             Plane.Recycle(derivation?.Steps[^1].Offsets ?? pixels.Planes);
         }
 
+        // Parents of the finest tiles are many, and their children's quarters now stand for them.
+        if (node.Tag.FinestDetail >= address.Level - 1)
+        {
+            Cache.RetireQuarter(KeyOf(address));
+        }
+
         Plane.Recycle([.. node.Tile, .. made.Step?.Offsets ?? []]);
     }
 

@@ -1,3 +1,4 @@
+using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 
 namespace TileEngine.Formats.Tests.Geo;
@@ -55,6 +56,74 @@ public sealed class WarperTests
         foreach (var (x, y) in new PixelRect(0, 0, 31, 45).Cells())
         {
             Assert.Equal(whole.SampleAt((int)x + 101, (int)y + 77, 0), part.SampleAt((int)x, (int)y, 0));
+        }
+    }
+
+    [Theory]
+    [InlineData(SampleType.UInt8, 1)]
+    [InlineData(SampleType.UInt8, 3)]
+    [InlineData(SampleType.Int8, 2)]
+    [InlineData(SampleType.UInt16, 4)]
+    [InlineData(SampleType.Int16, 7)]
+    [InlineData(SampleType.Int32, 5)]
+    [InlineData(SampleType.UInt32, 1)]
+    [InlineData(SampleType.Float32, 3)]
+    [InlineData(SampleType.Float64, 2)]
+    public void Vectors_give_the_samples_of_the_scalar_code(SampleType type, int bands)
+    {
+        var random = new Random(bands);
+        using var pixels = new Raster((int)Size.Width, (int)Size.Height, bands, type);
+        double least = Math.Max(type.MinValue(), -1e10), range = Math.Min(type.MaxValue(), 1e10) - least;
+        pixels.Write(0, 1, [.. Enumerable.Range(0, (int)Size.Area * bands).Select(_ => least + (random.NextDouble() * range))]);
+        pixels.WithCoverage((x, y) => y > 200 && (x + y) % 37 < 2 ? (x + y) % 37 / 2.0 : 1);
+        var source = new PixelSource(Size, bands, type, area =>
+        {
+            var part = new Raster((int)area.Width, (int)area.Height, bands, type);
+            part.Paste(pixels, -area.X, -area.Y);
+            return part;
+        });
+
+        // Half a pixel's shift makes ties.
+        foreach (var map in new PointMap[] { Bend, Affine.Shift(0.5 - CoordinateField.Nudge, -CoordinateField.Nudge).Map })
+        {
+            var area = new PixelRect(-21, -7, 331, 300);
+            using var fast = new Warper(source, map, Resampling.Bilinear).Render(area)!;
+            using var plain = new Warper(source, map, Resampling.Bilinear) { UsesVectors = false }.Render(area)!;
+            Assert.True(plain.Bytes.SequenceEqual(fast.Bytes) && plain.Coverage.SequenceEqual(fast.Coverage));
+        }
+    }
+
+    [Theory]
+    [InlineData(1e-6)]
+    [InlineData(1e-4)]
+    [InlineData(1e-3)]
+    public void A_field_is_within_a_hundredth_of_a_pixel_and_its_reach_holds_every_point(double bend)
+    {
+        var (block, limits) = (new PixelRect(-37, 5, 250, 203), new Box(0, 20, 180, 500));
+        var field = new CoordinateField(block, Map);
+        var (reach, wanted) = (field.Reach(block, limits), Box.Empty);
+        double[] xs = new double[block.Width], ys = new double[block.Width];
+        for (long row = block.Y; row < block.Bottom; row++)
+        {
+            field.FindRow(block.X, row, xs, ys);
+            for (int i = 0; i < xs.Length; i++)
+            {
+                double[] x = [block.X + i + 0.5], y = [row + 0.5];
+                Map(x, y);
+                Assert.InRange(double.Hypot(xs[i] - x[0], ys[i] - y[0]), 0, 0.011);
+                wanted = limits.Contains(xs[i], ys[i]) ? wanted.With(xs[i], ys[i]) : wanted;
+            }
+        }
+
+        Assert.InRange(reach.DistanceTo(wanted), 0, 2);
+        Assert.InRange(reach.Union(wanted).DistanceTo(reach), 0, 1e-9);
+
+        void Map(Span<double> x, Span<double> y)
+        {
+            for (int i = 0; i < x.Length; i++)
+            {
+                (x[i], y[i]) = (x[i] + (0.2 * y[i]) + (bend * y[i] * y[i]), y[i] + (bend * x[i] * x[i]));
+            }
         }
     }
 
