@@ -198,8 +198,8 @@ def iipimage(bench: Bench, source: Path) -> list[Rate] | None:
 
     def paths(name: str) -> list[str]:
         across = tiles_across(source)
-        finest = (across - 1).bit_length()
-        return shuffled(lambda x, y: f"/?FIF={bench.folder}/{name}.tif&JTL={finest},{y * across + x}", range(across), range(across))
+        finest = f"/?FIF={bench.folder}/{name}.tif&JTL={(across - 1).bit_length()}"
+        return shuffled(lambda x, y: f"{finest},{y * across + x}", range(across), range(across))
 
     with ExitStack() as stack:
         settings = {"JPEG_QUALITY": "85", "VERBOSITY": "0"}

@@ -62,15 +62,16 @@ internal static class SampleLanes
         }
 
         values += Vector256.Create(0.5);
-        var whole = Truncate(typeof(T) == typeof(byte) || typeof(T) == typeof(ushort) ? values : Vector256.Floor(values)).AsByte();
+        bool isUnsigned = typeof(T) == typeof(byte) || typeof(T) == typeof(ushort);
+        var whole = Truncate(isUnsigned ? values : Vector256.Floor(values)).AsByte();
         if (Unsafe.SizeOf<T>() == 1)
         {
-            Unsafe.WriteUnaligned(ref bytes, Vector128.ShuffleNative(whole, Vector128.Create(0x0c080400).AsByte()).AsInt32()[0]);
+            Unsafe.WriteUnaligned(ref bytes, whole.Pick(Vector128.Create(0x0c080400).AsByte()).AsInt32()[0]);
         }
         else if (Unsafe.SizeOf<T>() == 2)
         {
             var picks = Vector128.Create(0x0d0c090805040100).AsByte();
-            Unsafe.WriteUnaligned(ref bytes, Vector128.ShuffleNative(whole, picks).AsInt64()[0]);
+            Unsafe.WriteUnaligned(ref bytes, whole.Pick(picks).AsInt64()[0]);
         }
         else
         {
@@ -79,8 +80,10 @@ internal static class SampleLanes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<byte> Four(ref byte bytes) => Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<int>(ref bytes)).AsByte();
+    private static Vector128<byte> Four(ref byte bytes) =>
+        Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<int>(ref bytes)).AsByte();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<byte> Eight(ref byte bytes) => Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<long>(ref bytes)).AsByte();
+    private static Vector128<byte> Eight(ref byte bytes) =>
+        Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<long>(ref bytes)).AsByte();
 }

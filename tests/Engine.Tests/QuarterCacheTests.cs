@@ -67,7 +67,7 @@ public sealed class QuarterCacheTests : IDisposable
         using var pixels = TestPictures.Photo(2100, 300, 7, 2, type).WithCoverage((x, y) => (x % 300) + y < 200 ? 0 : 1);
         test.Ingest(pixels, quality: quality);
         test.Adjust(new Adjustment { Gain = [1.1, 0.93], Offset = [5.3] });
-        test.Paint(new Paint(Shape.Stroke([(3, 9), (70, 4)], 6, 1)) { Level = 4, Opacity = 0.7 });
+        test.Paint(new Paint(Shape.Stroke([new(3, 9), new(70, 4)], 6, 1)) { Level = 4, Opacity = 0.7 });
         test.Paint(new Paint(Pixels.Rect(40, 0, 50, 11)) { Level = 4, Op = CompositeOp.Under, Opacity = 0.3 });
         var (image, whole) = (test.Store.Get("image"), new NodeCache(1 << 30));
         var settings = new ReadSettings { Type = SampleType.Float64 };

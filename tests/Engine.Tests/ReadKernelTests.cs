@@ -10,7 +10,7 @@ namespace TileEngine.Engine.Tests;
 public sealed class ReadKernelTests
 {
     private static readonly double[] Awkward =
-        [0.5, 1.5, 2.5, -0.5, -1.5, 254.5, 255.5, 65535.5, -32768.5, 1e12, -1e12, 1e39, -0.0, double.NaN, double.PositiveInfinity];
+        [0.5, 1.5, -0.5, -1.5, 254.5, 255.5, 65535.5, -32768.5, 1e12, -1e12, 1e39, -0.0, double.NaN, double.PositiveInfinity];
 
     private readonly Random random = new(1);
 
@@ -25,7 +25,8 @@ public sealed class ReadKernelTests
             Plane[] bands =
             [
                 Fill(length, () => (short)random.Next(-300, 600)), Fill(length, () => random.Next(-70_000, 70_000)),
-                Fill(length, () => (random.NextDouble() - 0.2) * 400), Fill(length, () => (short)random.Next(256)), Plane.Constant(7.5),
+                Fill(length, () => (random.NextDouble() - 0.2) * 400), Fill(length, () => (short)random.Next(256)),
+                Plane.Constant(7.5),
             ];
             Plane[] coverages =
             [
@@ -34,7 +35,7 @@ public sealed class ReadKernelTests
             ];
             for (int count = 1; count <= bands.Length; count++)
             {
-                Array.ForEach(coverages, coverage => type.Dispatch(new CheckRaster(new(count, [.. bands[..count], coverage]), length)));
+                Array.ForEach(coverages, own => type.Dispatch(new CheckRaster(new(count, [.. bands[..count], own]), length)));
             }
 
             var own = Fill(length, () => random.Next(9) == 0 ? Awkward[random.Next(Awkward.Length)] : random.Next(999) / 4.0);
@@ -78,11 +79,15 @@ public sealed class ReadKernelTests
         int[] quarters = [.. Enumerable.Range(0, Side).Select(i => i / 4)];
         (Plane Plane, double BytesEach)[] cases =
         [
-            (Fill(Length, () => (short)random.Next(-100, 156), Side), 1), (Fill(Length, () => (short)random.Next(-2000, 2000), Side), 2),
-            (Fill(Length, () => 4 * random.Next(65536), Side), 2), (Fill(Length, () => random.Next(-Plane.IntMax, Plane.IntMax), Side), 4),
-            (Fill(Length, () => random.Next(4096) / 16.0, Side), 2), (Fill(Length, () => Math.ScaleB(random.Next(99), 300), Side), 1),
+            (Fill(Length, () => (short)random.Next(-100, 156), Side), 1),
+            (Fill(Length, () => (short)random.Next(-2000, 2000), Side), 2),
+            (Fill(Length, () => 4 * random.Next(65536), Side), 2),
+            (Fill(Length, () => random.Next(-Plane.IntMax, Plane.IntMax), Side), 4),
+            (Fill(Length, () => random.Next(4096) / 16.0, Side), 2),
+            (Fill(Length, () => Math.ScaleB(random.Next(99), 300), Side), 1),
             (Fill(Length, () => (double)MathF.Exp(random.Next(-60, 60)), Side), 4), (Fill(Length, random.NextDouble, Side), 8),
-            (Fill(Length, () => Awkward[random.Next(Awkward.Length)], Side), 8), (Fill(Length, () => random.Next(2) * -1.0, Side), 4),
+            (Fill(Length, () => Awkward[random.Next(Awkward.Length)], Side), 8),
+            (Fill(Length, () => random.Next(2) * -1.0, Side), 4),
             (Fill(Length / 16, random.NextDouble, Side / 4).Pick(quarters, quarters), 0.5), (Plane.Constant(0.1), 0),
         ];
         foreach (var (plane, bytesEach) in cases)

@@ -121,7 +121,8 @@ internal static class HaarPageReader
     }
 
     /// <summary>A band of the tile, if a parent is given; else its offsets.</summary>
-    private static Plane ReadBand<T>(ref ByteReader reader, HaarBand band, int exponent, scoped ReadOnlySpan<T> details, Plane? parent)
+    private static Plane ReadBand<T>(
+        ref ByteReader reader, HaarBand band, int exponent, scoped ReadOnlySpan<T> details, Plane? parent)
         where T : unmanaged, IBinaryInteger<T>
     {
         bool isWhole = band == HaarBand.Details && exponent == 0;
@@ -166,7 +167,8 @@ internal static class HaarPageReader
     /// At the edge of the coverage, a few parents have fractions, which their blocks' remainders take away again. So the tile is
     /// made in whole numbers, and those blocks are mended. Null if it has fractions after all.
     /// </summary>
-    private static Plane? TryMendedTile<T>(ReadOnlySpan<T> details, Plane parent, ReadOnlySpan<int> blocks, ReadOnlySpan<double> values)
+    private static Plane? TryMendedTile<T>(
+        ReadOnlySpan<T> details, Plane parent, ReadOnlySpan<int> blocks, ReadOnlySpan<double> values)
         where T : unmanaged, IBinaryInteger<T>
     {
         using var means = new Scratch<double>(Blocks);
@@ -176,8 +178,8 @@ internal static class HaarPageReader
         parent.CopyTo(0, means.Span);
         for (int i = 0; i < blocks.Length; i++)
         {
-            int at = blocks[i];
-            var (a, b, c, d) = Haar.OffsetsOfBlock(details[at], details[Blocks + at], details[(2 * Blocks) + at], at + (at / Half));
+            int at = blocks[i], parity = at + (at / Half);
+            var (a, b, c, d) = Haar.OffsetsOfBlock(details[at], details[Blocks + at], details[(2 * Blocks) + at], parity);
             ReadOnlySpan<T> offsets = [a, b, c, d];
             for (int phase = 0; phase < 4; phase++)
             {

@@ -174,7 +174,8 @@ internal readonly struct SampleForm
             if (kind == SampleFormKind.Single)
             {
                 var signs = Vector.Narrow(low >>> 32, high >>> 32) & new Vector<int>(int.MinValue);
-                Vector.Widen((Vector.Narrow(Vector.Abs(low), Vector.Abs(high)) | signs).As<int, float>(), out to[i], out to[i + 1]);
+                var bits = Vector.Narrow(Vector.Abs(low), Vector.Abs(high)) | signs;
+                Vector.Widen(bits.As<int, float>(), out to[i], out to[i + 1]);
             }
             else if (kind == SampleFormKind.DecimalSingle)
             {
@@ -191,7 +192,8 @@ internal readonly struct SampleForm
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<double> ToDoubles(Vector<long> numbers) => kind switch
     {
-        SampleFormKind.Double => ((Vector.Abs(numbers) << exponent) | (numbers & new Vector<long>(long.MinValue))).As<long, double>(),
+        SampleFormKind.Double =>
+            ((Vector.Abs(numbers) << exponent) | (numbers & new Vector<long>(long.MinValue))).As<long, double>(),
         SampleFormKind.Binary => Vector.ConvertToDouble(numbers) * step,
         _ => Vector.ConvertToDouble(numbers) / perOne,
     };

@@ -93,7 +93,8 @@ internal readonly record struct SamplePredictor(sbyte Across, sbyte Down, sbyte 
     public void Restore(ReadOnlySpan<ulong> codes, ReadOnlySpan<long> above, ReadOnlySpan<long> twoAbove, Span<long> numbers)
     {
         Span<long> known = stackalloc long[numbers.Length];
-        long ofNorth = Across - EastBend - EastBend - WestBend + NorthBend, ofNorthWest = EastBend - Across - Down + WestBend + NorthBend;
+        long ofNorth = Across - EastBend - EastBend - WestBend + NorthBend;
+        long ofNorthWest = EastBend - Across - Down + WestBend + NorthBend;
         for (int x = 0; x < numbers.Length; x += Vector<long>.Count)
         {
             Vector<long> northWest = new(above[x..]), north = new(above[(x + 1)..]), northEast = new(above[(x + 2)..]);

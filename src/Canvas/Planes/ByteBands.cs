@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace TileEngine.Canvas.Planes;
@@ -24,7 +23,7 @@ internal static class ByteBands
             Vector128<byte> low = Vector128.Create<byte>(picks), high = Vector128.Create<byte>(picks[16..]);
             for (int at = 0; at <= pixels.Length - 32; i += 8, at += 8 * bands)
             {
-                (Pick(Vector128.LoadUnsafe(in pixels[at]), low) | Pick(Vector128.LoadUnsafe(in pixels[at + 16]), high))
+                (Vector128.LoadUnsafe(in pixels[at]).Pick(low) | Vector128.LoadUnsafe(in pixels[at + 16]).Pick(high))
                     .AsInt16().StoreUnsafe(ref plane[i]);
             }
         }
@@ -34,9 +33,4 @@ internal static class ByteBands
             plane[i] = pixels[(i * bands) + band];
         }
     }
-
-    /// <summary>Both x86 and Arm give zero for an index of 255.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<byte> Pick(Vector128<byte> bytes, Vector128<byte> indices) =>
-        Vector128.ShuffleNative(bytes, indices);
 }

@@ -93,7 +93,8 @@ internal sealed class Magnification
         ref double first = ref MemoryMarshal.GetReference(rows[..(weights.Length * width)]);
         ref double third = ref Unsafe.Add(ref first, weights.Length > 2 ? 2 * width : middle);
         ref double fourth = ref Unsafe.Add(ref first, weights.Length > 3 ? 3 * width : middle);
-        Vector<double> a = new(weights[0]), b = new(weights[1]), c = new(weights[Math.Min(2, weights.Length - 1)]), d = new(weights[^1]);
+        Vector<double> a = new(weights[0]), b = new(weights[1]);
+        Vector<double> c = new(weights[Math.Min(2, weights.Length - 1)]), d = new(weights[^1]);
         for (; x <= width - Vector<double>.Count; x += Vector<double>.Count)
         {
             var centre = Vector.LoadUnsafe(ref first, (uint)(middle + x));

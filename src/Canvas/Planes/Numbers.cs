@@ -185,9 +185,17 @@ internal static class Numbers
 
     /// <summary>The nearest whole numbers, with ties to even, of values that fit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<int> ToInts(Vector<double> low, Vector<double> high) => HasAvx
-        ? Vector256.Create(Avx.ConvertToVector128Int32(low.AsVector256()), Avx.ConvertToVector128Int32(high.AsVector256())).AsVector()
-        : Vector.Narrow((low + new Vector<double>(Shifter)).As<double, long>(), (high + new Vector<double>(Shifter)).As<double, long>());
+    public static Vector<int> ToInts(Vector<double> low, Vector<double> high)
+    {
+        if (HasAvx)
+        {
+            var first = Avx.ConvertToVector128Int32(low.AsVector256());
+            return Vector256.Create(first, Avx.ConvertToVector128Int32(high.AsVector256())).AsVector();
+        }
+
+        var shifter = new Vector<double>(Shifter);
+        return Vector.Narrow((low + shifter).As<double, long>(), (high + shifter).As<double, long>());
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector<double> Low, Vector<double> High) ToDoubles(Vector<int> values)

@@ -57,7 +57,8 @@ internal sealed record PlaneSet(int Width, int Height, PixelPlanes Pixels, Plane
                 var shows = Vector.GreaterThan(share, default) & Vector.GreaterThanOrEqual(value, share * CoverageNoise);
                 var isWhole = Vector.GreaterThan(value, share * (1 - CoverageNoise));
                 var seen = Vector.ConditionalSelect(isWhole, Vector<double>.One, isInside ? value : value / share);
-                (shown[i], factors[i]) = (seen & shows.As<long, double>(), (Vector<double>.One / value) & shows.As<long, double>());
+                shown[i] = seen & shows.As<long, double>();
+                factors[i] = (Vector<double>.One / value) & shows.As<long, double>();
                 whole &= shows & isWhole;
             }
 

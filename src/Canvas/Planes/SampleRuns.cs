@@ -68,7 +68,8 @@ internal static class SampleRuns
 
     /// <summary>Converts a plane where a mask is 1, and gives 0 elsewhere.</summary>
     [SkipLocalsInit]
-    public static void Mask<T>(Plane plane, Plane mask, int start, Span<T> samples) where T : unmanaged, INumber<T>, IMinMaxValue<T>
+    public static void Mask<T>(Plane plane, Plane mask, int start, Span<T> samples)
+        where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
         Span<int> values = stackalloc int[LengthMax], shown = stackalloc int[LengthMax];
         plane.CopyTo(start, values[..samples.Length]);
@@ -98,10 +99,10 @@ internal static class SampleRuns
             for (nint i = 0; i < vectors; i++)
             {
                 ref var first = ref Unsafe.Add(ref from, i);
-                Unsafe.Add(ref to, i * bands) = Vector128.ShuffleNative(first, a)
-                    | Vector128.ShuffleNative(Unsafe.Add(ref first, apart), b)
-                    | Vector128.ShuffleNative(Unsafe.Add(ref first, 2 * apart), c)
-                    | Vector128.ShuffleNative(Unsafe.Add(ref first, 3 * apart), d);
+                Unsafe.Add(ref to, i * bands) = first.Pick(a)
+                    | Unsafe.Add(ref first, apart).Pick(b)
+                    | Unsafe.Add(ref first, 2 * apart).Pick(c)
+                    | Unsafe.Add(ref first, 3 * apart).Pick(d);
             }
         }
 
@@ -120,7 +121,6 @@ internal static class SampleRuns
         }
     }
 
-    /// <summary>Both x86 and Arm give zero for an index of 255.</summary>
     private static byte[] FindPicks(int size, int bands)
     {
         byte[] picks = new byte[bands * BandsMax * VectorBytes];
@@ -128,7 +128,8 @@ internal static class SampleRuns
         for (int at = 0; at < bands * VectorBytes; at++)
         {
             var (pixel, band) = Math.DivRem(at / size, bands);
-            picks[(((at / VectorBytes * BandsMax) + band) * VectorBytes) + (at % VectorBytes)] = (byte)((pixel * size) + (at % size));
+            int vector = (at / VectorBytes * BandsMax) + band;
+            picks[(vector * VectorBytes) + (at % VectorBytes)] = (byte)((pixel * size) + (at % size));
         }
 
         return picks;

@@ -41,7 +41,8 @@ internal static class RegionReader
         raster.DropUnusedFlags();
         return raster;
 
-        bool IsFromFinishedTile(PixelRect part) => cachesTiles && !IsTile(part) && part.Intersects(image.Shape.Bounds.Coarser(level.Whole));
+        bool IsFromFinishedTile(PixelRect part) =>
+            cachesTiles && !IsTile(part) && part.Intersects(image.Shape.Bounds.Coarser(level.Whole));
 
         Raster ReadPart(long x, long y, PixelRect part) => hasTiles && IsTile(part)
             ? Surface.ReadTile(image, new TileAddress(level.Whole, x, y), type, bands, isLastUse: true)

@@ -18,8 +18,8 @@ internal static class Surface
     {
         var tree = image.HasCoats ? new CoatTree(image) : null;
         var coats = tree?.Over(address) ?? [];
-        bool asBytes = type == SampleType.UInt8 && coats is [];
-        return PlaneScope.Run(() => Array.Exists(coats, coat => coat.Hides(address)) ? Finish(PixelPlanes.Empty(image.Shape.Bands))
+        bool asBytes = type == SampleType.UInt8 && coats is [], isHidden = Array.Exists(coats, coat => coat.Hides(address));
+        return PlaneScope.Run(() => isHidden ? Finish(PixelPlanes.Empty(image.Shape.Bands))
             : image.Shape.Format.Basis == Basis.Haar ? image.Borrow(address, node => Finish(node.Pixels), asBytes, isLastUse)
             : Finish(GroundAt(image, address)));
 

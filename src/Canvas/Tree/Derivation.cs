@@ -15,7 +15,8 @@ internal sealed record Derivation(Plane[] Start, HaarStep[] Steps)
     public Derivation Quarter(HaarStep next, int quarter, Pending quarterOfNextMap)
     {
         var start = Start.Map(Part);
-        HaarStep[] steps = [.. Steps.Select(step => step.Quarter(quarter, step.Map.Map(Part))), next.Quarter(quarter, quarterOfNextMap)];
+        var earlier = Steps.Select(step => step.Quarter(quarter, step.Map.Map(Part)));
+        HaarStep[] steps = [.. earlier, next.Quarter(quarter, quarterOfNextMap)];
         return steps.Length > StepsMax ? new(steps[0].Apply(start), steps[1..]) : new(start, steps);
 
         Plane Part(Plane plane)

@@ -16,7 +16,8 @@ namespace TileEngine.Canvas.Tree;
 internal sealed record HaarStep(Plane[] Offsets, Pending Map, int Side)
 {
     /// <summary>Doubles a square of this side and adds the offsets.</summary>
-    public static Plane Add(Plane parent, Plane offsets, int side) => new Band(parent, offsets, Plane.One, Plane.Zero, side).Make();
+    public static Plane Add(Plane parent, Plane offsets, int side) =>
+        new Band(parent, offsets, Plane.One, Plane.Zero, side).Make();
 
     /// <param name="parent">The result shares no array with it, nor with the step.</param>
     /// <param name="asBytes">See <see cref="Pages.PagePlanes.AsBytes"/>.</param>
@@ -54,9 +55,7 @@ internal sealed record HaarStep(Plane[] Offsets, Pending Map, int Side)
             if (!Scale.Is(1) || !Tinted.IsZero)
             {
                 bool isTrivial = Scale.IsZero || Offsets.IsZero || (Scale.IsConstant && Offsets.IsConstant && Tinted.IsConstant);
-                return isTrivial
-                    ? (this with { Offsets = PlaneMath.MultiplyAdd(Scale, Offsets, Tinted), Scale = Plane.One, Tinted = Plane.Zero }).Make()
-                    : InDoubles();
+                return isTrivial ? Add(Parent, PlaneMath.MultiplyAdd(Scale, Offsets, Tinted), Side) : InDoubles();
             }
 
             return Parent.IsConstant && Offsets.IsConstant ? Parent.Plus(Offsets)
@@ -72,7 +71,8 @@ internal sealed record HaarStep(Plane[] Offsets, Pending Map, int Side)
         {
             int x = 0, lanes = Vector<double>.Count;
             ref double evens = ref First(even, parent), odds = ref First(odd, parent), scales = ref First(scale, parent);
-            ref double means = ref MemoryMarshal.GetReference(parent), to = ref MemoryMarshal.GetReference(pixels[..(2 * parent.Length)]);
+            ref double means = ref MemoryMarshal.GetReference(parent);
+            ref double to = ref MemoryMarshal.GetReference(pixels[..(2 * parent.Length)]);
             for (; Polyphase.CanInterleave && x <= parent.Length - lanes; x += lanes)
             {
                 nuint at = (uint)x;

@@ -36,7 +36,7 @@ internal sealed class NodeCache
     /// <summary>The bounds on the work that is done with these nodes.</summary>
     public WorkRoom Room { get; }
 
-    /// <summary>Takes quarters that memory cannot hold, so that clients all over a large image decode no ancestor twice.</summary>
+    /// <summary>Takes quarters that memory cannot hold, so that a large image's ancestors are not decoded again.</summary>
     public ICacheOverflow? Overflow { get; set; }
 
     public long LeafBytesMax => leaves.WeightMax;
@@ -107,7 +107,8 @@ internal sealed class NodeCache
     private static void Add(LruCache<(NodeKey, bool), ICachedNode> cache, PackedQuarter packed) =>
         cache.Set((packed.Child, true), packed, EntryOverheadBytes + packed.Bytes);
 
-    private ICachedNode? Find((NodeKey, bool) key) => parents.TryGet(key, out var node) || leaves.TryGet(key, out node) ? node : null;
+    private ICachedNode? Find((NodeKey, bool) key) =>
+        parents.TryGet(key, out var node) || leaves.TryGet(key, out node) ? node : null;
 
     private void Evicted(ICachedNode node)
     {

@@ -108,7 +108,8 @@ internal sealed class NodeDecoder(Pyramid image, TileAddress address, Slot slot,
     private PendingSamples Under(PixelPlanes computed, PixelPlanes above) =>
         new(SampleRules.Of(Format), Magnified(), computed, above.FindSamples().Map(SampleTiles.Doubled));
 
-    private Pending Magnified() => pending.Map(plane => Transform.Synthesize(plane, Plane.Zero, Transform.PageSide, address.Level));
+    private Pending Magnified() =>
+        pending.Map(plane => Transform.Synthesize(plane, Plane.Zero, Transform.PageSide, address.Level));
 
     private Plane[] WithPending(Plane[] stored)
     {

@@ -1,6 +1,6 @@
 namespace TileEngine.Canvas.Tree;
 
-/// <summary>The bytes of a <see cref="Quarter"/>, in blocks of one size, so that any entry can reuse any other's memory.</summary>
+/// <summary>The bytes of a <see cref="Quarter"/>, in blocks of one size, so that entries reuse each other's memory.</summary>
 internal sealed class PackedQuarter : Lent
 {
     private const int BlockBytes = 16 << 10;

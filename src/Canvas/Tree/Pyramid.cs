@@ -192,7 +192,8 @@ internal sealed record Pyramid(
 
     private Pending QuarterOf(Pending pending, int quarter) => pending.Map(plane => Transform.QuarterOfMap(plane, quarter));
 
-    private Pending Inherited(Pending quarter, TileAddress child) => quarter.Map(plane => Transform.Inherit(plane, child.Level + 1));
+    private Pending Inherited(Pending quarter, TileAddress child) =>
+        quarter.Map(plane => Transform.Inherit(plane, child.Level + 1));
 
     private Quarter Cut(Node node, int quarter) =>
         new(QuarterOf(node, quarter), QuarterOf(node.Pending, quarter), node.Tag.HasChildren, node.IsComputed);

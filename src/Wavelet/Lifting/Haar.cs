@@ -82,7 +82,8 @@ internal static class Haar
             for (; i < end; i++)
             {
                 (phases[i], phases[n + i], phases[(2 * n) + i], phases[(3 * n) + i]) = OffsetsOfBlock(
-                    Unsafe.Add(ref across, i), Unsafe.Add(ref down, i), Unsafe.Add(ref diagonals, i), i - (y * width) + firstRow + y);
+                    Unsafe.Add(ref across, i), Unsafe.Add(ref down, i), Unsafe.Add(ref diagonals, i),
+                    i - (y * width) + firstRow + y);
             }
         }
     }

@@ -66,9 +66,10 @@ internal readonly ref struct BilinearRow<T>(Raster source, PixelRect window, Box
                 & Vector256.GreaterThanOrEqual(y, minY) & Vector256.LessThan(y, maxY);
             (x, y) = (x - originX - half, y - originY - half);
             Vector256<double> column = Vector256.Floor(x), row = Vector256.Floor(y), corner = (row * width) + column;
-            isSolid &= Vector256.GreaterThanOrEqual(Vector256.MinNative(column, row), default)
+            isSolid &= Vector256.GreaterThanOrEqual(column, default) & Vector256.GreaterThanOrEqual(row, default)
                 & Vector256.LessThan(column + Vector256<double>.One, width) & Vector256.LessThanOrEqual(corner, last);
-            SampleLanes.Truncate(Vector256.ConditionalSelect(isSolid, corner, Vector256.Create((double)Left))).CopyTo(corners[i..]);
+            corner = Vector256.ConditionalSelect(isSolid, corner, Vector256.Create((double)Left));
+            SampleLanes.Truncate(corner).CopyTo(corners[i..]);
             (x - column).CopyTo(shares[i..]);
             (y - row).CopyTo(shares[(Side + i)..]);
         }
@@ -107,7 +108,8 @@ internal readonly ref struct BilinearRow<T>(Raster source, PixelRect window, Box
             }
 
             ref T upper = ref Unsafe.Add(ref from, corners[i] * bands), lower = ref Unsafe.Add(ref upper, below);
-            Vector256<double> across = Vector256.Create(Unsafe.Add(ref share, i)), down = Vector256.Create(Unsafe.Add(ref share, Side + i));
+            var across = Vector256.Create(Unsafe.Add(ref share, i));
+            var down = Vector256.Create(Unsafe.Add(ref share, Side + i));
             Vector256<double> top = SampleLanes.Load(ref upper), bottom = SampleLanes.Load(ref lower);
             top += (SampleLanes.Load(ref Unsafe.Add(ref upper, bands)) - top) * across;
             bottom += (SampleLanes.Load(ref Unsafe.Add(ref lower, bands)) - bottom) * across;

@@ -86,7 +86,7 @@ internal sealed class CoordinateField
             int at = CornerOf(column, row);
             var ((left, right), (top, bottom)) = (Range(cornersX, at), Range(cornersY, at));
             bool isWithin = left >= reach.MinX && right <= reach.MaxX && top >= reach.MinY && bottom <= reach.MaxY;
-            bool isOutside = right < limits.MinX - 1 || left > limits.MaxX + 1 || bottom < limits.MinY - 1 || top > limits.MaxY + 1;
+            bool isOutside = new Box(left - 1, top - 1, right + 1, bottom + 1).Intersect(limits).IsEmpty;
             if (exact[at] is null && (isWithin || isOutside))
             {
                 continue;

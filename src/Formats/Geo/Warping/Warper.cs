@@ -70,7 +70,8 @@ internal sealed class Warper(PixelSource source, PointMap toSource, Resampling r
         {
             result ??= Raster.Transparent((int)area.Width, (int)area.Height, source.Bands, source.Type);
             var kernel = source.IsCategorical ? Resampling.Nearest : resampling;
-            source.Type.Dispatch(new Sampler(field, part, Limits, pixels, window, result, area, kernel) { UsesVectors = UsesVectors });
+            var sampler = new Sampler(field, part, Limits, pixels, window, result, area, kernel);
+            source.Type.Dispatch(sampler with { UsesVectors = UsesVectors });
         }
     }
 

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
-namespace TileEngine.Formats.Writing;
+namespace TileEngine;
 
 internal static class BytePicks
 {
