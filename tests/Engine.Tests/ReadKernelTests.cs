@@ -3,6 +3,7 @@ using TileEngine.Canvas.Pages;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
+using Plane = TileEngine.Canvas.Planes.Plane;
 
 namespace TileEngine.Engine.Tests;
 
