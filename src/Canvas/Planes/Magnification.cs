@@ -17,7 +17,7 @@ internal sealed class Magnification
 
     private readonly Axis across, down;
 
-    /// <param name="degree">Of the B-spline; at most 3.</param>
+    /// <param name="degree">Of the B-spline.</param>
     /// <param name="depth">How many levels finer the window is; above 0.</param>
     /// <param name="window">The pixels wanted.</param>
     public Magnification(int degree, int depth, PixelRect window)
@@ -88,21 +88,20 @@ internal sealed class Magnification
     private static void MixRows(ReadOnlySpan<double> rows, ReadOnlySpan<double> weights, Span<double> result)
     {
         int x = 0, width = result.Length, middle = Heaviest(weights) * width;
-
-        // With fewer than four taps, the middle row stands in for the rest, and adds nothing.
         ref double first = ref MemoryMarshal.GetReference(rows[..(weights.Length * width)]);
-        ref double third = ref Unsafe.Add(ref first, weights.Length > 2 ? 2 * width : middle);
-        ref double fourth = ref Unsafe.Add(ref first, weights.Length > 3 ? 3 * width : middle);
-        Vector<double> a = new(weights[0]), b = new(weights[1]);
-        Vector<double> c = new(weights[Math.Min(2, weights.Length - 1)]), d = new(weights[^1]);
-        for (; x <= width - Vector<double>.Count; x += Vector<double>.Count)
+        for (int lanes = Vector<double>.Count; x <= width - (2 * lanes); x += 2 * lanes)
         {
-            var centre = Vector.LoadUnsafe(ref first, (uint)(middle + x));
-            var sum = Vector<double>.Zero + ((Vector.LoadUnsafe(ref first, (uint)x) - centre) * a)
-                + ((Vector.LoadUnsafe(ref first, (uint)(width + x)) - centre) * b)
-                + ((Vector.LoadUnsafe(ref third, (uint)x) - centre) * c)
-                + ((Vector.LoadUnsafe(ref fourth, (uint)x) - centre) * d);
-            (centre + sum).StoreUnsafe(ref result[x]);
+            ref double tap = ref Unsafe.Add(ref first, x);
+            Vector<double> left = Vector.LoadUnsafe(ref tap, (uint)middle), leftSum = default;
+            Vector<double> right = Vector.LoadUnsafe(ref tap, (uint)(middle + lanes)), rightSum = default;
+            for (int k = 0, row = 0; k < weights.Length; k++, row += width)
+            {
+                leftSum += (Vector.LoadUnsafe(ref tap, (uint)row) - left) * weights[k];
+                rightSum += (Vector.LoadUnsafe(ref tap, (uint)(row + lanes)) - right) * weights[k];
+            }
+
+            (left + leftSum).StoreUnsafe(ref result[x]);
+            (right + rightSum).StoreUnsafe(ref result[x + lanes]);
         }
 
         for (; x < width; x++)
