@@ -7,7 +7,7 @@ import numpy as np
 from osgeo import gdal
 
 from measure import MB, Bench, header, row, size
-from serving import LOOPBACK, fetch, free_port, level_zero, server
+from serving import COLUMNS, Rate, fetch, level_zero, tileengine, tiles_across
 
 QUALITIES = (75, 85, 95)
 
@@ -66,22 +66,20 @@ def speed(bench: Bench) -> None:
         row(name, *cost.cells(), f"{size(bench.store) / MB:.0f} MB", f"{seconds['lossless'] / cost.seconds:.2f}")
 
     print()
-    header("JPEG tiles for the first time", "Tiles a second", "p50", "p99", "Speed against lossless")
-    rates = {}
+    shutil.rmtree(bench.store)
     for name, words in flags.items():
-        shutil.rmtree(bench.store)
-        for image in ("other", "image"):
+        for image in (name, f"{name}-twin"):
             bench.ours("ingest", image, bench.inputs.big(), *words)
-        figures = max((first_time(bench) for _ in range(bench.runs)), key=lambda cells: int(cells[0]))
-        rates[name] = int(figures[0])
-        row(name, *figures, f"{rates[name] / rates['lossless']:.2f}")
+    runs = [{name: first_time(bench, name) for name in flags} for _ in range(bench.runs)]
+    rates = {name: Rate.middle(run[name] for run in runs) for name in flags}
+    header("JPEG tiles for the first time", *COLUMNS, "Speed against lossless")
+    for name, rate in rates.items():
+        row(name, *rate.cells(), f"{rate.per_second / rates['lossless'].per_second:.2f}")
 
 
-def first_time(bench: Bench) -> list[str]:
-    """From a new server with empty caches, which first answers for another image so that its start does not count."""
-    shutil.rmtree(bench.store / ".server", ignore_errors=True)
-    http = free_port()
-    addresses = ["--http", f"{LOOPBACK}:{http}", "--grpc", f"{LOOPBACK}:{free_port()}"]
-    with server(http, bench.program, "serve", "--store", bench.store, *addresses):
-        fetch(http, level_zero(lambda x, y: f"/images/other/tiles/0/{x}/{y}.jpg"))
-        return fetch(http, level_zero(lambda x, y: f"/images/image/tiles/0/{x}/{y}.jpg"))
+def first_time(bench: Bench, image: str) -> Rate:
+    """From a new server with empty caches, which first answers for the image's twin so that its start does not count."""
+    across = tiles_across(bench.inputs.big())
+    with tileengine(bench) as target:
+        fetch(target, level_zero(f"{image}-twin", across))
+        return fetch(target, level_zero(image, across))

@@ -21,7 +21,7 @@ from osgeo import gdal
 
 import tile_inputs
 from inputs import Inputs
-from jobs import kernels_program, vips_pyramid
+from jobs import Goal, kernels_program, verdict, vips_pyramid
 from measure import MB, Bench, header, row, run
 
 CLIENTS = 4
@@ -61,22 +61,23 @@ class Rate:
 @dataclass(frozen=True)
 class Kind:
     """A row of the table: a stored image, and whether its tiles are asked for in Web Mercator."""
-    title: str
+    goal: Goal
     image: str
     source: Callable[[Inputs], Path]
     edit: str = ""
     is_xyz: bool = False
 
 
+PEER = "IIPImage"
 KINDS = [
-    Kind("8-bit RGB", "plain", tile_inputs.eight_bit),
-    Kind("After `adjust`", "adjusted", tile_inputs.eight_bit, "adjust --gain 1.1,1.05,0.9 --offset 5"),
-    Kind("Under soft paint", "painted", tile_inputs.eight_bit, SOFT_PAINT),
-    Kind("With holes in every tile", "holes", tile_inputs.with_holes),
-    Kind("Four bands of uint16", "deep", tile_inputs.sixteen_bit),
-    Kind("Float32", "heights", tile_inputs.heights),
-    Kind("XYZ from UTM, 8-bit", "plain", tile_inputs.eight_bit, is_xyz=True),
-    Kind("XYZ from UTM, uint16", "deep", tile_inputs.sixteen_bit, is_xyz=True),
+    Kind(Goal("8-bit RGB", PEER, 1.1, 2), "plain", Inputs.medium),
+    Kind(Goal("After `adjust`", PEER, 0.7, 1.5), "adjusted", Inputs.medium, "adjust --gain 1.1,1.05,0.9 --offset 5"),
+    Kind(Goal("Under soft paint", PEER, 0.7, 1.5), "painted", Inputs.medium, SOFT_PAINT),
+    Kind(Goal("With holes in every tile", PEER, 0.7, 1.5), "holes", tile_inputs.with_holes),
+    Kind(Goal("Four bands of uint16", PEER, 0.5, 1), "deep", tile_inputs.sixteen_bit),
+    Kind(Goal("Float32", PEER, 0.5, 1), "heights", tile_inputs.heights),
+    Kind(Goal("XYZ from UTM, 8-bit", PEER, 0.4, 1), "plain", Inputs.medium, is_xyz=True),
+    Kind(Goal("XYZ from UTM, uint16", PEER, 0.25, 0.7), "deep", tile_inputs.sixteen_bit, is_xyz=True),
 ]
 COLUMNS = ["Tiles a second", "p50", "p99", "The server's CPU for a tile"]
 
@@ -232,14 +233,16 @@ def tiles(bench: Bench) -> None:
     for _ in range(bench.runs):
         for index, kind in enumerate(KINDS):
             if index % 4 == 0:
-                theirs += (iipimage(bench, tile_inputs.eight_bit(bench.inputs)) or [])[:1]
+                theirs += (iipimage(bench, bench.inputs.medium()) or [])[:1]
             ours[kind].append(first_time(bench, kind))
-    header("First-time JPEG tiles, four clients", *COLUMNS, "Speed against IIPImage")
+    header("First-time JPEG tiles, four clients", *COLUMNS, "Speed against IIPImage", "Must", "Aim")
     if theirs:
-        row("IIPImage, 8-bit RGB", *Rate.middle(theirs).cells(), "")
+        row("IIPImage, 8-bit RGB", *Rate.middle(theirs).cells(), "", "", "")
     for kind, rates in ours.items():
-        rate = Rate.middle(rates)
-        row(kind.title, *rate.cells(), f"{rate.per_second / Rate.middle(theirs).per_second:.2f}" if theirs else "")
+        rate, goal = Rate.middle(rates), kind.goal
+        speed = rate.per_second / Rate.middle(theirs).per_second if theirs else 0
+        verdicts = [verdict(figure, speed >= (figure or 0)) for figure in (goal.must, goal.aim)]
+        row(goal.title, *rate.cells(), *([f"{speed:.2f}", *verdicts] if theirs else [""] * 3))
 
 
 def serve(bench: Bench) -> None:
