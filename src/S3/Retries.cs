@@ -15,6 +15,11 @@ internal sealed record Retries
     /// <summary>Cancelled work may still clear up after itself, as long as the server answers promptly.</summary>
     private static readonly TimeSpan GraceAfterCancel = TimeSpan.FromMilliseconds(300);
 
+    /// <summary>Transfers beyond this many earn no more time for sharing the line.</summary>
+    private const int SharersMax = 8;
+
+    private static int transfers;
+
     public int AttemptsMax { get; init; } = 9;
 
     public TimeSpan FirstPause { get; init; } = TimeSpan.FromMilliseconds(50);
@@ -31,7 +36,9 @@ internal sealed record Retries
         var cancellation = Interruption.Current;
         for (int attempt = 1; ; attempt++)
         {
-            using var deadline = new CancellationTokenSource(Patience + TimeSpan.FromSeconds(bytes / SlowestBytesPerSecond));
+            int seconds = (int)(bytes / SlowestBytesPerSecond);
+            seconds *= Math.Min(SharersMax, Interlocked.Add(ref transfers, Math.Sign(seconds)));
+            using var deadline = new CancellationTokenSource(Patience + TimeSpan.FromSeconds(seconds));
             using var hurry = cancellation.Register(() => deadline.CancelAfter(GraceAfterCancel));
             try
             {
@@ -45,6 +52,10 @@ internal sealed record Retries
                     string tries = attempt > 1 ? $" (tried {attempt} times)" : "";
                     throw new TileEngineException(FailureKind.StorageUnavailable, $"{what}: {Cause(error)}{tries}", error);
                 }
+            }
+            finally
+            {
+                Interlocked.Add(ref transfers, -Math.Sign(seconds));
             }
 
             cancellation.WaitHandle.WaitOne(FirstPause * (1 << Math.Min(attempt - 1, 6)) * (0.5 + Random.Shared.NextDouble()));

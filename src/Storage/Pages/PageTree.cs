@@ -3,7 +3,8 @@ namespace TileEngine.Storage.Pages;
 /// <summary>Reads a sparse two-dimensional array with signed 64-bit addresses, given its root index page.</summary>
 internal static class PageTree
 {
-    public static Slot Find(this PageReader pages, PageRef root, long x, long y)
+    /// <summary>An element; or with a depth, the entry that leads to it from an index page no deeper than that.</summary>
+    public static Slot Find(this PageReader pages, PageRef root, long x, long y, int depth = 0)
     {
         if (root.IsEmpty)
         {
@@ -12,7 +13,7 @@ internal static class PageTree
 
         var index = pages.ReadIndex(root);
         var slot = index.Find(x, y);
-        while (index.Depth > 0 && !slot.IsEmpty)
+        while (index.Depth > depth && !slot.IsEmpty)
         {
             int shift = IndexPage.BitsPerDepth * index.Depth;
             index = pages.ReadChild(index.Depth, new IndexEntry(x >> shift, y >> shift, slot));
@@ -37,6 +38,14 @@ internal static class PageTree
         return index.Depth == 0 ? inside : inside.SelectMany(entry => pages.Elements(pages.ReadChild(index.Depth, entry), area));
     }
 
-    private static IEnumerable<IndexEntry> Elements(this PageReader pages, IndexPage index) =>
-        index.Depth == 0 ? index.Entries : index.Entries.SelectMany(entry => pages.Elements(pages.ReadChild(index.Depth, entry)));
+    private static IEnumerable<IndexEntry> Elements(this PageReader pages, IndexPage index)
+    {
+        if (index.Depth == 0)
+        {
+            return index.Entries;
+        }
+
+        pages.FetchAhead(index.Entries.Select(entry => entry.Slot.Primary));
+        return index.Entries.SelectMany(entry => pages.Elements(pages.ReadChild(index.Depth, entry)));
+    }
 }

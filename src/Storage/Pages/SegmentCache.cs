@@ -59,17 +59,19 @@ internal sealed class SegmentCache(IBlobStore inner, long bytesMax) : BlobStoreW
         reach = Math.Min(reach, ReachMax);
         var fitting = pages.Where(page => !page.IsEmpty && page.Length <= ReachMax)
             .TakeWhile(page => (room -= page.Length + Math.Min(page.Offset, reach + BlockBytes)) > 0);
-        var runs = PageRun.Of(fitting, gapMax: 2 * BlockBytes, ReachMax);
-        runs.RemoveAll(run => Numbers(run.Start, run.End).All(number => Has(keyOf(run.Segment), number, run.End)));
         try
         {
+            var runs = PageRun.Of(fitting, gapMax: 2 * BlockBytes, ReachMax);
+            runs.RemoveAll(run => Numbers(StartOf(run), run.End).All(number => Has(keyOf(run.Segment), number, run.End)));
             int threads = (int)Math.Clamp(bytesMax >> 20, 1, FetchesMax);
-            Workers.ForEach(runs, threads, run => Fetch(keyOf(run.Segment), run.Start, run.End, reach), Interruption.Current);
+            Workers.ForEach(runs, threads, run => Fetch(keyOf(run.Segment), StartOf(run), run.End, 0), Interruption.Current);
         }
-        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
+        catch (TileEngineException error) when (error.Kind is FailureKind.StorageUnavailable or FailureKind.Damaged)
         {
             // The read that needs the page will say so.
         }
+
+        long StartOf(PageRun run) => Math.Max(0, run.Start - reach);
     }
 
     /// <summary>Keeps bytes of a segment that came another way.</summary>

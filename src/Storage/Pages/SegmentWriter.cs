@@ -12,10 +12,13 @@ internal sealed class SegmentWriter(
     private const int SegmentBytesTarget = 64 << 20;
     private readonly Lock gate = new();
     private readonly HashSet<SegmentId> segments = [];
+    private readonly Queue<Task> flushing = [];
     private IBlobWriter? open;
     private SegmentId openId;
     private int openLength;
-    private Task flushing = Task.CompletedTask;
+
+    /// <summary>How many full segments may be on their way at once.</summary>
+    public int FlushesMax { get; init; } = 1;
 
     public long BytesWritten { get; private set; }
 
@@ -74,7 +77,7 @@ internal sealed class SegmentWriter(
     {
         lock (gate)
         {
-            flushing.GetAwaiter().GetResult();
+            AwaitFlushes(leaving: 0);
             using var last = open;
             (open, openLength) = (null, 0);
             try
@@ -84,7 +87,7 @@ internal sealed class SegmentWriter(
             catch (TileEngineException error)
             {
                 // After a failed flush the system may drop the data and let the next flush succeed, so the failure must stick.
-                flushing = Task.FromException(error);
+                flushing.Enqueue(Task.FromException(error));
                 throw;
             }
         }
@@ -102,18 +105,28 @@ internal sealed class SegmentWriter(
 
     public void Dispose()
     {
-        flushing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        Task.WhenAll(flushing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         open?.Dispose();
         open = null;
     }
 
+    /// <summary>A flush that failed stays in the queue.</summary>
+    private void AwaitFlushes(int leaving)
+    {
+        while (flushing.Count > leaving)
+        {
+            flushing.Peek().GetAwaiter().GetResult();
+            _ = flushing.Dequeue();
+        }
+    }
+
     private void Seal()
     {
-        flushing.GetAwaiter().GetResult();
+        AwaitFlushes(leaving: FlushesMax - 1);
         var full = open!;
         (open, openLength) = (null, 0);
-        flushing = Task.Factory.StartNew(
-            CompleteFull, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        flushing.Enqueue(Task.Factory.StartNew(
+            CompleteFull, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
 
         void CompleteFull()
         {

@@ -117,7 +117,7 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
 
     private Head? TryCommit(Head previous, SegmentUsage survey, HashSet<SegmentId> used, IDisposable turn)
     {
-        var publication = new Publication(target, previous, turn);
+        var (publication, mayResume) = (new Publication(target, previous, turn), false);
         try
         {
             copier.Supply(survey);
@@ -125,10 +125,17 @@ internal sealed class Backup(ImageLog source, ImageLog target, JobContext job)
             head = head with { CopyMark = head.Nonce | 1 };
             return publication.Publish(head) == Outcome.Won ? head : null;
         }
+        catch (Exception error)
+            when (error is OperationCanceledException or TileEngineException { Kind: FailureKind.StorageUnavailable })
+        {
+            // The next run checks the copies that are there, and goes on from them.
+            mayResume = true;
+            throw;
+        }
         finally
         {
             // Only a lock shows that no other run counts on the same copies.
-            bool areUseless = publication.Outcome == Outcome.Lost && turn is IExclusiveTurn;
+            bool areUseless = !mayResume && publication.Outcome == Outcome.Lost && turn is IExclusiveTurn;
             foreach (var segment in areUseless ? copier.Copied.Except(used) : [])
             {
                 target.Blobs.DeleteQuietly(target.Pages.KeyOf(segment));

@@ -15,6 +15,8 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
 {
     private const int AttemptsMax = 10;
 
+    public long RoundBytesMin { get; init; } = 512 << 20;
+
     public Compacted Run()
     {
         // One compaction at a time in a store, so that none takes another's segments for left-overs.
@@ -58,10 +60,12 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
 
     private void Compact(bool copying)
     {
-        for (int attempt = 0; attempt < AttemptsMax; attempt++)
+        CompactionRounds? rounds = null;
+        for (int failures = 0; failures < AttemptsMax;)
         {
             var survey = Survey(OldestKept);
-            var emptying = copying ? survey.WorthRewriting() : [];
+            rounds ??= new CompactionRounds(survey, copying ? survey.WorthRewriting() : [], RoundBytesMin);
+            var emptying = rounds.Take(survey);
             if (emptying.Count == 0 && survey.Oldest == survey.Head.OldestVersion)
             {
                 Leftovers.Delete(log, survey);
@@ -73,7 +77,11 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
                 return;
             }
 
-            if (TryRewrite(survey, emptying))
+            if (!TryRewrite(survey, emptying, rounds))
+            {
+                (rounds, failures) = (null, failures + 1);
+            }
+            else if (rounds.IsLast)
             {
                 if (survey.Files.Any(Leftovers.IsDraft))
                 {
@@ -87,9 +95,9 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         throw new TileEngineException(FailureKind.Conflict, $"image '{log.Name}' kept changing under the compaction; try again");
     }
 
-    private bool TryRewrite(SegmentUsage survey, HashSet<SegmentId> emptying)
+    private bool TryRewrite(SegmentUsage survey, HashSet<SegmentId> emptying, CompactionRounds rounds)
     {
-        using var rewrite = new Rewrite(log, survey, emptying, job);
+        using var rewrite = new Rewrite(log, survey, emptying, rounds, job);
         try
         {
             return rewrite.TryRun();

@@ -18,12 +18,18 @@ internal sealed class PageMover(PageReader pages, IReadOnlySet<SegmentId> emptyi
     /// <summary>Whether no other segment points into those being emptied, so that only their own index pages are read.</summary>
     public bool AreNewest { get; init; }
 
+    /// <summary>Takes the index pages and manifests, if they are to lie apart from the rest.</summary>
+    public SegmentWriter? IndexTarget { get; init; }
+
     /// <summary>Called before each page is moved.</summary>
     public Action? Report { get; init; }
 
     /// <summary>Returns where the version's manifest now is.</summary>
-    public PageRef MoveVersion(Manifest old) =>
-        Note((old with { Arrays = MoveArrays(old.Arrays), Properties = MovePage(old.Properties) }).AppendTo(target));
+    public PageRef MoveVersion(Manifest old)
+    {
+        var manifest = old with { Arrays = MoveArrays(old.Arrays), Properties = MovePage(old.Properties) };
+        return Note(manifest.AppendTo(IndexTarget ?? target));
+    }
 
     public Dictionary<int, PageRef> MoveArrays(IReadOnlyDictionary<int, PageRef> roots) =>
         roots.OrderByDescending(root => root.Key)
@@ -39,6 +45,8 @@ internal sealed class PageMover(PageReader pages, IReadOnlySet<SegmentId> emptyi
         }
 
         var index = read();
+        pages.FetchAhead(index.Entries.SelectMany(entry => (PageRef[])[entry.Slot.Primary, entry.Slot.Secondary])
+            .Where(below => !AreNewest && (index.Depth > 0 || emptying.Contains(below.Segment)) && !moved.TryGet(below, out _)));
         var entries = Array.ConvertAll(index.Entries, entry => entry with
         {
             Slot = index.Depth == 0
@@ -46,7 +54,7 @@ internal sealed class PageMover(PageReader pages, IReadOnlySet<SegmentId> emptyi
                 : new Slot(MoveIndex(entry.Slot.Primary, () => pages.ReadChild(index.Depth, entry))),
         });
         bool stays = !emptying.Contains(page.Segment) && entries.AsSpan().SequenceEqual(index.Entries);
-        return stays ? page : new IndexPage(index.Depth, entries).AppendTo(target);
+        return stays ? page : new IndexPage(index.Depth, entries).AppendTo(IndexTarget ?? target);
     });
 
     private PageRef MovePage(PageRef page) => emptying.Contains(page.Segment)

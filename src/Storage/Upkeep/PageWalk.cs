@@ -27,8 +27,12 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
     private readonly PageMap<byte> seen = new(job);
 
     /// <summary>The pages of the history and of the versions from this one on.</summary>
-    public IEnumerable<PageVisit> Versions(Head head, long oldest) =>
-        Tree(head.History, entry => entry.X >= oldest ? Version(entry.Slot.Primary) : []);
+    public IEnumerable<PageVisit> Versions(Head head, long oldest)
+    {
+        long first = Math.Max(oldest, head.OldestVersion);
+        var ahead = log.FetchingAhead(head, Enumerable.InfiniteSequence(first, 1)).GetEnumerator();
+        return Tree(head.History, entry => entry.X >= oldest && ahead.MoveNext() ? Version(entry.Slot.Primary) : []);
+    }
 
     /// <summary>The pages that belong to no version: the receipts, and the marks of dropped versions.</summary>
     public IEnumerable<PageVisit> Bookkeeping(Head head) =>
@@ -70,12 +74,19 @@ internal sealed class PageWalk(ImageLog log, JobContext job, Action<PageRef, Til
 
     private IEnumerable<PageVisit> Index(PageRef page, Func<IndexPage> read, Func<IndexEntry, IEnumerable<PageVisit>> element) =>
         IsNew(page) && Follow(page, read) is { } index
-            ? index.Entries
+            ? FetchingChildren(index)
                 .SelectMany(entry => index.Depth == 0
                     ? element(entry)
                     : Index(entry.Slot.Primary, () => log.Pages.ReadChild(index.Depth, entry), element))
                 .Prepend(new PageVisit(page, PageRole.Index))
             : [];
+
+    private IndexEntry[] FetchingChildren(IndexPage index)
+    {
+        var children = index.Entries.Where(_ => index.Depth > 0).Select(entry => entry.Slot.Primary);
+        log.Pages.FetchAhead(children.Where(child => !seen.TryGet(child, out _)));
+        return index.Entries;
+    }
 
     private PageVisit[] Once(PageVisit visit) => IsNew(visit.Page) ? [visit] : [];
 

@@ -10,10 +10,11 @@ namespace TileEngine.Storage.Upkeep;
 internal sealed class Rewrite : IDisposable
 {
     private const int CommitAttemptsMax = 50;
+    private const int UploadsMax = 4;
     private readonly ImageLog log;
     private readonly SegmentUsage survey;
     private readonly JobContext job;
-    private readonly SegmentWriter segments;
+    private readonly SegmentWriter pixels, index;
     private readonly PageMover mover;
     private readonly PageTreeEditor history;
     private long newestMoved;
@@ -21,23 +22,34 @@ internal sealed class Rewrite : IDisposable
     private ulong movedMark;
     private Publication? publication;
 
-    public Rewrite(ImageLog log, SegmentUsage survey, IReadOnlySet<SegmentId> emptying, JobContext job)
+    public Rewrite(ImageLog log, SegmentUsage survey, IReadOnlySet<SegmentId> emptying, CompactionRounds rounds, JobContext job)
     {
         (this.log, this.survey, this.job, newestMoved) = (log, survey, job, survey.Oldest - 1);
-        segments = new SegmentWriter(log.Blobs, log.Folder, survey.Head.Sequence, log.Chance, isCompaction: true);
-        double expected = emptying.Sum(segment => survey.LiveBytes[segment]) + 1.0;
-        mover = new PageMover(log.Pages, emptying, segments, job)
+        pixels = NewWriter();
+
+        // An index that the next round replaces would leave holes among the pixels.
+        index = rounds.IsLast ? pixels : NewWriter();
+        rounds.Provisional = index.Segments;
+        mover = new PageMover(log.Pages, emptying, pixels, job)
         {
-            Report = () => job.Report(new JobProgress($"compacting {log.Name}", Math.Min(1, segments.BytesWritten / expected))),
+            IndexTarget = index,
+            Report = () => job.Report(new JobProgress($"compacting {log.Name}", rounds.Progress(pixels.BytesWritten))),
         };
-        history = new PageTreeEditor(log.Pages, segments, default);
+        history = new PageTreeEditor(log.Pages, index, default);
+
+        SegmentWriter NewWriter() => new(log.Blobs, log.Folder, survey.Head.Sequence, log.Chance, isCompaction: true)
+        {
+            FlushesMax = log.Blobs.IsRemote ? UploadsMax : 1,
+        };
     }
+
+    private IEnumerable<SegmentWriter> Writers => new[] { pixels, index }.Distinct();
 
     /// <summary>False if another compaction or a deletion came first, or may have.</summary>
     public bool TryRun()
     {
         CatchUp(survey.Head);
-        var droppedMarks = Lineage.Rewrite(log, survey.Head, survey.Oldest, segments, job);
+        var droppedMarks = Lineage.Rewrite(log, survey.Head, survey.Oldest, index, job);
         Save();
         for (int attempt = 0; attempt < CommitAttemptsMax; attempt++)
         {
@@ -56,7 +68,7 @@ internal sealed class Rewrite : IDisposable
                     Epoch = latest.Epoch + 1,
                     OldestVersion = survey.Oldest,
                     DroppedMarks = droppedMarks,
-                    Receipts = Receipts.Rewrite(log, latest, segments),
+                    Receipts = Receipts.Rewrite(log, latest, index),
                     History = Save(),
                 };
                 if (StoredBytes() is not { } bytes)
@@ -87,10 +99,13 @@ internal sealed class Rewrite : IDisposable
     public void Dispose()
     {
         mover.Dispose();
-        segments.Dispose();
-        if (publication is null or { Outcome: Outcome.Lost })
+        foreach (var writer in Writers)
         {
-            segments.Discard();
+            writer.Dispose();
+            if (publication is null or { Outcome: Outcome.Lost })
+            {
+                writer.Discard();
+            }
         }
     }
 
@@ -102,7 +117,7 @@ internal sealed class Rewrite : IDisposable
     /// <summary>Newest first, so that the pages that are read most lie together.</summary>
     private void CatchUp(Head head)
     {
-        for (long version = head.Version; version > newestMoved; version--)
+        foreach (long version in log.FetchingAhead(head, head.NewestFirst(newestMoved + 1), HeadCopy.EndBytesMax))
         {
             history.Set(version, 0, new Slot(mover.MoveVersion(log.ReadManifest(head, version))));
         }
@@ -113,8 +128,12 @@ internal sealed class Rewrite : IDisposable
     private PageRef Save()
     {
         var root = history.Save();
-        segments.Flush();
-        mover.InUse.UnionWith(segments.Segments);
+        foreach (var writer in Writers)
+        {
+            writer.Flush();
+            mover.InUse.UnionWith(writer.Segments);
+        }
+
         return root;
     }
 

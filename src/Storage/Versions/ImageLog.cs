@@ -174,8 +174,8 @@ internal sealed class ImageLog
         int count = (int)Math.Clamp((Pages.Cache?.AheadBytesMax ?? 0) / (reach + (2 * SegmentCache.BlockBytes)), 1, 64);
         foreach (long[] batch in versions.Chunk(count))
         {
-            var manifests = batch.Select(version => Pages.Find(head.History, version, 0).Primary);
-            Pages.FetchAhead(batch.Length > 1 ? UnlessDamaged(manifests.ToList) ?? [] : [], reach);
+            Pages.FetchAhead(batch.Select(version => Pages.Find(head.History, version, 0, depth: 1).Primary).Distinct(), reach);
+            Pages.FetchAhead(batch.Select(version => Pages.Find(head.History, version, 0).Primary), reach);
             foreach (long version in batch)
             {
                 yield return version;

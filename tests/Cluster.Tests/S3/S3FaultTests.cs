@@ -133,6 +133,19 @@ public sealed class S3FaultTests : IDisposable
         Assert.Equal(Enumerable.Range(0, 5).Select(i => $"folder-{i}"), blobs.ListFolders("a"));
     }
 
+    [Theory]
+    [InlineData(true, 1)]
+    [InlineData(false, 4)]
+    public void A_batch_is_deleted_by_one_request_or_singly_if_the_server_cannot(bool hasBatches, int expected)
+    {
+        string[] keys = ["a/%41", "a/b", "a/c"];
+        Array.ForEach(keys, key => Write(key, [1]));
+        Once(_ => !hasBatches, exchange => exchange.Refuse(501, "NotImplemented"));
+        blobs.DeleteBatch(keys);
+        Assert.Equal(expected, requests.Count);
+        Assert.Empty(blobs.List("a", ""));
+    }
+
     [Fact]
     public void A_lasting_refusal_is_named_at_once_and_is_never_taken_for_a_missing_blob()
     {
