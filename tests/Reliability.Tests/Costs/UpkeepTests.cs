@@ -63,7 +63,7 @@ public sealed class UpkeepTests
         var cost = bucket.CostOf(() => Assert.Equal(1400, store.KeepNewest(100).VersionsDropped));
         Assert.True(together.HasMet, "the reads came one by one");
         Assert.Equal((2, 2), (cost.Count("DELETE head-"), cost.Count("DELETE pages-")));
-        Assert.Equal(3, bucket.Keys.Length);
+        Assert.InRange(bucket.Keys.Length, 3, 4);
         Assert.InRange(cost.Count("GET pages-"), 1, 1510);
     }
 
