@@ -59,6 +59,13 @@ internal sealed class PageReader(IBlobStore blobs, string folder, LruCache<PageR
         }
     }
 
+    /// <summary>Says what is wrong with the stored page, if anything.</summary>
+    public void RequireSound(PageRef page)
+    {
+        Cache?.Forget(KeyOf(page.Segment));
+        _ = Read(page, (ref _) => true);
+    }
+
     public IndexPage ReadIndex(PageRef page)
     {
         if (!indexCache.TryGet(page, out var index))

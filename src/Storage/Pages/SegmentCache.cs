@@ -11,11 +11,14 @@ internal sealed class SegmentCache(IBlobStore inner, long bytesMax) : BlobStoreW
     public const int BlockBytes = 32 << 10;
     private const int BlockOverheadBytes = 256;
 
-    /// <summary>A node's page lies just after those of its four children, which are about as large.</summary>
-    private const int PagesReached = 6;
+    /// <summary>A node's page lies just after those of its four children, which may be a little larger.</summary>
+    private const int PagesReached = 8;
 
     /// <summary>Index pages and manifests are smaller. Who reads those may well want nothing else.</summary>
     private const int PixelPageBytesMin = 6 << 10;
+
+    /// <summary>Bytes between two pages that are quicker to fetch than to leave out.</summary>
+    private const int GapMax = 192 << 10;
 
     private const int FetchesMax = 16;
     private readonly LruCache<(string Key, long Number), Block> blocks = new(bytesMax);
@@ -51,18 +54,17 @@ internal sealed class SegmentCache(IBlobStore inner, long bytesMax) : BlobStoreW
 
     /// <summary>Fetches pages that will soon be read, several at once, as far as they fit.</summary>
     /// <param name="keyOf">Names a segment.</param>
-    /// <param name="pages">The most urgent first.</param>
+    /// <param name="pages">In any order.</param>
     /// <param name="reach">How much that lies before each page is wanted too.</param>
     public void FetchAhead(Func<SegmentId, string> keyOf, IEnumerable<PageRef> pages, int reach)
     {
         long room = AheadBytesMax;
         reach = Math.Min(reach, ReachMax);
-        var fitting = pages.Where(page => !page.IsEmpty && page.Length <= ReachMax)
-            .TakeWhile(page => (room -= page.Length + Math.Min(page.Offset, reach + BlockBytes)) > 0);
         try
         {
-            var runs = PageRun.Of(fitting, gapMax: 2 * BlockBytes, ReachMax);
-            runs.RemoveAll(run => Numbers(StartOf(run), run.End).All(number => Has(keyOf(run.Segment), number, run.End)));
+            var runs = PageRun.Of(pages.Where(page => !page.IsEmpty && page.Length <= ReachMax), GapMax, ReachMax)
+                .Where(run => !Numbers(StartOf(run), run.End).All(number => Has(keyOf(run.Segment), number, run.End)))
+                .TakeWhile(run => (room -= run.End - StartOf(run) + BlockBytes) > 0).ToList();
             int threads = (int)Math.Clamp(bytesMax >> 20, 1, FetchesMax);
             Workers.ForEach(runs, threads, run => Fetch(keyOf(run.Segment), StartOf(run), run.End, 0), Interruption.Current);
         }

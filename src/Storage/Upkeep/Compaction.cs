@@ -63,7 +63,7 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         CompactionRounds? rounds = null;
         for (int failures = 0; failures < AttemptsMax;)
         {
-            var survey = Survey(OldestKept);
+            var survey = Survey(rounds is null ? OldestKept : head => head.OldestVersion);
             rounds ??= new CompactionRounds(survey, copying ? survey.WorthRewriting() : [], RoundBytesMin);
             var emptying = rounds.Take(survey);
             if (emptying.Count == 0 && survey.Oldest == survey.Head.OldestVersion)
@@ -100,6 +100,11 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
         using var rewrite = new Rewrite(log, survey, emptying, rounds, job);
         try
         {
+            if (!rounds.IsLast && survey.Oldest > survey.Head.OldestVersion)
+            {
+                RequireSound(survey, [.. rounds.Waiting]);
+            }
+
             return rewrite.TryRun();
         }
         catch (TileEngineException error) when (error.Kind == FailureKind.Damaged)
@@ -111,6 +116,15 @@ internal sealed class Compaction(ImageLog log, long versionsKept, DateTimeOffset
 
             return false;
         }
+    }
+
+    /// <summary>Damage that only a later round would meet must not cost the versions that this one drops.</summary>
+    private void RequireSound(SegmentUsage survey, HashSet<SegmentId> segments)
+    {
+        using var walk = new PageWalk(log, job);
+        var pages = walk.Versions(survey.Head, survey.Oldest).Select(visit => visit.Page);
+        new Transfers(job).FindBadPages(log, pages.Where(page => segments.Contains(page.Segment)))
+            .ForEach(log.Pages.RequireSound);
     }
 
     private SegmentUsage Survey(Func<Head, long> oldest) => log.ReadLatest(_ =>

@@ -29,6 +29,9 @@ internal sealed class CompactionRounds
     /// <summary>Whether the round that was last taken is the final one.</summary>
     public bool IsLast => waiting.Count == 0;
 
+    /// <summary>The segments of the rounds to come.</summary>
+    public IEnumerable<SegmentId> Waiting => waiting.Select(next => next.Segment);
+
     /// <summary>The segments that the round before wrote its index to, which the next one empties too.</summary>
     public IEnumerable<SegmentId> Provisional { get; set; } = [];
 

@@ -28,6 +28,11 @@ internal static class Leftovers
             log.DeleteHeadsBefore(head);
         }
 
+        if (log.Copy.ReadIfSound()?.Sequence < head.Sequence)
+        {
+            log.Copy.Mend();
+        }
+
         log.DeleteSegments(head, dead[true]);
         var undecided = dead[false].Select(segment => survey.Segments[segment]).ToList();
         var drafts = survey.Files.Where(IsDraft).ToList();

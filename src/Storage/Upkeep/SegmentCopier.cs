@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-using System.IO.Hashing;
 using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;
@@ -12,14 +10,9 @@ namespace TileEngine.Storage.Upkeep;
 /// </summary>
 internal sealed class SegmentCopier(ImageLog source, ImageLog target, JobContext job)
 {
-    private const int TransfersMax = 8;
     private const int MendingsMax = 5;
-
-    /// <summary>The memory for one page while its check is planned.</summary>
-    private const int PlannedPageBytes = 256;
-
-    private readonly int chunkBytes = (int)Math.Clamp(job.Memory.WorkBytes / 32, 1 << 20, 8 << 20);
-    private readonly Lock gate = new(), oneLargePage = new();
+    private readonly Transfers transfers = new(job);
+    private readonly Lock gate = new();
 
     /// <summary>Segments that need no check if they are there: the backup has used them, or this run has checked them.</summary>
     public HashSet<SegmentId> Trusted { get; } = [];
@@ -27,9 +20,6 @@ internal sealed class SegmentCopier(ImageLog source, ImageLog target, JobContext
     public HashSet<SegmentId> Copied { get; } = [];
 
     public long BytesCopied { get; private set; }
-
-    /// <summary>A remote store holds each chunk a second time.</summary>
-    private int Transfers => (int)Math.Clamp(job.Memory.WorkBytes / (4 * chunkBytes), 1, TransfersMax);
 
     /// <summary>Returns once the target has every segment that the source's head uses, with checksums that match there.</summary>
     public void Supply(SegmentUsage survey)
@@ -45,8 +35,7 @@ internal sealed class SegmentCopier(ImageLog source, ImageLog target, JobContext
             // If the original is at fault, name that. Else this is what an earlier run left, or it has gone since.
             foreach (var page in bad)
             {
-                source.Pages.Cache?.Forget(source.Pages.KeyOf(page.Segment));
-                _ = source.Pages.Read(page, (ref _) => true);
+                source.Pages.RequireSound(page);
                 if (attempt == MendingsMax)
                 {
                     throw target.Blobs.Damaged(target.Pages.KeyOf(page.Segment), "it does not read back as it was written");
@@ -60,52 +49,25 @@ internal sealed class SegmentCopier(ImageLog source, ImageLog target, JobContext
     /// <summary>For each segment that is not trusted, a page whose checksum does not match in the target, if any.</summary>
     private List<PageRef> FindBadPages(SegmentUsage survey)
     {
-        var bad = new ConcurrentDictionary<SegmentId, PageRef>();
         using var walk = new PageWalk(source, job);
         var pages = walk.All(survey.Head).Select(visit => visit.Page).Where(page => survey.Holds(page)
             ? !Trusted.Contains(page.Segment)
             : throw source.Blobs.Damaged(source.Pages.KeyOf(page.Segment), survey.ProblemOf(page.Segment)));
-        foreach (var batch in pages.Chunk((int)Math.Clamp(job.Memory.WorkBytes / PlannedPageBytes, 64, 1 << 20)))
-        {
-            Workers.ForEach(PageRun.Of(batch, gapMax: chunkBytes / 8, chunkBytes), Transfers, run =>
-            {
-                lock (run.End - run.Start > chunkBytes ? oneLargePage : new Lock())
-                {
-                    _ = FirstBadPage(run) is { IsEmpty: false } page && bad.TryAdd(page.Segment, page);
-                }
-            }, job.Cancellation);
-        }
-
-        return [.. bad.Values.OrderBy(page => page.Segment.Name, StringComparer.Ordinal)];
-    }
-
-    private PageRef FirstBadPage(PageRun run)
-    {
-        int length = (int)(run.End - run.Start);
-        byte[] bytes = Pool.Rent<byte>(length);
-        try
-        {
-            long end = run.Start + target.Blobs.Read(target.Pages.KeyOf(run.Segment), run.Start, bytes.AsSpan(0, length));
-            return run.Pages.Find(page => (long)page.Offset + page.Length > end
-                || XxHash3.HashToUInt64(bytes.AsSpan((int)(page.Offset - run.Start), page.Length)) != page.Checksum);
-        }
-        finally
-        {
-            Pool.Return(bytes);
-        }
+        return transfers.FindBadPages(target, pages);
     }
 
     private void Copy(SegmentUsage survey, List<SegmentId> segments)
     {
         long total = BytesCopied + segments.Sum(segment => survey.Segments[segment].Length);
         Trusted.ExceptWith(segments);
-        Workers.ForEach(segments, Transfers, segment => Copy(segment, total), job.Cancellation);
+        transfers.ForEach(segments, segment => Copy(segment, total));
     }
 
     private void Copy(SegmentId segment, long total)
     {
         string from = source.Pages.KeyOf(segment);
         using var writer = target.Blobs.Replace(target.Pages.KeyOf(segment));
+        int chunkBytes = transfers.ChunkBytes;
         byte[] chunk = Pool.Rent<byte>(chunkBytes);
         try
         {

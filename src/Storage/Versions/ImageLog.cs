@@ -67,7 +67,8 @@ internal sealed class ImageLog
     /// <summary>
     /// The newest head, fit to build on: durable even if its writer died before flushing, and hiding no lost successor.
     /// </summary>
-    public Head LatestDurable()
+    /// <param name="mendsCopy">For a change: beside its segments, a damaged copy would look like that of a lost head.</param>
+    public Head LatestDurable(bool mendsCopy = false)
     {
         var (head, copy) = search.Find(lastSeen, wantsPages: true);
         if (head.Sequence > 0 && copy != head)
@@ -78,9 +79,8 @@ internal sealed class ImageLog
         }
 
         Remember(head);
-        if (head.Sequence > 0 && copy is null && Blobs.Exists(Copy.Key))
+        if (mendsCopy && head.Sequence > 0 && copy is null && Blobs.Exists(Copy.Key))
         {
-            // Beside new segments, a damaged copy would look like that of a lost head.
             Copy.Mend();
         }
 

@@ -20,7 +20,7 @@ internal sealed class Transaction : IDisposable
         turn = log.Blobs.TakeTurn(log.Folder, cancellation);
         try
         {
-            (begunAt, Base) = (log.Clock.GetTimestamp(), log.LatestDurable());
+            (begunAt, Base) = (log.Clock.GetTimestamp(), log.LatestDurable(mendsCopy: true));
         }
         catch
         {

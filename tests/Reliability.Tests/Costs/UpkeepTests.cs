@@ -87,6 +87,14 @@ public sealed class UpkeepTests
         var whole = unbroken.CostOf(() => Compact(unbroken));
         Assert.InRange(whole.Count("PUT head-"), 3, 8);
 
+        // Damage that the last round would meet stops the first.
+        var damaged = bucket.Clone();
+        var page = store.Get("photo").Read(pyramid => pyramid.SlotAt(new(0, 0, 0))).Primary;
+        string key = store.Versions.Log("photo").Pages.KeyOf(page.Segment);
+        damaged[key] = [.. damaged[key]!.Select((value, at) => (byte)(at == page.Offset ? ~value : value))];
+        Assert.Contains(key, Assert.Throws<TileEngineException>(() => Compact(damaged)).Message);
+        Assert.Equal(bucket.Keys, damaged.Keys);
+
         bucket.Before = (method, key) =>
         {
             commits += method == "PUT" && key.Contains("/head-") ? 1 : 0;
