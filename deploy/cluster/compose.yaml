@@ -1,7 +1,8 @@
 # Three nodes, Redis and a shared volume on one host: a cluster to try things on. See docs/cluster.md.
 #
 #   docker build -t tileengine -f deploy/Dockerfile .
-#   SCENES=/path/to/scenes TILEENGINE_WRITE_TOKEN=... docker compose -f deploy/cluster/compose.yaml up
+#   SCENES=/path/to/scenes TILEENGINE_WRITE_TOKEN=... TILEENGINE_CLUSTER_SECRET=... \
+#     docker compose -f deploy/cluster/compose.yaml up
 #
 # For a bucket, also set TILEENGINE_STORE=s3://BUCKET/PREFIX and the AWS_ variables below.
 name: tileengine-cluster
@@ -18,6 +19,7 @@ x-node: &node
     TILEENGINE_STORE: ${TILEENGINE_STORE:-/data/store}
     TILEENGINE_STATE: /data/state
     TILEENGINE_CLUSTER: redis://redis:6379
+    TILEENGINE_CLUSTER_SECRET: ${TILEENGINE_CLUSTER_SECRET:?set a secret for the nodes, such as from openssl rand -hex 16}
     TILEENGINE_INPUT_DIR: /scenes
     TILEENGINE_MEMORY: 1GB
     TILEENGINE_WRITE_TOKEN: ${TILEENGINE_WRITE_TOKEN:?set a token for those who may change images}
@@ -30,8 +32,8 @@ x-node: &node
     - data:/data
     - ${SCENES:?set the folder of the input files}:/scenes:ro
 
-# Only HTTP and gRPC are published. Silo ports and Redis ask for no token, so they stay on the private network,
-# where each node has a name of its own.
+# Only HTTP and gRPC are published. Redis asks for no password, so it stays on the private network with the silo ports.
+# There each node has a name of its own.
 services:
   node1:
     <<: *node

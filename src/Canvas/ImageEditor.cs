@@ -55,6 +55,8 @@ public sealed class ImageEditor
 
     internal Draft Draft => draft ?? throw log.NoImage();
 
+    internal Transaction Transaction => transaction;
+
     internal ImageFormat Format => Shape.Format;
 
     /// <summary>The number that the new version will have.</summary>

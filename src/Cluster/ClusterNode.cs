@@ -28,15 +28,19 @@ internal sealed class ClusterNode : IDisposable
     private readonly ConnectionMultiplexer redis;
     private readonly ImageStore store;
     private readonly string id;
+    private readonly ClusterSecret? secret;
 
     /// <param name="cluster">The address of Redis.</param>
     /// <param name="silo">Where the other nodes reach this one. Port 0 picks a free one.</param>
     /// <param name="store">The one that all nodes share.</param>
-    public ClusterNode(string cluster, IPEndPoint silo, ImageStore store)
+    /// <param name="secret">Null for a cluster whose silo ports are open to all.</param>
+    public ClusterNode(string cluster, IPEndPoint silo, ImageStore store, string? secret)
     {
+        ClusterSecret.Check(secret);
         (address, Silo, this.store) = (new RedisAddress(cluster), Claim(silo), store);
         redis = address.Connect();
         id = IdOf(store.Versions.Blobs);
+        this.secret = secret is null ? null : new ClusterSecret(secret, id);
     }
 
     public IPEndPoint Silo { get; }
@@ -44,12 +48,16 @@ internal sealed class ClusterNode : IDisposable
     public void AddTo(WebApplicationBuilder builder)
     {
         builder.Services.AddSerializer(serializer => serializer.AddAssembly(typeof(ClusterNode).Assembly));
-        builder.UseOrleans(Configure);
+        builder.UseOrleans(silo =>
+        {
+            Configure(silo);
+            secret?.Guard(silo);
+        });
 
         // Orleans warns at length of every missed probe. Members logs what comes of them.
         builder.Logging.AddFilter("Orleans", LogLevel.Critical);
         builder.Services
-            .AddSingleton(new JobLedger(redis.GetDatabase(), address, id))
+            .AddSingleton(new JobLedger(redis.GetDatabase(), address, id) { SecretMark = secret?.Mark ?? "" })
             .AddSingleton(NewTaskHost)
             .AddSingleton<IFatalErrorHandler, Expulsion>()
             .AddSingleton<Members>().AddSingleton<ClusterMetrics>().AddSingleton<ITaskPool, SiloPool>()
@@ -60,7 +68,11 @@ internal sealed class ClusterNode : IDisposable
             .AddCheck<MemberHealthCheck>("member");
     }
 
-    public void Dispose() => redis.Dispose();
+    public void Dispose()
+    {
+        redis.Dispose();
+        secret?.Dispose();
+    }
 
     /// <summary>The store names the cluster, so nodes that were given different stores never work on each other's jobs.</summary>
     private static string IdOf(IBlobStore blobs)

@@ -35,5 +35,8 @@ internal sealed record JobContext
     /// <summary>Where a <see cref="TaskSet"/> runs; null for the threads of this process.</summary>
     public ITaskRunner? Tasks { get; init; }
 
+    /// <summary>Set for a job that several machines open.</summary>
+    public JobFacts? Facts { get; init; }
+
     public CancellationToken Cancellation { get; init; }
 }

@@ -22,14 +22,16 @@ internal sealed record TaskSet(string Kind, int Count, long BytesEach, TaskBody 
     /// <summary>A new folder that the tasks write into. A machine that does not see it takes no part.</summary>
     public string? OutputFolder { get; init; }
 
+    /// <summary>True if the same setup and input give the same bytes, so that a job which starts again can keep them.</summary>
+    public bool IsRepeatable { get; init; }
+
     /// <summary>
     /// Returns when all are done. Each task's bytes go to <paramref name="accept"/> once, one at a time and in any order.
     /// </summary>
     public void Run(JobContext job, Action<int, byte[]> accept)
     {
-        if (Setup is not null && job.Tasks is { } elsewhere)
+        if (Setup is not null && job.Tasks?.TryRun(this, job, accept) == true)
         {
-            elsewhere.Run(this, job, accept);
             return;
         }
 
@@ -57,6 +59,6 @@ internal sealed record TaskSet(string Kind, int Count, long BytesEach, TaskBody 
 /// <summary>Runs tasks on several machines.</summary>
 internal interface ITaskRunner
 {
-    /// <inheritdoc cref="TaskSet.Run"/>
-    void Run(TaskSet tasks, JobContext job, Action<int, byte[]> accept);
+    /// <summary>Does what <see cref="TaskSet.Run"/> does. False, with nothing done, if the tasks had better stay here.</summary>
+    bool TryRun(TaskSet tasks, JobContext job, Action<int, byte[]> accept);
 }

@@ -39,6 +39,9 @@ public sealed class TileEngineException(FailureKind kind, string message, Except
 {
     public FailureKind Kind { get; } = kind;
 
+    /// <summary>The cause lies with this machine, so another may do the same work.</summary>
+    internal bool IsOfThisMachine { get; init; }
+
     internal static TileEngineException Invalid(string message) => new(FailureKind.InvalidArgument, message);
 
     internal static TileEngineException Limit(string message) => new(FailureKind.LimitExceeded, message);

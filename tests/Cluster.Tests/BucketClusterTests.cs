@@ -17,6 +17,7 @@ public sealed class BucketClusterTests(Moto moto) : IDisposable
     [Fact]
     public void Three_nodes_make_what_one_process_does_though_workers_are_killed_and_frozen()
     {
+        cluster.Secret = "a secret of these three";
         cluster.Grow(3);
         Assert.Equal(1, cluster.Success(cluster.SubmitMosaic(cluster.Nodes[2], "whole")).Attempts);
         TestScenes.AssertSameBits(cluster.Expected, cluster.Store.Get("whole"));
@@ -53,9 +54,11 @@ public sealed class BucketClusterTests(Moto moto) : IDisposable
         var frozen = cluster.Coordinator();
         Wait.Until(() => holds[frozen].Reached.Task.IsCompleted, () => "the commit");
         holds.Where(hold => hold.Key != frozen).ToList().ForEach(hold => hold.Value.Released.SetResult());
+        double done = cluster.Nodes.Where(node => node != frozen).Sum(node => node.TasksDone("corrections"));
 
         Assert.InRange(cluster.Lose(frozen, "STOP"), TimeSpan.Zero, RecoveryMax);
         Assert.Equal(2, cluster.Success(id).Attempts);
+        Assert.Equal(done, cluster.Nodes.Sum(node => node.TasksDone("corrections")));
         var newer = cluster.Store.Edit("map", "darken", editor => editor.Adjust(new Adjustment { Gain = [0.5] }));
 
         holds[frozen].Released.SetResult();

@@ -58,6 +58,7 @@ public sealed class CommandLineTests(Moto moto) : IDisposable
     [InlineData("--cluster http://:hidden@127.0.0.1:PORT --silo 127.0.0.1:0", 2, "--cluster needs redis://HOST:PORT")]
     [InlineData("--cluster redis://127.0.0.1:PORT --silo 0.0.0.0:0", 2, "--silo needs the private address")]
     [InlineData("--cluster redis://:hidden@127.0.0.1:PORT --silo 127.0.0.1:0", 1, "cannot use Redis at 127.0.0.1:")]
+    [InlineData("--cluster redis://127.0.0.1:PORT --silo 127.0.0.1:0 --cluster-secret hidden", 2, "at least 16 characters")]
     public void A_node_that_cannot_join_says_why_in_one_line(string flags, int status, string message)
     {
         string[] arguments = ["serve", "--store", folder["store"], .. flags.Replace("PORT", $"{closed.Port}").Split(' ')];

@@ -1,3 +1,8 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
+using System.Text.RegularExpressions;
 using Grpc.Core;
 using TileEngine.Imaging.Ingest;
 using TileEngine.V1;
@@ -12,16 +17,46 @@ public sealed class OperationTests(Moto moto) : IDisposable
     public void Dispose() => cluster.Dispose();
 
     [Fact]
-    public void A_node_leaves_on_sigterm_and_when_redis_has_lost_its_data()
+    public void A_node_joins_only_with_the_secret_and_leaves_on_sigterm_and_when_redis_has_lost_its_data()
     {
+        cluster.Secret = "the secret of these two";
         cluster.Grow(2);
         var (leaving, staying) = (cluster.Nodes[1], cluster.Nodes[0]);
+        Node[] strangers = [cluster.Start(), cluster.Start(secret: "the secret of another")];
+        Wait.Until(() => Array.TrueForAll(strangers, node => node.ExitCode == 1), () => "the strangers to be refused");
+        strangers[0].Await("the cluster has a secret, and this node has no --cluster-secret");
+        strangers[1].Await("this node's --cluster-secret is not the cluster's");
+        Assert.All(strangers, node => Assert.Single(node.Log.Trim().Split('\n')));
+        Assert.Equal(2, staying.Metric("nodes"));
+
+        // The port itself answers only to the secret, whatever Redis says.
+        Assert.Equal([true, false, false], ((string?[])[cluster.Secret, "the secret of another", null]).Select(IsAnswered));
+
         leaving.Signal("TERM");
         Wait.Until(() => leaving.ExitCode == 0, () => $"exit status 0, not {leaving.ExitCode}");
         Wait.Until(() => staying.Metric("nodes") == 1, () => "the node to be missed");
 
         cluster.StartRedis(keepsData: false);
         staying.Await("this node has left the cluster: Redis has lost its data");
+
+        bool IsAnswered(string? secret)
+        {
+            var members = Regex.Match(staying.Log, @"cluster (\w{16}).*?(127\.0\.0\.1:\d+)").Groups;
+            using var identity = secret is null ? null : new ClusterSecret(secret, members[1].Value);
+            using var client = new TcpClient { ReceiveTimeout = 30_000 };
+            client.Connect(IPEndPoint.Parse(members[2].Value));
+            using var tls = new SslStream(client.GetStream(), false, (_, theirs, _, _) => theirs is not null);
+            try
+            {
+                // A silo begins by naming itself.
+                tls.AuthenticateAsClient("node", identity is null ? null : [identity.Certificate], false);
+                return tls.ReadByte() >= 0;
+            }
+            catch (Exception error) when (error is IOException or AuthenticationException)
+            {
+                return false;
+            }
+        }
     }
 
     [Fact]

@@ -1,9 +1,9 @@
+using System.Collections.Concurrent;
 using TileEngine.Canvas;
 using TileEngine.Imaging.Composites;
+using TileEngine.Imaging.Export;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
-using TileEngine.Worker;
-using TileEngine.Worker.Distribution;
 
 namespace TileEngine.Cluster.Tests;
 
@@ -14,7 +14,7 @@ public sealed class SplitJobTests : IDisposable
 {
     private readonly TempFolder folder = new();
     private readonly ImageStore alone, shared;
-    private readonly Pool pool;
+    private readonly TestPool pool;
 
     public SplitJobTests() =>
         (alone, shared, pool) = (ImageStore.Open(folder["alone"]), ImageStore.Open(folder["shared"]), new(folder["shared"]));
@@ -65,34 +65,73 @@ public sealed class SplitJobTests : IDisposable
         var request = new CompositeRequest("map",
             [TestScenes.Grid(folder["fine"], 2, 1, 300), TestScenes.Grid(folder["coarse"], 1, 1, 150, left: 100, pixelSize: 2)]);
         CompositeJob.Run(alone, request, new JobContext());
-        CompositeJob.Run(shared, request, new JobContext(), PoolExecutor.For(shared, pool, "job", new() { Composite = request }));
+        pool.Job(shared).Composite(request, new JobContext());
         Compare();
         Assert.Contains("write", pool.Kinds);
     }
 
     [Fact]
-    public void Every_stage_of_a_spline_mosaic_but_its_writing_is_shared()
+    public void Every_stage_of_a_spline_mosaic_is_shared()
     {
         LongTests.SkipIf(true);
         Mosaic(new("map", [TestScenes.Grid(folder["first"], 7, 3, 100)]) { Options = new() { Basis = Basis.Linear } });
-        Assert.Equal(["corrections", "masks", "overlaps", "survey"], pool.Kinds.Distinct().Order());
+        Assert.Superset(new HashSet<string>(["corrections", "fingerprints", "survey", "write"]), pool.Kinds.ToHashSet());
+    }
+
+    [Fact]
+    public void An_ingest_in_a_spline_basis_gives_the_same_pages()
+    {
+        Ingest(new("map", [TestScenes.Grid(folder["first"], 2, 1, 300)]) { Options = new() { Basis = Basis.Cubic } });
+        Ingest(new("map", [TestScenes.Grid(folder["second"], 1, 1, 200, left: 312)]));
+        Assert.Contains("write", pool.Kinds);
+    }
+
+    [Fact]
+    public void Workers_read_many_headers_and_then_open_only_the_files_of_their_tasks()
+    {
+        // One file at 70 places, of which each task has a few.
+        string first = Path.Combine(TestScenes.Grid(folder["first"], 1, 1, 40), "scene-0.tif");
+        string[] files = [.. Enumerable.Range(0, 70).Select(number => folder[$"first/{number}.tif"])];
+        foreach (var (number, file) in files.Index())
+        {
+            File.Copy(first, file);
+            string place = $"<GeoTransform>{500_000 + (number * 64)},1,0,4e6,0,-1</GeoTransform>";
+            File.WriteAllText(file + ".aux.xml", $"<PAMDataset>{place}</PAMDataset>");
+        }
+
+        var here = new ConcurrentBag<string>();
+        IngestJob.Run(alone, new("map", files), new JobContext());
+        pool.Job(shared).Ingest(new("map", files), new JobContext { CheckInputPath = here.Add });
+        Compare();
+        Assert.DoesNotContain(here, path => path.EndsWith(".aux.xml", StringComparison.Ordinal));
+        Assert.Contains("headers", pool.Kinds);
+        foreach (var (task, opened) in pool.Done.Where(done => done.Task.Subtree is not null))
+        {
+            var area = task.Subtree!.Root.Pixels.Coarser(-task.Subtree.Root.Level);
+            var own = files.Where((_, number) => area.Intersects(new PixelRect(number * 64, 0, 40, 40)));
+            Assert.Equal(own.Order(), opened.Intersect(files).Order());
+        }
+
+        // Whichever machine met them, the first of the bad files is named.
+        Array.ForEach([files[66], files[20]], file => File.WriteAllText(file, "no picture"));
+        var error = Assert.Throws<TileEngineException>(() => pool.Job(shared).Ingest(new("map", files), new JobContext()));
+        Assert.StartsWith(files[20], error.Message);
     }
 
     [Fact]
     public void A_worker_declines_if_it_has_another_store_or_sees_other_files()
     {
         var request = new IngestRequest("map", [TestScenes.Grid(folder["first"], 1, 1, 600)]);
-        using var stranger = new Pool(folder["elsewhere"]);
-        Assert.Contains("is missing", Declined(stranger));
+        using var stranger = new TestPool(folder["elsewhere"]);
+        Assert.Equal("its store does not hold the job's files", Declined(stranger));
 
-        pool.Before = () => File.AppendAllText(Path.Combine(folder["first"], "scene-0.tif"), "more");
-        Assert.Equal("the input files are not those that the job began with", Declined(pool));
+        pool.Before = _ => File.AppendAllText(Path.Combine(folder["first"], "scene-0.tif"), "more");
+        Assert.EndsWith("scene-0.tif: the file is not the one that the job began with", Declined(pool));
         Assert.Null(shared.Find("map"));
 
-        string Declined(Pool workers)
+        string Declined(TestPool workers)
         {
-            var executors = PoolExecutor.For(shared, workers, "job", new() { Ingest = request });
-            string message = Assert.Throws<TileEngineException>(() => IngestJob.Run(shared, request, new(), executors)).Message;
+            string message = Assert.Throws<TileEngineException>(() => workers.Job(shared).Ingest(request, new())).Message;
             Assert.True(workers.WasDeclined);
             return message;
         }
@@ -107,97 +146,66 @@ public sealed class SplitJobTests : IDisposable
         Ingest(request);
         Assert.Contains("write", pool.Kinds);
 
-        pool.Before = () => File.SetLastWriteTimeUtc(folder["first/scene-0.tif"], DateTime.UnixEpoch);
+        pool.Before = _ => File.SetLastWriteTimeUtc(folder["first/scene-0.tif"], DateTime.UnixEpoch);
         var error = Assert.Throws<TileEngineException>(() => Ingest(request));
-        Assert.Equal("the input files are not those that the job began with", error.Message);
+        Assert.EndsWith("scene-0.tif: the file is not the one that the job began with", error.Message);
         Assert.True(pool.WasDeclined);
     }
 
     [Fact]
-    public void A_change_that_overtakes_a_job_makes_it_start_again_from_the_newer_version()
+    public void A_check_finds_the_damage_that_one_process_finds()
     {
-        var request = new IngestRequest("map", [TestScenes.Grid(folder["first"], 1, 1, 600)]) { Op = CompositeOp.Under };
-        using var unlocked = Stores.OpenShared(folder["shared"], MemoryBudget.Default);
-        pool.Before = () => _ = shared.Find("map") ?? Mark(shared);
-        IngestJob.Run(unlocked, request, new JobContext(), PoolExecutor.For(unlocked, pool, "job", new() { Ingest = request }));
+        IngestJob.Run(shared, new("map", [TestScenes.Grid(folder["first"], 1, 1, 300)]), new JobContext());
+        var stroke = Shape.Stroke([new(10, 10), new(4700, 4700), new(10, 4700), new(4700, 10)], radius: 3);
+        shared.Edit("map", "fine paint", editor => editor.Paint(new Paint(stroke) { Level = -4 }));
+        string segment = Directory.GetFiles(folder["shared"], "pages-000000000000-*", SearchOption.AllDirectories).Single();
+        byte[] bytes = File.ReadAllBytes(segment);
+        bytes[100] ^= 1;
+        File.WriteAllBytes(segment, bytes);
 
-        Mark(alone);
-        IngestJob.Run(alone, request, new JobContext());
-        Assert.Equal(2, shared.Get("map").Version);
-        TestScenes.AssertSameBits(alone.Get("map"), shared.Get("map"));
+        var found = shared.Verify("map", new UpkeepOptions().For(pool.Job(shared).Share(new JobContext()))).Single();
+        Assert.Contains("verify", pool.Kinds);
+        Assert.Equal(segment, found.Damage.Single().File);
+        Assert.Equivalent(shared.Verify().Single(), found, strict: true);
+    }
 
-        ImageSnapshot Mark(ImageStore store) =>
-            store.Get(
-                IngestJob.Run(store, new("map", [TestScenes.Grid(folder["mark"], 1, 1, 100, left: 50)]), new JobContext()).Image);
+    [Theory]
+    [InlineData("Dzi")]
+    [InlineData("Xyz")]
+    public void An_export_to_tiles_has_the_files_of_one_process(string format)
+    {
+        string[] ends = [TestScenes.Grid(folder["first"], 1, 1, 60), TestScenes.Grid(folder["far"], 1, 1, 60, left: 4200)];
+        IngestJob.Run(shared, new("map", ends), new JobContext());
+        Assert.Equal(Export("here", new JobContext()), Export("there", pool.Job(shared).Share(new JobContext())));
+        Assert.Contains("export", pool.Kinds);
+
+        // So it looks to a node that does not share the folder.
+        pool.Before = task => Directory.Delete(task.Set!.OutputFolder, recursive: true);
+        Assert.Throws<TileEngineException>(() => Export("nowhere", pool.Job(shared).Share(new JobContext())));
+        Assert.True(pool.WasDeclined);
+
+        List<string> Export(string name, JobContext context)
+        {
+            string output = Directory.CreateDirectory(folder[name]).FullName;
+            ExportJob.Run(shared, new("map", Path.Combine(output, "out")) { Format = Enum.Parse<ExportFormat>(format) }, context);
+            return [.. Directory.GetFiles(output, "*", SearchOption.AllDirectories).Order()
+                .Select(path => $"{Path.GetRelativePath(output, path)} {Convert.ToBase64String(File.ReadAllBytes(path))}")];
+        }
     }
 
     private void Ingest(IngestRequest request)
     {
         IngestJob.Run(alone, request, new JobContext());
-        IngestJob.Run(shared, request, new JobContext(), PoolExecutor.For(shared, pool, "job", new() { Ingest = request }));
+        pool.Job(shared).Ingest(request, new JobContext());
         Compare();
     }
 
     private void Mosaic(MosaicRequest request)
     {
         MosaicJob.Run(alone, request, new JobContext());
-        MosaicJob.Run(shared, request, new JobContext(), PoolExecutor.For(shared, pool, "job", new() { Mosaic = request }));
+        pool.Job(shared).Mosaic(request, new JobContext());
         Compare();
     }
 
-    private void Compare()
-    {
-        TestScenes.AssertSameBits(alone.Get("map"), shared.Get("map"));
-        Assert.Empty(shared.Verify().Single().Damage);
-        Assert.Empty(shared.Versions.Blobs.ListKeys(RunFiles.Folder, ""));
-
-        // What lost tasks wrote is gone, and what the others wrote is counted.
-        var image = shared.Get("map");
-        Assert.Equal(
-            image.StoredBytes, shared.Versions.Blobs.List(shared.Versions.Log("map").Folder, "pages-").Sum(blob => blob.Length));
-    }
-
-    /// <summary>Two workers. Tasks run last first, and the reply to every third is lost once.</summary>
-    private sealed class Pool : ITaskPool, IDisposable
-    {
-        private readonly ImageStore[] stores;
-        private readonly TaskHost[] hosts;
-
-        public Pool(string location)
-        {
-            stores = [.. Enumerable.Range(0, 2).Select(_ => Stores.OpenShared(location, MemoryBudget.Default))];
-            hosts = [.. stores.Select(store => new TaskHost(store, new MemoryBudget(64 << 20), _ => null))];
-        }
-
-        public int Width => 2;
-
-        public List<string> Kinds { get; } = [];
-
-        public Action? Before { get; set; }
-
-        public bool WasDeclined { get; private set; }
-
-        public void Run(int count, Func<int, RemoteTask> task, Action<int, TaskReply> accept, JobContext job)
-        {
-            Before?.Invoke();
-            for (int number = count - 1; number >= 0; number--)
-            {
-                _ = number % 3 == 0 ? Send(hosts[(number + 1) % 2], task(number)) : null;
-                accept(number, Send(hosts[number % 2], task(number)));
-            }
-        }
-
-        public void Release(string run) => Array.ForEach(hosts, host => host.Close(open => open == run));
-
-        public void Dispose() => Array.ForEach<IDisposable>([.. hosts, .. stores], part => part.Dispose());
-
-        private TaskReply Send(TaskHost host, RemoteTask task)
-        {
-            Kinds.Add(task.Kind);
-            var reply = TaskReply.FromBytes(
-                host.RunAsync(RemoteTask.FromBytes(task.ToBytes()), _ => { }, default).GetAwaiter().GetResult().ToBytes());
-            WasDeclined = reply.IsDeclined;
-            return reply.Failure is null ? reply : throw reply.Failure;
-        }
-    }
+    private void Compare() => TestScenes.AssertSameAndTidy(alone, shared);
 }

@@ -75,7 +75,7 @@ public sealed class ExportTaskTests : IDisposable
     {
         public int TasksRun { get; private set; }
 
-        public void Run(TaskSet tasks, JobContext job, Action<int, byte[]> accept)
+        public bool TryRun(TaskSet tasks, JobContext job, Action<int, byte[]> accept)
         {
             var body = ExportTasks.Open(store, tasks.Setup!(), new JobContext());
             for (int number = tasks.Count - 1; number >= 0; number--, TasksRun++)
@@ -83,6 +83,8 @@ public sealed class ExportTaskTests : IDisposable
                 body(number, tasks.Input(number), job.Cancellation);
                 accept(number, body(number, tasks.Input(number), job.Cancellation));
             }
+
+            return true;
         }
     }
 }

@@ -1,4 +1,4 @@
-# The silo port asks for no token: only the nodes themselves may reach it.
+# Only the nodes themselves need the silo port, where they prove that they have TILEENGINE_CLUSTER_SECRET.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

@@ -43,6 +43,27 @@ internal sealed class SlotChanges : ISlotSink
         }
     }
 
+    /// <summary>Puts other pages in place of the slots' own. False if one has none.</summary>
+    public bool TryRelocate(Func<PageRef, PageRef?> find)
+    {
+        for (int i = 0; i < changes.Count; i++)
+        {
+            if (changes[i] is (var array, var area, { } slot))
+            {
+                if ((Moved(slot.Primary), Moved(slot.Secondary)) is not ({ } primary, { } secondary))
+                {
+                    return false;
+                }
+
+                changes[i] = (array, area, new Slot(primary, secondary, slot.Tag));
+            }
+        }
+
+        return true;
+
+        PageRef? Moved(PageRef page) => page.IsEmpty ? page : find(page);
+    }
+
     public void Write(ByteWriter writer)
     {
         writer.Unsigned((ulong)changes.Count);

@@ -3,6 +3,7 @@ using TileEngine.Canvas.Painting;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 using TileEngine.Storage;
+using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;
 
 namespace TileEngine.Canvas.Distribution;
@@ -25,11 +26,10 @@ internal sealed class SplitWrite : IDisposable
     private readonly ConcurrentDictionary<TileAddress, (long Offset, int Length)> results = new();
 
     /// <param name="editor">The change. <see cref="CanSplit"/> must hold.</param>
-    /// <param name="baseSequence">Of the head that the change started from.</param>
     /// <param name="source">Only its outline is read here.</param>
     /// <param name="operation">What to do with it.</param>
     /// <param name="tasksWanted">Tasks are made smaller until there are this many.</param>
-    public SplitWrite(ImageEditor editor, long baseSequence, ITileSource source, SourceOperation operation, int tasksWanted)
+    public SplitWrite(ImageEditor editor, ITileSource source, SourceOperation operation, int tasksWanted)
     {
         editor.Prepare(source.Level, source.Area, operation.Effect);
         draft = editor.Draft;
@@ -49,22 +49,23 @@ internal sealed class SplitWrite : IDisposable
 
         roots.Sort((a, b) => (a.Y, a.X).CompareTo((b.Y, b.X)));
         draft.Segments.Flush();
-        var state = new Manifest(image.Arrays, new ImageState(shape, default, image.Brushes).ToBytes(), default);
-        state = state with { Id = image.Id, Time = DateTimeOffset.UnixEpoch };
-        pattern = new SubtreeTask(baseSequence, state, operation, source.Level, new TileAddress(level, 0, 0));
+        var state = new ImageState(shape, default, image.Brushes) { SplineGround = image.SplineGround };
+        var manifest = new Manifest(image.Arrays, state.ToBytes(), default) { Id = image.Id, Time = DateTimeOffset.UnixEpoch };
+        pattern = new SubtreeTask(editor.Transaction.Base.Sequence, manifest, operation, source.Level, new(level, 0, 0));
     }
 
     /// <summary>The tasks come row by row, as those of a mosaic's stages do.</summary>
     public int Count => roots.Count;
 
-    /// <summary>
-    /// A B-spline's pages overlap their neighbours, and a source that is about a tile in size has nothing to split.
-    /// </summary>
+    /// <summary>A source that is about a tile in size has nothing to split.</summary>
     public static bool CanSplit(ImageEditor editor, ITileSource source) =>
-        editor.Draft.Image.Shape is { Format.Basis: Basis.Haar } shape
-        && source.Level >= Limits.LevelMin && source.Level + DepthMin < shape.Top && source.Area.IsAddressable;
+        source.Level >= Limits.LevelMin && source.Level + DepthMin < editor.Draft.Image.Shape.Top && source.Area.IsAddressable;
 
     public SubtreeTask Task(int number) => pattern with { Root = roots[number] };
+
+    /// <summary>Two tasks that have the same digest and the same source write the same pages. Thread-safe.</summary>
+    public UInt128 DigestOf(int number) =>
+        new OldSubtree(draft.Image, roots[number]).Digest($"{pattern.SourceOperation.Op} {pattern.Level}");
 
     /// <summary>
     /// Takes the one result that counts for a task, as <see cref="SubtreeResult.Write(ByteWriter)"/> wrote it. Thread-safe.
@@ -72,9 +73,24 @@ internal sealed class SplitWrite : IDisposable
     public void Accept(int number, ReadOnlySpan<byte> bytes)
     {
         var reader = new ByteReader(bytes);
-        var result = SubtreeResult.Read(ref reader);
-        draft.Segments.Adopt(result.Segments, result.Bytes);
-        results[roots[number]] = (spill.Append(bytes), bytes.Length);
+        Accept(number, SubtreeResult.Read(ref reader), bytes);
+    }
+
+    /// <summary>The same for the result of an earlier change's task that had the same digest. False if it is of no use.</summary>
+    public bool TryAcceptEarlier(int number, ReadOnlySpan<byte> bytes, Predicate<SegmentId> exists)
+    {
+        var reader = new ByteReader(bytes);
+        var (result, old) = (SubtreeResult.Read(ref reader), new OldSubtree(draft.Image, roots[number]));
+        if (!Array.TrueForAll(result.Segments, exists)
+            || !result.Changes.TryRelocate(page => result.Segments.Contains(page.Segment) ? page : old.FindCopyOf(page)))
+        {
+            return false;
+        }
+
+        using var writer = new ByteWriter(bytes.Length);
+        result.Write(writer);
+        Accept(number, result, writer.Written);
+        return true;
     }
 
     /// <summary>Once every task has its result.</summary>
@@ -88,6 +104,12 @@ internal sealed class SplitWrite : IDisposable
     {
         pixels.Dispose();
         spill.Dispose();
+    }
+
+    private void Accept(int number, SubtreeResult result, ReadOnlySpan<byte> bytes)
+    {
+        draft.Segments.Adopt(result.Segments, result.Bytes);
+        results[roots[number]] = (spill.Append(bytes), bytes.Length);
     }
 
     private WrittenNode? Replay(TileAddress root, ISlotSink slots)

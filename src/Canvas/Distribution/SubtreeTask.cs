@@ -2,6 +2,7 @@ using TileEngine.Canvas.Painting;
 using TileEngine.Canvas.Tree;
 using TileEngine.Canvas.Writing;
 using TileEngine.Storage;
+using TileEngine.Storage.Pages;
 using TileEngine.Storage.Versions;
 
 namespace TileEngine.Canvas.Distribution;
@@ -35,14 +36,26 @@ internal sealed record SubtreeTask(
     }
 
     /// <summary>Returns once the segments are durable. A failure leaves none behind.</summary>
-    public SubtreeResult Run(ImageStore store, string image, ITileSource source, JobContext job)
+    /// <param name="store">Shared with the coordinator.</param>
+    /// <param name="image">Its name.</param>
+    /// <param name="source">This machine's copy.</param>
+    /// <param name="keeper">See <see cref="SegmentWriter.Keeper"/>.</param>
+    /// <param name="job">Memory and cancellation.</param>
+    public SubtreeResult Run(ImageStore store, string image, ITileSource source, Action<SegmentId> keeper, JobContext job)
     {
         var (log, state) = (store.Versions.Log(image), ImageState.Read(Draft.State));
         var old = state.ToPyramid(Draft, log.Pages, store.Cache);
         using var segments = log.NewSegments(BaseSequence);
         using var pixels = new SourcePixels(source, state.Shape.Format, job);
+        segments.Keeper = keeper;
         try
         {
+            if (state.Shape.Format.Basis != Basis.Haar)
+            {
+                var shaping = Root.Pixels.Coarser(Level - Root.Level).Inflate(PixelRect.TileSize);
+                pixels.Spill(shaping.Intersect(state.Shape.Bounds.Coarser(Level)), store.Cache.Room);
+            }
+
             var changes = new SlotChanges();
             var context = new WriteContext(old, state.Shape.Top, changes, segments, job);
             var node = new WritePass(context, new PixelForeground(pixels, SourceOperation.Effect)).RunSubtree(Root);

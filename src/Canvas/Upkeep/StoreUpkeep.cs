@@ -70,6 +70,7 @@ public static class StoreUpkeep
         {
             Memory = store.Memory,
             Report = progress => options?.Progress?.Invoke(progress.Stage, progress.Fraction),
+            Tasks = options?.Tasks,
             Cancellation = options?.Cancellation ?? default,
         };
         if (image is not null)
@@ -94,7 +95,7 @@ public static class StoreUpkeep
     }
 
     /// <summary>Upkeep must see what is on the disk, and must not push readers' index pages out of their cache.</summary>
-    private static ImageLog Uncached(ImageStore store, string name)
+    internal static ImageLog Uncached(ImageStore store, string name)
     {
         var (versions, bytes) = (store.Versions, store.Memory.WorkBytes);
         var log = new VersionStore(versions.Blobs, bytes / 16, bytes / 4, versions.Clock, versions.Chance).Log(name);

@@ -7,6 +7,8 @@ public record UpkeepOptions
     public Action<string, double>? Progress { get; init; }
 
     public CancellationToken Cancellation { get; init; }
+
+    internal ITaskRunner? Tasks { get; init; }
 }
 
 internal static class UpkeepOptionsExtensions
@@ -16,6 +18,7 @@ internal static class UpkeepOptionsExtensions
     {
         Progress = (stage, fraction) => job.Report(new JobProgress(stage, fraction)),
         Cancellation = job.Cancellation,
+        Tasks = job.Tasks,
     });
 }
 

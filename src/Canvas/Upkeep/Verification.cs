@@ -13,7 +13,10 @@ namespace TileEngine.Canvas.Upkeep;
 internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
 {
     private const int AttemptsMax = 100;
-    private const long PlaneBytes = 1 << 20;
+
+    /// <summary>The walk lists pages for one round of tasks at a time, which bounds the memory that the lists take.</summary>
+    private const int PagesPerTask = 32, TasksPerRound = 2048;
+
     private readonly DamageReport report = new(log, job);
     private Head head = Head.None;
     private long pages;
@@ -115,15 +118,15 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
             // Compaction may have taken the segments that only an older head uses.
             if (!superseded || log.Blobs.Exists(log.Pages.KeyOf(page.Segment)))
             {
-                Found(page, error);
+                Found(page, error.Message);
             }
         });
-        var (planes, room) = (Planes(), new WorkRoom(job.Memory, scratchFolder: null));
-        Workers.ForEach(walk.All(head), job.Memory.ThreadsFor(PlaneBytes * planes), visit =>
+        var checks = new PageChecks(log, Planes(), job.Memory);
+        foreach (var round in walk.All(head).Chunk(PagesPerTask).Chunk(TasksPerRound))
         {
-            using var swap = room.SwapIfNeeded(PlaneBytes * planes, planes);
-            CheckPage(visit);
-        }, job.Cancellation);
+            checks.Run(round, job, Count);
+        }
+
         for (long version = head.OldestVersion; head.HasImage && version <= head.Version && report.IsEmpty; version++)
         {
             Try(log.HeadKey(head.Sequence), () => log.ReadManifest(head, version));
@@ -150,26 +153,17 @@ internal sealed class Verification(ImageLog log, JobContext job) : IDisposable
         }
     }
 
-    private void CheckPage(PageVisit visit)
+    private void Count(PageVisit[] visits, List<(PageRef Page, string Problem)> bad)
     {
-        try
-        {
-            _ = visit.Role == PageRole.Index ? null : log.Pages.Read(visit.Page, (ref page) => Decode(ref page, visit));
-        }
-        catch (TileEngineException error) when (error.Kind is FailureKind.Damaged or FailureKind.StorageUnavailable)
-        {
-            Found(visit.Page, error);
-        }
-
-        Interlocked.Increment(ref pages);
-        double done = Interlocked.Add(ref bytes, visit.Page.Length) / (head.StoredBytes + 1.0);
-        job.Report(new JobProgress($"checking {log.Name}", Math.Min(1, done)));
+        bad.ForEach(fault => Found(fault.Page, fault.Problem));
+        (pages, bytes) = (pages + visits.Length, bytes + visits.Sum(visit => (long)visit.Page.Length));
+        job.Report(new JobProgress($"checking {log.Name}", Math.Min(1, bytes / (head.StoredBytes + 1.0))));
     }
 
-    private void Found(PageRef page, TileEngineException error)
+    private void Found(PageRef page, string problem)
     {
         RequireSameEpoch();
-        report.Add(page, error.Message);
+        report.Add(page, problem);
     }
 
     private bool Try(string key, Action check)

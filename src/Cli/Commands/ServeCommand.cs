@@ -16,8 +16,9 @@ internal sealed class ServeCommand : Command
     {
         var flags = new ServerFlags(this);
         this.Flag("--cluster", "redis://HOST:PORT", "Join the cluster that shares this Redis and the store.");
-        this.Flag("--silo", "HOST:PORT",
-            "Where the other nodes reach this one. It asks for no token: keep it on a private network.");
+        this.Flag("--silo", "HOST:PORT", "Where the other nodes reach this one. Without a secret, keep it on a private network.");
+        this.Flag("--cluster-secret", "SECRET",
+            "Lets in only the nodes that have it, over TLS. Better set in TILEENGINE_CLUSTER_SECRET.");
         SetAction(parsed => Run(flags.Read(parsed)));
     }
 
@@ -36,7 +37,7 @@ internal sealed class ServeCommand : Command
         var settings = values.ToSettings();
         if (values["--cluster"] is { } cluster && values["--silo"] is { } silo)
         {
-            ServeInCluster(settings, cluster, SettingValues.Endpoint("--silo", silo));
+            ServeInCluster(settings, cluster, SettingValues.Endpoint("--silo", silo), values["--cluster-secret"]);
             return;
         }
 
@@ -51,10 +52,10 @@ internal sealed class ServeCommand : Command
 
     /// <summary>A method of its own, so that Orleans is loaded only when it runs.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void ServeInCluster(ServerSettings settings, string cluster, IPEndPoint silo)
+    private static void ServeInCluster(ServerSettings settings, string cluster, IPEndPoint silo, string? secret)
     {
         using var store = Stores.OpenShared(settings.Store, settings.Memory);
-        using var node = new ClusterNode(cluster, silo, store);
+        using var node = new ClusterNode(cluster, silo, store, secret);
         Serve(settings, store, node.AddTo).GetAwaiter().GetResult();
     }
 }

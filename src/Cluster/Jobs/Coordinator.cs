@@ -61,7 +61,7 @@ internal sealed class Coordinator(
     }
 
     /// <summary>
-    /// Lets the jobs finish if they can in time. The others are dropped, and start again elsewhere once this node has left.
+    /// Lets the jobs finish if they can in time. The others are dropped, and go on elsewhere once this node has left.
     /// </summary>
     public async Task DrainAsync(TimeSpan time, CancellationToken cancellation)
     {
@@ -99,6 +99,7 @@ internal sealed class Coordinator(
             {
                 log.JobChanged(job.Id, job.Kind, job.Image, last.State);
                 runner.Release(spec);
+                await Threads.RunApart(runner.End);
             }
             else if (last is not null)
             {
@@ -157,7 +158,7 @@ internal sealed class Coordinator(
         return null;
     }
 
-    private SharedJobRunner RunnerFor(string id, JobSpec spec) => new(store, paths, pool, id, spec);
+    private SharedJobRunner RunnerFor(string id, JobSpec spec) => new(store, paths, new(store, pool, id, [.. spec.Inputs]));
 
     /// <summary>The progress and warnings of an attempt, which change more often than Redis is told.</summary>
     private sealed class Notes(JobRecord job)

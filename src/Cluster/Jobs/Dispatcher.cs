@@ -43,6 +43,7 @@ internal sealed class Dispatcher(
                     fatal.OnFatalException(exception: new TileEngineException(FailureKind.Damaged, "Redis has lost its data"));
                 }
 
+                await ledger.ShowSecretAsync();
                 Wake(await ledger.OpenAsync());
             }
             catch (TileEngineException)
@@ -92,14 +93,14 @@ internal sealed class Dispatcher(
         {
             // Redis is asked after the runs were listed, so a job that is not open then is over, and not yet to come.
             var open = new Lazy<HashSet<string>>(() => [.. ledger.OpenAsync().GetAwaiter().GetResult().Select(job => job.Id)]);
-            RunFiles.Sweep(store.Versions.Blobs, IsOver);
+            JobRun.Sweep(store.Versions.Blobs, IsOver);
             _ = open.Value;
 
             // Closing a session too soon costs only its opening.
-            host.Close(IsOver);
+            host.Close(session => IsOver(JobRun.JobOf(session)));
             markers.Sweep(id => ledger.FindAsync(id).GetAwaiter().GetResult());
 
-            bool IsOver(string run) => !open.Value.Contains(PoolExecutor.OwnerOf(run));
+            bool IsOver(string job) => !open.Value.Contains(job);
         }
         catch (TileEngineException error)
         {

@@ -15,7 +15,7 @@ internal sealed record OpenJob(string Id, SiloAddress? Home, string Image);
 /// </summary>
 internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cluster)
 {
-    private const int EndedJobsMax = 1000;
+    private const int EndedJobsMax = 1000, SecretSeconds = 30;
     private const string BirthField = "mark";
 
     private const string SubmitScript = """
@@ -49,12 +49,21 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         return 1
         """;
 
+    private const string SecretScript = """
+        local held = redis.call('GET', KEYS[1]) or ARGV[1]
+        if held == ARGV[1] then redis.call('SET', KEYS[1], held, 'EX', ARGV[2]) end
+        return held
+        """;
+
     private readonly RedisKey[] keys =
         [.. ((string[])["jobs", "open", "ended"]).Select(name => $"tileengine:{{{cluster}}}:{name}")];
 
     private RedisValue birth;
 
     public string Cluster => cluster;
+
+    /// <summary>Of this node's secret; empty if it has none.</summary>
+    public string SecretMark { get; init; } = "";
 
     private RedisKey Jobs => keys[0];
 
@@ -128,9 +137,25 @@ internal sealed class JobLedger(IDatabase redis, RedisAddress address, string cl
         }
     }
 
-    /// <summary>Notes the mark that the first node left in Redis, or leaves it.</summary>
+    /// <summary>Says which secret the members have, unless they have another. Returns the mark of theirs.</summary>
+    public async Task<string> ShowSecretAsync() => (string)(await Ask(() =>
+        redis.ScriptEvaluateAsync(SecretScript, [$"tileengine:{{{cluster}}}:secret"], [SecretMark, SecretSeconds])))!;
+
+    /// <summary>
+    /// Notes the mark that the first node left in Redis, or leaves it. A node whose connections would all be refused is told so
+    /// here, before it has entered the table of members.
+    /// </summary>
     public async Task JoinAsync()
     {
+        if (await ShowSecretAsync() is var theirs && theirs != SecretMark)
+        {
+            string problem = theirs == "" ? "the cluster has no secret, and this node has a --cluster-secret"
+                : SecretMark == "" ? "the cluster has a secret, and this node has no --cluster-secret"
+                : "this node's --cluster-secret is not the cluster's";
+            throw new TileEngineException(
+                FailureKind.PermissionDenied, $"{problem}; to change the cluster's, stop all nodes for {SecretSeconds} s");
+        }
+
         await Ask(() => redis.HashSetAsync(Jobs, BirthField, Guid.NewGuid().ToString(), When.NotExists));
         birth = await Ask(() => redis.HashGetAsync(Jobs, BirthField));
     }

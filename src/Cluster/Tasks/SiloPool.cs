@@ -20,14 +20,24 @@ internal sealed class SiloPool(IGrainFactory grains, Members members, ClusterMet
             stop.Cancel();
         }
 
-        async Task<TaskReply> Send(SiloAddress silo, int number) =>
-            TaskReply.FromBytes(
-                (await Members.Preferring(silo, () => WorkerOf(silo).Run(new(task(number).ToBytes()), stop.Token))).Value);
+        async Task<TaskReply> Send(SiloAddress silo, int number)
+        {
+            try
+            {
+                var reply = await Members.Preferring(silo, () => WorkerOf(silo).Run(new(task(number).ToBytes()), stop.Token));
+                return TaskReply.FromBytes(reply.Value);
+            }
+            catch (InvalidDataException) when (!silo.Equals(members.Self))
+            {
+                // So the first release refuses a task that it cannot read.
+                return TaskReply.OfAnotherRelease;
+            }
+        }
     }
 
-    public void Release(string run) => members.Active.ForEach(silo => Members.Preferring(silo, async () =>
+    public void Release(string session) => members.Active.ForEach(silo => Members.Preferring(silo, async () =>
     {
-        await WorkerOf(silo).Release(run);
+        await WorkerOf(silo).Release(session);
         return true;
     }).Ignore());
 

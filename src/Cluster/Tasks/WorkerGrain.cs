@@ -37,7 +37,11 @@ internal sealed class WorkerGrain(TaskHost host, Members members, StoreMarkers m
             DeactivateOnIdle();
         }
 
-        var work = RemoteTask.FromBytes(task.Value);
+        if (RemoteTask.FromBytes(task.Value) is not { } work)
+        {
+            return new(TaskReply.OfAnotherRelease.ToBytes());
+        }
+
         var reply = await host.RunAsync(work, time => metrics.Finished(work, time), cancellation);
         return new(reply.ToBytes());
     }

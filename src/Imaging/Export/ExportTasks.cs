@@ -7,6 +7,8 @@ namespace TileEngine.Imaging.Export;
 /// <summary>Lets another machine do tasks of an export to tiles.</summary>
 internal static class ExportTasks
 {
+    public const string Kind = "export";
+
     private static readonly JsonSerializerOptions Json =
         new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
 

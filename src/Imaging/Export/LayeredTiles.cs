@@ -13,7 +13,7 @@ internal static class LayeredTiles
     public static TaskSet Tasks(IEnumerable<PixelRect> layers, long bytesEach, TileWriter write)
     {
         TileSquares[] squares = [.. layers.Select(tiles => new TileSquares(tiles))];
-        return new TaskSet("export", squares.Sum(layer => layer.Count), bytesEach, (number, _, cancellation) =>
+        return new TaskSet(ExportTasks.Kind, squares.Sum(layer => layer.Count), bytesEach, (number, _, cancellation) =>
         {
             int layer = 0;
             for (; number >= squares[layer].Count; layer++)

@@ -36,7 +36,7 @@ internal sealed class PaintedFile : ITileSource, IDisposable
         try
         {
             var reader = files.Open(path, new ReadOptions { KeepsCodes = format.IsCategorical });
-            var file = new SceneFile(reader, new FileGeoreference(null, null, false));
+            var file = new SceneFile(reader.Info, new FileGeoreference(null, null, false));
             if (file.Info.Bands != format.Bands && file.Info.Bands != 1)
             {
                 throw file.Refusal($"it has {file.Info.Bands} bands, but the image has {format.Bands}");

@@ -39,10 +39,14 @@ internal sealed record PlacedScene(
         return new PlacedScene(parts, area, bounds, footprints.Min(part => part.PixelSize), resampling);
     }
 
+    /// <summary>What <see cref="Reopen"/> opens.</summary>
+    public static IEnumerable<(SceneInput, ReadOptions)> FilesOf(SceneSource source, ReadOptions reading) =>
+        source.Files.Select(file => (file.Input, ReadingOf(source, reading)))
+            .Concat(source.Mask is null ? [] : [(source.Mask.Input, CloudMask.Reading)]);
+
     public static PlacedScene Reopen(SceneSource source, SceneOpener opener, ReadOptions reading)
     {
-        reading = reading with { IgnoreAlpha = source.IgnoreAlpha, Page = source.Page };
-        var parts = source.Files.Select(file => Restore(opener.Open(file.Input, reading), file)).ToList();
+        var parts = source.Files.Select(file => Restore(opener.Open(file.Input, ReadingOf(source, reading)), file)).ToList();
         return new PlacedScene(parts, source.Area, source.Bounds, source.PixelSize, source.Resampling)
         {
             Mask = source.Mask is { } mask ? Restore(CloudMask.Open(opener, mask.Input, source.MaskKind), mask) : null,
@@ -67,13 +71,11 @@ internal sealed record PlacedScene(
         return area.IsEmpty || bounds.IsEmpty ? null : this with { Area = area, Bounds = bounds };
     }
 
-    public PlacedScene WithMask(MaskFinder masks, SceneOpener opener)
-    {
-        var (first, placement) = Parts[0];
-        string location = first.Input.Entry?.CloudMask ?? masks.Find([.. Parts.Select(part => part.File.Input.Location)], opener);
-        var mask = CloudMask.Open(opener, new SceneInput(location), masks.Method);
-        return this with { Mask = new(mask, CloudMask.Place(mask, first, placement, Area)), MaskKind = masks.Method };
-    }
+    public SceneInput FindMask(MaskFinder masks, SceneOpener opener) => new(
+        Parts[0].File.Input.Entry?.CloudMask ?? opener.FindMask(masks, [.. Parts.Select(part => part.File.Input.Location)]));
+
+    public PlacedScene WithMask(SceneFile mask, CloudMethod kind) =>
+        this with { Mask = new(mask, CloudMask.Place(mask, Parts[0].File, Parts[0].Placement, Area)), MaskKind = kind };
 
     public SceneBands Bands() => SceneBands.Of([.. Parts.Select(part => part.File)]);
 
@@ -100,4 +102,7 @@ internal sealed record PlacedScene(
             MaskKind = MaskKind,
         };
     }
+
+    private static ReadOptions ReadingOf(SceneSource source, ReadOptions reading) =>
+        reading with { IgnoreAlpha = source.IgnoreAlpha, Page = source.Page };
 }

@@ -19,10 +19,10 @@ internal sealed record SceneInput(string Location)
 /// <summary>What a catalogue says of a whole scene.</summary>
 internal sealed class CatalogueEntry(string id, DateTimeOffset? date, string? cloudMask)
 {
-    public string Id => id;
+    public string Id { get; init; } = id;
 
-    public DateTimeOffset? Date => date;
+    public DateTimeOffset? Date { get; init; } = date;
 
     /// <summary>The location of the mask of the kind that the job asks for.</summary>
-    public string? CloudMask => cloudMask;
+    public string? CloudMask { get; init; } = cloudMask;
 }

@@ -11,10 +11,6 @@ namespace TileEngine.Imaging.Scenes;
 /// <param name="Crops">The readings of its box; null if it has none.</param>
 internal sealed record SceneInputs(IReadOnlyList<SceneInput> Files, MaskFinder? Masks, IReadOnlyList<Crop>? Crops)
 {
-    /// <summary>Of the files, and of the masks that catalogues name.</summary>
-    public IEnumerable<string> Locations =>
-        Files.Select(file => file.Location).Concat(Files.Select(file => file.Entry?.CloudMask).OfType<string>().Distinct());
-
     /// <param name="arguments">The user's.</param>
     /// <param name="options">Say which assets and which ground are wanted.</param>
     /// <param name="clouds">Says which masks are.</param>
@@ -44,18 +40,6 @@ internal sealed record SceneInputs(IReadOnlyList<SceneInput> Files, MaskFinder? 
 
         Crs? ImageSystem() =>
             existing is not null ? existing.Crs : SystemOfFirst(catalogues[0]?[0], locations[0], options, context);
-    }
-
-    /// <summary>Lines that are the same on two machines only if they see the same catalogues and remote files.</summary>
-    public List<string> Versions(JobContext context)
-    {
-        using var opener = new SceneOpener(context);
-        opener.Expect(Locations);
-        var remote = Locations.Where(Addresses.IsAddress).Select(address => Addresses.Shown(address) + opener.VersionOf(address));
-        return [.. Files.Where(file => file.Entry is not null).Select(Described), .. remote];
-
-        static string Described(SceneInput file) =>
-            $"{file.Entry!.Id} {file.Entry.Date:O} {file.NoData} {string.Concat(file.Bands ?? [])}";
     }
 
     /// <summary>The files and addresses that arguments name, with those that are cloud masks set apart.</summary>

@@ -3,43 +3,50 @@ using TileEngine.Formats;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Reading;
+using TileEngine.Imaging.Scenes.Clouds;
+using TileEngine.Imaging.Scenes.Opening;
 
 namespace TileEngine.Imaging.Scenes;
 
 /// <summary>Opens the files of one plan, and closes them all when it is disposed of.</summary>
 internal sealed class SceneOpener(JobContext context) : IDisposable
 {
-    private readonly RasterFiles files = new(context);
-    private readonly List<IRasterReader> readers = [];
+    private readonly HeaderReader headers = new(context);
+    private readonly HashSet<string> warned = [];
 
-    /// <summary>Reads a file's header and its georeference.</summary>
+    private RasterFiles Files => headers.Files;
+
+    /// <summary>Gives a file's header and its georeference, and tells their warnings.</summary>
     public SceneFile Open(SceneInput input, ReadOptions options)
     {
         context.Cancellation.ThrowIfCancellationRequested();
-        options = options with { NoData = options.NoData ?? input.NoData };
-        var reader = Reader(input.Location, options);
-        var geo = FileGeoreference.Of(reader.Info, context);
-
-        // A georeference describes the rows as they are stored.
-        options = options with { IgnoreOrientation = geo.Transform is not null };
-        reader = options.IgnoreOrientation && reader.Info.Orientation != 1 ? Reader(input.Location, options) : reader;
-        return new SceneFile(reader, geo) { Input = input, Options = options, Info = Described(reader.Info, input.Bands) };
-    }
-
-    /// <summary>Fetches the headers of remote files side by side, ahead of their opening.</summary>
-    public void Expect(IEnumerable<string> locations)
-    {
-        if (locations.Where(Addresses.IsAddress).ToList() is { Count: > 1 } addresses)
+        var file = RequestFor(input, options);
+        var header = headers.HeaderOf(file);
+        header.Warnings.Where(warned.Add).ToList().ForEach(context.Warn);
+        file = file with { Options = file.Options with { IgnoreOrientation = header.Geo.Transform is not null } };
+        return new SceneFile(header.Info, header.Geo)
         {
-            files.Remote.OpenAll(addresses);
-        }
+            Input = input,
+            Options = file.Options,
+            Info = Described(header.Info, input.Bands),
+            Header = header,
+        };
     }
+
+    /// <summary>Reads headers side by side, ahead of their opening.</summary>
+    public void Expect(IEnumerable<(SceneInput Input, ReadOptions Options)> files) =>
+        headers.ReadAll(files.Select(file => RequestFor(file.Input, file.Options)));
+
+    /// <summary>The location of the cloud mask of a scene with these files.</summary>
+    public string FindMask(MaskFinder masks, IReadOnlyList<string> files) =>
+        headers.FactsFor(files[0])?.Get($"mask {masks.Method} {string.Join('\n', files)}", () => masks.Find(files, this))
+        ?? masks.Find(files, this);
 
     public bool Exists(string address)
     {
         try
         {
-            return files.Remote.Open(address).Length > 0;
+            return Files.Remote.Open(address).Length > 0;
         }
         catch (TileEngineException error) when (error.Kind == FailureKind.NotFound)
         {
@@ -49,29 +56,25 @@ internal sealed class SceneOpener(JobContext context) : IDisposable
 
     /// <summary>Changes when a file is replaced. It reads none of it.</summary>
     public string VersionOf(string location) => Addresses.IsAddress(location)
-        ? files.Remote.Open(location).Version
+        ? Files.Remote.Open(location).Version
         : File.GetLastWriteTimeUtc(location).Ticks.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>The part of an open file that lies in a rectangle of its level.</summary>
     public FileScene Place(SceneFile file, Placement placement, PixelRect kept, Resampling resampling, bool trimsCollar)
     {
-        if (Addresses.IsAddress(file.Input.Location) && !kept.Contains(placement.Area))
-        {
-            files.Remote.Open(file.Input.Location).Window = WindowOf(kept, placement);
-        }
+        bool isPart = Addresses.IsAddress(file.Input.Location) && !kept.Contains(placement.Area);
 
         // A warp's or a trimmer's windows overlap, so it reads some pixels twice.
         bool trims = trimsCollar && CollarTrimmer.IsNeededFor(file.Info);
-        bool rereads = file.Options.SinglePass && (trims || placement.Map is not null);
-        var reader = rereads ? Reader(file.Input.Location, file.Options with { SinglePass = false }) : file.Reader;
+        var options = trims || placement.Map is not null ? file.Options with { SinglePass = false } : file.Options;
+        var reader = headers.ReaderOf(new(file.Input.Location, options), file.Header!, isPart ? WindowOf(kept, placement) : null);
         return new FileScene(trims ? new CollarTrimmer(reader) : reader, placement, resampling, kept);
     }
 
-    public void Dispose()
-    {
-        readers.ForEach(reader => reader.Dispose());
-        files.Dispose();
-    }
+    public void Dispose() => headers.Dispose();
+
+    private static FileRequest RequestFor(SceneInput input, ReadOptions options) =>
+        new(input.Location, options with { NoData = options.NoData ?? input.NoData });
 
     /// <summary>Roughly, the file's pixels that a rectangle of its level is made from.</summary>
     private static PixelRect WindowOf(PixelRect kept, Placement placement)
@@ -107,21 +110,10 @@ internal sealed class SceneOpener(JobContext context) : IDisposable
 
         if (described is not null && described.Count - info.Bands is not (0 or 1))
         {
-            files.Warn(info.Path, $"it has {info.Bands} bands, so what its catalogue says of {described.Count} is ignored");
+            Files.Warn(info.Path, $"it has {info.Bands} bands, so what its catalogue says of {described.Count} is ignored");
             return info;
         }
 
         return described is null ? info : info with { BandInfos = [.. info.BandInfos.Zip(described, Overridden)] };
-    }
-
-    private IRasterReader Reader(string location, ReadOptions options)
-    {
-        var reader = files.Open(location, options);
-        lock (readers)
-        {
-            readers.Add(reader);
-        }
-
-        return reader;
     }
 }

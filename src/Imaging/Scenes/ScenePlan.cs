@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Text;
 using TileEngine.Canvas;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
@@ -5,11 +7,12 @@ using TileEngine.Formats.Reading;
 using TileEngine.Imaging.Bands;
 using TileEngine.Imaging.Rendering;
 using TileEngine.Imaging.Scenes.Clouds;
+using TileEngine.Imaging.Scenes.Opening;
 
 namespace TileEngine.Imaging.Scenes;
 
 /// <summary>
-/// A job's files, opened, checked against each other and the image, and placed on its grid. Making one reads only
+/// A job's files, checked against each other and the image, and placed on its grid. Making one reads only
 /// headers, so a mismatch is found before any work.
 /// </summary>
 internal sealed class ScenePlan : IDisposable
@@ -62,14 +65,18 @@ internal sealed class ScenePlan : IDisposable
         bool trimsCollars = false, CloudMethod clouds = CloudMethod.Off)
     {
         var known = existing is null ? null : ImageProperties.Read(existing.Properties);
-        var expanded = SceneInputs.Expand(inputs, options, clouds, known, context);
+        string question = $"inputs {(options.Bbox is null || known is null ? null : "in " + known.Crs?.Identity)}";
+        var expanded = context.Facts?.Get(question, () => ListedInputs.Of(Expand())).Restore(clouds, context) ?? Expand();
         return new ScenePlan(context, trimsCollars).Built(plan => plan.Build(expanded, options, existing, singlePass));
+
+        SceneInputs Expand() => SceneInputs.Expand(inputs, options, clouds, known, context);
     }
 
     /// <summary>For a picture that no store holds. The top left corner of the layers and their frame is its (0, 0).</summary>
     public static ScenePlan OfLayers(StitcherLayers layers, JobContext context) => new ScenePlan(context, false).Built(plan =>
     {
-        var files = plan.OpenAll(layers.Paths, path => layers.Open(path, plan.opener)).SelectMany(pages => pages).ToList();
+        plan.opener.Expect(layers.Paths.Select(path => (new SceneInput(path), StitcherLayers.ReadingOf(page: 0))));
+        var files = layers.Paths.SelectMany(path => layers.Open(path, plan.opener)).ToList();
         var covered = files.Aggregate(default(PixelRect), (all, file) => all.Union(StitcherLayers.AreaOf(file)));
         var whole = covered.Union(layers.Frame);
         var options = new SceneOptions { At = new(covered.X - whole.X, covered.Y - whole.Y), Kind = ImageKind.Photo };
@@ -170,8 +177,18 @@ internal sealed class ScenePlan : IDisposable
             Page = options.Page,
             SinglePass = singlePass,
         };
-        opener.Expect(inputs.Locations);
-        Arrange(OpenAll(inputs.Files, input => opener.Open(input, reading)), inputs, options, existing);
+        opener.Expect(inputs.Files.Select(input => (input, reading)));
+        Arrange([.. inputs.Files.Select(input => opener.Open(input, reading))], inputs, options, existing);
+        context.Facts?.Set("plan", Digest());
+    }
+
+    /// <summary>Of all that the image had a say in. With the files' headers it decides the scenes' pixels.</summary>
+    private string Digest()
+    {
+        var hash = new XxHash128();
+        hash.Append(Encoding.UTF8.GetBytes($"{Format} {Kind} {string.Concat(Properties.Entries())}"));
+        placed.ForEach(scene => hash.Append(scene.ToSource().Relocated(_ => "").ToJson()));
+        return Convert.ToHexString(hash.GetCurrentHash());
     }
 
     private void Arrange(List<SceneFile> files, SceneInputs inputs, SceneOptions options, ImageSnapshot? existing)
@@ -188,7 +205,7 @@ internal sealed class ScenePlan : IDisposable
         var opened = bands.SelectMany(scene => scene.Files).ToList();
         var known = PhotoProperties.Of(layout.Properties, layout.Footprints, isNew, context.Warn);
         Properties = WithTagsOf(opened, known, options, isNew) with { Kind = Kind, Bands = bandPlan.Bands };
-        placed.AddRange(scenes.Select(scene => inputs.Masks is { } masks ? scene.WithMask(masks, opener) : scene));
+        placed.AddRange(inputs.Masks is { } masks ? WithMasks(scenes, masks) : scenes);
         Assemble(bands, bandPlan);
     }
 
@@ -196,8 +213,8 @@ internal sealed class ScenePlan : IDisposable
     {
         (Format, Kind, Properties) = (existing.Format, ImageKinds.Of(existing), ImageProperties.Read(existing.Properties));
         var reading = new ReadOptions { KeepsCodes = Format.IsCategorical, SinglePass = singlePass };
-        opener.Expect(sources.SelectMany(source => source.Inputs));
-        placed.AddRange(OpenAll(sources, source => PlacedScene.Reopen(source, opener, reading)));
+        opener.Expect(sources.SelectMany(source => PlacedScene.FilesOf(source, reading)));
+        placed.AddRange(sources.Select(source => PlacedScene.Reopen(source, opener, reading)));
         Sources = sources;
         if (sources.Count > 0)
         {
@@ -207,16 +224,11 @@ internal sealed class ScenePlan : IDisposable
         }
     }
 
-    private List<TOpen> OpenAll<T, TOpen>(IReadOnlyList<T> items, Func<T, TOpen> open)
+    private IEnumerable<PlacedScene> WithMasks(List<PlacedScene> scenes, MaskFinder finder)
     {
-        var opened = new List<TOpen>();
-        foreach (var item in items)
-        {
-            context.Report(new JobProgress("opening files", opened.Count / (double)items.Count));
-            opened.Add(open(item));
-        }
-
-        return opened;
+        var masks = scenes.ConvertAll(scene => scene.FindMask(finder, opener));
+        opener.Expect(masks.Select(mask => (mask, CloudMask.Reading)));
+        return scenes.Zip(masks, (scene, mask) => scene.WithMask(CloudMask.Open(opener, mask, finder.Method), finder.Method));
     }
 
     private void Assemble(List<SceneBands> bands, BandPlan bandPlan)

@@ -106,7 +106,7 @@ internal sealed record SceneSource
 
         using var opener = new SceneOpener(context with { Warn = _ => { } });
         var first = opener.Open(Files[0].Input, new ReadOptions { Page = Page });
-        string location = new MaskFinder(method, [], context).Find([.. Files.Select(file => file.Input.Location)], opener);
+        string location = opener.FindMask(new(method, [], context), [.. Files.Select(file => file.Input.Location)]);
         var mask = CloudMask.Open(opener, new SceneInput(location), method);
         var placement = CloudMask.Place(mask, first, Files[0].Placement.Restore(first.Pixels, Level), Area);
         return this with { Mask = SourceFile.Of(mask, placement), MaskKind = method };

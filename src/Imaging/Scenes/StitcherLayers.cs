@@ -21,6 +21,8 @@ internal sealed record StitcherLayers(IReadOnlyList<string> Paths, LayerChoice C
     public static PixelRect AreaOf(SceneFile layer) =>
         layer.Pixels.Offset(layer.Info.Position!.Value.X, layer.Info.Position.Value.Y);
 
+    public static ReadOptions ReadingOf(int page) => new() { Page = page, IsPageChosen = true, SinglePass = true };
+
     public List<SceneFile> Open(string path, SceneOpener opener)
     {
         List<SceneFile> pages = [Page(0)];
@@ -34,7 +36,7 @@ internal sealed record StitcherLayers(IReadOnlyList<string> Paths, LayerChoice C
 
         SceneFile Page(int page)
         {
-            var file = opener.Open(new SceneInput(path), new ReadOptions { Page = page, IsPageChosen = true, SinglePass = true });
+            var file = opener.Open(new SceneInput(path), ReadingOf(page));
             var info = file.Info with { Position = file.Info.Position ?? (0, 0) };
             return file with { Geo = new FileGeoreference(null, null, false), Info = info };
         }

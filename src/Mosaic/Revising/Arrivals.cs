@@ -1,4 +1,5 @@
 using TileEngine.Imaging.Scenes;
+using TileEngine.Imaging.Scenes.Opening;
 using TileEngine.Mosaic.Record;
 
 namespace TileEngine.Mosaic.Revising;
@@ -26,7 +27,7 @@ internal sealed class Arrivals
         }
 
         int lastId = record?.Summary?.LastId ?? 0;
-        foreach (var (position, (source, fingerprint)) in sources.Zip(Fingerprints(sources, job)).Index())
+        foreach (var (position, (source, fingerprint)) in sources.Zip(FingerprintTasks.Run(sources, job)).Index())
         {
             bool isUpload = origins.ContainsKey(source.Location);
             var arrival = new Arrival(position, source, IsKept: isUpload || request.KeepScenes, Scene: new RecordedScene
@@ -53,17 +54,6 @@ internal sealed class Arrivals
 
     /// <summary>The earlier selves of those. One may come twice.</summary>
     public List<RecordedScene> Replaced { get; } = [];
-
-    private static string[] Fingerprints(IReadOnlyList<SceneSource> sources, JobContext job)
-    {
-        var (all, done) = (new string[sources.Count], 0);
-        Workers.ForEach(Enumerable.Range(0, all.Length), job.Memory.ThreadsFor(2 << 20), index =>
-        {
-            all[index] = sources[index].Fingerprint(job);
-            job.Report(new JobProgress("taking fingerprints", (double)Interlocked.Increment(ref done) / all.Length));
-        }, job.Cancellation);
-        return all;
-    }
 
     /// <summary>
     /// The same file at another place is a second scene, and so is another file that merely has the same name. A file that has

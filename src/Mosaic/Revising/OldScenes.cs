@@ -14,6 +14,7 @@ internal sealed class OldScenes : IDisposable
     {
         copies = new ScratchFolder(job.ScratchFolder);
         Job = job.CheckInputPath is not { } check ? job : job with { CheckInputPath = path => CheckUnlessCopied(check, path) };
+        Job = job.Facts is { } facts ? Job with { Facts = facts with { IsOwnFile = copies.Holds } } : Job;
         try
         {
             Recorded = [.. revision.Members.Select(member => record.Get(member.Id))];

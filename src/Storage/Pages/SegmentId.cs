@@ -11,7 +11,10 @@ internal readonly record struct SegmentId(long BaseSequence, ulong Nonce)
 {
     public const string NamePrefix = "pages-";
 
-    /// <summary>A compaction outlasts commits by others, so only a later compaction may declare its segments dead.</summary>
+    /// <summary>
+    /// A compaction outlasts commits by others, so only a later compaction may declare its segments dead. A cluster's job marks
+    /// its own in the same way.
+    /// </summary>
     public bool IsCompaction => (Nonce & 1) == 1;
 
     public string Name => $"{PrefixFor(BaseSequence)}{Nonce:x16}";

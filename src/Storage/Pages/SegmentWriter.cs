@@ -11,7 +11,7 @@ internal sealed class SegmentWriter(
 {
     private const int SegmentBytesTarget = 64 << 20;
     private readonly Lock gate = new();
-    private readonly HashSet<SegmentId> segments = [];
+    private readonly HashSet<SegmentId> segments = [], kept = [];
     private readonly Queue<Task> flushing = [];
     private IBlobWriter? open;
     private SegmentId openId;
@@ -26,6 +26,12 @@ internal sealed class SegmentWriter(
 
     /// <summary>Hears of each segment before it is made.</summary>
     public Action<SegmentId>? Beginning { get; init; }
+
+    /// <summary>
+    /// While this is set, new segments outlast others' commits as a compaction's do. It hears of each before the segment exists,
+    /// and must see to it that those which are never committed get deleted.
+    /// </summary>
+    public Action<SegmentId>? Keeper { get; set; }
 
     public PageRef Append(ReadOnlySpan<byte> page)
     {
@@ -49,7 +55,8 @@ internal sealed class SegmentWriter(
 
             if (open is null)
             {
-                openId = SegmentId.New(baseSequence, isCompaction, chance ?? Random.Shared);
+                openId = SegmentId.New(baseSequence, isCompaction || Keeper is not null, chance ?? Random.Shared);
+                Keeper?.Invoke(openId);
                 segments.Add(openId);
                 Beginning?.Invoke(openId);
                 open = blobs.Create($"{folder}/{openId.Name}");
@@ -68,6 +75,7 @@ internal sealed class SegmentWriter(
         lock (gate)
         {
             segments.UnionWith(written);
+            kept.UnionWith(written.Where(segment => segment.IsCompaction));
             BytesWritten += bytes;
         }
     }
@@ -93,11 +101,11 @@ internal sealed class SegmentWriter(
         }
     }
 
-    /// <summary>Removes the segments of a change that will never be published.</summary>
+    /// <summary>Removes the segments of a change that will never be published, but for adopted ones with a keeper.</summary>
     public void Discard()
     {
         Dispose();
-        foreach (var segment in segments)
+        foreach (var segment in segments.Except(kept))
         {
             blobs.DeleteQuietly($"{folder}/{segment.Name}");
         }

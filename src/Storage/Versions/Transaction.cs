@@ -1,3 +1,4 @@
+using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Pages;
 
 namespace TileEngine.Storage.Versions;
@@ -38,6 +39,9 @@ internal sealed class Transaction : IDisposable
 
     /// <summary>True from the moment that the head may be visible, after which the change must not be repeated.</summary>
     public bool MayBePublished => publication.Outcome != Outcome.Lost;
+
+    /// <summary>Lets this process's other writers go first, where turns do not keep out those of others anyway.</summary>
+    public void YieldTurn() => (turn is IExclusiveTurn ? null : turn)?.Dispose();
 
     /// <summary>Adds a version. A crash at any point leaves either the old version or the new one.</summary>
     /// <param name="manifest">Gets its number, id and time here.</param>

@@ -12,6 +12,6 @@ internal interface ITaskPool
     /// </summary>
     void Run(int count, Func<int, RemoteTask> task, Action<int, TaskReply> accept, JobContext job);
 
-    /// <summary>Lets the machines close what they hold open for a run.</summary>
-    void Release(string run);
+    /// <summary>Lets the machines close what they hold open for a session.</summary>
+    void Release(string session);
 }

@@ -1,9 +1,7 @@
-using System.Collections.Concurrent;
+using System.IO.Hashing;
+using System.Text;
 using TileEngine.Canvas;
 using TileEngine.Canvas.Distribution;
-using TileEngine.Imaging;
-using TileEngine.Imaging.Scenes;
-using TileEngine.Imaging.Scenes.Sources;
 using TileEngine.Mosaic;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Storage;
@@ -11,77 +9,68 @@ using TileEngine.Storage.Pages;
 
 namespace TileEngine.Worker.Distribution;
 
-/// <summary>The coordinator's side of a job whose heavy parts run as tasks on a pool of machines.</summary>
+/// <summary>The coordinator's side of one try at a change, whose heavy parts run as tasks on a pool of machines.</summary>
+/// <remarks>
+/// A task's key covers all that its result depends on: the request, the facts about the inputs, what the coordinator has worked
+/// out itself, and what it can see of the image. Work is cut into tasks by the charter, so that each try cuts it alike.
+/// </remarks>
 internal sealed class PoolExecutor : MosaicExecutor, IStageRunner
 {
-    /// <summary>With a few tasks for each place in the pool, none waits long for the last.</summary>
-    private const int TasksPerPlace = 3;
-
     /// <summary>A stage's own tasks take milliseconds, so they travel in batches of a few CPU seconds.</summary>
     private const int BatchMax = 512;
 
-    /// <summary>Fewer than this are done sooner than they are sent.</summary>
-    private const int StageTasksMin = 3;
+    /// <summary>About what the tiles above a subtree take, for each plane.</summary>
+    private const long AncestorBytes = 2 << 20;
 
-    private readonly ImageStore store;
-    private readonly ITaskPool pool;
+    private readonly PoolJob pool;
+    private readonly RunDescription description;
     private readonly JobContext context;
-    private readonly string run;
-    private readonly long baseSequence;
+    private readonly string session;
     private readonly SharedResults results;
-    private readonly ConcurrentDictionary<string, bool> warned = new();
+    private UInt128? inputs;
+    private string? surroundings;
 
-    private PoolExecutor(
-        ImageStore store, ITaskPool pool, string owner, RunDescription job, ImageEditor editor, JobContext context)
-        : base(editor, context)
+    public PoolExecutor(PoolJob pool, RunDescription job, ImageEditor editor, JobContext context) : base(editor, context)
     {
-        (this.store, this.pool, this.context, run) = (store, pool, context, $"{owner}-{Guid.NewGuid():N}");
-
-        // If the head has moved on since the edit began, the edit can no longer commit, and its segments' names do not matter.
-        baseSequence = store.Versions.Log(job.Image).Latest().Sequence;
-        var system = editor.Base is null ? null : ImageProperties.Read(editor.Base.Properties).Crs;
-        job = job with { BaseVersion = editor.Base?.Version, BaseId = editor.Base?.Id };
-        job = job with { BaseSystem = system is null ? null : StoredCrs.Of(system) };
-        job = job with { Fingerprint = job.MeasureInputs(context) };
-        results = new SharedResults(store.Versions.Blobs, run, context.Memory) { IsCoordinator = true };
-        results.Save(RunDescription.Key, job.ToJson());
+        (this.pool, description, this.context, session) = (pool, job, context, pool.NewSession());
+        results = new SharedResults(pool.Store.Versions.Blobs, pool.Run.Name, context.Memory) { IsCoordinator = true };
     }
 
     public override IStageResults Results => results;
 
     public override IStageRunner Stages => this;
 
-    /// <param name="store">Shared with the pool.</param>
-    /// <param name="pool">Where tasks run.</param>
-    /// <param name="owner">Starts the names of the job's runs, so that what a crash leaves can be traced to it.</param>
-    /// <param name="job">The request.</param>
-    public static ExecutorFactory<MosaicExecutor> For(ImageStore store, ITaskPool pool, string owner, RunDescription job) =>
-        (editor, context) => new PoolExecutor(store, pool, owner, job, editor, context);
-
-    public static string OwnerOf(string run) => run.Split('-')[0];
+    private int TasksWanted => PoolJob.TasksPerPlace * pool.Charter.Width;
 
     public void Run(MosaicPipeline pipeline, TaskStage stage, JobContext job)
     {
-        if (stage.Count < StageTasksMin)
+        surroundings ??= Surroundings.Of(pipeline.Inputs, pool.Store, Editor.Base, pool.Charter.FirstVersion);
+        if (stage.Count < PoolJob.TasksMin)
         {
             base.Stages.Run(pipeline, stage, job);
             return;
         }
 
-        int size = Math.Clamp(stage.Count / (TasksPerPlace * pool.Width), 1, BatchMax);
-        var pattern = new RemoteTask(run, results.Publish()) { Stage = stage.Name, BytesEach = stage.TaskBytes };
-        int batches = (stage.Count + size - 1) / size;
-        RunAll(batches, Batch, fraction => job.Report(new JobProgress(stage.Title, fraction)), (number, places) =>
+        int size = Math.Clamp(stage.Count / TasksWanted, 1, BatchMax);
+        var (pattern, basis) = Publish();
+        pattern = pattern with { Stage = stage.Name, BytesEach = stage.TaskBytes };
+        pool.RunAll(new PoolTasks((stage.Count + size - 1) / size, Batch, Accept)
+        {
+            KeyOf = number => KeyOf($"{basis} {stage.Name} {Batch(number).First} {Batch(number).Count}"),
+            Report = fraction => job.Report(new JobProgress(stage.Title, fraction)),
+        }, context);
+
+        RemoteTask Batch(int number) =>
+            pattern with { First = stage.First + (number * size), Count = Math.Min(size, stage.Count - (number * size)) };
+
+        void Accept(int number, byte[] places)
         {
             var reader = new ByteReader(places);
             foreach (var key in Batch(number).Keys)
             {
                 results.Enter(key, Slot.Read(ref reader));
             }
-        });
-
-        RemoteTask Batch(int number) =>
-            pattern with { First = stage.First + (number * size), Count = Math.Min(size, stage.Count - (number * size)) };
+        }
     }
 
     public override void Composite(ITileSource source, CompositeOp op) => Write(source, new SourceOperation(op));
@@ -92,15 +81,16 @@ internal sealed class PoolExecutor : MosaicExecutor, IStageRunner
     {
         base.Dispose();
         results.Dispose();
-        pool.Release(run);
-        try
-        {
-            RunFiles.Sweep(store.Versions.Blobs, name => name == run);
-        }
-        catch (TileEngineException error) when (error.Kind == FailureKind.StorageUnavailable)
-        {
-            // A later sweep takes them.
-        }
+        pool.Release(session);
+    }
+
+    private static UInt128 KeyOf(string text) => XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(text));
+
+    /// <summary>Gives a task that leads to all results so far, and a digest of all that decided them.</summary>
+    private (RemoteTask Pattern, string Basis) Publish()
+    {
+        inputs ??= description.Publish(Editor.Base, results, context);
+        return (new RemoteTask(session) { Results = results.Publish() }, $"{inputs} {surroundings} {results.Digest}");
     }
 
     private void Write(ITileSource source, SourceOperation operation)
@@ -111,33 +101,25 @@ internal sealed class PoolExecutor : MosaicExecutor, IStageRunner
             return;
         }
 
-        using var write = new SplitWrite(Editor, baseSequence, source, operation, TasksPerPlace * pool.Width);
-        var pattern = new RemoteTask(run, results.Publish());
-        RunAll(
-            write.Count,
-            number => pattern with { Subtree = write.Task(number) },
-            fraction => Editor.Draft.Job.Report(new JobProgress("writing", fraction)),
-            (number, result) => write.Accept(number, result));
+        using var write = new SplitWrite(Editor, source, operation, TasksWanted);
+        var ((pattern, basis), head, segments) = (Publish(), Editor.Transaction.Base, SegmentsInStore());
+        pool.RunAll(new PoolTasks(write.Count, number => pattern with { Subtree = write.Task(number) }, Accept)
+        {
+            // A compaction begins an epoch, and deletes the segments of the ones before.
+            KeyOf = number => KeyOf($"{basis} {head.Epoch} {head.CopyMark} {write.DigestOf(number)}"),
+            KeyBytes = AncestorBytes * Editor.Draft.Image.Shape.Planes,
+            TryAcceptEarlier = (number, result) => write.TryAcceptEarlier(number, result, segments.Contains),
+            Report = fraction => Editor.Draft.Job.Report(new JobProgress("writing", fraction)),
+        }, context);
         write.Finish();
+
+        void Accept(int number, byte[] result) => write.Accept(number, result);
     }
 
-    private void RunAll(int count, Func<int, RemoteTask> task, Action<double> report, Action<int, byte[]> accept)
+    private HashSet<SegmentId> SegmentsInStore()
     {
-        int done = 0;
-        report(0);
-        pool.Run(count, task, (number, reply) =>
-        {
-            accept(number, reply.Result);
-            reply.Warnings.ToList().ForEach(WarnOnce);
-            report((double)Interlocked.Increment(ref done) / count);
-        }, context with { Warn = WarnOnce });
-    }
-
-    private void WarnOnce(string warning)
-    {
-        if (warned.Count < RunSession.WarningsMax && warned.TryAdd(warning, true))
-        {
-            context.Warn(warning);
-        }
+        var log = pool.Store.Versions.Log(description.Image);
+        var keys = pool.HasNotes ? log.Blobs.ListKeys(log.Folder, SegmentId.NamePrefix) : [];
+        return [.. keys.Select(SegmentId.FromKey).OfType<SegmentId>()];
     }
 }

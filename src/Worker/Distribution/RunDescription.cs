@@ -1,12 +1,11 @@
 using System.IO.Hashing;
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using TileEngine.Canvas;
 using TileEngine.Formats.Reading;
 using TileEngine.Imaging.Composites;
 using TileEngine.Imaging.Ingest;
-using TileEngine.Imaging.Scenes;
-using TileEngine.Imaging.Scenes.Sources;
+using TileEngine.Imaging.Scenes.Opening;
 using TileEngine.Mosaic;
 using TileEngine.Mosaic.Stages;
 
@@ -15,7 +14,7 @@ namespace TileEngine.Worker.Distribution;
 /// <summary>What another machine needs to open a job just as its coordinator did: an ingest, a mosaic or a composite.</summary>
 internal sealed record RunDescription
 {
-    private const int SampleBytes = 4096;
+    private static readonly StageKey Key = new("job", 0), FactsKey = new("job", 1);
 
     private static readonly JsonSerializerOptions Json = new()
     {
@@ -23,80 +22,41 @@ internal sealed record RunDescription
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     };
 
-    /// <summary>It lies among the run's results, so a machine that has another store cannot take part.</summary>
-    public static StageKey Key { get; } = new("job", 0);
-
-    /// <summary>Machines must compute the same bits, which only equal builds promise.</summary>
-    public static string ThisRelease { get; } = typeof(RunDescription).Assembly.GetName().Version!.ToString(3);
-
     public IngestRequest? Ingest { get; init; }
 
     public MosaicRequest? Mosaic { get; init; }
 
     public CompositeRequest? Composite { get; init; }
 
-    /// <summary>The inputs as the client named them, which decide what files the job may read.</summary>
-    public IReadOnlyList<string> ClientNames { get; init; } = [];
-
     /// <summary>The version that the change starts from; null for a new image.</summary>
     public long? BaseVersion { get; init; }
 
     public Guid? BaseId { get; init; }
 
-    /// <summary>That version's, in which a box may be given.</summary>
-    public StoredCrs? BaseSystem { get; init; }
-
-    public ulong Fingerprint { get; init; }
-
-    public string Release { get; init; } = ThisRelease;
+    /// <summary>The inputs that are no scenes, and that every machine opens.</summary>
+    public IReadOnlyList<StampedFile> OtherFiles { get; init; } = [];
 
     public string Image => Ingest?.Image ?? Composite?.Image ?? Mosaic!.Image;
 
-    public static RunDescription FromJson(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize<RunDescription>(json, Json)!;
-
-    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
-
-    /// <summary>Of the inputs as this machine sees them: each one's path, its length and both its ends.</summary>
-    /// <remarks>Of a remote file or a catalogue's item, what its server says of it.</remarks>
-    public ulong MeasureInputs(JobContext context)
+    /// <summary>What <see cref="Publish"/> left.</summary>
+    public static (RunDescription Job, JobFacts Facts) Load(SharedResults results)
     {
-        var hash = new XxHash3();
-        byte[] sample = new byte[SampleBytes];
-        var inputs = Expand(context with { Warn = _ => { } });
-        inputs?.Versions(context).ForEach(line => hash.Append(Encoding.UTF8.GetBytes(line)));
-        var locations = (inputs?.Locations ?? []).Append(Mosaic?.Blending.Mask).Append(Mosaic?.LoadLabels).OfType<string>();
-        foreach (string path in locations.Where(location => !Addresses.IsAddress(location)))
-        {
-            context.Cancellation.ThrowIfCancellationRequested();
-            context.CheckInputPath?.Invoke(path);
-            hash.Append(Encoding.UTF8.GetBytes(path));
-            try
-            {
-                // A pipe has no length, and opening one would wait.
-                long length = new FileInfo(path).Length;
-                hash.Append(BitConverter.GetBytes(length));
-                using var file = length > 0 ? File.OpenHandle(path) : null;
-                foreach (long offset in file is null ? [] : (long[])[0, Math.Max(0, length - SampleBytes)])
-                {
-                    hash.Append(sample.AsSpan(0, RandomAccess.Read(file!, sample, offset)));
-                }
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-            {
-                // Its reader will say what is wrong with it.
-            }
-        }
-
-        return hash.GetCurrentHashAsUInt64();
+        var facts = new JobFacts { IsComplete = true };
+        facts.Add(results.LoadArray<byte>(FactsKey));
+        return (JsonSerializer.Deserialize<RunDescription>(results.LoadArray<byte>(Key), Json)!, facts);
     }
 
-    /// <summary>Null if the job names no inputs.</summary>
-    private SceneInputs? Expand(JobContext context)
+    /// <summary>Leaves itself and the job's facts among the results. Returns a digest of both that leaves the base out.</summary>
+    public UInt128 Publish(ImageSnapshot? image, SharedResults results, JobContext context)
     {
-        var (inputs, options, clouds) = Ingest is not null ? (Ingest.Inputs, Ingest.Options, CloudMethod.Off)
-            : Composite is not null ? (Composite.Inputs, Composite.Options, Composite.Clouds)
-            : (Mosaic!.Inputs, Mosaic.Options, Mosaic.Blending.CloudRule);
-        var existing = BaseVersion is null ? null : new ImageProperties { Crs = BaseSystem?.Restore() };
-        return inputs.Count == 0 ? null : SceneInputs.Expand(inputs, options, clouds, existing, context);
+        using var files = new RasterFiles(context);
+        var others = new[] { Mosaic?.Blending.Mask, Mosaic?.LoadLabels }.OfType<string>();
+        var job = this with { OtherFiles = [.. others.Select(file => new StampedFile(file, FileStamp.Of(file, files)))] };
+        byte[] facts = context.Facts!.ToBytes();
+        results.Attach(Key, (job with { BaseVersion = image?.Version, BaseId = image?.Id }).ToJson());
+        results.Attach(FactsKey, facts);
+        return XxHash128.HashToUInt128([.. job.ToJson(), .. facts]);
     }
+
+    private byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
 }

@@ -17,14 +17,6 @@ internal sealed class RunFiles(IBlobStore blobs, string run, long cacheBytes) : 
 
     private readonly LruCache<(string Key, long Start), ReadOnlyMemory<byte>> windows = new(cacheBytes);
 
-    /// <summary>Deletes the blobs of the runs that are over.</summary>
-    public static void Sweep(IBlobStore blobs, Func<string, bool> isOver)
-    {
-        var runs = blobs.ListKeys(Folder, Prefix).ToLookup(key => key[(Folder.Length + 1 + Prefix.Length)..].Split('.')[0]);
-        Workers.ForEach(
-            runs.Where(keys => isOver(keys.Key)).SelectMany(keys => keys).ToList(), threads: 8, blobs.DeleteQuietly, default);
-    }
-
     public override string Describe(string key) => base.Describe(Flat(key));
 
     public override IBlobWriter Create(string key) => base.Create(Flat(key));

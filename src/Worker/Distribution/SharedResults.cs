@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Text;
 using TileEngine.Mosaic.Stages;
 using TileEngine.Storage.Blobs;
 using TileEngine.Storage.Pages;
@@ -7,7 +9,10 @@ namespace TileEngine.Worker.Distribution;
 /// <summary>Where a run's results could be found at one moment: the root of each stage's page tree.</summary>
 /// <param name="Generation">Later ones hold all that earlier ones do.</param>
 /// <param name="Roots">By stage.</param>
-internal sealed record ResultIndex(int Generation, IReadOnlyDictionary<string, PageRef> Roots);
+internal sealed record ResultIndex(int Generation, IReadOnlyDictionary<string, PageRef> Roots)
+{
+    public static ResultIndex Empty { get; } = new(0, new Dictionary<string, PageRef>());
+}
 
 /// <summary>
 /// Stage results that every machine can read: checksummed pages in the shared store, found through page trees, so that no
@@ -20,7 +25,7 @@ internal sealed class SharedResults : IStageResults, IDisposable
     private readonly PageReader pages;
     private readonly Dictionary<StageKey, Slot> unindexed = [];
     private readonly Lock gate = new();
-    private volatile ResultIndex index = new(0, new Dictionary<string, PageRef>());
+    private volatile ResultIndex index = ResultIndex.Empty;
 
     public SharedResults(IBlobStore blobs, string run, MemoryBudget memory)
     {
@@ -31,6 +36,12 @@ internal sealed class SharedResults : IStageResults, IDisposable
 
     public bool IsCoordinator { get; init; }
 
+    /// <summary>On the coordinator: of all that it has saved itself, in whatever order.</summary>
+    public UInt128 Digest { get; private set; }
+
+    /// <summary>Saves something that has no say in the <see cref="Digest"/>.</summary>
+    public void Attach(StageKey key, ReadOnlySpan<byte> bytes) => Enter(key, new Slot(heads.Append(bytes), Tag: 1));
+
     public void Save(StageKey key, ReadOnlySpan<byte> result) => Save(key, result, result.Length);
 
     /// <summary>
@@ -40,7 +51,16 @@ internal sealed class SharedResults : IStageResults, IDisposable
     public void Save(StageKey key, ReadOnlySpan<byte> result, int headBytes)
     {
         int split = Math.Min(result.Length, headBytes);
-        Enter(key, new Slot(heads.Append(result[..split]), tails.Append(result[split..]), Tag: 1));
+        var place = new Slot(heads.Append(result[..split]), tails.Append(result[split..]), Tag: 1);
+        Enter(key, place);
+        if (IsCoordinator)
+        {
+            byte[] saved = Encoding.UTF8.GetBytes($"{key} {place.Primary.Checksum} {place.Secondary.Checksum}");
+            lock (gate)
+            {
+                Digest += XxHash128.HashToUInt128(saved);
+            }
+        }
     }
 
     public int Length(StageKey key) => Find(key) is var place ? place.Primary.Length + place.Secondary.Length : 0;

@@ -45,7 +45,7 @@ internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnum
         }
     }
 
-    /// <summary>Closes the sessions of some runs, each as soon as its last task here has ended.</summary>
+    /// <summary>Closes the sessions that are over, each as soon as its last task here has ended.</summary>
     public void Close(Func<string, bool> isOver)
     {
         lock (gate)
@@ -61,17 +61,18 @@ internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnum
         var entry = Enter(task);
         try
         {
-            var session = entry.Session.Value;
+            var open = entry.Session.Value;
             using var interruption = new Interruption(cancellation);
-            return session.Run(task, cancellation);
+            return open.Run(task, cancellation);
         }
         catch (Exception error) when (error is TileEngineException or IOException or UnauthorizedAccessException
             or OutOfMemoryException)
         {
             var failure = error as TileEngineException
                 ?? new TileEngineException(FailureKind.StorageUnavailable, error.Message, error);
-            bool declined = !entry.Session.IsValueCreated || failure.Kind == FailureKind.StorageUnavailable;
-            Close(run => run == task.Run);
+            bool declined = !entry.Session.IsValueCreated || failure.IsOfThisMachine
+                || failure.Kind == FailureKind.StorageUnavailable;
+            Close(session => session == task.Session);
             return TaskReply.Failed(failure, declined);
         }
         finally
@@ -87,14 +88,14 @@ internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnum
     {
         lock (gate)
         {
-            if (!sessions.TryGetValue(task.Run, out var entry))
+            if (!sessions.TryGetValue(task.Session, out var entry))
             {
                 if (sessions.Count == SessionsMax)
                 {
                     Remove(sessions.MinBy(other => other.Value.LastUsed).Key);
                 }
 
-                sessions[task.Run] = entry = new Entry(new(() => new RunSession(store, task, share, guard)));
+                sessions[task.Session] = entry = new Entry(new(() => new RunSession(store, task, share, guard)));
             }
 
             entry.Join();
@@ -102,9 +103,9 @@ internal sealed class TaskHost(ImageStore store, MemoryBudget memory, Func<IEnum
         }
     }
 
-    private void Remove(string run)
+    private void Remove(string session)
     {
-        sessions.Remove(run, out var entry);
+        sessions.Remove(session, out var entry);
         entry!.Leave();
     }
 

@@ -7,6 +7,8 @@ namespace TileEngine.Worker.Distribution;
 /// <param name="Warnings">For the job's record.</param>
 internal sealed record TaskReply(byte[] Result, IReadOnlyList<string> Warnings)
 {
+    public static TaskReply OfAnotherRelease => Failed(new(FailureKind.Conflict, "it runs another release"), declined: true);
+
     public TileEngineException? Failure { get; init; }
 
     /// <summary>The failure lies with that machine and not with the task, so another may do better.</summary>

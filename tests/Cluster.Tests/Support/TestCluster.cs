@@ -35,6 +35,9 @@ internal sealed class TestCluster : IDisposable
 
     public string Inputs => Folder["inputs"];
 
+    /// <summary>For the members that start from now on.</summary>
+    public string? Secret { get; set; }
+
     public Child Redis { get; private set; } = null!;
 
     /// <summary>The test's own view of the shared store.</summary>
@@ -65,21 +68,22 @@ internal sealed class TestCluster : IDisposable
     {
         while (Nodes.Count < count)
         {
-            Nodes.Add(Start(location));
+            Nodes.Add(Start(location, Secret));
         }
 
         Wait.Until(() => Nodes.All(node => node.Metric("nodes") == count), () => $"{count} members");
     }
 
     /// <summary>Starts a node on any store, without counting it as a member.</summary>
-    public Node Start(string store)
+    public Node Start(string? store = null, string? secret = null)
     {
         var relay = moto is null ? null : new Relay(moto.Address);
         string[] arguments =
         [
-            "serve", "--store", store, "--cluster", $"redis://127.0.0.1:{redisPort}", "--drain", "3",
+            "serve", "--store", store ?? location, "--cluster", $"redis://127.0.0.1:{redisPort}", "--drain", "3",
             "--silo", "127.0.0.1:0", "--http", "127.0.0.1:0", "--grpc", "127.0.0.1:0",
             "--input-dir", Inputs, "--state", Folder[$"state-{started.Count}"],
+            .. secret is null ? [] : (string[])["--cluster-secret", secret],
         ];
         started.Add(new Node(Moto.Command(relay?.Address ?? new Uri($"http://127.0.0.1:{Child.FreePort()}"), arguments), relay));
         return started[^1];

@@ -2,6 +2,7 @@ using TileEngine.Canvas;
 using TileEngine.Formats.Geo;
 using TileEngine.Formats.Geo.Warping;
 using TileEngine.Formats.Writing.Tiff;
+using TileEngine.Worker.Distribution;
 
 namespace TileEngine.Cluster.Tests.Support;
 
@@ -49,6 +50,21 @@ internal static class TestScenes
             Assert.True(
                 wanted.Bytes.SequenceEqual(got.Bytes) && wanted.Coverage.SequenceEqual(got.Coverage), $"level {level} differs");
         }
+    }
+
+    /// <summary>Also that what lost tasks wrote is gone, and that what the others wrote is counted.</summary>
+    public static void AssertSameAndTidy(ImageStore alone, ImageStore shared)
+    {
+        AssertSameBits(alone.Get("map"), shared.Get("map"));
+        AssertTidy(shared);
+    }
+
+    public static void AssertTidy(ImageStore store)
+    {
+        var log = store.Versions.Log("map");
+        Assert.Empty(store.Verify().Single().Damage);
+        Assert.Empty(log.Blobs.ListKeys(RunFiles.Folder, ""));
+        Assert.Equal(store.Get("map").StoredBytes, log.Blobs.List(log.Folder, "pages-").Sum(blob => blob.Length));
     }
 
     private static List<string> Pages(ImageSnapshot image) => image.Read(pyramid =>

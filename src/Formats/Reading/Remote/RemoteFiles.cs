@@ -32,17 +32,6 @@ internal sealed class RemoteFiles : IDisposable
 
     public RemoteFile Open(string address) => files.GetOrAdd(address, _ => new(() => new RemoteFile(this, address))).Value;
 
-    /// <summary>Asks for the headers of many files at once, so that opening them one by one waits for no server.</summary>
-    public void OpenAll(IReadOnlyList<string> addresses)
-    {
-        int done = 0;
-        Workers.ForEach(addresses, RangeQueue.RequestsAtOnce, address =>
-        {
-            Open(address);
-            context.Report(new JobProgress("fetching headers", Interlocked.Increment(ref done) / (double)addresses.Count));
-        }, context.Cancellation);
-    }
-
     public void WarnOfCopies(string name)
     {
         if (Interlocked.Exchange(ref warned, 1) == 0)

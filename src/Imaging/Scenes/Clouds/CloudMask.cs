@@ -17,6 +17,8 @@ internal sealed class CloudMask(IScene codes, CloudMethod method) : IScene
     /// <summary>The classes of Level-2A's SCL.</summary>
     private const int CloudShadow = 3, ProbableCloud = 8, CertainCloud = 9, ThinCirrus = 10;
 
+    public static ReadOptions Reading { get; } = new() { KeepsCodes = true };
+
     public string Name => codes.Name;
 
     public int Level => codes.Level;
@@ -25,7 +27,7 @@ internal sealed class CloudMask(IScene codes, CloudMethod method) : IScene
 
     public static SceneFile Open(SceneOpener opener, SceneInput input, CloudMethod method)
     {
-        var mask = opener.Open(input, new ReadOptions { KeepsCodes = true });
+        var mask = opener.Open(input, Reading);
         if (mask.Info.Bands != 1)
         {
             throw mask.Refusal($"a {method.MaskName()} cloud mask has one band, and this file has {mask.Info.Bands}");

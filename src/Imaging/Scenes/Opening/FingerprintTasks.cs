@@ -1,0 +1,48 @@
+using System.Text;
+using System.Text.Json;
+using TileEngine.Formats.Reading;
+
+namespace TileEngine.Imaging.Scenes.Opening;
+
+/// <summary>Takes <see cref="SceneSource.Fingerprint"/> of many scenes, which reads their files whole.</summary>
+internal static class FingerprintTasks
+{
+    public const string Kind = "fingerprints";
+
+    /// <summary>A batch of larger scenes could outlast the time that another machine has to answer.</summary>
+    private const long SentBytesMax = 1L << 30;
+
+    public static string[] Run(IReadOnlyList<SceneSource> sources, JobContext context)
+    {
+        string[] all = new string[sources.Count];
+        var files = sources.Select(source => source.Inputs.Select(Known).ToArray()).ToList();
+        foreach (var group in Enumerable.Range(0, all.Length).GroupBy(scene => IsToSend(files[scene])))
+        {
+            int[] scenes = [.. group];
+            new TaskSet(Kind, scenes.Length, BytesEach: 2 << 20, group.Key ? Open(context) : Here)
+            {
+                Title = "taking fingerprints",
+                Setup = group.Key ? () => [] : null,
+                Input = number => group.Key ? JsonSerializer.SerializeToUtf8Bytes(files[scenes[number]]) : [],
+                IsRepeatable = true,
+            }.Run(context, (number, text) => all[scenes[number]] = Encoding.ASCII.GetString(text));
+
+            byte[] Here(int number, byte[] input, CancellationToken cancellation) =>
+                Encoding.ASCII.GetBytes(sources[scenes[number]].Fingerprint(context));
+        }
+
+        return all;
+
+        StampedFile Known(string location) => new(location, context.Facts?.Find<FileStamp>(FileStamp.QuestionOf(location)));
+    }
+
+    public static TaskBody Open(JobContext context) => (_, input, cancellation) =>
+    {
+        var (own, scene) = (context with { Cancellation = cancellation }, JsonSerializer.Deserialize<StampedFile[]>(input)!);
+        using var files = new RasterFiles(own);
+        Array.ForEach(scene, file => file.Stamp!.Require(file.Location, files));
+        return Encoding.ASCII.GetBytes(Fingerprints.Of(scene.Select(file => file.Location), own));
+    };
+
+    private static bool IsToSend(StampedFile[] scene) => scene.Sum(file => file.Stamp?.Length ?? SentBytesMax) < SentBytesMax;
+}
