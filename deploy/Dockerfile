@@ -4,7 +4,7 @@ WORKDIR /source
 COPY . .
 RUN dotnet publish src/Cli -c Release -o /program
 
-FROM mcr.microsoft.com/dotnet/aspnet:10.0
+FROM mcr.microsoft.com/dotnet/runtime-deps:10.0
 
 # GDAL and PROJ add the rarer formats and coordinate systems; build with --build-arg EXTRAS= to leave them out.
 ARG EXTRAS=gdal-bin

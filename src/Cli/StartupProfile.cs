@@ -5,7 +5,7 @@ namespace TileEngine.Cli;
 
 /// <summary>
 /// Has the runtime note which methods a command needs, and prepare them on another core the next time that it is given the same
-/// flags. The notes lie beside the program, and a program that cannot write there does without.
+/// flags. A program that cannot write its notes does without.
 /// </summary>
 internal sealed class StartupProfile : IDisposable
 {
@@ -19,16 +19,27 @@ internal sealed class StartupProfile : IDisposable
     /// <summary>Whether the run is worth remembering. One that failed early is not.</summary>
     public bool IsKept { get; set; }
 
-    /// <summary>Null if no profile can be kept.</summary>
-    public static StartupProfile? Start(string folder, string[] args)
+    private static string? UsualFolder => AppContext.TryGetSwitch("TileEngine.StartupProfiles", out bool isOn) && isOn
+        ? Path.Combine(AppContext.BaseDirectory, "startup")
+        : null;
+
+    /// <summary>Null if no profile is kept. A server starts too seldom to gain from one.</summary>
+    public static StartupProfile? Start(string[] args)
     {
-        // The runtime writes in place and trusts what it reads, so each process gives it a copy of its own.
+        string? folder = Environment.GetEnvironmentVariable("TILEENGINE_STARTUP") ?? UsualFolder;
+        if (string.IsNullOrEmpty(folder) || Environment.ProcessorCount == 1 || args is [] or ["serve" or "demo", ..])
+        {
+            return null;
+        }
+
+        // The runtime writes in place and trusts what it reads. So a process takes the profile away for itself, and only one
+        // that succeeds puts a new one back.
         string kept = Path.Combine(folder, NameFor(args)), name = Path.GetRandomFileName(), own = Path.Combine(folder, name);
         try
         {
             if (File.Exists(kept))
             {
-                File.Copy(kept, own);
+                File.Move(kept, own, overwrite: true);
             }
             else
             {

@@ -42,7 +42,7 @@ internal static class SampleLanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<int> Truncate(Vector256<double> values) => Avx.IsSupported
         ? Avx.ConvertToVector128Int32WithTruncation(values)
-        : Vector128.Narrow(Vector128.ConvertToInt64Native(values.GetLower()), Vector128.ConvertToInt64Native(values.GetUpper()));
+        : Vector128.Narrow(Vector128.ConvertToInt64(values.GetLower()), Vector128.ConvertToInt64(values.GetUpper()));
 
     /// <summary>Stores the nearest samples to values that are within the type's range. Halves round up.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

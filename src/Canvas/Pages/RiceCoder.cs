@@ -193,8 +193,8 @@ internal static class RiceCoder
         var bytes = Avx2.IsSupported
             ? Avx2.Shuffle(Vector256.Create(bits).AsByte(), picks)
             : Vector256.Create(
-                Vector128.ShuffleNative(Vector128.Create(bits).AsByte(), picks.GetLower()),
-                Vector128.ShuffleNative(Vector128.Create(bits).AsByte(), picks.GetUpper()));
+                BytePicks.Pick(Vector128.Create(bits).AsByte(), picks.GetLower()),
+                BytePicks.Pick(Vector128.Create(bits).AsByte(), picks.GetUpper()));
         return Vector256.Equals(bytes & each, each);
     }
 

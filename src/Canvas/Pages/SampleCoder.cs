@@ -110,7 +110,7 @@ internal static class SampleCoder
 
         scheme.Write(writer);
         listed.Write(writer);
-        WideCodes.Write(writer, codes.Span, holes.Span);
+        WideCodes.Write(writer, codes.Span, holes.Span, usesVectors);
     }
 
     private static bool IsCovered(PlaneView coverage, int rowStart)

@@ -98,7 +98,7 @@ internal readonly struct SampleForm
         {
             SampleFormKind.Single => BitConverter.SingleToInt32Bits((float)sample) & int.MaxValue,
             SampleFormKind.Double => (bits & long.MaxValue) >> exponent,
-            _ => double.ConvertToIntegerNative<long>(double.MinNative(Math.Round(Math.Abs(sample) * perOne), NumberMax)),
+            _ => Quick.ToInt64(Quick.Min(Math.Round(Math.Abs(sample) * perOne), NumberMax)),
         };
         number = (magnitude ^ sign) - sign;
         return BitConverter.DoubleToInt64Bits(ToSample(number)) == bits && sample.IsOrdinary()

@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using TileEngine.Storage;
 
 namespace TileEngine.Canvas.Pages;
@@ -22,13 +23,13 @@ internal static class WideCodes
 
     private const int TypicalTokenBits = 2, ShiftMax = 62, PairBitsMax = 56;
 
-    public static void Write(ByteWriter writer, ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes)
+    public static void Write(ByteWriter writer, ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, bool usesVectors)
     {
         Span<byte> shifts = stackalloc byte[Groups];
         ChooseShifts(codes, holes, shifts);
         using var tokens = new Scratch<ushort>(Length);
         using var raw = new Scratch<byte>((Length + 2) * sizeof(ulong));
-        int bits = Split(codes, holes, shifts, tokens.Span, raw.Span);
+        int bits = Split(codes, holes, shifts, tokens.Span, raw.Span, usesVectors);
         Zstd.Write(writer, shifts);
         CodeRun.Write(writer, tokens.Span, Side);
         writer.Block(raw.Span[..((bits + 7) / 8)]);
@@ -87,7 +88,8 @@ internal static class WideCodes
 
     /// <summary>Returns the number of raw bits.</summary>
     private static int Split(
-        ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> shifts, Span<ushort> tokens, Span<byte> raw)
+        ReadOnlySpan<ulong> codes, ReadOnlySpan<bool> holes, ReadOnlySpan<byte> shifts, Span<ushort> tokens, Span<byte> raw,
+        bool usesVectors)
     {
         var bits = default(LowBits);
         for (int start = 0; start < Length; start += RiceCoder.GroupWidth)
@@ -95,29 +97,54 @@ internal static class WideCodes
             var row = codes.Slice(start, RiceCoder.GroupWidth);
             var own = tokens.Slice(start, RiceCoder.GroupWidth);
             int shift = shifts[GroupOf(start)];
-            ulong mask = (1UL << shift) - 1, usual = shift <= PairBitsMax / 2 && HolesFrom(holes, start) == 0 ? Direct : 0UL;
-            for (int i = 0; i < RiceCoder.GroupWidth; i += 2)
+            if (usesVectors && Avx2.IsSupported && shift <= PairBitsMax / 2 && HolesFrom(holes, start) == 0 && AreShort(row))
             {
-                ulong first = row[i] >> shift, second = row[i + 1] >> shift;
-                if ((first | second) < usual)
-                {
-                    (own[i], own[i + 1]) = ((ushort)first, (ushort)second);
-                    bits.Put(raw, (row[i] & mask) | ((row[i + 1] & mask) << shift), 2 * shift);
-                    continue;
-                }
+                SplitEight(row[..8], shift, own[..8], ref bits, raw);
+                SplitEight(row[8..], shift, own[8..], ref bits, raw);
+                continue;
+            }
 
-                for (int at = i; at < i + 2; at++)
-                {
-                    ulong code = row[at], high = code >> shift;
-                    int count = holes[start + at] ? 0 : high < Direct ? shift : BitLength(code) - 1, half = count >> 1;
-                    own[at] = (ushort)(high < Direct ? (int)high : Direct + count - shift - DirectBits);
-                    bits.Put(raw, code & ((1UL << half) - 1), half);
-                    bits.Put(raw, (code & ((1UL << count) - 1)) >> half, count - half);
-                }
+            for (int at = 0; at < RiceCoder.GroupWidth; at++)
+            {
+                ulong code = row[at], high = code >> shift;
+                int count = holes[start + at] ? 0 : high < Direct ? shift : BitLength(code) - 1, half = count >> 1;
+                own[at] = (ushort)(high < Direct ? (int)high : Direct + count - shift - DirectBits);
+                bits.Put(raw, code & ((1UL << half) - 1), half);
+                bits.Put(raw, (code & ((1UL << count) - 1)) >> half, count - half);
             }
         }
 
         return bits.Count;
+    }
+
+    /// <summary>Whether any two codes in a row of a group fit in one step of <see cref="LowBits"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreShort(ReadOnlySpan<ulong> row)
+    {
+        var fours = MemoryMarshal.Cast<ulong, Vector256<ulong>>(row);
+        return (fours[0] | fours[1] | fours[2] | fours[3]) >> (PairBitsMax / 2) == default;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void SplitEight(ReadOnlySpan<ulong> row, int shift, Span<ushort> tokens, ref LowBits bits, Span<byte> raw)
+    {
+        var codes = Vector256.Narrow(Vector256.Create(row), Vector256.Create(row[4..])).AsInt32();
+        var high = codes >>> shift;
+
+        // The exponent of a float tells the top bit, once the bit below that is cleared so that nothing rounds up.
+        var top = (Vector256.ConvertToSingle(Vector256.AndNot(high, high >>> 1)).AsInt32() >>> 23) - Vector256.Create(127);
+        var isLarge = Vector256.GreaterThan(high, Vector256.Create(Direct - 1));
+        var token = Vector256.ConditionalSelect(isLarge, top + Vector256.Create(Direct - DirectBits), high).AsUInt32();
+        Vector128.Narrow(token.GetLower(), token.GetUpper()).CopyTo(tokens);
+        var counts = (Vector256.Create(shift) + (top & isLarge)).AsUInt32();
+        var lows = Vector256.AndNot(codes, Avx2.ShiftLeftLogicalVariable(Vector256<int>.AllBitsSet, counts)).AsUInt64();
+        Vector256<ulong> even = Vector256.Create<ulong>(uint.MaxValue), firstCounts = counts.AsUInt64() & even;
+        var pairs = (lows & even) | Avx2.ShiftLeftLogicalVariable(lows >> 32, firstCounts);
+        var lengths = (firstCounts + (counts.AsUInt64() >> 32)).AsInt32();
+        bits.Put(raw, pairs[0], lengths[0]);
+        bits.Put(raw, pairs[1], lengths[2]);
+        bits.Put(raw, pairs[2], lengths[4]);
+        bits.Put(raw, pairs[3], lengths[6]);
     }
 
     private static int Join(

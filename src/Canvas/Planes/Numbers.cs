@@ -99,7 +99,7 @@ internal static class Numbers
         for (; i <= values.Length - Vector<T>.Count; i += Vector<T>.Count)
         {
             var next = Vector.LoadUnsafe(in values[i]);
-            (lows, highs) = (Vector.MinNative(lows, next), Vector.MaxNative(highs, next));
+            (lows, highs) = (Quick.Min(lows, next), Quick.Max(highs, next));
         }
 
         T min = values[0], max = min;
@@ -231,7 +231,7 @@ internal static class Numbers
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> InByteRange(Vector<double> values) =>
-        Vector.ClampNative(values, Vector<double>.Zero, new Vector<double>(255));
+        Quick.Clamp(values, Vector<double>.Zero, new Vector<double>(255));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> LoadInts<T>(ref T source)

@@ -192,7 +192,7 @@ internal static class SampleRuns
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static Vector<double> Tamed(Vector<double> next)
         {
-            next = Vector.ClampNative(next & Vector.Equals(next, next).As<long, double>(), new(-1e6), new(1e6));
+            next = Quick.Clamp(next & Vector.Equals(next, next).As<long, double>(), new(-1e6), new(1e6));
             return typeof(T) == typeof(byte) ? next : Vector.Floor(next + new Vector<double>(0.5));
         }
     }

@@ -99,7 +99,7 @@ internal static class AreaMeans
         {
             samples[i] = typeof(T) == typeof(float) || typeof(T) == typeof(double)
                 ? T.CreateTruncating(means[i])
-                : T.CreateTruncating(TSum.ConvertToIntegerNative<long>(TSum.Round(means[i])));
+                : T.CreateTruncating(Quick.ToInt64(double.CreateTruncating(TSum.Round(means[i]))));
         }
     }
 

@@ -46,7 +46,7 @@ internal sealed class ColumnSorter
                 var high = vectors.Slice((lower * stride) + start, block);
                 for (int i = 0; i < low.Length; i++)
                 {
-                    (low[i], high[i]) = (Vector.MinNative(low[i], high[i]), Vector.MaxNative(high[i], low[i]));
+                    (low[i], high[i]) = (Quick.Min(low[i], high[i]), Quick.Max(high[i], low[i]));
                 }
             }
         }

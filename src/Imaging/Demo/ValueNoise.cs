@@ -19,7 +19,7 @@ internal static class ValueNoise
     public static float At(float x, float y, int seed)
     {
         float left = MathF.Floor(x), top = MathF.Floor(y), u = Ease(x - left), v = Ease(y - top);
-        int column = float.ConvertToIntegerNative<int>(left), row = float.ConvertToIntegerNative<int>(top);
+        int column = Quick.ToInt32(left), row = Quick.ToInt32(top);
         float a = Hash(column, row, seed), b = Hash(column + 1, row, seed);
         float c = Hash(column, row + 1, seed), d = Hash(column + 1, row + 1, seed);
         return (2 * (a + ((b - a) * u) + ((c - a) * v) + ((a - b - c + d) * u * v))) - 1;

@@ -85,7 +85,7 @@ internal sealed class ImageSurvey
 
         foreach (double value in data)
         {
-            (result[0], result[Steps]) = (double.MinNative(result[0], value), double.MaxNative(result[Steps], value));
+            (result[0], result[Steps]) = (Quick.Min(result[0], value), Quick.Max(result[Steps], value));
         }
 
         return result;

@@ -32,7 +32,7 @@ internal sealed class Stretch(double[] ranges, double gamma)
     private byte Shade(double value)
     {
         value = (gamma == 1 || value <= 0 ? value : 255 * MathF.Pow((float)value / 255, (float)(1 / gamma))) + 0.5;
-        return (byte)(value >= 255 ? 255 : value > 0 ? double.ConvertToIntegerNative<int>(value) : 0);
+        return (byte)(value >= 255 ? 255 : value > 0 ? Quick.ToInt32(value) : 0);
     }
 
     private short[] FindCells()
@@ -54,7 +54,7 @@ internal sealed class Stretch(double[] ranges, double gamma)
             for (nint at = phase; at < end; at += Period)
             {
                 var values = (SampleLanes.Load(ref Unsafe.Add(ref from, at)) - black) * gain;
-                values = Vector256.MinNative(values & Vector256.GreaterThan(values, default), Vector256.Create(255.0));
+                values = Quick.Min(values & Vector256.GreaterThan(values, default), Vector256.Create(255.0));
                 if (cells is null)
                 {
                     SampleLanes.Store(values, ref Unsafe.Add(ref to, at));

@@ -51,7 +51,7 @@ internal sealed class BandStack(IReadOnlyList<(IScene Scene, int Bands)> parts, 
             for (int i = 0, stride = whole.Bands; i < coverage.Length; i++)
             {
                 float cover = part is null ? 0 : covers.IsEmpty ? 1 : covers[i];
-                coverage[i] = float.MaxNative(coverage[i], cover);
+                coverage[i] = Quick.Max(coverage[i], cover);
                 for (int band = 0, at = (i * stride) + first; band < bands; band++, at++)
                 {
                     to[at] = from.IsEmpty ? T.Zero : from[(i * bands) + band];

@@ -16,14 +16,14 @@ internal static class Angles
     public static Vector<double> Atan2(Vector<double> y, Vector<double> x)
     {
         var (rise, run) = (Vector.Abs(y), Vector.Abs(x));
-        var (small, large) = (Vector.MinNative(rise, run), Vector.MaxNative(Vector.MaxNative(rise, run), new(1e-300)));
+        var (small, large) = (Quick.Min(rise, run), Quick.Max(Quick.Max(rise, run), new(1e-300)));
         var isWide = Vector.GreaterThan(small, large * TanOfEighthPi);
         var tangent = Vector.ConditionalSelect(isWide, small - large, small)
             / Vector.ConditionalSelect(isWide, small + large, large);
         var (square, sum) = (tangent * tangent, Vector<double>.Zero);
         foreach (double factor in Series)
         {
-            sum = Vector.MultiplyAddEstimate(sum, square, new(factor));
+            sum = (sum * square) + new Vector<double>(factor);
         }
 
         var angle = (sum * tangent) + Vector.ConditionalSelect(isWide, new Vector<double>(Math.PI / 4), Vector<double>.Zero);

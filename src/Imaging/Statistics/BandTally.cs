@@ -35,7 +35,7 @@ internal sealed class BandTally(int bins)
         {
             if (value.IsOrdinary())
             {
-                (min, max, partSum) = (double.MinNative(min, value), double.MaxNative(max, value), partSum + value);
+                (min, max, partSum) = (Quick.Min(min, value), Quick.Max(max, value), partSum + value);
                 upperCounts[KeyOf(value) >> 16]++;
                 count++;
             }

@@ -137,8 +137,8 @@ internal sealed class BlockDetail : IDisposable
         for (int i = 0; i < target.Length; i++)
         {
             target[i] = Vector.Narrow(
-                Vector.ConvertToInt32Native(Vector.Round(source[2 * i] * scale)),
-                Vector.ConvertToInt32Native(Vector.Round(source[(2 * i) + 1] * scale)));
+                Quick.ToInt32(Vector.Round(source[2 * i] * scale)),
+                Quick.ToInt32(Vector.Round(source[(2 * i) + 1] * scale)));
         }
     }
 

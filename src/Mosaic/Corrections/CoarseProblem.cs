@@ -61,7 +61,7 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
 
     private static float Link(float coverFrom, float coverTo, float marksFrom, float marksTo, CellFlags gap) =>
         Has(marksFrom, CellFlags.Needed) && Has(marksTo, CellFlags.Needed) && !Has(marksFrom, gap)
-            ? float.MaxNative(float.MinNative(coverFrom, coverTo), NeededWeight)
+            ? Quick.Max(Quick.Min(coverFrom, coverTo), NeededWeight)
             : CellProblem.EmptyWeight;
 
     private static void MarkNeeded(Grid cover, Grid flags, bool isRing)
@@ -176,7 +176,7 @@ internal sealed class CoarseProblem(Sheet sheet, LayerStack stack, BlockList blo
                 across[x] = Link(covers[x], covers[x + 1], marks[x], marks[x + 1], CellFlags.GapEast);
                 down[x] = Link(covers[x], coversBelow[x], marks[x], marksBelow[x], CellFlags.GapSouth);
                 mass[x] = isDatum ? covers[x] : covers[x] * MassBesideDatum;
-                anchors[x] = float.MaxNative(covers[x], CellProblem.EmptyWeight) * (isDatum ? datumScreening : screening);
+                anchors[x] = Quick.Max(covers[x], CellProblem.EmptyWeight) * (isDatum ? datumScreening : screening);
                 if (Has(marks[x], CellFlags.Held))
                 {
                     (anchors[x], held[x]) = (HeldWeight, 1);

@@ -98,8 +98,8 @@ internal static class SampleRows
     private static Vector<uint> Change(Vector<float> value, Vector<float> change, Vector<float> top, Vector<int> avoided)
     {
         var sum = value + Vector.Floor(change + new Vector<float>(0.5f));
-        var after = Vector.ConvertToInt32Native(Vector.MinNative(Vector.MaxNative(sum, Vector<float>.Zero), top));
-        var back = Vector.Clamp(Vector.ConvertToInt32Native(value) - after, -Vector<int>.One, Vector<int>.One);
+        var after = Quick.ToInt32(Quick.Min(Quick.Max(sum, Vector<float>.Zero), top));
+        var back = Vector.Clamp(Quick.ToInt32(value) - after, -Vector<int>.One, Vector<int>.One);
         return Vector.AsVectorUInt32(after + (back & Vector.Equals(after, avoided)));
     }
 

@@ -57,6 +57,6 @@ internal static class Parallax
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static float Fade(float held, float sign, float fade) =>
-            float.MaxNative(held > 1e-3f ? held * fade : 0, sign - Threshold);
+            Quick.Max(held > 1e-3f ? held * fade : 0, sign - Threshold);
     }
 }

@@ -118,13 +118,13 @@ internal sealed class Toner : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Positive(Vector<float> value) => Vector.MaxNative(value, Vector<float>.Zero);
+    private static Vector<float> Positive(Vector<float> value) => Quick.Max(value, Vector<float>.Zero);
 
     /// <summary>Within a thousandth for steps up to 1, and exactly 1 for none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Exp(Vector<float> step)
     {
-        var part = Vector.ClampNative(step, new Vector<float>(-StepMax), new Vector<float>(StepMax)) * (1 / 16f);
+        var part = Quick.Clamp(step, new Vector<float>(-StepMax), new Vector<float>(StepMax)) * (1 / 16f);
         var gain = Vector<float>.One + part + (part * part * 0.5f);
         gain *= gain;
         gain *= gain;
@@ -169,10 +169,10 @@ internal sealed class Toner : IDisposable
         {
             Vector<float> level = Positive(values[i] + changes[i]), gain = Exp(steps[i]);
             var least = -Positive(level * (Vector<float>.One - (gain * DarkShareMin)));
-            var lifted = level + Vector.MinNative(pedestals[i], level * shareMax);
+            var lifted = level + Quick.Min(pedestals[i], level * shareMax);
             var unsaturated = Vector<float>.One - (level * fading);
             var step = lifted * (gain - Vector<float>.One) * unsaturated / (unsaturated + (gain * lifted * fading));
-            var wanted = Vector.MaxNative(step, least);
+            var wanted = Quick.Max(step, least);
             var headroom = Positive(top - level);
             var excess = Positive(wanted - (headroom * FreeHeadroom));
             if (excess != Vector<float>.Zero)
@@ -212,7 +212,7 @@ internal sealed class Toner : IDisposable
                 Vector.Equals(values[i], Vector<float>.Zero), Vector<float>.Zero, Positive(top - values[i]));
 
             // The last term keeps the change of a sample that is no number from being one.
-            changes[i] = Vector.ClampNative(changes[i], -Positive(values[i] - bottom), most) + (values[i] * 0);
+            changes[i] = Quick.Clamp(changes[i], -Positive(values[i] - bottom), most) + (values[i] * 0);
         }
     }
 

@@ -71,7 +71,7 @@ internal static class RowMath
         var lanes = Vector<float>.Zero;
         foreach (var vector in Vectors(values))
         {
-            lanes = Vector.MaxNative(lanes, Vector.Abs(vector));
+            lanes = Quick.Max(lanes, Vector.Abs(vector));
         }
 
         float largest = 0;

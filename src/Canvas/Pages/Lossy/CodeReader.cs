@@ -148,7 +148,7 @@ internal static class CodeReader
                         continue;
                     }
 
-                    Vector128.ShuffleNative(tables, Vector128.Load(chosen + x)).Store(chosen + x);
+                    BytePicks.Pick(tables, Vector128.Load(chosen + x)).Store(chosen + x);
                     do
                     {
                         ulong next = Unsafe.ReadUnaligned<ulong>(bytes + (at >> 3)) >> (int)(at & 7);

@@ -148,8 +148,8 @@ internal static class CodeWriter
         {
             var own = Vector128.LoadUnsafe(ref contexts[start]);
             var signed = Vector128.LoadUnsafe(ref symbols[start]).AsSByte() - Vector128.Create((sbyte)SymbolTables.Zero);
-            Vector128.ShuffleNative(allTables, own).StoreUnsafe(ref contexts[start]);
-            var isPast = Vector128.GreaterThan(Vector128.Abs(signed), Vector128.ShuffleNative(allLimits, own).AsSByte());
+            BytePicks.Pick(allTables, own).StoreUnsafe(ref contexts[start]);
+            var isPast = Vector128.GreaterThan(Vector128.Abs(signed), BytePicks.Pick(allLimits, own).AsSByte());
             for (uint escapes = isPast.ExtractMostSignificantBits(); escapes != 0; escapes &= escapes - 1)
             {
                 int at = start + BitOperations.TrailingZeroCount(escapes);

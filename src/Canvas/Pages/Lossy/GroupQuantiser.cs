@@ -116,7 +116,7 @@ internal static class GroupQuantiser
                 var (size, sign) = (Vector.Abs(from[i]) * scales[i & (scales.Length - 1)], from[i].As<float, int>() >> 31);
                 var isFirst = Vector.LessThan(size, Vector<float>.One);
                 var rounding = Vector.ConditionalSelect(isFirst, new Vector<float>(FirstRounding), new Vector<float>(Rounding));
-                to[i] = (Vector.ConvertToInt32Native(size + rounding) ^ sign) - sign;
+                to[i] = (Quick.ToInt32(size + rounding) ^ sign) - sign;
             }
         }
     }

@@ -101,7 +101,7 @@ internal readonly struct Sampler(
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static T Between(double value) => typeof(T) == typeof(float) || typeof(T) == typeof(double)
             ? T.CreateTruncating(value)
-            : T.CreateTruncating(double.ConvertToIntegerNative<long>(Math.Floor(value + 0.5)));
+            : T.CreateTruncating(Quick.ToInt64(Math.Floor(value + 0.5)));
 
         private static (double, double, double, double) CatmullRom(double t) => (
             t * (-0.5 + (t * (1 - (0.5 * t)))),

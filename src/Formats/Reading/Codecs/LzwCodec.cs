@@ -85,13 +85,13 @@ internal sealed class LzwCodec : Codec
         var lower = upper + Vector128<byte>.One;
         var powers = Vector128.Create((byte)1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0);
         var lowByte = Vector128.Create((ushort)255);
-        var scale = Vector128.ShuffleNative(powers, (starts & Vector128.Create((ushort)7)).AsByte()).AsUInt16() & lowByte;
+        var scale = BytePicks.Pick(powers, (starts & Vector128.Create((ushort)7)).AsByte()).AsUInt16() & lowByte;
         int count = 0;
         for (; count + 8 <= codes.Length && input.Length >= 16; count += 8, input = input[width..])
         {
             var bytes = Vector128.Create(input);
-            var third = Vector128.ShuffleNative(bytes, lower).AsUInt16() & lowByte;
-            var eight = ((Vector128.ShuffleNative(bytes, upper).AsUInt16() * scale) | ((third * scale) >> 8)) >> (16 - width);
+            var third = BytePicks.Pick(bytes, lower).AsUInt16() & lowByte;
+            var eight = ((BytePicks.Pick(bytes, upper).AsUInt16() * scale) | ((third * scale) >> 8)) >> (16 - width);
             if (Vector128.EqualsAny(eight >> 1, Vector128.Create((ushort)(Clear >> 1))))
             {
                 break;

@@ -101,5 +101,5 @@ internal static class Predictors
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<T> Pick<T>(Vector128<T> values, Vector128<byte> indices) =>
-        Vector128.ShuffleNative(values.AsByte(), indices).As<byte, T>();
+        BytePicks.Pick(values.AsByte(), indices).As<byte, T>();
 }

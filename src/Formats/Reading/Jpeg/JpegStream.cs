@@ -148,8 +148,8 @@ internal sealed class JpegStream : PieceStream
             }
             else
             {
-                Vector128.ShuffleNative(pixels.GetLower(), packing).CopyTo(target[(x * 3)..]);
-                Vector128.ShuffleNative(pixels.GetUpper(), packing).CopyTo(target[((x * 3) + 12)..]);
+                BytePicks.Pick(pixels.GetLower(), packing).CopyTo(target[(x * 3)..]);
+                BytePicks.Pick(pixels.GetUpper(), packing).CopyTo(target[((x * 3) + 12)..]);
             }
         }
     }

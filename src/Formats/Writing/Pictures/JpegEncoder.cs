@@ -36,7 +36,7 @@ internal sealed class JpegEncoder(Stream output, PixelRect size, int quality, by
         {
             foreach (ref byte sample in to.Slice(pixel * bands, bands))
             {
-                sample = (byte)double.ConvertToIntegerNative<int>((sample * coverage[pixel]) + 0.5f);
+                sample = (byte)Quick.ToInt32((sample * coverage[pixel]) + 0.5f);
             }
         }
 
