@@ -23,6 +23,11 @@ internal sealed class RunFiles(IBlobStore blobs, string run, long cacheBytes) : 
 
     public override int Read(string key, long offset, Span<byte> buffer)
     {
+        if (!IsRemote)
+        {
+            return base.Read(Flat(key), offset, buffer);
+        }
+
         int count = 0;
         while (count < buffer.Length)
         {
