@@ -79,6 +79,19 @@ public sealed class SplitJobTests : IDisposable
     }
 
     [Fact]
+    public void A_reblend_has_its_scenes_checked_by_the_workers()
+    {
+        Mosaic(new("map", [TestScenes.Grid(folder["first"], 3, 1, 40)]));
+        pool.Done.Clear();
+        Mosaic(new("map", []) { Reblend = true });
+        Assert.Contains("fingerprints", pool.Kinds);
+
+        File.AppendAllText(folder["first/scene-1.tif"], "more");
+        var error = Assert.Throws<TileEngineException>(() => pool.Job(shared).Mosaic(new("map", []) { Reblend = true }, new()));
+        Assert.Contains("scene-1.tif has changed since it was added", error.Message);
+    }
+
+    [Fact]
     public void An_ingest_in_a_spline_basis_gives_the_same_pages()
     {
         Ingest(new("map", [TestScenes.Grid(folder["first"], 2, 1, 300)]) { Options = new() { Basis = Basis.Cubic } });

@@ -1,3 +1,4 @@
+using TileEngine.Imaging.Scenes.Opening;
 using TileEngine.Mosaic.Layers;
 using TileEngine.Mosaic.Record;
 
@@ -32,6 +33,9 @@ internal sealed class Neighbourhood(SceneRecord record, BlendOptions options, Jo
     /// <summary>Does the work of <see cref="ProblemWith"/> for many at once.</summary>
     public void Examine(IReadOnlyList<RecordedScene> scenes)
     {
+        var outside = scenes.Where(scene => scene.Kept.Count == 0 && !problems.ContainsKey(scene.Id)).ToList();
+        FingerprintTasks.FindUnchanged(outside.ConvertAll(scene => (scene.Source, scene.Fingerprint)), job)
+            .ForEach(position => problems[outside[position].Id] = null);
         var unknown = scenes.Where(scene => !problems.ContainsKey(scene.Id)).ToList();
         Workers.ForEach(unknown, job.Memory.ThreadsFor(2 << 20), scene =>
         {

@@ -145,6 +145,7 @@ internal sealed class JobRun(IBlobStore blobs, string name)
         }
 
         blobs.DeleteAll(tags);
+        blobs.Flush(RunFiles.Folder);
         blobs.DeleteAll(List(""));
     }
 
