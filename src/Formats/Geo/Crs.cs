@@ -105,6 +105,11 @@ internal sealed partial class Crs
         return new Crs(null, wkt, Wkt.Epsg(wkt));
     }
 
+    /// <summary>Whether it has the same text or the very same keys.</summary>
+    public bool IsSpelledLike(Crs? other) => (Keys, other?.Keys) is ({ } own, { } theirs)
+        ? own.Ascii == theirs.Ascii && own.Directory.SequenceEqual(theirs.Directory) && own.Doubles.SequenceEqual(theirs.Doubles)
+        : Text is not null && Text == other?.Text;
+
     /// <summary>The system as PROJ takes it, or null if user-defined keys would need GDAL, which is not installed.</summary>
     public string? Definition() =>
         Text ?? (Identity == $"EPSG:{Epsg}" ? Identity : null)

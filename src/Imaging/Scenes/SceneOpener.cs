@@ -13,6 +13,7 @@ internal sealed class SceneOpener(JobContext context) : IDisposable
 {
     private readonly HeaderReader headers = new(context);
     private readonly HashSet<string> warned = [];
+    private readonly Dictionary<ReadOptions, ReadOptions> readings = [];
 
     private RasterFiles Files => headers.Files;
 
@@ -23,11 +24,10 @@ internal sealed class SceneOpener(JobContext context) : IDisposable
         var file = RequestFor(input, options);
         var header = headers.HeaderOf(file);
         header.Warnings.Where(warned.Add).ToList().ForEach(context.Warn);
-        file = file with { Options = file.Options with { IgnoreOrientation = header.Geo.Transform is not null } };
         return new SceneFile(header.Info, header.Geo)
         {
             Input = input,
-            Options = file.Options,
+            Options = Shared(file.Options with { IgnoreOrientation = header.Geo.Transform is not null }),
             Info = Described(header.Info, input.Bands),
             Header = header,
         };
@@ -66,7 +66,7 @@ internal sealed class SceneOpener(JobContext context) : IDisposable
 
         // A warp's or a trimmer's windows overlap, so it reads some pixels twice.
         bool trims = trimsCollar && CollarTrimmer.IsNeededFor(file.Info);
-        var options = trims || placement.Map is not null ? file.Options with { SinglePass = false } : file.Options;
+        var options = trims || placement.Map is not null ? Shared(file.Options with { SinglePass = false }) : file.Options;
         var reader = headers.ReaderOf(new(file.Input.Location, options), file.Header!, isPart ? WindowOf(kept, placement) : null);
         return new FileScene(trims ? new CollarTrimmer(reader) : reader, placement, resampling, kept);
     }
@@ -74,7 +74,7 @@ internal sealed class SceneOpener(JobContext context) : IDisposable
     public void Dispose() => headers.Dispose();
 
     private static FileRequest RequestFor(SceneInput input, ReadOptions options) =>
-        new(input.Location, options with { NoData = options.NoData ?? input.NoData });
+        new(input.Location, (options.NoData, input.NoData) is (null, { } own) ? options with { NoData = own } : options);
 
     /// <summary>Roughly, the file's pixels that a rectangle of its level is made from.</summary>
     private static PixelRect WindowOf(PixelRect kept, Placement placement)
@@ -99,6 +99,8 @@ internal sealed class SceneOpener(JobContext context) : IDisposable
         Role = given.Role ?? own.Role,
         Unit = given.Unit ?? own.Unit,
     };
+
+    private ReadOptions Shared(ReadOptions options) => readings.TryAdd(options, options) ? options : readings[options];
 
     private RasterInfo Described(RasterInfo info, IReadOnlyList<BandInfo>? described)
     {

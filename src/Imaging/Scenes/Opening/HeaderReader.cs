@@ -23,6 +23,7 @@ internal sealed class HeaderReader : IDisposable
     private readonly JobContext context;
     private readonly OpenReaders readers;
     private readonly ConcurrentDictionary<FileRequest, Lazy<FileHeader>> headers = new();
+    private volatile FileHeader? last;
 
     public HeaderReader(JobContext context)
     {
@@ -36,7 +37,7 @@ internal sealed class HeaderReader : IDisposable
     public JobFacts? FactsFor(string location) => context.Facts is { } facts && !facts.IsOwnFile(location) ? facts : null;
 
     public FileHeader HeaderOf(FileRequest file) => headers.GetOrAdd(
-        file, _ => new(() => FactsFor(file.Location)?.Get(file.Question, () => Read(file)) ?? Read(file))).Value;
+        file, _ => new(() => Shared(FactsFor(file.Location)?.Get(file.Question, () => Read(file)) ?? Read(file)))).Value;
 
     /// <summary>Reads many headers side by side. It stops at a bad file, whose failure <see cref="HeaderOf"/> throws.</summary>
     public void ReadAll(IEnumerable<FileRequest> wanted)
@@ -88,6 +89,17 @@ internal sealed class HeaderReader : IDisposable
         {
             heard = outer;
         }
+    }
+
+    /// <summary>Most of a job's files have the bands and the coordinate system of the one before, and need no copy.</summary>
+    private FileHeader Shared(FileHeader header)
+    {
+        var (info, geo, before) = (header.Info, header.Geo, last ?? header);
+        return last = header with
+        {
+            Info = info.BandInfos.SequenceEqual(before.Info.BandInfos) ? info with { BandInfos = before.Info.BandInfos } : info,
+            Geo = geo.Crs?.IsSpelledLike(before.Geo.Crs) == true ? geo with { Crs = before.Geo.Crs } : geo,
+        };
     }
 
     private FileHeader Read(FileRequest file)
