@@ -38,12 +38,16 @@ internal sealed record RunDescription
 
     public string Image => Ingest?.Image ?? Composite?.Image ?? Mosaic!.Image;
 
+    public static RunDescription FromJson(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize<RunDescription>(json, Json)!;
+
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
+
     /// <summary>What <see cref="Publish"/> left.</summary>
     public static (RunDescription Job, JobFacts Facts) Load(SharedResults results)
     {
         var facts = new JobFacts { IsComplete = true };
         facts.Add(results.LoadArray<byte>(FactsKey));
-        return (JsonSerializer.Deserialize<RunDescription>(results.LoadArray<byte>(Key), Json)!, facts);
+        return (FromJson(results.LoadArray<byte>(Key)), facts);
     }
 
     /// <summary>Leaves itself and the job's facts among the results. Returns a digest of both that leaves the base out.</summary>
@@ -57,6 +61,4 @@ internal sealed record RunDescription
         results.Attach(FactsKey, facts);
         return XxHash128.HashToUInt128([.. job.ToJson(), .. facts]);
     }
-
-    private byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
 }
