@@ -18,6 +18,7 @@ internal static class TerminalJob
         using var tooLarge = OperatingSystem.IsWindows()
             ? null
             : PosixSignalRegistration.Create(FileSizeSignal, signal => signal.Cancel = true);
+        HugePages.Request(parsed.MemoryBudget());
         try
         {
             using var interruption = new Interruption(stop.Token);

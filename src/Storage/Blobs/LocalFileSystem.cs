@@ -208,13 +208,15 @@ internal sealed partial class LocalFileSystem : IFileSystem
         try
         {
             var options = new EnumerationOptions { IgnoreInaccessible = false, AttributesToSkip = 0 };
-            FileSystemEnumerable<BlobInfo>.FindTransform describe = (ref entry) => namesOnly
+
+            // The entries are boxed, since the enumerator is compiled ahead of time only for classes.
+            FileSystemEnumerable<object>.FindTransform describe = (ref entry) => namesOnly
                 ? new BlobInfo(entry.FileName.ToString(), 0)
                 : new BlobInfo(entry.FileName.ToString(), entry.Length, entry.LastWriteTimeUtc);
-            return [.. new FileSystemEnumerable<BlobInfo>(folder, describe, options)
+            return [.. new FileSystemEnumerable<object>(folder, describe, options)
             {
                 ShouldIncludePredicate = (ref entry) => entry.FileName.StartsWith(namePrefix) && entry.IsDirectory == folders,
-            }];
+            }.Cast<BlobInfo>()];
         }
         catch (DirectoryNotFoundException)
         {

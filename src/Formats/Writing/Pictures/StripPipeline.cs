@@ -36,25 +36,32 @@ internal sealed class StripPipeline
     private void Run(JobContext context)
     {
         var area = source.Area;
-        int rows = (int)Math.Min(Side, area.Height), pixelBytes = bands * source.Type.Size();
-        using var first = new RowBuffer(area.Width, rows, pixelBytes, context);
-        using var second = area.Height > Side && first.IsSmall ? new RowBuffer(area.Width, rows, pixelBytes, context) : null;
-        int stripsAtOnce = Math.Max(4 * threads, (int)Math.Min(Side, context.Memory.WorkBytes / 4 / (stripRows * rowBytes)));
-        var (full, spare) = (first, second ?? first);
-        Do(Tiles(0, full));
-        for (long top = 0; top < area.Height; top += Side, (full, spare) = (spare, full))
-        {
-            // Strips go in batches, which bounds how many can wait for a slow one.
-            var batches = Strips(top, full).Chunk(stripsAtOnce).ToList();
-            batches[..^1].ForEach(Do);
-            Do(second is null ? batches[^1] : batches[^1].Concat(Tiles(top + Side, spare)));
-            Do(second is null ? Tiles(top + Side, spare) : []);
-            context.Report(new JobProgress("writing", rowsWritten / (double)area.Height));
-        }
-
+        using var first = new RowBuffer(area, bands, source.Type, stripRows, context);
+        bool takesTwo = area.Height > Side && first.IsSmall;
+        using var second = takesTwo ? new RowBuffer(area, bands, source.Type, stripRows, context) : null;
+        Phases.Run(Plan(first, second ?? first, context), threads, context.Cancellation);
         encoder.Finish();
+    }
 
-        void Do(IEnumerable<Action> steps) => Workers.ForEach(steps, threads, step => step(), context.Cancellation);
+    private IEnumerable<IEnumerable<Action>> Plan(RowBuffer full, RowBuffer spare, JobContext context)
+    {
+        // Strips go in batches, which bounds how many can wait for a slow one.
+        int stripsAtOnce = Math.Max(4 * threads, (int)Math.Min(Side, context.Memory.WorkBytes / 4 / (stripRows * rowBytes)));
+        yield return Tiles(0, full);
+        for (long top = 0; top < source.Area.Height; top += Side, (full, spare) = (spare, full))
+        {
+            List<IEnumerable<Action>> phases = [.. Strips(top, full, context).Chunk(stripsAtOnce)];
+            if (spare == full)
+            {
+                phases.Add([]);
+            }
+
+            phases[^1] = phases[^1].Concat(Tiles(top + Side, spare));
+            foreach (var phase in phases)
+            {
+                yield return phase;
+            }
+        }
     }
 
     /// <summary>Two tiles at a time, which have one parent in the pyramid.</summary>
@@ -76,21 +83,16 @@ internal sealed class StripPipeline
         }
     }
 
-    private IEnumerable<Action> Strips(long top, RowBuffer buffer)
+    private IEnumerable<Action> Strips(long top, RowBuffer buffer, JobContext context)
     {
         for (int row = 0, height = (int)Math.Min(Side, source.Area.Height - top); row < height; row += stripRows)
         {
-            int start = row;
-            yield return () =>
-            {
-                using var strip = new Raster((int)source.Area.Width, Math.Min(stripRows, height - start), bands, source.Type);
-                buffer.Get(start, strip);
-                Append(top + start, encoder.Encode(strip), strip.Height);
-            };
+            var (start, rows) = (row, Math.Min(stripRows, height - row));
+            yield return () => Append(top + start, buffer.Encode(start, rows, encoder), rows, context);
         }
     }
 
-    private void Append(long top, PooledStream strip, int rows)
+    private void Append(long top, PooledStream strip, int rows, JobContext context)
     {
         lock (early)
         {
@@ -100,6 +102,7 @@ internal sealed class StripPipeline
                 using var encoded = next.Strip;
                 encoder.Append(encoded, next.Rows);
                 rowsWritten += next.Rows;
+                context.Report(new JobProgress("writing", rowsWritten / (double)source.Area.Height));
             }
         }
     }
