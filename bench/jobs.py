@@ -76,8 +76,6 @@ def export(bench: Bench) -> None:
         "vips", "dzsave", source, folder / "peer", "--tile-size", 256, "--overlap", 0, "--suffix", ".jpg[Q=85]"]))
     compare(bench, Goal("Export JPEG", "libvips", 1.3, 2), ours("own.jpg"),
             Job(folder / "peer.jpg", ["vips", "copy", source, folder / "peer.jpg[Q=85]"]))
-    compare(bench, Goal("Export PNG", "libvips"), ours("own.png"),
-            Job(folder / "peer.png", ["vips", "copy", source, folder / "peer.png[compression=1,filter=sub]"]))
 
 
 def panorama(bench: Bench) -> None:
