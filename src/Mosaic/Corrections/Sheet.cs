@@ -7,7 +7,8 @@ namespace TileEngine.Mosaic.Corrections;
 internal sealed class Sheet
 {
     /// <summary>From these sizes on, the gradient blend goes a level deeper, which quarters the coarse problem.</summary>
-    private const double MediumPixels = 1 << 21, LargePixels = MosaicInputs.LargePixels, VastPixels = 1L << 32;
+    /// <remarks>A fifth level would cost the tiles on seams more than it saves.</remarks>
+    private const double MediumPixels = 1 << 21, LargePixels = MosaicInputs.LargePixels;
 
     /// <summary>Leaves the projection room past the rim in which seams cannot be measured.</summary>
     private const int HaloMin = 32;
@@ -29,7 +30,6 @@ internal sealed class Sheet
         Poles = isFree ? [.. inputs.Turn.PolesOf(turn).Where(pole => pole.Row >= Area.Y && pole.Row < Area.Bottom)] : [];
         IsBlended = options.Method != BlendMethod.None && (members.Count > 1 || Wraps);
         int gradientDepth = HasBackdrop ? inputs.GradientDepthUsual
-            : Area.Area >= VastPixels ? 5
             : Area.Area >= LargePixels ? 4
             : Area.Area >= MediumPixels ? 3
             : 2;
