@@ -1,6 +1,7 @@
 using TileEngine.Canvas;
 using TileEngine.Imaging.Ingest;
 using TileEngine.Mosaic;
+using TileEngine.Storage.Pages;
 using TileEngine.Worker;
 using TileEngine.Worker.Distribution;
 
@@ -128,6 +129,25 @@ public sealed class ResumedJobTests : IDisposable
         TestScenes.AssertTidy(shared);
 
         void EndIf(bool isTime) => (isTime ? pool.Job(shared) : null)?.End();
+    }
+
+    [Fact]
+    public void A_sweep_spares_the_segments_that_were_claimed_and_no_claim_holds_after_it()
+    {
+        var log = shared.Versions.Log("map");
+        var (run, _) = JobRun.Open(log.Blobs, "job", new RunCharter("map", 0, 1, []));
+        SegmentId[] segments = [new(0, 1), new(0, 3), new(0, 5)];
+        foreach (var segment in segments)
+        {
+            run.Tag(segment);
+            log.Blobs.TryPublish(log.Pages.KeyOf(segment), [1]);
+        }
+
+        run.Claim([segments[0]]);
+        run.Claim([segments[1]]).Invoke();
+        JobRun.Sweep(log.Blobs, _ => true);
+        Assert.Equal([log.Pages.KeyOf(segments[0])], log.Blobs.ListKeys(log.Folder, ""));
+        Assert.Throws<TileEngineException>(() => run.Claim([segments[2]]));
     }
 
     private static ImageSnapshot Dab(ImageStore store, int x, int y) =>

@@ -183,6 +183,11 @@ internal sealed class PoolJob(ImageStore store, ITaskPool pool, string id, IRead
             End();
             return result;
         }
+        catch (TileEngineException error) when (error.Kind == FailureKind.Damaged && opened?.Run.IsOpen == false)
+        {
+            // Its segments went with the run, and the image has no damage.
+            throw JobRun.Ended();
+        }
         finally
         {
             WithdrawLostClaim();
