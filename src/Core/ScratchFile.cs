@@ -30,6 +30,10 @@ internal sealed class ScratchFile : IDisposable
         }
     }
 
+    /// <summary>.NET reports a file that passes the system's limit on sizes as a wrong argument.</summary>
+    public static bool IsTooLarge(ArgumentOutOfRangeException error) =>
+        error.ParamName == "value" && error.TargetSite?.DeclaringType?.Namespace is "System.IO" or "System.IO.Strategies";
+
     /// <summary>Sets a range aside and returns its offset.</summary>
     public long Reserve(long bytes) => Interlocked.Add(ref length, bytes) - bytes;
 
@@ -50,6 +54,11 @@ internal sealed class ScratchFile : IDisposable
         {
             throw new TileEngineException(
                 FailureKind.StorageUnavailable, $"cannot write scratch data in {folder}: {error.Message}", error);
+        }
+        catch (ArgumentOutOfRangeException error) when (IsTooLarge(error))
+        {
+            string problem = $"cannot write scratch data in {folder}: the file is larger than the system allows";
+            throw new TileEngineException(FailureKind.StorageUnavailable, problem, error);
         }
     }
 

@@ -13,11 +13,16 @@ internal sealed class PendingOutput(string path) : IDisposable
     {
         using var pending = new PendingOutput(path);
         long length;
-        using (var stream = new OutputFile(pending.Temporary))
+        try
         {
+            using var stream = new OutputFile(pending.Temporary);
             write(stream);
             stream.FlushToDisk();
             length = stream.Length;
+        }
+        catch (ArgumentOutOfRangeException error) when (ScratchFile.IsTooLarge(error))
+        {
+            throw new IOException("the file is larger than the system allows", error);
         }
 
         StaleSideFiles.Remove(path);
