@@ -20,6 +20,7 @@ internal static class RiceCoder
     private const int ParameterMax = 14;
     private const int AllZero = 15;
     private const int QuotientBits = 4;
+    private const int ValueBits = 16, PlanesRoom = 2 * ValueBits;
 
     /// <param name="values">Rows of <paramref name="width"/> values, in whole groups.</param>
     public static void Write(ByteWriter writer, ReadOnlySpan<ushort> values, int width)
@@ -79,59 +80,42 @@ internal static class RiceCoder
 
     public static void Read(ref ByteReader reader, scoped Span<ushort> values, int width)
     {
-        int groups = values.Length / GroupSize, planeCount = 0, position = 0, group = 0;
+        int groups = values.Length / GroupSize, across = width / GroupWidth, planeCount = 0, position = 0;
         var headers = reader.Raw((groups + 1) / 2);
-        var planes = MemoryMarshal.Cast<byte, ulong>(reader.Raw(PlaneBytes(headers, groups)));
+        var lowBits = reader.Raw(PlaneBytes(headers, groups));
         var stored = reader.Block();
         ByteReader.Require(stored.Length <= groups << (QuotientBits + 3), "a Rice block is too long");
 
-        // The zeros past the end stop any group that runs over, so the loop needs one check for each group.
-        using var scratch = new Scratch<ulong>((stored.Length / 8) + 4);
-        var unary = scratch.Span;
-        unary[^4..].Clear();
-        stored.CopyTo(MemoryMarshal.AsBytes(unary));
-        for (int top = 0; top < values.Length; top += GroupHeight * width)
+        // With this room after them, no group can read past the end, so the loop needs one check for each.
+        using var scratch = new Scratch<byte>(lowBits.Length + stored.Length + ((ValueBits + 2) * sizeof(ulong)));
+        lowBits.CopyTo(scratch.Span);
+        stored.CopyTo(scratch.Span[lowBits.Length..]);
+        scratch.Span[(lowBits.Length + stored.Length)..].Clear();
+        var planes = MemoryMarshal.Cast<byte, ulong>(scratch.Span);
+        ref ulong unary = ref planes[lowBits.Length / sizeof(ulong)];
+
+        // A row's planes are all laid out before any is turned into values, so that no load waits for a store.
+        using var rowScratch = new Scratch<ulong>(across * PlanesRoom);
+        var row = rowScratch.Span;
+        for (int first = 0; first < groups; first += across)
         {
-            for (int at = top; at < top + width; at += GroupWidth, group++)
+            for (int i = 0; i < across; i++)
             {
-                int k = Parameter(headers, group);
-                Vector256<ushort> a = default, b = default, c = default, d = default;
+                int k = Parameter(headers, first + i);
                 if (k != AllZero)
                 {
-                    Vector256<byte> first = default, second = default;
-                    for (ulong counting = ulong.MaxValue; counting != 0;)
-                    {
-                        int shift = position & 63;
-                        ulong bits = (unary[position >> 6] >> shift) | (unary[(position >> 6) + 1] << 1 << (63 - shift));
-                        position += BitOperations.PopCount(counting);
-                        counting = Scatter(bits, counting);
-                        (first, second) = (first - Spread((uint)counting), second - Spread((uint)(counting >> 32)));
-                    }
-
-                    ByteReader.Require(position <= stored.Length * 8, "a Rice block ends too soon");
-                    (a, b) = (Vector256.WidenLower(first) << k, Vector256.WidenUpper(first) << k);
-                    (c, d) = (Vector256.WidenLower(second) << k, Vector256.WidenUpper(second) << k);
-                    for (int done = 0; done < k; done += 8)
-                    {
-                        (first, second) = (default, default);
-                        for (int bit = Math.Min(k, done + 8) - 1; bit >= done; bit--)
-                        {
-                            ulong plane = planes[planeCount + bit];
-                            first = first + first - Spread((uint)plane);
-                            second = second + second - Spread((uint)(plane >> 32));
-                        }
-
-                        (a, b) = (a | (Vector256.WidenLower(first) << done), b | (Vector256.WidenUpper(first) << done));
-                        (c, d) = (c | (Vector256.WidenLower(second) << done), d | (Vector256.WidenUpper(second) << done));
-                    }
-
+                    var own = row.Slice(i * PlanesRoom, PlanesRoom);
+                    MemoryMarshal.Cast<ulong, Planes>(own)[0] = MemoryMarshal.Cast<ulong, Planes>(planes[planeCount..])[0];
+                    position = ReadQuotients(ref unary, position, own[k..]);
                     planeCount += k;
+                    ByteReader.Require(position <= stored.Length * 8, "a Rice block ends too soon");
                 }
+            }
 
-                a.StoreUnsafe(ref values[at]);
-                b.StoreUnsafe(ref values[at + width]);
-                c.StoreUnsafe(ref values[at + (2 * width)]);
-                d.StoreUnsafe(ref values[at + (3 * width)]);
+            for (int i = 0; i < across; i++)
+            {
+                var own = row.Slice(i * PlanesRoom, PlanesRoom);
+                Store(own, Parameter(headers, first + i), values[((first * GroupSize) + (i * GroupWidth))..], width);
             }
         }
     }
@@ -141,6 +125,105 @@ internal static class RiceCoder
         int groups = length / GroupSize;
         reader.Raw(PlaneBytes(reader.Raw((groups + 1) / 2), groups));
         reader.Block();
+    }
+
+    /// <summary>
+    /// Reads a group's rounds, and writes the four planes of its quotients and then zeros. Each round's values are among the last
+    /// one's, so a quotient's bit n is the parity of every 2^n-th round. Rounds go by eights, since branches would be missed.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ReadQuotients(ref ulong unary, int position, Span<ulong> planes)
+    {
+        ulong counting = ulong.MaxValue, ones = 0, twos = 0, fours = 0, eights = 0;
+        for (int half = 0; half < 2 && counting != 0; half++)
+        {
+            for (int quarter = 0; quarter < 2; quarter++)
+            {
+                ulong first = Round(ref unary, ref position, counting), second = Round(ref unary, ref position, first);
+                counting = Round(ref unary, ref position, second);
+                ones ^= first ^ second ^ counting;
+                counting = Round(ref unary, ref position, counting);
+                (ones, twos, fours) = (ones ^ counting, twos ^ second ^ counting, fours ^ counting);
+            }
+
+            eights ^= counting;
+        }
+
+        ByteReader.Require(counting == 0, "a Rice code is too long");
+        (planes[7], planes[6], planes[5], planes[4]) = (0, 0, 0, 0);
+        (planes[3], planes[2], planes[1], planes[0]) = (eights, fours, twos, ones);
+        return position;
+    }
+
+    /// <summary>Which of the values that are still counting go on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Round(ref ulong unary, ref int position, ulong counting)
+    {
+        ref ulong word = ref Unsafe.Add(ref unary, (uint)position >> 6);
+        ulong bits = (word >> position) | (Unsafe.Add(ref word, 1) << 1 << ~position);
+        position += BitOperations.PopCount(counting);
+        return Scatter(bits, counting);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(Span<ulong> planes, int k, Span<ushort> values, int width)
+    {
+        Vector256<ushort> a = default, b = default, c = default, d = default;
+        if (k != AllZero)
+        {
+            var (first, second) = ToBytes(planes);
+            (a, b) = Vector256.Widen(first);
+            (c, d) = Vector256.Widen(second);
+        }
+
+        if (k != AllZero && k + QuotientBits > 8)
+        {
+            planes.Slice(k + 8, 3).Clear();
+            var (first, second) = ToBytes(planes[8..]);
+            (a, b) = (a | (Vector256.WidenLower(first) << 8), b | (Vector256.WidenUpper(first) << 8));
+            (c, d) = (c | (Vector256.WidenLower(second) << 8), d | (Vector256.WidenUpper(second) << 8));
+        }
+
+        a.CopyTo(values);
+        b.CopyTo(values[width..]);
+        c.CopyTo(values[(2 * width)..]);
+        d.CopyTo(values[(3 * width)..]);
+    }
+
+    /// <summary>The 64 bytes whose bits are in eight planes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector256<byte> First, Vector256<byte> Second) ToBytes(ReadOnlySpan<ulong> planes)
+    {
+        if (!Avx2.IsSupported)
+        {
+            Vector256<byte> first = default, second = default;
+            for (int bit = 7; bit >= 0; bit--)
+            {
+                first += first - Spread((uint)planes[bit]);
+                second += second - Spread((uint)(planes[bit] >> 32));
+            }
+
+            return (first, second);
+        }
+
+        // Each word gets one byte of every plane, and then its square of bits is mirrored.
+        var pairs = MemoryMarshal.Cast<ulong, Vector128<byte>>(planes[..8]);
+        var zip = Vector256.Create(Vector128.Create((byte)0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
+        var even = Avx2.Shuffle(Vector256.Create(pairs[0], pairs[2]), zip).AsUInt16();
+        var odd = Avx2.Shuffle(Vector256.Create(pairs[1], pairs[3]), zip).AsUInt16();
+        return (Mirror(Avx2.UnpackLow(even, odd)), Mirror(Avx2.UnpackHigh(even, odd)));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<byte> Mirror(Vector256<ushort> halves)
+        {
+            var words = Avx2.PermuteVar8x32(halves.AsInt32(), Vector256.Create(0, 4, 1, 5, 2, 6, 3, 7)).AsUInt64();
+            var moved = (words ^ (words >> 7)) & Vector256.Create(0x00aa00aa00aa00aaUL);
+            words ^= moved ^ (moved << 7);
+            moved = (words ^ (words >> 14)) & Vector256.Create(0x0000cccc0000ccccUL);
+            words ^= moved ^ (moved << 14);
+            moved = (words ^ (words >> 28)) & Vector256.Create(0x00000000f0f0f0f0UL);
+            return (words ^ moved ^ (moved << 28)).AsByte();
+        }
     }
 
     private static int PlaneBytes(ReadOnlySpan<byte> headers, int groups)
@@ -190,11 +273,8 @@ internal static class RiceCoder
     {
         var picks = Vector256.Create(0, 0x0101010101010101UL, 0x0202020202020202UL, 0x0303030303030303UL).AsByte();
         var each = Vector256.Create(0x8040201008040201UL).AsByte();
-        var bytes = Avx2.IsSupported
-            ? Avx2.Shuffle(Vector256.Create(bits).AsByte(), picks)
-            : Vector256.Create(
-                BytePicks.Pick(Vector128.Create(bits).AsByte(), picks.GetLower()),
-                BytePicks.Pick(Vector128.Create(bits).AsByte(), picks.GetUpper()));
+        var all = Vector128.Create(bits).AsByte();
+        var bytes = Vector256.Create(all.Pick(picks.GetLower()), all.Pick(picks.GetUpper()));
         return Vector256.Equals(bytes & each, each);
     }
 
@@ -232,5 +312,12 @@ internal static class RiceCoder
         }
 
         return result;
+    }
+
+    /// <summary>As many as any group has, to be copied without a branch.</summary>
+    [InlineArray(ValueBits)]
+    private struct Planes
+    {
+        private ulong first;
     }
 }

@@ -104,7 +104,7 @@ internal sealed record PlaneSet(int Width, int Height, PixelPlanes Pixels, Plane
                 var target = raster.Samples<T>().Slice(start * count, length * count);
                 for (int i = first; i < end; i++)
                 {
-                    var run = runs.Slice(interleaves ? i * RunMax : 0, length);
+                    var run = count == 1 ? target : runs.Slice(interleaves ? i * RunMax : 0, length);
                     var (plane, coverage) = (pixels.Planes[bands[i]], pixels.CoverageOf(bands[i]));
                     bool hasGaps = coverage != pixels.Planes[^1];
                     if (hasGaps && !own.Find(coverage, set.Inside, start, length))
@@ -133,7 +133,7 @@ internal sealed record PlaneSet(int Width, int Height, PixelPlanes Pixels, Plane
                     }
                 }
 
-                if (interleaves)
+                if (interleaves && count > 1)
                 {
                     SampleRuns.Interleave<T>(runs, count, target);
                 }

@@ -8,11 +8,11 @@ namespace TileEngine.Canvas.Reading;
 /// A tile as reads return it, cached for reads that take only a part, since their neighbours will want the rest. No form is
 /// smaller.
 /// </summary>
-internal sealed class FinishedTile(Raster pixels) : Lent
+internal sealed class FinishedTile(Raster pixels) : Lent, ICachedNode
 {
     public Raster Pixels => pixels;
 
-    public override long Bytes { get; } = pixels.PooledBytes;
+    public long Bytes { get; } = pixels.PooledBytes;
 
     /// <summary>Whether the cache holds enough such tiles for a window and its neighbours.</summary>
     public static bool IsWorthCaching(Pyramid image, SampleType type, int bands) =>

@@ -8,7 +8,9 @@ internal interface ICachedNode
     long Bytes { get; }
 
     /// <summary>See <see cref="Plane.Pin"/>.</summary>
-    void Pin();
+    void Pin()
+    {
+    }
 }
 
 /// <summary>A reconstructed tile, with everything that was pending over its details.</summary>

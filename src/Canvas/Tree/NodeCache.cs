@@ -114,9 +114,7 @@ internal sealed class NodeCache
     {
         if (node is PackedQuarter { IsWorthSaving: true } packed && Overflow is { } overflow)
         {
-            byte[] bytes = GC.AllocateUninitializedArray<byte>(packed.Length);
-            packed.CopyTo(bytes);
-            overflow.Offer(packed.Child.Hash(), bytes);
+            overflow.Offer(packed.Child.Hash(), packed.ToArray());
         }
 
         (node as Lent)?.Dispose();

@@ -52,12 +52,10 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
         var result = new Plane[Math.Max(Math.Max(Fill.Length, old.Length), Map.HidesDetail ? 0 : Map.PlaneCount)];
         for (int i = 0; i < result.Length; i++)
         {
-            var kept = Map.Apply(old, i);
-            result[i] = PlaneMath.MultiplyAdd(Fill.At(i), inside, kept);
-
-            // The next band then gets the same memory, while it is in the processor's cache.
-            Plane[] others = [result[i], .. old, .. Map.Scale, .. Map.Tint];
-            Plane.Recycle(others.Contains(kept) ? [] : [kept]);
+            // Adding the fill in the map's own pass gives the same bits.
+            result[i] = inside.Is(1) && Map.Tint.At(i).IsZero
+                ? PlaneMath.MultiplyAdd(Map.Scale.At(i), old.At(i), Fill.At(i))
+                : PlaneMath.MultiplyAdd(Fill.At(i), inside, Map.Apply(old, i));
         }
 
         return result;

@@ -13,7 +13,7 @@ internal sealed class Stretch(double[] ranges, double gamma)
     /// <summary>After so many samples, both the bands and the lanes begin again.</summary>
     private const int Period = 3 * SampleLanes.Count;
 
-    private const int CellsPerShade = 64, Mixed = -1;
+    private const int RunLength = 256 * Period, CellsPerShade = 64, Mixed = -1;
 
     private readonly double[] blacks = Repeated(ranges, (black, _) => black);
     private readonly double[] gains = Repeated(ranges, (black, white) => 255 / (white - black));
@@ -41,10 +41,10 @@ internal sealed class Stretch(double[] ranges, double gamma)
         return [.. edges.Zip(edges.Skip(1), (low, high) => low == high ? low : (short)Mixed)];
     }
 
-    /// <summary>Returns how many samples were done.</summary>
-    private int ApplyToWholePeriods<T>(ReadOnlySpan<T> samples, Span<byte> shades)
+    /// <summary>Takes the lanes' three phases in turn, so the samples should fit the processor's first cache.</summary>
+    private void ApplyToWholePeriods<T>(ReadOnlySpan<T> samples, Span<byte> shades)
     {
-        int end = samples.Length / Period * Period;
+        int end = samples.Length;
         ref T from = ref MemoryMarshal.GetReference(samples);
         ref byte to = ref MemoryMarshal.GetReference(shades[..end]);
         short[]? cells = gamma == 1 ? null : Cells;
@@ -69,8 +69,6 @@ internal sealed class Stretch(double[] ranges, double gamma)
                 }
             }
         }
-
-        return end;
     }
 
     private readonly ref struct Applying(Stretch stretch, Raster raster, Span<byte> shades) : ISampleAction
@@ -80,7 +78,13 @@ internal sealed class Stretch(double[] ranges, double gamma)
         public void Run<T>() where T : unmanaged, INumber<T>, IMinMaxValue<T>
         {
             var samples = raster.Samples<T>();
-            for (int i = SampleLanes.Take<T>() ? stretch.ApplyToWholePeriods<T>(samples, shades) : 0; i < samples.Length; i++)
+            int end = SampleLanes.Take<T>() ? samples.Length / Period * Period : 0;
+            for (int start = 0; start < end; start += RunLength)
+            {
+                stretch.ApplyToWholePeriods<T>(samples[start..Math.Min(end, start + RunLength)], shades[start..]);
+            }
+
+            for (int i = end; i < samples.Length; i++)
             {
                 shades[i] = stretch.ShadeOf(double.CreateTruncating(samples[i]), i % raster.Bands);
             }

@@ -1,20 +1,23 @@
-
 namespace TileEngine.Serving.Caching;
 
 /// <summary>Bytes that can be worked out again, by a key that stands for them: the newest in memory, and more on disk.</summary>
 internal sealed class ByteCache(ServerSettings settings, DiskCache disk)
 {
-    private const int EntryOverheadBytes = 160;
-    private readonly LruCache<UInt128, byte[]> memory = new(settings.Memory.WorkBytes / 4);
+    private const int EntryOverheadBytes = 256;
+    private readonly LruCache<UInt128, PooledBytes> memory = new(settings.Memory.WorkBytes / 4, entry => entry.Dispose());
 
-    public byte[]? FindInMemory(UInt128 key) => memory.TryGet(key, out byte[]? bytes) ? bytes : null;
+    public byte[]? FindInMemory(UInt128 key)
+    {
+        using var entry = memory.TryGet(key, out var found) && found.TryHold() ? found : null;
+        return entry?.ToArray();
+    }
 
     public byte[]? FindOnDisk(UInt128 key)
     {
         byte[]? bytes = disk.Find(key);
         if (bytes is not null)
         {
-            memory.Set(key, bytes, bytes.Length + EntryOverheadBytes);
+            Remember(key, bytes);
         }
 
         return bytes;
@@ -24,8 +27,14 @@ internal sealed class ByteCache(ServerSettings settings, DiskCache disk)
     {
         if (bytes.Length <= DiskCache.EntryBytesMax)
         {
-            memory.Set(key, bytes, bytes.Length + EntryOverheadBytes);
+            Remember(key, bytes);
             disk.Offer(key, bytes);
         }
+    }
+
+    private void Remember(UInt128 key, byte[] bytes)
+    {
+        var entry = new PooledBytes(bytes);
+        memory.Set(key, entry, entry.Bytes + EntryOverheadBytes);
     }
 }

@@ -1,14 +1,12 @@
-namespace TileEngine.Canvas.Tree;
+namespace TileEngine;
 
 /// <summary>
 /// A cache entry in pooled memory, which goes back once the cache and every reader have disposed of it. Entries that come and go
 /// by the thousand a second would otherwise keep the collector copying. Thread-safe.
 /// </summary>
-internal abstract class Lent : ICachedNode, IDisposable
+internal abstract class Lent : IDisposable
 {
     private int holders = 1;
-
-    public abstract long Bytes { get; }
 
     /// <summary>Adds a holder, unless the memory has gone.</summary>
     public bool TryHold()
@@ -22,10 +20,6 @@ internal abstract class Lent : ICachedNode, IDisposable
         }
 
         return false;
-    }
-
-    public void Pin()
-    {
     }
 
     public void Dispose()
