@@ -7,7 +7,7 @@ import numpy as np
 from osgeo import gdal
 
 from measure import MB, Bench, header, row, size
-from serving import COLUMNS, Rate, fetch, level_zero, tileengine, tiles_across
+from serving import COLUMNS, Rate, fetch, level_zero, tileengine, tiles_across, warm_up
 
 QUALITIES = (75, 85, 95)
 
@@ -78,8 +78,7 @@ def speed(bench: Bench) -> None:
 
 
 def first_time(bench: Bench, image: str) -> Rate:
-    """From a new server with empty caches, which first answers for the image's twin so that its start does not count."""
     across = tiles_across(bench.inputs.big())
     with tileengine(bench) as target:
-        fetch(target, level_zero(f"{image}-twin", across))
+        warm_up(target, level_zero(f"{image}-twin", across))
         return fetch(target, level_zero(image, across))

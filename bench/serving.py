@@ -55,7 +55,7 @@ class Rate:
 
     @staticmethod
     def middle(rates: Iterable["Rate"]) -> "Rate":
-        return Rate(*map(median, zip(*(vars(rate).values() for rate in rates))))
+        return Rate(*(float(median(figures)) for figures in zip(*(vars(rate).values() for rate in rates))))
 
 
 @dataclass(frozen=True)
@@ -141,6 +141,17 @@ def fetch(target: Server, paths: Iterable[str]) -> Rate:
     return Rate(rate, p50, p99, (target.cpu_seconds() - cpu_before) / len(latencies))
 
 
+def warm_up(target: Server, paths: list[str]) -> None:
+    """Asks for another image's tiles, and lets the runtime finish optimising, so that the server's start does not count."""
+    for batch in (paths[:300], paths[300:]):
+        fetch(target, batch)
+        for _ in range(100):
+            before = target.cpu_seconds()
+            time.sleep(0.3)
+            if target.cpu_seconds() - before < 0.015:
+                break
+
+
 def shuffled(route: Route, columns: range, rows: range) -> list[str]:
     paths = [route(x, y) for y in rows for x in columns]
     random.Random(1).shuffle(paths)
@@ -179,7 +190,7 @@ def tileengine(bench: Bench, grpc: int | None = None) -> Iterator[Server]:
 
 
 def iipimage(bench: Bench, source: Path) -> list[Rate] | None:
-    """Each tile for the first time, and again. Like TileEngine it first answers for another image."""
+    """Each tile for the first time, and again."""
     if not (IIPSRV.exists() and shutil.which("nginx") and shutil.which("vips")):
         return None
     pyramid, port, workers = bench.folder / "image.tif", free_port(), [free_port() for _ in range(os.cpu_count() or 1)]
@@ -206,17 +217,16 @@ def iipimage(bench: Bench, source: Path) -> list[Rate] | None:
         settings = {"JPEG_QUALITY": "85", "VERBOSITY": "0"}
         pids = [stack.enter_context(server(worker, IIPSRV, "--bind", f"{LOOPBACK}:{worker}", env=settings)) for worker in workers]
         pids.append(stack.enter_context(server(port, "nginx", "-e", "stderr", "-c", bench.folder / "nginx.conf")))
-        rates = [fetch(Server(port, pids), paths(name)) for name in ("other", "image", "image")]
-    return rates[1:]
+        warm_up(Server(port, pids), paths("other"))
+        rates = [fetch(Server(port, pids), paths("image")) for _ in range(2)]
+    return rates
 
 
 def first_time(bench: Bench, kind: Kind) -> Rate:
-    """The server first answers for the image's twin, so that start-up and compilation do not count."""
     with tileengine(bench) as ours:
         twin, own = (finest_zoom(ours, image) if kind.is_xyz else level_zero(image, tile_inputs.SIDE // 256)
                      for image in (f"{kind.image}-twin", kind.image))
-        fetch(ours, twin)
-        fetch(ours, (f"{path}?quality=84" for path in twin))
+        warm_up(ours, twin)
         return fetch(ours, own)
 
 
@@ -251,11 +261,13 @@ def serve(bench: Bench) -> None:
     across = tiles_across(big)
     for name in ("image", "other", "third"):
         bench.ours("ingest", name, big)
-    theirs, ours = [], []
+    theirs: list[list[Rate]] = []
+    ours: list[list[Rate]] = []
     for _ in range(bench.runs):
         theirs += filter(None, [iipimage(bench, big)])
         with tileengine(bench) as target:
-            ours.append([fetch(target, level_zero(name, across)) for name in ("other", "image", "image")][1:])
+            warm_up(target, level_zero("other", across))
+            ours.append([fetch(target, level_zero("image", across)) for _ in range(2)])
     header("JPEG tiles, four clients", "Program", *COLUMNS, "TileEngine's speed")
     for index, title in enumerate(["Each for the first time", "The same again"]):
         rate = Rate.middle(rates[index] for rates in ours)
@@ -264,7 +276,7 @@ def serve(bench: Bench) -> None:
             peer = Rate.middle(rates[index] for rates in theirs)
             row("", "IIPImage", *peer.cells(), f"{rate.per_second / peer.per_second:.1f} times")
     with tileengine(bench, grpc) as target:
-        fetch(target, level_zero("other", across))
+        warm_up(target, level_zero("other", across))
         with subprocess.Popen([bench.program, "ingest", "busy", big, "--server", f"http://{LOOPBACK}:{grpc}"],
                               stdout=subprocess.DEVNULL) as ingest:
             paths = takewhile(lambda _: ingest.poll() is None, cycle(level_zero("third", across)))

@@ -77,6 +77,7 @@ public sealed class ReadKernelTests
     public void Packed_planes_come_back_bit_for_bit_and_are_no_larger_than_they_need_be()
     {
         const int Side = 64, Length = Side * Side;
+        int seen = 0;
         int[] quarters = [.. Enumerable.Range(0, Side).Select(i => i / 4)];
         (Plane Plane, double BytesEach)[] cases =
         [
@@ -84,6 +85,7 @@ public sealed class ReadKernelTests
             (Fill(Length, () => (short)random.Next(-2000, 2000), Side), 2),
             (Fill(Length, () => 4 * random.Next(65536), Side), 2),
             (Fill(Length, () => random.Next(-Plane.IntMax, Plane.IntMax), Side), 4),
+            (Fill(Length, () => random.Next(-9, 240) + (++seen % 64 == 0 ? 0.75 : 0), Side), 1.125),
             (Fill(Length, () => random.Next(4096) / 16.0, Side), 2),
             (Fill(Length, () => Math.ScaleB(random.Next(99), 300), Side), 1),
             (Fill(Length, () => (double)MathF.Exp(random.Next(-60, 60)), Side), 4), (Fill(Length, random.NextDouble, Side), 8),
@@ -100,6 +102,23 @@ public sealed class ReadKernelTests
             Assert.Equal((plane.Bytes, plane.Width), (back.Bytes, back.Width));
             Assert.Equal(Bits(plane.As<double>(Length)), Bits(back.As<double>(Length)));
             Assert.InRange(writer.Length, bytesEach * Length, (bytesEach * Length) + 32);
+        }
+    }
+
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(3, 2)]
+    [InlineData(5, 6)]
+    public void A_magnified_window_matches_its_pixels_taken_singly(int degree, int depth)
+    {
+        var window = new PixelRect(-45, 61, 83, 5);
+        var whole = new Magnification(degree, depth, window);
+        var samples = Fill((int)whole.Input.Area, random.NextDouble, (int)whole.Input.Width);
+        var got = whole.Apply(samples);
+        foreach (var (i, (x, y)) in window.Cells().Index())
+        {
+            var single = new Magnification(degree, depth, new PixelRect(x, y, 1, 1));
+            Assert.Equal(single.Apply(samples.Crop(whole.Input, single.Input))[0], got[i]);
         }
     }
 

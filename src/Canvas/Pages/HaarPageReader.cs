@@ -131,6 +131,12 @@ internal static class HaarPageReader
             return new Plane(WholeTile<T>(details, parent.As<T>(Blocks)), Side);
         }
 
+        if (band == (HaarBand.Details | HaarBand.ExactMean) && exponent == 0 && parent is not null
+            && TryCentredTile(details, parent) is { } centred)
+        {
+            return centred;
+        }
+
         bool hasRemainders = band.HasFlag(HaarBand.Remainders);
         using var listed = new Scratch<int>(hasRemainders ? Blocks : 0);
         using var values = new Scratch<double>(hasRemainders ? 4 * Blocks : 0);
@@ -211,6 +217,36 @@ internal static class HaarPageReader
         }
 
         return new Plane(tile, Side).Settled();
+    }
+
+    /// <summary>
+    /// Under exact means, such as a mask has, whole pixels have parents in quarters. The tile is then made from rounded means.
+    /// Null if it has fractions.
+    /// </summary>
+    private static Plane? TryCentredTile<T>(ReadOnlySpan<T> details, Plane parent) where T : unmanaged, IBinaryInteger<T>
+    {
+        using var counts = new Scratch<int>(Blocks);
+        using var room = new Scratch<double>(Blocks);
+        if (parent.Magnitude() > Plane.ShortMax || !Numbers.TryCount(parent.Run(0, room.Span), 0.25, counts.Span))
+        {
+            return null;
+        }
+
+        var (offsets, rounded) = (WholeOffsets(details), Plane.Allocate<T>(Blocks));
+        Numbers.Convert<int, T>(counts.Span, rounded);
+        var phases = MemoryMarshal.Cast<T, Vector<T>>(offsets.AsSpan());
+        var means = MemoryMarshal.Cast<T, Vector<T>>(rounded.AsSpan());
+        Vector<T> fractions = default;
+        for (int i = 0, n = means.Length; i < n; i++)
+        {
+            var quarters = means[i] - phases[i] - phases[n + i] - phases[(2 * n) + i] - phases[(3 * n) + i];
+            (means[i], fractions) = (quarters >> 2, fractions | (quarters - (quarters >> 2 << 2)));
+        }
+
+        Plane[] made = [new Plane(rounded, Half), new Plane(offsets, Half)];
+        var tile = fractions == Vector<T>.Zero ? HaarStep.Add(made[0], made[1], Half) : null;
+        Plane.Recycle(made);
+        return tile;
     }
 
     private static T[] WholeOffsets<T>(ReadOnlySpan<T> details) where T : unmanaged, IBinaryInteger<T>

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using TileEngine.Storage;
 using ZstdSharp;
 
@@ -52,11 +54,19 @@ internal static class Zstd
     {
         using var scratch = new Scratch<byte>(numbers.Length);
         Read(ref reader, scratch.Span);
-        int count = numbers.Length / size;
+        int count = numbers.Length / size, done = 0;
+        var pairs = MemoryMarshal.Cast<byte, Vector<ushort>>(numbers);
+        for (int i = 0; size == sizeof(ushort) && i + 1 < pairs.Length; i += 2, done += Vector<byte>.Count)
+        {
+            Vector<byte> low = new(scratch.Span[done..]), high = new(scratch.Span[(count + done)..]);
+            pairs[i] = Vector.WidenLower(low) | (Vector.WidenLower(high) << 8);
+            pairs[i + 1] = Vector.WidenUpper(low) | (Vector.WidenUpper(high) << 8);
+        }
+
         for (int part = 0; part < size; part++)
         {
             var source = scratch.Span.Slice(part * count, count);
-            for (int i = 0, at = part; i < source.Length; i++, at += size)
+            for (int i = done, at = (done * size) + part; i < source.Length; i++, at += size)
             {
                 numbers[at] = source[i];
             }

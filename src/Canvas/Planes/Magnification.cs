@@ -68,7 +68,7 @@ internal sealed class Magnification
     private static Axis FindAxis(int degree, int depth, long start, int count, long inputStart)
     {
         int taps = degree + 1;
-        var axis = new Axis(taps, new int[count], new double[count * taps]);
+        var axis = new Axis(taps, new int[count], new double[count * taps], new int[count], new double[count * taps]);
         for (int i = 0; i < count; i++)
         {
             long sample = (start + i) >> Math.Min(depth, 63);
@@ -78,7 +78,10 @@ internal sealed class Magnification
             for (int k = 0; k < taps && degree > 0; k++)
             {
                 axis.Weights[(i * taps) + k] = Math.Max(0, BSpline.At(degree, offset - first - k));
+                axis.WeightsByTap[(k * count) + i] = axis.Weights[(i * taps) + k];
             }
+
+            axis.Centres[i] = axis.Firsts[i] + (degree > 0 ? Heaviest(axis.Weights.AsSpan(i * taps, taps)) : 0);
         }
 
         return axis;
@@ -124,19 +127,40 @@ internal sealed class Magnification
 
     private void Widen(ReadOnlySpan<double> row, Span<double> result)
     {
-        for (int x = 0, taps = across.Taps; x < result.Length; x++)
+        var (taps, firsts, _, centres, byTap) = across;
+        for (int x = 0, lanes = Vector<double>.Count; x < result.Length;)
         {
-            ReadOnlySpan<double> samples = row.Slice(across.Firsts[x], taps), weights = across.Weights.AsSpan(x * taps, taps);
-            double centre = samples[Heaviest(weights)], sum = 0;
-            for (int k = 0; k < samples.Length; k++)
+            var samples = row.Slice(firsts[x], taps);
+            double centre = row[centres[x]], sum = 0;
+
+            // A few levels down, neighbouring pixels mix the same samples.
+            if (x + lanes <= result.Length && firsts[x + lanes - 1] == firsts[x] && centres[x + lanes - 1] == centres[x])
             {
-                sum += (samples[k] - centre) * weights[k];
+                Vector<double> sums = default;
+                for (int k = 0; k < samples.Length; k++)
+                {
+                    sums += new Vector<double>(byTap, (k * result.Length) + x) * (samples[k] - centre);
+                }
+
+                (new Vector<double>(centre) + sums).CopyTo(result[x..]);
+                x += lanes;
+                continue;
             }
 
-            result[x] = centre + sum;
+            for (int k = 0; k < samples.Length; k++)
+            {
+                sum += (samples[k] - centre) * byTap[(k * result.Length) + x];
+            }
+
+            result[x++] = centre + sum;
         }
     }
 
     /// <summary>For each output sample, its first input and the weights of so many.</summary>
-    private readonly record struct Axis(int Taps, int[] Firsts, double[] Weights);
+    /// <param name="Taps">How many.</param>
+    /// <param name="Firsts">The first inputs.</param>
+    /// <param name="Weights">Sample by sample.</param>
+    /// <param name="Centres">The heaviest inputs.</param>
+    /// <param name="WeightsByTap">The same weights, tap by tap.</param>
+    private readonly record struct Axis(int Taps, int[] Firsts, double[] Weights, int[] Centres, double[] WeightsByTap);
 }

@@ -150,6 +150,16 @@ internal sealed class PlanePacker
         }
 
         int size = ((uint)(most - least) >> shift) switch { <= byte.MaxValue => 1, <= ushort.MaxValue => 2, _ => 4 };
+
+        // Beside the edge of the coverage a few means have fractions. Listed apart, they leave the rest a byte each.
+        int coarser = Math.Max(shift, 32 - 8 - BitOperations.LeadingZeroCount((uint)(most - least)));
+        bool lists = size > 1 && !plane.IsWhole && (most >> coarser) - (least >> coarser) <= byte.MaxValue;
+        using var fractions = new ByteWriter();
+        if (lists && TryListLowBits(counts, (1 << coarser) - 1, fractions))
+        {
+            (least, shift, size) = (least >> coarser << coarser, coarser, 1);
+        }
+
         Begin(writer, Form.Counts, plane);
         writer.Signed(exponent);
         writer.Signed(least);
@@ -164,10 +174,30 @@ internal sealed class PlanePacker
         }
 
         writer.Length += size * counts.Length;
+        writer.Block(fractions.Written);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static Vector<short> Pair(Span<Vector<int>> from, int at, Vector<int> start, int shift) =>
             Vector.Narrow((from[at] - start) >>> shift, (from[at + 1] - start) >>> shift);
+    }
+
+    /// <summary>Writes the place and the low bits of each count that has any, unless they are too many to gain by it.</summary>
+    private static bool TryListLowBits(ReadOnlySpan<int> counts, int mask, ByteWriter list)
+    {
+        for (int start = 0; start < counts.Length && list.Length < counts.Length / 2; start += Vector<int>.Count)
+        {
+            bool hasAny = (new Vector<int>(counts[start..]) & new Vector<int>(mask)) != Vector<int>.Zero;
+            for (int at = start; hasAny && at < start + Vector<int>.Count; at++)
+            {
+                if ((counts[at] & mask) != 0)
+                {
+                    list.Raw(MemoryMarshal.AsBytes<int>([at, counts[at] & mask]));
+                }
+            }
+        }
+
+        list.Length = list.Length < counts.Length / 2 ? list.Length : 0;
+        return list.Length > 0;
     }
 
     [SkipLocalsInit]
@@ -191,6 +221,12 @@ internal sealed class PlanePacker
                 Numbers.Convert<int, double>(counts, run);
                 Numbers.MultiplyAdd(run, [unit], [0], run);
             }
+        }
+
+        var fractions = MemoryMarshal.Cast<byte, int>(reader.Block());
+        for (int i = 0; i < fractions.Length; i += 2)
+        {
+            ((double[])samples)[fractions[i]] += fractions[i + 1] * unit;
         }
     }
 

@@ -3,17 +3,17 @@ using System.Numerics;
 namespace TileEngine.Canvas.Planes;
 
 /// <summary>
-/// A few arrays of the sizes of a tile and of its quarters, down to 32 × 32, for planes whose last use is certain. Sweeps over
+/// A few arrays of a tile's size, and of its halves down to 32 × 32, for planes whose last use is certain. Sweeps over
 /// whole images then allocate nothing for a page, and stay in the processor's cache. All other planes are left to the collector.
 /// </summary>
 internal static class PlanePool<T> where T : unmanaged
 {
     private const int TileLength = PixelRect.TileSize * PixelRect.TileSize;
 
-    /// <summary>Each next shelf has twice as many arrays, of a quarter of the size.</summary>
+    /// <summary>A shelf has twice as many arrays where they are a quarter of the size.</summary>
     private const int TilesPerCore = 8;
 
-    private static readonly Stack<T[]>[] Shelves = [new(), new(), new(), new()];
+    private static readonly Stack<T[]>[] Shelves = [new(), new(), new(), new(), new(), new(), new()];
 
     public static T[] Take(int length)
     {
@@ -40,7 +40,7 @@ internal static class PlanePool<T> where T : unmanaged
             PlaneScope.Gave(array);
             lock (shelf)
             {
-                if (shelf.Count < (TilesPerCore * Environment.ProcessorCount) << Quarterings(array.Length))
+                if (shelf.Count < (TilesPerCore * Environment.ProcessorCount) << (Halvings(array.Length) / 2))
                 {
                     shelf.Push(array);
                 }
@@ -50,8 +50,8 @@ internal static class PlanePool<T> where T : unmanaged
 
     private static T[] Make(int length) => Pool.Poisoned(GC.AllocateUninitializedArray<T>(length));
 
-    private static int Quarterings(int length) => BitOperations.Log2((uint)(TileLength / Math.Max(1, length))) / 2;
+    private static int Halvings(int length) => BitOperations.Log2((uint)(TileLength / Math.Max(1, length)));
 
     private static Stack<T[]>? Shelf(int length) =>
-        Quarterings(length) is var times && times < Shelves.Length && length == TileLength >> (2 * times) ? Shelves[times] : null;
+        Halvings(length) is var times && times < Shelves.Length && length == TileLength >> times ? Shelves[times] : null;
 }

@@ -7,8 +7,7 @@ namespace TileEngine.Canvas.Reading;
 /// <summary>What an image shows on a whole level: its ground, under its coats.</summary>
 internal static class Surface
 {
-    /// <summary>Planes of a quarter of a tile are pooled.</summary>
-    private const int StripRows = PixelRect.TileSize / 4;
+    private const int StripRows = 32;
 
     public static PlaneSet Read(Pyramid image, int level, PixelRect area) =>
         Shown(image, level, area, Window(image, level, area));

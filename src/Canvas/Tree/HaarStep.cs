@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using TileEngine.Canvas.Planes;
 using TileEngine.Wavelet.Lifting;
 
@@ -92,6 +94,36 @@ internal sealed record HaarStep(Plane[] Offsets, Pending Map, int Side)
                 ref MemoryMarshal.GetReference(row[..like.Length]);
         }
 
+        /// <summary>A strip in one pass, from offsets as nearly all pages have them.</summary>
+        private static void FromShorts(
+            ReadOnlySpan<short> offsets, ReadOnlySpan<double> scale, ReadOnlySpan<double> parent, Span<double> strip,
+            Span<short> bytes)
+        {
+            var means = MemoryMarshal.Cast<double, Vector256<double>>(parent);
+            var factors = MemoryMarshal.Cast<double, Vector256<double>>(scale)[..means.Length];
+            var most = Vector256.Create(255.0);
+            for (int row = 0, side = parent.Length, square = side * side; row < 2; row++)
+            {
+                ref short evens = ref MemoryMarshal.GetReference(offsets.Slice(2 * row * square, square + side));
+                ref short odds = ref Unsafe.Add(ref evens, square);
+                var reals = MemoryMarshal.Cast<double, Vector<double>>(strip[(2 * row * side)..]);
+                var pairs = MemoryMarshal.Cast<short, Vector128<int>>(bytes[(row * bytes.Length / 2)..]);
+                for (int i = 0; i < means.Length; i++)
+                {
+                    var even = (SampleLanes.Load(ref Unsafe.Add(ref evens, SampleLanes.Count * i)) * factors[i]) + means[i];
+                    var odd = (SampleLanes.Load(ref Unsafe.Add(ref odds, SampleLanes.Count * i)) * factors[i]) + means[i];
+                    if (pairs.IsEmpty)
+                    {
+                        (reals[2 * i], reals[(2 * i) + 1]) = Polyphase.Interleave(even.AsVector(), odd.AsVector());
+                        continue;
+                    }
+
+                    var low = Vector128.Max(Avx.ConvertToVector128Int32(Avx.Min(even, most)), default);
+                    pairs[i] = low | (Vector128.Max(Avx.ConvertToVector128Int32(Avx.Min(odd, most)), default) << 16);
+                }
+            }
+        }
+
         private Plane InWhole<T>() where T : unmanaged, INumber<T>
         {
             var offsets = Offsets.As<T>(Length);
@@ -118,12 +150,9 @@ internal sealed record HaarStep(Plane[] Offsets, Pending Map, int Side)
             room[(5 * side)..].Fill(1);
             for (int y = 0; y < side; y++)
             {
-                FindStrip(y, room, reals is null ? unkept : reals.AsSpan(y * strip, strip));
-                if (bytes is not null)
-                {
-                    Numbers.ToByteRange(unkept, bytes.AsSpan(y * strip, strip));
-                }
-                else if (whole is not null && !Numbers.TryCount(unkept, 1, whole.AsSpan(y * strip, strip)))
+                var pixels = reals is null ? unkept : reals.AsSpan(y * strip, strip);
+                FindStrip(y, room, pixels, bytes is null ? [] : bytes.AsSpan(y * strip, strip));
+                if (whole is not null && !Numbers.TryCount(unkept, 1, whole.AsSpan(y * strip, strip)))
                 {
                     reals = Plane.Allocate<double>(Length);
                     Numbers.Convert<int, double>(whole.AsSpan(0, y * strip), reals);
@@ -136,12 +165,22 @@ internal sealed record HaarStep(Plane[] Offsets, Pending Map, int Side)
             return bytes is not null ? new Plane(bytes, 2 * side) : new Plane((Array?)whole ?? reals!, 2 * side).Settled();
         }
 
-        /// <summary>The two rows under one of the parent's. The room has five rows to work in, and then a row of ones.</summary>
-        private void FindStrip(int y, Span<double> room, Span<double> strip)
+        /// <summary>The two rows under one of the parent's.</summary>
+        /// <param name="y">The parent's row.</param>
+        /// <param name="room">Five rows to work in, and then a row of ones.</param>
+        /// <param name="strip">Gets them, unless they are rounded.</param>
+        /// <param name="bytes">Gets them rounded, unless it is empty.</param>
+        private void FindStrip(int y, Span<double> room, Span<double> strip, Span<short> bytes)
         {
             int side = Side, start = y * side, square = side * side;
             var parent = Parent.Run(start, room[..side]);
             var scale = Scale.Is(1) ? room[(5 * side)..] : Scale.Run(start, room.Slice(side, side));
+            if (Polyphase.CanInterleave && Tinted.IsZero && Offsets.FitsShort && Offsets.Length == Length)
+            {
+                FromShorts(((short[])Offsets.Samples!).AsSpan(start), scale, parent, strip, bytes);
+                return;
+            }
+
             for (int row = 0; row < 2; row++)
             {
                 Span<double> evenRoom = room.Slice(2 * side, side), oddRoom = room.Slice(3 * side, side);
@@ -158,6 +197,8 @@ internal sealed record HaarStep(Plane[] Offsets, Pending Map, int Side)
                 Numbers.MultiplyAdd(scale, odd, Tinted.Run(at + square, room.Slice(4 * side, side)), oddRoom);
                 Interleave(evenRoom, oddRoom, room[(5 * side)..], parent, pixels);
             }
+
+            Numbers.ToByteRange(strip[..bytes.Length], bytes);
         }
     }
 }

@@ -52,9 +52,10 @@ internal sealed record Stamp(Pending Map, Plane[] Fill)
         var result = new Plane[Math.Max(Math.Max(Fill.Length, old.Length), Map.HidesDetail ? 0 : Map.PlaneCount)];
         for (int i = 0; i < result.Length; i++)
         {
-            // Adding the fill in the map's own pass gives the same bits.
-            result[i] = inside.Is(1) && Map.Tint.At(i).IsZero
-                ? PlaneMath.MultiplyAdd(Map.Scale.At(i), old.At(i), Fill.At(i))
+            // Adding the fill in the map's own pass gives the same bits, and (1 - α) + α always rounds to 1.
+            bool isPlain = inside.Is(1) && Map.Tint.At(i).IsZero;
+            result[i] = isPlain && i >= Map.Bands && old.At(i).Is(1) && !Opacity.IsZero && Fill.At(i) == Opacity ? Plane.One
+                : isPlain ? PlaneMath.MultiplyAdd(Map.Scale.At(i), old.At(i), Fill.At(i))
                 : PlaneMath.MultiplyAdd(Fill.At(i), inside, Map.Apply(old, i));
         }
 
