@@ -142,14 +142,15 @@ def fetch(target: Server, paths: Iterable[str]) -> Rate:
 
 
 def warm_up(target: Server, paths: list[str]) -> None:
-    """Asks for another image's tiles, and lets the runtime finish optimising, so that the server's start does not count."""
-    for batch in (paths[:300], paths[300:]):
-        fetch(target, batch)
-        for _ in range(100):
-            before = target.cpu_seconds()
-            time.sleep(0.3)
-            if target.cpu_seconds() - before < 0.015:
-                break
+    """Asks for other images' tiles, so that the start does not count. .NET optimises code only after a pause."""
+    fetch(target, paths[::4])
+    time.sleep(3.5)
+    fetch(target, (path for index, path in enumerate(paths) if index % 4))
+    for _ in range(100):
+        before = target.cpu_seconds()
+        time.sleep(0.3)
+        if target.cpu_seconds() - before < 0.015:
+            break
 
 
 def shuffled(route: Route, columns: range, rows: range) -> list[str]:
@@ -222,12 +223,14 @@ def iipimage(bench: Bench, source: Path) -> list[Rate] | None:
     return rates
 
 
-def first_time(bench: Bench, kind: Kind) -> Rate:
+def first_time(bench: Bench, kinds: list[Kind]) -> list[Rate]:
+    """From one new server, so the kinds must not share an image."""
     with tileengine(bench) as ours:
-        twin, own = (finest_zoom(ours, image) if kind.is_xyz else level_zero(image, tile_inputs.SIDE // 256)
-                     for image in (f"{kind.image}-twin", kind.image))
-        warm_up(ours, twin)
-        return fetch(ours, own)
+        def paths(kind: Kind, image: str) -> list[str]:
+            return finest_zoom(ours, image) if kind.is_xyz else level_zero(image, tile_inputs.SIDE // 256)
+
+        warm_up(ours, [path for kind in kinds for path in paths(kind, f"{kind.image}-twin")])
+        return [fetch(ours, paths(kind, kind.image)) for kind in kinds]
 
 
 def tiles(bench: Bench) -> None:
@@ -241,10 +244,11 @@ def tiles(bench: Bench) -> None:
     theirs: list[Rate] = []
     ours: dict[Kind, list[Rate]] = {kind: [] for kind in KINDS}
     for _ in range(bench.runs):
-        for index, kind in enumerate(KINDS):
-            if index % 4 == 0:
-                theirs += (iipimage(bench, bench.inputs.medium()) or [])[:1]
-            ours[kind].append(first_time(bench, kind))
+        for is_xyz in (False, True):
+            theirs += (iipimage(bench, bench.inputs.medium()) or [])[:1]
+            kinds = [kind for kind in KINDS if kind.is_xyz == is_xyz]
+            for kind, rate in zip(kinds, first_time(bench, kinds)):
+                ours[kind].append(rate)
     header("First-time JPEG tiles, four clients", *COLUMNS, "Speed against IIPImage", "Must", "Aim")
     if theirs:
         row("IIPImage, 8-bit RGB", *Rate.middle(theirs).cells(), "", "", "")

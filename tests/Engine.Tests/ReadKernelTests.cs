@@ -1,5 +1,6 @@
 using System.Numerics;
 using TileEngine.Canvas.Pages;
+using TileEngine.Canvas.Pages.Lossy;
 using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
@@ -119,6 +120,23 @@ public sealed class ReadKernelTests
         {
             var single = new Magnification(degree, depth, new PixelRect(x, y, 1, 1));
             Assert.Equal(single.Apply(samples.Crop(whole.Input, single.Input))[0], got[i]);
+        }
+    }
+
+    [Fact]
+    public void Lossy_details_round_to_the_bytes_that_their_offsets_and_parents_make()
+    {
+        const int Side = 128;
+        int[] details = [.. Enumerable.Range(0, 3 * Side).Select(_ => random.Next(-500, 500))];
+        int[] parents = [.. Enumerable.Range(0, Side).Select(_ => random.Next(4096))];
+        var (offsets, got) = (new double[4 * Side], new short[4 * Side]);
+        GroupSynthesis.ToOffsets(details, offsets);
+        GroupSynthesis.ToBytes(details, parents, got);
+        for (int i = 0; i < offsets.Length; i++)
+        {
+            var (phase, x) = Math.DivRem(i, Side);
+            double wanted = Math.Round(Math.Clamp(offsets[i] + (parents[x] / 16.0), 0, 255));
+            Assert.Equal(wanted, got[(phase / 2 * 2 * Side) + (2 * x) + (phase % 2)]);
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace TileEngine.Canvas.Planes;
 
 /// <summary>Arithmetic on planes. Zeros and ones are seen before any sample is touched.</summary>
@@ -6,6 +8,7 @@ internal static class PlaneMath
     private const int RunMax = SampleRuns.LengthMax;
 
     /// <summary>a · b + c. A shorter plane repeats, so one map serves all four quarters of a page's details.</summary>
+    [SkipLocalsInit]
     public static Plane MultiplyAdd(Plane a, Plane b, Plane c)
     {
         if (a.IsZero || b.IsZero)

@@ -184,7 +184,15 @@ internal sealed class PlanePacker
     /// <summary>Writes the place and the low bits of each count that has any, unless they are too many to gain by it.</summary>
     private static bool TryListLowBits(ReadOnlySpan<int> counts, int mask, ByteWriter list)
     {
-        for (int start = 0; start < counts.Length && list.Length < counts.Length / 2; start += Vector<int>.Count)
+        const int Probes = 61;
+        int found = 0;
+        for (int i = 0; i < Probes; i++)
+        {
+            found += (counts[i * (counts.Length / Probes)] & mask) == 0 ? 0 : 1;
+        }
+
+        int end = found < Probes / 4 ? counts.Length : 0;
+        for (int start = 0; start < end && list.Length < counts.Length / 2; start += Vector<int>.Count)
         {
             bool hasAny = (new Vector<int>(counts[start..]) & new Vector<int>(mask)) != Vector<int>.Zero;
             for (int at = start; hasAny && at < start + Vector<int>.Count; at++)

@@ -75,6 +75,28 @@ internal static class GroupSynthesis
         }
     }
 
+    /// <summary><see cref="ToPixels"/> rounded to bytes, with ties to even, from parents in sixteenths.</summary>
+    public static void ToBytes(ReadOnlySpan<int> details, ReadOnlySpan<int> parents, Span<short> pixels)
+    {
+        ReadOnlySpan<Vector<int>> across = RowOf(details, 0), down = RowOf(details, Side), diagonal = RowOf(details, 2 * Side);
+        var means = RowOf(parents, 0);
+        var pairs = MemoryMarshal.Cast<short, Vector<int>>(pixels[..(4 * Side)]);
+        for (int i = 0; i < across.Length; i++)
+        {
+            Vector<int> upper = across[i] + diagonal[i], lower = across[i] - diagonal[i];
+            Vector<int> top = means[i] + down[i], bottom = means[i] - down[i];
+            pairs[i] = Byte(top + upper) | (Byte(top - upper) << 16);
+            pairs[across.Length + i] = Byte(bottom + lower) | (Byte(bottom - lower) << 16);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector<int> Byte(Vector<int> sixteenths)
+        {
+            var rounded = (sixteenths + new Vector<int>(7) + ((sixteenths >> 4) & Vector<int>.One)) >> 4;
+            return Vector.Min(Vector.Max(rounded, Vector<int>.Zero), new Vector<int>(byte.MaxValue));
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Store(
         Vector<float> even, Vector<float> odd, Vector<double> low, Vector<double> high, ref Vector<double> to)

@@ -83,7 +83,7 @@ internal static class LossyPage
         var targets = Array.ConvertAll(wanted, _ => Plane.Allocate(rounds ? sizeof(short) : sizeof(double), 4 * Square));
         double[][] means = Array.ConvertAll(wanted, band => parent[band].As<double>(Square));
         Span<double> offsets = stackalloc double[3 * Length], unrounded = stackalloc double[Length];
-        Span<int> details = stackalloc int[3 * 3 * Side];
+        Span<int> details = stackalloc int[3 * 3 * Side], sixteenths = stackalloc int[Side];
         for (int y = 0; y < Side; y++)
         {
             bool isPlain = Polyphase.CanInterleave && group.IsPlain(y);
@@ -99,6 +99,12 @@ internal static class LossyPage
             for (int i = 0; i < wanted.Length; i++)
             {
                 int band = wanted[i] - firstBand;
+                if (rounds && isPlain && Numbers.TryCount(means[i].AsSpan(y * Side, Side), Grain.Unit, sixteenths))
+                {
+                    GroupSynthesis.ToBytes(details[(3 * band * Side)..], sixteenths, ((short[])targets[i]).AsSpan(y * Length));
+                    continue;
+                }
+
                 var strip = rounds ? unrounded : ((double[])targets[i]).AsSpan(y * Length, Length);
                 if (isPlain)
                 {
