@@ -229,7 +229,8 @@ def first_time(bench: Bench, kinds: list[Kind]) -> list[Rate]:
         def paths(kind: Kind, image: str) -> list[str]:
             return finest_zoom(ours, image) if kind.is_xyz else level_zero(image, tile_inputs.SIDE // 256)
 
-        warm_up(ours, [path for kind in kinds for path in paths(kind, f"{kind.image}-twin")])
+        twins = [path for kind in kinds for path in paths(kind, f"{kind.image}-twin")]
+        warm_up(ours, [*twins, *(f"{path}?quality=84" for path in twins)])
         return [fetch(ours, paths(kind, kind.image)) for kind in kinds]
 
 
