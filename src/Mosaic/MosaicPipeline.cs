@@ -33,7 +33,7 @@ internal sealed class MosaicPipeline : IDisposable
             var first = levels.Count == 0 ? all : Backdrop.Around(scenes, [], inputs, spool).Where(layer => !layer.IsFrame);
             surveyed.InsertRange(0, first.Where(layer => layer.IsBackdrop));
             surveyed.AddRange(scenes);
-            long maskCacheBytes = job.Memory.WorkBytes / 4 / byLevel.Count;
+            long maskCacheBytes = job.Memory.WorkBytes / 8 / byLevel.Count;
             levels.Add(new MosaicLevel(this, all, levels.Count > 0, maskCacheBytes));
         }
 

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using TileEngine.Imaging.Scenes;
 using TileEngine.Mosaic.Stages;
@@ -118,7 +117,7 @@ internal sealed class SceneSpool : IDisposable
 
     private sealed class SpooledScene(IScene scene, SceneSpool spool) : IScene
     {
-        private readonly ConcurrentDictionary<(long, long), Entry> tiles = new(1, 0);
+        private readonly SparseList<Entry> tiles = new();
 
         public string Name => scene.Name;
 
@@ -133,12 +132,12 @@ internal sealed class SceneSpool : IDisposable
             foreach (var (x, y) in area.Intersect(Area).Tiles().Cells())
             {
                 var tile = PixelRect.OfTile(x, y).Intersect(Area);
-                if (!tiles.TryGetValue((x, y), out var entry))
+                if (!tiles.TryGet(NumberOf(x, y), out var entry))
                 {
                     var fresh = scene.Read(area);
                     if (area == tile && spool.Wants(scene, tile) && spool.Keep(fresh) is { } added)
                     {
-                        tiles[(x, y)] = added;
+                        tiles.Set(NumberOf(x, y), added);
                     }
 
                     return fresh;
@@ -154,6 +153,12 @@ internal sealed class SceneSpool : IDisposable
             return kept.Count == 0 ? null
                 : kept[0].Tile == area ? spool.Fetch(kept[0].Entry, area, area)
                 : Assemble(kept, area, hasGaps);
+        }
+
+        private long NumberOf(long x, long y)
+        {
+            var all = Area.Tiles();
+            return ((y - all.Y) * all.Width) + x - all.X;
         }
 
         private Raster Assemble(List<(PixelRect Tile, Entry Entry)> kept, PixelRect area, bool hasGaps)
