@@ -2,7 +2,6 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using TileEngine.Canvas.Coats;
 using TileEngine.Canvas.Pages;
-using TileEngine.Canvas.Planes;
 using TileEngine.Canvas.Tree;
 using TileEngine.Storage;
 using TileEngine.Storage.Pages;
