@@ -45,6 +45,9 @@ internal sealed class SeamMask(Layer layer)
     /// <summary>About the memory that it takes.</summary>
     public long Bytes => 200 + bytes.Length + Fine.Bytes + Agreements.Sum(agreement => 100 + (8 * agreement.Steps.Length));
 
+    /// <summary>What <see cref="ReadTouched"/> reads of it.</summary>
+    public int TouchedBytes => sizeof(int) * (1 + Agreements.Count);
+
     public Span<byte> Cover => bytes.AsSpan(0, bytes.Length / 2);
 
     public Span<byte> Claim => bytes.AsSpan(bytes.Length / 2);

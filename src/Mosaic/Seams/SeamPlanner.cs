@@ -75,7 +75,7 @@ internal sealed class SeamPlanner(string stageName, IReadOnlyList<Layer> layers,
 
         var result = new Packer();
         mask.Write(result);
-        results.Save(KeyOf(position), result.Bytes);
+        results.Save(KeyOf(position), result.Bytes, mask.TouchedBytes);
     }
 
     public SeamMask ReadMask(int position) => SeamMask.Read(layers[position], new Unpacker(results, KeyOf(position)));
