@@ -36,7 +36,11 @@ internal sealed class CoarseStages
             var cells = Array.ConvertAll(covered, area => area.Coarser(sheet.Depth).Offset(-sheet.Cells.X, -sheet.Cells.Y));
             for (int tier = 0; tier < solver.Tiers; tier++)
             {
-                tiers.AddRange(tier < tiers.Count ? [] : [[]]);
+                if (tier == tiers.Count)
+                {
+                    tiers.Add([]);
+                }
+
                 var windows = cells.SelectMany(area => solver.Needed(tier, area)).Distinct();
                 tiers[tier].AddRange(windows.Select(window => (sheet.Id, window.Row, window.Column)).Order());
             }
@@ -77,7 +81,6 @@ internal sealed class CoarseStages
         long width = sheet.Cells.Width;
         var part = cells.Intersect(new PixelRect(-1, 0, width + 2, sheet.Cells.Height));
         part = sheet.Wraps ? part : part.Intersect(part with { X = 0, Width = width });
-        float[] values = new float[(int)cells.Area];
         using var solution = solvers[sheet.Id].Read(part, band);
         foreach (var (row, inwards) in sheet.Poles)
         {
@@ -89,12 +92,8 @@ internal sealed class CoarseStages
             }
         }
 
-        for (int y = 0; y < solution.Height; y++)
-        {
-            solution.Row(y).CopyTo(values.AsSpan((int)(((part.Y - cells.Y + y) * cells.Width) + part.X - cells.X)));
-        }
-
-        return values;
+        using var square = solution.Crop((int)(cells.X - part.X), (int)(cells.Y - part.Y), (int)cells.Width, (int)cells.Height);
+        return square.Values.ToArray();
     }
 
     private float[] VariationAt(Sheet sheet, int band, Pole pole)

@@ -23,7 +23,7 @@ internal static class Interleaving
             end = Array.FindIndex(scenes, start, scene => inputs.FixedClaimOf(scene) is not null) is >= 0 and int fixedAt
                 ? fixedAt
                 : scenes.Length;
-            order.AddRange(Interleave(scenes[start..end]));
+            order.AddRange(Interleave(scenes[start..end], inputs));
             order.AddRange(end < scenes.Length ? [scenes[end]] : []);
         }
 
@@ -31,19 +31,18 @@ internal static class Interleaving
     }
 
     /// <summary>The dates of one site keep their order, and so do a scene and an inset of it.</summary>
-    private static IEnumerable<Layer> Interleave(Layer[] rivals)
+    private static IEnumerable<Layer> Interleave(Layer[] rivals, MosaicInputs inputs)
     {
-        if (rivals.Length <= ChainMax)
+        if (rivals.Length <= ChainMax || new SeamRounds(rivals, inputs).Ranges.Count <= ChainMax)
         {
             return rivals;
         }
 
         var index = new RectIndex(rivals.Select(SeamMask.CellsOf));
-        int[] chains = new int[rivals.Length], colours = new int[rivals.Length], sites = new int[rivals.Length];
+        int[] colours = new int[rivals.Length], sites = new int[rivals.Length];
         for (int i = 0; i < rivals.Length; i++)
         {
             int[] before = [.. index.Find(SeamMask.CellsOf(rivals[i])).TakeWhile(other => other < i)];
-            chains[i] = before.Select(other => chains[other]).DefaultIfEmpty().Max() + 1;
             sites[i] = before.FirstOrDefault(other => sites[other] == other && Shared(i, other) >= SameSiteShare, i);
             var followed = before.Where(other => sites[other] == sites[i] || IsInset(i, other));
             HashSet<int> taken = [.. before.Select(other => colours[other])];
@@ -54,8 +53,7 @@ internal static class Interleaving
             }
         }
 
-        var byColour = Enumerable.Range(0, rivals.Length).OrderBy(i => colours[i]).Select(i => rivals[i]);
-        return chains.Max() <= ChainMax ? rivals : byColour;
+        return Enumerable.Range(0, rivals.Length).OrderBy(i => colours[i]).Select(i => rivals[i]);
 
         double Size(int scene) => rivals[scene].Scene.Area.Area;
 

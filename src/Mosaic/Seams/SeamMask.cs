@@ -118,11 +118,10 @@ internal sealed class SeamMask(Layer layer)
     {
         var touched = pixels.Coarser(layer.CellBits);
         PixelRect inner = touched.Intersect(Cells), outer = touched.Inflate(1).Intersect(Cells);
-        var (isEmpty, isFull, least, greatest) = (true, inner == touched, byte.MaxValue, byte.MinValue);
+        var (isEmpty, isFull, least, greatest) = (true, IsFull(pixels), byte.MaxValue, byte.MinValue);
         for (long y = inner.Y; y < inner.Bottom; y++)
         {
-            var row = Cover.Slice(IndexOf(inner.X, y), (int)inner.Width);
-            (isEmpty, isFull) = (isEmpty && !row.ContainsAnyExcept(Empty), isFull && !row.ContainsAnyExcept(Full));
+            isEmpty = isEmpty && !Cover.Slice(IndexOf(inner.X, y), (int)inner.Width).ContainsAnyExcept(Empty);
         }
 
         for (long y = outer.Y; y < outer.Bottom; y++)

@@ -44,7 +44,7 @@ internal sealed class PoissonSolver
             double energy = 0, curvature = 0;
             for (int y = 0; y < load.Height; y++)
             {
-                energy += RowMath.Dot(load.Row(y)[1..^1], guess.Row(y)[1..^1]);
+                energy += RowMath.Dot(load.Cells(y), guess.Cells(y));
             }
 
             first = Iterations == 0 ? energy : first;
@@ -63,7 +63,7 @@ internal sealed class PoissonSolver
             for (int y = 0; y < load.Height; y++)
             {
                 top.Apply(direction, y, line);
-                curvature += RowMath.Dot(direction.Row(y)[1..^1], line.AsSpan(1));
+                curvature += RowMath.Dot(direction.Cells(y), line.AsSpan(1));
             }
 
             if (!(curvature > 0))
@@ -91,7 +91,7 @@ internal sealed class PoissonSolver
         float largest = 0;
         for (int y = 0; y < load.Height; y++)
         {
-            largest = Math.Max(largest, RowMath.LargestMagnitude(load.Row(y)[1..^1]));
+            largest = Math.Max(largest, RowMath.LargestMagnitude(load.Cells(y)));
         }
 
         float scale = largest > 1e-36f ? largest : 1;
